@@ -1,0 +1,60 @@
+//! `--at`: parameter changes at exact frames.
+
+use std::collections::VecDeque;
+
+use crate::engine::{Engine, Link};
+use crate::params::{Id, Values};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    pub seconds: f64,
+    pub id: Id,
+    pub value: f64,
+}
+
+impl Change {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (time, assignment) =
+            text.split_once(':').ok_or("it is not of the form SECONDS:ID=VALUE")?;
+        let seconds =
+            time.trim().parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
+        let seconds = seconds.ok_or_else(|| format!("`{time}` is not a time in seconds"))?;
+        let (id, value) = Id::parse_assignment(assignment).map_err(|error| error.to_string())?;
+        Ok(Self { seconds, id, value })
+    }
+}
+
+pub(super) struct Automation {
+    values: Values,
+    /// By frame, and then in the order given.
+    changes: VecDeque<(u64, Change)>,
+}
+
+impl Automation {
+    pub fn new(values: Values, changes: impl Iterator<Item = Change>, rate_hz: f64) -> Self {
+        let mut changes: Vec<_> =
+            changes.map(|change| ((change.seconds * rate_hz).round() as u64, change)).collect();
+        changes.sort_by_key(|(frame, _)| *frame);
+        Self { values, changes: changes.into() }
+    }
+
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
+    /// Makes the changes that are due at `frame`, and returns the frame of the next one.
+    pub fn apply(&mut self, frame: u64, engine: &mut Engine, link: &mut dyn Link) -> u64 {
+        let mut actions = Vec::new();
+        while let Some((_, Change { id, value, .. })) =
+            self.changes.pop_front_if(|(due, _)| *due <= frame)
+        {
+            // Every `freeze=on` is a press, with no need for an `off` in between.
+            let is_edge = id != Id::Record || self.values.get(id) != value;
+            actions.extend(id.action(value > 0.0).filter(|_| is_edge));
+            self.values.set(id, value);
+            engine.set_settings(&self.values.settings(), link);
+        }
+        actions.into_iter().for_each(|action| engine.act(action, link));
+        self.changes.front().map_or(u64::MAX, |(due, _)| *due)
+    }
+}

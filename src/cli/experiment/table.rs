@@ -1,0 +1,65 @@
+//! A table of results, for the terminal and for CSV.
+
+use std::fmt;
+
+use anyhow::Result;
+
+pub(super) struct Table {
+    title: String,
+    /// The header, then the body.
+    rows: Vec<Vec<String>>,
+}
+
+/// Adds a row of anything that can be displayed.
+macro_rules! row {
+    ($table:expr, $($cell:expr),+ $(,)?) => { $table.push(vec![$($cell.to_string()),+]) };
+}
+pub(super) use row;
+
+impl Table {
+    pub fn new(title: &str, header: &[&str]) -> Self {
+        Self { title: title.into(), rows: vec![header.iter().map(|&name| name.into()).collect()] }
+    }
+
+    pub fn push(&mut self, row: Vec<String>) {
+        self.rows.push(row);
+    }
+
+    pub fn to_csv(&self) -> Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        self.rows.iter().try_for_each(|row| writer.write_record(row))?;
+        Ok(writer.into_inner()?)
+    }
+}
+
+/// A file's name in a cell, marked as text where a spreadsheet would take it for a formula.
+pub(super) fn as_text(name: &str) -> String {
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{name}")
+    } else {
+        name.into()
+    }
+}
+
+pub(super) fn or_none(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("n.a.".into(), |value| format!("{value:.decimals$}"))
+}
+
+/// As Markdown, with the columns lined up.
+impl fmt::Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let width = |column: usize| {
+            self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..self.rows[0].len()).map(width).collect();
+        let rule: Vec<String> = widths.iter().map(|width| "-".repeat(*width)).collect();
+        writeln!(out, "{}\n", self.title)?;
+        for row in [&self.rows[0], &rule].into_iter().chain(&self.rows[1..]) {
+            row.iter()
+                .zip(&widths)
+                .try_for_each(|(cell, width)| write!(out, "| {cell:width$} "))?;
+            writeln!(out, "|")?;
+        }
+        Ok(())
+    }
+}

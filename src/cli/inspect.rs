@@ -1,0 +1,61 @@
+//! `lethe inspect`.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::dsp::level::power_to_db;
+use crate::dsp::meters::{energy, peak};
+use crate::engine::Reel;
+use crate::io::InFile;
+use crate::params::{Id, Values};
+use crate::session::{FORMAT_VERSION, Session};
+
+pub(super) fn describe(path: &Path) -> Result<String> {
+    let session = Session::open(path)?;
+    let values = Values::from_stored(&session.parameters).in_file(path)?;
+    let take = session.memory.take.as_ref();
+    let mut lines = vec![
+        format!("format      {FORMAT_VERSION}"),
+        format!("take        {}", take.map_or("none".into(), |take| describe_audio(&take.frozen))),
+        format!(
+            "loop        {}",
+            take.and_then(|take| take.evolved.as_ref()).map_or("none yet".into(), describe_audio)
+        ),
+        format!("passes      {}", take.map_or(0, |take| take.progress.passes)),
+    ];
+    if let Some(bars) = take.and_then(|take| take.progress.bars) {
+        lines.push(format!(
+            "synced      {} beats, from beat {:.3}",
+            bars.length_beats, bars.origin_beats
+        ));
+    }
+    lines.push(match &session.memory.controller {
+        Some(controller) => format!(
+            "controller  cycle {}, {}, {} slots of DNA",
+            controller.cycle(),
+            if controller.is_warmed_up() { "training" } else { "warming up" },
+            controller.archive().slots().len(),
+        ),
+        None => "controller  at its seed".into(),
+    });
+    lines.push("parameters  (* differs from the default)".into());
+    for id in Id::ALL.into_iter().filter(|id| id.is_part_of_the_sound()) {
+        let (spec, value) = (id.spec(), values.get(id));
+        let mark = if value == spec.default { ' ' } else { '*' };
+        lines.push(format!("  {mark} {:<17} {}", spec.key, spec.kind.format(value)));
+    }
+    Ok(lines.join("\n") + "\n")
+}
+
+fn describe_audio(reel: &Reel) -> String {
+    let clip = reel.stored().to_clip();
+    format!(
+        "{:.3} s, {} Hz, {}, {:.1} dBFS RMS, {:.1} dBFS peak",
+        clip.seconds(),
+        clip.rate_hz,
+        if clip.is_mono() { "mono" } else { "stereo" },
+        power_to_db(energy(&clip.frames) / clip.frames.len() as f64),
+        power_to_db(f64::from(peak(&clip.frames)).powi(2)),
+    )
+}

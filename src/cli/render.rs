@@ -1,0 +1,217 @@
+//! `lethe render`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+
+use super::automation::{Automation, Change};
+use super::live::LiveInput;
+use super::plot::Plot;
+use crate::control::archive::Archive;
+use crate::dsp::SILENCE;
+use crate::dsp::tape::Tape;
+use crate::engine::{Engine, Link, Memory, Origin, Report};
+use crate::io::log::{self, Log};
+use crate::io::staged::StagedFile;
+use crate::io::{InFile, audio, wav_writer};
+use crate::params::presets::Preset;
+use crate::params::{Id, Kind, Values};
+use crate::session::Session;
+
+const LONGEST_SECONDS: f64 = 1e7;
+pub(super) const DEFAULT_BLOCK_FRAMES: u32 = 8192;
+
+#[derive(clap::Args, Default)]
+pub(super) struct Args {
+    /// The audio to freeze as the take: WAV, AIFF, FLAC, Ogg Vorbis or MP3
+    #[arg(required_unless_present_any = ["session", "live"])]
+    pub take: Option<PathBuf>,
+    /// Where to write the result, as stereo 32-bit float
+    #[arg(short, long, value_name = "OUT.wav")]
+    pub output: PathBuf,
+    /// The length of the result
+    #[arg(long, value_name = "N", default_value_t = 60.0, allow_negative_numbers = true)]
+    pub seconds: f64,
+    /// Start from a factory preset (see `lethe presets`)
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
+    /// Carry on from a session. TAKE, if given too, replaces its take
+    #[arg(long, value_name = "IN.lethe")]
+    pub session: Option<PathBuf>,
+    /// The same as --set seed=N
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=9999))]
+    pub seed: Option<u32>,
+    /// Set a parameter (see `lethe params`). May be repeated
+    #[arg(long, value_name = "ID=VALUE", value_parser = Id::parse_assignment)]
+    pub set: Vec<(Id, f64)>,
+    /// Change a parameter during the render. May be repeated
+    #[arg(long, value_name = "SECONDS:ID=VALUE", value_parser = Change::parse)]
+    pub at: Vec<Change>,
+    /// Play this file into the input. It is heard dry, and through the network by ampLive
+    #[arg(long, value_name = "FILE")]
+    pub live: Option<PathBuf>,
+    /// Render at this rate [default: the take's]
+    #[arg(long, value_name = "HZ")]
+    pub sample_rate: Option<f64>,
+    /// Frames per block. The result is the same at any size
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BLOCK_FRAMES, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    pub block_size: u32,
+    /// Write lethe_log.csv and lethe_archive.csv into this folder
+    #[arg(long, value_name = "DIR")]
+    pub log_dir: Option<PathBuf>,
+    /// Save where the render ended as a session
+    #[arg(long, value_name = "OUT.lethe")]
+    pub save_session: Option<PathBuf>,
+    /// Draw a spectrogram above the controller's history
+    #[arg(long, value_name = "OUT.png")]
+    pub plot: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let mut session = args.session.as_deref().map(Session::open).transpose()?.unwrap_or_default();
+    if let Some(path) = &args.take {
+        let (clip, warning) = audio::read_take(path)?;
+        warning.inspect(|warning| eprintln!("warning: {}: {warning}", path.display()));
+        session.memory = Memory::of_take(Tape::from_clip(&clip), None);
+    }
+    render(args, session)
+}
+
+pub(super) fn render(args: &Args, session: Session) -> Result<()> {
+    ensure!(
+        args.seconds > 0.0 && args.seconds <= LONGEST_SECONDS,
+        "--seconds must be above 0 and at most {LONGEST_SECONDS}"
+    );
+    let mut live = args.live.as_deref().map(LiveInput::open).transpose()?;
+    let own_rate_hz =
+        session.memory.take.as_ref().map(|take| take.circular().stored().rate_hz().round());
+    let Some(rate_hz) = args.sample_rate.or(own_rate_hz).or(live.as_ref().map(LiveInput::rate_hz))
+    else {
+        bail!("the session has no take: give a TAKE, or play a file in with --live");
+    };
+    let mut automation = automation(args, &session, rate_hz)?;
+    let mut engine = Engine::new(rate_hz, &automation.values().settings())?;
+    live.iter_mut().for_each(|live| live.convert_to(rate_hz));
+    let total_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
+
+    // Every output is opened first, so that a bad path costs no rendering.
+    refuse_overlaps(args)?;
+    let mut wav = StagedFile::create(&args.output)?;
+    let session_file = args.save_session.as_deref().map(StagedFile::create).transpose()?;
+    let plot_file = args.plot.as_deref().map(StagedFile::create).transpose()?;
+    let mut records = Records {
+        log: args.log_dir.as_deref().map(open_log).transpose()?,
+        log_result: Ok(()),
+        plot: args.plot.as_ref().map(|_| Plot::new(total_frames, rate_hz)),
+    };
+
+    wav_writer::write_header(&mut wav, 2, rate_hz, total_frames).in_file(&args.output)?;
+    engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
+    let progress = super::progress_bar("Rendering", total_frames);
+    let mut buffer = vec![SILENCE; args.block_size as usize];
+    let mut frame = 0;
+    while frame < total_frames && records.log_result.is_ok() {
+        let end = automation.apply(frame, &mut engine, &mut records).min(total_frames);
+        let block = &mut buffer[..(end - frame).min(args.block_size.into()) as usize];
+        match &mut live {
+            Some(live) => live.fill(block)?,
+            None => block.fill(SILENCE),
+        }
+        engine.process(block, &mut records);
+        wav_writer::write_samples(&mut wav, block.as_flattened()).in_file(&args.output)?;
+        records.plot.iter_mut().for_each(|plot| plot.add_audio(block));
+        frame += block.len() as u64;
+        progress.set_position(frame);
+    }
+    engine.finish_last_cycle(&mut records);
+
+    if let Some((log, folder)) = records.log.zip(args.log_dir.as_deref()) {
+        let files = records.log_result.and_then(|()| log.into_writers()).in_file(folder)?;
+        files.into_iter().try_for_each(StagedFile::commit)?;
+    }
+    wav.commit()?;
+    if let Some(file) = session_file {
+        let (parameters, memory) = (automation.values().to_stored(), engine.memory().clone());
+        file.commit_with(&Session { parameters, memory, editor: session.editor }.to_bytes())?;
+    }
+    if let Some((file, plot)) = plot_file.zip(records.plot) {
+        file.commit_with(&plot.to_png()?)?;
+    }
+    Ok(())
+}
+
+/// Each of the session, the preset, `--set` and `--seed` overrides the one before.
+fn automation(args: &Args, session: &Session, rate_hz: f64) -> Result<Automation> {
+    let mut values = Values::from_stored(&session.parameters)
+        .in_file(args.session.as_deref().unwrap_or(Path::new("")))?;
+    if let Some(name) = &args.preset {
+        values = Preset::named(name)?.applied_to(&values);
+    }
+    let (presses, settings): (Vec<_>, Vec<_>) =
+        args.set.iter().partition(|(id, _)| id.spec().kind == Kind::Trigger);
+    values = values.with(&settings);
+    args.seed.inspect(|seed| values.set(Id::Seed, f64::from(*seed)));
+    for late in args.at.iter().filter(|change| change.seconds >= args.seconds) {
+        eprintln!(
+            "warning: --at {}:{} is not before the end, at {} s",
+            late.seconds,
+            late.id.spec().key,
+            args.seconds
+        );
+    }
+    let presses = presses.into_iter().map(|(id, value)| Change { seconds: 0.0, id, value });
+    Ok(Automation::new(values, presses.chain(args.at.iter().copied()), rate_hz))
+}
+
+fn refuse_overlaps(args: &Args) -> Result<()> {
+    let logs = args.log_dir.iter().flat_map(|folder| log::FILE_NAMES.map(|name| folder.join(name)));
+    let named = [Some(&args.output), args.save_session.as_ref(), args.plot.as_ref()];
+    let outputs: Vec<PathBuf> = named.into_iter().flatten().cloned().chain(logs).collect();
+    for (index, output) in outputs.iter().enumerate() {
+        let is_same = |other: &PathBuf| resolved(other) == resolved(output);
+        if [&args.take, &args.session, &args.live].into_iter().flatten().any(is_same) {
+            bail!(
+                "{}: it is an input, and would be replaced; choose another name",
+                output.display()
+            );
+        }
+        ensure!(
+            !outputs[..index].iter().any(is_same),
+            "{}: it is named as two outputs",
+            output.display()
+        );
+    }
+    Ok(())
+}
+
+/// One spelling for a file, whether or not it exists yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_folder =
+        |path: PathBuf| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
+    let new = || std::path::absolute(path).ok().and_then(in_folder);
+    fs::canonicalize(path).ok().or_else(new).unwrap_or_else(|| path.to_owned())
+}
+
+fn open_log(folder: &Path) -> Result<Log<StagedFile>> {
+    fs::create_dir_all(folder).in_file(folder)?;
+    let [cycles, archive] = log::FILE_NAMES.map(|name| StagedFile::create(&folder.join(name)));
+    Ok(Log::new([cycles?, archive?]).in_file(folder)?)
+}
+
+/// Where the controller's cycles go.
+struct Records {
+    log: Option<Log<StagedFile>>,
+    log_result: std::io::Result<()>,
+    plot: Option<Plot>,
+}
+
+impl Link for Records {
+    fn report(&mut self, report: &Report, archive: &Archive) {
+        if let (Some(log), Ok(())) = (&mut self.log, &self.log_result) {
+            self.log_result =
+                log.write(report, report.step.judgement.archive_changed.then_some(archive.slots()));
+        }
+        self.plot.iter_mut().for_each(|plot| plot.add_cycle(report));
+    }
+}

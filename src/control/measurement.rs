@@ -1,0 +1,40 @@
+//! What the engine tells the controller about one cycle.
+
+use serde::{Deserialize, Serialize};
+
+use crate::dsp::stability::Matrix;
+
+/// Mean squares over a cycle, of one network.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Energies {
+    /// Of y1, d1 and d2.
+    pub taps: [f64; 3],
+    pub wet: f64,
+    /// Of the wet signal's slope, scaled so that a 1 kHz tone has as much as `wet`.
+    pub slope: f64,
+}
+
+impl Energies {
+    /// Combines the two, measure by measure.
+    pub fn zip(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            taps: std::array::from_fn(|tap| combine(self.taps[tap], other.taps[tap])),
+            wet: combine(self.wet, other.wet),
+            slope: combine(self.slope, other.slope),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measurement {
+    /// The followers of y1, d1 and d2 at the cycle's last instant. Paper uses only these.
+    pub envelopes: [f64; 3],
+    /// The mean square of the network's input.
+    pub input: f64,
+    pub heard: Energies,
+    /// From a silent twin of the network, with the same input and delays but no perturbation.
+    pub unperturbed: Energies,
+    /// The heard matrix less its twin's, averaged over the cycle.
+    pub perturbation_in_force: Matrix,
+    pub take_seconds: Option<f64>,
+}

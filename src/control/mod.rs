@@ -1,0 +1,175 @@
+//! The adversarial controller: ten times a second, a measurement in and a matrix out.
+//!
+//! A [`Controller`] is a plain value that owns no memory elsewhere. Stepping a copy on another
+//! thread gives exactly what stepping it in place would.
+
+mod anchor;
+mod anchor_features;
+pub mod archive;
+pub mod chance;
+mod coupling;
+pub mod discriminator;
+mod generator;
+pub mod genome;
+mod measurement;
+mod paper;
+mod paper_features;
+mod settings;
+
+use serde::{Deserialize, Serialize};
+
+use anchor::AnchorModel;
+use archive::Archive;
+use chance::{Chance, Seeded};
+use discriminator::Discriminator;
+use generator::Generator;
+use genome::Genome;
+use paper::PaperModel;
+
+pub use measurement::{Energies, Measurement};
+pub use settings::{ControlSettings, Coupling, Model, Variant};
+
+pub const CYCLES_PER_SECOND: f64 = 10.0;
+pub const FEATURES: usize = 5;
+
+/// What the discriminator sees of one cycle.
+pub type Features = [f64; FEATURES];
+
+/// What a model made of one cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Judgement {
+    pub features: Features,
+    /// None during warm-up.
+    pub score: Option<f64>,
+    /// None between the generator's updates.
+    pub reward: Option<f64>,
+    pub archive_changed: bool,
+}
+
+/// One cycle, and where it left the controller.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Step {
+    /// Counted from one.
+    pub cycle: u64,
+    pub model: Model,
+    pub judgement: Judgement,
+    pub discriminator: Discriminator,
+    pub baseline: f64,
+    pub archive_count: usize,
+    /// Home plus the learned offset.
+    pub base: Genome,
+    pub perturbation: Genome,
+    /// Base plus perturbation, within bounds and with ρ limited.
+    pub target: Genome,
+    pub radius_limited: bool,
+    /// Whether the network should set off toward `target`.
+    pub retargeted: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Controller<C = Seeded> {
+    chance: C,
+    cycle: u64,
+    warmed_up: bool,
+    model: Model,
+    generator: Generator,
+    paper: PaperModel,
+    anchor: AnchorModel,
+}
+
+impl Controller {
+    pub fn new(settings: &ControlSettings) -> Self {
+        Self::with_chance(settings, Seeded::new(settings.seed))
+    }
+}
+
+impl<C: Chance> Controller<C> {
+    /// A controller whose random draws come from elsewhere, such as a recorded trace.
+    pub fn with_chance(settings: &ControlSettings, mut chance: C) -> Self {
+        let paper = PaperModel::new(&mut chance);
+        let anchor = AnchorModel::new(*paper.discriminator());
+        let mut generator = Generator::default();
+        generator.perturb(settings, &mut chance);
+        Self { chance, cycle: 0, warmed_up: false, model: settings.model, generator, paper, anchor }
+    }
+
+    pub fn step(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Step {
+        self.cycle += 1;
+        self.chance.follow_seed(settings.seed);
+        if self.model != settings.model {
+            self.model = settings.model;
+            self.anchor.lose_track();
+        }
+        let Self { generator, chance, .. } = self;
+        let judgement = match (self.warmed_up, self.model) {
+            (false, _) => self.warm_up(measurement, settings),
+            (true, Model::Paper) => self.paper.step(measurement, settings, generator, chance),
+            (true, Model::Anchor) => self.anchor.step(measurement, settings, generator, chance),
+        };
+        // Anchor explores from the start, so that its DNA is not tied to one pair of delays.
+        let retargeted = match self.model {
+            Model::Paper => judgement.reward.is_some(),
+            Model::Anchor => settings.is_update_cycle(self.cycle),
+        };
+        if retargeted {
+            self.generator.perturb(settings, &mut self.chance);
+        }
+        Step { judgement, retargeted, ..self.standing(settings) }
+    }
+
+    /// Both models learn the DNA, so that the user can switch between them at any time.
+    fn warm_up(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Judgement {
+        let cycles = settings.warm_up_length(measurement.take_seconds);
+        let paper = self.paper.listen(measurement, settings);
+        let anchor = self.anchor.listen(measurement, settings, cycles);
+        self.warmed_up = self.cycle >= cycles;
+        match self.model {
+            Model::Paper => paper,
+            Model::Anchor => anchor,
+        }
+    }
+
+    /// Where the controller stands, without stepping it.
+    pub fn standing(&self, settings: &ControlSettings) -> Step {
+        let (target, radius_limited) = self.generator.target(&settings.home);
+        Step {
+            cycle: self.cycle,
+            model: self.model,
+            judgement: Judgement::default(),
+            discriminator: *self.discriminator(),
+            baseline: match self.model {
+                Model::Paper => self.paper.baseline(),
+                Model::Anchor => self.anchor.baseline(),
+            },
+            archive_count: self.archive().slots().len(),
+            base: self.generator.base(&settings.home),
+            perturbation: *self.generator.perturbation(),
+            target,
+            radius_limited,
+            retargeted: false,
+        }
+    }
+
+    pub fn cycle(&self) -> u64 {
+        self.cycle
+    }
+
+    pub fn is_warmed_up(&self) -> bool {
+        self.warmed_up
+    }
+
+    /// The DNA of the model in use.
+    pub fn archive(&self) -> &Archive {
+        match self.model {
+            Model::Paper => self.paper.archive(),
+            Model::Anchor => self.anchor.archive(),
+        }
+    }
+
+    fn discriminator(&self) -> &Discriminator {
+        match self.model {
+            Model::Paper => self.paper.discriminator(),
+            Model::Anchor => self.anchor.discriminator(),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! What the user tells the controller.
+
+use serde::{Deserialize, Serialize};
+
+use super::CYCLES_PER_SECOND;
+use super::genome::Genome;
+
+const WARM_UP_CYCLES_WITHOUT_TAKE: u64 = 50;
+/// Anchor needs to hear a few perturbations, however short the take.
+const SHORTEST_ANCHOR_WARM_UP_CYCLES: u64 = 30;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Model {
+    #[default]
+    Anchor,
+    Paper,
+}
+
+/// The experiment's control conditions. The plugin only ever runs `Standard`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Variant {
+    #[default]
+    Standard,
+    /// Paper: c22 is biased as well as c33, as the paper's text has it.
+    BiasAsWritten,
+    /// Paper: no perturbation is biased.
+    Unbiased,
+    /// Noise in place of the discriminator: of its score in Paper, and of its weights in Anchor.
+    RandomDiscriminator,
+    /// Paper: the reward is zero-mean noise.
+    RandomWalk,
+}
+
+/// The strengths of the paper's three couplings.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Coupling {
+    pub anti_correlation: f64,
+    pub co_correlation: f64,
+    pub follow: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ControlSettings {
+    pub model: Model,
+    pub variant: Variant,
+    /// The user's own values, from which the controller learns an offset.
+    pub home: Genome,
+    /// +1 returns to the DNA and −1 flees it.
+    pub memory: f64,
+    pub explore: f64,
+    pub discriminator_rate: f64,
+    pub generator_rate: f64,
+    pub update_every_cycles: u64,
+    /// Zero is automatic.
+    pub warm_up_cycles: u64,
+    pub archive_size: usize,
+    pub archive_threshold: f64,
+    pub coupling: Coupling,
+    pub seed: u32,
+}
+
+impl ControlSettings {
+    pub fn warm_up_length(&self, take_seconds: Option<f64>) -> u64 {
+        let one_pass = |seconds: f64| (seconds * CYCLES_PER_SECOND + 1e-9) as u64;
+        match (self.warm_up_cycles, take_seconds, self.model) {
+            (0, None, _) => WARM_UP_CYCLES_WITHOUT_TAKE,
+            (0, Some(seconds), Model::Paper) => one_pass(seconds).max(1),
+            (0, Some(seconds), Model::Anchor) => {
+                one_pass(seconds).max(SHORTEST_ANCHOR_WARM_UP_CYCLES)
+            }
+            (cycles, ..) => cycles,
+        }
+    }
+
+    pub(super) fn is_update_cycle(&self, cycle: u64) -> bool {
+        cycle.is_multiple_of(self.update_every_cycles.max(1))
+    }
+}

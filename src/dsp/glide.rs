@@ -1,0 +1,148 @@
+//! Values that move without steps.
+
+use super::TICK_FRAMES;
+
+/// For each interleaved sample of a tick, how many frames have passed once it has been played.
+static ELAPSED: [f32; 2 * TICK_FRAMES] = {
+    let mut table = [0.0; 2 * TICK_FRAMES];
+    let mut sample = 0;
+    while sample < table.len() {
+        table[sample] = (sample / 2 + 1) as f32;
+        sample += 1;
+    }
+    table
+};
+
+/// The arguments of [`Ramp::at`] for the samples of `frames` frames, `offset` frames into a tick.
+#[inline(always)]
+pub fn elapsed(offset: usize, frames: usize) -> &'static [f32] {
+    &ELAPSED[2 * offset..2 * (offset + frames)]
+}
+
+/// A straight line through one tick.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ramp {
+    pub start: f32,
+    pub step: f32,
+}
+
+impl Ramp {
+    #[inline(always)]
+    pub fn at(self, elapsed_frames: f32) -> f32 {
+        self.start + self.step * elapsed_frames
+    }
+
+    pub fn is_constant(self, value: f32) -> bool {
+        self.start == value && self.step == 0.0
+    }
+}
+
+/// A value that is told, tick by tick, where to be at the tick's end. A tick may be cut short,
+/// and the next then starts from the value that was really reached.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Track {
+    value: f64,
+    end: f64,
+    step: f64,
+    planned_frames: usize,
+}
+
+impl Track {
+    pub fn at(value: f64) -> Self {
+        Self { value, end: value, step: 0.0, planned_frames: 0 }
+    }
+
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    #[inline]
+    pub fn plan(&mut self, end: f64, frames: usize) -> Ramp {
+        self.end = end;
+        self.step = (end - self.value) * (1.0 / frames as f64);
+        self.planned_frames = frames;
+        Ramp { start: self.value as f32, step: self.step as f32 }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, frames: usize) {
+        self.value = if frames == self.planned_frames {
+            self.end
+        } else {
+            self.value + self.step * frames as f64
+        };
+    }
+}
+
+/// A value on its way to a target, which it reaches exactly.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Glide {
+    track: Track,
+    target: f64,
+    frames_left: usize,
+    /// For an exponential approach, the frames in which the gap shrinks by 60 dB.
+    settle_frames: Option<usize>,
+}
+
+impl Glide {
+    pub fn at(value: f64) -> Self {
+        Self { track: Track::at(value), target: value, frames_left: 0, settle_frames: None }
+    }
+
+    /// Heads for a new target in a straight line. Naming the same target again changes nothing.
+    pub fn line_to(&mut self, target: f64, frames: usize) {
+        if target != self.target {
+            *self = Self { target, frames_left: frames, settle_frames: None, ..*self };
+        }
+    }
+
+    /// Heads for a new target like a one-pole filter, and lands on it once within 120 dB.
+    pub fn lag_to(&mut self, target: f64, settle_frames: usize) {
+        if target != self.target {
+            self.line_to(target, 2 * settle_frames);
+            self.settle_frames = Some(settle_frames);
+        }
+    }
+
+    pub fn value(&self) -> f64 {
+        self.track.value
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.track.value != self.target
+    }
+
+    /// Where the tick last planned will end.
+    pub fn planned_end(&self) -> f64 {
+        self.track.end
+    }
+
+    #[inline]
+    pub fn plan(&mut self, frames: usize) -> Ramp {
+        let gap_left = match self.settle_frames {
+            _ if frames >= self.frames_left => 0.0,
+            Some(settle_frames) => 0.001f64.powf(frames as f64 / settle_frames as f64),
+            None => 1.0 - frames as f64 / self.frames_left as f64,
+        };
+        self.track.plan(self.target + (self.track.value - self.target) * gap_left, frames)
+    }
+
+    #[inline]
+    pub fn advance(&mut self, frames: usize) {
+        self.track.advance(frames);
+        self.frames_left = self.frames_left.saturating_sub(frames);
+    }
+
+    /// Plans and completes a tick whose length is already known.
+    #[inline]
+    pub fn run(&mut self, frames: usize) -> Ramp {
+        let ramp = self.plan(frames);
+        self.advance(frames);
+        ramp
+    }
+
+    pub fn next_frame(&mut self) -> f32 {
+        self.run(1);
+        self.value() as f32
+    }
+}

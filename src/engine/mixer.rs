@@ -1,0 +1,114 @@
+//! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
+
+use multiversion::multiversion;
+
+use super::{Amps, Scene};
+use crate::dsp::glide::{Glide, Ramp, elapsed};
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
+
+/// A lag's curve is drawn with at least this many straight lines.
+const TICKS_PER_LAG: usize = 16;
+
+#[repr(align(64))]
+pub(super) struct Mixer {
+    /// The two loops' audio for the current tick.
+    pub stored: Tick,
+    pub frozen: Tick,
+    /// The loop once put right, the input and the mix, as far as the tick has got.
+    pub circular: Tick,
+    pub live: Tick,
+    pub mix: Tick,
+    gains: [Glide; 3],
+    ramps: [Ramp; 3],
+    lag_frames: usize,
+}
+
+fn targets(scene: &Scene) -> [f64; 3] {
+    let Amps { circular, fixed, live } = scene.settings.amps;
+    [circular, fixed, live]
+}
+
+impl Mixer {
+    pub fn new(scene: &Scene) -> Self {
+        Self {
+            stored: SILENT_TICK,
+            circular: SILENT_TICK,
+            frozen: SILENT_TICK,
+            live: SILENT_TICK,
+            mix: SILENT_TICK,
+            gains: targets(scene).map(Glide::at),
+            ramps: Default::default(),
+            lag_frames: 0,
+        }
+    }
+
+    pub fn follow_settings(&mut self, scene: &Scene) {
+        self.lag_frames = scene.frames_in(scene.settings.mix_lag_seconds);
+        for (gain, target) in self.gains.iter_mut().zip(targets(scene)) {
+            gain.lag_to(target, self.lag_frames);
+        }
+    }
+
+    /// The input is already flowing when a sleeping network wakes.
+    pub fn raise_live_from_silence(&mut self, scene: &Scene) {
+        self.gains[2] = Glide::at(0.0);
+        self.follow_settings(scene);
+    }
+
+    pub fn longest_tick(&self) -> usize {
+        let moving = self.gains.iter().any(Glide::is_moving);
+        if moving { (self.lag_frames / TICKS_PER_LAG).clamp(1, TICK_FRAMES) } else { TICK_FRAMES }
+    }
+
+    pub fn plan(&mut self, frames: usize) {
+        self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
+    }
+
+    pub fn needs_frozen(&self) -> bool {
+        !self.ramps[1].is_constant(0.0)
+    }
+
+    pub fn process(&mut self, offset: usize, input: &[Frame]) -> &[Frame] {
+        let part = offset..offset + input.len();
+        if self.ramps[0].is_constant(1.0) && !self.needs_frozen() && !self.needs_live() {
+            self.mix[part.clone()].copy_from_slice(&self.circular[part.clone()]);
+        } else {
+            self.live[part.clone()].copy_from_slice(input);
+            let mix = &mut self.mix[part.clone()];
+            weigh(self.ramps, offset, &self.circular[offset..], &self.frozen[offset..], input, mix);
+        }
+        &self.mix[part]
+    }
+
+    fn needs_live(&self) -> bool {
+        !self.ramps[2].is_constant(0.0)
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.gains.iter_mut().for_each(|gain| gain.advance(frames));
+    }
+
+    pub fn amps(&self) -> Amps {
+        let [circular, fixed, live] = self.gains.each_ref().map(Glide::value);
+        Amps { circular, fixed, live }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn weigh(
+    gains: [Ramp; 3],
+    offset: usize,
+    circular: &[Frame],
+    frozen: &[Frame],
+    live: &[Frame],
+    mix: &mut [Frame],
+) {
+    let times = elapsed(offset, mix.len());
+    let count = times.len();
+    let [circular, frozen, live] =
+        [circular, frozen, live].map(|source| &source.as_flattened()[..count]);
+    for (i, mix) in mix.as_flattened_mut()[..count].iter_mut().enumerate() {
+        let [a, b, c] = gains.map(|gain| gain.at(times[i]));
+        *mix = a * circular[i] + b * frozen[i] + c * live[i];
+    }
+}

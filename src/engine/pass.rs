@@ -1,0 +1,163 @@
+//! One trip of the playhead through the loop.
+//!
+//! Each pass reads the tape that the last one wrote. The end of that tape runs straight on into
+//! the start of the one being written, so in steady playing there is no seam at all. Only a pass
+//! that starts cold is *spliced*, and fades at both ends.
+
+use super::transport::BarLock;
+use super::{SHORTEST_TAKE_SECONDS, Scene, Take, Transport};
+use crate::dsp::pool::longest_tape_frames;
+use crate::dsp::seam::{Fade, SEAM_SECONDS};
+use crate::dsp::tape::Tape;
+use crate::dsp::{Frame, SILENT_TICK};
+
+/// With no take, a pass is only how often the controller is noted down for saving. It is longer
+/// than any delay, so a silent one means an empty network.
+const PASS_SECONDS_WITHOUT_TAKE: f64 = 2.0;
+/// Rounds halves up even when the host's arithmetic leaves them a hair short.
+const ROUNDING: f64 = 0.501;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pass {
+    pub frames: usize,
+    pub position: usize,
+    /// Where the playhead came in. A pass that is entered midway is heard but not written.
+    entry: usize,
+    spliced: bool,
+    seam: Fade,
+}
+
+/// Where the host is in a synced loop.
+struct Phase {
+    period_frames: f64,
+    /// Zero while the transport is stopped.
+    frames: f64,
+}
+
+impl Phase {
+    fn of(take: Option<&Take>, transport: &Transport, scene: &Scene) -> Option<Self> {
+        let BarLock { origin_beats, length_beats } =
+            scene.settings.sync_bars.and(take?.progress.bars)?;
+        let frames_per_beat = transport.frames_per_beat(scene.rate_hz)?;
+        let period_frames = length_beats * frames_per_beat;
+        let beats = transport
+            .position_beats
+            .map_or(0.0, |now| (now - origin_beats).rem_euclid(length_beats));
+        let possible =
+            SHORTEST_TAKE_SECONDS * scene.rate_hz..=longest_tape_frames(scene.rate_hz) as f64;
+        possible
+            .contains(&period_frames)
+            .then_some(Self { period_frames, frames: beats * frames_per_beat })
+    }
+
+    /// Negative when the loop's start is less than `margin_frames` ahead.
+    fn signed_frames(&self, margin_frames: f64) -> f64 {
+        let early = self.frames + margin_frames >= self.period_frames;
+        if early { self.frames - self.period_frames } else { self.frames }
+    }
+}
+
+fn rounded(frames: f64) -> usize {
+    (frames + ROUNDING) as usize
+}
+
+impl Pass {
+    /// A cold start: from the top, or from where the host is in a synced loop.
+    pub fn first(take: Option<&Take>, scene: &Scene) -> Self {
+        let (entry, frames) = match Phase::of(take, &scene.transport, scene) {
+            Some(phase) => {
+                let frames_in = phase.signed_frames(1.0);
+                let entry = rounded(frames_in);
+                (entry, entry + rounded(phase.period_frames - frames_in))
+            }
+            None => (0, free_frames(take, scene)),
+        };
+        let seam = Fade::new(SEAM_SECONDS, scene.rate_hz);
+        Self { frames, position: entry, entry, spliced: true, seam }
+    }
+
+    /// A synced pass lasts until the host's next bar line, so rounding never adds up.
+    pub fn next(
+        &self,
+        written: bool,
+        take: Option<&Take>,
+        transport: &Transport,
+        scene: &Scene,
+    ) -> Self {
+        let frames = match Phase::of(take, transport, scene) {
+            Some(phase) => {
+                rounded(phase.period_frames - phase.signed_frames(phase.period_frames / 2.0))
+            }
+            None => free_frames(take, scene),
+        };
+        let frames = frames.min(longest_tape_frames(scene.rate_hz));
+        Self { frames, position: 0, entry: 0, spliced: !written, seam: self.seam }
+    }
+
+    /// `frames_ahead` have been played but not yet counted.
+    pub fn is_aligned(&self, frames_ahead: usize, take: Option<&Take>, scene: &Scene) -> bool {
+        let phase = Phase::of(take, &scene.transport, scene)
+            .filter(|_| scene.transport.position_beats.is_some());
+        phase.is_none_or(|phase| {
+            (phase.signed_frames(1.0) - (self.position + frames_ahead) as f64).abs() <= 1.0
+        })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.entry == 0
+    }
+
+    pub fn frames_left(&self) -> usize {
+        self.frames - self.position
+    }
+
+    pub fn read_frozen(&self, tape: &Tape, output: &mut [Frame]) {
+        self.read_until_cut(tape, output);
+        self.seam.fade_in(output, self.position - self.entry);
+    }
+
+    pub fn read_circular(&self, tape: &Tape, output: &mut [Frame]) {
+        if self.spliced {
+            self.read_frozen(tape, output);
+        } else if tape.frames() == self.frames {
+            tape.read(self.position, output);
+        } else {
+            self.read_until_cut(tape, output);
+            self.add_ending(tape, output);
+        }
+    }
+
+    /// What is written after a splice must rise from silence, as what was read before it fell.
+    pub fn fade_in_after_splice(&self, audio: &mut [Frame]) {
+        if self.spliced {
+            self.seam.fade_in(audio, self.position);
+        }
+    }
+
+    fn read_until_cut(&self, tape: &Tape, output: &mut [Frame]) {
+        tape.read(self.position, output);
+        self.seam.fade_out(output, tape.frames().min(self.frames).saturating_sub(self.position));
+    }
+
+    /// A pass that is shorter or longer than its tape crosses over to the tape's last frames, which
+    /// the next tape carries on from. For the one frame that sync slips by, that is interpolation.
+    fn add_ending(&self, tape: &Tape, output: &mut [Frame]) {
+        let ending_frames = self.seam.frames.min(tape.frames()).min(self.frames);
+        let before_ending = self.frames_left().saturating_sub(ending_frames);
+        let Some(output) = output.get_mut(before_ending..) else { return };
+        let frames_to_end = self.frames_left() - before_ending;
+        let mut ending = SILENT_TICK;
+        let ending = &mut ending[..output.len()];
+        tape.read(tape.frames() - frames_to_end, ending);
+        self.seam.fade_in(ending, ending_frames - frames_to_end);
+        for (frame, ending) in output.iter_mut().zip(ending) {
+            *frame = [frame[0] + ending[0], frame[1] + ending[1]];
+        }
+    }
+}
+
+fn free_frames(take: Option<&Take>, scene: &Scene) -> usize {
+    let take_frames = take.map(|take| take.frozen.playable().frames().max(1));
+    let frames = take_frames.unwrap_or_else(|| scene.frames_in(PASS_SECONDS_WITHOUT_TAKE));
+    frames.min(longest_tape_frames(scene.rate_hz))
+}

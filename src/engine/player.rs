@@ -1,0 +1,173 @@
+//! Starts, stops and pauses the looper without a click.
+//!
+//! To stop, the looper is run a few milliseconds ahead into a fading *tail*. It is then free to
+//! start on something else in the very same frame, while the tail plays out on top.
+
+use super::looper::Looper;
+use super::{Link, Memory, Scene};
+use crate::dsp::seam::Fade;
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick};
+
+const FADE_SECONDS: f64 = 0.01;
+
+pub(super) struct Player {
+    looper: Looper,
+    paused: bool,
+    fade: Fade,
+    frames_since_start: usize,
+    /// A fresh start fades its own sources in. A resumed loop is already sounding.
+    resumed: bool,
+    last_input: Frame,
+    faded_input: Tick,
+    tail: Box<[Frame]>,
+    tail_position: usize,
+}
+
+impl Player {
+    pub fn new(scene: &Scene) -> Self {
+        let fade = Fade::new(FADE_SECONDS, scene.rate_hz);
+        Self {
+            looper: Looper::new(scene),
+            paused: false,
+            fade,
+            frames_since_start: 0,
+            resumed: false,
+            last_input: SILENCE,
+            faded_input: SILENT_TICK,
+            tail: vec![SILENCE; fade.frames].into(),
+            tail_position: fade.frames,
+        }
+    }
+
+    pub fn looper(&self) -> &Looper {
+        &self.looper
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.paused
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.is_running() || self.tail_position < self.tail.len()
+    }
+
+    fn is_running(&self) -> bool {
+        !self.paused && self.looper.is_awake()
+    }
+
+    /// Call before the settings change.
+    pub fn interrupt(&mut self, scene: &Scene, link: &mut dyn Link) {
+        self.looper.close_tick(0, scene, link);
+    }
+
+    pub fn follow_settings(&mut self, scene: &Scene) {
+        self.looper.follow_settings(scene);
+    }
+
+    pub fn finish_last_cycle(&mut self, scene: &Scene, link: &mut dyn Link) {
+        self.looper.finish_pending_step(scene, link);
+    }
+
+    /// Follows [`fade_out`](Self::fade_out) or [`silence`](Self::silence).
+    pub fn start(&mut self, memory: Memory, scene: &Scene) {
+        self.paused &= memory.take.is_some();
+        self.looper.start(memory, scene);
+        (self.frames_since_start, self.resumed) = (0, false);
+    }
+
+    /// Moves a synced loop to where the host now is.
+    pub fn align(&mut self, scene: &Scene, link: &mut dyn Link) {
+        if !self.looper.is_aligned(scene) {
+            self.fade_out(scene, link);
+            self.start(self.looper.memory().clone(), scene);
+        }
+    }
+
+    /// Only a take pauses. Used live, Lethe is an effect like any other.
+    pub fn pause(&mut self, scene: &Scene, link: &mut dyn Link) {
+        if self.looper.memory().take.is_some() {
+            self.fade_out(scene, link);
+            self.paused = true;
+        }
+    }
+
+    pub fn resume(&mut self) {
+        if std::mem::take(&mut self.paused) {
+            self.resumed = self.frames_since_start > 0;
+            self.frames_since_start = 0;
+        }
+    }
+
+    /// Whatever starts next starts paused.
+    pub fn hold(&mut self) {
+        self.paused = true;
+    }
+
+    /// Whatever starts next starts playing.
+    pub fn unhold(&mut self) {
+        self.paused = false;
+    }
+
+    pub fn silence(&mut self) {
+        self.tail_position = self.tail.len();
+        self.last_input = SILENCE;
+    }
+
+    pub fn fade_out(&mut self, scene: &Scene, link: &mut dyn Link) {
+        if !self.is_running() || self.frames_since_start == 0 {
+            return;
+        }
+        let unplayed = self.tail.len() - self.tail_position;
+        self.tail.copy_within(self.tail_position.., 0);
+        self.tail[unplayed..].fill(SILENCE);
+        self.tail_position = 0;
+        for start in (0..self.fade.frames).step_by(TICK_FRAMES) {
+            let frames_to_cut = self.fade.frames - start;
+            // The input to come is unknown, so its last frame dies away instead.
+            let (mut input, mut wet) = ([self.last_input; TICK_FRAMES], SILENT_TICK);
+            let frames = frames_to_cut.min(TICK_FRAMES);
+            self.fade.fade_out(&mut input[..frames], frames_to_cut);
+            self.run(&input[..frames], &mut wet[..frames], scene, link);
+            self.fade.fade_out(&mut wet[..frames], frames_to_cut);
+            add(&mut self.tail[start..], &wet[..frames]);
+        }
+    }
+
+    /// At most one tick's worth.
+    pub fn process(
+        &mut self,
+        input: &[Frame],
+        wet: &mut [Frame],
+        scene: &Scene,
+        link: &mut dyn Link,
+    ) {
+        if self.is_running() {
+            self.run(input, wet, scene, link);
+        } else {
+            wet.fill(SILENCE);
+        }
+        self.last_input = input.last().copied().unwrap_or(self.last_input);
+        add(wet, &self.tail[self.tail_position..]);
+        self.tail_position = (self.tail_position + wet.len()).min(self.tail.len());
+    }
+
+    fn run(&mut self, input: &[Frame], wet: &mut [Frame], scene: &Scene, link: &mut dyn Link) {
+        if self.frames_since_start >= self.fade.frames {
+            return self.looper.process(input, wet, scene, link);
+        }
+        let faded = &mut self.faded_input[..input.len()];
+        faded.copy_from_slice(input);
+        self.fade.fade_in(faded, self.frames_since_start);
+        self.looper.process(faded, wet, scene, link);
+        if self.resumed {
+            self.fade.fade_in(wet, self.frames_since_start);
+        }
+        self.frames_since_start += input.len();
+    }
+}
+
+fn add(sum: &mut [Frame], audio: &[Frame]) {
+    for (sum, sample) in sum.as_flattened_mut().iter_mut().zip(audio.as_flattened()) {
+        *sum += sample;
+    }
+}

@@ -1,0 +1,280 @@
+//! Writes the network's output back as the next pass.
+//!
+//! ```text
+//! h   = DC-blocked feedbackGBuffer·(y1 + d1 + d2)
+//! new = gain·((1 − erosion)·old + erosion·h)
+//! ```
+
+use multiversion::multiversion;
+
+use super::Scene;
+use super::guards::{Budget, GuardGain, Moment};
+use super::mixer::Mixer;
+use super::pass::Pass;
+use super::upkeep::{PassSummary, Upkeep};
+use crate::dsp::dc_blocker::DcBlocker;
+use crate::dsp::glide::{Glide, Ramp, elapsed};
+use crate::dsp::level::{bound, db_to_gain, flush};
+use crate::dsp::meters::energy;
+use crate::dsp::network::Taps;
+use crate::dsp::octave_meter::{Bands, OctaveMeter};
+use crate::dsp::tape::Tape;
+use crate::dsp::{Frame, SILENT_TICK, Tick};
+
+const GLIDE_SECONDS: f64 = 0.05;
+
+/// Sums of squares over the pass so far.
+#[derive(Default)]
+struct Sums {
+    stored: f64,
+    restored: f64,
+    raw: f64,
+    written: f64,
+    live: f64,
+    from_loop: f64,
+    from_elsewhere: f64,
+}
+
+struct Gains {
+    feedback: Glide,
+    erosion: Glide,
+    level: Glide,
+    /// Zero with `erosion`, when not even sustain and tone may touch the loop, and otherwise one.
+    rewriting: Glide,
+}
+
+#[repr(align(64))]
+pub(super) struct Rewriter {
+    audio: Tick,
+    tape: Tape,
+    upkeep: Upkeep,
+    gains: Gains,
+    dc_blocker: DcBlocker,
+    guard: GuardGain,
+    source_moment: Moment,
+    written_moment: Moment,
+    sums: Sums,
+    take_meter: OctaveMeter,
+    loop_meter: OctaveMeter,
+    metering_loop: bool,
+}
+
+fn targets(upkeep: &Upkeep, scene: &Scene) -> [f64; 4] {
+    let settings = &scene.settings;
+    let level = db_to_gain(upkeep.write_gain_db(settings.sustain));
+    [settings.buffer_feedback, settings.erosion, level, f64::from(settings.erosion > 0.0)]
+}
+
+impl Gains {
+    fn at(targets: [f64; 4]) -> Self {
+        let [feedback, erosion, level, rewriting] = targets.map(Glide::at);
+        Self { feedback, erosion, level, rewriting }
+    }
+}
+
+impl Rewriter {
+    pub fn new(scene: &Scene) -> Self {
+        Self {
+            audio: SILENT_TICK,
+            tape: Tape::blank(&scene.pool),
+            upkeep: Upkeep::default(),
+            gains: Gains::at(targets(&Upkeep::default(), scene)),
+            dc_blocker: DcBlocker::new(scene.rate_hz),
+            guard: GuardGain::new(scene.rate_hz),
+            source_moment: Moment::default(),
+            written_moment: Moment::default(),
+            sums: Sums::default(),
+            take_meter: OctaveMeter::new(scene.rate_hz),
+            loop_meter: OctaveMeter::new(scene.rate_hz),
+            metering_loop: false,
+        }
+    }
+
+    pub fn start(&mut self, upkeep: &Upkeep, scene: &Scene) {
+        self.upkeep = *upkeep;
+        self.gains = Gains::at(targets(upkeep, scene));
+        self.dc_blocker.clear();
+        self.guard = GuardGain::new(scene.rate_hz);
+        (self.source_moment, self.written_moment) = Default::default();
+        self.begin_pass(scene);
+    }
+
+    pub fn follow_settings(&mut self, scene: &Scene) {
+        let Gains { feedback, erosion, level, rewriting } = &mut self.gains;
+        for (gain, target) in
+            [feedback, erosion, level, rewriting].into_iter().zip(targets(&self.upkeep, scene))
+        {
+            gain.line_to(target, scene.frames_in(GLIDE_SECONDS));
+        }
+    }
+
+    pub fn write(&mut self, frames: usize, taps: &Taps, mixer: &Mixer, pass: &Pass, scene: &Scene) {
+        let (stored, restored) = (&mixer.stored[..frames], &mixer.circular[..frames]);
+        let stored_energy = self.count_sources(frames, mixer, scene);
+
+        let audio = &mut self.audio[..frames];
+        sum_taps(self.gains.feedback.run(frames), taps, audio);
+        self.dc_blocker.process(audio);
+        pass.fade_in_after_splice(audio);
+        blend(self.gains.erosion.run(frames), restored, audio);
+
+        let raw_energy = energy(audio);
+        let (level, budget) = (self.gains.level.run(frames), self.budget(scene));
+        let guard =
+            self.guard(raw_energy * self.gains.level.value().powi(2), budget, frames, scene);
+        let audio = &mut self.audio[..frames];
+        make_up(level, guard, audio);
+        blend(self.gains.rewriting.run(frames), stored, audio);
+
+        self.sums.raw += raw_energy;
+        self.sums.written += cap_energy(audio, budget.room().max(stored_energy));
+        if self.metering_loop {
+            self.loop_meter.feed(audio);
+        }
+        if !self.upkeep.knows_the_take() {
+            self.take_meter.feed(stored);
+        }
+        if !self.tape.append(audio, &scene.pool) {
+            // The pass then ends short, and the old loop plays again.
+            self.tape = Tape::blank(&scene.pool);
+        }
+    }
+
+    /// The new loop, unless the pass was not written from end to end.
+    pub fn end_pass(
+        &mut self,
+        pass: &Pass,
+        restored_bands: Option<Bands>,
+        scene: &Scene,
+    ) -> Option<(Tape, Upkeep)> {
+        let complete = pass.is_whole() && self.tape.frames() == pass.frames;
+        if complete {
+            let summary = PassSummary { restored_bands, ..self.summary(scene) };
+            // A loop that is being held keeps the gains that it had.
+            if self.gains.rewriting.value() > 0.0 || !self.upkeep.knows_the_take() {
+                self.upkeep.learn(&summary);
+            } else {
+                self.upkeep.note_held(summary.written_energy);
+            }
+            self.follow_settings(scene);
+        }
+        let outcome = complete.then(|| (self.tape.clone(), self.upkeep));
+        self.begin_pass(scene);
+        outcome
+    }
+
+    fn begin_pass(&mut self, scene: &Scene) {
+        self.tape = Tape::blank(&scene.pool);
+        self.sums = Sums::default();
+        self.take_meter.clear();
+        self.loop_meter.clear();
+        self.metering_loop = scene.settings.tone > 0.0;
+    }
+
+    /// Returns the energy of the stored loop in this tick.
+    fn count_sources(&mut self, frames: usize, mixer: &Mixer, scene: &Scene) -> f64 {
+        let fed = |source: &Tick, amp: f64| {
+            if amp > 0.0 { amp * amp * energy(&source[..frames]) } else { 0.0 }
+        };
+        let (amps, erosion) = (mixer.amps(), self.gains.erosion.value());
+        let (stored, restored, live) =
+            (fed(&mixer.stored, 1.0), fed(&mixer.circular, 1.0), fed(&mixer.live, amps.live));
+        self.sums.stored += stored;
+        self.sums.restored += restored;
+        self.sums.live += live;
+        self.sums.from_loop +=
+            restored * ((1.0 - erosion).powi(2) + (erosion * amps.circular).powi(2));
+        self.sums.from_elsewhere += erosion * erosion * (live + fed(&mixer.frozen, amps.fixed));
+        let take = if self.upkeep.knows_the_take() { 0.0 } else { stored };
+        self.source_moment.follow(take + live, frames, scene.rate_hz);
+        stored
+    }
+
+    /// Until the take has been read to its end, the part read so far stands in for it.
+    fn budget(&self, scene: &Scene) -> Budget {
+        let known = |energy_seconds: f64| energy_seconds * scene.rate_hz;
+        let unread = (known(self.upkeep.held_energy()) - self.sums.stored).max(0.0);
+        let take = if self.upkeep.knows_the_take() {
+            known(self.upkeep.loudest_energy())
+        } else {
+            self.sums.stored
+        };
+        Budget { held: self.sums.written + unread, loudest: take.max(self.sums.live) }
+    }
+
+    fn guard(&mut self, energy: f64, budget: Budget, frames: usize, scene: &Scene) -> Ramp {
+        self.written_moment.follow(energy, frames, scene.rate_hz);
+        let ceiling_power = self.upkeep.peak_power().max(self.source_moment.peak_power);
+        let evenness = if self.upkeep.knows_the_take() {
+            self.written_moment.allowance(ceiling_power)
+        } else {
+            1.0
+        };
+        self.guard.run(
+            budget.allowance(energy).min(1.0 + scene.settings.sustain * (evenness - 1.0)),
+            frames,
+        )
+    }
+
+    fn summary(&mut self, scene: &Scene) -> PassSummary {
+        let Sums { stored, restored, raw, written, live, from_loop, from_elsewhere } = self.sums;
+        PassSummary {
+            seconds: self.tape.seconds(),
+            stored_energy: stored / scene.rate_hz,
+            restored_energy: restored / scene.rate_hz,
+            raw_energy: raw / scene.rate_hz,
+            written_energy: written / scene.rate_hz,
+            live_energy: live / scene.rate_hz,
+            peak_power: self.source_moment.peak_power,
+            circular_share: if from_elsewhere > 0.0 {
+                from_loop / (from_loop + from_elsewhere)
+            } else {
+                1.0
+            },
+            take_shares: self.take_meter.take_shares(),
+            restored_bands: None,
+            written_shares: self.loop_meter.take_shares(),
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_taps(feedback: Ramp, taps: &Taps, audio: &mut [Frame]) {
+    let times = elapsed(0, audio.len());
+    let [y1, d1, d2] = [&taps.y1, &taps.d1, &taps.d2].map(|tap| &tap.as_flattened()[..times.len()]);
+    for (i, sample) in audio.as_flattened_mut()[..times.len()].iter_mut().enumerate() {
+        *sample = flush(feedback.at(times[i]) * (y1[i] + d1[i] + d2[i]));
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn blend(new_share: Ramp, old: &[Frame], audio: &mut [Frame]) {
+    if new_share.is_constant(1.0) {
+        return;
+    }
+    let times = elapsed(0, audio.len());
+    for ((sample, old), time) in
+        audio.as_flattened_mut().iter_mut().zip(old.as_flattened()).zip(times)
+    {
+        let share = new_share.at(*time);
+        *sample = flush((1.0 - share) * old + share * *sample);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn make_up(level: Ramp, guard: Ramp, audio: &mut [Frame]) {
+    let times = elapsed(0, audio.len());
+    for (sample, time) in audio.as_flattened_mut().iter_mut().zip(times) {
+        *sample = bound(level.at(*time) * guard.at(*time) * *sample);
+    }
+}
+
+/// The last resort, for a burst too sudden for the guard's ramp. Returns the energy left.
+fn cap_energy(audio: &mut [Frame], most: f64) -> f64 {
+    let found = energy(audio);
+    if found > most {
+        let gain = (most / found).sqrt() as f32;
+        audio.as_flattened_mut().iter_mut().for_each(|sample| *sample = flush(*sample * gain));
+    }
+    found.min(most)
+}

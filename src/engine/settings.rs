@@ -1,0 +1,66 @@
+//! The parameters, as the engine needs them.
+
+use crate::control::ControlSettings;
+use crate::control::genome::{DELAYS, Genome};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TransportMode {
+    Free,
+    #[default]
+    Follow,
+    Restart,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum FreezeSource {
+    #[default]
+    Input,
+    Output,
+}
+
+/// The gains of the three sources.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Amps {
+    pub circular: f64,
+    pub fixed: f64,
+    pub live: f64,
+}
+
+/// `default()` is only a blank for the parameter table to fill in, and the engine relies on that
+/// table's ranges.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Settings {
+    pub amps: Amps,
+    pub mix_lag_seconds: f64,
+
+    pub dry_gain: f64,
+    pub wet_gain: f64,
+    pub bypass: bool,
+
+    pub take_seconds: f64,
+    pub sync_bars: Option<u32>,
+    pub auto_capture: bool,
+    pub freeze_source: FreezeSource,
+    pub transport: TransportMode,
+
+    pub buffer_feedback: f64,
+    pub sustain: f64,
+    pub tone: f64,
+    pub erosion: f64,
+    pub room_hz: f64,
+    pub room_on: bool,
+
+    pub shortest_delay_seconds: f64,
+    pub longest_delay_seconds: f64,
+    pub glide_seconds: f64,
+
+    pub control: ControlSettings,
+}
+
+impl Settings {
+    /// τ1 and τ2.
+    pub fn delay_seconds(&self, genome: &Genome) -> [f64; 2] {
+        let span = self.longest_delay_seconds - self.shortest_delay_seconds;
+        DELAYS.map(|gene| self.shortest_delay_seconds + genome[gene] * span)
+    }
+}

@@ -1,0 +1,77 @@
+//! What the engine is doing, for display.
+
+use super::Engine;
+use crate::dsp::stability::Matrix;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Phase {
+    /// The next sound starts a take.
+    #[default]
+    Armed,
+    /// No take, and none will start by itself.
+    Empty,
+    Recording {
+        seconds: f64,
+        limit_seconds: f64,
+        by_hand: bool,
+    },
+    /// Warm-up, with the share of it that is done.
+    Learning {
+        share: f64,
+    },
+    Evolving,
+    /// With the transport.
+    Paused,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Status {
+    pub phase: Phase,
+    pub has_take: bool,
+    pub can_undo: bool,
+    /// The last pass left nothing to hear.
+    pub faded: bool,
+    /// Whole passes so far, and the share of the current one.
+    pub passes: u64,
+    pub playhead: f64,
+    /// The values in force, after every glide and guard.
+    pub matrix: Matrix,
+    pub delay_seconds: [f64; 2],
+    /// Whether ρ or the loop gain is being held to its limit.
+    pub guarded: bool,
+    pub limiting: bool,
+    /// Counts freezes and recordings that were too short or silent to keep.
+    pub refused_takes: u32,
+}
+
+impl Engine {
+    pub fn status(&self) -> Status {
+        let (looper, take) = (self.player.looper(), self.memory().take.as_ref());
+        let seconds = |frames: usize| frames as f64 / self.scene.rate_hz;
+        let phase = match (self.capture.progress(), looper.warm_up_share(&self.scene)) {
+            (Some((frames, limit)), _) => Phase::Recording {
+                seconds: seconds(frames),
+                limit_seconds: seconds(limit),
+                by_hand: self.capture.is_by_hand(),
+            },
+            _ if self.is_armed() => Phase::Armed,
+            _ if self.player.is_paused() => Phase::Paused,
+            _ if !looper.is_awake() => Phase::Empty,
+            (None, Some(share)) => Phase::Learning { share },
+            (None, None) => Phase::Evolving,
+        };
+        Status {
+            phase,
+            has_take: take.is_some(),
+            can_undo: self.undo.is_some(),
+            faded: take.is_some_and(|take| take.progress.upkeep.has_faded()),
+            passes: take.map_or(0, |take| take.progress.passes),
+            playhead: if take.is_some() { looper.playhead() } else { 0.0 },
+            matrix: looper.matrix().in_force(),
+            delay_seconds: looper.matrix().delay_frames().map(|frames| frames / self.scene.rate_hz),
+            guarded: looper.matrix().is_guarded(),
+            limiting: self.output.is_limiting(),
+            refused_takes: self.refused_takes,
+        }
+    }
+}

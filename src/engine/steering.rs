@@ -1,0 +1,166 @@
+//! The measurement bridge (section 4.3): meters the network, and steps the controller on a clock
+//! of samples.
+//!
+//! A cycle's step falls due exactly one cycle later. That gives another thread time to work it
+//! out, and if none has, it is worked out here. The result is the same either way.
+
+use std::f64::consts::TAU;
+
+use super::matrix_glide::MatrixGlide;
+use super::{Amps, Job, Link, Report, Scene};
+use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
+use crate::dsp::meters::{Follower, energy, slope_energy};
+use crate::dsp::network::Taps;
+use crate::dsp::stability::Matrix;
+use crate::dsp::{Frame, SILENT_TICK, Tick};
+
+/// −70 dBFS. With no take, warm-up counts only the cycles that are louder.
+const SOUND_POWER: f64 = 1e-7;
+
+pub(super) struct Steering {
+    controller: Controller,
+    pending: Option<(Job, Amps)>,
+    jobs_made: u64,
+    cycles: u64,
+    cycle_frames: usize,
+    frames_left: usize,
+    followers: [Follower; 3],
+    /// Sums over the cycle so far.
+    sums: Measurement,
+    wet: Tick,
+}
+
+impl Steering {
+    pub fn new(scene: &Scene) -> Self {
+        Self {
+            controller: Controller::new(&scene.settings.control),
+            pending: None,
+            jobs_made: 0,
+            cycles: 0,
+            cycle_frames: 0,
+            frames_left: 0,
+            followers: Default::default(),
+            sums: Measurement::default(),
+            wet: SILENT_TICK,
+        }
+    }
+
+    pub fn start(&mut self, controller: Option<&Controller>, scene: &Scene) {
+        match controller {
+            Some(controller) => self.controller.clone_from(controller),
+            None => self.controller = Controller::new(&scene.settings.control),
+        }
+        (self.pending, self.cycles, self.followers) = (None, 0, Default::default());
+        self.begin_cycle(scene);
+    }
+
+    pub fn controller(&self) -> &Controller {
+        &self.controller
+    }
+
+    pub fn frames_left(&self) -> usize {
+        self.frames_left
+    }
+
+    /// Paper needs only the followers once the DNA has been learned.
+    pub fn needs_energies(&self, scene: &Scene) -> bool {
+        scene.settings.control.model == Model::Anchor || !self.controller.is_warmed_up()
+    }
+
+    pub fn follow(&mut self, taps: &Taps, frames: usize) {
+        for (follower, tap) in self.followers.iter_mut().zip([&taps.y1, &taps.d1, &taps.d2]) {
+            follower.follow(&tap[..frames]);
+        }
+        self.frames_left -= frames;
+    }
+
+    pub fn weigh(
+        &mut self,
+        input: &[Frame],
+        heard: &Taps,
+        unperturbed: &Taps,
+        perturbation: Matrix,
+    ) {
+        let frames = input.len();
+        self.sums.input += energy(input);
+        for (sums, taps) in
+            [(&mut self.sums.heard, heard), (&mut self.sums.unperturbed, unperturbed)]
+        {
+            let wet = &mut self.wet[..frames];
+            taps.wet(0, wet);
+            let taps = [&taps.y1, &taps.d1, &taps.d2].map(|tap| energy(&tap[..frames]));
+            let tick = Energies { taps, wet: energy(wet), slope: slope_energy(wet) };
+            *sums = sums.zip(&tick, |sum, part| sum + part);
+        }
+        for (sum, value) in self.sums.perturbation_in_force.iter_mut().zip(perturbation) {
+            *sum += value * frames as f64;
+        }
+    }
+
+    pub fn end_cycle(
+        &mut self,
+        take_seconds: Option<f64>,
+        matrix: &mut MatrixGlide,
+        scene: &Scene,
+        link: &mut dyn Link,
+    ) {
+        self.finish_pending_step(matrix, scene, link);
+        let measurement = self.measurement(take_seconds, scene);
+        if take_seconds.is_some()
+            || self.controller.is_warmed_up()
+            || measurement.input > SOUND_POWER
+        {
+            self.jobs_made += 1;
+            let job = Job { id: self.jobs_made, measurement, settings: scene.settings.control };
+            link.offer(&job, &self.controller);
+            self.pending = Some((job, scene.settings.amps));
+        }
+        self.begin_cycle(scene);
+    }
+
+    pub fn finish_pending_step(
+        &mut self,
+        matrix: &mut MatrixGlide,
+        scene: &Scene,
+        link: &mut dyn Link,
+    ) {
+        let Some((job, amps)) = self.pending.take() else { return };
+        let step = link
+            .collect(job.id, &mut self.controller)
+            .unwrap_or_else(|| self.controller.step(&job.measurement, &job.settings));
+        if step.retargeted {
+            matrix.follow_step(&step, &job.settings.home, scene);
+        }
+        let delay_seconds = scene.settings.delay_seconds(&step.target);
+        let report = Report { step, delay_seconds, envelopes: job.measurement.envelopes, amps };
+        link.report(&report, self.controller.archive());
+    }
+
+    fn measurement(&self, take_seconds: Option<f64>, scene: &Scene) -> Measurement {
+        let mean = |sum: f64| sum / self.cycle_frames as f64;
+        let slope_scale = (scene.rate_hz / (TAU * 1000.0)).powi(2);
+        let means = |sums: Energies| Energies {
+            taps: sums.taps.map(mean),
+            wet: mean(sums.wet),
+            slope: mean(sums.slope) * slope_scale,
+        };
+        Measurement {
+            envelopes: self.followers.map(|follower| follower.level),
+            input: mean(self.sums.input),
+            heard: means(self.sums.heard),
+            unperturbed: means(self.sums.unperturbed),
+            perturbation_in_force: self.sums.perturbation_in_force.map(mean),
+            take_seconds,
+        }
+    }
+
+    /// Where a cycle is not a whole number of frames, lengths vary so that the clock keeps time.
+    fn begin_cycle(&mut self, scene: &Scene) {
+        let end_frame =
+            |cycles: u64| (cycles as f64 * scene.rate_hz / CYCLES_PER_SECOND).round() as u64;
+        self.cycle_frames = (end_frame(self.cycles + 1) - end_frame(self.cycles)) as usize;
+        self.frames_left = self.cycle_frames;
+        self.cycles += 1;
+        self.sums = Measurement::default();
+    }
+}

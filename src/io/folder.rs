@@ -1,0 +1,94 @@
+//! The user's Lethe folder, where presets and exports go when no dialog says otherwise.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+
+pub const SESSION_EXTENSION: &str = "lethe";
+pub const AUDIO_EXTENSIONS: [&str; 10] =
+    ["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "mp3"];
+
+/// Whatever means something in a path on any system. Without dots there is no `..` either.
+const ESCAPED: &AsciiSet = &CONTROLS
+    .add(b'/')
+    .add(b'\\')
+    .add(b':')
+    .add(b'*')
+    .add(b'?')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'|')
+    .add(b'%')
+    .add(b'.');
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Folder(pub PathBuf);
+
+/// A file in the folder.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    /// As the user typed it.
+    pub name: String,
+    pub path: PathBuf,
+}
+
+impl Folder {
+    /// `LETHE_HOME` if that is set, and otherwise `Lethe` in the user's documents.
+    pub fn of_user() -> Self {
+        let usual = || {
+            dirs::document_dir()
+                .or_else(dirs::home_dir)
+                .unwrap_or_else(std::env::temp_dir)
+                .join("Lethe")
+        };
+        Self(std::env::var_os("LETHE_HOME").map_or_else(usual, PathBuf::from))
+    }
+
+    /// Always directly inside the folder, whatever `name` holds.
+    pub fn path_for(&self, name: &str, extension: &str) -> PathBuf {
+        let escape = |character: char| match character {
+            plain if !plain.is_ascii() => plain.to_string(),
+            ascii => utf8_percent_encode(&ascii.to_string(), ESCAPED).to_string(),
+        };
+        let mut stem: String = name.chars().map(escape).collect();
+        if is_windows_device(&stem) {
+            stem = format!("%{:02X}{}", stem.as_bytes()[0], &stem[1..]);
+        }
+        self.0.join(format!("{stem}.{extension}"))
+    }
+
+    /// The files with one of these extensions, by name. A missing folder is an empty one.
+    pub fn list(&self, extensions: &[&str]) -> Vec<Entry> {
+        let paths = fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
+        let wanted = paths
+            .filter(|path| has_extension(path, extensions) && path.is_file() && !is_hidden(path));
+        let mut entries: Vec<Entry> =
+            wanted.map(|path| Entry { name: display_name(&path), path }).collect();
+        entries.sort_by_cached_key(|entry| (entry.name.to_lowercase(), entry.path.clone()));
+        entries
+    }
+}
+
+/// The name that [`Folder::path_for`] was given.
+pub fn display_name(path: &Path) -> String {
+    percent_decode_str(&path.file_stem().unwrap_or_default().to_string_lossy())
+        .decode_utf8_lossy()
+        .into()
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
+}
+
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+fn is_windows_device(stem: &str) -> bool {
+    let stem = stem.trim_end().to_ascii_uppercase();
+    ["CON", "PRN", "AUX", "NUL", "COM", "LPT"]
+        .contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
+}

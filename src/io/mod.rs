@@ -1,0 +1,30 @@
+//! Audio files and logs.
+
+pub mod audio;
+mod codec;
+pub mod folder;
+pub mod log;
+pub mod staged;
+pub mod wav_reader;
+pub mod wav_writer;
+
+use std::path::{Path, PathBuf};
+
+/// What went wrong, and with which file.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {cause}", path.display())]
+pub struct FileError {
+    pub path: PathBuf,
+    pub cause: Box<dyn std::error::Error + Send + Sync>,
+}
+
+/// Adds the file's name to an error.
+pub trait InFile<T> {
+    fn in_file(self, path: &Path) -> Result<T, FileError>;
+}
+
+impl<T, E: Into<Box<dyn std::error::Error + Send + Sync>>> InFile<T> for Result<T, E> {
+    fn in_file(self, path: &Path) -> Result<T, FileError> {
+        self.map_err(|cause| FileError { path: path.to_owned(), cause: cause.into() })
+    }
+}

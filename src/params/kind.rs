@@ -1,0 +1,172 @@
+//! The kinds of parameter: their ranges, and how they are shown and typed.
+
+use super::note;
+
+/// A level at the bottom of its range is silence.
+pub(super) const SILENT_DB: f64 = -80.0;
+
+/// A range, whose position on a control is its linear share to the power of `skew`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scale {
+    pub min: f64,
+    pub max: f64,
+    pub skew: f64,
+}
+
+impl Scale {
+    pub fn position(self, value: f64) -> f64 {
+        ((value - self.min) / (self.max - self.min)).clamp(0.0, 1.0).powf(self.skew)
+    }
+
+    pub fn value(self, position: f64) -> f64 {
+        self.min + (self.max - self.min) * position.clamp(0.0, 1.0).powf(self.skew.recip())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Number {
+        scale: Scale,
+        decimals: usize,
+    },
+    Seconds {
+        scale: Scale,
+        decimals: usize,
+    },
+    /// In hertz.
+    Pitch(Scale),
+    /// In decibels, from silence to +6.
+    Level,
+    /// `zero` is what zero is called, if it is special.
+    Count {
+        min: u32,
+        max: u32,
+        zero: Option<&'static str>,
+    },
+    /// The value is the index.
+    Choice(&'static [&'static str]),
+    Switch,
+    /// A switch that acts when it goes on.
+    Trigger,
+}
+
+impl Kind {
+    pub fn scale(self) -> Scale {
+        let steps = |min: u32, max: u32| Scale { min: min.into(), max: max.into(), skew: 1.0 };
+        match self {
+            Self::Number { scale, .. } | Self::Seconds { scale, .. } | Self::Pitch(scale) => scale,
+            Self::Level => Scale { min: SILENT_DB, max: 6.0, skew: 3.0 },
+            Self::Count { min, max, .. } => steps(min, max),
+            Self::Choice(names) => steps(0, names.len() as u32 - 1),
+            Self::Switch | Self::Trigger => steps(0, 1),
+        }
+    }
+
+    pub fn is_stepped(self) -> bool {
+        matches!(self, Self::Count { .. } | Self::Choice(_) | Self::Switch | Self::Trigger)
+    }
+
+    /// The nearest value that the parameter can have. Rounding to six digits undoes what a host's
+    /// single precision does, so that 0 dB is exactly unity and a session sounds the same anywhere.
+    pub(super) fn tidy(self, value: f64) -> f64 {
+        let Scale { min, max, .. } = self.scale();
+        let value = value.clamp(min, max);
+        let decimals = match self {
+            _ if self.is_stepped() => 0,
+            Self::Level => 3,
+            _ => 6 - (value.abs() as u32).checked_ilog10().map_or(0, |digits| digits as usize + 1),
+        };
+        rounded(value, decimals)
+    }
+
+    pub fn format(self, value: f64) -> String {
+        match self {
+            Self::Number { decimals, .. } => format!("{:.decimals$}", rounded(value, decimals)),
+            Self::Seconds { decimals, .. } => match rounded(value, decimals) {
+                seconds if seconds < 1.0 && decimals >= 3 => {
+                    format!("{:.*} ms", decimals - 3, seconds * 1e3)
+                }
+                seconds => format!("{seconds:.2} s"),
+            },
+            Self::Pitch(_) => {
+                format!("{:.1} Hz {}", rounded(value, 1), note::name(rounded(value, 1)))
+            }
+            Self::Level if rounded(value, 1) <= SILENT_DB => "-inf dB".into(),
+            Self::Level => format!("{:.1} dB", rounded(value, 1)),
+            Self::Count { zero: Some(name), .. } if value == 0.0 => name.into(),
+            Self::Count { .. } => format!("{value:.0}"),
+            Self::Choice(names) => names[(value as usize).min(names.len() - 1)].into(),
+            Self::Switch | Self::Trigger => if value > 0.0 { "On" } else { "Off" }.into(),
+        }
+    }
+
+    /// Reads whatever [`format`](Self::format) writes, and what people type. The result may be out
+    /// of range.
+    pub fn parse(self, text: &str) -> Option<f64> {
+        let text = text.trim().to_lowercase().replace('−', "-");
+        match (self, text.as_str()) {
+            (Self::Switch | Self::Trigger, "on" | "true" | "yes" | "1") => Some(1.0),
+            (Self::Switch | Self::Trigger, "off" | "false" | "no" | "0") => Some(0.0),
+            (Self::Switch | Self::Trigger, _) => None,
+            (Self::Choice(names), _) => choose(names, &text),
+            (Self::Count { zero: Some(name), .. }, _) if name.eq_ignore_ascii_case(&text) => {
+                Some(0.0)
+            }
+            (Self::Count { .. }, _) => {
+                quantity(&text, &[("cycles", 1.0)]).filter(|count| count.fract() == 0.0)
+            }
+            (Self::Level, "-inf" | "-inf db" | "-infdb" | "silence" | "off") => Some(SILENT_DB),
+            (Self::Level, _) => quantity(&text, &[("db", 1.0)]).map(|db| db.max(SILENT_DB)),
+            (Self::Pitch(_), _) => note::hz(&text).or_else(|| {
+                let before_note = text.split_inclusive("hz").next()?;
+                quantity(before_note, &[("khz", 1e3), ("hz", 1.0)])
+            }),
+            (Self::Seconds { .. }, _) => quantity(&text, &[("ms", 1e-3), ("s", 1.0)]),
+            (Self::Number { .. }, _) => quantity(&text, &[("%", 0.01)]),
+        }
+    }
+
+    /// The values that `--set` takes.
+    pub fn describe_range(self) -> String {
+        let Scale { min, max, .. } = self.scale();
+        match self {
+            Self::Number { .. } | Self::Count { zero: None, .. } => format!("{min} to {max}"),
+            Self::Count { zero: Some(name), .. } => {
+                format!("{min} ({}) to {max}", name.to_lowercase())
+            }
+            Self::Seconds { .. } => format!("{min} to {max} s"),
+            Self::Pitch(_) => format!("{min} to {max} Hz"),
+            Self::Level => format!("-inf to {max} dB"),
+            Self::Choice(names) => {
+                names.iter().map(|name| keyword(name)).collect::<Vec<_>>().join(", ")
+            }
+            Self::Switch | Self::Trigger => "on, off".into(),
+        }
+    }
+}
+
+/// How a choice is written in files and commands: `follow`, or `4` for "4 bars".
+pub(super) fn keyword(name: &str) -> String {
+    name.split(' ').next().unwrap_or(name).to_lowercase()
+}
+
+fn choose(names: &[&str], text: &str) -> Option<f64> {
+    let word = text.trim_end_matches("bars").trim_end_matches("bar").trim_end();
+    let word = if word == "0" { "off" } else { word };
+    names.iter().position(|name| keyword(name) == word).map(|index| index as f64)
+}
+
+/// A finite number, with a decimal point or comma, and one of `units` or none.
+fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+    let with_unit =
+        units.iter().find_map(|(unit, factor)| Some((text.strip_suffix(unit)?, *factor)));
+    let (number, factor) = with_unit.unwrap_or((text, 1.0));
+    let number: f64 = number.trim().replace(',', ".").parse().ok()?;
+    number.is_finite().then_some(number * factor)
+}
+
+/// Never negative zero.
+fn rounded(value: f64, decimals: usize) -> f64 {
+    let factor = 10f64.powi(decimals as i32);
+    (value * factor).round() / factor + 0.0
+}

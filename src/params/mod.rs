@@ -1,0 +1,13 @@
+//! Every parameter, declared once. The host, the editor, the command line and the manual all
+//! derive from [`table`].
+
+mod kind;
+pub mod manual;
+mod note;
+pub mod presets;
+mod table;
+mod values;
+
+pub use kind::{Kind, Scale};
+pub use table::{Group, Id, Spec};
+pub use values::{ParamError, Values};

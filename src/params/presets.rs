@@ -1,0 +1,106 @@
+//! The factory presets. They hold no audio, so choosing one keeps the take.
+
+use super::{Id, Values};
+
+pub struct Preset {
+    pub name: &'static str,
+    pub description: &'static str,
+    /// Where it differs from the defaults, as `--set` would put it.
+    changes: &'static str,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("there is no preset `{0}`; `lethe presets` lists them")]
+pub struct UnknownPreset(String);
+
+pub static FACTORY: [Preset; 12] = [
+    Preset {
+        name: "default",
+        description: "The take dissolves over a few minutes, and keeps its level and most of its colour",
+        changes: "",
+    },
+    Preset {
+        name: "paper",
+        description: "The published system: it drifts unsteered, swells or dies, and ends on 750 Hz",
+        changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 room=750",
+    },
+    Preset {
+        name: "sitting-room",
+        description: "After Lucier: a voice is slowly replaced by the resonances of one unchanging room",
+        changes: "explore=0 tone=0.15 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71",
+    },
+    Preset {
+        name: "tuned-drone",
+        description: "Anything becomes a steady drone on the harmonics of A; set Room to your key",
+        changes: "room=110 tone=0.7 explore=0.35 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
+    },
+    Preset {
+        name: "worn-groove",
+        description: "Two bars that stay on the beat while their edges wear away over many minutes",
+        changes: "sync=2 erosion=0.12 tone=1 explore=0.5 delayTimeMax=0.012 c11=0.85 c21=0.25 c31=0.25 c22=0.4 c33=0.4",
+    },
+    Preset {
+        name: "live-resonator",
+        description: "No loop: what you play rings in two short, slowly shifting delays",
+        changes: "autoCapture=off ampCircular=0 ampLive=0.7 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
+                  room=880 explore=0.3 lagTime=6 c11=0.1 c21=0.3 c31=0.3 c22=0.88 c33=0.88 c23=0.05 c32=0.05",
+    },
+    Preset {
+        name: "living-echo",
+        description: "No loop: long stereo echoes of what you play, which wander like worn tape",
+        changes: "autoCapture=off ampCircular=0 ampLive=0.8 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
+                  del1=0.3 del2=0.75 explore=0.3 lagTime=8 gUpdateEvery=40 c11=0 c22=0.35 c33=0.35 c23=0.35 c32=0.35",
+    },
+    Preset {
+        name: "afterimage",
+        description: "The take keeps returning clear, over a haze of its own past",
+        changes: "ampCircular=0.75 ampFixed=0.45 memory=1 tone=0.8 delayTimeMax=0.2",
+    },
+    Preset {
+        name: "palimpsest",
+        description: "Sound on sound: each new phrase is written over the fading ones",
+        changes: "bufDur=6 ampCircular=0.9 ampLive=0.7 erosion=0.5 tone=0.6 explore=0.6",
+    },
+    Preset {
+        name: "fugitive",
+        description: "The network flees its DNA in quick, pitch-bending lunges",
+        changes: "memory=-1 explore=1.6 gLR=0.8 lagTime=0.6 gUpdateEvery=7 tone=0.8 roomOn=off",
+    },
+    Preset {
+        name: "fog",
+        description: "Long delays wash out every attack within a few passes, and leave the colour",
+        changes: "delayTimeMin=0.2 delayTimeMax=0.9 del1=0.35 del2=0.7 c11=0.1 c12=0.05 c13=0.05 c22=0.55 c33=0.55 \
+                  c23=0.5 c32=-0.5 explore=0.25 lagTime=10 gUpdateEvery=50 tone=1 roomOn=off",
+    },
+    Preset {
+        name: "last-breath",
+        description: "An ending: the loop darkens and fades to silence within a few minutes",
+        changes: "sustain=0 tone=0 feedbackGBuffer=0.5 explore=0.6",
+    },
+];
+
+impl Preset {
+    pub fn named(name: &str) -> Result<&'static Self, UnknownPreset> {
+        let found = FACTORY.iter().find(|preset| preset.name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| UnknownPreset(name.into()))
+    }
+
+    pub fn values(&self) -> Values {
+        self.applied_to(&Values::default())
+    }
+
+    /// Dry and wet belong to the user's mix, and stay as they are.
+    pub fn applied_to(&self, current: &Values) -> Values {
+        let mut values = *current;
+        for id in Id::ALL {
+            if id.is_part_of_the_sound() && !matches!(id, Id::Dry | Id::Wet) {
+                values.set(id, id.spec().default);
+            }
+        }
+        for change in self.changes.split_whitespace() {
+            let (id, value) = Id::parse_assignment(change).expect("a test parses every preset");
+            values.set(id, value);
+        }
+        values
+    }
+}

@@ -1,0 +1,220 @@
+//! The table. Keys, ranges and skews are permanent: projects and automation depend on them.
+
+use super::kind::{Kind, SILENT_DB, Scale};
+use crate::control::Model;
+use crate::control::genome::{HIGHEST, LOWEST, START};
+use crate::dsp::level::db_to_gain;
+use crate::dsp::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
+use crate::dsp::pool::LONGEST_TAPE_SECONDS;
+use crate::engine::{FreezeSource, Settings, TransportMode};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Sources,
+    Output,
+    Take,
+    Loop,
+    Network,
+    Controller,
+}
+
+impl Group {
+    pub const ALL: [Self; 6] =
+        [Self::Sources, Self::Output, Self::Take, Self::Loop, Self::Network, Self::Controller];
+
+    pub fn name(self) -> String {
+        format!("{self:?}")
+    }
+}
+
+pub struct Spec {
+    /// The ID that hosts, sessions and `--set` know it by.
+    pub key: &'static str,
+    pub name: &'static str,
+    pub group: Group,
+    pub kind: Kind,
+    pub default: f64,
+    /// In a musician's words.
+    pub help: &'static str,
+    pub(super) apply: fn(&mut Settings, f64),
+}
+
+macro_rules! parameters {
+    ($($group:ident { $($id:ident $key:literal $name:literal $kind:expr, $default:expr, $apply:expr, $help:literal;)* })*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Id { $($($id,)*)* }
+
+        impl Id {
+            pub const ALL: [Self; [$($($key,)*)*].len()] = [$($(Self::$id,)*)*];
+        }
+
+        static SPECS: [Spec; Id::ALL.len()] = [$($(
+            Spec { key: $key, name: $name, group: Group::$group, kind: $kind, default: $default, help: $help, apply: $apply },
+        )*)*];
+    };
+}
+
+parameters! {
+    Sources {
+        AmpCircular "ampCircular" "Circular" AMOUNT, 1.0, |s, v| s.amps.circular = v,
+            "How much of the evolving loop you hear. It also feeds the next pass, so the loop fades away if this stays down.";
+        AmpFixed "ampFixed" "Fixed" AMOUNT, 0.0, |s, v| s.amps.fixed = v,
+            "How much of the untouched take goes in. It brings the original back into the loop.";
+        AmpLive "ampLive" "Live" AMOUNT, 0.0, |s, v| s.amps.live = v,
+            "How much of what you play now goes in. It resonates, and is layered into the loop.";
+        MixLag "mixLag" "Mix Lag" seconds(0.005, 5.0, 3), 0.05, |s, v| s.mix_lag_seconds = v,
+            "How long the three source faders take to settle.";
+    }
+    Output {
+        Dry "dry" "Dry" Kind::Level, 0.0, |s, v| s.dry_gain = gain(v),
+            "The level of your own signal, untouched and with no delay.";
+        Wet "wet" "Wet" Kind::Level, 0.0, |s, v| s.wet_gain = gain(v),
+            "The level of Lethe's sound. A limiter after it holds peaks under -1 dBFS.";
+        Bypass "bypass" "Bypass" Kind::Switch, 0.0, |s, v| s.bypass = v > 0.0,
+            "Passes only your own signal. The loop carries on unheard.";
+    }
+    Take {
+        BufDur "bufDur" "Take Length" seconds(0.25, LONGEST_TAPE_SECONDS, 2), 10.0, |s, v| s.take_seconds = v,
+            "How long the next automatic take or freeze is.";
+        Sync "sync" "Sync" Kind::Choice(&["Off", "1 bar", "2 bars", "4 bars", "8 bars", "16 bars"]), 0.0,
+            |s, v| s.sync_bars = (v as u32).checked_sub(1).map(|doublings| 1 << doublings),
+            "Makes the next take this many bars long, and keeps its loop in time with the song.";
+        AutoCapture "autoCapture" "Auto Capture" Kind::Switch, 1.0, |s, v| s.auto_capture = v > 0.0,
+            "With nothing in memory, the first sound starts a take.";
+        Record "record" "Record" Kind::Trigger, 0.0, |_, _| (),
+            "Records a new take for as long as it is on, up to a minute.";
+        Freeze "freeze" "Freeze" Kind::Trigger, 0.0, |_, _| (),
+            "Turns what you have just played into the new take.";
+        Rewind "rewind" "Rewind" Kind::Trigger, 0.0, |_, _| (),
+            "Starts again from the untouched take.";
+        Undo "undo" "Undo" Kind::Trigger, 0.0, |_, _| (),
+            "Brings back the loop from before the last take, import or clear. Again goes forward.";
+        Clear "clear" "Clear" Kind::Trigger, 0.0, |_, _| (),
+            "Empties the memory. Undo brings it back.";
+        FreezeFrom "freezeFrom" "Freeze From" Kind::Choice(&["Input", "Output"]), 0.0,
+            |s, v| s.freeze_source = [FreezeSource::Input, FreezeSource::Output][v as usize],
+            "Whether Freeze takes what you played or what Lethe made of it.";
+        Transport "transport" "Transport" Kind::Choice(&["Free", "Follow", "Restart"]), 1.0,
+            |s, v| s.transport = [TransportMode::Free, TransportMode::Follow, TransportMode::Restart][v as usize],
+            "Free always plays. Follow pauses when the song stops. Restart also rewinds at each start, so that every playback is the same.";
+    }
+    Loop {
+        Feedback "feedbackGBuffer" "Feedback" linear(0.0, 1.5, 2), 0.75, |s, v| s.buffer_feedback = v,
+            "How strongly each pass is recorded into the next, before Sustain evens it out.";
+        Sustain "sustain" "Sustain" AMOUNT, 1.0, |s, v| s.sustain = v,
+            "Holds the loop at the take's loudness. At zero it may swell or die away.";
+        Tone "tone" "Tone" AMOUNT, 0.5, |s, v| s.tone = v,
+            "Keeps the take's colour as its detail dissolves. At zero the sound narrows to a whistle.";
+        Erosion "erosion" "Erosion" AMOUNT, 1.0, |s, v| s.erosion = v,
+            "How much each pass wears away. At zero the loop stays exactly as it is now.";
+        Room "room" "Room" Kind::Pitch(Scale { min: LOWEST_ROOM_HZ, max: 1760.0, skew: 0.4 }), 110.0, |s, v| s.room_hz = v,
+            "The note whose harmonics the loop settles on. Tune it to your key.";
+        RoomOn "roomOn" "Room On" Kind::Switch, 1.0, |s, v| s.room_on = v > 0.0,
+            "Off, the loop is drawn toward no note.";
+    }
+    Network {
+        C11 "c11" "c11 Input to Out" gene(0), START[0], |s, v| s.control.home[0] = v,
+            "How much of the sources you hear directly.";
+        C12 "c12" "c12 Delay 1 to Out" gene(1), START[1], |s, v| s.control.home[1] = v,
+            "How much of the first echo comes back through the room to both sides.";
+        C13 "c13" "c13 Delay 2 to Out" gene(2), START[2], |s, v| s.control.home[2] = v,
+            "How much of the second echo comes back through the room to both sides.";
+        C21 "c21" "c21 Input to Delay 1" gene(3), START[3], |s, v| s.control.home[3] = v,
+            "How much of the sources goes into the first echo, on the left.";
+        C22 "c22" "c22 Delay 1 to Itself" gene(4), START[4], |s, v| s.control.home[4] = v,
+            "How long the first echo rings.";
+        C23 "c23" "c23 Delay 2 to Delay 1" gene(5), START[5], |s, v| s.control.home[5] = v,
+            "How much of the second echo spills into the first.";
+        C31 "c31" "c31 Input to Delay 2" gene(6), START[6], |s, v| s.control.home[6] = v,
+            "How much of the sources goes into the second echo, on the right.";
+        C32 "c32" "c32 Delay 1 to Delay 2" gene(7), START[7], |s, v| s.control.home[7] = v,
+            "How much of the first echo spills into the second.";
+        C33 "c33" "c33 Delay 2 to Itself" gene(8), START[8], |s, v| s.control.home[8] = v,
+            "How long the second echo rings.";
+        Del1 "del1" "Delay 1" gene(9), START[9], |s, v| s.control.home[9] = v,
+            "The first echo's time, from the shortest delay (0) to the longest (1).";
+        Del2 "del2" "Delay 2" gene(10), START[10], |s, v| s.control.home[10] = v,
+            "The second echo's time, from the shortest delay (0) to the longest (1).";
+        DelayTimeMin "delayTimeMin" "Shortest Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.001, |s, v| s.shortest_delay_seconds = v,
+            "The shortest that an echo can get.";
+        DelayTimeMax "delayTimeMax" "Longest Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.1, |s, v| s.longest_delay_seconds = v,
+            "The longest that an echo can get. Short is metallic, and long is spacious.";
+        LagTime "lagTime" "Glide" seconds(0.05, 10.0, 2), 2.0, |s, v| s.glide_seconds = v,
+            "How long the controller's changes take. Quick ones bend the pitch.";
+    }
+    Controller {
+        Model "model" "Model" Kind::Choice(&["Anchor", "Paper"]), 0.0, |s, v| s.control.model = [Model::Anchor, Model::Paper][v as usize],
+            "Anchor steers by the DNA. Paper drifts, as the published system does.";
+        Memory "memory" "Memory" linear(-1.0, 1.0, 2), 0.5, |s, v| s.control.memory = v,
+            "Above zero the network returns to how it sounded at first, and below zero it flees. Anchor only.";
+        Explore "explore" "Explore" linear(0.0, 2.0, 2), 1.0, |s, v| s.control.explore = v,
+            "How boldly the controller tries things out. At zero the network holds still.";
+        DiscriminatorRate "dLR" "Judge Rate" Kind::Number { scale: Scale { min: 0.0, max: 0.1, skew: 0.5 }, decimals: 4 }, 0.005,
+            |s, v| s.control.discriminator_rate = v,
+            "How quickly the judge (D) learns to tell the DNA from the present.";
+        GeneratorRate "gLR" "Steering Rate" linear(0.0, 2.0, 2), 0.5, |s, v| s.control.generator_rate = v,
+            "How far the network moves toward what the judge liked. At zero it learns nothing.";
+        UpdateEvery "gUpdateEvery" "Update Every" Kind::Count { min: 1, max: 100, zero: None }, 10.0, |s, v| s.control.update_every_cycles = v as u64,
+            "How many cycles each experiment lasts. There are ten to a second.";
+        WarmUpCycles "warmUpCycles" "Warm-up" Kind::Count { min: 0, max: 600, zero: Some("Auto") }, 0.0, |s, v| s.control.warm_up_cycles = v as u64,
+            "How many cycles are spent learning the DNA. Auto is one pass.";
+        ArchiveSize "archiveSize" "Archive Size" Kind::Count { min: 8, max: 600, zero: None }, 100.0, |s, v| s.control.archive_size = v as usize,
+            "How many moments the DNA holds.";
+        ArchiveThreshold "archiveThreshold" "Archive Threshold" AMOUNT, 0.55, |s, v| s.control.archive_threshold = v,
+            "Moments that score higher than this join the DNA. Paper only.";
+        AntiCorrelation "coupAC" "See-saw" AMOUNT, 0.4, |s, v| s.control.coupling.anti_correlation = v,
+            "When one echo learns to ring longer, the other rings shorter.";
+        CoCorrelation "coupCC" "Cross Link" AMOUNT, 0.6, |s, v| s.control.coupling.co_correlation = v,
+            "The two spills between the echoes move together.";
+        Follow "coupFF" "Input Follow" AMOUNT, 0.25, |s, v| s.control.coupling.follow = v,
+            "An echo that learns to ring longer is also fed more.";
+        Seed "seed" "Seed" Kind::Count { min: 0, max: 9999, zero: None }, 1.0, |s, v| s.control.seed = v as u32,
+            "Another number gives another path. The same number and Rewind give the same one.";
+    }
+}
+
+const AMOUNT: Kind = linear(0.0, 1.0, 2);
+
+const fn linear(min: f64, max: f64, decimals: usize) -> Kind {
+    Kind::Number { scale: Scale { min, max, skew: 1.0 }, decimals }
+}
+
+const fn seconds(min: f64, max: f64, decimals: usize) -> Kind {
+    Kind::Seconds { scale: Scale { min, max, skew: 0.4 }, decimals }
+}
+
+const fn gene(index: usize) -> Kind {
+    linear(LOWEST[index], HIGHEST[index], 2)
+}
+
+fn gain(db: f64) -> f64 {
+    if db <= SILENT_DB { 0.0 } else { db_to_gain(db) }
+}
+
+impl Id {
+    /// Row by row.
+    pub const MATRIX: [Self; 9] = [
+        Self::C11,
+        Self::C12,
+        Self::C13,
+        Self::C21,
+        Self::C22,
+        Self::C23,
+        Self::C31,
+        Self::C32,
+        Self::C33,
+    ];
+
+    pub fn spec(self) -> &'static Spec {
+        &SPECS[self as usize]
+    }
+
+    pub fn from_key(key: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|id| id.spec().key == key)
+    }
+
+    /// Triggers and bypass are things that one does, and no session or preset does them.
+    pub fn is_part_of_the_sound(self) -> bool {
+        self != Self::Bypass && self.spec().kind != Kind::Trigger
+    }
+}

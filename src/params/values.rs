@@ -1,0 +1,109 @@
+//! A value for every parameter.
+
+use serde_json::Value;
+
+use super::kind::keyword;
+use super::{Id, Kind};
+use crate::engine::{Action, Settings};
+use crate::session::Parameters;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum ParamError {
+    #[error("there is no parameter `{0}`; `lethe params` lists them")]
+    Unknown(String),
+    #[error("`{0}` is not of the form ID=VALUE")]
+    Form(String),
+    #[error("`{text}` is not a value of `{}`, which takes {}", id.spec().key, id.spec().kind.describe_range())]
+    Value { id: Id, text: String },
+}
+
+/// Always in range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Values([f64; Id::ALL.len()]);
+
+impl Default for Values {
+    fn default() -> Self {
+        Self(Id::ALL.map(|id| id.spec().default))
+    }
+}
+
+impl Values {
+    pub fn get(&self, id: Id) -> f64 {
+        self.0[id as usize]
+    }
+
+    pub fn is_on(&self, id: Id) -> bool {
+        self.get(id) > 0.0
+    }
+
+    /// Takes the nearest value in range, and the default for NaN.
+    pub fn set(&mut self, id: Id, value: f64) {
+        let spec = id.spec();
+        self.0[id as usize] = if value.is_nan() { spec.default } else { spec.kind.tidy(value) };
+    }
+
+    pub fn with(mut self, changes: &[(Id, f64)]) -> Self {
+        changes.iter().for_each(|(id, value)| self.set(*id, *value));
+        self
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for id in Id::ALL {
+            (id.spec().apply)(&mut settings, self.get(id));
+        }
+        settings
+    }
+
+    pub fn to_stored(&self) -> Parameters {
+        let stored = |id: Id| match id.spec().kind {
+            Kind::Switch | Kind::Trigger => Value::from(self.is_on(id)),
+            Kind::Choice(names) => Value::from(keyword(names[self.get(id) as usize])),
+            Kind::Count { .. } => Value::from(self.get(id) as u64),
+            _ => Value::from(self.get(id)),
+        };
+        let ids = Id::ALL.into_iter().filter(|id| id.is_part_of_the_sound());
+        ids.map(|id| (id.spec().key.to_owned(), stored(id))).collect()
+    }
+
+    /// What is missing has its default, what is unknown is passed over, and what is out of range
+    /// is brought into it.
+    pub fn from_stored(parameters: &Parameters) -> Result<Self, ParamError> {
+        let mut values = Self::default();
+        for id in Id::ALL.into_iter().filter(|id| id.is_part_of_the_sound()) {
+            let Some(stored) = parameters.get(id.spec().key) else { continue };
+            let text = stored.as_str().map_or_else(|| stored.to_string(), str::to_owned);
+            // A tool may have rewritten 10 as 10.0.
+            let text = stored.as_f64().map_or(text, |number| number.to_string());
+            values.set(id, id.spec().kind.parse(&text).ok_or(ParamError::Value { id, text })?);
+        }
+        Ok(values)
+    }
+}
+
+impl Id {
+    /// Reads `ID=VALUE`, and refuses a value that is out of range.
+    pub fn parse_assignment(assignment: &str) -> Result<(Self, f64), ParamError> {
+        let (key, text) =
+            assignment.split_once('=').ok_or_else(|| ParamError::Form(assignment.into()))?;
+        let id = Self::ALL.into_iter().find(|id| id.spec().key.eq_ignore_ascii_case(key.trim()));
+        let id = id.ok_or_else(|| ParamError::Unknown(key.into()))?;
+        let (kind, scale) = (id.spec().kind, id.spec().kind.scale());
+        let value =
+            kind.parse(text).filter(|value| (scale.min - 1e-9..=scale.max + 1e-9).contains(value));
+        Ok((id, value.ok_or_else(|| ParamError::Value { id, text: text.into() })?))
+    }
+
+    /// What it means for this parameter to go on, or off.
+    pub fn action(self, on: bool) -> Option<Action> {
+        match (self, on) {
+            (Self::Record, true) => Some(Action::StartRecording),
+            (Self::Record, false) => Some(Action::StopRecording),
+            (Self::Freeze, true) => Some(Action::Freeze),
+            (Self::Rewind, true) => Some(Action::Rewind),
+            (Self::Undo, true) => Some(Action::Undo),
+            (Self::Clear, true) => Some(Action::Clear),
+            _ => None,
+        }
+    }
+}

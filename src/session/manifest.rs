@@ -1,0 +1,90 @@
+//! `session.json`.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{EditorSize, FORMAT_VERSION, MANIFEST, Parameters, Session, SessionError};
+use crate::control::Controller;
+use crate::engine::Progress;
+
+const FORMAT_NAME: &str = "lethe-session";
+/// No number that Lethe writes comes near this, and none below it can overflow the controller.
+const LARGEST_NUMBER: f64 = 1e15;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Manifest {
+    format: String,
+    version: u64,
+    #[serde(default)]
+    pub parameters: Parameters,
+    pub editor: Option<EditorSize>,
+    pub take: Option<TakeEntry>,
+    pub controller: Option<Controller>,
+}
+
+/// A WAV header holds only whole rates, so the exact ones stand here.
+#[derive(Serialize, Deserialize)]
+pub(super) struct TakeEntry {
+    pub rate_hz: f64,
+    /// None while there is no `loop.wav`.
+    pub loop_rate_hz: Option<f64>,
+    #[serde(default)]
+    pub progress: Progress,
+}
+
+impl Manifest {
+    pub fn of(session: &Session) -> Self {
+        let take = session.memory.take.as_ref().map(|take| TakeEntry {
+            rate_hz: take.frozen.stored().rate_hz(),
+            loop_rate_hz: take.evolved.as_ref().map(|reel| reel.stored().rate_hz()),
+            progress: take.progress,
+        });
+        Self {
+            format: FORMAT_NAME.into(),
+            version: FORMAT_VERSION,
+            parameters: session.parameters.clone(),
+            editor: session.editor,
+            take,
+            controller: session.memory.controller.clone(),
+        }
+    }
+
+    pub fn parse(bytes: &[u8]) -> Result<Self, SessionError> {
+        let damaged =
+            |reason: &dyn std::fmt::Display| SessionError::Damaged(format!("{MANIFEST}: {reason}"));
+        // A byte-order mark overrides UTF-8, and is removed.
+        let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
+        let mut json: Value = serde_json::from_str(&text).map_err(|error| damaged(&error))?;
+        tidy_numbers(&mut json)
+            .map_err(|number| damaged(&format!("the number {number:e} is out of range")))?;
+        if json["format"] != FORMAT_NAME {
+            return Err(SessionError::Foreign(format!(
+                "{MANIFEST} does not name the format `{FORMAT_NAME}`"
+            )));
+        }
+        // The version comes before the rest, which a newer format is free to change.
+        match json["version"].as_u64() {
+            Some(1..=FORMAT_VERSION) => {
+                serde_path_to_error::deserialize(json).map_err(|error| damaged(&error))
+            }
+            Some(newer) if newer > FORMAT_VERSION => Err(SessionError::Newer(newer)),
+            _ => Err(damaged(&"it has no valid version")),
+        }
+    }
+}
+
+/// Accepts 3.0 for 3, as JSON does, and returns the first number that is too large.
+fn tidy_numbers(json: &mut Value) -> Result<(), f64> {
+    match json {
+        Value::Array(items) => items.iter_mut().try_for_each(tidy_numbers),
+        Value::Object(fields) => fields.values_mut().try_for_each(tidy_numbers),
+        _ => match json.as_f64() {
+            Some(number) if number.abs() > LARGEST_NUMBER => Err(number),
+            Some(number) if number.fract() == 0.0 && number.is_sign_positive() => {
+                *json = Value::from(number as u64);
+                Ok(())
+            }
+            _ => Ok(()),
+        },
+    }
+}

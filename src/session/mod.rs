@@ -1,0 +1,89 @@
+//! The one stored format, for `.lethe` files and DAW projects alike: a zip of `session.json`,
+//! `take.wav` and `loop.wav`. `docs/file-format.md` describes it.
+
+mod manifest;
+mod read;
+mod write;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufReader, Cursor};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::Memory;
+use crate::io::staged::StagedFile;
+use crate::io::{FileError, InFile};
+
+pub const FORMAT_VERSION: u64 = 1;
+const MOST_UNPACKED_BYTES: u64 = 512_000_000;
+
+const MANIFEST: &str = "session.json";
+const TAKE: &str = "take.wav";
+const LOOP: &str = "loop.wav";
+
+/// Values by parameter ID.
+pub type Parameters = BTreeMap<String, serde_json::Value>;
+
+#[derive(Clone, Default)]
+pub struct Session {
+    pub parameters: Parameters,
+    pub memory: Memory,
+    pub editor: Option<EditorSize>,
+}
+
+/// In points, before zoom.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EditorSize {
+    pub width: f32,
+    pub height: f32,
+    pub zoom: f32,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SessionError {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error("it is not a Lethe session ({0})")]
+    Foreign(String),
+    #[error("the session is cut short: its zip directory is missing")]
+    CutShort,
+    #[error("the session is damaged: {0}")]
+    Damaged(String),
+    #[error(
+        "the session is from a newer Lethe: its format is {0}, and this one reads up to {FORMAT_VERSION}"
+    )]
+    Newer(u64),
+    #[error("the session is too large: it unpacks to {} MB, and the limit is {} MB", .0 / 1_000_000, MOST_UNPACKED_BYTES / 1_000_000)]
+    TooLarge(u64),
+}
+
+impl Session {
+    /// The same session always gives the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        write::pack(self).expect("writing to memory cannot fail")
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, SessionError> {
+        read::unpack(Cursor::new(bytes))
+    }
+
+    /// For hosts, which store text. Z85 adds a quarter to the size where Base64 adds a third.
+    pub fn to_text(&self) -> String {
+        z85::encode(self.to_bytes())
+    }
+
+    pub fn from_text(text: &str) -> Result<Self, SessionError> {
+        let bytes = z85::decode(text).map_err(|error| SessionError::Damaged(error.to_string()))?;
+        Self::from_bytes(&bytes)
+    }
+
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        read::unpack(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
+    }
+
+    pub fn save(&self, path: &Path) -> Result<(), FileError> {
+        StagedFile::create(path)?.commit_with(&self.to_bytes())
+    }
+}

@@ -1,0 +1,121 @@
+//! Unpacks a session, trusting nothing in it.
+
+use std::fmt::Display;
+use std::io::{self, BufReader, Read, Seek};
+
+use zip::ZipArchive;
+
+use super::manifest::Manifest;
+use super::{LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE};
+use crate::dsp::pool::LONGEST_TAPE_SECONDS;
+use crate::dsp::tape::Tape;
+use crate::engine::{Memory, Reel, SHORTEST_TAKE_SECONDS, Take};
+use crate::io::audio::{RATES_HZ, Source, read_clip};
+use crate::io::wav_reader::WavReader;
+
+/// Thirty times the largest that Lethe writes.
+const MOST_MANIFEST_BYTES: u64 = 8_000_000;
+
+pub(super) fn unpack(reader: impl Read + Seek) -> Result<Session, SessionError> {
+    let mut package = Package::open(reader)?;
+    let manifest = Manifest::parse(&package.read(MANIFEST, |entry| {
+        let mut bytes = Vec::new();
+        entry
+            .take(MOST_MANIFEST_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| error.to_string())?;
+        if bytes.len() as u64 > MOST_MANIFEST_BYTES {
+            Err("it is far too large".into())
+        } else {
+            Ok(bytes)
+        }
+    })?)?;
+    let take = match manifest.take {
+        Some(entry) => Some(Take {
+            frozen: package.read(TAKE, |wav| read_reel(wav, entry.rate_hz))?,
+            evolved: entry
+                .loop_rate_hz
+                .map(|rate_hz| package.read(LOOP, |wav| read_reel(wav, rate_hz)))
+                .transpose()?,
+            progress: entry.progress,
+        }),
+        None => None,
+    };
+    let memory = Memory { take, controller: manifest.controller };
+    Ok(Session { parameters: manifest.parameters, memory, editor: manifest.editor })
+}
+
+struct Package<R> {
+    zip: ZipArchive<R>,
+    /// Not empty if the session was unpacked and its folder zipped again.
+    folder: String,
+}
+
+impl<R: Read + Seek> Package<R> {
+    fn open(mut reader: R) -> Result<Self, SessionError> {
+        let mut magic = Vec::new();
+        reader.by_ref().take(2).read_to_end(&mut magic)?;
+        if magic != b"PK" {
+            return Err(SessionError::Foreign(
+                if magic.is_empty() { "it is empty" } else { "it is not a zip" }.into(),
+            ));
+        }
+        let zip = ZipArchive::new(reader).map_err(|error| match error {
+            zip::result::ZipError::InvalidArchive(reason) if reason.contains("find EOCD") => {
+                SessionError::CutShort
+            }
+            other => SessionError::Damaged(other.to_string()),
+        })?;
+        let sizes = (0..zip.len()).filter_map(|index| Some(zip.by_index_data(index).ok()?.size()));
+        let unpacked_bytes = sizes.fold(0, u64::saturating_add);
+        if unpacked_bytes > MOST_UNPACKED_BYTES {
+            return Err(SessionError::TooLarge(unpacked_bytes));
+        }
+        let folders =
+            zip.file_names().filter_map(|name| Some(name.ok()?.strip_suffix(MANIFEST)?.to_owned()));
+        let folder = folders
+            .filter(|folder| folder.is_empty() || folder.ends_with(['/', '\\']))
+            .min_by_key(String::len);
+        Ok(Self {
+            folder: folder.ok_or_else(|| SessionError::Foreign(format!("it has no {MANIFEST}")))?,
+            zip,
+        })
+    }
+
+    fn read<T>(
+        &mut self,
+        name: &str,
+        parse: impl FnOnce(&mut dyn Read) -> Result<T, String>,
+    ) -> Result<T, SessionError> {
+        let damaged = |reason: &dyn Display| SessionError::Damaged(format!("{name}: {reason}"));
+        let entry =
+            self.zip.by_name(&format!("{}{name}", self.folder)).map_err(|error| damaged(&error))?;
+        // One byte more than was declared lets the zip reach the end, where it checks its CRC.
+        let limit = entry.size() + 1;
+        let mut entry = entry.take(limit);
+        let parsed = parse(&mut entry).map_err(|reason| damaged(&reason))?;
+        io::copy(&mut entry, &mut io::sink()).map_err(|error| damaged(&error))?;
+        if entry.limit() == 0 {
+            Err(damaged(&"it is larger than the zip says"))
+        } else {
+            Ok(parsed)
+        }
+    }
+}
+
+fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<Reel, String> {
+    let mut source = WavReader::new(BufReader::new(wav)).map_err(|error| error.to_string())?;
+    if !RATES_HZ.contains(&source.rate_hz()) {
+        return Err(format!("its sample rate is {} Hz", source.rate_hz()));
+    }
+    // Both limits leave room for the rounding of rates and of synced passes.
+    let (mut clip, warning) =
+        read_clip(&mut source, LONGEST_TAPE_SECONDS + 1.0).map_err(|error| error.to_string())?;
+    if warning.is_some() || clip.seconds() < SHORTEST_TAKE_SECONDS / 4.0 {
+        return Err(format!("it is cut short, or too long ({:.2} s were read)", clip.seconds()));
+    }
+    if exact_rate_hz.round() == clip.rate_hz {
+        clip.rate_hz = exact_rate_hz;
+    }
+    Ok(Reel::new(Tape::from_clip(&clip)))
+}
