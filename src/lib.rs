@@ -1,7 +1,44 @@
+//! Lethe records a take, freezes it as DNA, and lets it dissolve through a 3×3 feedback delay
+//! network that a small adversarial controller keeps reshaping.
+//!
+//! It follows Vitucci, Di Furia and Scagliola, *Memory as Transformation: LETHE* (arXiv
+//! 2609.04289), and section numbers in comments are that paper's.
+//!
+//! Imports point only down this list:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | [`cli`], [`plugin`] | the two front ends |
+//! | [`editor`] | views of telemetry, and commands |
+//! | [`params`] | the one table of parameters, and the factory presets |
+//! | [`session`], [`io`] | the stored format; audio files and logs |
+//! | [`engine`] | the life of a take, and the sample clock |
+//! | [`control`] | the controller and its two models |
+//! | [`dsp`] | signal processing |
+//!
+//! ```
+//! use lethe::engine::{Engine, Unlinked};
+//! use lethe::params::{Id, Values};
+//!
+//! let values = Values::default().with(&[(Id::BufDur, 0.5)]);
+//! let mut engine = Engine::new(48_000.0, &values.settings())?;
+//!
+//! // Half a second of a tone starts a take by itself, and the loop carries on in the silence.
+//! let mut audio = vec![[0.0; 2]; 96_000];
+//! for (index, frame) in audio[..24_000].iter_mut().enumerate() {
+//!     *frame = [0.2 * (index as f32 / 20.0).sin(); 2];
+//! }
+//! engine.process(&mut audio, &mut Unlinked);
+//! assert!(audio[72_000..].iter().any(|frame| frame[0].abs() > 0.01));
+//! # Ok::<(), lethe::engine::StartError>(())
+//! ```
+
 pub mod cli;
 pub mod control;
 pub mod dsp;
+pub mod editor;
 pub mod engine;
 pub mod io;
 pub mod params;
+pub mod plugin;
 pub mod session;

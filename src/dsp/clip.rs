@@ -52,7 +52,8 @@ pub fn resampler(from_hz: f64, to_hz: f64) -> Box<dyn Resampler<f32>> {
     if from_hz % 50.0 == 0.0 && to_hz % 50.0 == 0.0 {
         let (from, to, window) =
             (from_hz as usize, to_hz as usize, WindowFunction::BlackmanHarris2);
-        let fft = Fft::new_custom(from, to, RESAMPLER_CHUNK_FRAMES, 1, 2, window, FixedSync::Both);
+        // 40 ms is an even number of frames at both rates, so the latency is a whole number.
+        let fft = Fft::new_custom(from, to, from / 25, 1, 2, window, FixedSync::Both);
         return Box::new(fft.expect("rates are positive"));
     }
     let sinc = SincInterpolationParameters::new(256, WindowFunction::BlackmanHarris2);

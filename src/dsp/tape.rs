@@ -42,13 +42,31 @@ pub struct Tape {
     skipped_frames: usize,
     frames: usize,
     rate_hz: f64,
+    recording: u64,
+    start_frame: u64,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TapeId([u64; 3]);
 
 impl Tape {
     /// An empty tape to [`append`](Self::append) to.
     pub fn blank(pool: &Pool) -> Self {
-        let (page_frames, rate_hz) = (pool.page_frames(), pool.rate_hz());
-        Self { pages: ArrayVec::new(), page_frames, skipped_frames: 0, frames: 0, rate_hz }
+        Self::empty(pool.page_frames(), pool.rate_hz())
+    }
+
+    fn empty(page_frames: usize, rate_hz: f64) -> Self {
+        static RECORDINGS: AtomicU64 = AtomicU64::new(0);
+        let (pages, recording) = (ArrayVec::new(), RECORDINGS.fetch_add(1, Relaxed));
+        Self {
+            pages,
+            page_frames,
+            skipped_frames: 0,
+            frames: 0,
+            rate_hz,
+            recording,
+            start_frame: 0,
+        }
     }
 
     /// Allocates. Faulty samples become silence.
@@ -57,7 +75,7 @@ impl Tape {
         let frames = clip.frames.len();
         let page = Arc::new(Page { cells: Arc::new(cells.collect()), range: 0..frames });
         let pages = [page].into_iter().collect();
-        Self { pages, page_frames: frames.max(1), skipped_frames: 0, frames, rate_hz: clip.rate_hz }
+        Self { pages, frames, ..Self::empty(frames.max(1), clip.rate_hz) }
     }
 
     /// Allocates.
@@ -79,10 +97,9 @@ impl Tape {
         self.frames as f64 / self.rate_hz
     }
 
-    /// Whether both are the same stretch of the same recording.
-    pub fn is(&self, other: &Self) -> bool {
-        let place = |tape: &Self| (tape.pages.first().map(Arc::as_ptr), tape.skipped_frames);
-        self.frames == other.frames && place(self) == place(other)
+    /// Differs for any two stretches of recording, and keeps no audio alive.
+    pub fn id(&self) -> TapeId {
+        TapeId([self.recording, self.start_frame, self.frames as u64])
     }
 
     /// Past the end is silence.
@@ -132,6 +149,7 @@ impl Tape {
         let dropped = self.frames.saturating_sub(frames);
         self.frames -= dropped;
         self.skipped_frames += dropped;
+        self.start_frame += dropped as u64;
         if self.skipped_frames >= self.page_frames {
             self.pages.drain(..self.skipped_frames / self.page_frames);
             self.skipped_frames %= self.page_frames;

@@ -8,7 +8,7 @@ use crate::dsp::Frame;
 /// A step of the controller that falls due one cycle from now.
 #[derive(Clone, Copy, Debug)]
 pub struct Job {
-    /// Never repeats within one engine.
+    /// Never repeats, so a result can never be taken for another job's.
     pub id: u64,
     pub measurement: Measurement,
     pub settings: ControlSettings,

@@ -125,6 +125,10 @@ impl MatrixGlide {
         std::array::from_fn(|i| self.heard[i].value() - self.unperturbed[i].value())
     }
 
+    pub fn learned(&self) -> Matrix {
+        genome::matrix(&self.offset.to)
+    }
+
     pub fn delay_frames(&self) -> [f64; 2] {
         self.delay_frames.each_ref().map(Track::value)
     }

@@ -134,6 +134,7 @@ impl Engine {
                 // Not even a fade of what was playing may reach this playback.
                 self.player.silence();
                 self.output = Output::new(&self.scene);
+                self.player.unhold();
                 self.player.start(self.memory().rewound(), &self.scene);
             }
             (false, true, _) => {

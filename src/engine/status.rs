@@ -37,6 +37,8 @@ pub struct Status {
     /// The values in force, after every glide and guard.
     pub matrix: Matrix,
     pub delay_seconds: [f64; 2],
+    /// The controller's offset from the user's values.
+    pub learned: Matrix,
     /// Whether ρ or the loop gain is being held to its limit.
     pub guarded: bool,
     pub limiting: bool,
@@ -69,6 +71,7 @@ impl Engine {
             playhead: if take.is_some() { looper.playhead() } else { 0.0 },
             matrix: looper.matrix().in_force(),
             delay_seconds: looper.matrix().delay_frames().map(|frames| frames / self.scene.rate_hz),
+            learned: looper.matrix().learned(),
             guarded: looper.matrix().is_guarded(),
             limiting: self.output.is_limiting(),
             refused_takes: self.refused_takes,

@@ -5,6 +5,7 @@
 //! out, and if none has, it is worked out here. The result is the same either way.
 
 use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::matrix_glide::MatrixGlide;
 use super::{Amps, Job, Link, Report, Scene};
@@ -20,7 +21,6 @@ const SOUND_POWER: f64 = 1e-7;
 pub(super) struct Steering {
     controller: Controller,
     pending: Option<(Job, Amps)>,
-    jobs_made: u64,
     cycles: u64,
     cycle_frames: usize,
     frames_left: usize,
@@ -35,7 +35,6 @@ impl Steering {
         Self {
             controller: Controller::new(&scene.settings.control),
             pending: None,
-            jobs_made: 0,
             cycles: 0,
             cycle_frames: 0,
             frames_left: 0,
@@ -110,8 +109,12 @@ impl Steering {
             || self.controller.is_warmed_up()
             || measurement.input > SOUND_POWER
         {
-            self.jobs_made += 1;
-            let job = Job { id: self.jobs_made, measurement, settings: scene.settings.control };
+            static JOBS: AtomicU64 = AtomicU64::new(0);
+            let job = Job {
+                id: JOBS.fetch_add(1, Ordering::Relaxed),
+                measurement,
+                settings: scene.settings.control,
+            };
             link.offer(&job, &self.controller);
             self.pending = Some((job, scene.settings.amps));
         }

@@ -62,7 +62,7 @@ pub fn open(path: &Path) -> Result<Box<dyn Source>, AudioError> {
     let source: Box<dyn Source> = match file.fill_buf()? {
         [] => return Err(AudioError::Empty),
         head if wav_reader::recognises(head) => Box::new(WavReader::new(file)?),
-        _ => Box::new(CodecReader::new(File::open(path)?)?),
+        _ => Box::new(CodecReader::open(path)?),
     };
     if RATES_HZ.contains(&source.rate_hz()) {
         Ok(source)

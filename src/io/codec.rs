@@ -2,12 +2,13 @@
 
 use std::fs::File;
 use std::io::ErrorKind;
+use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
 use super::audio::{AudioError, Source, fold};
 use crate::dsp::Frame;
@@ -26,15 +27,14 @@ pub(super) struct CodecReader {
 }
 
 impl CodecReader {
-    pub fn new(file: File) -> Result<Self, AudioError> {
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
-        let format = symphonia::default::get_probe()
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .map_err(|error| match error {
-                Error::DecodeError(reason) => AudioError::Damaged(reason.into()),
-                Error::IoError(error) if error.kind() != ErrorKind::UnexpectedEof => error.into(),
-                _ => AudioError::UnknownFormat,
-            })?;
+    pub fn open(path: &Path) -> Result<Self, AudioError> {
+        // Given the chance, the AIFF reader looks past the audio, and fails if that is cut short.
+        let format = match probe(Box::new(File::open(path)?)) {
+            Ok(format) => format,
+            Err(error) => {
+                probe(Box::new(ReadOnlySource::new(File::open(path)?))).map_err(|_| error)?
+            }
+        };
         let track = format.default_track(TrackType::Audio).ok_or(AudioError::UnknownFormat)?;
         let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
         let parameters = parameters.ok_or(AudioError::UnknownFormat)?;
@@ -62,6 +62,21 @@ impl CodecReader {
         }
         Ok(true)
     }
+}
+
+fn probe(source: Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>, AudioError> {
+    let stream = MediaSourceStream::new(source, Default::default());
+    let found = symphonia::default::get_probe().probe(
+        &Hint::new(),
+        stream,
+        Default::default(),
+        Default::default(),
+    );
+    found.map_err(|error| match error {
+        Error::DecodeError(reason) => AudioError::Damaged(reason.into()),
+        Error::IoError(error) if error.kind() != ErrorKind::UnexpectedEof => error.into(),
+        _ => AudioError::UnknownFormat,
+    })
 }
 
 impl Source for CodecReader {

@@ -55,7 +55,12 @@ impl Manifest {
         // A byte-order mark overrides UTF-8, and is removed.
         let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
         let mut json: Value = serde_json::from_str(&text).map_err(|error| damaged(&error))?;
-        tidy_numbers(&mut json)
+        // Parameters are left as they are, for the table to judge.
+        let fields =
+            json.as_object_mut().into_iter().flatten().filter(|(name, _)| *name != "parameters");
+        fields
+            .map(|(_, field)| field)
+            .try_for_each(tidy_numbers)
             .map_err(|number| damaged(&format!("the number {number:e} is out of range")))?;
         if json["format"] != FORMAT_NAME {
             return Err(SessionError::Foreign(format!(

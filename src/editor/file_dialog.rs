@@ -1,0 +1,185 @@
+//! Lethe's own file dialog. It works by mouse alone, and where the system offers no dialog.
+
+use std::path::PathBuf;
+
+use egui::{Button, Context, Label, Modal, RichText, ScrollArea, TextEdit, Ui};
+
+use super::{Command, Desk, FileJob, theme};
+use crate::io::folder::{self, Entry};
+
+/// Short enough for any file system, even if every character takes four bytes.
+const LONGEST_NAME: usize = 60;
+
+#[derive(Default)]
+pub struct FileDialog {
+    sessions: Vec<Entry>,
+    audio: Vec<Entry>,
+    stage: Stage,
+}
+
+#[derive(Default)]
+enum Stage {
+    #[default]
+    Closed,
+    /// Until the user picks or types a name, the first free one is offered.
+    Choosing {
+        job: FileJob,
+        name: Option<String>,
+    },
+    Confirming {
+        job: FileJob,
+        path: PathBuf,
+    },
+}
+
+/// How the user left the dialog.
+enum Answer {
+    Cancel,
+    Send(Command),
+}
+
+impl FileDialog {
+    pub fn sessions(&self) -> &[Entry] {
+        &self.sessions
+    }
+
+    pub fn set_listing(&mut self, sessions: Vec<Entry>, audio: Vec<Entry>) {
+        (self.sessions, self.audio) = (sessions, audio);
+    }
+
+    pub fn open(&mut self, job: FileJob, desk: &mut dyn Desk) {
+        desk.send(Command::ListFolder);
+        self.stage = Stage::Choosing { job, name: None };
+    }
+
+    pub fn confirm_replacing(&mut self, job: FileJob, path: PathBuf) {
+        self.stage = Stage::Confirming { job, path };
+    }
+
+    pub fn show(&mut self, context: &Context, desk: &mut dyn Desk) {
+        if matches!(self.stage, Stage::Closed) {
+            return;
+        }
+        let frame = egui::Frame::popup(&context.global_style()).inner_margin(16);
+        let modal = Modal::new(egui::Id::unique("files")).frame(frame).show(context, |ui| {
+            ui.set_width(400.0);
+            match &mut self.stage {
+                Stage::Closed => None,
+                Stage::Confirming { job, path } => confirm(ui, *job, path),
+                Stage::Choosing { job, name } => {
+                    let all = self.sessions.iter().chain(&self.audio);
+                    let entries: Vec<_> = all
+                        .filter(|entry| folder::has_extension(&entry.path, job.extensions()))
+                        .collect();
+                    choose(ui, *job, name, &entries, desk)
+                }
+            }
+        });
+        if modal.should_close() || modal.inner.is_some() {
+            self.stage = Stage::Closed;
+        }
+        if let Some(Answer::Send(command)) = modal.inner {
+            desk.send(command);
+        }
+    }
+}
+
+fn choose(
+    ui: &mut Ui,
+    job: FileJob,
+    chosen_name: &mut Option<String>,
+    entries: &[&Entry],
+    desk: &dyn Desk,
+) -> Option<Answer> {
+    let file = |path: PathBuf| Some(Answer::Send(Command::File { job, path, overwrite: false }));
+    let mut answer = None;
+    ui.label(RichText::new(job.title()).font(theme::LARGE));
+    ui.add(
+        Label::new(RichText::new(format!("In {}", desk.folder().0.display())).weak()).truncate(),
+    );
+    egui::Frame::new().fill(theme::WELL).corner_radius(5).inner_margin(6).show(ui, |ui| {
+        ScrollArea::vertical()
+            .max_height(200.0)
+            .min_scrolled_height(200.0)
+            .auto_shrink(false)
+            .show(ui, |ui| {
+                if entries.is_empty() {
+                    ui.weak("Nothing here yet.");
+                }
+                for entry in entries {
+                    let extension = entry.path.extension().filter(|_| job == FileJob::ImportAudio);
+                    let label = extension.map_or(entry.name.clone(), |extension| {
+                        format!("{}.{}", entry.name, extension.display())
+                    });
+                    let is_chosen = chosen_name.as_ref() == Some(&entry.name);
+                    match (
+                        ui.add(Button::selectable(is_chosen, label).truncate()).clicked(),
+                        job.writes(),
+                    ) {
+                        (true, true) => *chosen_name = Some(entry.name.clone()),
+                        (true, false) => answer = file(entry.path.clone()),
+                        (false, _) => {}
+                    }
+                }
+            });
+    });
+
+    let mut name = chosen_name.clone().unwrap_or_else(|| free_name(job, entries));
+    let mut is_entered = false;
+    if job.writes() {
+        ui.horizontal(|ui| {
+            let label = ui.label("Name");
+            let field = ui.add(
+                TextEdit::singleline(&mut name)
+                    .char_limit(LONGEST_NAME)
+                    .desired_width(f32::INFINITY),
+            );
+            let field = field.labelled_by(label.id);
+            is_entered =
+                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            if field.changed() {
+                *chosen_name = Some(name.clone());
+            }
+        });
+    }
+    ui.horizontal(|ui| {
+        let name = name.trim();
+        if job.writes()
+            && (ui.add_enabled(!name.is_empty(), Button::new("Save").selected(true)).clicked()
+                || is_entered)
+            && !name.is_empty()
+        {
+            answer = file(desk.folder().path_for(name, job.extensions()[0]));
+        }
+        if ui.button("Elsewhere…").on_hover_text("Use the system's file dialog").clicked() {
+            answer = Some(Answer::Send(Command::Browse(job)));
+        }
+        if ui.button("Cancel").clicked() {
+            answer = Some(Answer::Cancel);
+        }
+    });
+    answer
+}
+
+fn free_name(job: FileJob, entries: &[&Entry]) -> String {
+    let mut names = (1..).map(|number| format!("{} {number}", job.kind()));
+    names
+        .find(|name| !entries.iter().any(|entry| entry.name.eq_ignore_ascii_case(name)))
+        .unwrap_or_default()
+}
+
+fn confirm(ui: &mut Ui, job: FileJob, path: &std::path::Path) -> Option<Answer> {
+    ui.label(
+        RichText::new(format!("Replace “{}”?", folder::display_name(path))).font(theme::LARGE),
+    );
+    ui.weak("A file of that name is there already. Replacing it cannot be undone.");
+    let buttons = ui
+        .horizontal(|ui| [ui.button("Keep the old one").clicked(), ui.button("Replace").clicked()]);
+    match buttons.inner {
+        [true, _] => Some(Answer::Cancel),
+        [_, true] => {
+            Some(Answer::Send(Command::File { job, path: path.to_owned(), overwrite: true }))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,55 @@
+//! The one line that says what is going on and what to do next.
+
+use super::Telemetry;
+use crate::engine::Phase;
+use crate::params::{Id, Values};
+
+/// The state in a few words, and then the advice.
+pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
+    let status = &telemetry.live.status;
+    let is_fed =
+        [Id::AmpCircular, Id::AmpFixed, Id::AmpLive].into_iter().any(|id| values.is_on(id));
+    let (state, advice) = match status.phase {
+        _ if values.is_on(Id::Bypass) => {
+            ("Bypassed", "Switch Bypass off, here under Details or in your DAW.")
+        }
+        Phase::Recording { seconds, by_hand: true, .. } => {
+            return (format!("Recording {seconds:.1} s"), "Press Record again to start the loop.");
+        }
+        Phase::Recording { seconds, limit_seconds, .. } => {
+            return (
+                format!("Recording {seconds:.1} of {limit_seconds:.1} s"),
+                "Keep playing, or press Freeze to loop it now.",
+            );
+        }
+        _ if telemetry.holds_unreadable_project => {
+            ("Saved take unreadable", "It stays in the project until you Record, Freeze or Clear.")
+        }
+        _ if telemetry.tapes.is_some() && !status.has_take => {
+            ("Take loaded", "It will play when your DAW runs the track.")
+        }
+        Phase::Armed => ("Waiting for sound", "Play, and the first note starts a take."),
+        Phase::Empty => ("No take", "Press Record, play and press Freeze, or raise Live."),
+        Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
+        _ if !is_fed => ("Silent", "Raise Circular, Fixed or Live."),
+        _ if status.faded => {
+            ("The loop has faded", "Press Rewind, or raise Fixed, to bring the take back.")
+        }
+        Phase::Learning { share } => {
+            let advice = if status.has_take {
+                "Listen: this is what it will remember."
+            } else {
+                "Play for a few seconds."
+            };
+            return (format!("Learning the DNA, {:.0}%", 100.0 * share), advice);
+        }
+        Phase::Evolving if !status.has_take => {
+            ("Evolving live", "Play on, or press Freeze to keep a phrase.")
+        }
+        Phase::Evolving if !values.is_on(Id::Erosion) => {
+            ("Holding the loop", "Raise Erosion to let it go on dissolving.")
+        }
+        Phase::Evolving => ("Evolving", "Let it dissolve, Freeze a new take, or Rewind."),
+    };
+    (state.into(), advice)
+}

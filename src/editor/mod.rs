@@ -1,0 +1,162 @@
+//! The editor: views of the engine's telemetry, and controls that go through a [`Desk`].
+
+mod controller_panel;
+mod controls_panel;
+mod desk;
+mod details_page;
+mod file_dialog;
+mod guidance;
+mod header;
+mod layout;
+mod take_panel;
+mod telemetry;
+mod theme;
+mod triggers;
+mod widgets;
+
+use egui::{Label, Rect, RichText, ScrollArea, Ui, Vec2, vec2};
+
+use crate::params::Values;
+use crate::session::EditorSize;
+use file_dialog::FileDialog;
+use header::Header;
+use layout::{Cut, GAP};
+use take_panel::TakePanel;
+use triggers::Triggers;
+
+pub use desk::{Command, Desk, Event, FileJob, Notice};
+pub use telemetry::{History, Live, Telemetry};
+
+pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 640.0);
+pub const SMALLEST_SIZE: Vec2 = vec2(900.0, 600.0);
+const LARGEST_SIZE: Vec2 = vec2(3840.0, 2160.0);
+const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
+
+/// A stored size, made safe to open a window with.
+pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
+    let size = stored
+        .map_or(DEFAULT_SIZE, |size| vec2(size.width, size.height))
+        .clamp(SMALLEST_SIZE, LARGEST_SIZE);
+    let zoom = stored.map_or(1.0, |size| size.zoom).clamp(ZOOMS[0], ZOOMS[ZOOMS.len() - 1]);
+    EditorSize { width: size.x, height: size.y, zoom }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Page {
+    #[default]
+    Play,
+    Details,
+}
+
+/// What every panel draws from during one frame.
+struct Scene<'a> {
+    desk: &'a mut dyn Desk,
+    values: Values,
+    telemetry: &'a Telemetry,
+}
+
+pub struct View {
+    desk: Box<dyn Desk>,
+    is_themed: bool,
+    header: Header,
+    take: TakePanel,
+    triggers: Triggers,
+    files: FileDialog,
+    notice: Option<Notice>,
+    refused_takes: Option<u32>,
+}
+
+impl View {
+    pub fn new(mut desk: Box<dyn Desk>) -> Self {
+        desk.send(Command::ListFolder);
+        Self {
+            desk,
+            is_themed: false,
+            header: Header::default(),
+            take: TakePanel::default(),
+            triggers: Triggers::default(),
+            files: FileDialog::default(),
+            notice: None,
+            refused_takes: None,
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        if !std::mem::replace(&mut self.is_themed, true) {
+            theme::install(ui.ctx());
+            ui.ctx().request_repaint();
+        }
+        self.take_events();
+        let telemetry = self.desk.telemetry();
+        self.note_refusals(&telemetry);
+        self.take.listen(self.desk.take_wet(), &telemetry);
+        self.triggers.advance(&mut *self.desk, ui.ctx());
+
+        let size = ui.available_size().max(SMALLEST_SIZE);
+        ui.painter().rect_filled(ui.clip_rect(), 0, theme::BACKGROUND);
+        // It scrolls only if a host has made a zoomed window smaller than its contents.
+        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+            let (_, area) = ui.allocate_space(size);
+            self.show_pages(ui, area, &telemetry);
+        });
+        self.files.show(ui.ctx(), &mut *self.desk);
+    }
+
+    fn show_pages(&mut self, ui: &mut Ui, area: Rect, telemetry: &Telemetry) {
+        let mut area = area.shrink2(vec2(GAP + 2.0, 0.0));
+        let (header, footer) = (area.cut_top(48.0, 0.0), area.cut_bottom(30.0, 0.0));
+        self.show_notice(ui, footer);
+        let scene = &mut Scene { values: self.desk.values(), desk: &mut *self.desk, telemetry };
+        self.header.show(ui, header, scene, &mut self.files);
+        match self.header.page {
+            Page::Play => {
+                let controller = area.cut_right((0.3 * area.width()).min(420.0), GAP);
+                let controls = area.cut_bottom(212.0, GAP);
+                self.take.show(ui, area, scene, &mut self.triggers);
+                controls_panel::show(ui, controls, scene);
+                controller_panel::show(ui, controller, scene);
+            }
+            Page::Details => details_page::show(ui, area, scene),
+        }
+    }
+
+    fn take_events(&mut self) {
+        while let Some(event) = self.desk.next_event() {
+            match event {
+                Event::Notice(notice) => self.notice = Some(notice),
+                Event::SessionNamed(name) => self.header.session_name = Some(name),
+                Event::Listed { sessions, audio } => self.files.set_listing(sessions, audio),
+                Event::Exists(job, path) => self.files.confirm_replacing(job, path),
+            }
+        }
+    }
+
+    fn note_refusals(&mut self, telemetry: &Telemetry) {
+        let refused = telemetry.live.status.refused_takes;
+        if self.refused_takes.replace(refused).is_some_and(|before| refused > before) {
+            self.notice = Some(Notice::Error(
+                "That was silent or too short to be a take, so nothing has changed".into(),
+            ));
+        }
+    }
+
+    fn show_notice(&mut self, ui: &mut Ui, area: Rect) {
+        let (text, colour) = match &self.notice {
+            Some(Notice::Done(text)) => (text.clone(), theme::TEXT),
+            Some(Notice::Error(text)) => (format!("Problem: {text}"), theme::WARNING),
+            None => (
+                "Drag to turn, with Shift for fine. Double-click resets. Click a value to type it."
+                    .into(),
+                theme::DIM,
+            ),
+        };
+        layout::row(ui, area.shrink2(vec2(6.0, 0.0)), |ui| {
+            if self.notice.is_some()
+                && ui.small_button("Dismiss").on_hover_text("Hide this message").clicked()
+            {
+                self.notice = None;
+            }
+            ui.add(Label::new(RichText::new(text).color(colour)).truncate());
+        });
+    }
+}

@@ -1,0 +1,13 @@
+//! One widget to a file.
+
+pub mod choice;
+mod control;
+pub mod dna;
+pub mod fader;
+pub mod gauge;
+pub mod knob;
+pub mod matrix;
+pub mod meter;
+pub mod spectrogram;
+pub mod trace;
+pub mod waveform;

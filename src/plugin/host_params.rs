@@ -1,0 +1,214 @@
+//! The parameter table as nice-plug parameters, and the way into and out of the host's project.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+
+use nice_plug::params::InternalParamMut;
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+
+use super::{Shared, vault};
+use crate::engine::Action;
+use crate::params::{Id, Kind, Scale, Values};
+
+/// Made by [`filter_state`] for the same load, and never stored.
+const TRIGGERS_FIELD: &str = "triggers-on";
+
+pub struct HostParams {
+    params: Box<[HostParam]>,
+    presses: Arc<Presses>,
+    pub(super) shared: Arc<Shared>,
+}
+
+enum HostParam {
+    Float(FloatParam),
+    Int(IntParam),
+    Bool(BoolParam),
+}
+
+/// Rising edges, noted as they happen so that none is missed between two blocks.
+#[derive(Default)]
+struct Presses {
+    /// One bit for each parameter.
+    waiting: AtomicU64,
+    loading: AtomicBool,
+}
+
+impl HostParam {
+    fn new(id: Id, presses: &Arc<Presses>) -> Self {
+        let (spec, kind) = (id.spec(), id.spec().kind);
+        let Scale { min, max, skew } = kind.scale();
+        match kind {
+            Kind::Trigger => {
+                let presses = presses.clone();
+                Self::Bool(BoolParam::new(spec.name, false).with_callback(Arc::new(move |on| {
+                    let is_press = on && !presses.loading.load(SeqCst);
+                    presses.waiting.fetch_or(u64::from(is_press) << id as usize, SeqCst);
+                })))
+            }
+            Kind::Switch if id == Id::Bypass => {
+                Self::Bool(BoolParam::new(spec.name, false).make_bypass())
+            }
+            Kind::Switch => Self::Bool(BoolParam::new(spec.name, spec.default > 0.0)),
+            Kind::Count { .. } | Kind::Choice(_) => Self::Int(
+                IntParam::new(
+                    spec.name,
+                    spec.default as i32,
+                    IntRange::Linear { min: min as i32, max: max as i32 },
+                )
+                .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
+                .with_string_to_value(Arc::new(move |text| {
+                    kind.parse(text).map(|value| value as i32)
+                })),
+            ),
+            _ => {
+                let range =
+                    FloatRange::Skewed { min: min as f32, max: max as f32, factor: skew as f32 };
+                Self::Float(
+                    FloatParam::new(spec.name, spec.default as f32, range)
+                        .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
+                        .with_string_to_value(Arc::new(move |text| {
+                            kind.parse(text).map(|value| value as f32)
+                        })),
+                )
+            }
+        }
+    }
+
+    fn pointer(&self) -> ParamPtr {
+        match self {
+            Self::Float(param) => param.as_ptr(),
+            Self::Int(param) => param.as_ptr(),
+            Self::Bool(param) => param.as_ptr(),
+        }
+    }
+
+    fn modulated(&self) -> f32 {
+        match self {
+            Self::Float(param) => param.value(),
+            Self::Int(param) => param.value() as f32,
+            Self::Bool(param) => param.value().into(),
+        }
+    }
+
+    fn unmodulated(&self) -> f64 {
+        match self {
+            Self::Float(param) => param.unmodulated_plain_value().into(),
+            Self::Int(param) => param.unmodulated_plain_value().into(),
+            Self::Bool(param) => param.unmodulated_plain_value().into(),
+        }
+    }
+}
+
+impl HostParams {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        let presses = Arc::default();
+        Self { params: Id::ALL.map(|id| HostParam::new(id, &presses)).into(), presses, shared }
+    }
+
+    /// As the user set them, before any modulation by the host.
+    pub fn values(&self) -> Values {
+        Values::default().with(&Id::ALL.map(|id| (id, self.params[id as usize].unmodulated())))
+    }
+
+    /// Valid for as long as `self` is.
+    pub fn pointer(&self, id: Id) -> ParamPtr {
+        self.params[id as usize].pointer()
+    }
+
+    pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
+        let waiting = self.presses.waiting.swap(0, SeqCst);
+        let bits =
+            (0..u64::BITS - waiting.leading_zeros()).filter(move |bit| waiting >> bit & 1 == 1);
+        bits.filter_map(|bit| Id::ALL.get(bit as usize)?.action(true))
+    }
+
+    fn restore_triggers(&self, keys_on: &str) {
+        self.presses.loading.store(true, SeqCst);
+        for (id, param) in Id::ALL.into_iter().zip(&self.params) {
+            if let (Kind::Trigger, HostParam::Bool(param)) = (id.spec().kind, param) {
+                // SAFETY: This is the call that nice-plug makes for each parameter, at the same
+                // point of the same load. It only stores to atomics.
+                unsafe {
+                    param._internal_set_plain_value(
+                        keys_on.split(' ').any(|key| key == id.spec().key),
+                    )
+                };
+            }
+        }
+        self.presses.loading.store(false, SeqCst);
+        self.presses.waiting.store(0, SeqCst);
+    }
+}
+
+// SAFETY: The pointers are into a boxed slice that is never changed, so they last as `self` does.
+unsafe impl Params for HostParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        Id::ALL.map(|id| (id.spec().key.into(), self.pointer(id), id.spec().group.name())).into()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        vault::save_project(&self.shared, &self.values())
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.restore_triggers(fields.get(TRIGGERS_FIELD).map_or("", String::as_str));
+        vault::load_project(
+            &self.shared,
+            fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD),
+        );
+    }
+}
+
+/// Brings stored values into range, which nice-plug does not. It also holds the triggers back:
+/// nice-plug would set them as a host does, and a project saved with Clear on would clear itself.
+pub(super) fn filter_state(state: &mut PluginState) {
+    let mut triggers_on = Vec::new();
+    for id in Id::ALL {
+        let spec = id.spec();
+        let Scale { min, max, .. } = spec.kind.scale();
+        match state.params.get_mut(spec.key) {
+            Some(ParamValue::F32(value)) if value.is_nan() => *value = spec.default as f32,
+            Some(ParamValue::F32(value)) => *value = value.clamp(min as f32, max as f32),
+            Some(ParamValue::I32(value)) => *value = (*value).clamp(min as i32, max as i32),
+            Some(ParamValue::Bool(on)) if spec.kind == Kind::Trigger => {
+                triggers_on.extend(on.then_some(spec.key));
+                state.params.remove(spec.key);
+            }
+            _ => {}
+        }
+    }
+    state.fields.insert(TRIGGERS_FIELD.into(), triggers_on.join(" "));
+}
+
+/// The audio thread's copy of the values in force.
+pub(super) struct Reader {
+    seen: [f32; Id::ALL.len()],
+    values: Values,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self { seen: [f32::INFINITY; Id::ALL.len()], values: Values::default() }
+    }
+}
+
+impl Reader {
+    /// Returns whether anything has changed.
+    pub fn refresh(&mut self, params: &HostParams) -> bool {
+        let mut changed = false;
+        for ((id, param), seen) in Id::ALL.into_iter().zip(&params.params).zip(&mut self.seen) {
+            let value = param.modulated();
+            if std::mem::replace(seen, value).to_bits() != value.to_bits() {
+                self.values.set(id, value.into());
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+}

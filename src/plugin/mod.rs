@@ -1,0 +1,136 @@
+//! The CLAP and VST3 plugin. `docs/architecture.md` shows its threads and the queues between them.
+
+mod desk;
+mod errands;
+mod host_params;
+mod monitor;
+mod processor;
+mod vault;
+mod window;
+mod wires;
+mod worker;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use nice_plug::prelude::*;
+use nice_plug_egui::RepaintNotifier;
+use parking_lot::Mutex;
+
+use crate::dsp::pool::Warmer;
+use crate::engine;
+use monitor::Monitor;
+use vault::Vault;
+
+pub use desk::PluginDesk;
+pub use host_params::HostParams;
+pub use processor::Processor;
+pub use worker::{Chores, Worker};
+
+/// What every thread but the audio thread may lock. That one only reads `watched`.
+struct Shared {
+    vault: Mutex<Vault>,
+    monitor: Mutex<Monitor>,
+    warmer: Mutex<Option<Warmer>>,
+    /// Whether an editor is open.
+    watched: AtomicBool,
+    repaint: RepaintNotifier,
+}
+
+pub struct Lethe {
+    processor: Box<Processor>,
+    /// Lethe's own thread: nice-plug's shared one aborts the host if a task outlives its instance.
+    /// Without it, the sound is the same.
+    _worker: Option<Worker>,
+}
+
+impl Default for Lethe {
+    fn default() -> Self {
+        let (processor, chores) = Processor::new();
+        Self { processor: Box::new(processor), _worker: Worker::spawn(chores).ok() }
+    }
+}
+
+const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Lethe {
+    const NAME: &'static str = "Lethe";
+    const VENDOR: &'static str = "Lethe";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, 2), layout(1, 2), layout(1, 1)];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = window::Window;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.processor.params()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(window::Window::new(self.processor.params()))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        host_params::filter_state(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        _: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let inputs = layout.main_input_channels.map_or(0, NonZeroU32::get);
+        self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok()
+    }
+
+    fn reset(&mut self) {
+        self.processor.reset();
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let host = context.transport();
+        let metre = host.time_sig_numerator.zip(host.time_sig_denominator);
+        let transport = engine::Transport {
+            rolling: host.playing,
+            tempo_bpm: host.tempo,
+            beats_per_bar: metre.map(|(count, unit)| 4.0 * f64::from(count) / f64::from(unit)),
+            position_beats: host.pos_beats(),
+        };
+        self.processor.process(buffer.as_slice(), transport);
+        if self.processor.is_busy() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
+    }
+}
+
+impl ClapPlugin for Lethe {
+    const CLAP_ID: &'static str = "audio.lethe.lethe";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("A looper that forgets");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Delay, ClapFeature::Stereo, ClapFeature::Mono];
+}
+
+impl Vst3Plugin for Lethe {
+    const VST3_CLASS_ID: [u8; 16] = *b"LetheOblivionFDN";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Delay];
+}
+
+nice_export_clap!(Lethe);
+nice_export_vst3!(Lethe);

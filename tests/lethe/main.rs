@@ -1,0 +1,25 @@
+//! Lethe's promises, tested from outside. One binary, because each would link the whole plugin.
+
+mod support;
+
+mod architecture;
+mod capture;
+mod clap_plugin;
+mod command_line;
+mod editor;
+mod faults;
+mod forgetting;
+mod formats;
+mod paper;
+mod parameters;
+mod projects;
+mod repeatability;
+mod safety;
+mod sessions;
+mod steering;
+mod transport;
+#[cfg(target_os = "linux")]
+mod window;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -1,0 +1,73 @@
+//! The parameter table is a contract.
+
+use std::fs;
+
+use lethe::params::presets::{FACTORY, Preset};
+use lethe::params::{Id, Values, manual};
+use proptest::prelude::*;
+
+use crate::support::{fixture, seeded};
+
+/// Lines may be added to the fixture, and never changed.
+#[test]
+fn ids_ranges_and_curves_never_change() {
+    let released = fs::read_to_string(fixture("parameters.txt")).unwrap();
+    let line = |id: Id| {
+        let (spec, scale) = (id.spec(), id.spec().kind.scale());
+        format!("{} {} {} {} {}", spec.key, scale.min, scale.max, scale.skew, spec.default)
+    };
+    assert_eq!(released.lines().collect::<Vec<_>>(), Id::ALL.map(line));
+}
+
+#[test]
+fn the_manuals_page_is_current() {
+    let page =
+        fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/parameters.md")).unwrap();
+    assert!(
+        page.replace("\r\n", "\n") == manual::markdown(),
+        "run `lethe params --markdown > docs/parameters.md`"
+    );
+}
+
+#[test]
+fn presets_all_differ_and_leave_the_mix_alone() {
+    let mix = Values::default().with(&[(Id::Dry, -20.0), (Id::Bypass, 1.0), (Id::C13, -1.0)]);
+    for (index, preset) in FACTORY.iter().enumerate() {
+        assert!(FACTORY[..index].iter().all(|other| other.values() != preset.values()));
+        assert_eq!(
+            preset.applied_to(&mix),
+            preset.values().with(&[(Id::Dry, -20.0), (Id::Bypass, 1.0)])
+        );
+    }
+    let paper = [
+        (Id::Model, 1.0),
+        (Id::MixLag, 1.0),
+        (Id::Transport, 0.0),
+        (Id::Sustain, 0.0),
+        (Id::Tone, 0.0),
+        (Id::Room, 750.0),
+    ];
+    assert_eq!(Preset::named("paper").unwrap().values(), Values::default().with(&paper));
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn what_is_shown_can_be_typed_and_what_is_stored_comes_back(position in 0.0..=1.0) {
+        let ids = Id::ALL.into_iter().filter(|id| id.is_part_of_the_sound());
+        let values = Values::default().with(&ids.map(|id| (id, id.spec().kind.scale().value(position))).collect::<Vec<_>>());
+        prop_assert_eq!(Values::from_stored(&values.to_stored()), Ok(values));
+        for id in Id::ALL {
+            let (kind, shown) = (id.spec().kind, id.spec().kind.format(values.get(id)));
+            prop_assert_eq!(kind.parse(&shown).map(|value| kind.format(value)), Some(shown));
+        }
+    }
+
+    #[test]
+    fn no_text_breaks_the_parser(text in "\\PC{0,8}") {
+        for id in Id::ALL {
+            prop_assert!(id.spec().kind.parse(&text).is_none_or(f64::is_finite));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The same input gives the same samples, however the host cuts it up and the worker keeps up.
+
+use std::time::{Duration, Instant};
+
+use lethe::control::chance::{Chance, Seeded};
+use lethe::dsp::Frame;
+use lethe::engine::Action;
+use lethe::params::Id;
+use lethe::plugin::{Chores, Worker};
+
+use crate::support::rig::Rig;
+use crate::support::sound::{assert_same_bits, frames, null_db, phrase, silence, sine};
+use crate::support::studio::Studio;
+
+const SETUP: [(Id, f64); 3] = [(Id::BufDur, 0.7), (Id::WarmUpCycles, 15.0), (Id::AmpLive, 0.3)];
+
+/// Capture, automation, a change of model, a freeze from the output, an undo and limiting.
+fn perform(
+    studio: &mut Studio,
+    mut block_frames: impl FnMut() -> usize,
+    mut after_block: impl FnMut(),
+) -> Vec<Frame> {
+    let script = [
+        (0.91, Id::AmpFixed, 0.6),
+        (0.9103, Id::C22, -0.8),
+        (1.7, Id::Room, 333.0),
+        (3.1, Id::Model, 1.0),
+        (3.7, Id::Wet, 6.0),
+        (4.4, Id::Erosion, 0.4),
+        (4.9, Id::Tone, 1.0),
+        (5.2, Id::FreezeFrom, 1.0),
+        (5.2, Id::Freeze, 1.0),
+        (5.9, Id::Model, 0.0),
+        (6.3, Id::Undo, 1.0),
+        (7.3, Id::Bypass, 1.0),
+        (7.5, Id::Bypass, 0.0),
+        (9.0, Id::Seed, 2.0),
+    ];
+    let input: Vec<Frame> =
+        phrase(1.5).repeat(6).iter().map(|frame| frame.map(|sample| 3.0 * sample)).collect();
+    let mut output = Vec::new();
+    for (seconds, id, value) in script {
+        while output.len() < frames(seconds) {
+            let end = (output.len() + block_frames()).min(frames(seconds));
+            output.extend(studio.block(&input[output.len()..end]));
+            after_block();
+        }
+        studio.set(id, value);
+    }
+    output
+}
+
+fn without_worker(block_frames: impl FnMut() -> usize) -> Vec<Frame> {
+    let mut studio = Studio::new(&SETUP);
+    studio.chores = None;
+    let output = perform(&mut studio, block_frames, || ());
+    assert_eq!(studio.processor.steps_by_worker().0, 0);
+    output
+}
+
+#[test]
+fn block_size_changes_no_sample() {
+    let reference = without_worker(|| 512);
+    for size in [1, 37, 16_384] {
+        assert_same_bits(&without_worker(|| size), &reference);
+    }
+    let mut chance = Seeded::new(5);
+    assert_same_bits(&without_worker(|| 1 + chance.slot(2000)), &reference);
+}
+
+#[test]
+fn the_worker_changes_no_sample_whether_prompt_or_stalled() {
+    let reference = without_worker(|| 512);
+    for (run_every_blocks, expected_share) in [(1, 0.95..1.01), (23, 0.1..0.9)] {
+        let mut studio = Studio::new(&SETUP);
+        let (mut chores, mut blocks) = (studio.chores.take().unwrap(), 0);
+        let after_block = || {
+            blocks += 1;
+            (blocks % run_every_blocks == 0).then(|| Chores::run(&mut chores));
+        };
+        assert_same_bits(&perform(&mut studio, || 512, after_block), &reference);
+        let (by_worker, steps) = studio.processor.steps_by_worker();
+        assert!(
+            expected_share.contains(&(by_worker as f64 / steps as f64)),
+            "{by_worker} of {steps}"
+        );
+    }
+}
+
+#[test]
+fn at_real_time_pace_the_worker_does_the_steps() {
+    let mut studio = Studio::new(&[(Id::BufDur, 0.25)]);
+    let _worker = Worker::spawn(studio.chores.take().unwrap()).unwrap();
+    for block in [sine(220.0, 0.3), silence(2.7)].concat().chunks(frames(0.01)) {
+        // A late block is not made up for, so a busy machine only gives the worker longer.
+        let due = Instant::now() + Duration::from_millis(10);
+        studio.block(block);
+        std::thread::sleep(due.saturating_duration_since(Instant::now()));
+    }
+    let (by_worker, steps) = studio.processor.steps_by_worker();
+    assert!(steps >= 25 && by_worker * 10 >= steps * 8, "{by_worker} of {steps}");
+}
+
+#[test]
+fn rewind_plays_the_same_again_and_another_seed_does_not() {
+    let mut rig = Rig::with_take(&phrase(1.0), &[]);
+    let first = rig.listen(6.0);
+    rig.act(Action::Rewind);
+    // The old loop's tail lies over the first 10 ms.
+    assert_same_bits(&rig.listen(6.0)[frames(0.01)..], &first[frames(0.01)..]);
+    rig.set(Id::Seed, 2.0);
+    rig.act(Action::Rewind);
+    assert!(null_db(&rig.listen(6.0), &first) > -10.0);
+}

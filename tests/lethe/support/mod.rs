@@ -1,0 +1,44 @@
+pub mod host;
+pub mod rig;
+pub mod sound;
+pub mod studio;
+
+use std::path::{Path, PathBuf};
+
+use proptest::test_runner::{Config, RngSeed};
+
+pub const RATE_HZ: f64 = 48_000.0;
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
+/// Fails if `work` allocates or frees.
+#[track_caller]
+pub fn on_audio_thread<R>(work: impl FnOnce() -> R) -> R {
+    assert_no_alloc::reset_violation_count();
+    let result = assert_no_alloc::assert_no_alloc(work);
+    assert_eq!(assert_no_alloc::violation_count(), 0, "the audio thread allocated or freed");
+    result
+}
+
+/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer or different search.
+pub fn seeded(cases: u32) -> Config {
+    let fixed = Config { cases, rng_seed: RngSeed::Fixed(2609), ..Config::default() };
+    let config =
+        if std::env::var_os("PROPTEST_CASES").is_some() { Config::default() } else { fixed };
+    Config { failure_persistence: None, max_shrink_iters: 200, ..config }
+}
+
+#[test]
+#[should_panic(expected = "allocated or freed")]
+fn the_allocation_check_catches_an_allocation() {
+    on_audio_thread(|| std::hint::black_box(vec![0u8; 1]));
+}
+
+#[test]
+#[should_panic(expected = "allocated or freed")]
+fn the_allocation_check_catches_a_free() {
+    let bytes = std::hint::black_box(vec![0u8; 1]);
+    on_audio_thread(|| drop(bytes));
+}
