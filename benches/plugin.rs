@@ -131,20 +131,22 @@ fn creation() {
     );
 }
 
+/// Lethe does the same work in the same block of every run, so the middle of three runs is its own
+/// cost, without the interrupts and other guests of the machine. The control shows what those add.
 fn blocks() {
-    let times = Instance::new(2).play(300.0);
-    report(
-        "Median block of 64 frames",
-        percentile(times.clone(), 0.5),
-        0.02 * DEADLINE_MICROS,
-        "µs",
-    );
-    report(
-        "99.9th percentile block, from insertion on",
-        percentile(times, 0.999),
-        0.02 * DEADLINE_MICROS,
-        "µs",
-    );
+    let runs = [(); 3].map(|()| Instance::new(2).play(200.0));
+    let own: Vec<f64> = (0..runs[0].len()).map(|block| percentile(runs.iter().map(|run| run[block]).collect(), 0.5)).collect();
+    let mean_micros = own.iter().sum::<f64>() / own.len() as f64;
+    let spin = || {
+        let start = Instant::now();
+        while 1e6 * start.elapsed().as_secs_f64() < mean_micros {}
+    };
+    let control = (0..own.len()).map(|_| micros(spin)).collect();
+    let budget = 0.02 * DEADLINE_MICROS;
+    report("Mean block of 64 frames", mean_micros, budget, "µs");
+    report("99.9th percentile block, middle of three runs", percentile(own, 0.999), budget, "µs");
+    report("99.9th percentile block, as timed", percentile(runs.concat(), 0.999), budget, "µs");
+    report("99.9th percentile of an idle wait as long as the mean block", percentile(control, 0.999), budget, "µs");
 }
 
 /// The budget for a block with a 60 s take is the same block with a 2 s take.

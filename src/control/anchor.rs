@@ -4,6 +4,7 @@
 //! DNA. Each cycle's *advantage* is how far the perturbation moved the sound in that direction.
 //! Both networks hear the same input, so the music cancels out of it.
 
+use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use super::anchor_features::{Impression, LEVEL, Scale};
@@ -40,7 +41,8 @@ const DELAY_WANDER: f64 = 0.03;
 /// A long wait between updates does not earn a leap.
 const LONGEST_STEP_SECONDS: f64 = 2.0;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
+#[educe(Clone)]
 pub(super) struct AnchorModel {
     impression: Impression,
     /// In decibels until there is a `scale`, and normalised from then on.

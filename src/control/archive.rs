@@ -1,6 +1,7 @@
 //! The DNA: a ring of feature vectors that the discriminator takes as real (section 4.5).
 
 use arrayvec::ArrayVec;
+use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use super::chance::Chance;
@@ -13,7 +14,8 @@ pub const FEWEST_SLOTS: usize = 8;
 /// Single precision halves what is copied between threads and stored in a project.
 pub type Slot = [f32; FEATURES];
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq, Educe, Serialize, Deserialize)]
+#[educe(Clone)]
 pub struct Archive {
     slots: ArrayVec<Slot, MOST_SLOTS>,
     oldest: usize,

@@ -16,6 +16,7 @@ mod paper;
 mod paper_features;
 mod settings;
 
+use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use anchor::AnchorModel;
@@ -66,7 +67,9 @@ pub struct Step {
     pub retargeted: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// Educe's `clone_from`, unlike the built-in one, copies only the archive slots that are in use.
+#[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
+#[educe(Clone)]
 pub struct Controller<C = Seeded> {
     chance: C,
     cycle: u64,

@@ -1,5 +1,6 @@
 //! The Paper model: the controller as the authors' program runs it.
 
+use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use super::archive::Archive;
@@ -17,7 +18,8 @@ const BASELINE_RATE: f64 = 0.01;
 const NOISE_SCORES: (f64, f64) = (0.11, 0.77);
 const NOISE_REWARD: f64 = 0.1;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
+#[educe(Clone)]
 pub(super) struct PaperModel {
     features: PaperFeatures,
     discriminator: Discriminator,

@@ -37,7 +37,12 @@ impl Sweep {
     }
 
     fn extra_frames_at(self, frame: usize) -> usize {
-        self.rest.at((frame + 1) as f32) as usize
+        self.rest_at(frame) as u32 as usize
+    }
+
+    /// Through 32 bits, which convert to and from floats in one instruction.
+    fn rest_at(self, frame: usize) -> f32 {
+        self.rest.at((frame as u32 + 1) as f32)
     }
 
     /// How many frames from `frame` on, up to `limit`, interpolate at the same whole delay.
@@ -47,7 +52,7 @@ impl Sweep {
             return limit;
         }
         let edge = (extra + usize::from(self.rest.step > 0.0)) as f32;
-        let estimate = ((edge - self.rest.at((frame + 1) as f32)) / self.rest.step) as usize;
+        let estimate = ((edge - self.rest_at(frame)) / self.rest.step) as usize;
         let mut run = estimate.min(limit - 1) + 1;
         while self.extra_frames_at(frame + run - 1) != extra {
             run -= 1;

@@ -27,6 +27,10 @@ pub struct Ramp {
 }
 
 impl Ramp {
+    pub fn constant(value: f64) -> Self {
+        Self { start: value as f32, step: 0.0 }
+    }
+
     #[inline(always)]
     pub fn at(self, elapsed_frames: f32) -> f32 {
         self.start + self.step * elapsed_frames

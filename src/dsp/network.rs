@@ -10,7 +10,7 @@ use multiversion::multiversion;
 use super::delay::{DelayLine, Sweep};
 use super::glide::{Ramp, elapsed};
 use super::level::{bound, flush};
-use super::{Frame, SILENT_TICK, Tick, frames_in};
+use super::{Frame, SILENT_TICK, TICK_FRAMES, Tick, frames_in};
 
 pub const MAX_DELAY_SECONDS: f64 = 1.0;
 pub const LOWEST_ROOM_HZ: f64 = 55.0;
@@ -87,6 +87,8 @@ impl Network {
             self.rooms[line].read(course.room.longer_by(frames), offset, returned);
         }
         let [y2, y3] = sends;
+        let is_moving = course.matrix.iter().any(|ramp| ramp.step != 0.0);
+        let multiply = if is_moving { multiply::<true> } else { multiply::<false> };
         multiply(&course.matrix, offset, input, returns, &mut y1[offset..], y2, y3);
         self.delays[0].write(&y2[..frames]);
         self.delays[1].write(&y3[..frames]);
@@ -101,7 +103,7 @@ impl Taps {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn multiply(
+fn multiply<const MOVING: bool>(
     matrix: &[Ramp; 9],
     offset: usize,
     input: &[Frame],
@@ -120,16 +122,20 @@ fn multiply(
     let y3 = &mut y3.as_flattened_mut()[..count];
     let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = *matrix;
     for i in 0..count {
-        let t = times[i];
-        y1[i] = c11.at(t) * g[i] + c12.at(t) * f1[i] + c13.at(t) * f2[i];
-        y2[i] = bound(c21.at(t) * g[i] + c22.at(t) * f1[i] + c23.at(t) * f2[i]);
-        y3[i] = bound(c31.at(t) * g[i] + c32.at(t) * f1[i] + c33.at(t) * f2[i]);
+        let now = |coefficient: Ramp| if MOVING { coefficient.at(times[i]) } else { coefficient.start };
+        y1[i] = now(c11) * g[i] + now(c12) * f1[i] + now(c13) * f2[i];
+        y2[i] = bound(now(c21) * g[i] + now(c22) * f1[i] + now(c23) * f2[i]);
+        y3[i] = bound(now(c31) * g[i] + now(c32) * f1[i] + now(c33) * f2[i]);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn add_delays(y1: &[Frame], d1: &[Frame], d2: &[Frame], output: &mut [Frame]) {
-    for (((out, y1), d1), d2) in output.iter_mut().zip(y1).zip(d1).zip(d2) {
-        *out = [flush(y1[0] + d1[0]), flush(y1[1] + d2[1])];
+    let output = output.as_flattened_mut();
+    let [y1, d1, d2] = [y1, d1, d2].map(|tap| &tap.as_flattened()[..output.len()]);
+    // Weights of one and zero vectorise, where picking by channel does not.
+    let is_right = &[[0.0, 1.0]; TICK_FRAMES].as_flattened()[..output.len()];
+    for (i, out) in output.iter_mut().enumerate() {
+        *out = flush(y1[i] + ((1.0 - is_right[i]) * d1[i] + is_right[i] * d2[i]));
     }
 }

@@ -24,7 +24,6 @@ struct OpenTick {
     frames: usize,
     played_frames: usize,
     course: Course,
-    unperturbed_matrix: [Ramp; 9],
 }
 
 pub(super) struct Looper {
@@ -136,8 +135,8 @@ impl Looper {
     fn plan_tick(&mut self, scene: &Scene) {
         let frames =
             self.mixer.longest_tick().min(self.pass.frames_left()).min(self.steering.frames_left());
-        let (course, unperturbed_matrix) = self.matrix.plan(frames, scene);
-        self.tick = OpenTick { frames, played_frames: 0, course, unperturbed_matrix };
+        let course = self.matrix.plan(frames, scene);
+        self.tick = OpenTick { frames, played_frames: 0, course };
         self.restorer.plan(frames);
         self.mixer.plan(frames);
         if let Some(take) = &self.memory.take {
@@ -181,10 +180,12 @@ impl Looper {
         self.steering.follow(self.network.taps(), frames);
         if self.steering.needs_energies(scene) {
             let mix = &self.mixer.mix[..frames];
-            let course = Course { matrix: self.tick.unperturbed_matrix, ..self.tick.course };
+            // Nobody hears the twin, so its matrix may move in steps.
+            let (heard, base) = (self.matrix.in_force(), self.matrix.unperturbed());
+            let course = Course { matrix: base.map(Ramp::constant), ..self.tick.course };
             self.unperturbed_network.process(&course, 0, mix);
-            let (heard, unperturbed) = (self.network.taps(), self.unperturbed_network.taps());
-            self.steering.weigh(mix, heard, unperturbed, self.matrix.perturbation_in_force());
+            let perturbation = std::array::from_fn(|i| heard[i] - base[i]);
+            self.steering.weigh(mix, self.network.taps(), self.unperturbed_network.taps(), perturbation);
         } else {
             self.unperturbed_network.clear();
         }

@@ -8,7 +8,7 @@ use super::Scene;
 use crate::control::Step;
 use crate::control::genome::{self, Genome};
 use crate::dsp::delay::Sweep;
-use crate::dsp::glide::{Ramp, Track};
+use crate::dsp::glide::Track;
 use crate::dsp::network::Course;
 use crate::dsp::stability::{Matrix, limit_loop_gain};
 
@@ -52,7 +52,6 @@ pub(super) struct MatrixGlide {
     /// The controller's base, less home.
     offset: Line,
     heard: [Track; 9],
-    unperturbed: [Track; 9],
     delay_frames: [Track; 2],
     room_frames: Track,
     radius_limited: bool,
@@ -69,7 +68,6 @@ impl MatrixGlide {
             deviation: Line::at(genome::difference(&standing.target, &home)),
             offset: Line::at(genome::difference(&standing.base, &home)),
             heard: heard.map(Track::at),
-            unperturbed: stable_matrix(&standing.base).0.map(Track::at),
             delay_frames: delay_frames(&standing.target, scene).map(Track::at),
             room_frames: Track::at(room_frames(scene)),
             radius_limited: standing.radius_limited,
@@ -89,29 +87,23 @@ impl MatrixGlide {
         self.radius_limited = step.radius_limited;
     }
 
-    /// The heard network's course, and the matrix of its unperturbed twin.
-    pub fn plan(&mut self, frames: usize, scene: &Scene) -> (Course, [Ramp; 9]) {
-        let home = self.home.after(frames);
-        let genome = genome::clip(genome::sum(&home, &self.deviation.after(frames)));
-        let base = genome::clip(genome::sum(&home, &self.offset.after(frames)));
+    pub fn plan(&mut self, frames: usize, scene: &Scene) -> Course {
+        let genome = genome::clip(genome::sum(&self.home.after(frames), &self.deviation.after(frames)));
         let (heard, gain_limited) = stable_matrix(&genome);
         self.gain_limited = gain_limited;
-        let (delays, unperturbed) = (delay_frames(&genome, scene), stable_matrix(&base).0);
-        let course = Course {
+        let delays = delay_frames(&genome, scene);
+        Course {
             matrix: std::array::from_fn(|i| self.heard[i].plan(heard[i], frames)),
-            delays: std::array::from_fn(|i| {
-                Sweep::toward(&mut self.delay_frames[i], delays[i], frames)
-            }),
+            delays: std::array::from_fn(|i| Sweep::toward(&mut self.delay_frames[i], delays[i], frames)),
             room: Sweep::toward(&mut self.room_frames, room_frames(scene), frames),
-        };
-        (course, std::array::from_fn(|i| self.unperturbed[i].plan(unperturbed[i], frames)))
+        }
     }
 
     pub fn advance(&mut self, frames: usize) {
         for line in [&mut self.home, &mut self.deviation, &mut self.offset] {
             line.advance(frames);
         }
-        for tracks in [&mut self.heard[..], &mut self.unperturbed, &mut self.delay_frames] {
+        for tracks in [&mut self.heard[..], &mut self.delay_frames] {
             tracks.iter_mut().for_each(|track| track.advance(frames));
         }
         self.room_frames.advance(frames);
@@ -121,8 +113,9 @@ impl MatrixGlide {
         self.heard.each_ref().map(Track::value)
     }
 
-    pub fn perturbation_in_force(&self) -> Matrix {
-        std::array::from_fn(|i| self.heard[i].value() - self.unperturbed[i].value())
+    /// The matrix as it would be with no perturbation.
+    pub fn unperturbed(&self) -> Matrix {
+        stable_matrix(&genome::clip(genome::sum(&self.home.after(0), &self.offset.after(0)))).0
     }
 
     pub fn learned(&self) -> Matrix {

@@ -231,9 +231,9 @@ impl Rewriter {
             } else {
                 1.0
             },
-            take_shares: self.take_meter.take_shares(),
+            take_shares: (!self.upkeep.knows_the_take()).then(|| self.take_meter.take_shares()).flatten(),
             restored_bands: None,
-            written_shares: self.loop_meter.take_shares(),
+            written_shares: self.metering_loop.then(|| self.loop_meter.take_shares()).flatten(),
         }
     }
 }

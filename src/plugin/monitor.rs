@@ -16,6 +16,7 @@ pub(super) struct Monitor {
     notices: VecDeque<Notice>,
     /// Where the user wants the logs, while they do. The worker writes them.
     pub log_folder: Option<std::path::PathBuf>,
+    was_logging: bool,
     unlogged: Vec<LogRow>,
 }
 
@@ -30,7 +31,7 @@ impl Monitor {
             ends,
             history: History::default(),
             notices: VecDeque::new(),
-            log_folder: None,
+            log_folder: None, was_logging: false,
             unlogged: Vec::new(),
         }
     }
@@ -44,7 +45,10 @@ impl Monitor {
             let archive = archive_slots
                 .map(|count| (0..count).map_while(|_| self.ends.slots.pop().ok()).collect());
             self.history.add(&report.step, archive.clone());
+            let was_logging = std::mem::replace(&mut self.was_logging, self.log_folder.is_some());
             if self.log_folder.is_some() {
+                // A log begins with the archive as it stands, which may never change again.
+                let archive = if was_logging { archive } else { Some(self.history.archive.clone()) };
                 self.unlogged.push(LogRow { report, archive });
                 if skipped > 0 {
                     self.notify(Notice::Error(format!(

@@ -4,7 +4,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, TripleBuffer};
 
 use crate::control::archive::{Archive, Slot};
-use crate::control::{Controller, Step};
+use crate::control::{ControlSettings, Controller, Step};
 use crate::dsp::Frame;
 use crate::editor::Live;
 use crate::engine::{Job, Link, Memory, Origin, Report};
@@ -47,6 +47,19 @@ pub(super) struct Cycle {
     pub skipped: u64,
 }
 
+/// A job or its result, with the controller that it is about.
+#[derive(Clone)]
+pub(super) struct Parcel<T> {
+    pub note: Option<T>,
+    pub controller: Controller,
+}
+
+impl<T> Default for Parcel<T> {
+    fn default() -> Self {
+        Self { note: None, controller: Controller::new(&ControlSettings::default()) }
+    }
+}
+
 pub(super) struct AudioEnds {
     pub deliveries: Output<Delivery>,
     pub snapshots: Input<Snapshot>,
@@ -57,8 +70,8 @@ pub(super) struct AudioEnds {
 
 pub(super) struct AudioLink {
     /// To the worker and back. Only the latest matters: a late step is done inline instead.
-    jobs: Input<Option<(Job, Controller)>>,
-    results: Output<Option<(u64, Step, Controller)>>,
+    jobs: Input<Parcel<Job>>,
+    results: Output<Parcel<(u64, Step)>>,
     /// For the monitor. When either is full the cycle is skipped, and counted.
     cycles: Producer<Cycle>,
     slots: Producer<Slot>,
@@ -77,8 +90,8 @@ pub(super) struct VaultEnds {
 }
 
 pub(super) struct WorkerEnds {
-    pub jobs: Output<Option<(Job, Controller)>>,
-    pub results: Input<Option<(u64, Step, Controller)>>,
+    pub jobs: Output<Parcel<Job>>,
+    pub results: Input<Parcel<(u64, Step)>>,
 }
 
 pub(super) struct MonitorEnds {
@@ -117,15 +130,18 @@ pub(super) fn connect() -> (AudioEnds, VaultEnds, WorkerEnds, MonitorEnds) {
 
 impl Link for AudioLink {
     fn offer(&mut self, job: &Job, controller: &Controller) {
-        *self.jobs.input_buffer_mut() = Some((*job, controller.clone()));
+        let parcel = self.jobs.input_buffer_mut();
+        parcel.note = Some(*job);
+        parcel.controller.clone_from(controller);
         self.jobs.publish();
     }
 
     fn collect(&mut self, job_id: u64, controller: &mut Controller) -> Option<Step> {
-        let (_, step, stepped) = self.results.read().as_ref().filter(|(id, ..)| *id == job_id)?;
-        controller.clone_from(stepped);
+        let parcel = self.results.read();
+        let (_, step) = parcel.note.filter(|(id, _)| *id == job_id)?;
+        controller.clone_from(&parcel.controller);
         self.steps_by_worker += 1;
-        Some(*step)
+        Some(step)
     }
 
     fn report(&mut self, report: &Report, archive: &Archive) {

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::Shared;
 use super::monitor::LogRow;
-use super::wires::WorkerEnds;
+use super::wires::{Parcel, WorkerEnds};
 use crate::editor::{Live, Notice};
 use crate::io::InFile;
 use crate::io::log::{FILE_NAMES, Log};
@@ -77,11 +77,14 @@ impl Chores {
     }
 
     fn step_controller(&mut self) {
-        if self.ends.jobs.update()
-            && let Some((job, mut controller)) = self.ends.jobs.output_buffer_mut().take()
+        let WorkerEnds { jobs, results } = &mut self.ends;
+        if jobs.update()
+            && let Parcel { note: Some(job), controller } = jobs.output_buffer()
         {
-            let step = controller.step(&job.measurement, &job.settings);
-            self.ends.results.write(Some((job.id, step, controller)));
+            let result = results.input_buffer_mut();
+            result.controller.clone_from(controller);
+            result.note = Some((job.id, result.controller.step(&job.measurement, &job.settings)));
+            results.publish();
         }
     }
 
@@ -104,7 +107,7 @@ impl Chores {
         let log = match &mut self.log {
             Some((_, log)) => log,
             None => {
-                &mut self.log.insert((folder.to_owned(), self::open_log(folder, &self.shared)?)).1
+                &mut self.log.insert((folder.to_owned(), open_log(folder, &self.shared)?)).1
             }
         };
         rows.iter().try_for_each(|row| log.write(&row.report, row.archive.as_deref()))?;

@@ -30,7 +30,7 @@ impl Levels {
             Sweep::toward(&mut Track::at(seconds * take.rate_hz), seconds * take.rate_hz, 1)
         };
         Self(DELAY_PAIRS_SECONDS.map(|delays| {
-            let matrix = matrix.map(|value| Ramp { start: value as f32, step: 0.0 });
+            let matrix = matrix.map(Ramp::constant);
             let course = Course { matrix, delays: delays.map(held), room: held(1.0 / room_hz) };
             let mut energies = [0.0; 3];
             network.clear();
