@@ -132,7 +132,8 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     }
     wav.commit()?;
     if let Some(file) = session_file {
-        let (parameters, memory) = (automation.values().to_stored(), engine.memory().clone());
+        // Handing over ends a recording that is still under way, so that it is saved too.
+        let (parameters, memory) = (automation.values().to_stored(), engine.hand_over().memory);
         file.commit_with(&Session { parameters, memory, editor: session.editor }.to_bytes())?;
     }
     if let Some((file, plot)) = plot_file.zip(records.plot) {

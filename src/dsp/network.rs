@@ -122,7 +122,8 @@ fn multiply<const MOVING: bool>(
     let y3 = &mut y3.as_flattened_mut()[..count];
     let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = *matrix;
     for i in 0..count {
-        let now = |coefficient: Ramp| if MOVING { coefficient.at(times[i]) } else { coefficient.start };
+        let now =
+            |coefficient: Ramp| if MOVING { coefficient.at(times[i]) } else { coefficient.start };
         y1[i] = now(c11) * g[i] + now(c12) * f1[i] + now(c13) * f2[i];
         y2[i] = bound(now(c21) * g[i] + now(c22) * f1[i] + now(c23) * f2[i]);
         y3[i] = bound(now(c31) * g[i] + now(c32) * f1[i] + now(c33) * f2[i]);

@@ -80,12 +80,24 @@ impl OctaveMeter {
         let slower = |hz: &f64| Some(hz / DECIMATION as f64).filter(|hz| *hz >= SLOWEST_RATE_HZ);
         let rates_hz: Vec<f64> = std::iter::successors(Some(rate_hz), slower).collect();
         let place = |slice: usize| {
-            let stage = rates_hz.iter().rposition(|hz| slice_edge_hz(slice + 1) <= CLEAN_SHARE * hz).unwrap_or(0);
-            let bin = |slice| ((slice_edge_hz(slice) * WINDOW_FRAMES as f64 / rates_hz[stage]).ceil() as usize).min(WINDOW_FRAMES / 2);
+            let stage = rates_hz
+                .iter()
+                .rposition(|hz| slice_edge_hz(slice + 1) <= CLEAN_SHARE * hz)
+                .unwrap_or(0);
+            let bin = |slice| {
+                ((slice_edge_hz(slice) * WINDOW_FRAMES as f64 / rates_hz[stage]).ceil() as usize)
+                    .min(WINDOW_FRAMES / 2)
+            };
             (stage, bin(slice)..bin(slice + 1))
         };
-        let stage = |index: usize| Stage::new(if index == 0 { WINDOW_FRAMES } else { WINDOW_FRAMES / 2 });
-        Self { transform: Transform::new(), stages: (0..rates_hz.len()).map(stage).collect(), slices: std::array::from_fn(place), is_fed: false }
+        let stage =
+            |index: usize| Stage::new(if index == 0 { WINDOW_FRAMES } else { WINDOW_FRAMES / 2 });
+        Self {
+            transform: Transform::new(),
+            stages: (0..rates_hz.len()).map(stage).collect(),
+            slices: std::array::from_fn(place),
+            is_fed: false,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -110,13 +122,17 @@ impl OctaveMeter {
         }
         let energies = self.slices.each_ref().map(|(index, bins)| {
             let Stage { squares, hop_frames, .. } = &self.stages[*index];
-            let both_sides = bins.clone().flat_map(|bin| [squares[bin], squares[WINDOW_FRAMES - bin]]).flatten();
+            let both_sides =
+                bins.clone().flat_map(|bin| [squares[bin], squares[WINDOW_FRAMES - bin]]).flatten();
             f64::from(both_sides.sum::<f32>()) * (hop_frames * DECIMATION.pow(*index as u32)) as f64
         });
         self.clear();
         let total: f64 = energies.iter().sum();
-        let share = |band: usize, slice: usize| (energies[band * SLICES_PER_BAND + slice] / total) as f32;
-        (total > 0.0).then(|| Shares(std::array::from_fn(|band| std::array::from_fn(|slice| share(band, slice)))))
+        let share =
+            |band: usize, slice: usize| (energies[band * SLICES_PER_BAND + slice] / total) as f32;
+        (total > 0.0).then(|| {
+            Shares(std::array::from_fn(|band| std::array::from_fn(|slice| share(band, slice))))
+        })
     }
 }
 
@@ -138,7 +154,13 @@ fn feed(stages: &mut [Stage], mut audio: &[Frame], transform: &mut Transform) {
 impl Stage {
     fn new(hop_frames: usize) -> Self {
         let silence = [SILENCE; WINDOW_FRAMES];
-        Self { audio: silence, filled_frames: WINDOW_FRAMES - hop_frames, hop_frames, squares: silence, carried: SILENCE }
+        Self {
+            audio: silence,
+            filled_frames: WINDOW_FRAMES - hop_frames,
+            hop_frames,
+            squares: silence,
+            carried: SILENCE,
+        }
     }
 
     /// Moves the window on, and returns its newest frames decimated through a triangular filter.
@@ -162,12 +184,18 @@ impl Transform {
         // A sine window: its main lobe is narrow, and its squares overlap to a constant.
         let sine = |index| [(PI * index as f64 / WINDOW_FRAMES as f64).sin() as f32; 2];
         let scratch = vec![Complex32::ZERO; fft.get_inplace_scratch_len()].into();
-        Self { fft, window: (0..WINDOW_FRAMES).map(sine).collect(), buffer: [SILENCE; WINDOW_FRAMES].into(), scratch }
+        Self {
+            fft,
+            window: (0..WINDOW_FRAMES).map(sine).collect(),
+            buffer: [SILENCE; WINDOW_FRAMES].into(),
+            scratch,
+        }
     }
 
     fn add_squares(&mut self, audio: &[Frame], squares: &mut [Frame]) {
         multiply(audio.as_flattened(), self.window.as_flattened(), self.buffer.as_flattened_mut());
-        self.fft.process_with_scratch(bytemuck::cast_slice_mut(&mut self.buffer), &mut self.scratch);
+        self.fft
+            .process_with_scratch(bytemuck::cast_slice_mut(&mut self.buffer), &mut self.scratch);
         add_squares(self.buffer.as_flattened(), squares.as_flattened_mut());
     }
 }
@@ -189,9 +217,11 @@ mod tests {
     #[test]
     fn tones_in_opposite_phase_land_in_their_own_bands_at_their_own_strength() {
         for rate_hz in [44_100.0, 96_000.0] {
-            let sine = |hz: f64, index: usize| (2.0 * PI * hz * index as f64 / rate_hz).sin() as f32;
+            let sine =
+                |hz: f64, index: usize| (2.0 * PI * hz * index as f64 / rate_hz).sin() as f32;
             let tones = |index| sine(78.0, index) + sine(520.0, index) + 2.0 * sine(4100.0, index);
-            let audio: Vec<Frame> = (0..3 * rate_hz as usize).map(|index| [tones(index), -tones(index)]).collect();
+            let audio: Vec<Frame> =
+                (0..3 * rate_hz as usize).map(|index| [tones(index), -tones(index)]).collect();
             let mut meter = OctaveMeter::new(rate_hz);
             meter.feed(&audio);
             let bands = meter.take_shares().unwrap().bands();

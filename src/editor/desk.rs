@@ -30,11 +30,8 @@ pub trait Desk: Send {
     }
 
     fn set_all(&mut self, values: &Values) {
-        let current = self.values();
-        for id in Id::ALL.into_iter().filter(|id| id.is_part_of_the_sound()) {
-            if values.get(id) != current.get(id) {
-                self.set_at_once(id, values.get(id));
-            }
+        for id in self.values().differences_from(values) {
+            self.set_at_once(id, values.get(id));
         }
     }
 }

@@ -65,7 +65,7 @@ fn show_group(ui: &mut Ui, area: Rect, group: Group, columns: usize, scene: &mut
     {
         let cell = Rect::from_center_size(
             cell.center(),
-            egui::vec2(cell.width(), cell.height().min(96.0)),
+            egui::vec2(cell.width(), (cell.height() - 8.0).min(96.0)),
         );
         match id.spec().kind {
             Kind::Choice(_) | Kind::Switch => choice::show(ui, cell, *id, scene),

@@ -10,9 +10,7 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
     let is_fed =
         [Id::AmpCircular, Id::AmpFixed, Id::AmpLive].into_iter().any(|id| values.is_on(id));
     let (state, advice) = match status.phase {
-        _ if values.is_on(Id::Bypass) => {
-            ("Bypassed", "Switch Bypass off, here under Details or in your DAW.")
-        }
+        _ if values.is_on(Id::Bypass) => ("Bypassed", "Switch Bypass off, under Details."),
         Phase::Recording { seconds, by_hand: true, .. } => {
             return (format!("Recording {seconds:.1} s"), "Press Record again to start the loop.");
         }
@@ -23,7 +21,7 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
             );
         }
         _ if telemetry.holds_unreadable_project => {
-            ("Saved take unreadable", "It stays in the project until you Record, Freeze or Clear.")
+            ("Saved take unreadable", "It is kept until you Record, Freeze or Clear.")
         }
         _ if telemetry.tapes.is_some() && !status.has_take => {
             ("Take loaded", "It will play when your DAW runs the track.")
@@ -32,9 +30,7 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         Phase::Empty => ("No take", "Press Record, play and press Freeze, or raise Live."),
         Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
         _ if !is_fed => ("Silent", "Raise Circular, Fixed or Live."),
-        _ if status.faded => {
-            ("The loop has faded", "Press Rewind, or raise Fixed, to bring the take back.")
-        }
+        _ if status.faded => ("The loop has faded", "Press Rewind to bring the take back."),
         Phase::Learning { share } => {
             let advice = if status.has_take {
                 "Listen: this is what it will remember."

@@ -83,6 +83,9 @@ impl Header {
     }
 
     fn list_presets(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
+        // Close enough together that the user's own show without scrolling.
+        let spacing = ui.spacing_mut();
+        (spacing.item_spacing.y, spacing.button_padding.y) = (1.0, 2.0);
         ui.weak("Factory: these keep your take");
         for (index, preset) in FACTORY.iter().enumerate() {
             let is_current = self.session_name.is_none() && self.factory == Some(index);

@@ -110,7 +110,7 @@ impl View {
         self.header.show(ui, header, scene, &mut self.files);
         match self.header.page {
             Page::Play => {
-                let controller = area.cut_right((0.3 * area.width()).min(420.0), GAP);
+                let controller = area.cut_right((0.3 * area.width()).clamp(284.0, 420.0), GAP);
                 let controls = area.cut_bottom(212.0, GAP);
                 self.take.show(ui, area, scene, &mut self.triggers);
                 controls_panel::show(ui, controls, scene);

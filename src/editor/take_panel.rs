@@ -21,9 +21,9 @@ impl TakePanel {
     /// Called on every page, so that the spectrogram has no gaps.
     pub fn listen(&mut self, wet: Vec<Frame>, telemetry: &Telemetry) {
         let Telemetry { live, .. } = telemetry;
-        if !matches!(live.status.phase, Phase::Empty | Phase::Paused)
-            && wet.iter().any(|frame| *frame != [0.0; 2])
-        {
+        // Rests scroll by, but the picture stands still when there is nothing to play.
+        let is_running = matches!(live.status.phase, Phase::Learning { .. } | Phase::Evolving);
+        if (is_running && !wet.is_empty()) || wet.iter().any(|frame| *frame != [0.0; 2]) {
             self.spectrogram.add(wet, live.rate_hz);
         }
     }
@@ -61,14 +61,13 @@ fn show_guidance(ui: &Ui, area: Rect, scene: &Scene) {
 
 fn show_buttons(ui: &mut Ui, area: Rect, scene: &mut Scene, triggers: &mut Triggers) {
     let status = scene.telemetry.live.status;
-    let is_recording = matches!(status.phase, Phase::Recording { .. });
     let is_recording_by_hand = matches!(status.phase, Phase::Recording { by_hand: true, .. });
     let buttons = [
         (Id::Record, true),
         (Id::Freeze, true),
         (Id::Undo, status.can_undo),
         (Id::Rewind, status.phase != Phase::Empty && status.phase != Phase::Armed),
-        (Id::Clear, status.has_take || is_recording || status.phase != Phase::Armed),
+        (Id::Clear, status.phase != Phase::Armed),
     ];
     for ((id, enabled), cell) in buttons.into_iter().zip(layout::grid(area, buttons.len(), 1, GAP))
     {

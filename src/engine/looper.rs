@@ -7,7 +7,7 @@ use super::matrix_glide::MatrixGlide;
 use super::mixer::Mixer;
 use super::pass::Pass;
 use super::restorer::Restorer;
-use super::rewriter::Rewriter;
+use super::rewriter::{Rewriter, Written};
 use super::steering::Steering;
 use super::{Link, Memory, Reel, Scene};
 use crate::dsp::glide::Ramp;
@@ -185,30 +185,35 @@ impl Looper {
             let course = Course { matrix: base.map(Ramp::constant), ..self.tick.course };
             self.unperturbed_network.process(&course, 0, mix);
             let perturbation = std::array::from_fn(|i| heard[i] - base[i]);
-            self.steering.weigh(mix, self.network.taps(), self.unperturbed_network.taps(), perturbation);
+            self.steering.weigh(
+                mix,
+                self.network.taps(),
+                self.unperturbed_network.taps(),
+                perturbation,
+            );
         } else {
             self.unperturbed_network.clear();
         }
     }
 
     fn end_pass(&mut self, frames_ahead: usize, scene: &Scene) {
-        let mut written = false;
+        let mut is_rewritten = false;
         if let Some(take) = &mut self.memory.take
-            && let Some((tape, upkeep)) =
+            && let Some(Written { tape, upkeep }) =
                 self.rewriter.end_pass(&self.pass, self.restorer.restored_bands(), scene)
         {
-            take.evolved = Some(Reel::new(tape));
+            is_rewritten = tape.is_some();
+            take.evolved = tape.map(Reel::new).or(take.evolved.take());
             take.progress.upkeep = upkeep;
             self.restorer.follow_upkeep(&upkeep, scene);
             take.progress.passes += 1;
-            written = true;
         }
         if self.steering.controller().cycle() > 0 {
             self.memory.controller = Some(self.steering.controller().clone());
         }
         self.memory_revision += 1;
         let transport = scene.transport.after(frames_ahead, scene.rate_hz);
-        self.pass = self.pass.next(written, self.memory.take.as_ref(), &transport, scene);
+        self.pass = self.pass.next(is_rewritten, self.memory.take.as_ref(), &transport, scene);
         let sounded = std::mem::take(&mut self.sounded_this_pass);
         self.awake = self.memory.take.is_some() || scene.settings.amps.live > 0.0 || sounded;
     }

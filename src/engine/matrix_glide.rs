@@ -88,13 +88,16 @@ impl MatrixGlide {
     }
 
     pub fn plan(&mut self, frames: usize, scene: &Scene) -> Course {
-        let genome = genome::clip(genome::sum(&self.home.after(frames), &self.deviation.after(frames)));
+        let genome =
+            genome::clip(genome::sum(&self.home.after(frames), &self.deviation.after(frames)));
         let (heard, gain_limited) = stable_matrix(&genome);
         self.gain_limited = gain_limited;
         let delays = delay_frames(&genome, scene);
         Course {
             matrix: std::array::from_fn(|i| self.heard[i].plan(heard[i], frames)),
-            delays: std::array::from_fn(|i| Sweep::toward(&mut self.delay_frames[i], delays[i], frames)),
+            delays: std::array::from_fn(|i| {
+                Sweep::toward(&mut self.delay_frames[i], delays[i], frames)
+            }),
             room: Sweep::toward(&mut self.room_frames, room_frames(scene), frames),
         }
     }

@@ -111,11 +111,14 @@ impl Engine {
             return;
         }
         self.player.interrupt(&self.scene, link);
-        self.scene.settings = *settings;
+        let before = std::mem::replace(&mut self.scene.settings, *settings);
         self.player.follow_settings(&self.scene);
         self.output.follow_settings(&self.scene);
         if !self.flowing {
             self.output = Output::new(&self.scene);
+        }
+        if settings.sync_bars != before.sync_bars {
+            self.player.align(&self.scene, link);
         }
         if settings.transport == TransportMode::Free {
             self.player.resume();
@@ -178,6 +181,10 @@ impl Engine {
         self.flowing = false;
         self.cut_automatic_take_short(link);
         self.output = Output::new(&self.scene);
+        if self.scene.settings.transport == TransportMode::Restart {
+            // Some hosts go from one bounce to the next with only a reset, and no stopped block.
+            self.scene.transport = Transport { rolling: false, ..self.scene.transport }.checked();
+        }
         if self.memory().take.is_none() {
             self.player.silence();
             self.player.start(self.memory().clone(), &self.scene);

@@ -21,8 +21,11 @@ const ROUNDING: f64 = 0.501;
 pub(super) struct Pass {
     pub frames: usize,
     pub position: usize,
-    /// Where the playhead came in. A pass that is entered midway is heard but not written.
+    /// Where the playhead came in.
     entry: usize,
+    /// A pass that is entered midway, or is catching up with the host, is heard but not written:
+    /// it would leave a hole in the loop.
+    is_whole: bool,
     spliced: bool,
     seam: Fade,
 }
@@ -73,25 +76,32 @@ impl Pass {
             None => (0, free_frames(take, scene)),
         };
         let seam = Fade::new(SEAM_SECONDS, scene.rate_hz);
-        Self { frames, position: entry, entry, spliced: true, seam }
+        Self { frames, position: entry, entry, is_whole: entry == 0, spliced: true, seam }
     }
 
     /// A synced pass lasts until the host's next bar line, so rounding never adds up.
     pub fn next(
         &self,
-        written: bool,
+        is_rewritten: bool,
         take: Option<&Take>,
         transport: &Transport,
         scene: &Scene,
     ) -> Self {
-        let frames = match Phase::of(take, transport, scene) {
+        let (frames, late_frames) = match Phase::of(take, transport, scene) {
             Some(phase) => {
-                rounded(phase.period_frames - phase.signed_frames(phase.period_frames / 2.0))
+                let late_frames = phase.signed_frames(phase.period_frames / 2.0);
+                (rounded(phase.period_frames - late_frames), late_frames)
             }
-            None => free_frames(take, scene),
+            None => (free_frames(take, scene), 0.0),
         };
-        let frames = frames.min(longest_tape_frames(scene.rate_hz));
-        Self { frames, position: 0, entry: 0, spliced: !written, seam: self.seam }
+        Self {
+            frames: frames.min(longest_tape_frames(scene.rate_hz)),
+            position: 0,
+            entry: 0,
+            is_whole: late_frames.abs() <= self.seam.frames as f64,
+            spliced: !is_rewritten && (self.spliced || !self.is_whole),
+            seam: self.seam,
+        }
     }
 
     /// `frames_ahead` have been played but not yet counted.
@@ -104,7 +114,7 @@ impl Pass {
     }
 
     pub fn is_whole(&self) -> bool {
-        self.entry == 0
+        self.is_whole
     }
 
     pub fn frames_left(&self) -> usize {
@@ -119,6 +129,8 @@ impl Pass {
     pub fn read_circular(&self, tape: &Tape, output: &mut [Frame]) {
         if self.spliced {
             self.read_frozen(tape, output);
+        } else if !self.is_whole {
+            self.read_until_cut(tape, output);
         } else if tape.frames() == self.frames {
             tape.read(self.position, output);
         } else {

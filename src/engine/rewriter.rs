@@ -35,6 +35,12 @@ struct Sums {
     from_elsewhere: f64,
 }
 
+pub(super) struct Written {
+    /// None if the loop was held throughout. The old one then stays, with not even its seam touched.
+    pub tape: Option<Tape>,
+    pub upkeep: Upkeep,
+}
+
 struct Gains {
     feedback: Glide,
     erosion: Glide,
@@ -57,6 +63,7 @@ pub(super) struct Rewriter {
     take_meter: OctaveMeter,
     loop_meter: OctaveMeter,
     metering_loop: bool,
+    has_changed_loop: bool,
 }
 
 fn targets(upkeep: &Upkeep, scene: &Scene) -> [f64; 4] {
@@ -87,6 +94,7 @@ impl Rewriter {
             take_meter: OctaveMeter::new(scene.rate_hz),
             loop_meter: OctaveMeter::new(scene.rate_hz),
             metering_loop: false,
+            has_changed_loop: false,
         }
     }
 
@@ -124,7 +132,9 @@ impl Rewriter {
             self.guard(raw_energy * self.gains.level.value().powi(2), budget, frames, scene);
         let audio = &mut self.audio[..frames];
         make_up(level, guard, audio);
-        blend(self.gains.rewriting.run(frames), stored, audio);
+        let rewriting = self.gains.rewriting.run(frames);
+        blend(rewriting, stored, audio);
+        self.has_changed_loop |= !rewriting.is_constant(0.0);
 
         self.sums.raw += raw_energy;
         self.sums.written += cap_energy(audio, budget.room().max(stored_energy));
@@ -140,32 +150,32 @@ impl Rewriter {
         }
     }
 
-    /// The new loop, unless the pass was not written from end to end.
+    /// None unless the pass was written from end to end.
     pub fn end_pass(
         &mut self,
         pass: &Pass,
         restored_bands: Option<Bands>,
         scene: &Scene,
-    ) -> Option<(Tape, Upkeep)> {
-        let complete = pass.is_whole() && self.tape.frames() == pass.frames;
-        if complete {
+    ) -> Option<Written> {
+        let is_complete = pass.is_whole() && self.tape.frames() == pass.frames;
+        let written = is_complete.then(|| {
             let summary = PassSummary { restored_bands, ..self.summary(scene) };
             // A loop that is being held keeps the gains that it had.
             if self.gains.rewriting.value() > 0.0 || !self.upkeep.knows_the_take() {
                 self.upkeep.learn(&summary);
-            } else {
+            } else if self.has_changed_loop {
                 self.upkeep.note_held(summary.written_energy);
             }
             self.follow_settings(scene);
-        }
-        let outcome = complete.then(|| (self.tape.clone(), self.upkeep));
+            Written { tape: self.has_changed_loop.then(|| self.tape.clone()), upkeep: self.upkeep }
+        });
         self.begin_pass(scene);
-        outcome
+        written
     }
 
     fn begin_pass(&mut self, scene: &Scene) {
         self.tape = Tape::blank(&scene.pool);
-        self.sums = Sums::default();
+        (self.sums, self.has_changed_loop) = Default::default();
         self.take_meter.clear();
         self.loop_meter.clear();
         self.metering_loop = scene.settings.tone > 0.0;
@@ -231,7 +241,9 @@ impl Rewriter {
             } else {
                 1.0
             },
-            take_shares: (!self.upkeep.knows_the_take()).then(|| self.take_meter.take_shares()).flatten(),
+            take_shares: (!self.upkeep.knows_the_take())
+                .then(|| self.take_meter.take_shares())
+                .flatten(),
             restored_bands: None,
             written_shares: self.metering_loop.then(|| self.loop_meter.take_shares()).flatten(),
         }

@@ -33,7 +33,7 @@ pub struct Handover {
 impl Engine {
     pub fn act(&mut self, action: Action, link: &mut dyn Link) {
         match action {
-            Action::StartRecording => self.capture.start_by_hand(&self.scene),
+            Action::StartRecording => self.start_recording(),
             Action::StopRecording if self.capture.is_by_hand() => self.finish_recording(link),
             Action::StopRecording => {}
             Action::Freeze if self.capture.progress().is_some() => self.finish_recording(link),
@@ -94,6 +94,20 @@ impl Engine {
         self.capture_held = handover.capture_held;
     }
 
+    /// An automatic take that this interrupts is not played, but undo can bring it back.
+    fn start_recording(&mut self) {
+        if let Some(Recorded { tape, bars }) = self.capture.cut_automatic_short(&self.scene)
+            && !self.undo_has_take()
+        {
+            *self.undo = Some(Memory::of_take(tape, bars));
+        }
+        self.capture.start_by_hand(&self.scene);
+    }
+
+    fn undo_has_take(&self) -> bool {
+        matches!(*self.undo, Some(Memory { take: Some(_), .. }))
+    }
+
     pub(super) fn finish_recording(&mut self, link: &mut dyn Link) {
         let recorded = self.capture.finish(&self.scene);
         self.adopt(recorded, link);
@@ -116,8 +130,7 @@ impl Engine {
     fn replace_memory(&mut self, memory: Memory, link: &mut dyn Link) {
         self.stop_playing(link);
         // Emptiness never pushes a take out of undo: after a clear, the next sound would lose it.
-        let undo_has_take = self.undo.as_ref().as_ref().is_some_and(|undo| undo.take.is_some());
-        if self.memory().take.is_some() || (!undo_has_take && memory.take.is_some()) {
+        if self.memory().take.is_some() || (!self.undo_has_take() && memory.take.is_some()) {
             *self.undo = Some(self.memory().clone());
         }
         self.player.unhold();

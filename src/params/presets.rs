@@ -21,18 +21,19 @@ pub static FACTORY: [Preset; 12] = [
     },
     Preset {
         name: "paper",
-        description: "The published system: it drifts unsteered, swells or dies, and ends on 750 Hz",
+        description: "The published system: unsteered, it narrows to a whistle and may swell or fade out",
         changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 room=750",
     },
     Preset {
         name: "sitting-room",
         description: "After Lucier: a voice is slowly replaced by the resonances of one unchanging room",
-        changes: "explore=0 tone=0.15 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71",
+        changes: "explore=0 tone=0.15 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71 \
+                  c11=0.3 c21=0.3 c31=0.3",
     },
     Preset {
         name: "tuned-drone",
-        description: "Anything becomes a steady drone on the harmonics of A; set Room to your key",
-        changes: "room=110 tone=0.7 explore=0.35 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
+        description: "Anything becomes a slow drone on the harmonics of A; set Room to your key",
+        changes: "room=110 tone=0.7 explore=0.2 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
     },
     Preset {
         name: "worn-groove",
@@ -42,13 +43,13 @@ pub static FACTORY: [Preset; 12] = [
     Preset {
         name: "live-resonator",
         description: "No loop: what you play rings in two short, slowly shifting delays",
-        changes: "autoCapture=off ampCircular=0 ampLive=0.7 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
-                  room=880 explore=0.3 lagTime=6 c11=0.1 c21=0.3 c31=0.3 c22=0.88 c33=0.88 c23=0.05 c32=0.05",
+        changes: "autoCapture=off ampCircular=0 ampLive=1 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
+                  room=880 explore=0.15 lagTime=6 c11=0 c21=0.3 c31=0.3 c22=0.93 c33=0.93 c23=0.02 c32=0.02",
     },
     Preset {
         name: "living-echo",
         description: "No loop: long stereo echoes of what you play, which wander like worn tape",
-        changes: "autoCapture=off ampCircular=0 ampLive=0.8 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
+        changes: "autoCapture=off ampCircular=0 ampLive=1 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
                   del1=0.3 del2=0.75 explore=0.3 lagTime=8 gUpdateEvery=40 c11=0 c22=0.35 c33=0.35 c23=0.35 c32=0.35",
     },
     Preset {
@@ -75,7 +76,7 @@ pub static FACTORY: [Preset; 12] = [
     Preset {
         name: "last-breath",
         description: "An ending: the loop darkens and fades to silence within a few minutes",
-        changes: "sustain=0 tone=0 feedbackGBuffer=0.5 explore=0.6",
+        changes: "sustain=0 tone=0 feedbackGBuffer=0.6 explore=0.6",
     },
 ];
 

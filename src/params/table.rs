@@ -132,12 +132,12 @@ parameters! {
         C33 "c33" "c33 Delay 2 to Itself" gene(8), START[8], |s, v| s.control.home[8] = v,
             "How long the second echo rings.";
         Del1 "del1" "Delay 1" gene(9), START[9], |s, v| s.control.home[9] = v,
-            "The first echo's time, from the shortest delay (0) to the longest (1).";
+            "The first echo's time, from Min Delay (0) to Max Delay (1).";
         Del2 "del2" "Delay 2" gene(10), START[10], |s, v| s.control.home[10] = v,
-            "The second echo's time, from the shortest delay (0) to the longest (1).";
-        DelayTimeMin "delayTimeMin" "Shortest Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.001, |s, v| s.shortest_delay_seconds = v,
+            "The second echo's time, from Min Delay (0) to Max Delay (1).";
+        DelayTimeMin "delayTimeMin" "Min Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.001, |s, v| s.shortest_delay_seconds = v,
             "The shortest that an echo can get.";
-        DelayTimeMax "delayTimeMax" "Longest Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.1, |s, v| s.longest_delay_seconds = v,
+        DelayTimeMax "delayTimeMax" "Max Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.1, |s, v| s.longest_delay_seconds = v,
             "The longest that an echo can get. Short is metallic, and long is spacious.";
         LagTime "lagTime" "Glide" seconds(0.05, 10.0, 2), 2.0, |s, v| s.glide_seconds = v,
             "How long the controller's changes take. Quick ones bend the pitch.";

@@ -47,6 +47,13 @@ impl Values {
         self
     }
 
+    /// Of the parameters that are part of the sound.
+    pub fn differences_from(self, other: &Self) -> impl Iterator<Item = Id> {
+        Id::ALL
+            .into_iter()
+            .filter(move |id| id.is_part_of_the_sound() && self.get(*id) != other.get(*id))
+    }
+
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         for id in Id::ALL {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use nice_plug::context::gui::GuiContext;
 
-use super::errands::{self, Outcome};
+use super::errands::{self, Import, Outcome};
 use super::{HostParams, Shared};
 use crate::dsp::Frame;
 use crate::editor::{Command, Desk, Event, FileJob, Notice, Telemetry};
@@ -15,12 +16,17 @@ use crate::engine::Origin;
 use crate::io::folder::{self, Folder};
 use crate::params::{Id, Values};
 
+/// A host that is not running, or is playing automation, may never pass a session's values on.
+const PATIENCE: Duration = Duration::from_millis(300);
+
 pub struct PluginDesk {
     params: Arc<HostParams>,
     host: GuiContext,
     home: Folder,
-    /// Errands write and the window reads. It is unbounded, and outcomes are dropped once it closes.
+    /// Errands write and the window reads. It is unbounded.
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
+    /// Waits for its values to come back from the host, so that it starts as it was saved.
+    arriving: Option<(Box<Import>, Instant)>,
 }
 
 impl PluginDesk {
@@ -28,68 +34,86 @@ impl PluginDesk {
         // Left over from the last time that a window was open.
         params.shared.monitor.lock().take_wet();
         params.shared.watched.store(true, Ordering::Relaxed);
-        Self { params, host, home, outcomes: mpsc::channel() }
+        Self { params, host, home, outcomes: mpsc::channel(), arriving: None }
     }
 
     fn shared(&self) -> &Shared {
         &self.params.shared
     }
 
+    fn notify(&self, notice: Notice) {
+        self.shared().monitor.lock().notify(notice);
+    }
+
     /// The thread is not waited for: a dialog may stay open long after the window has closed.
-    fn dispatch(&self, errand: impl FnOnce(&Shared, &Folder) -> Outcome + Send + 'static) {
-        let (shared, home, outcomes) =
-            (self.params.shared.clone(), self.home.clone(), self.outcomes.0.clone());
+    fn dispatch(&self, errand: impl FnOnce(&HostParams, &Folder) -> Outcome + Send + 'static) {
+        let (params, home, outcomes) =
+            (self.params.clone(), self.home.clone(), self.outcomes.0.clone());
         let spawned = thread::Builder::new().name("lethe-files".into()).spawn(move || {
-            // With the window gone, a failure still waits for the next one.
-            if let Err(mpsc::SendError(Outcome::Notice(notice))) =
-                outcomes.send(errand(&shared, &home))
+            if let Err(SendError(outcome)) = outcomes.send(errand(&params, &home))
+                && let Some(notice) = outcome.into_late_notice()
             {
-                shared.monitor.lock().notify(notice);
+                params.shared.monitor.lock().notify(notice);
             }
-            shared.repaint.request_repaint();
+            params.shared.repaint.request_repaint();
         });
         if let Err(error) = spawned {
-            self.shared()
-                .monitor
-                .lock()
-                .notify(Notice::Error(format!("No thread could be started: {error}")));
+            self.notify(Notice::Error(format!("No thread could be started: {error}")));
         }
     }
 
     fn conclude(&mut self, outcome: Outcome) -> Option<Event> {
-        let done =
-            |desk: &Self, text: String| desk.shared().monitor.lock().notify(Notice::Done(text));
         match outcome {
             Outcome::Nothing => None,
             Outcome::Notice(notice) => Some(Event::Notice(notice)),
             Outcome::Listed { sessions, audio } => Some(Event::Listed { sessions, audio }),
             Outcome::Exists(job, path) => Some(Event::Exists(job, path)),
-            Outcome::Chosen { job, path, overwrite } => {
-                self.send(Command::File { job, path, overwrite });
-                None
-            }
             Outcome::Written(job, path) => {
-                done(self, format!("Saved {}", errands::file_name(&path)));
+                self.notify(Notice::Done(format!("Saved {}", errands::file_name(&path))));
                 self.send(Command::ListFolder);
                 (job == FileJob::ExportSession)
                     .then(|| Event::SessionNamed(folder::display_name(&path)))
             }
-            Outcome::Opened { path, fitted, values, warning } => {
-                values.iter().for_each(|values| self.set_all(values));
-                self.shared().vault.lock().load(*fitted, Origin::Import);
+            Outcome::Opened(import) => {
+                import.values.iter().for_each(|values| self.set_all(values));
                 // Only a gesture tells the host that the project has changed.
                 self.set_at_once(Id::Rewind, 0.0);
-                let warning = warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
-                done(self, format!("Opened {}{warning}", errands::file_name(&path)));
-                values.map(|_| Event::SessionNamed(folder::display_name(&path)))
+                let event =
+                    import.values.map(|_| Event::SessionNamed(folder::display_name(&import.path)));
+                self.arriving = Some((import, Instant::now() + PATIENCE));
+                event
             }
         }
+    }
+
+    fn play(&self, import: Import) {
+        self.shared().vault.lock().load(import.fitted, Origin::Import);
+        let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
+        self.notify(Notice::Done(format!("Opened {}{warning}", errands::file_name(&import.path))));
+    }
+
+    fn play_import_when_ready(&mut self) {
+        let current = self.values();
+        let is_ready = |(import, deadline): &mut (Box<Import>, Instant)| {
+            import.values.is_none_or(|values| current.differences_from(&values).next().is_none())
+                || Instant::now() > *deadline
+        };
+        if let Some((import, _)) = self.arriving.take_if(is_ready) {
+            self.play(*import);
+        }
+        self.shared().repaint.request_repaint_with(self.arriving.is_some());
     }
 }
 
 impl Drop for PluginDesk {
     fn drop(&mut self) {
         self.shared().watched.store(false, Ordering::Relaxed);
+        if let Some((import, _)) = self.arriving.take() {
+            self.play(*import);
+        }
+        for notice in self.outcomes.1.try_iter().filter_map(Outcome::into_late_notice) {
+            self.notify(notice);
+        }
     }
 }
 
@@ -140,16 +164,12 @@ impl Desk for PluginDesk {
 
     fn send(&mut self, command: Command) {
         match command {
-            Command::File { job, path, overwrite } if job.writes() => {
-                let session = Box::new(self.shared().vault.lock().session(&self.values()));
-                self.dispatch(move |_, home| {
-                    errands::write(job, path, overwrite, *session, home).into()
-                });
+            Command::File { job, path, overwrite } => {
+                self.dispatch(move |params, home| errands::run(job, path, overwrite, params, home))
             }
-            Command::File { job, path, .. } => {
-                self.dispatch(move |shared, _| errands::open(job, path, shared).into())
+            Command::Browse(job) => {
+                self.dispatch(move |params, home| errands::browse(job, params, home))
             }
-            Command::Browse(job) => self.dispatch(move |_, home| errands::choose(job, home)),
             Command::ListFolder => self.dispatch(|_, home| errands::list(home)),
             Command::RevealFolder => self.dispatch(|_, home| errands::reveal(home).into()),
             Command::Log(on) => {
@@ -164,6 +184,7 @@ impl Desk for PluginDesk {
                 return Some(event);
             }
         }
+        self.play_import_when_ready();
         self.shared().monitor.lock().next_notice().map(Event::Notice)
     }
 }

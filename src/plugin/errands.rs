@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::Shared;
 use super::vault::Fitted;
+use super::{HostParams, Shared};
 use crate::dsp::tape::Tape;
 use crate::editor::{FileJob, Notice};
 use crate::engine::Memory;
@@ -21,24 +21,34 @@ const INSTANT_CANCEL: Duration = Duration::from_millis(400);
 pub(super) enum Outcome {
     Nothing,
     Notice(Notice),
-    /// Read and ready, but not yet playing.
-    Opened {
-        path: PathBuf,
-        fitted: Box<Fitted>,
-        values: Option<Box<Values>>,
-        warning: Option<String>,
-    },
+    Opened(Box<Import>),
     Written(FileJob, PathBuf),
     Exists(FileJob, PathBuf),
-    Chosen {
-        job: FileJob,
-        path: PathBuf,
-        overwrite: bool,
-    },
-    Listed {
-        sessions: Vec<folder::Entry>,
-        audio: Vec<folder::Entry>,
-    },
+    Listed { sessions: Vec<folder::Entry>, audio: Vec<folder::Entry> },
+}
+
+/// Read and ready, but not yet playing.
+pub(super) struct Import {
+    pub path: PathBuf,
+    pub fitted: Fitted,
+    /// A session's. Audio has none.
+    pub values: Option<Values>,
+    pub warning: Option<audio::Warning>,
+}
+
+impl Outcome {
+    /// What the next window should be told, if this one has closed.
+    pub fn into_late_notice(self) -> Option<Notice> {
+        let undone = |path: &Path, what: &str| {
+            Notice::Error(format!("{}: the window closed, and it was not {what}", file_name(path)))
+        };
+        match self {
+            Self::Notice(notice) => Some(notice),
+            Self::Opened(import) => Some(undone(&import.path, "opened")),
+            Self::Exists(_, path) => Some(undone(&path, "replaced")),
+            Self::Nothing | Self::Written(..) | Self::Listed { .. } => None,
+        }
+    }
 }
 
 impl From<Result<Self, FileError>> for Outcome {
@@ -54,23 +64,39 @@ pub(super) fn file_name(path: &Path) -> String {
     folder::display_name(path) + &extension.unwrap_or_default()
 }
 
-pub(super) fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
+pub(super) fn run(
+    job: FileJob,
+    path: PathBuf,
+    overwrite: bool,
+    params: &HostParams,
+    home: &Folder,
+) -> Outcome {
+    if job.writes() {
+        let session = params.shared.vault.lock().session(&params.values());
+        write(job, path, overwrite, session, home).into()
+    } else {
+        open(job, path, &params.shared).into()
+    }
+}
+
+fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
     let (memory, values, warning) = if job == FileJob::ImportSession {
         let session = Session::open(&path)?;
         let values = Values::from_stored(&session.parameters).in_file(&path)?;
-        (session.memory, Some(Box::new(values)), None)
+        (session.memory, Some(values), None)
     } else {
         let (clip, warning) = audio::read_take(&path)?;
-        (
-            Memory::of_take(Tape::from_clip(&clip), None),
-            None,
-            warning.map(|warning| warning.to_string()),
-        )
+        (Memory::of_take(Tape::from_clip(&clip), None), None, warning)
     };
-    Ok(Outcome::Opened { path, fitted: Box::new(Fitted::new(memory, shared)), values, warning })
+    Ok(Outcome::Opened(Box::new(Import {
+        path,
+        fitted: Fitted::new(memory, shared),
+        values,
+        warning,
+    })))
 }
 
-pub(super) fn write(
+fn write(
     job: FileJob,
     path: PathBuf,
     overwrite: bool,
@@ -117,7 +143,7 @@ pub(super) fn reveal(home: &Folder) -> Result<Outcome, FileError> {
 }
 
 /// Blocks for as long as the system's dialog is open.
-pub(super) fn choose(job: FileJob, home: &Folder) -> Outcome {
+pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcome {
     let extensions = job.extensions();
     let both_cases: Vec<String> =
         extensions.iter().flat_map(|text| [text.to_string(), text.to_uppercase()]).collect();
@@ -134,13 +160,9 @@ pub(super) fn choose(job: FileJob, home: &Folder) -> Outcome {
     match chosen {
         // The dialog has asked about replacing the name that was typed, but not this longer one.
         Some(path) if job.writes() && !folder::has_extension(&path, extensions) => {
-            Outcome::Chosen {
-                job,
-                path: path.with_added_extension(extensions[0]),
-                overwrite: false,
-            }
+            run(job, path.with_added_extension(extensions[0]), false, params, home)
         }
-        Some(path) => Outcome::Chosen { job, path, overwrite: true },
+        Some(path) => run(job, path, true, params, home),
         None if opened_at.elapsed() < INSTANT_CANCEL => Outcome::Notice(Notice::Error(format!(
             "This system offers no file dialog. Use your Lethe folder instead: {}",
             home.0.display()

@@ -31,7 +31,8 @@ impl Monitor {
             ends,
             history: History::default(),
             notices: VecDeque::new(),
-            log_folder: None, was_logging: false,
+            log_folder: None,
+            was_logging: false,
             unlogged: Vec::new(),
         }
     }
@@ -48,7 +49,8 @@ impl Monitor {
             let was_logging = std::mem::replace(&mut self.was_logging, self.log_folder.is_some());
             if self.log_folder.is_some() {
                 // A log begins with the archive as it stands, which may never change again.
-                let archive = if was_logging { archive } else { Some(self.history.archive.clone()) };
+                let archive =
+                    if was_logging { archive } else { Some(self.history.archive.clone()) };
                 self.unlogged.push(LogRow { report, archive });
                 if skipped > 0 {
                     self.notify(Notice::Error(format!(

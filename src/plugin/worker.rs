@@ -106,9 +106,7 @@ impl Chores {
     fn append(&mut self, folder: &Path, rows: &[LogRow]) -> io::Result<()> {
         let log = match &mut self.log {
             Some((_, log)) => log,
-            None => {
-                &mut self.log.insert((folder.to_owned(), open_log(folder, &self.shared)?)).1
-            }
+            None => &mut self.log.insert((folder.to_owned(), open_log(folder, &self.shared)?)).1,
         };
         rows.iter().try_for_each(|row| log.write(&row.report, row.archive.as_deref()))?;
         log.flush()

@@ -127,3 +127,14 @@ fn the_longest_takes_with_undo_and_both_histories_fit() {
     }
     drop(held);
 }
+
+#[test]
+fn an_automatic_take_that_record_interrupts_is_one_undo_away() {
+    let (mut rig, first) = (Rig::new(&[]), noise(1, 2.0));
+    rig.play(&first);
+    rig.act(Action::StartRecording);
+    rig.play(&noise(2, 1.0));
+    rig.act(Action::StopRecording);
+    rig.act(Action::Undo);
+    assert_eq!(rig.take(), Some(first));
+}

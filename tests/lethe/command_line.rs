@@ -248,3 +248,10 @@ fn the_experiment_gives_the_same_numbers_every_time() {
     }
     assert_eq!(fs::read_to_string(workspace.path("a/paper_runs.csv")).unwrap().lines().count(), 46);
 }
+
+#[test]
+fn a_recording_that_the_render_ends_in_is_saved() {
+    let workspace = Workspace::new();
+    workspace.render("--live take.wav --set record=on --seconds 0.7 --save-session a.lethe");
+    assert!(workspace.run("inspect a.lethe").contains("take        0.700 s"));
+}

@@ -73,7 +73,7 @@ impl User {
         while self.window.query_by_label_contains(text).is_none() {
             assert!(start.elapsed() < Duration::from_secs(60), "`{text}` never appeared");
             std::thread::sleep(Duration::from_millis(5));
-            self.window.step();
+            self.settle();
         }
         self.settle();
     }

@@ -58,6 +58,10 @@ fn no_erosion_holds_the_loop_bit_for_bit() {
     let held = rig.circular();
     rig.play(&noise(1, 20.0));
     assert_same_bits(&rig.circular(), &held);
+    // A cold start fades the seam as it plays, and must not write that back.
+    rig.load(rig.engine.memory().clone());
+    rig.listen(3.0);
+    assert_same_bits(&rig.circular(), &held);
 }
 
 #[test]

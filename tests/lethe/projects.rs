@@ -98,7 +98,8 @@ fn take_survives_sample_rate_change() {
             "at {rate_hz} Hz"
         );
         let stored = host.session().memory.take.unwrap();
-        assert_eq!(stored.circular().stored().frames(), rate_hz.round() as usize);
+        let (first, second) = output.split_at(rate_hz.round() as usize);
+        assert_same_bits(&first[..second.len()], second);
         assert_eq!(stored.frozen.stored().rate_hz(), 44_100.0);
         assert_same_bits(&stored.frozen.stored().to_clip().frames, &take);
     }

@@ -157,3 +157,36 @@ fn the_frame_that_sync_slips_by_makes_no_click() {
     // Skipping a frame of this sine would bend it by 0.011.
     assert_no_click(&rig.listen(8.0));
 }
+
+#[test]
+fn restart_rewinds_after_a_reset_with_no_stop_between() {
+    let mut rig = Rig::with_take(&phrase(1.0), &[RESTART]);
+    let [first, second] = [(); 2].map(|()| {
+        rig.reset();
+        rig.roll_from(0.0, 120.0);
+        rig.listen(5.0)
+    });
+    assert_same_bits(&second, &first);
+}
+
+#[test]
+fn catching_up_with_the_bar_leaves_no_hole_in_the_loop() {
+    let upsets: [fn(&mut Rig); 2] = [
+        |rig| rig.transport.tempo_bpm = Some(140.0),
+        |rig| {
+            rig.set(Id::Sync, 0.0);
+            rig.roll_from(1.3, 120.0);
+            rig.listen(0.1);
+            rig.set(Id::Sync, 1.0);
+        },
+    ];
+    for upset in upsets {
+        let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR, (Id::Erosion, 0.1)]].concat());
+        rig.roll_from(0.0, 120.0);
+        rig.play(&sine(110.0, 2.1));
+        upset(&mut rig);
+        let output = rig.listen(12.0);
+        assert_no_click(&output);
+        assert!(output[frames(8.0)..].chunks(frames(0.05)).all(|moment| rms_db(moment) > -30.0));
+    }
+}

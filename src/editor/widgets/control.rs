@@ -57,7 +57,9 @@ pub fn grip(ui: &Ui, area: Rect, id: Id, travel: f32, scene: &mut Scene) -> Grip
     let position =
         drag(ui, &response, id, travel, scene).unwrap_or(spec.kind.scale().position(value));
     let is_hot = response.hovered() || response.dragged();
-    response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_text(spec.help);
+    response
+        .on_hover_cursor(CursorIcon::ResizeVertical)
+        .on_hover_text(format!("{}\n{}", spec.name, spec.help));
     Grip { position: position as f32, is_hot }
 }
 

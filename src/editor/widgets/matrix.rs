@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
         ui,
         heading.right_center(),
         Align2::RIGHT_CENTER,
-        "now, over home + learned",
+        "large: now    small: home + learned",
         theme::SMALL,
         theme::DIM,
     );
@@ -36,14 +36,22 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     );
 
     let (mut columns, rows) = (area.cut_top(16.0, 1.0), area.cut_left(46.0, 3.0));
-    columns.min.x = area.min.x;
+    let corner = columns.cut_left(rows.width(), 3.0);
+    layout::text(
+        ui,
+        corner.right_center(),
+        Align2::RIGHT_CENTER,
+        "to \\ from",
+        theme::SMALL,
+        theme::DIM,
+    );
     for (name, cell) in
-        ["from Input", "Delay 1", "Delay 2"].into_iter().zip(layout::grid(columns, 3, 1, CELL_GAP))
+        ["Input", "Delay 1", "Delay 2"].into_iter().zip(layout::grid(columns, 3, 1, CELL_GAP))
     {
         layout::text(ui, cell.center(), Align2::CENTER_CENTER, name, theme::SMALL, theme::DIM);
     }
     for (name, cell) in
-        ["to Out", "Delay 1", "Delay 2"].into_iter().zip(layout::grid(rows, 1, 3, CELL_GAP))
+        ["Out", "Delay 1", "Delay 2"].into_iter().zip(layout::grid(rows, 1, 3, CELL_GAP))
     {
         layout::text(ui, cell.right_center(), Align2::RIGHT_CENTER, name, theme::SMALL, theme::DIM);
     }
