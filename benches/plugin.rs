@@ -135,7 +135,9 @@ fn creation() {
 /// cost, without the interrupts and other guests of the machine. The control shows what those add.
 fn blocks() {
     let runs = [(); 3].map(|()| Instance::new(2).play(200.0));
-    let own: Vec<f64> = (0..runs[0].len()).map(|block| percentile(runs.iter().map(|run| run[block]).collect(), 0.5)).collect();
+    let own: Vec<f64> = (0..runs[0].len())
+        .map(|block| percentile(runs.iter().map(|run| run[block]).collect(), 0.5))
+        .collect();
     let mean_micros = own.iter().sum::<f64>() / own.len() as f64;
     let spin = || {
         let start = Instant::now();
@@ -146,7 +148,12 @@ fn blocks() {
     report("Mean block of 64 frames", mean_micros, budget, "µs");
     report("99.9th percentile block, middle of three runs", percentile(own, 0.999), budget, "µs");
     report("99.9th percentile block, as timed", percentile(runs.concat(), 0.999), budget, "µs");
-    report("99.9th percentile of an idle wait as long as the mean block", percentile(control, 0.999), budget, "µs");
+    report(
+        "99.9th percentile of an idle wait as long as the mean block",
+        percentile(control, 0.999),
+        budget,
+        "µs",
+    );
 }
 
 /// The budget for a block with a 60 s take is the same block with a 2 s take.
