@@ -192,7 +192,7 @@ fn the_windows_size_is_kept_in_the_project() {
 }
 
 #[test]
-#[ignore = "needs a display that has no GLX"]
+#[ignore = "needs a display that has no GL"]
 fn without_gl_the_audio_goes_on() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
     playing.open(&screen);

@@ -9,28 +9,33 @@ use anyhow::Result;
 
 use crate::shell::{self, bundle, bundled, cargo, clap_library, need_packages, root, target};
 
-const PACKAGES: [&str; 10] = [
-    "ardour",
-    "libgl1",
+/// DawDreamer links to OpenGL even with no window.
+const HOST_PACKAGES: [&str; 3] = ["ardour", "libgl1", "python3-venv"];
+const WINDOW_PACKAGES: [&str; 9] = [
+    "libegl1",
     "libgl1-mesa-dri",
     "libglx-mesa0",
     "libx11-xcb1",
     "libxcursor1",
-    "python3-venv",
+    "libxkbcommon-x11-0",
     "xauth",
     "xdotool",
     "xvfb",
 ];
 
-pub fn run() -> Result<()> {
-    need_packages(&PACKAGES)?;
+pub fn run(with_window: bool) -> Result<()> {
+    need_packages(&HOST_PACKAGES)?;
     bundle()?;
     let checks = root().join("xtask/hosts");
     let mut pytest = Command::new(python()?);
     pytest.args(["-B", "-m", "pytest", "-v", "-p", "no:cacheprovider"]).arg(&checks);
     shell::run(pytest.env("LETHE_VST3", bundled("Lethe.vst3")))?;
-    window_tests("", "--skip without_gl")?;
-    window_tests("-extension GLX", "without_gl")
+    if with_window {
+        need_packages(&WINDOW_PACKAGES)?;
+        window_tests(true)?;
+        window_tests(false)?;
+    }
+    Ok(())
 }
 
 fn python() -> Result<PathBuf> {
@@ -53,7 +58,9 @@ fn python() -> Result<PathBuf> {
 }
 
 /// On a display of their own, with no desktop portal, and `xtask/hosts/zenity` for a file dialog.
-fn window_tests(server_options: &str, filter: &str) -> Result<()> {
+fn window_tests(has_gl: bool) -> Result<()> {
+    let (server_options, filter) =
+        if has_gl { ("", "--skip without_gl") } else { ("-extension GLX", "without_gl") };
     let scratch = target().join("hosts/window");
     fs::remove_dir_all(&scratch).ok();
     fs::create_dir_all(&scratch)?;
@@ -71,6 +78,9 @@ fn window_tests(server_options: &str, filter: &str) -> Result<()> {
             ])
             .arg(tests.get_program())
             .args(tests.get_args())
+            .envs((!has_gl).then_some(("__EGL_VENDOR_LIBRARY_FILENAMES", "none")))
+            // Otherwise glibc keeps each window thread's freed memory apart, which looks like a leak.
+            .env("MALLOC_ARENA_MAX", "1")
             .env("PATH", path)
             .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .env("LETHE_CLAP", clap_library())

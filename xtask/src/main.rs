@@ -17,7 +17,7 @@ Usage: cargo xtask <TASK>
   bundle lethe --release   build Lethe.clap and Lethe.vst3 into target/bundled
   install                  build them, and copy them into your plugin folders
   test [ARGS]              build them, and run every test; ARGS go to `cargo test`
-  hosts                    drive them in pedalboard, DawDreamer, Ardour and a real window (Debian)
+  hosts [--headless]       drive them in pedalboard, DawDreamer, Ardour and a real window (Debian)
   bench                    measure speed and memory against a SuperCollider baseline (Debian)
   package                  make the release archive in target/package";
 
@@ -35,7 +35,8 @@ fn main() -> Result<()> {
                 .args(rest)
                 .env("LETHE_CLAP", shell::clap_library()))
         }
-        ["hosts"] => hosts::run(),
+        ["hosts"] => hosts::run(true),
+        ["hosts", "--headless"] => hosts::run(false),
         ["bench"] => bench::run(),
         ["package"] => package::run(false),
         ["package", "--universal"] => package::run(true),
