@@ -2,6 +2,8 @@
 
 mod desk;
 mod errands;
+#[cfg(target_os = "linux")]
+mod first_frame;
 mod host_params;
 mod monitor;
 mod processor;

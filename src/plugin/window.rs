@@ -59,7 +59,12 @@ impl Editor for Window {
         let settings =
             EguiNiceSettings::new().with_tile("Lethe").with_resize_hint(self.resize_hint());
         let desk = PluginDesk::new(self.params.clone(), context.clone(), Folder::of_user());
-        let app = App { window: self.clone(), view: View::new(Box::new(desk)), zoom };
+        let app = App {
+            window: self.clone(),
+            view: View::new(Box::new(desk)),
+            zoom,
+            until_first_frame: None,
+        };
         let editor = nice_plug_egui::create_egui_editor(
             state,
             self.params.shared.repaint.clone(),
@@ -93,10 +98,24 @@ struct App {
     window: Window,
     view: View,
     zoom: f32,
+    until_first_frame: Option<Box<dyn Send>>,
 }
 
 impl NiceEguiApp for App {
+    #[cfg(target_os = "linux")]
+    fn build(
+        &mut self,
+        _: egui::Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), nice_plug_egui::baseview::HandlerError> {
+        self.until_first_frame =
+            Some(Box::new(super::first_frame::Nudge::start(frame.baseview_window())));
+        Ok(())
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        drop(self.until_first_frame.take());
         ResizableWindow::new("lethe").min_size(SMALLEST_SIZE).show(ui, |ui| self.view.show(ui));
         // The space bar belongs to the host's transport, unless the user is typing.
         let typing = ui.ctx().egui_wants_keyboard_input();

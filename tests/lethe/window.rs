@@ -202,3 +202,17 @@ fn without_gl_the_audio_goes_on() {
     playing.wait(0.2);
     playing.assert_undisturbed();
 }
+
+#[test]
+#[ignore = "needs a display"]
+fn a_window_that_is_shown_late_is_still_painted() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    let configuration = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
+    playing.gui(|gui, plugin| gui.create(plugin, configuration)).unwrap();
+    let parent = Window::from_x11_handle(screen.window.into());
+    playing.gui(|gui, plugin| unsafe { gui.set_parent(plugin, parent) }).unwrap();
+    playing.wait(1.0);
+    playing.gui(|gui, plugin| gui.show(plugin)).unwrap();
+    playing.until("the window", || screen.is_painted());
+    playing.close();
+}
