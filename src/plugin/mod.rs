@@ -1,5 +1,6 @@
 //! The CLAP and VST3 plugin. `docs/architecture.md` shows its threads and the queues between them.
 
+mod background;
 mod desk;
 mod errands;
 #[cfg(target_os = "linux")]

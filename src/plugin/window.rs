@@ -14,6 +14,7 @@ use nice_plug_egui::{
 };
 use parking_lot::Mutex;
 
+use super::background::Background;
 use super::{HostParams, PluginDesk};
 use crate::editor::{self, SMALLEST_SIZE, View};
 use crate::io::folder::Folder;
@@ -98,7 +99,7 @@ struct App {
     window: Window,
     view: View,
     zoom: f32,
-    until_first_frame: Option<Box<dyn Send>>,
+    until_first_frame: Option<Background>,
 }
 
 impl NiceEguiApp for App {
@@ -109,8 +110,7 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), nice_plug_egui::baseview::HandlerError> {
-        self.until_first_frame =
-            Some(Box::new(super::first_frame::Nudge::start(frame.baseview_window())));
+        self.until_first_frame = super::first_frame::nudge(frame.baseview_window());
         Ok(())
     }
 

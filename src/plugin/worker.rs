@@ -5,11 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::Shared;
+use super::background::Background;
 use super::monitor::LogRow;
 use super::wires::{Parcel, WorkerEnds};
 use crate::editor::{Live, Notice};
@@ -21,29 +20,19 @@ const POLL_PERIOD: Duration = Duration::from_millis(25);
 
 /// Stops, and is waited for, when dropped.
 pub struct Worker {
-    running: Option<(Sender<()>, JoinHandle<()>)>,
+    _thread: Background,
 }
 
 impl Worker {
     pub fn spawn(chores: Chores) -> io::Result<Self> {
-        let (stop, stopped) = mpsc::channel();
         let mut chores = Box::new(chores);
-        let thread = thread::Builder::new().name("lethe-worker".into()).spawn(move || {
-            while stopped.recv_timeout(POLL_PERIOD) == Err(RecvTimeoutError::Timeout) {
+        let thread = Background::spawn("lethe-worker", move |lease| {
+            while lease.outlasts(POLL_PERIOD) {
                 chores.run();
             }
             chores.write_log();
         })?;
-        Ok(Self { running: Some((stop, thread)) })
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        if let Some((stop, thread)) = self.running.take() {
-            drop(stop);
-            thread.join().ok();
-        }
+        Ok(Self { _thread: thread })
     }
 }
 
