@@ -7,6 +7,7 @@ mod capture;
 mod clap_plugin;
 mod command_line;
 mod editor;
+mod editor_files;
 mod faults;
 mod forgetting;
 mod formats;

@@ -12,9 +12,9 @@ use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
-use crate::editor::User;
 use crate::support::host::Host;
 use crate::support::sound::{assert_same_bits, phrase, rms_db, silence};
+use crate::support::user::User;
 
 struct Screen {
     connection: RustConnection,

@@ -2,6 +2,8 @@ pub mod host;
 pub mod rig;
 pub mod sound;
 pub mod studio;
+pub mod user;
+pub mod workspace;
 
 use std::path::{Path, PathBuf};
 

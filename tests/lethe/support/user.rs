@@ -1,0 +1,127 @@
+//! Drives the editor as a user would, with the real engine behind it.
+
+use std::time::{Duration, Instant};
+
+use egui::{Key, Modifiers, PointerButton, Pos2, Role, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use lethe::dsp::Frame;
+use lethe::editor::{DEFAULT_SIZE, View};
+use lethe::params::Id;
+
+use super::sound::phrase;
+use super::studio::Studio;
+use super::workspace::Workspace;
+
+pub struct User {
+    pub window: Harness<'static, View>,
+    pub studio: Studio,
+    pub home: Workspace,
+}
+
+pub fn window_on(studio: &Studio, home: &Workspace) -> Harness<'static, View> {
+    let view = View::new(Box::new(studio.desk(home.0.path())));
+    let show = |ui: &mut egui::Ui, view: &mut View| {
+        // Without the harness's margin, so that places are those of the real window.
+        view.show(&mut ui.new_child(egui::UiBuilder::new().max_rect(ui.ctx().content_rect())));
+    };
+    Harness::builder().with_size(DEFAULT_SIZE).with_step_dt(0.02).build_ui_state(show, view)
+}
+
+impl User {
+    pub fn new(changes: &[(Id, f64)]) -> Self {
+        let (studio, home) =
+            (Studio::new(&[&[(Id::BufDur, 1.0)], changes].concat()), Workspace::new());
+        let mut user = Self { window: window_on(&studio, &home), studio, home };
+        user.settle();
+        user
+    }
+
+    pub fn with_take() -> Self {
+        let mut user = Self::new(&[]);
+        user.play(&phrase(1.0).repeat(2));
+        user
+    }
+
+    pub fn play(&mut self, input: &[Frame]) -> Vec<Frame> {
+        let output = self.studio.play(input);
+        self.window.run_steps(2);
+        output
+    }
+
+    pub fn settle(&mut self) {
+        for _ in 0..6 {
+            self.window.step();
+            self.studio.block(&[[0.0; 2]; 8]);
+        }
+    }
+
+    pub fn click(&mut self, label: &str) {
+        self.window.get_by_label(label).click();
+        self.settle();
+    }
+
+    /// File work ends on a thread of its own.
+    pub fn wait_for(&mut self, text: &str) {
+        let start = Instant::now();
+        while self.window.query_by_label_contains(text).is_none() {
+            assert!(start.elapsed() < Duration::from_secs(60), "`{text}` never appeared");
+            std::thread::sleep(Duration::from_millis(5));
+            self.settle();
+        }
+        self.settle();
+    }
+
+    pub fn place_of(&self, id: Id) -> Pos2 {
+        self.window.get_by_role_and_label(Role::Slider, id.spec().name).rect().center()
+    }
+
+    pub fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.window.event(egui::Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+        self.window.step();
+    }
+
+    pub fn drag_up(&mut self, id: Id, points: f32, modifiers: Modifiers) {
+        let from = self.place_of(id);
+        self.window.hover_at(from);
+        self.button(from, true);
+        for step in 1..=4 {
+            self.window.event_modifiers(
+                egui::Event::PointerMoved(from - vec2(0.0, points * step as f32 / 4.0)),
+                modifiers,
+            );
+            self.window.step();
+        }
+        self.button(from - vec2(0.0, points), false);
+        self.settle();
+    }
+
+    pub fn type_in(&mut self, text: &str) {
+        self.window.event(egui::Event::Text(text.into()));
+        self.window.key_press(Key::Enter);
+        self.settle();
+    }
+
+    pub fn value(&self, id: Id) -> f64 {
+        self.studio.params.values().get(id)
+    }
+
+    pub fn shown(&self, name: &str) -> String {
+        let prefix = format!("{name}: ");
+        let node = self.window.get_by_label_contains(&prefix);
+        let text = node.accesskit_node().label().or(node.value()).unwrap();
+        text[prefix.len()..].to_owned()
+    }
+
+    pub fn pick_file(&mut self, menu_item: &str, name: &str) {
+        self.click("Files");
+        self.click(menu_item);
+        self.wait_for(name);
+        self.click(name);
+    }
+}
