@@ -30,14 +30,15 @@ pub use telemetry::{History, Live, Telemetry};
 pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 640.0);
 pub const SMALLEST_SIZE: Vec2 = vec2(900.0, 600.0);
 const LARGEST_SIZE: Vec2 = vec2(3840.0, 2160.0);
-const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
+pub const SMALLEST_ZOOM: f32 = 0.75;
+const ZOOMS: [f32; 5] = [SMALLEST_ZOOM, 1.0, 1.25, 1.5, 2.0];
 
 /// A stored size, made safe to open a window with.
 pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
     let size = stored
         .map_or(DEFAULT_SIZE, |size| vec2(size.width, size.height))
         .clamp(SMALLEST_SIZE, LARGEST_SIZE);
-    let zoom = stored.map_or(1.0, |size| size.zoom).clamp(ZOOMS[0], ZOOMS[ZOOMS.len() - 1]);
+    let zoom = stored.map_or(1.0, |size| size.zoom).clamp(SMALLEST_ZOOM, ZOOMS[ZOOMS.len() - 1]);
     EditorSize { width: size.x, height: size.y, zoom }
 }
 

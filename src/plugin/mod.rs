@@ -3,8 +3,6 @@
 mod background;
 mod desk;
 mod errands;
-#[cfg(target_os = "linux")]
-mod first_frame;
 mod host_params;
 mod monitor;
 mod processor;

@@ -2,6 +2,7 @@
 
 use std::ffi::CString;
 use std::path::PathBuf;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
@@ -31,6 +32,8 @@ pub struct Handlers;
 #[derive(Default)]
 pub struct Requests {
     callback: AtomicBool,
+    /// The last size that the plugin asked for.
+    pub size: Mutex<Option<GuiSize>>,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -44,7 +47,8 @@ impl SharedHandler<'_> for Requests {
 /// nice-plug aborts if a host that opens its window does not offer this.
 impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.size.lock().unwrap() = Some(size);
         Ok(())
     }
     fn request_show(&self) -> Result<(), HostError> {

@@ -1,5 +1,7 @@
 pub mod host;
 pub mod rig;
+#[cfg(target_os = "linux")]
+pub mod screen;
 pub mod sound;
 pub mod studio;
 pub mod user;

@@ -10,7 +10,7 @@ use std::time::Duration;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::protocol::present::ConnectionExt;
 
-use super::background::{Background, Lease};
+use crate::plugin::background::{Background, Lease};
 
 const PERIOD: Duration = Duration::from_millis(100);
 /// What baseview numbers its first request. It ignores a second answer to it.

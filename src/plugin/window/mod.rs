@@ -1,0 +1,82 @@
+//! Puts the editor in the host's window, at the size that the project remembers.
+
+mod app;
+#[cfg(target_os = "linux")]
+mod first_frame;
+mod geometry;
+mod handle;
+mod residence;
+
+use std::error::Error;
+use std::sync::Arc;
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, SpawnedEditor};
+use nice_plug::prelude::*;
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, baseview, create_egui_editor};
+
+use super::{HostParams, PluginDesk};
+use crate::editor::{SMALLEST_ZOOM, View};
+use crate::io::folder::Folder;
+use crate::session::EditorSize;
+use app::App;
+use geometry::{Geometry, smallest_at};
+use handle::{Handle, HostFrame};
+
+/// nice-plug-egui fixes its size before a project is loaded, so one of its editors is made afresh
+/// for each opening. That also frees all of the view when the window closes.
+pub struct Window {
+    params: Arc<HostParams>,
+    geometry: Arc<Geometry>,
+}
+
+impl Window {
+    pub(super) fn new(params: Arc<HostParams>) -> Self {
+        Self { geometry: Arc::new(Geometry::new(params.shared.clone())), params }
+    }
+}
+
+impl Editor for Window {
+    type Handle = Handle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        residence::stay_loaded();
+        let EditorSize { width, height, zoom } = self.geometry.remembered();
+        let state = EguiEditorState::from_size(LogicalSize::new(width, height), zoom);
+        // This limit cannot change with the zoom. In a host, the handle applies one that does.
+        let hint = smallest_at(if host.is_some() { SMALLEST_ZOOM } else { 1.0 });
+        let settings = EguiNiceSettings::new().with_tile("Lethe").with_resize_hint(hint);
+        let frame = host.map(HostFrame::new);
+
+        let desk = PluginDesk::new(self.params.clone(), context.clone(), Folder::of_user());
+        // Elsewhere baseview asks the host itself, and a callback inside a frame would re-enter it.
+        let waker = frame.as_ref().filter(|_| cfg!(target_os = "linux")).map(HostFrame::waker);
+        let app = App::new(View::new(Box::new(desk)), self.geometry.clone(), waker);
+        let editor = create_egui_editor(state, self.params.shared.repaint.clone(), settings, app)
+            .ok_or("egui made no editor")?;
+        let host = frame.as_ref().map(HostFrame::methods);
+        let spawned = editor.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
+        Ok(Handle::around(spawned, frame, self.geometry.clone()))
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        self.geometry.native_size()
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        smallest_at(self.geometry.remembered().zoom)
+    }
+
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: Both functions ask the same of their caller.
+        unsafe { baseview::assume_standalone_in_process() }
+    }
+}

@@ -1,0 +1,171 @@
+//! A real X11 window for the editor to open in, and a host that plays beside it.
+
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use egui::Pos2;
+use egui_kittest::kittest::Queryable;
+use lethe::dsp::Frame;
+use lethe::params::Id;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
+};
+use x11rb::rust_connection::RustConnection;
+
+use super::host::Host;
+use super::sound::{assert_same_bits, phrase, rms_db, silence};
+use super::user::User;
+
+pub struct Screen {
+    connection: RustConnection,
+    pub window: u32,
+}
+
+impl Screen {
+    pub fn new() -> Self {
+        let (connection, screen) = x11rb::connect(None).unwrap();
+        let (window, root) =
+            (connection.generate_id().unwrap(), connection.setup().roots[screen].root);
+        let options = CreateWindowAux::new().background_pixel(0);
+        connection
+            .create_window(
+                0,
+                window,
+                root,
+                0,
+                0,
+                1200,
+                760,
+                0,
+                WindowClass::INPUT_OUTPUT,
+                0,
+                &options,
+            )
+            .unwrap();
+        connection.map_window(window).unwrap().check().unwrap();
+        Self { connection, window }
+    }
+
+    /// From now on a child cannot resize itself, as in Ardour.
+    pub fn manage_children(&self) {
+        let redirect =
+            ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        self.connection.change_window_attributes(self.window, &redirect).unwrap().check().unwrap();
+    }
+
+    pub fn is_painted(&self) -> bool {
+        let image = self
+            .connection
+            .get_image(ImageFormat::Z_PIXMAP, self.window, 0, 0, 200, 48, !0)
+            .unwrap();
+        image.reply().unwrap().data.as_chunks::<4>().0.iter().any(|pixel| pixel[0] > 200)
+    }
+}
+
+/// A host that keeps playing whatever else it does.
+pub struct Playing {
+    pub host: Host,
+    pub output: Vec<Frame>,
+}
+
+impl Playing {
+    pub fn new() -> Self {
+        let mut host = Host::bundled();
+        host.set(&[(Id::BufDur, 1.0)]);
+        host.play(&phrase(1.0).repeat(2));
+        Self { host, output: Vec::new() }
+    }
+
+    pub fn until(&mut self, what: &str, mut is_done: impl FnMut() -> bool) {
+        let start = Instant::now();
+        while !is_done() {
+            assert!(start.elapsed() < Duration::from_secs(60), "gave up waiting for {what}");
+            self.output.extend(self.host.play(&silence(0.02)));
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    pub fn wait(&mut self, seconds: f64) {
+        let start = Instant::now();
+        self.until("time", || start.elapsed().as_secs_f64() > seconds);
+    }
+
+    pub fn gui<R>(
+        &mut self,
+        call: impl FnOnce(PluginGui, &clack_host::prelude::PluginMainThreadHandle) -> R,
+    ) -> R {
+        let plugin = self.host.instance.plugin_handle();
+        call(plugin.get_extension().unwrap(), &plugin)
+    }
+
+    pub fn open(&mut self, screen: &Screen) -> bool {
+        self.gui(|gui, plugin| {
+            gui.create(plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
+                .is_ok()
+                && unsafe { gui.set_parent(plugin, Window::from_x11_handle(screen.window.into())) }
+                    .is_ok()
+                && gui.show(plugin).is_ok()
+        })
+    }
+
+    pub fn close(&mut self) {
+        self.gui(|gui, plugin| gui.destroy(plugin));
+    }
+
+    pub fn assert_undisturbed(&self) {
+        assert!(rms_db(&self.output) > -40.0);
+        assert_same_bits(&self.output, &Self::new().host.play(&vec![[0.0; 2]; self.output.len()]));
+    }
+
+    /// The harness lays the editor out as the window does, and so knows where to click.
+    pub fn click_through(&mut self, labels: &[&str]) {
+        let mut guide = User::new(&[]);
+        for (index, label) in labels.iter().enumerate() {
+            self.point_at(guide.window.get_by_label(label).rect().center());
+            self.mouse("click 1");
+            if index + 1 < labels.len() {
+                guide.click(label);
+            }
+        }
+    }
+
+    pub fn open_system_dialog(&mut self) {
+        self.click_through(&["Files", "Import session…", "Elsewhere…"]);
+    }
+
+    pub fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.point_at(from);
+        self.mouse("mousedown 1");
+        self.point_at(to);
+        self.mouse("mouseup 1");
+    }
+
+    fn point_at(&mut self, place: Pos2) {
+        self.mouse(&format!("mousemove {:.0} {:.0}", place.x, place.y));
+    }
+
+    fn mouse(&mut self, arguments: &str) {
+        assert!(Command::new("xdotool").args(arguments.split(' ')).status().unwrap().success());
+        self.wait(0.5);
+    }
+
+    pub fn size(&mut self) -> GuiSize {
+        self.gui(|gui, plugin| gui.get_size(plugin)).unwrap()
+    }
+
+    pub fn requested_size(&self) -> Option<GuiSize> {
+        self.host.instance.access_shared_handler(|requests| *requests.size.lock().unwrap())
+    }
+
+    /// The size of another instance's window, once it has loaded this one's project.
+    pub fn size_when_reopened(&mut self, screen: &Screen) -> GuiSize {
+        let mut reopened = Self::new();
+        reopened.host.load(&self.host.save());
+        assert!(reopened.open(screen));
+        let size = reopened.size();
+        reopened.close();
+        size
+    }
+}
