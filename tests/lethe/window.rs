@@ -40,7 +40,7 @@ fn opening_and_closing_100_times_neither_crashes_nor_leaks_nor_changes_a_sample(
             playing.until("the dialog", || dialog.exists());
         }
         playing.close();
-        playing.until("the window to go", || !screen.is_painted());
+        assert!(screen.is_empty() && !screen.is_painted(), "closing returned too soon");
         if round == 6 {
             std::fs::remove_file(&dialog).unwrap();
         }

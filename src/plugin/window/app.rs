@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use egui::ViewportCommand;
-use nice_plug_egui::baseview::WindowSize;
+use nice_plug::context::gui::GuiContext;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::resizable_window::ResizableWindow;
 use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
 
 use super::geometry::Geometry;
-use super::handle::MainThreadWaker;
+use super::host_frame::MainThreadWaker;
+use super::thread_watch::Token;
 use crate::editor::{SMALLEST_SIZE, View};
 use crate::plugin::background::Background;
 use crate::session::EditorSize;
@@ -18,13 +20,20 @@ pub(super) struct App {
     geometry: Arc<Geometry>,
     /// None where the host need not be asked for a new size.
     host: Option<MainThreadWaker>,
+    thread_token: Option<Token>,
     zoom: f32,
     until_first_frame: Option<Background>,
 }
 
 impl App {
-    pub fn new(view: View, geometry: Arc<Geometry>, host: Option<MainThreadWaker>) -> Self {
-        Self { view, zoom: geometry.remembered().zoom, geometry, host, until_first_frame: None }
+    pub fn new(
+        view: View,
+        geometry: Arc<Geometry>,
+        host: Option<MainThreadWaker>,
+        thread_token: Option<Token>,
+    ) -> Self {
+        let zoom = geometry.remembered().zoom;
+        Self { view, geometry, host, thread_token, zoom, until_first_frame: None }
     }
 
     /// The size is remembered even if the host refuses it. Ardour never shrinks a window below the
@@ -39,14 +48,17 @@ impl App {
 }
 
 impl NiceEguiApp for App {
-    #[cfg(target_os = "linux")]
     fn build(
         &mut self,
         _: egui::Context,
-        _: nice_plug::context::gui::GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), nice_plug_egui::baseview::HandlerError> {
-        self.until_first_frame = super::first_frame::nudge(frame.baseview_window());
+        _: GuiContext,
+        _frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        self.thread_token.take().into_iter().for_each(Token::keep_until_thread_ends);
+        #[cfg(target_os = "linux")]
+        {
+            self.until_first_frame = super::first_frame::nudge(_frame.baseview_window());
+        }
         Ok(())
     }
 

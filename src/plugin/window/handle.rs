@@ -1,78 +1,17 @@
-//! The host's hold on an open window: nice-plug-egui's, with the sizing put right.
-//!
-//! On X11, baseview resizes its own window first, and tells the host once that has happened. A host
-//! that manages its children, as Ardour does, never lets it happen. So Lethe asks the host itself.
+//! The host's hold on an open window: nice-plug-egui's, with the sizing and closing put right.
 
-use std::cell::RefCell;
-use std::error::Error;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use nice_plug::editor::dpi::{NativeSize, Size};
-use nice_plug::editor::{
-    EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor,
-};
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{EditorHandle, HostCallbacks, SpawnedEditor};
 use nice_plug::prelude::ParentWindowHandle;
 use nice_plug_egui::{EguiEditorHandle, baseview};
-use parking_lot::Mutex;
 
 use super::geometry::{Geometry, smallest_at};
+use super::host_frame::HostFrame;
+use super::thread_watch::Watch;
 
 type Outcome = Result<(), baseview::Error>;
-
-/// The host's window around Lethe's, which baseview and Lethe both talk to. Main thread only.
-#[derive(Clone)]
-pub(super) struct HostFrame {
-    callbacks: Rc<RefCell<Box<dyn HostCallbacks>>>,
-    waker: MainThreadWaker,
-}
-
-/// Has the host call [`Handle::host_main_thread_callback`] soon.
-#[derive(Clone)]
-pub(super) struct MainThreadWaker(Arc<Mutex<Box<dyn HostMainThreadCaller>>>);
-
-impl HostFrame {
-    pub fn new(host: HostMethods) -> Self {
-        Self {
-            callbacks: Rc::new(RefCell::new(host.callbacks)),
-            waker: MainThreadWaker(Arc::new(Mutex::new(host.main_thread_caller))),
-        }
-    }
-
-    pub fn waker(&self) -> MainThreadWaker {
-        self.waker.clone()
-    }
-
-    pub fn methods(&self) -> HostMethods {
-        HostMethods {
-            callbacks: Box::new(self.clone()),
-            main_thread_caller: Box::new(self.waker()),
-        }
-    }
-}
-
-/// A host may call back in before it answers. The second request is then dropped.
-impl HostCallbacks for HostFrame {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        self.callbacks.try_borrow_mut().map_or(Ok(()), |mut host| host.request_resize(size, scale))
-    }
-
-    fn destroyed(&mut self) {
-        self.callbacks.try_borrow_mut().iter_mut().for_each(|host| host.destroyed());
-    }
-}
-
-impl MainThreadWaker {
-    pub fn wake(&self) {
-        self.0.lock().call_main_thread();
-    }
-}
-
-impl HostMainThreadCaller for MainThreadWaker {
-    fn call_main_thread(&mut self) {
-        self.wake();
-    }
-}
 
 pub struct Handle {
     egui: EguiEditorHandle,
@@ -83,19 +22,22 @@ pub struct OpenWindow {
     window: baseview::Window,
     /// None in the standalone.
     frame: Option<HostFrame>,
+    /// After `window`, so that it is dropped later.
+    _thread: Option<Watch>,
 }
 
 impl Handle {
     pub(super) fn around(
         SpawnedEditor { handle, window }: SpawnedEditor<EguiEditorHandle>,
         frame: Option<HostFrame>,
+        thread: Option<Watch>,
         geometry: Arc<Geometry>,
     ) -> SpawnedEditor<Self> {
         let size = window.size();
         geometry.note_open(size.physical, size.scale_factor);
         SpawnedEditor {
             handle: Self { egui: handle, geometry },
-            window: OpenWindow { window, frame },
+            window: OpenWindow { window, frame, _thread: thread },
         }
     }
 }

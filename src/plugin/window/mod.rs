@@ -5,7 +5,9 @@ mod app;
 mod first_frame;
 mod geometry;
 mod handle;
+mod host_frame;
 mod residence;
+mod thread_watch;
 
 use std::error::Error;
 use std::sync::Arc;
@@ -22,7 +24,11 @@ use crate::io::folder::Folder;
 use crate::session::EditorSize;
 use app::App;
 use geometry::{Geometry, smallest_at};
-use handle::{Handle, HostFrame};
+use handle::Handle;
+use host_frame::HostFrame;
+
+/// Only there does the window have a thread of its own, and need help to close and to resize.
+const IS_X11: bool = cfg!(target_os = "linux");
 
 /// nice-plug-egui fixes its size before a project is loaded, so one of its editors is made afresh
 /// for each opening. That also frees all of the view when the window closes.
@@ -57,14 +63,14 @@ impl Editor for Window {
         let frame = host.map(HostFrame::new);
 
         let desk = PluginDesk::new(self.params.clone(), context.clone(), Folder::of_user());
-        // Elsewhere baseview asks the host itself, and a callback inside a frame would re-enter it.
-        let waker = frame.as_ref().filter(|_| cfg!(target_os = "linux")).map(HostFrame::waker);
-        let app = App::new(View::new(Box::new(desk)), self.geometry.clone(), waker);
+        let waker = frame.as_ref().filter(|_| IS_X11).map(HostFrame::waker);
+        let (watch, token) = IS_X11.then(thread_watch::new).unzip();
+        let app = App::new(View::new(Box::new(desk)), self.geometry.clone(), waker, token);
         let editor = create_egui_editor(state, self.params.shared.repaint.clone(), settings, app)
             .ok_or("egui made no editor")?;
         let host = frame.as_ref().map(HostFrame::methods);
         let spawned = editor.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
-        Ok(Handle::around(spawned, frame, self.geometry.clone()))
+        Ok(Handle::around(spawned, frame, watch, self.geometry.clone()))
     }
 
     fn size(&self) -> NativeSize<u32> {

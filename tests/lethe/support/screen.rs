@@ -55,6 +55,10 @@ impl Screen {
         self.connection.change_window_attributes(self.window, &redirect).unwrap().check().unwrap();
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.connection.query_tree(self.window).unwrap().reply().unwrap().children.is_empty()
+    }
+
     pub fn is_painted(&self) -> bool {
         let image = self
             .connection
