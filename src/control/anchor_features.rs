@@ -15,6 +15,8 @@ pub(super) const LEVEL: usize = 3;
 
 /// −100 dBFS. Quieter cycles teach nothing.
 const SILENT_INPUT: f64 = 1e-10;
+/// Below any weight that has been absorbed, so it only spares an empty impression a division by zero.
+const SMALLEST_WEIGHT: f64 = SILENT_INPUT / 100.0;
 const FEATURE_LIMIT: f64 = 6.0;
 /// The share of each cycle in the impression, which so spans a note and its echoes.
 const SMOOTHING: f64 = 0.4;
@@ -68,9 +70,8 @@ impl Impression {
 
     /// The perturbation that made the two differ.
     pub fn perturbation(&self) -> Matrix {
-        self.perturbation.map(|weighted| {
-            weighted / (self.input + self.unperturbed.wet).max(SILENT_INPUT / 100.0)
-        })
+        self.perturbation
+            .map(|weighted| weighted / (self.input + self.unperturbed.wet).max(SMALLEST_WEIGHT))
     }
 
     fn features(&self, energies: &Energies) -> Features {

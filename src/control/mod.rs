@@ -2,6 +2,9 @@
 //!
 //! A [`Controller`] is a plain value that owns no memory elsewhere. Stepping a copy on another
 //! thread gives exactly what stepping it in place would.
+//!
+//! Sessions store it, and all that it holds, by the names of their fields. Renaming one, however
+//! private, changes the file format.
 
 mod anchor;
 mod anchor_features;

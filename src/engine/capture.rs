@@ -1,5 +1,7 @@
 //! Always listens, so that a take is a snapshot of what has just gone by.
 
+use super::history::History;
+use super::take_length::{bar_lock, take_frames};
 use super::transport::BarLock;
 use super::{FreezeSource, Scene};
 use crate::dsp::Frame;
@@ -13,8 +15,6 @@ pub const SHORTEST_TAKE_SECONDS: f64 = 0.05;
 const SHORTEST_INTERRUPTED_SECONDS: f64 = 0.25;
 /// −50 dBFS.
 const ONSET: f32 = 0.003_162_277_7;
-/// −100 dBFS.
-const AUDIBLE: f32 = 1e-5;
 
 pub(super) struct Recorded {
     pub tape: Tape,
@@ -41,22 +41,23 @@ pub(super) struct Capture {
     recorder: Recorder,
 }
 
+/// The first frame that is loud enough to start a take.
+pub(super) fn onset(input: &[Frame]) -> Option<usize> {
+    let is_loud = |frame: &Frame| frame[0].abs().max(frame[1].abs()) > ONSET;
+    // The peak is far quicker to find, and is nearly always too low.
+    if peak(input) > ONSET { input.iter().position(is_loud) } else { None }
+}
+
 impl Capture {
     pub fn new(scene: &Scene) -> Self {
         Self { input: History::new(scene), wet: History::new(scene), recorder: Recorder::Idle }
     }
 
-    /// How much of `input` can go by before a take starts or ends. At least one frame.
-    pub fn frames_to_next_event(&mut self, input: &[Frame], armed: bool, scene: &Scene) -> usize {
-        if armed && self.recording().is_none() && peak(input) > ONSET {
-            match input.iter().position(|frame| frame[0].abs().max(frame[1].abs()) > ONSET) {
-                Some(0) => self.start_automatically(scene),
-                onset => return onset.unwrap_or(input.len()),
-            }
+    /// So that no freeze reaches back before now. A recording that is under way goes on.
+    pub fn forget_the_past(&mut self, scene: &Scene) {
+        if self.recording().is_none() {
+            *self = Self::new(scene);
         }
-        let left =
-            self.progress().map_or(usize::MAX, |(frames, limit)| limit.saturating_sub(frames));
-        input.len().min(left.max(1))
     }
 
     pub fn record(&mut self, input: &[Frame], wet: &[Frame], scene: &Scene) {
@@ -70,9 +71,9 @@ impl Capture {
         self.wet.record(wet, take_frames, scene);
     }
 
-    fn start_automatically(&mut self, scene: &Scene) {
+    pub fn start_automatically(&mut self, scene: &Scene) {
         // Beginning a little early keeps the seam's fade off the attack.
-        let frames = scene.frames_in(SEAM_SECONDS).min(self.input.tape.frames());
+        let frames = scene.frames_in(SEAM_SECONDS).min(self.input.frames());
         let (limit_frames, bars) = (take_frames(scene), bar_lock(frames, scene));
         self.recorder = Recorder::Automatic(Recording { frames, limit_frames, bars });
     }
@@ -86,6 +87,12 @@ impl Capture {
 
     pub fn cancel(&mut self) {
         self.recorder = Recorder::Idle;
+    }
+
+    pub fn cancel_automatic(&mut self) {
+        if !self.is_by_hand() {
+            self.cancel();
+        }
     }
 
     pub fn finish(&mut self, scene: &Scene) -> Option<Recorded> {
@@ -114,8 +121,9 @@ impl Capture {
         self.recording().map(|recording| (recording.frames, recording.limit_frames))
     }
 
-    pub fn is_full(&self) -> bool {
-        self.progress().is_some_and(|(frames, limit)| frames >= limit)
+    /// Until a recording is full. With none, there is no end.
+    pub fn frames_left(&self) -> usize {
+        self.progress().map_or(usize::MAX, |(frames, limit)| limit.saturating_sub(frames))
     }
 
     pub fn is_by_hand(&self) -> bool {
@@ -127,65 +135,5 @@ impl Capture {
             Recorder::Idle => None,
             Recorder::Automatic(recording) | Recorder::ByHand(recording) => Some(recording),
         }
-    }
-}
-
-/// The length of a synced take in beats, and of a beat in frames.
-fn synced_length(scene: &Scene) -> Option<(f64, f64)> {
-    let mut beats =
-        f64::from(scene.settings.sync_bars?) * scene.transport.beats_per_bar.unwrap_or(4.0);
-    let frames_per_beat = scene.transport.frames_per_beat(scene.rate_hz)?;
-    while beats * frames_per_beat > longest_tape_frames(scene.rate_hz) as f64 {
-        beats /= 2.0;
-    }
-    Some((beats, frames_per_beat))
-}
-
-fn take_frames(scene: &Scene) -> usize {
-    match synced_length(scene) {
-        Some((beats, frames_per_beat)) => (beats * frames_per_beat).round() as usize,
-        None => {
-            scene.frames_in(scene.settings.take_seconds).min(longest_tape_frames(scene.rate_hz))
-        }
-    }
-}
-
-/// A take made with the transport stopped has no place of its own, and starts on the first bar.
-fn bar_lock(frames_ago: usize, scene: &Scene) -> Option<BarLock> {
-    let (length_beats, frames_per_beat) = synced_length(scene)?;
-    let origin =
-        scene.transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
-    Some(BarLock { origin_beats: origin.unwrap_or(0.0), length_beats })
-}
-
-/// The recent past of one signal.
-struct History {
-    tape: Tape,
-    silent_frames: usize,
-}
-
-impl History {
-    fn new(scene: &Scene) -> Self {
-        Self { tape: Tape::blank(&scene.pool), silent_frames: usize::MAX }
-    }
-
-    fn record(&mut self, audio: &[Frame], keep_frames: usize, scene: &Scene) {
-        if !self.tape.append(audio, &scene.pool) {
-            // Better no past than one with a hole in it.
-            *self = Self::new(scene);
-        }
-        self.tape.keep_last(keep_frames);
-        let is_audible = |frame: &Frame| frame[0].abs() > AUDIBLE || frame[1].abs() > AUDIBLE;
-        let any = audio.last().is_some_and(is_audible) || peak(audio) > AUDIBLE;
-        let since_sound = if any { audio.iter().rev().position(is_audible) } else { None };
-        self.silent_frames = since_sound.unwrap_or(self.silent_frames.saturating_add(audio.len()));
-    }
-
-    /// As much as there is of the last `frames` frames, unless that is too short or silent.
-    fn last(&self, frames: usize, scene: &Scene) -> Option<Tape> {
-        let mut tape = self.tape.clone();
-        tape.keep_last(frames);
-        let long_enough = tape.frames() >= scene.frames_in(SHORTEST_TAKE_SECONDS);
-        (long_enough && self.silent_frames < tape.frames()).then_some(tape)
     }
 }

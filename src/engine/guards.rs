@@ -6,6 +6,10 @@ use crate::dsp::glide::{Glide, Ramp};
 /// Multiples of the loudest source's energy: 4.8 dB, where the gain starts to fall, and 5.9 dB.
 const KNEE: f64 = 3.0;
 const CAP: f64 = 3.9;
+/// Of the room that is left, the most that one tick may use past the knee.
+const TICK_SHARE: f64 = 0.25;
+/// −400 dBFS. Below this a falling mean square is zero, and never subnormal.
+const SILENT_POWER: f64 = 1e-40;
 const RECOVERY_SECONDS: f64 = 0.1;
 const MOMENT_SECONDS: f64 = 0.1;
 
@@ -13,7 +17,7 @@ const MOMENT_SECONDS: f64 = 0.1;
 /// aims each pass below that, but only learns of a runaway when the pass is over.
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
-    /// The energy in the buffer, leaving out the tick being written.
+    /// Sums of squares: of the buffer, leaving out the tick being written, and of that source.
     pub held: f64,
     pub loudest: f64,
 }
@@ -31,7 +35,7 @@ impl Budget {
             return 1.0;
         }
         let slack = ((CAP - KNEE) * self.loudest).max(f64::MIN_POSITIVE);
-        (self.room() / slack).min(0.25 * self.room() / energy).min(1.0)
+        (self.room() / slack).min(TICK_SHARE * self.room() / energy).min(1.0)
     }
 }
 
@@ -46,7 +50,7 @@ impl Moment {
     pub fn follow(&mut self, energy: f64, frames: usize, rate_hz: f64) {
         let moment_frames = MOMENT_SECONDS * rate_hz;
         let power = (self.power * moment_frames + energy) / (moment_frames + frames as f64);
-        self.power = if power > 1e-40 { power } else { 0.0 };
+        self.power = if power > SILENT_POWER { power } else { 0.0 };
         self.peak_power = self.peak_power.max(self.power);
     }
 

@@ -86,14 +86,14 @@ impl Looper {
         self.steering.start(self.memory.controller.as_ref(), scene);
         self.matrix =
             MatrixGlide::new(&self.steering.controller().standing(&scene.settings.control), scene);
-        let upkeep = take.map(|take| take.progress.upkeep).unwrap_or_default();
+        let upkeep = self.memory.upkeep();
         self.restorer.start(&upkeep, scene);
         self.rewriter.start(&upkeep, scene);
     }
 
     pub fn follow_settings(&mut self, scene: &Scene) {
         if self.awake {
-            self.restorer.follow_settings(scene);
+            self.restorer.follow_settings(&self.memory.upkeep(), scene);
             self.mixer.follow_settings(scene);
             self.matrix.follow_settings(scene);
             self.rewriter.follow_settings(scene);

@@ -84,6 +84,10 @@ impl Memory {
         Self { take, controller: None }
     }
 
+    pub(super) fn upkeep(&self) -> Upkeep {
+        self.take.as_ref().map(|take| take.progress.upkeep).unwrap_or_default()
+    }
+
     /// Ready to play at `rate_hz`. Allocates, and takes time in proportion to the take.
     pub fn fitted(mut self, rate_hz: f64) -> Self {
         if let Some(take) = &mut self.take {

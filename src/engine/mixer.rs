@@ -8,6 +8,10 @@ use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 
 /// A lag's curve is drawn with at least this many straight lines.
 const TICKS_PER_LAG: usize = 16;
+/// The order of the three gains.
+const CIRCULAR: usize = 0;
+const FIXED: usize = 1;
+const LIVE: usize = 2;
 
 #[repr(align(64))]
 pub(super) struct Mixer {
@@ -51,7 +55,7 @@ impl Mixer {
 
     /// The input is already flowing when a sleeping network wakes.
     pub fn raise_live_from_silence(&mut self, scene: &Scene) {
-        self.gains[2] = Glide::at(0.0);
+        self.gains[LIVE] = Glide::at(0.0);
         self.follow_settings(scene);
     }
 
@@ -65,12 +69,12 @@ impl Mixer {
     }
 
     pub fn needs_frozen(&self) -> bool {
-        !self.ramps[1].is_constant(0.0)
+        !self.ramps[FIXED].is_constant(0.0)
     }
 
     pub fn process(&mut self, offset: usize, input: &[Frame]) -> &[Frame] {
         let part = offset..offset + input.len();
-        if self.ramps[0].is_constant(1.0) && !self.needs_frozen() && !self.needs_live() {
+        if self.ramps[CIRCULAR].is_constant(1.0) && !self.needs_frozen() && !self.needs_live() {
             self.mix[part.clone()].copy_from_slice(&self.circular[part.clone()]);
         } else {
             self.live[part.clone()].copy_from_slice(input);
@@ -81,7 +85,7 @@ impl Mixer {
     }
 
     fn needs_live(&self) -> bool {
-        !self.ramps[2].is_constant(0.0)
+        !self.ramps[LIVE].is_constant(0.0)
     }
 
     pub fn advance(&mut self, frames: usize) {

@@ -7,6 +7,7 @@
 
 mod capture;
 mod guards;
+mod history;
 mod link;
 mod looper;
 mod matrix_glide;
@@ -20,13 +21,14 @@ mod rewriter;
 mod settings;
 mod status;
 mod steering;
+mod take_length;
 mod takes;
 mod transport;
 mod upkeep;
 
 use capture::Capture;
 use output::Output;
-use player::Player;
+use player::{Cue, Player};
 
 use crate::dsp::level::admit_all;
 use crate::dsp::pool::{OutOfMemory, Pool, Warmer};
@@ -117,6 +119,9 @@ impl Engine {
         if !self.flowing {
             self.output = Output::new(&self.scene);
         }
+        if !settings.auto_capture {
+            self.capture.cancel_automatic();
+        }
         if settings.sync_bars != before.sync_bars {
             self.player.align(&self.scene, link);
         }
@@ -134,11 +139,11 @@ impl Engine {
                 self.player.pause(&self.scene, link);
             }
             (false, true, TransportMode::Restart) => {
-                // Not even a fade of what was playing may reach this playback.
+                // Nothing from before may reach this playback, not even a fade or by a freeze.
+                self.capture.forget_the_past(&self.scene);
                 self.player.silence();
                 self.output = Output::new(&self.scene);
-                self.player.unhold();
-                self.player.start(self.memory().rewound(), &self.scene);
+                self.player.start(self.memory().rewound(), Cue::Play, &self.scene);
             }
             (false, true, _) => {
                 self.player.align(&self.scene, link);
@@ -156,9 +161,7 @@ impl Engine {
         while !audio.is_empty() {
             let frames = audio.len().min(TICK_FRAMES);
             admit_all(&audio[..frames], &mut self.input[..frames]);
-            let armed = self.is_armed();
-            let frames =
-                self.capture.frames_to_next_event(&self.input[..frames], armed, &self.scene);
+            let frames = self.listen_ahead(frames);
             let (now, later) = audio.split_at_mut(frames);
             let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
 
@@ -169,7 +172,7 @@ impl Engine {
 
             self.flowing = true;
             self.scene.transport = self.scene.transport.after(frames, self.scene.rate_hz);
-            if self.capture.is_full() {
+            if self.capture.frames_left() == 0 {
                 self.finish_recording(link);
             }
             audio = later;
@@ -183,11 +186,11 @@ impl Engine {
         self.output = Output::new(&self.scene);
         if self.scene.settings.transport == TransportMode::Restart {
             // Some hosts go from one bounce to the next with only a reset, and no stopped block.
-            self.scene.transport = Transport { rolling: false, ..self.scene.transport }.checked();
+            self.set_transport(Transport { rolling: false, ..self.scene.transport }, link);
         }
         if self.memory().take.is_none() {
             self.player.silence();
-            self.player.start(self.memory().clone(), &self.scene);
+            self.player.start(self.memory().clone(), Cue::Play, &self.scene);
         }
     }
 
@@ -219,6 +222,17 @@ impl Engine {
 
     pub fn warmer(&self) -> Warmer {
         self.scene.pool.warmer()
+    }
+
+    /// How much of the input can go by before a take starts or ends. Starts one that is due now.
+    fn listen_ahead(&mut self, frames: usize) -> usize {
+        let is_listening = self.is_armed() && self.capture.progress().is_none();
+        match is_listening.then(|| capture::onset(&self.input[..frames])).flatten() {
+            Some(0) => self.capture.start_automatically(&self.scene),
+            Some(onset) => return onset,
+            None => {}
+        }
+        frames.min(self.capture.frames_left().max(1))
     }
 
     fn is_armed(&self) -> bool {

@@ -16,6 +16,10 @@ use crate::dsp::{Frame, SILENT_TICK};
 const PASS_SECONDS_WITHOUT_TAKE: f64 = 2.0;
 /// Rounds halves up even when the host's arithmetic leaves them a hair short.
 const ROUNDING: f64 = 0.501;
+/// A host rounds the ends of its cycle to whole frames, as a pass does its own.
+const ALIGNED_FRAMES: f64 = 2.0;
+/// Under a moving tempo every pass starts a little off the bar. Within this share, it is written.
+const MOST_LATENESS: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pass {
@@ -31,13 +35,13 @@ pub(super) struct Pass {
 }
 
 /// Where the host is in a synced loop.
-struct Phase {
+struct HostPlace {
     period_frames: f64,
     /// Zero while the transport is stopped.
     frames: f64,
 }
 
-impl Phase {
+impl HostPlace {
     fn of(take: Option<&Take>, transport: &Transport, scene: &Scene) -> Option<Self> {
         let BarLock { origin_beats, length_beats } =
             scene.settings.sync_bars.and(take?.progress.bars)?;
@@ -67,11 +71,11 @@ fn rounded(frames: f64) -> usize {
 impl Pass {
     /// A cold start: from the top, or from where the host is in a synced loop.
     pub fn first(take: Option<&Take>, scene: &Scene) -> Self {
-        let (entry, frames) = match Phase::of(take, &scene.transport, scene) {
-            Some(phase) => {
-                let frames_in = phase.signed_frames(1.0);
+        let (entry, frames) = match HostPlace::of(take, &scene.transport, scene) {
+            Some(host) => {
+                let frames_in = host.signed_frames(1.0);
                 let entry = rounded(frames_in);
-                (entry, entry + rounded(phase.period_frames - frames_in))
+                (entry, entry + rounded(host.period_frames - frames_in))
             }
             None => (0, free_frames(take, scene)),
         };
@@ -87,18 +91,20 @@ impl Pass {
         transport: &Transport,
         scene: &Scene,
     ) -> Self {
-        let (frames, late_frames) = match Phase::of(take, transport, scene) {
-            Some(phase) => {
-                let late_frames = phase.signed_frames(phase.period_frames / 2.0);
-                (rounded(phase.period_frames - late_frames), late_frames)
+        let (frames, is_whole) = match HostPlace::of(take, transport, scene) {
+            Some(host) => {
+                let late_frames = host.signed_frames(host.period_frames / 2.0);
+                let slack_frames =
+                    (MOST_LATENESS * host.period_frames).max(self.seam.frames as f64);
+                (rounded(host.period_frames - late_frames), late_frames.abs() <= slack_frames)
             }
-            None => (free_frames(take, scene), 0.0),
+            None => (free_frames(take, scene), true),
         };
         Self {
             frames: frames.min(longest_tape_frames(scene.rate_hz)),
             position: 0,
             entry: 0,
-            is_whole: late_frames.abs() <= self.seam.frames as f64,
+            is_whole,
             spliced: !is_rewritten && (self.spliced || !self.is_whole),
             seam: self.seam,
         }
@@ -106,10 +112,12 @@ impl Pass {
 
     /// `frames_ahead` have been played but not yet counted.
     pub fn is_aligned(&self, frames_ahead: usize, take: Option<&Take>, scene: &Scene) -> bool {
-        let phase = Phase::of(take, &scene.transport, scene)
+        let host = HostPlace::of(take, &scene.transport, scene)
             .filter(|_| scene.transport.position_beats.is_some());
-        phase.is_none_or(|phase| {
-            (phase.signed_frames(1.0) - (self.position + frames_ahead) as f64).abs() <= 1.0
+        host.is_none_or(|host| {
+            let gap_frames = (host.frames - (self.position + frames_ahead) as f64)
+                .rem_euclid(host.period_frames);
+            gap_frames.min(host.period_frames - gap_frames) <= ALIGNED_FRAMES
         })
     }
 
@@ -168,8 +176,9 @@ impl Pass {
     }
 }
 
+/// The loop's own length, which under sync may have outgrown the take's.
 fn free_frames(take: Option<&Take>, scene: &Scene) -> usize {
-    let take_frames = take.map(|take| take.frozen.playable().frames().max(1));
+    let take_frames = take.map(|take| take.circular().playable().frames().max(1));
     let frames = take_frames.unwrap_or_else(|| scene.frames_in(PASS_SECONDS_WITHOUT_TAKE));
     frames.min(longest_tape_frames(scene.rate_hz))
 }

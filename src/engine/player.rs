@@ -10,13 +10,37 @@ use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick};
 
 const FADE_SECONDS: f64 = 0.01;
 
+/// How the looper is to start.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cue {
+    Play,
+    /// Paused, until the transport rolls.
+    Wait,
+}
+
+#[derive(Clone, Copy)]
+enum Motion {
+    Paused(Entry),
+    /// The first frames, in which the input fades in.
+    Entering {
+        entry: Entry,
+        frames: usize,
+    },
+    Playing,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Entry {
+    /// The looper fades its own sources in.
+    Fresh,
+    /// The loop is already sounding, so its output fades in too.
+    Midway,
+}
+
 pub(super) struct Player {
     looper: Looper,
-    paused: bool,
+    motion: Motion,
     fade: Fade,
-    frames_since_start: usize,
-    /// A fresh start fades its own sources in. A resumed loop is already sounding.
-    resumed: bool,
     last_input: Frame,
     faded_input: Tick,
     tail: Box<[Frame]>,
@@ -28,10 +52,8 @@ impl Player {
         let fade = Fade::new(FADE_SECONDS, scene.rate_hz);
         Self {
             looper: Looper::new(scene),
-            paused: false,
+            motion: Motion::Entering { entry: Entry::Fresh, frames: 0 },
             fade,
-            frames_since_start: 0,
-            resumed: false,
             last_input: SILENCE,
             faded_input: SILENT_TICK,
             tail: vec![SILENCE; fade.frames].into(),
@@ -44,7 +66,12 @@ impl Player {
     }
 
     pub fn is_paused(&self) -> bool {
-        self.paused
+        matches!(self.motion, Motion::Paused(_))
+    }
+
+    /// The cue that leaves it playing or paused, as it is.
+    pub fn cue(&self) -> Cue {
+        if self.is_paused() { Cue::Wait } else { Cue::Play }
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -52,7 +79,7 @@ impl Player {
     }
 
     fn is_running(&self) -> bool {
-        !self.paused && self.looper.is_awake()
+        !self.is_paused() && self.looper.is_awake()
     }
 
     /// Call before the settings change.
@@ -69,17 +96,19 @@ impl Player {
     }
 
     /// Follows [`fade_out`](Self::fade_out) or [`silence`](Self::silence).
-    pub fn start(&mut self, memory: Memory, scene: &Scene) {
-        self.paused &= memory.take.is_some();
+    pub fn start(&mut self, memory: Memory, cue: Cue, scene: &Scene) {
+        self.motion = Motion::Paused(Entry::Fresh);
+        if cue == Cue::Play || memory.take.is_none() {
+            self.resume();
+        }
         self.looper.start(memory, scene);
-        (self.frames_since_start, self.resumed) = (0, false);
     }
 
     /// Moves a synced loop to where the host now is.
     pub fn align(&mut self, scene: &Scene, link: &mut dyn Link) {
         if !self.looper.is_aligned(scene) {
             self.fade_out(scene, link);
-            self.start(self.looper.memory().clone(), scene);
+            self.start(self.looper.memory().clone(), self.cue(), scene);
         }
     }
 
@@ -87,25 +116,17 @@ impl Player {
     pub fn pause(&mut self, scene: &Scene, link: &mut dyn Link) {
         if self.looper.memory().take.is_some() {
             self.fade_out(scene, link);
-            self.paused = true;
+            self.motion = Motion::Paused(match self.motion {
+                Motion::Paused(entry) | Motion::Entering { entry, frames: 0 } => entry,
+                Motion::Entering { .. } | Motion::Playing => Entry::Midway,
+            });
         }
     }
 
     pub fn resume(&mut self) {
-        if std::mem::take(&mut self.paused) {
-            self.resumed = self.frames_since_start > 0;
-            self.frames_since_start = 0;
+        if let Motion::Paused(entry) = self.motion {
+            self.motion = Motion::Entering { entry, frames: 0 };
         }
-    }
-
-    /// Whatever starts next starts paused.
-    pub fn hold(&mut self) {
-        self.paused = true;
-    }
-
-    /// Whatever starts next starts playing.
-    pub fn unhold(&mut self) {
-        self.paused = false;
     }
 
     pub fn silence(&mut self) {
@@ -114,7 +135,7 @@ impl Player {
     }
 
     pub fn fade_out(&mut self, scene: &Scene, link: &mut dyn Link) {
-        if !self.is_running() || self.frames_since_start == 0 {
+        if !self.is_running() || matches!(self.motion, Motion::Entering { frames: 0, .. }) {
             return;
         }
         let unplayed = self.tail.len() - self.tail_position;
@@ -152,17 +173,22 @@ impl Player {
     }
 
     fn run(&mut self, input: &[Frame], wet: &mut [Frame], scene: &Scene, link: &mut dyn Link) {
-        if self.frames_since_start >= self.fade.frames {
+        let Motion::Entering { entry, frames } = self.motion else {
             return self.looper.process(input, wet, scene, link);
-        }
+        };
         let faded = &mut self.faded_input[..input.len()];
         faded.copy_from_slice(input);
-        self.fade.fade_in(faded, self.frames_since_start);
+        self.fade.fade_in(faded, frames);
         self.looper.process(faded, wet, scene, link);
-        if self.resumed {
-            self.fade.fade_in(wet, self.frames_since_start);
+        if entry == Entry::Midway {
+            self.fade.fade_in(wet, frames);
         }
-        self.frames_since_start += input.len();
+        let frames = frames + input.len();
+        self.motion = if frames < self.fade.frames {
+            Motion::Entering { entry, frames }
+        } else {
+            Motion::Playing
+        };
     }
 }
 

@@ -14,7 +14,6 @@ use crate::dsp::octave_meter::Bands;
 const GLIDE_SECONDS: f64 = 0.05;
 
 pub(super) struct Restorer {
-    upkeep: Upkeep,
     /// The `tone` that `fit` was made for.
     tone: f64,
     fit: Option<Fit>,
@@ -27,7 +26,6 @@ pub(super) struct Restorer {
 impl Restorer {
     pub fn new(scene: &Scene) -> Self {
         Self {
-            upkeep: Upkeep::default(),
             tone: scene.settings.tone,
             fit: None,
             fitter: Fitter::new(scene.rate_hz),
@@ -40,20 +38,19 @@ impl Restorer {
     pub fn start(&mut self, upkeep: &Upkeep, scene: &Scene) {
         self.follow_upkeep(upkeep, scene);
         self.equaliser.restart();
-        self.gain = Glide::at(self.target_gain(scene));
+        self.gain = Glide::at(self.target_gain(upkeep, scene));
     }
 
     pub fn follow_upkeep(&mut self, upkeep: &Upkeep, scene: &Scene) {
-        self.upkeep = *upkeep;
-        self.refit(scene);
-        self.follow_settings(scene);
+        self.refit(upkeep, scene);
+        self.follow_settings(upkeep, scene);
     }
 
-    pub fn follow_settings(&mut self, scene: &Scene) {
+    pub fn follow_settings(&mut self, upkeep: &Upkeep, scene: &Scene) {
         if self.tone != scene.settings.tone {
-            self.refit(scene);
+            self.refit(upkeep, scene);
         }
-        self.gain.line_to(self.target_gain(scene), scene.frames_in(GLIDE_SECONDS));
+        self.gain.line_to(self.target_gain(upkeep, scene), scene.frames_in(GLIDE_SECONDS));
     }
 
     /// Each octave's share of the loop as it is heard.
@@ -75,9 +72,9 @@ impl Restorer {
         self.equaliser.flush_subnormals();
     }
 
-    fn refit(&mut self, scene: &Scene) {
+    fn refit(&mut self, upkeep: &Upkeep, scene: &Scene) {
         self.tone = scene.settings.tone;
-        let changes = self.upkeep.band_changes_db(self.tone);
+        let changes = upkeep.band_changes_db(self.tone);
         self.fit = changes.map(|(shares, changes_db)| self.fitter.fit(&shares, &changes_db));
         self.equaliser.glide_to(
             &self.fit.map(|fit| fit.boosts).unwrap_or_default(),
@@ -86,10 +83,9 @@ impl Restorer {
     }
 
     /// The equaliser's own effect on the level is taken out, so that `tone` is only colour.
-    fn target_gain(&self, scene: &Scene) -> f64 {
+    fn target_gain(&self, upkeep: &Upkeep, scene: &Scene) -> f64 {
         db_to_gain(
-            self.upkeep.read_gain_db(scene.settings.sustain)
-                - self.fit.map_or(0.0, |fit| fit.level_db),
+            upkeep.read_gain_db(scene.settings.sustain) - self.fit.map_or(0.0, |fit| fit.level_db),
         )
     }
 }

@@ -159,7 +159,7 @@ impl Rewriter {
     ) -> Option<Written> {
         let is_complete = pass.is_whole() && self.tape.frames() == pass.frames;
         let written = is_complete.then(|| {
-            let summary = PassSummary { restored_bands, ..self.summary(scene) };
+            let summary = self.summary(restored_bands, scene);
             // A loop that is being held keeps the gains that it had.
             if self.gains.rewriting.value() > 0.0 || !self.upkeep.knows_the_take() {
                 self.upkeep.learn(&summary);
@@ -226,7 +226,7 @@ impl Rewriter {
         )
     }
 
-    fn summary(&mut self, scene: &Scene) -> PassSummary {
+    fn summary(&mut self, restored_bands: Option<Bands>, scene: &Scene) -> PassSummary {
         let Sums { stored, restored, raw, written, live, from_loop, from_elsewhere } = self.sums;
         PassSummary {
             seconds: self.tape.seconds(),
@@ -241,10 +241,10 @@ impl Rewriter {
             } else {
                 1.0
             },
-            take_shares: (!self.upkeep.knows_the_take())
+            frozen_shares: (!self.upkeep.knows_the_take())
                 .then(|| self.take_meter.take_shares())
                 .flatten(),
-            restored_bands: None,
+            restored_bands,
             written_shares: self.metering_loop.then(|| self.loop_meter.take_shares()).flatten(),
         }
     }

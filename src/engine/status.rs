@@ -24,6 +24,12 @@ pub enum Phase {
     Paused,
 }
 
+impl Phase {
+    pub fn is_recording_by_hand(self) -> bool {
+        matches!(self, Self::Recording { by_hand: true, .. })
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Status {
     pub phase: Phase,

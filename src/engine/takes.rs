@@ -1,6 +1,7 @@
 //! How takes come and go: recording, freezing, loading, undo, rewind and clear.
 
 use super::capture::Recorded;
+use super::player::Cue;
 use super::{Engine, Link, Memory, Unlinked};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,25 +27,25 @@ pub enum Origin {
 pub struct Handover {
     pub memory: Memory,
     pub undo: Option<Memory>,
-    paused: bool,
+    cue: Cue,
     capture_held: bool,
 }
 
 impl Engine {
     pub fn act(&mut self, action: Action, link: &mut dyn Link) {
         match action {
-            Action::StartRecording => self.start_recording(),
+            Action::StartRecording => self.start_recording(link),
             Action::StopRecording if self.capture.is_by_hand() => self.finish_recording(link),
             Action::StopRecording => {}
             Action::Freeze if self.capture.progress().is_some() => self.finish_recording(link),
             Action::Freeze => self.adopt(self.capture.freeze(&self.scene), link),
             Action::Rewind => {
                 self.stop_playing(link);
-                self.player.start(self.memory().rewound(), &self.scene);
+                self.player.start(self.memory().rewound(), self.player.cue(), &self.scene);
             }
             Action::Undo => self.undo(link),
             Action::Clear => {
-                self.capture.cancel();
+                self.abandon_recording();
                 self.replace_memory(Memory::default(), link);
             }
         }
@@ -53,7 +54,10 @@ impl Engine {
     /// `memory` must have been [fitted](Memory::fitted) to this engine's rate, and its tapes must
     /// have a [`Keeper`](crate::dsp::tape::Keeper) if this is the audio thread.
     pub fn load(&mut self, memory: Memory, origin: Origin, link: &mut dyn Link) {
-        self.capture.cancel();
+        match origin {
+            Origin::Project => self.capture.cancel(),
+            Origin::Import => self.abandon_recording(),
+        }
         self.replace_memory(memory, link);
         if origin == Origin::Project {
             self.undo.take_if(|undo| undo.take.is_none());
@@ -63,9 +67,7 @@ impl Engine {
     /// No take starts by itself until the user has changed the memory.
     pub fn hold_capture(&mut self) {
         self.capture_held = true;
-        if !self.capture.is_by_hand() {
-            self.capture.cancel();
-        }
+        self.capture.cancel_automatic();
     }
 
     pub fn is_capture_held(&self) -> bool {
@@ -79,29 +81,32 @@ impl Engine {
         Handover {
             memory: self.memory().clone(),
             undo: self.undo.take(),
-            paused: self.player.is_paused(),
+            cue: self.player.cue(),
             capture_held: self.capture_held,
         }
     }
 
     /// As for [`load`](Self::load), both memories must be fitted and kept.
     pub fn take_over(&mut self, handover: Handover) {
-        if handover.paused {
-            self.player.hold();
-        }
-        self.player.start(handover.memory, &self.scene);
+        self.player.start(handover.memory, handover.cue, &self.scene);
         *self.undo = handover.undo;
         self.capture_held = handover.capture_held;
     }
 
-    /// An automatic take that this interrupts is not played, but undo can bring it back.
-    fn start_recording(&mut self) {
-        if let Some(Recorded { tape, bars }) = self.capture.cut_automatic_short(&self.scene)
+    fn start_recording(&mut self, link: &mut dyn Link) {
+        self.act(Action::StopRecording, link);
+        self.abandon_recording();
+        self.capture.start_by_hand(&self.scene);
+    }
+
+    /// What was recorded is not played, but goes to undo unless that holds a take already.
+    fn abandon_recording(&mut self) {
+        let recorded = self.capture.cut_automatic_short(&self.scene);
+        if let Some(Recorded { tape, bars }) = recorded.or_else(|| self.capture.finish(&self.scene))
             && !self.undo_has_take()
         {
             *self.undo = Some(Memory::of_take(tape, bars));
         }
-        self.capture.start_by_hand(&self.scene);
     }
 
     fn undo_has_take(&self) -> bool {
@@ -130,22 +135,20 @@ impl Engine {
     fn replace_memory(&mut self, memory: Memory, link: &mut dyn Link) {
         self.stop_playing(link);
         // Emptiness never pushes a take out of undo: after a clear, the next sound would lose it.
-        if self.memory().take.is_some() || (!self.undo_has_take() && memory.take.is_some()) {
+        let is_a_change = memory.take.is_some() || self.memory().controller.is_some();
+        if self.memory().take.is_some() || (is_a_change && !self.undo_has_take()) {
             *self.undo = Some(self.memory().clone());
         }
-        self.player.unhold();
-        self.player.start(memory, &self.scene);
+        self.player.start(memory, Cue::Play, &self.scene);
         self.capture_held = false;
     }
 
     fn undo(&mut self, link: &mut dyn Link) {
         let Some(previous) = self.undo.take() else { return };
-        if !self.capture.is_by_hand() {
-            self.capture.cancel();
-        }
+        self.capture.cancel_automatic();
         self.stop_playing(link);
         *self.undo = Some(self.memory().clone());
-        self.player.start(previous, &self.scene);
+        self.player.start(previous, self.player.cue(), &self.scene);
         self.capture_held = false;
     }
 

@@ -20,6 +20,7 @@ const EMPTY_BAND_SHARE: f64 = 1e-3;
 const FADED_DB: f64 = -60.0;
 /// The spectrum of a shorter pass is rough, and is trusted less.
 const LONG_PASS_SECONDS: f64 = 2.0;
+const LEAST_TRUST: f64 = 0.25;
 /// The share of a surprise that one pass adds to the drift, overall and in a band.
 const LEVEL_LEARNING: f64 = 0.4;
 const BAND_LEARNING: f64 = 0.15;
@@ -39,11 +40,12 @@ pub(super) struct PassSummary {
     pub peak_power: f64,
     /// How much of what was written came from the loop, and not from the other two sources.
     pub circular_share: f64,
-    pub take_shares: Option<Shares>,
+    pub frozen_shares: Option<Shares>,
     pub restored_bands: Option<Bands>,
     pub written_shares: Option<Shares>,
 }
 
+/// Sessions store it by the names of its fields. Its energies are as in [`PassSummary`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Upkeep {
     /// Measured during the first pass.
@@ -111,7 +113,7 @@ impl Upkeep {
     pub fn band_changes_db(&self, tone: f64) -> Option<(Shares, Bands)> {
         let take = self.take.filter(|_| tone > 0.0)?;
         let (take_bands, shares) = take.bands.zip(self.loop_shares)?;
-        let strength = tone * (take.seconds / LONG_PASS_SECONDS).clamp(0.25, 1.0);
+        let strength = tone * (take.seconds / LONG_PASS_SECONDS).clamp(LEAST_TRUST, 1.0);
         let errors_db = band_differences_db(&shares.bands(), &take_bands);
         Some((
             shares,
@@ -121,7 +123,7 @@ impl Upkeep {
 
     pub fn learn(&mut self, pass: &PassSummary) {
         let is_first = self.take.is_none();
-        let bands = pass.take_shares.map(|shares| shares.bands());
+        let bands = pass.frozen_shares.map(|shares| shares.bands());
         let take = *self.take.get_or_insert(Profile {
             seconds: pass.seconds,
             energy: pass.stored_energy,

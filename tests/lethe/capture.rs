@@ -138,3 +138,45 @@ fn an_automatic_take_that_record_interrupts_is_one_undo_away() {
     rig.act(Action::Undo);
     assert_eq!(rig.take(), Some(first));
 }
+
+#[test]
+fn a_recording_that_clear_or_an_import_interrupts_is_one_undo_away() {
+    let upsets: [fn(&mut Rig); 2] =
+        [|rig| rig.act(Action::Clear), |rig| rig.load_take(&phrase(1.0))];
+    for upset in upsets {
+        let (mut rig, played) = (Rig::new(&[]), noise(1, 2.0));
+        rig.act(Action::StartRecording);
+        rig.play(&played);
+        upset(&mut rig);
+        rig.act(Action::Undo);
+        assert_eq!(rig.take(), Some(played));
+    }
+}
+
+#[test]
+fn record_pressed_again_with_no_release_keeps_the_first_recording() {
+    let (mut rig, played) = (Rig::new(&[]), noise(1, 1.0));
+    rig.act(Action::StartRecording);
+    rig.play(&played);
+    rig.act(Action::StartRecording);
+    assert_eq!(rig.take(), Some(played));
+}
+
+#[test]
+fn switching_auto_capture_off_stops_a_take_that_it_started() {
+    let mut rig = Rig::new(&[(Id::BufDur, 1.0)]);
+    rig.play(&noise(1, 0.5));
+    rig.set(Id::AutoCapture, 0.0);
+    rig.play(&noise(1, 2.0));
+    assert_eq!(rig.take(), None);
+}
+
+#[test]
+fn undo_brings_back_the_dna_of_live_playing() {
+    let mut rig = Rig::new(&[(Id::AutoCapture, 0.0), (Id::AmpLive, 1.0)]);
+    rig.play(&noise(1, 7.0));
+    rig.act(Action::Clear);
+    assert_eq!(rig.engine.status().phase, Phase::Learning { share: 0.0 });
+    rig.act(Action::Undo);
+    assert_eq!(rig.engine.status().phase, Phase::Evolving);
+}

@@ -18,6 +18,7 @@ mod repeatability;
 mod safety;
 mod sessions;
 mod steering;
+mod sync;
 mod transport;
 #[cfg(target_os = "linux")]
 mod window;

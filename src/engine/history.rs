@@ -1,0 +1,44 @@
+//! The recent past of one signal, from which a take is cut.
+
+use super::{SHORTEST_TAKE_SECONDS, Scene};
+use crate::dsp::Frame;
+use crate::dsp::meters::peak;
+use crate::dsp::tape::Tape;
+
+/// −100 dBFS.
+const AUDIBLE: f32 = 1e-5;
+
+pub(super) struct History {
+    tape: Tape,
+    silent_frames: usize,
+}
+
+impl History {
+    pub fn new(scene: &Scene) -> Self {
+        Self { tape: Tape::blank(&scene.pool), silent_frames: usize::MAX }
+    }
+
+    pub fn frames(&self) -> usize {
+        self.tape.frames()
+    }
+
+    pub fn record(&mut self, audio: &[Frame], keep_frames: usize, scene: &Scene) {
+        if !self.tape.append(audio, &scene.pool) {
+            // Better no past than one with a hole in it.
+            *self = Self::new(scene);
+        }
+        self.tape.keep_last(keep_frames);
+        let is_audible = |frame: &Frame| frame[0].abs() > AUDIBLE || frame[1].abs() > AUDIBLE;
+        let any = audio.last().is_some_and(is_audible) || peak(audio) > AUDIBLE;
+        let since_sound = if any { audio.iter().rev().position(is_audible) } else { None };
+        self.silent_frames = since_sound.unwrap_or(self.silent_frames.saturating_add(audio.len()));
+    }
+
+    /// As much as there is of the last `frames` frames, unless that is too short or silent.
+    pub fn last(&self, frames: usize, scene: &Scene) -> Option<Tape> {
+        let mut tape = self.tape.clone();
+        tape.keep_last(frames);
+        let long_enough = tape.frames() >= scene.frames_in(SHORTEST_TAKE_SECONDS);
+        (long_enough && self.silent_frames < tape.frames()).then_some(tape)
+    }
+}
