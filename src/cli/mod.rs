@@ -6,7 +6,9 @@ mod demo;
 pub mod experiment;
 mod inspect;
 mod live;
+mod overlaps;
 mod plot;
+mod records;
 mod render;
 
 use std::io::Write;

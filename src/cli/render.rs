@@ -1,18 +1,21 @@
 //! `lethe render`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail, ensure};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use super::automation::{Automation, Change};
 use super::live::LiveInput;
+use super::overlaps;
 use super::plot::Plot;
-use crate::control::archive::Archive;
+use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
-use crate::engine::{Engine, Link, Memory, Origin, Report};
-use crate::io::log::{self, Log};
+use crate::engine::{Engine, Memory, Origin};
 use crate::io::staged::StagedFile;
 use crate::io::{InFile, audio, wav_writer};
 use crate::params::presets::Preset;
@@ -40,7 +43,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "IN.lethe")]
     pub session: Option<PathBuf>,
     /// The same as --set seed=N
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=9999))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=Id::Seed.spec().kind.scale().max as i64))]
     pub seed: Option<u32>,
     /// Set a parameter (see `lethe params`). May be repeated
     #[arg(long, value_name = "ID=VALUE", value_parser = Id::parse_assignment)]
@@ -86,32 +89,33 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     let mut live = args.live.as_deref().map(LiveInput::open).transpose()?;
     let own_rate_hz =
         session.memory.take.as_ref().map(|take| take.circular().stored().rate_hz().round());
-    let Some(rate_hz) = args.sample_rate.or(own_rate_hz).or(live.as_ref().map(LiveInput::rate_hz))
-    else {
+    let Some(source_rate_hz) = own_rate_hz.or(live.as_ref().map(LiveInput::rate_hz)) else {
         bail!("the session has no take: give a TAKE, or play a file in with --live");
     };
+    let rate_hz = args.sample_rate.unwrap_or(source_rate_hz);
     let mut automation = automation(args, &session, rate_hz)?;
     let mut engine = Engine::new(rate_hz, &automation.values().settings())?;
     live.iter_mut().for_each(|live| live.convert_to(rate_hz));
     let total_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
 
     // Every output is opened first, so that a bad path costs no rendering.
-    refuse_overlaps(args)?;
+    overlaps::refuse(args)?;
+    let is_interrupted = interruption()?;
+    let mut records = Records {
+        log: args.log_dir.as_deref().map(StagedLog::create).transpose()?,
+        plot: args.plot.as_ref().map(|_| Plot::new(total_frames, rate_hz)),
+    };
     let mut wav = StagedFile::create(&args.output)?;
     let session_file = args.save_session.as_deref().map(StagedFile::create).transpose()?;
     let plot_file = args.plot.as_deref().map(StagedFile::create).transpose()?;
-    let mut records = Records {
-        log: args.log_dir.as_deref().map(open_log).transpose()?,
-        log_result: Ok(()),
-        plot: args.plot.as_ref().map(|_| Plot::new(total_frames, rate_hz)),
-    };
 
     wav_writer::write_header(&mut wav, 2, rate_hz, total_frames).in_file(&args.output)?;
     engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
     let progress = super::progress_bar("Rendering", total_frames);
     let mut buffer = vec![SILENCE; args.block_size as usize];
     let mut frame = 0;
-    while frame < total_frames && records.log_result.is_ok() {
+    while frame < total_frames && !records.log.as_ref().is_some_and(StagedLog::has_failed) {
+        ensure!(!is_interrupted.load(Ordering::Relaxed), "interrupted; no file was written");
         let end = automation.apply(frame, &mut engine, &mut records).min(total_frames);
         let block = &mut buffer[..(end - frame).min(args.block_size.into()) as usize];
         match &mut live {
@@ -126,10 +130,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     }
     engine.finish_last_cycle(&mut records);
 
-    if let Some((log, folder)) = records.log.zip(args.log_dir.as_deref()) {
-        let files = records.log_result.and_then(|()| log.into_writers()).in_file(folder)?;
-        files.into_iter().try_for_each(StagedFile::commit)?;
-    }
+    records.log.map(StagedLog::commit).transpose()?;
     wav.commit()?;
     if let Some(file) = session_file {
         // Handing over ends a recording that is still under way, so that it is saved too.
@@ -165,54 +166,12 @@ fn automation(args: &Args, session: &Session, rate_hz: f64) -> Result<Automation
     Ok(Automation::new(values, presses.chain(args.at.iter().copied()), rate_hz))
 }
 
-fn refuse_overlaps(args: &Args) -> Result<()> {
-    let logs = args.log_dir.iter().flat_map(|folder| log::FILE_NAMES.map(|name| folder.join(name)));
-    let named = [Some(&args.output), args.save_session.as_ref(), args.plot.as_ref()];
-    let outputs: Vec<PathBuf> = named.into_iter().flatten().cloned().chain(logs).collect();
-    for (index, output) in outputs.iter().enumerate() {
-        let is_same = |other: &PathBuf| resolved(other) == resolved(output);
-        if [&args.take, &args.session, &args.live].into_iter().flatten().any(is_same) {
-            bail!(
-                "{}: it is an input, and would be replaced; choose another name",
-                output.display()
-            );
-        }
-        ensure!(
-            !outputs[..index].iter().any(is_same),
-            "{}: it is named as two outputs",
-            output.display()
-        );
+/// Rises at Ctrl-C, so that the staged files can be removed. A second one ends the program at once.
+fn interruption() -> Result<Arc<AtomicBool>> {
+    let is_interrupted = Arc::default();
+    for signal in [SIGINT, SIGTERM] {
+        flag::register_conditional_default(signal, Arc::clone(&is_interrupted))?;
+        flag::register(signal, Arc::clone(&is_interrupted))?;
     }
-    Ok(())
-}
-
-/// One spelling for a file, whether or not it exists yet.
-fn resolved(path: &Path) -> PathBuf {
-    let in_folder =
-        |path: PathBuf| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
-    let new = || std::path::absolute(path).ok().and_then(in_folder);
-    fs::canonicalize(path).ok().or_else(new).unwrap_or_else(|| path.to_owned())
-}
-
-fn open_log(folder: &Path) -> Result<Log<StagedFile>> {
-    fs::create_dir_all(folder).in_file(folder)?;
-    let [cycles, archive] = log::FILE_NAMES.map(|name| StagedFile::create(&folder.join(name)));
-    Ok(Log::new([cycles?, archive?]).in_file(folder)?)
-}
-
-/// Where the controller's cycles go.
-struct Records {
-    log: Option<Log<StagedFile>>,
-    log_result: std::io::Result<()>,
-    plot: Option<Plot>,
-}
-
-impl Link for Records {
-    fn report(&mut self, report: &Report, archive: &Archive) {
-        if let (Some(log), Ok(())) = (&mut self.log, &self.log_result) {
-            self.log_result =
-                log.write(report, report.step.judgement.archive_changed.then_some(archive.slots()));
-        }
-        self.plot.iter_mut().for_each(|plot| plot.add_cycle(report));
-    }
+    Ok(is_interrupted)
 }

@@ -204,3 +204,34 @@ fn a_recording_that_the_render_ends_in_is_saved() {
     workspace.render("--live take.wav --set record=on --seconds 0.7 --save-session a.lethe");
     assert!(workspace.run("inspect a.lethe").contains("take        0.700 s"));
 }
+
+#[test]
+#[cfg(unix)]
+fn an_interrupted_render_leaves_no_file() {
+    let workspace = Workspace::new();
+    let mut render =
+        workspace.command("render take.wav -o long.wav --seconds 3600").spawn().unwrap();
+    while workspace.files().len() == 1 {
+        assert_eq!(render.try_wait().unwrap(), None);
+    }
+    let signal = format!("kill -INT {}", render.id());
+    assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    assert!(!render.wait().unwrap().success());
+    assert_eq!(workspace.files(), ["take.wav"]);
+}
+
+#[test]
+fn the_output_may_go_into_a_new_log_folder() {
+    let workspace = Workspace::new();
+    workspace.run("render take.wav --seconds 1 -o run/out.wav --log-dir run");
+    assert!(workspace.path("run/out.wav").exists());
+}
+
+#[test]
+fn a_session_with_nothing_to_play_is_refused_at_any_rate() {
+    let workspace = Workspace::new();
+    Session::default().save(&workspace.path("empty.lethe")).unwrap();
+    let output = workspace.spawn("render --session empty.lethe --sample-rate 48000 -o out.wav");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("the session has no take"));
+    assert!(!output.status.success());
+}

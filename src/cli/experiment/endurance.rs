@@ -116,22 +116,35 @@ impl Shares {
     }
 }
 
+struct Outcome {
+    life: Life,
+    tuning_db: f64,
+    colour_error_db: f64,
+}
+
 pub(super) fn tables(signals: &[Signal]) -> Result<(Table, Table)> {
     let plans: Vec<_> = itertools::iproduct!(signals, SEEDS).collect();
     let results = super::in_parallel("Endurance", &plans, |&(signal, seed)| {
-        let life = life(&signal.clip, 60, seed)?;
-        Ok([
-            life.level_swing_db,
-            life.final_change,
-            tuning_db(&signal.clip, 10, seed)?,
-            colour_error_db(&signal.clip, 10, seed)?,
-        ])
+        Ok(Outcome {
+            life: life(&signal.clip, 60, seed)?,
+            tuning_db: tuning_db(&signal.clip, 10, seed)?,
+            colour_error_db: colour_error_db(&signal.clip, 10, seed)?,
+        })
     })?;
     let header =
         ["signal", "seed", "level_swing_db", "final_change", "tuning_db", "colour_error_db"];
     let mut runs = Table::new("Runs", &header);
-    for ((signal, seed), [swing, change, tuning, colour]) in plans.iter().zip(&results) {
-        row!(runs, as_text(&signal.name), seed, swing, change, tuning, colour);
+    for ((signal, seed), Outcome { life, tuning_db, colour_error_db }) in plans.iter().zip(&results)
+    {
+        row!(
+            runs,
+            as_text(&signal.name),
+            seed,
+            life.level_swing_db,
+            life.final_change,
+            tuning_db,
+            colour_error_db
+        );
     }
     let header = [
         "Take",
@@ -142,17 +155,12 @@ pub(super) fn tables(signals: &[Signal]) -> Result<(Table, Table)> {
     ];
     let mut summary = Table::new("Endurance: the worst of five seeds", &header);
     for (signal, results) in signals.iter().zip(results.chunks(SEEDS.count())) {
-        let column = |index: usize| results.iter().map(move |result| result[index]);
-        let [swing, tuning, colour] = [largest(column(0)), smallest(column(2)), largest(column(3))]
-            .map(|db| format!("{db:.1}"));
-        row!(
-            summary,
-            as_text(&signal.name),
-            swing,
-            format!("{:.2}", smallest(column(1))),
-            tuning,
-            colour
-        );
+        let swing_db = largest(results.iter().map(|run| run.life.level_swing_db));
+        let change = smallest(results.iter().map(|run| run.life.final_change));
+        let tuning_db = smallest(results.iter().map(|run| run.tuning_db));
+        let colour_db = largest(results.iter().map(|run| run.colour_error_db));
+        let [swing, tuning, colour] = [swing_db, tuning_db, colour_db].map(|db| format!("{db:.1}"));
+        row!(summary, as_text(&signal.name), swing, format!("{change:.2}"), tuning, colour);
     }
     Ok((runs, summary))
 }

@@ -39,7 +39,7 @@ enum Part {
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Also use every audio file in this folder as a take
+    /// Take every audio file in this folder: beside the paper's signals, or for endurance in their place
     #[arg(long, value_name = "DIR")]
     audio: Option<PathBuf>,
     /// Where to write the CSV files and figures

@@ -41,6 +41,26 @@ pub enum Source {
     Live,
 }
 
+impl Contender {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Paper => "Paper",
+            Self::RandomWeights => "Anchor, random weights",
+            Self::Anchor => "Anchor",
+        }
+    }
+}
+
+impl Source {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Fixed => "Fixed",
+            Self::Circular => "Circular",
+            Self::Live => "Live",
+        }
+    }
+}
+
 /// After warm-up, home is moved to `displaced`. Returns the share of the distance from the DNA
 /// that is left at the end.
 pub fn recovery(take: &Clip, contender: Contender, displaced: &Matrix, seed: u32) -> Result<f64> {
@@ -120,7 +140,7 @@ pub(super) fn recovery_tables(signals: &[Signal]) -> Result<(Table, Table)> {
             let left = super::in_parallel("Recovery", &plans, |&(signal, row, seed)| {
                 recovery(&signal.clip, contender, &DISPLACEMENTS[row], seed)
             })?;
-            let name = format!("{contender:?}").replace("RandomWeights", "Anchor, random weights");
+            let name = contender.name();
             for ((signal, row, seed), left) in plans.iter().zip(&left) {
                 row!(runs, name, as_text(&signal.name), row + 1, seed, left);
             }
@@ -163,7 +183,7 @@ pub(super) fn memory_tables(signals: &[Signal]) -> Result<(Table, Table)> {
                 journey(&signal.clip, source, -1.0, seed)?,
             ])
         })?;
-        let name = format!("{source:?}");
+        let name = source.name();
         for ((signal, seed), [back, away]) in plans.iter().zip(&pairs) {
             row!(
                 runs,

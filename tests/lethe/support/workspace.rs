@@ -22,12 +22,14 @@ impl Workspace {
         self.0.path().join(name)
     }
 
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lethe"));
+        command.args(arguments.split(' ')).current_dir(&self.0);
+        command
+    }
+
     pub fn spawn(&self, arguments: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_lethe"))
-            .args(arguments.split(' '))
-            .current_dir(&self.0)
-            .output()
-            .unwrap()
+        self.command(arguments).output().unwrap()
     }
 
     #[track_caller]

@@ -1,0 +1,53 @@
+//! Where a render's cycles go: into the logs and the plot.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::plot::Plot;
+use crate::control::archive::Archive;
+use crate::engine::{Link, Report};
+use crate::io::InFile;
+use crate::io::log::{FILE_NAMES, Log};
+use crate::io::staged::StagedFile;
+
+pub(super) struct Records {
+    pub log: Option<StagedLog>,
+    pub plot: Option<Plot>,
+}
+
+pub(super) struct StagedLog {
+    folder: PathBuf,
+    log: Log<StagedFile>,
+    /// The engine cannot be told of an error, so the first is kept here.
+    result: std::io::Result<()>,
+}
+
+impl StagedLog {
+    pub fn create(folder: &Path) -> Result<Self> {
+        fs::create_dir_all(folder).in_file(folder)?;
+        let [cycles, archive] = FILE_NAMES.map(|name| StagedFile::create(&folder.join(name)));
+        let log = Log::new([cycles?, archive?]).in_file(folder)?;
+        Ok(Self { folder: folder.to_owned(), log, result: Ok(()) })
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.result.is_err()
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let files = self.result.and_then(|()| self.log.into_writers()).in_file(&self.folder)?;
+        Ok(files.into_iter().try_for_each(StagedFile::commit)?)
+    }
+}
+
+impl Link for Records {
+    fn report(&mut self, report: &Report, archive: &Archive) {
+        if let Some(StagedLog { log, result: result @ Ok(()), .. }) = &mut self.log {
+            let archive = report.step.judgement.archive_changed.then_some(archive.slots());
+            *result = log.write(report, archive);
+        }
+        self.plot.iter_mut().for_each(|plot| plot.add_cycle(report));
+    }
+}
