@@ -26,10 +26,10 @@ jobs:
         with:
           targets: ${{ matrix.targets }}
       - uses: Swatinem/rust-cache@v2
+      - run: cargo xtask test
       - run: cargo xtask package ${{ matrix.flags }}
       - uses: actions/upload-artifact@v4
         with:
           name: lethe-${{ matrix.name }}
           path: target/package/*.zip
           if-no-files-found: error
-      - run: cargo xtask test

@@ -19,7 +19,7 @@ Usage: cargo xtask <TASK>
   test [ARGS]              build them, and run every test; ARGS go to `cargo test`
   hosts [--headless]       drive them in pedalboard, DawDreamer, Ardour and a real window (Debian)
   bench                    measure speed and memory against a SuperCollider baseline (Debian)
-  package                  make the release archive in target/package";
+  package [--universal]    make the release archive in target/package; on macOS, for both processors";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

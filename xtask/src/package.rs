@@ -4,6 +4,7 @@ use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result};
 use cargo_metadata::MetadataCommand;
@@ -11,7 +12,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::licences;
-use crate::shell::{BUNDLES, bundle, bundled, command_binary, files_in, root, target};
+use crate::shell::{self, BUNDLES, bundle, bundled, command_binary, files_in, root, target};
 
 const DOCUMENTS: [&str; 5] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "assets"];
 
@@ -20,7 +21,7 @@ pub fn run(universal: bool) -> Result<()> {
     let command = if universal {
         let arguments = ["bundle-universal", "lethe", "--release", "--locked"];
         nice_plug_xtask::main_with_args("cargo xtask", arguments.map(String::from))?;
-        bundled("Lethe.app/Contents/MacOS/Lethe")
+        signed_alone(&bundled("Lethe.app/Contents/MacOS/Lethe"))?
     } else {
         bundle()?;
         command_binary()
@@ -54,4 +55,12 @@ pub fn run(universal: bool) -> Result<()> {
     zip.finish()?;
     println!("Wrote {}", path.display());
     Ok(())
+}
+
+/// The signature that a program has inside a macOS bundle does not hold outside it.
+fn signed_alone(program: &Path) -> Result<PathBuf> {
+    let copy = target().join("lethe-universal");
+    fs::copy(program, &copy)?;
+    shell::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(&copy))?;
+    Ok(copy)
 }

@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result, ensure};
+use cargo_metadata::MetadataCommand;
 
 pub const BUNDLES: [&str; 2] = ["Lethe.clap", "Lethe.vst3"];
 
@@ -11,8 +13,13 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the project")
 }
 
-pub fn target() -> PathBuf {
-    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+/// Wherever Cargo has been told to build.
+pub fn target() -> &'static Path {
+    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+        let metadata = MetadataCommand::new().no_deps().exec();
+        metadata.expect("Cargo has just read the same manifests").target_directory.into()
+    });
+    &FOLDER
 }
 
 pub fn bundled(name: &str) -> PathBuf {
@@ -68,6 +75,7 @@ pub fn output(command: &mut Command) -> Result<String> {
 
 /// Installs whichever of these Debian packages are missing.
 pub fn need_packages(packages: &[&str]) -> Result<()> {
+    output(Command::new("dpkg-query").arg("--version")).context("this task runs only on Debian")?;
     let is_installed = |package: &&str| {
         output(Command::new("dpkg-query").args(["-W", "-f=${Status}", package]))
             .is_ok_and(|status| status.ends_with(" installed"))
@@ -88,7 +96,7 @@ pub fn need_packages(packages: &[&str]) -> Result<()> {
     eprintln!("Installing {}", missing.join(" "));
     apt(&["update"])
         .and_then(|()| apt(&[&["install", "--no-install-recommends"], &missing[..]].concat()))
-        .context("this task needs Debian's packages")
+        .context("the packages that this task needs could not be installed")
 }
 
 /// Every file in or below `path`, which may itself be a file.
