@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::{Button, Context, Label, Modal, RichText, ScrollArea, TextEdit, Ui};
 
 use super::{Command, Desk, FileJob, theme};
-use crate::io::folder::{self, Entry};
+use crate::io::folder::{self, Entry, Folder};
 
 /// Short enough for any file system, even if every character takes four bytes.
 const LONGEST_NAME: usize = 60;
@@ -149,7 +149,7 @@ fn choose(
                 || is_entered)
             && !name.is_empty()
         {
-            answer = file(desk.folder().path_for(name, job.extensions()[0]));
+            answer = file(destination(name, job, entries, desk.folder()));
         }
         if ui.button("Elsewhere…").on_hover_text("Use the system's file dialog").clicked() {
             answer = Some(Answer::Send(Command::Browse(job)));
@@ -159,6 +159,18 @@ fn choose(
         }
     });
     answer
+}
+
+/// The listed file of that name, however it is spelt on disk, or else a new one.
+fn destination(typed: &str, job: FileJob, entries: &[&Entry], folder: &Folder) -> PathBuf {
+    let extension = job.extensions()[0];
+    let name = match typed.rsplit_once('.') {
+        Some((stem, end)) if !stem.is_empty() && end.eq_ignore_ascii_case(extension) => stem,
+        _ => typed,
+    };
+    let listed = |name: &str| entries.iter().find(|entry| entry.name == name);
+    let existing = listed(typed).or(listed(name));
+    existing.map_or_else(|| folder.path_for(name, extension), |entry| entry.path.clone())
 }
 
 fn free_name(job: FileJob, entries: &[&Entry]) -> String {

@@ -79,6 +79,10 @@ pub fn text(
     ui.painter().text(place, anchor, text, font, colour)
 }
 
+pub fn centred(ui: &Ui, area: Rect, text: &str, font: FontId, colour: Color32) {
+    ui.painter().text(area.center(), Align2::CENTER_CENTER, text, font, colour);
+}
+
 /// A name on the left and its value on the right, which screen readers get as one label.
 pub fn readout(ui: &Ui, area: Rect, name: &str, value: &str, help: &str) {
     text(ui, area.left_center(), Align2::LEFT_CENTER, name, theme::BODY, theme::DIM);

@@ -8,6 +8,7 @@ mod file_dialog;
 mod guidance;
 mod header;
 mod layout;
+mod preset_menu;
 mod take_panel;
 mod telemetry;
 mod theme;
@@ -91,6 +92,7 @@ impl View {
         let telemetry = self.desk.telemetry();
         self.note_refusals(&telemetry);
         self.take.listen(self.desk.take_wet(), &telemetry);
+        self.triggers.follow_recording(telemetry.live.status.phase.is_recording_by_hand());
         self.triggers.advance(&mut *self.desk, ui.ctx());
 
         let size = ui.available_size().max(SMALLEST_SIZE);
@@ -125,7 +127,9 @@ impl View {
         while let Some(event) = self.desk.next_event() {
             match event {
                 Event::Notice(notice) => self.notice = Some(notice),
-                Event::SessionNamed(name) => self.header.session_name = Some(name),
+                Event::SessionNamed(name) => {
+                    self.header.presets.name_session(name, &self.desk.telemetry());
+                }
                 Event::Listed { sessions, audio } => self.files.set_listing(sessions, audio),
                 Event::Exists(job, path) => self.files.confirm_replacing(job, path),
             }

@@ -61,7 +61,7 @@ fn show_guidance(ui: &Ui, area: Rect, scene: &Scene) {
 
 fn show_buttons(ui: &mut Ui, area: Rect, scene: &mut Scene, triggers: &mut Triggers) {
     let status = scene.telemetry.live.status;
-    let is_recording_by_hand = matches!(status.phase, Phase::Recording { by_hand: true, .. });
+    let is_recording_by_hand = status.phase.is_recording_by_hand();
     let buttons = [
         (Id::Record, true),
         (Id::Freeze, true),
@@ -78,11 +78,7 @@ fn show_buttons(ui: &mut Ui, area: Rect, scene: &mut Scene, triggers: &mut Trigg
         let centred = egui::Layout::centered_and_justified(egui::Direction::TopDown);
         let response = layout::inside(ui, cell, centred, |ui| ui.add_enabled(enabled, button));
         if response.on_hover_text(id.spec().help).on_disabled_hover_text(id.spec().help).clicked() {
-            match id {
-                Id::Record if is_recording_by_hand => scene.desk.set_at_once(id, 0.0),
-                Id::Record => triggers.latch(id, ui.ctx()),
-                _ => triggers.press(id, ui.ctx()),
-            }
+            triggers.click(id, is_recording_by_hand, ui.ctx());
         }
     }
 }

@@ -13,59 +13,99 @@ use crate::params::Id;
 
 /// A host that is not running, or is playing automation, may never pass a change on.
 const PATIENCE_SECONDS: f64 = 0.5;
+const POLL_PERIOD: Duration = Duration::from_millis(15);
 
 #[derive(Default)]
 pub struct Triggers {
-    /// With whether it is to be left on.
-    waiting: VecDeque<(Id, bool)>,
-    current: Option<Press>,
+    waiting: VecDeque<(Id, Stroke)>,
+    current: Option<Gesture>,
+    record: RecordButton,
 }
 
-struct Press {
+#[derive(Clone, Copy)]
+enum Stroke {
+    Press,
+    Latch,
+    Release,
+}
+
+/// What has come of the user's last click on Record.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum RecordButton {
+    #[default]
+    Up,
+    Asked,
+    Recording,
+}
+
+struct Gesture {
     id: Id,
-    /// The values still to be sent, last first, after the one in flight.
-    to_send: Vec<f64>,
+    to_send: &'static [f64],
     in_flight: f64,
     sent_at_seconds: f64,
 }
 
+impl Stroke {
+    /// A trigger that was left on has to go off before it can rise.
+    fn values(self, is_on: bool) -> &'static [f64] {
+        match (self, is_on) {
+            (Self::Press, false) => &[1.0, 0.0],
+            (Self::Press, true) => &[0.0, 1.0, 0.0],
+            (Self::Latch, false) => &[1.0],
+            (Self::Latch, true) => &[0.0, 1.0],
+            (Self::Release, _) => &[0.0],
+        }
+    }
+}
+
 impl Triggers {
-    pub fn press(&mut self, id: Id, context: &Context) {
-        self.waiting.push_back((id, false));
+    pub fn click(&mut self, id: Id, is_recording: bool, context: &Context) {
+        if id != Id::Record {
+            self.waiting.push_back((id, Stroke::Press));
+        } else if is_recording || self.record == RecordButton::Asked {
+            self.release_record();
+        } else {
+            self.waiting.push_back((id, Stroke::Latch));
+            self.record = RecordButton::Asked;
+        }
         context.request_repaint();
     }
 
-    /// A press with no release.
-    pub fn latch(&mut self, id: Id, context: &Context) {
-        self.waiting.push_back((id, true));
-        context.request_repaint();
+    /// A recording may end by itself. Record then goes off, so that a footswitch finds it ready.
+    pub fn follow_recording(&mut self, is_recording: bool) {
+        match (self.record, is_recording) {
+            (RecordButton::Asked, true) => self.record = RecordButton::Recording,
+            (RecordButton::Recording, false) => self.release_record(),
+            _ => {}
+        }
+    }
+
+    fn release_record(&mut self) {
+        self.waiting.push_back((Id::Record, Stroke::Release));
+        self.record = RecordButton::Up;
     }
 
     pub fn advance(&mut self, desk: &mut dyn Desk, context: &Context) {
         let now_seconds = context.input(|input| input.time);
         if self.current.is_none()
-            && let Some((id, latch)) = self.waiting.pop_front()
+            && let Some((id, stroke)) = self.waiting.pop_front()
         {
-            // One that was left on has to go off before it can rise.
             let in_flight = desk.values().get(id);
-            let to_send = [(!latch, 0.0), (true, 1.0), (in_flight > 0.0, 0.0)];
-            let to_send =
-                to_send.into_iter().filter_map(|(needed, value)| needed.then_some(value)).collect();
+            let to_send = stroke.values(in_flight > 0.0);
             desk.begin_gesture(id);
-            self.current = Some(Press { id, to_send, in_flight, sent_at_seconds: now_seconds });
+            self.current = Some(Gesture { id, to_send, in_flight, sent_at_seconds: now_seconds });
         }
-        let Some(press) = &mut self.current else { return };
-        context.request_repaint_after(Duration::from_millis(15));
-        if desk.values().get(press.id) != press.in_flight
-            && now_seconds < press.sent_at_seconds + PATIENCE_SECONDS
-        {
+        let Some(gesture) = &mut self.current else { return };
+        context.request_repaint_after(POLL_PERIOD);
+        let has_arrived = desk.values().get(gesture.id) == gesture.in_flight;
+        if !has_arrived && now_seconds < gesture.sent_at_seconds + PATIENCE_SECONDS {
             return;
         }
-        if let Some(value) = press.to_send.pop() {
-            desk.set(press.id, value);
-            (press.in_flight, press.sent_at_seconds) = (value, now_seconds);
+        if let Some(&value) = gesture.to_send.split_off_first() {
+            desk.set(gesture.id, value);
+            (gesture.in_flight, gesture.sent_at_seconds) = (value, now_seconds);
         } else {
-            desk.end_gesture(press.id);
+            desk.end_gesture(gesture.id);
             self.current = None;
         }
     }

@@ -9,7 +9,7 @@ pub const SESSION_EXTENSION: &str = "lethe";
 pub const AUDIO_EXTENSIONS: [&str; 10] =
     ["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "mp3"];
 
-/// Whatever means something in a path on any system. Without dots there is no `..` either.
+/// Whatever means something in a path on any system.
 const ESCAPED: &AsciiSet = &CONTROLS
     .add(b'/')
     .add(b'\\')
@@ -20,8 +20,7 @@ const ESCAPED: &AsciiSet = &CONTROLS
     .add(b'<')
     .add(b'>')
     .add(b'|')
-    .add(b'%')
-    .add(b'.');
+    .add(b'%');
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Folder(pub PathBuf);
@@ -53,7 +52,7 @@ impl Folder {
             ascii => utf8_percent_encode(&ascii.to_string(), ESCAPED).to_string(),
         };
         let mut stem: String = name.chars().map(escape).collect();
-        if is_windows_device(&stem) {
+        if stem.starts_with('.') || is_windows_device(&stem) {
             stem = format!("%{:02X}{}", stem.as_bytes()[0], &stem[1..]);
         }
         self.0.join(format!("{stem}.{extension}"))
@@ -88,7 +87,7 @@ fn is_hidden(path: &Path) -> bool {
 }
 
 fn is_windows_device(stem: &str) -> bool {
-    let stem = stem.trim_end().to_ascii_uppercase();
+    let stem = stem.split('.').next().unwrap_or(stem).trim_end().to_ascii_uppercase();
     ["CON", "PRN", "AUX", "NUL", "COM", "LPT"]
         .contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
 }

@@ -126,6 +126,17 @@ impl Kind {
         }
     }
 
+    /// As [`parse`](Self::parse), for a field that shows milliseconds: there, a bare number that is
+    /// too large to be seconds is meant as what it shows.
+    pub fn parse_typed(self, text: &str) -> Option<f64> {
+        let value = self.parse(text)?;
+        let is_bare = !text.trim_end().ends_with(['s', 'S']);
+        Some(match self {
+            Self::Seconds { scale, decimals: 3.. } if is_bare && value > scale.max => value / 1e3,
+            _ => value,
+        })
+    }
+
     /// The values that `--set` takes.
     pub fn describe_range(self) -> String {
         let Scale { min, max, .. } = self.scale();
@@ -162,7 +173,7 @@ fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
         units.iter().find_map(|(unit, factor)| Some((text.strip_suffix(unit)?, *factor)));
     let (number, factor) = with_unit.unwrap_or((text, 1.0));
     let number: f64 = number.trim().replace(',', ".").parse().ok()?;
-    number.is_finite().then_some(number * factor)
+    Some(number * factor).filter(|value| value.is_finite())
 }
 
 /// Never negative zero.

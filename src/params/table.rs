@@ -23,7 +23,15 @@ impl Group {
         [Self::Sources, Self::Output, Self::Take, Self::Loop, Self::Network, Self::Controller];
 
     pub fn name(self) -> String {
-        format!("{self:?}")
+        let name = match self {
+            Self::Sources => "Sources",
+            Self::Output => "Output",
+            Self::Take => "Take",
+            Self::Loop => "Loop",
+            Self::Network => "Network",
+            Self::Controller => "Controller",
+        };
+        name.into()
     }
 }
 

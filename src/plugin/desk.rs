@@ -14,7 +14,7 @@ use crate::dsp::Frame;
 use crate::editor::{Command, Desk, Event, FileJob, Notice, Telemetry};
 use crate::engine::Origin;
 use crate::io::folder::{self, Folder};
-use crate::params::{Id, Values};
+use crate::params::{Id, Kind, Values};
 
 /// A host that is not running, or is playing automation, may never pass a session's values on.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -23,6 +23,8 @@ pub struct PluginDesk {
     params: Arc<HostParams>,
     host: GuiContext,
     home: Folder,
+    /// Begun and not yet ended.
+    gestures: Vec<Id>,
     /// Errands write and the window reads. It is unbounded.
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
     /// Waits for its values to come back from the host, so that it starts as it was saved.
@@ -34,7 +36,7 @@ impl PluginDesk {
         // Left over from the last time that a window was open.
         params.shared.monitor.lock().take_wet();
         params.shared.watched.store(true, Ordering::Relaxed);
-        Self { params, host, home, outcomes: mpsc::channel(), arriving: None }
+        Self { params, host, home, gestures: Vec::new(), outcomes: mpsc::channel(), arriving: None }
     }
 
     fn shared(&self) -> &Shared {
@@ -76,38 +78,44 @@ impl PluginDesk {
             }
             Outcome::Opened(import) => {
                 import.values.iter().for_each(|values| self.set_all(values));
-                // Only a gesture tells the host that the project has changed.
-                self.set_at_once(Id::Rewind, 0.0);
-                let event =
-                    import.values.map(|_| Event::SessionNamed(folder::display_name(&import.path)));
                 self.arriving = Some((import, Instant::now() + PATIENCE));
-                event
+                None
             }
         }
     }
 
-    fn play(&self, import: Import) {
+    fn play(&mut self, import: Import) -> Option<Event> {
+        self.params.forget_presses();
         self.shared().vault.lock().load(import.fitted, Origin::Import);
+        // Only a gesture tells the host that the project has changed.
+        self.set_at_once(Id::Rewind, 0.0);
         let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
         self.notify(Notice::Done(format!("Opened {}{warning}", errands::file_name(&import.path))));
+        import.values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
     }
 
-    fn play_import_when_ready(&mut self) {
+    fn play_import_when_ready(&mut self) -> Option<Event> {
         let current = self.values();
         let is_ready = |(import, deadline): &mut (Box<Import>, Instant)| {
             import.values.is_none_or(|values| current.differences_from(&values).next().is_none())
                 || Instant::now() > *deadline
         };
-        if let Some((import, _)) = self.arriving.take_if(is_ready) {
-            self.play(*import);
-        }
+        let ready = self.arriving.take_if(is_ready);
         self.shared().repaint.request_repaint_with(self.arriving.is_some());
+        self.play(*ready?.0)
     }
 }
 
 impl Drop for PluginDesk {
     fn drop(&mut self) {
         self.shared().watched.store(false, Ordering::Relaxed);
+        // A window that closes in the middle of a drag or a press lets go of it.
+        while let Some(&id) = self.gestures.last() {
+            if id.spec().kind == Kind::Trigger && id != Id::Record {
+                self.set(id, 0.0);
+            }
+            self.end_gesture(id);
+        }
         if let Some((import, _)) = self.arriving.take() {
             self.play(*import);
         }
@@ -123,6 +131,7 @@ impl Desk for PluginDesk {
     }
 
     fn begin_gesture(&mut self, id: Id) {
+        self.gestures.push(id);
         // SAFETY: The pointer lasts as long as `self.params`.
         unsafe { self.host.raw_begin_set_parameter(self.params.pointer(id)) }
     }
@@ -134,13 +143,14 @@ impl Desk for PluginDesk {
     }
 
     fn end_gesture(&mut self, id: Id) {
+        self.gestures.retain(|open| *open != id);
         // SAFETY: The pointer lasts as long as `self.params`.
         unsafe { self.host.raw_end_set_parameter(self.params.pointer(id)) }
     }
 
     fn telemetry(&mut self) -> Telemetry {
         let mut vault = self.shared().vault.lock();
-        let holds_unreadable_project = vault.holds_unreadable_project();
+        let holds_unreadable_project = vault.unreadable_project().is_some();
         let tapes = vault
             .memory()
             .take
@@ -150,7 +160,7 @@ impl Desk for PluginDesk {
         let mut monitor = self.shared().monitor.lock();
         monitor.gather();
         let (live, history, logging) =
-            (monitor.live(), monitor.history.clone(), monitor.log_folder.is_some());
+            (monitor.live(), monitor.history.clone(), monitor.is_logging());
         Telemetry { live, history, tapes, logging, holds_unreadable_project }
     }
 
@@ -173,7 +183,7 @@ impl Desk for PluginDesk {
             Command::ListFolder => self.dispatch(|_, home| errands::list(home)),
             Command::RevealFolder => self.dispatch(|_, home| errands::reveal(home).into()),
             Command::Log(on) => {
-                self.shared().monitor.lock().log_folder = on.then(|| self.home.0.join("Logs"))
+                self.shared().monitor.lock().log_into(on.then(|| self.home.0.join("Logs")))
             }
         }
     }
@@ -184,7 +194,7 @@ impl Desk for PluginDesk {
                 return Some(event);
             }
         }
-        self.play_import_when_ready();
-        self.shared().monitor.lock().next_notice().map(Event::Notice)
+        self.play_import_when_ready()
+            .or_else(|| self.shared().monitor.lock().next_notice().map(Event::Notice))
     }
 }

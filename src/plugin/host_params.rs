@@ -8,12 +8,15 @@ use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-use super::{Shared, vault};
+use super::{Shared, project};
 use crate::engine::Action;
 use crate::params::{Id, Kind, Scale, Values};
 
 /// Made by [`filter_state`] for the same load, and never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
+
+/// The order in which presses of the same moment act. Record is last, so that none ends it at once.
+const TRIGGERS: [Id; 5] = [Id::Freeze, Id::Rewind, Id::Undo, Id::Clear, Id::Record];
 
 pub struct HostParams {
     params: Box<[HostParam]>,
@@ -69,7 +72,7 @@ impl HostParam {
                     FloatParam::new(spec.name, spec.default as f32, range)
                         .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
                         .with_string_to_value(Arc::new(move |text| {
-                            kind.parse(text).map(|value| value as f32)
+                            kind.parse_typed(text).map(|value| value as f32)
                         })),
                 )
             }
@@ -119,9 +122,13 @@ impl HostParams {
 
     pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
         let waiting = self.presses.waiting.swap(0, SeqCst);
-        let bits =
-            (0..u64::BITS - waiting.leading_zeros()).filter(move |bit| waiting >> bit & 1 == 1);
-        bits.filter_map(|bit| Id::ALL.get(bit as usize)?.action(true))
+        let pressed = TRIGGERS.into_iter().filter(move |id| waiting >> *id as usize & 1 == 1);
+        pressed.filter_map(|id| id.action(true))
+    }
+
+    /// A press that the host has not yet run must not fall on a take that was loaded after it.
+    pub(super) fn forget_presses(&self) {
+        self.presses.waiting.store(0, SeqCst);
     }
 
     fn restore_triggers(&self, keys_on: &str) {
@@ -138,7 +145,7 @@ impl HostParams {
             }
         }
         self.presses.loading.store(false, SeqCst);
-        self.presses.waiting.store(0, SeqCst);
+        self.forget_presses();
     }
 }
 
@@ -149,15 +156,12 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        vault::save_project(&self.shared, &self.values())
+        project::save(&self.shared, &self.values())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.restore_triggers(fields.get(TRIGGERS_FIELD).map_or("", String::as_str));
-        vault::load_project(
-            &self.shared,
-            fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD),
-        );
+        project::load(&self.shared, fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD));
     }
 }
 

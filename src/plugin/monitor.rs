@@ -1,6 +1,7 @@
 //! Gathers what the audio thread reports, whether or not an editor is open.
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 
 use super::wires::{Cycle, MonitorEnds};
 use crate::control::archive::Slot;
@@ -14,10 +15,14 @@ pub(super) struct Monitor {
     ends: MonitorEnds,
     pub history: History,
     notices: VecDeque<Notice>,
-    /// Where the user wants the logs, while they do. The worker writes them.
-    pub log_folder: Option<std::path::PathBuf>,
-    was_logging: bool,
-    unlogged: Vec<LogRow>,
+    /// While the user wants a log. The worker writes it.
+    log: Option<LogQueue>,
+}
+
+struct LogQueue {
+    folder: PathBuf,
+    rows: Vec<LogRow>,
+    has_begun: bool,
 }
 
 pub(super) struct LogRow {
@@ -27,14 +32,7 @@ pub(super) struct LogRow {
 
 impl Monitor {
     pub fn new(ends: MonitorEnds) -> Self {
-        Self {
-            ends,
-            history: History::default(),
-            notices: VecDeque::new(),
-            log_folder: None,
-            was_logging: false,
-            unlogged: Vec::new(),
-        }
+        Self { ends, history: History::default(), notices: VecDeque::new(), log: None }
     }
 
     pub fn live(&mut self) -> Live {
@@ -46,23 +44,30 @@ impl Monitor {
             let archive = archive_slots
                 .map(|count| (0..count).map_while(|_| self.ends.slots.pop().ok()).collect());
             self.history.add(&report.step, archive.clone());
-            let was_logging = std::mem::replace(&mut self.was_logging, self.log_folder.is_some());
-            if self.log_folder.is_some() {
-                // A log begins with the archive as it stands, which may never change again.
-                let archive =
-                    if was_logging { archive } else { Some(self.history.archive.clone()) };
-                self.unlogged.push(LogRow { report, archive });
-                if skipped > 0 {
-                    self.notify(Notice::Error(format!(
-                        "The log could not keep up, and lacks {skipped} cycles"
-                    )));
-                }
+            let Some(log) = &mut self.log else { continue };
+            // A log begins with the archive as it stands, which may never change again.
+            let archive = if log.has_begun { archive } else { Some(self.history.archive.clone()) };
+            log.rows.push(LogRow { report, archive });
+            log.has_begun = true;
+            if skipped > 0 {
+                let message = format!("The log could not keep up, and lacks {skipped} cycles");
+                self.notify(Notice::Error(message));
             }
         }
     }
 
-    pub fn take_unlogged(&mut self) -> Vec<LogRow> {
-        std::mem::take(&mut self.unlogged)
+    pub fn log_into(&mut self, folder: Option<PathBuf>) {
+        self.log = folder.map(|folder| LogQueue { folder, rows: Vec::new(), has_begun: false });
+    }
+
+    pub fn is_logging(&self) -> bool {
+        self.log.is_some()
+    }
+
+    /// With the folder that they are for.
+    pub fn take_unlogged(&mut self) -> Option<(PathBuf, Vec<LogRow>)> {
+        self.gather();
+        self.log.as_mut().map(|log| (log.folder.clone(), std::mem::take(&mut log.rows)))
     }
 
     pub fn take_wet(&mut self) -> Vec<Frame> {

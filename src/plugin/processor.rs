@@ -20,6 +20,8 @@ use crate::params::Id;
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
 const METER_FALL_SECONDS: f64 = 0.6;
 const METER_FLOOR: f32 = 1e-4;
+/// +12 dBFS, so that it soon falls back from a burst in the dry signal.
+const METER_CEILING: f32 = 4.0;
 
 pub struct Processor {
     params: Arc<HostParams>,
@@ -29,9 +31,16 @@ pub struct Processor {
     input_channels: usize,
     ends: AudioEnds,
     delivered_serial: u64,
-    /// What the last snapshot was of.
-    published: Option<(u64, u64, bool)>,
+    published: Option<Edition>,
     peak: Frame,
+}
+
+/// What a snapshot was of. The next is sent when any of this changes.
+#[derive(Clone, Copy, PartialEq)]
+struct Edition {
+    serial: u64,
+    memory_revision: u64,
+    capture_held: bool,
 }
 
 impl Processor {
@@ -160,7 +169,8 @@ impl Processor {
             rate_hz: engine.rate_hz(),
         });
         let (serial, capture_held) = (self.delivered_serial, engine.is_capture_held());
-        let current = Some((serial, engine.memory_revision(), capture_held));
+        let current =
+            Some(Edition { serial, memory_revision: engine.memory_revision(), capture_held });
         if std::mem::replace(&mut self.published, current) != current {
             let snapshots = &mut self.ends.snapshots;
             *snapshots.input_buffer_mut() =
@@ -201,6 +211,6 @@ fn metered(peak: Frame, audio: &[Frame], rate_hz: f64) -> Frame {
     let fall = 0.1f64.powf(audio.len() as f64 / (METER_FALL_SECONDS * rate_hz)) as f32;
     [0, 1].map(|side| {
         let peak = audio.iter().map(|frame| frame[side].abs()).fold(peak[side] * fall, f32::max);
-        if peak > METER_FLOOR { peak.min(4.0) } else { 0.0 }
+        if peak > METER_FLOOR { peak.min(METER_CEILING) } else { 0.0 }
     })
 }

@@ -1,20 +1,15 @@
 //! The take as other threads see it: what a save gets, and how a load reaches the audio thread.
 //!
-//! The vault's lock is held only to copy or swap. Encoding, decoding and resampling happen outside.
-
-use std::collections::BTreeMap;
+//! Encoding, decoding and resampling happen outside the vault's lock, but for one case: a change of
+//! sample rate resamples under it, so that no load can slip in at the old rate.
 
 use super::Shared;
+use super::project::Fields;
 use super::wires::{Delivery, Load, Snapshot, VaultEnds};
 use crate::dsp::tape::Keeper;
-use crate::editor::Notice;
 use crate::engine::{Handover, Memory, Origin};
 use crate::params::Values;
-use crate::session::{EditorSize, Session, SessionError};
-
-const SESSION_FIELD: &str = "session";
-
-type Fields = BTreeMap<String, String>;
+use crate::session::{EditorSize, Session};
 
 pub(super) struct Vault {
     ends: VaultEnds,
@@ -78,9 +73,14 @@ impl Vault {
         }
     }
 
-    pub fn holds_unreadable_project(&mut self) -> bool {
+    pub fn unreadable_project(&mut self) -> Option<&Fields> {
         self.catch_up();
-        self.unreadable.is_some()
+        self.unreadable.as_ref()
+    }
+
+    pub fn hold_unreadable_project(&mut self, fields: Fields) {
+        self.unreadable = Some(fields);
+        self.send();
     }
 
     pub fn load(&mut self, fitted: Fitted, origin: Origin) {
@@ -134,47 +134,6 @@ impl Vault {
             let Snapshot { serial, capture_held, .. } = self.snapshot;
             self.in_transit.take_if(|load| load.serial <= serial);
             self.unreadable.take_if(|_| serial == self.serial && !capture_held);
-        }
-    }
-}
-
-pub(super) fn save_project(shared: &Shared, values: &Values) -> Fields {
-    let mut vault = shared.vault.lock();
-    let session = vault.session(values);
-    if let Some(fields) = &vault.unreadable {
-        return fields.clone();
-    }
-    drop(vault);
-    Fields::from([(SESSION_FIELD.into(), session.to_text())])
-}
-
-/// The parameters have already been set, from the host's own copy of them.
-pub(super) fn load_project<'a>(
-    shared: &Shared,
-    fields: impl Iterator<Item = (&'a String, &'a String)> + Clone,
-) {
-    let session = match fields.clone().find(|(name, _)| *name == SESSION_FIELD) {
-        Some((_, text)) => Session::from_text(text),
-        // Parameters alone, as a hand-made preset might be, leave the take as it is.
-        None if fields.clone().next().is_none() => return,
-        None => Err(SessionError::Foreign(format!("it has no `{SESSION_FIELD}` field"))),
-    };
-    match session {
-        Ok(session) => {
-            let fitted = Fitted::new(session.memory, shared);
-            let mut vault = shared.vault.lock();
-            vault.editor_size = session.editor;
-            vault.load(fitted, Origin::Project);
-        }
-        Err(error) => {
-            let mut vault = shared.vault.lock();
-            vault.unreadable =
-                Some(fields.map(|(name, text)| (name.clone(), text.clone())).collect());
-            vault.send();
-            drop(vault);
-            let message = format!("The project's take could not be opened: {error}");
-            nice_plug::nice_error!("{message}");
-            shared.monitor.lock().notify(Notice::Error(message));
         }
     }
 }

@@ -1,19 +1,15 @@
 //! Each instance's background thread: the controller's steps, the logs and the housekeeping.
 
-use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::Shared;
 use super::background::Background;
-use super::monitor::LogRow;
+use super::logger::Logger;
 use super::wires::{Parcel, WorkerEnds};
-use crate::editor::{Live, Notice};
-use crate::io::InFile;
-use crate::io::log::{FILE_NAMES, Log};
+use crate::editor::Live;
 
 /// A quarter of a cycle. The worker polls, because waking it would cost the audio thread a system call.
 const POLL_PERIOD: Duration = Duration::from_millis(25);
@@ -30,7 +26,7 @@ impl Worker {
             while lease.outlasts(POLL_PERIOD) {
                 chores.run();
             }
-            chores.write_log();
+            chores.logger.catch_up(&chores.shared.monitor);
         })?;
         Ok(Self { _thread: thread })
     }
@@ -39,13 +35,13 @@ impl Worker {
 pub struct Chores {
     ends: WorkerEnds,
     shared: Arc<Shared>,
-    log: Option<(PathBuf, Log<File>)>,
+    logger: Logger,
     shown: Live,
 }
 
 impl Chores {
     pub(super) fn new(ends: WorkerEnds, shared: Arc<Shared>) -> Self {
-        Self { ends, shared, log: None, shown: Live::default() }
+        Self { ends, shared, logger: Logger::default(), shown: Live::default() }
     }
 
     /// One round. Returns whether it asked the editor to repaint.
@@ -55,7 +51,7 @@ impl Chores {
         if let Some(mut vault) = self.shared.vault.try_lock() {
             vault.tidy();
         }
-        self.write_log();
+        self.logger.catch_up(&self.shared.monitor);
 
         let mut monitor = self.shared.monitor.lock();
         let live = monitor.live();
@@ -76,45 +72,4 @@ impl Chores {
             results.publish();
         }
     }
-
-    fn write_log(&mut self) {
-        let mut monitor = self.shared.monitor.lock();
-        monitor.gather();
-        let (rows, folder) = (monitor.take_unlogged(), monitor.log_folder.clone());
-        drop(monitor);
-        self.log.take_if(|(open, _)| Some(&*open) != folder.as_ref());
-        if let Some(folder) = folder
-            && let Err(error) = self.append(&folder, &rows).in_file(&folder)
-        {
-            let mut monitor = self.shared.monitor.lock();
-            monitor.log_folder = None;
-            monitor.notify(Notice::Error(format!("The log has stopped. {error}")));
-        }
-    }
-
-    fn append(&mut self, folder: &Path, rows: &[LogRow]) -> io::Result<()> {
-        let log = match &mut self.log {
-            Some((_, log)) => log,
-            None => &mut self.log.insert((folder.to_owned(), open_log(folder, &self.shared)?)).1,
-        };
-        rows.iter().try_for_each(|row| log.write(&row.report, row.archive.as_deref()))?;
-        log.flush()
-    }
-}
-
-/// Each log gets a numbered folder of its own inside `parent`, and so never replaces another.
-fn open_log(parent: &Path, shared: &Shared) -> io::Result<Log<File>> {
-    fs::create_dir_all(parent)?;
-    let mut number = 1;
-    let folder = loop {
-        let folder = parent.join(format!("Log {number}"));
-        match fs::create_dir(&folder) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
-            result => break result.map(|()| folder)?,
-        }
-    };
-    let [cycles, archive] = FILE_NAMES.map(|name| File::create(folder.join(name)));
-    let log = Log::new([cycles?, archive?])?;
-    shared.monitor.lock().notify(Notice::Done(format!("Logging to {}", folder.display())));
-    Ok(log)
 }

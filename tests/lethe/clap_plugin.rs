@@ -111,6 +111,22 @@ fn a_trigger_acts_on_its_rising_edge_however_short() {
     host.set(&[(Id::Freeze, 1.0)]);
     assert!(peak(&host.play(&silence(0.1))) > 0.0);
     assert_same_bits(&host.take().unwrap(), &played[frames(0.75)..]);
+    host.set(&[(Id::Clear, 1.0), (Id::Clear, 0.0)]);
+    host.play(&silence(0.1));
+    assert_eq!(host.take(), None);
+}
+
+#[test]
+fn record_on_the_same_footswitch_as_clear_or_freeze_still_records() {
+    for other in [Id::Clear, Id::Freeze] {
+        let (mut host, played) = (Host::new(), noise(2, 0.6));
+        host.play(&noise(1, 0.5));
+        host.set(&[(Id::Record, 1.0), (other, 1.0)]);
+        host.play(&played);
+        host.set(&[(Id::Record, 0.0)]);
+        host.play(&silence(0.1));
+        assert_eq!(host.take(), Some(played));
+    }
 }
 
 #[test]
@@ -123,6 +139,8 @@ fn the_host_sees_every_parameter_by_name_and_group_and_can_type_values() {
         (Id::Room, "a3", "220.0 Hz A3"),
         (Id::Wet, "-inf", "-inf dB"),
         (Id::MixLag, "250 ms", "250 ms"),
+        (Id::MixLag, "100", "100 ms"),
+        (Id::MixLag, "2", "2.00 s"),
         (Id::Sync, "4", "4 bars"),
         (Id::WarmUpCycles, "auto", "Auto"),
         (Id::AmpLive, "40%", "0.40"),

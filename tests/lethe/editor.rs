@@ -11,7 +11,7 @@ use lethe::params::{Id, Kind};
 use crate::support::rig::Rig;
 use crate::support::sound::{frames, noise, phrase, rms_db, silence};
 use crate::support::studio::{Gesture, Studio};
-use crate::support::user::{User, window_on};
+use crate::support::user::User;
 use crate::support::workspace::Workspace;
 
 #[test]
@@ -121,7 +121,7 @@ fn the_four_displays_show_the_engines_own_values() {
 
     // The window opens only now, and has the history all the same.
     let home = Workspace::new();
-    let user = User { window: window_on(&studio, &home), studio, home };
+    let user = User::at(studio, home);
     let status = twin.engine.status();
     assert_eq!(user.shown("D score"), format!("{:.3}", latest.0.unwrap()));
     assert_eq!(user.shown("Reward"), format!("{:.3}", latest.1.unwrap()));
@@ -187,8 +187,48 @@ fn nothing_repaints_while_the_engine_is_idle_or_the_window_is_closed() {
     assert!(user.window.try_run().is_ok(), "the editor keeps asking for frames");
     assert_eq!(repaints(&mut user.studio, &noise(1, 2.0)), 80);
 
-    let User { window, mut studio, home } = user;
+    let User { window, mut studio, home, .. } = user;
+    let mut onlooker = studio.desk(home.0.path());
     drop(window);
     assert_eq!(repaints(&mut studio, &noise(1, 2.0)), 0);
-    assert!(studio.desk(home.0.path()).take_wet().is_empty());
+    assert!(onlooker.take_wet().is_empty());
+}
+
+#[test]
+fn record_goes_off_when_the_recording_ends_another_way() {
+    let mut user = User::new(&[]);
+    user.click("Record");
+    user.play(&noise(1, 0.5));
+    user.click("Freeze");
+    user.settle();
+    assert!(user.studio.take().is_some());
+    assert_eq!(user.value(Id::Record), 0.0);
+}
+
+#[test]
+fn a_value_that_was_left_half_typed_is_forgotten() {
+    let mut user = User::new(&[]);
+    user.click("Type Wet");
+    user.window.event(egui::Event::Text("6".into()));
+    user.settle();
+    user.click("Details");
+    user.studio.set(Id::Wet, -12.0);
+    user.click("Play");
+    assert_eq!(user.value(Id::Wet), -12.0);
+}
+
+#[test]
+fn closing_the_window_lets_go_of_a_drag_and_a_press() {
+    let studio = Studio::new(&[]);
+    let mut desk = studio.desk("unused".as_ref());
+    for id in [Id::AmpLive, Id::Rewind] {
+        desk.begin_gesture(id);
+        desk.set(id, 1.0);
+    }
+    drop(desk);
+    assert_eq!(studio.gestures(Id::AmpLive), [Gesture::Begin, Gesture::Set, Gesture::End]);
+    assert_eq!(
+        studio.gestures(Id::Rewind),
+        [Gesture::Begin, Gesture::Set, Gesture::Set, Gesture::End]
+    );
 }

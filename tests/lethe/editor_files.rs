@@ -5,11 +5,12 @@ use std::fs;
 use lethe::io::audio::read_take;
 use lethe::params::Id;
 use lethe::params::presets::Preset;
+use lethe::session::Session;
 use nice_plug::prelude::Params;
 
-use crate::support::sound::{assert_same_bits, null_db, phrase, rms_db, silence};
+use crate::support::sound::{assert_same_bits, noise, null_db, phrase, rms_db, silence};
 use crate::support::studio::Studio;
-use crate::support::user::{User, window_on};
+use crate::support::user::User;
 use crate::support::workspace::Workspace;
 
 #[test]
@@ -108,7 +109,7 @@ fn a_failed_import_says_why_and_the_take_plays_on() {
 fn an_unreadable_project_is_explained_when_the_window_opens() {
     let (studio, home) = (Studio::new(&[]), Workspace::new());
     studio.params.deserialize_fields(&[("session".into(), "torn".into())].into());
-    let mut user = User { window: window_on(&studio, &home), studio, home };
+    let mut user = User::at(studio, home);
     user.wait_for("The project's take could not be opened: the session is damaged");
     assert_eq!(user.shown("Status"), "Saved take unreadable");
 }
@@ -155,4 +156,64 @@ fn the_log_switch_writes_a_new_pair_of_files_each_time() {
                 .unwrap();
         assert!(archive.lines().count() > 1);
     }
+}
+
+#[test]
+fn a_log_that_starts_again_before_the_next_cycle_has_its_own_archive() {
+    let mut user = User::with_take();
+    user.play(&silence(4.0));
+    for seconds in [0.5, 0.0, 0.5] {
+        user.click("Files");
+        user.click("Write CSV log");
+        user.play(&silence(seconds));
+    }
+    let archive = fs::read_to_string(user.home.path("Logs/Log 2/lethe_archive.csv")).unwrap();
+    assert!(archive.lines().count() > 1);
+}
+
+#[test]
+fn the_arrows_pass_a_damaged_session_and_never_replace_an_unsaved_take() {
+    let mut user = User::with_take();
+    for name in ["Alpha", "Gamma"] {
+        user.studio.session().save(&user.home.path(&format!("{name}.lethe"))).unwrap();
+    }
+    fs::write(user.home.path("Beta.lethe"), "torn").unwrap();
+    user.pick_file("Import session…", "Alpha");
+    for outcome in ["Opened Alpha.lethe", "Beta.lethe: it is not"] {
+        user.wait_for(outcome);
+        user.click("Next preset");
+    }
+    user.wait_for("Opened Gamma.lethe");
+
+    user.play(&noise(1, 1.5));
+    user.click("Freeze");
+    let unsaved = user.studio.take();
+    user.click("Next preset");
+    assert_eq!(user.studio.params.values(), Preset::named("default").unwrap().values());
+    assert_eq!(user.studio.take(), unsaved);
+}
+
+#[test]
+fn a_name_with_dots_means_the_file_that_it_looks_like() {
+    let mut user = User::with_take();
+    for (on_disk, name) in [("mix.v2.lethe", "mix.v2"), ("old%2Ev1.lethe", "old.v1")] {
+        fs::write(user.home.path(on_disk), "older").unwrap();
+        user.pick_file("Export session…", name);
+        user.click("Save");
+        user.wait_for(&format!("Replace “{name}”?"));
+        user.click("Replace");
+        user.wait_for(&format!("Saved {name}.lethe"));
+        assert!(Session::open(&user.home.path(on_disk)).is_ok());
+    }
+}
+
+#[test]
+fn a_clear_that_the_host_never_ran_does_not_fall_on_a_later_import() {
+    let mut user = User::with_take();
+    user.is_host_running = false;
+    user.studio.set(Id::Clear, 1.0);
+    user.pick_file("Import audio…", "take.wav");
+    user.wait_for("Opened take.wav");
+    user.play(&silence(0.1));
+    assert_eq!(user.studio.take(), Some(phrase(1.0)));
 }

@@ -69,7 +69,12 @@ fn a_fading_loop_reaches_true_silence_without_passing_through_subnormals() {
     let mut rig = Rig::with_take(&phrase(0.5), &[(Id::Sustain, 0.0), (Id::Feedback, 0.3)]);
     for _ in 0..120 {
         let audio = [rig.listen(0.5), rig.circular()].concat();
-        assert!(!audio.as_flattened().iter().any(|sample| (sample * sample).is_subnormal()));
+        assert!(
+            !audio
+                .as_flattened()
+                .iter()
+                .any(|sample| sample.is_subnormal() || (sample * sample).is_subnormal())
+        );
     }
     assert_eq!((peak(&rig.listen(1.0)), peak(&rig.circular())), (0.0, 0.0));
     assert!(rig.engine.status().faded);

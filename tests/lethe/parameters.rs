@@ -65,7 +65,7 @@ proptest! {
     }
 
     #[test]
-    fn no_text_breaks_the_parser(text in "\\PC{0,8}") {
+    fn no_text_breaks_the_parser(text in "\\PC{0,8}|-?[0-9]{1,3}([.,][0-9])?(e-?30[5-9])? ?(khz|hz|ms|s|db|%|cycles)?") {
         for id in Id::ALL {
             prop_assert!(id.spec().kind.parse(&text).is_none_or(f64::is_finite));
         }

@@ -78,7 +78,6 @@ fn take_survives_reset_and_reactivation() {
     for _ in 0..3 {
         host.audio().reset();
         host.deactivate();
-        host.deactivate();
         host.activate(Layout::Stereo, RATE_HZ);
         assert_same_bits(&host.play(&silence(0.7)), &undisturbed.play(&silence(0.7)));
     }

@@ -34,19 +34,23 @@ fn perform(
         (6.3, Id::Undo, 1.0),
         (7.3, Id::Bypass, 1.0),
         (7.5, Id::Bypass, 0.0),
-        (9.0, Id::Seed, 2.0),
+        (8.0, Id::Seed, 2.0),
     ];
     let input: Vec<Frame> =
         phrase(1.5).repeat(6).iter().map(|frame| frame.map(|sample| 3.0 * sample)).collect();
     let mut output = Vec::new();
-    for (seconds, id, value) in script {
+    let mut play_until = |seconds: f64, studio: &mut Studio| {
         while output.len() < frames(seconds) {
             let end = (output.len() + block_frames()).min(frames(seconds));
             output.extend(studio.block(&input[output.len()..end]));
             after_block();
         }
+    };
+    for (seconds, id, value) in script {
+        play_until(seconds, studio);
         studio.set(id, value);
     }
+    play_until(9.0, studio);
     output
 }
 

@@ -150,13 +150,16 @@ fn a_name_is_never_a_path() {
         "..",
         "CON",
         "com1",
+        "nul.v2",
+        ".hidden",
         "100% wet?",
         "Ünïcödé 忘",
         "%2F",
     ] {
         let path = folder.path_for(name, "lethe");
         assert_eq!((path.parent(), display_name(&path).as_str()), (Some(folder.0.as_path()), name));
-        assert!(!["CON", "com1"].contains(&path.file_stem().unwrap().to_str().unwrap()));
+        let start = path.file_name().unwrap().to_str().unwrap().split('.').next().unwrap();
+        assert!(!["", "CON", "com1", "nul"].contains(&start));
     }
 }
 

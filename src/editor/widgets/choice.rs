@@ -1,15 +1,14 @@
 //! A switch, or a menu of choices, under its name.
 
-use egui::{Align2, ComboBox, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{ComboBox, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme};
+use super::control;
+use crate::editor::{Scene, layout, theme};
 use crate::params::{Id, Kind};
 
-pub fn show(ui: &mut Ui, mut area: Rect, id: Id, scene: &mut Scene) {
+pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let spec = id.spec();
-    let (name, value) = (area.cut_top(16.0, 1.0), area.cut_bottom(16.0, 1.0));
-    layout::text(ui, name.center(), Align2::CENTER_CENTER, spec.name, theme::SMALL, theme::DIM);
+    let [name, value, area] = control::title(ui, area, id);
     if ui
         .interact(name, egui::Id::unique(("name", id)), Sense::click())
         .on_hover_text(spec.help)
@@ -26,10 +25,9 @@ pub fn show(ui: &mut Ui, mut area: Rect, id: Id, scene: &mut Scene) {
             scene,
         ),
         kind => {
-            layout::text(
+            layout::centred(
                 ui,
-                value.center(),
-                Align2::CENTER_CENTER,
+                value,
                 &kind.format(scene.values.get(id)),
                 theme::BODY,
                 theme::TEXT,

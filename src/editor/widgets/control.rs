@@ -1,7 +1,8 @@
 //! How every knob, fader and matrix cell behaves: drag, fine drag, reset, typing and tooltip.
 
-use egui::{Align2, CursorIcon, Key, Rect, Response, Sense, TextEdit, Ui, WidgetInfo};
+use egui::{CursorIcon, Rect, Response, Sense, Ui, WidgetInfo};
 
+use super::entry;
 use crate::editor::layout::{self, Cut};
 use crate::editor::{Scene, theme};
 use crate::params::Id;
@@ -15,20 +16,19 @@ pub struct Grip {
     pub is_hot: bool,
 }
 
-/// Draws the name above and the value below, and returns the room between them.
-pub fn caption(ui: &mut Ui, mut area: Rect, id: Id, scene: &mut Scene) -> Rect {
+/// Draws the name above, and returns the strips of the name and the value, and the room between.
+pub fn title(ui: &Ui, mut area: Rect, id: Id) -> [Rect; 3] {
     let (name, value) = (area.cut_top(TEXT_HEIGHT, 1.0), area.cut_bottom(TEXT_HEIGHT, 1.0));
-    layout::text(
-        ui,
-        name.center(),
-        Align2::CENTER_CENTER,
-        id.spec().name,
-        theme::SMALL,
-        theme::DIM,
-    );
-    if !show_entry(ui, value, id, scene) {
+    layout::centred(ui, name, id.spec().name, theme::SMALL, theme::DIM);
+    [name, value, area]
+}
+
+/// Draws the name above and the value below, and returns the room between them.
+pub fn caption(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> Rect {
+    let [_, value, area] = title(ui, area, id);
+    if !entry::show(ui, value, id, scene) {
         let text = id.spec().kind.format(scene.values.get(id));
-        layout::text(ui, value.center(), Align2::CENTER_CENTER, &text, theme::BODY, theme::TEXT);
+        layout::centred(ui, value, &text, theme::BODY, theme::TEXT);
         let response = ui.interact(value, egui::Id::unique(("value", id)), Sense::click());
         response.widget_info(|| {
             WidgetInfo::labeled(egui::Role::Button, true, format!("Type {}", id.spec().name))
@@ -38,7 +38,7 @@ pub fn caption(ui: &mut Ui, mut area: Rect, id: Id, scene: &mut Scene) -> Rect {
             .on_hover_text("Click to type a value")
             .clicked()
         {
-            start_entry(ui, id);
+            entry::start(ui, id);
         }
     }
     area
@@ -52,7 +52,7 @@ pub fn grip(ui: &Ui, area: Rect, id: Id, travel: f32, scene: &mut Scene) -> Grip
     if response.double_clicked() {
         scene.desk.set_at_once(id, spec.default);
     } else if response.secondary_clicked() {
-        start_entry(ui, id);
+        entry::start(ui, id);
     }
     let position =
         drag(ui, &response, id, travel, scene).unwrap_or(spec.kind.scale().position(value));
@@ -85,43 +85,4 @@ fn drag(ui: &Ui, response: &Response, id: Id, travel: f32, scene: &mut Scene) ->
         scene.desk.set(id, scale.value(position));
     }
     Some(position)
-}
-
-fn entry_id(id: Id) -> egui::Id {
-    egui::Id::unique(("entry", id))
-}
-
-/// The field starts empty, with the present value as its hint.
-fn start_entry(ui: &Ui, id: Id) {
-    ui.data_mut(|data| data.insert_temp(entry_id(id), (String::new(), false)));
-    ui.ctx().request_repaint();
-}
-
-/// Shows the text field if the user is typing this value, and returns whether they are. Text that
-/// does not parse is marked, and changes nothing.
-pub fn show_entry(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
-    let Some((mut text, has_had_focus)) =
-        ui.data(|data| data.get_temp::<(String, bool)>(entry_id(id)))
-    else {
-        return false;
-    };
-    let kind = id.spec().kind;
-    let colour = if kind.parse(&text).is_some() { theme::TEXT } else { theme::WARNING };
-    let field = TextEdit::singleline(&mut text)
-        .id(entry_id(id))
-        .hint_text(kind.format(scene.values.get(id)));
-    let response = ui.place(area, field.text_color(colour).align(Align2::CENTER_CENTER).margin(0));
-    if !has_had_focus {
-        response.request_focus();
-    } else if !response.has_focus() {
-        ui.data_mut(|data| data.remove::<(String, bool)>(entry_id(id)));
-        if let Some(value) =
-            kind.parse(&text).filter(|_| !ui.input(|input| input.key_pressed(Key::Escape)))
-        {
-            scene.desk.set_at_once(id, value);
-        }
-        return true;
-    }
-    ui.data_mut(|data| data.insert_temp(entry_id(id), (text, true)));
-    true
 }

@@ -51,14 +51,7 @@ pub fn show_archive(ui: &Ui, mut area: Rect, history: &History) {
     }
     ui.painter().rect_filled(area, 2, theme::WELL);
     if slots.is_empty() {
-        layout::text(
-            ui,
-            area.center(),
-            Align2::CENTER_CENTER,
-            NOTHING_YET,
-            theme::SMALL,
-            theme::DIM,
-        );
+        layout::centred(ui, area, NOTHING_YET, theme::SMALL, theme::DIM);
         return;
     }
     let mut mesh = Mesh::default();

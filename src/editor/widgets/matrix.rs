@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect, Stroke, StrokeKind, Ui, lerp, vec2};
 
-use super::control;
+use super::{control, entry};
 use crate::editor::layout::{self, Cut};
 use crate::editor::{Scene, theme};
 use crate::params::Id;
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     for (name, cell) in
         ["Input", "Delay 1", "Delay 2"].into_iter().zip(layout::grid(columns, 3, 1, CELL_GAP))
     {
-        layout::text(ui, cell.center(), Align2::CENTER_CENTER, name, theme::SMALL, theme::DIM);
+        layout::centred(ui, cell, name, theme::SMALL, theme::DIM);
     }
     for (name, cell) in
         ["Out", "Delay 1", "Delay 2"].into_iter().zip(layout::grid(rows, 1, 3, CELL_GAP))
@@ -64,7 +64,7 @@ fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene
     let grip = control::grip(ui, area, id, TRAVEL_POINTS, scene);
     let edge = Stroke::new(1.0, if grip.is_hot { theme::TEXT } else { theme::RAISED });
     ui.painter().rect(area, 4, theme::heat(in_force), edge, StrokeKind::Inside);
-    if control::show_entry(
+    if entry::show(
         ui,
         Rect::from_center_size(area.center(), vec2(area.width() - 8.0, 18.0)),
         id,

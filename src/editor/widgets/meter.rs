@@ -12,10 +12,9 @@ pub fn show(ui: &Ui, mut area: Rect, live: &Live) {
     let light = area.cut_top(18.0, 8.0);
     let limiting = live.status.limiting;
     ui.painter().rect_filled(light, 4, if limiting { theme::WARNING } else { theme::WELL });
-    layout::text(
+    layout::centred(
         ui,
-        light.center(),
-        Align2::CENTER_CENTER,
+        light,
         "Limit",
         theme::SMALL,
         if limiting { theme::WELL } else { theme::DIM },

@@ -3,6 +3,7 @@
 pub mod choice;
 mod control;
 pub mod dna;
+mod entry;
 pub mod fader;
 pub mod gauge;
 pub mod knob;

@@ -65,10 +65,9 @@ impl Spectrogram {
                 );
             }
         } else {
-            layout::text(
+            layout::centred(
                 ui,
-                area.center(),
-                Align2::CENTER_CENTER,
+                area,
                 "…and here you will see it being forgotten",
                 theme::BODY,
                 theme::DIM,

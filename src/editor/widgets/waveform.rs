@@ -79,7 +79,7 @@ impl Waveform {
             } else {
                 "Your take will appear here"
             };
-            layout::text(ui, area.center(), Align2::CENTER_CENTER, text, theme::BODY, theme::DIM);
+            layout::centred(ui, area, text, theme::BODY, theme::DIM);
         }
         if let Phase::Recording { seconds, limit_seconds, .. } = status.phase {
             let bar = area.with_min_y(area.bottom() - 5.0);

@@ -17,9 +17,11 @@ pub struct User {
     pub window: Harness<'static, View>,
     pub studio: Studio,
     pub home: Workspace,
+    /// Whether blocks go by while the user clicks and waits.
+    pub is_host_running: bool,
 }
 
-pub fn window_on(studio: &Studio, home: &Workspace) -> Harness<'static, View> {
+fn window_on(studio: &Studio, home: &Workspace) -> Harness<'static, View> {
     let view = View::new(Box::new(studio.desk(home.0.path())));
     let show = |ui: &mut egui::Ui, view: &mut View| {
         // Without the harness's margin, so that places are those of the real window.
@@ -29,10 +31,13 @@ pub fn window_on(studio: &Studio, home: &Workspace) -> Harness<'static, View> {
 }
 
 impl User {
+    pub fn at(studio: Studio, home: Workspace) -> Self {
+        Self { window: window_on(&studio, &home), studio, home, is_host_running: true }
+    }
+
     pub fn new(changes: &[(Id, f64)]) -> Self {
-        let (studio, home) =
-            (Studio::new(&[&[(Id::BufDur, 1.0)], changes].concat()), Workspace::new());
-        let mut user = Self { window: window_on(&studio, &home), studio, home };
+        let mut user =
+            Self::at(Studio::new(&[&[(Id::BufDur, 1.0)], changes].concat()), Workspace::new());
         user.settle();
         user
     }
@@ -52,7 +57,9 @@ impl User {
     pub fn settle(&mut self) {
         for _ in 0..6 {
             self.window.step();
-            self.studio.block(&[[0.0; 2]; 8]);
+            if self.is_host_running {
+                self.studio.block(&[[0.0; 2]; 8]);
+            }
         }
     }
 

@@ -1,0 +1,160 @@
+//! Factory presets and the user's sessions, with previous and next.
+
+use egui::{Button, ComboBox, RichText, Role, Ui, Vec2, WidgetInfo, vec2};
+
+use super::file_dialog::FileDialog;
+use super::{Command, FileJob, Scene, Telemetry};
+use crate::dsp::tape::TapeId;
+use crate::io::folder::Entry;
+use crate::params::presets::{FACTORY, Preset};
+
+const MENU_SIZE: Vec2 = vec2(210.0, 26.0);
+/// With its three buttons.
+pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 150.0, MENU_SIZE.y);
+
+#[derive(Default)]
+pub struct PresetMenu {
+    /// Until a factory preset is chosen, or there is a take that the session does not hold.
+    session: Option<CurrentSession>,
+    /// The factory preset that the values last matched.
+    factory: Option<usize>,
+}
+
+/// The user's session that was last opened or saved.
+struct CurrentSession {
+    name: String,
+    take: Option<TapeId>,
+    /// Where the arrows have got to, which is further if a session would not open.
+    last_tried: String,
+}
+
+fn take_of(telemetry: &Telemetry) -> Option<TapeId> {
+    telemetry.tapes.as_ref().map(|[take, _]| take.id())
+}
+
+impl PresetMenu {
+    pub fn name_session(&mut self, name: String, telemetry: &Telemetry) {
+        let take = take_of(telemetry);
+        self.session = Some(CurrentSession { last_tried: name.clone(), name, take });
+    }
+
+    fn session_name(&self) -> Option<&String> {
+        self.session.as_ref().map(|session| &session.name)
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
+        self.session.take_if(|session| session.take != take_of(scene.telemetry));
+        let matching =
+            FACTORY.iter().position(|preset| preset.applied_to(&scene.values) == scene.values);
+        self.factory = matching.or(self.factory);
+        let name = match (self.session_name(), self.factory) {
+            (Some(name), _) => name.clone(),
+            (None, Some(index)) if matching.is_some() => title(&FACTORY[index]),
+            (None, Some(index)) => format!("{} (edited)", title(&FACTORY[index])),
+            (None, None) => "Your own settings".into(),
+        };
+        if arrow(ui, "‹", "Previous preset") {
+            self.step(-1, scene, files.sessions());
+        }
+        let menu = ui.allocate_ui(MENU_SIZE, |ui| {
+            let menu = ComboBox::from_id_salt("presets")
+                .width(MENU_SIZE.x)
+                .height(480.0)
+                .truncate()
+                .selected_text(name);
+            menu.show_ui(ui, |ui| self.list(ui, scene, files.sessions())).response
+        });
+        menu.inner.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, "Presets"));
+        if menu
+            .inner
+            .on_hover_text("Factory presets keep your take. Your own sessions bring theirs.")
+            .clicked()
+        {
+            scene.desk.send(Command::ListFolder);
+        }
+        if arrow(ui, "›", "Next preset") {
+            self.step(1, scene, files.sessions());
+        }
+        if ui
+            .button("Save…")
+            .on_hover_text("Keep the take, the loop and every setting as a preset of your own")
+            .clicked()
+        {
+            files.open(FileJob::ExportSession, scene.desk);
+        }
+    }
+
+    fn list(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
+        // Close enough together that the user's own show without scrolling.
+        let spacing = ui.spacing_mut();
+        (spacing.item_spacing.y, spacing.button_padding.y) = (1.0, 2.0);
+        ui.weak("Factory: these keep your take");
+        for (index, preset) in FACTORY.iter().enumerate() {
+            let is_current = self.session.is_none() && self.factory == Some(index);
+            if ui
+                .selectable_label(is_current, title(preset))
+                .on_hover_text(preset.description)
+                .clicked()
+            {
+                self.choose_factory(index, scene);
+            }
+        }
+        ui.separator();
+        ui.weak(if sessions.is_empty() {
+            "Yours: none saved yet"
+        } else {
+            "Yours: these replace the take"
+        });
+        for session in sessions {
+            if ui
+                .selectable_label(self.session_name() == Some(&session.name), &session.name)
+                .clicked()
+            {
+                open(session, scene);
+            }
+        }
+    }
+
+    /// Stays in the list that it is in, so that browsing never replaces a take that is not saved.
+    fn step(&mut self, direction: isize, scene: &mut Scene, sessions: &[Entry]) {
+        let beside = |index: usize, count: usize| {
+            (index as isize + direction).rem_euclid(count as isize) as usize
+        };
+        if let Some(current) = self.session.as_mut().filter(|_| sessions.len() > 1)
+            && let Some(index) = sessions.iter().position(|entry| entry.name == current.last_tried)
+        {
+            let next = &sessions[beside(index, sessions.len())];
+            current.last_tried.clone_from(&next.name);
+            open(next, scene);
+        } else {
+            self.choose_factory(
+                self.factory.map_or(0, |index| beside(index, FACTORY.len())),
+                scene,
+            );
+        }
+    }
+
+    fn choose_factory(&mut self, index: usize, scene: &mut Scene) {
+        scene.desk.set_all(&FACTORY[index].applied_to(&scene.values));
+        (self.factory, self.session) = (Some(index), None);
+    }
+}
+
+/// `tuned-drone` is shown as "Tuned drone".
+fn title(preset: &Preset) -> String {
+    preset.name[..1].to_uppercase() + &preset.name[1..].replace('-', " ")
+}
+
+fn open(session: &Entry, scene: &mut Scene) {
+    scene.desk.send(Command::File {
+        job: FileJob::ImportSession,
+        path: session.path.clone(),
+        overwrite: false,
+    });
+}
+
+fn arrow(ui: &mut Ui, symbol: &str, name: &str) -> bool {
+    let response = ui.add(Button::new(RichText::new(symbol).strong()).min_size(vec2(28.0, 0.0)));
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
+    response.on_hover_text(name).clicked()
+}

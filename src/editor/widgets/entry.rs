@@ -1,0 +1,51 @@
+//! Typing a control's value.
+
+use egui::{Align2, Key, Rect, TextEdit, Ui};
+
+use crate::editor::{Scene, theme};
+use crate::params::Id;
+
+#[derive(Clone, Default)]
+struct Entry {
+    text: String,
+    /// egui's number for the last pass in which the field was drawn.
+    drawn_in_pass: Option<u64>,
+}
+
+fn field_id(id: Id) -> egui::Id {
+    egui::Id::unique(("entry", id))
+}
+
+/// The field starts empty, with the present value as its hint.
+pub fn start(ui: &Ui, id: Id) {
+    ui.data_mut(|data| data.insert_temp(field_id(id), Entry::default()));
+    ui.ctx().request_repaint();
+}
+
+/// Shows the text field if the user is typing this value, and returns whether they are. Text that
+/// does not parse is marked, and changes nothing. Nor does text that was left behind on a page.
+pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
+    let pass = ui.ctx().cumulative_pass_nr();
+    let entry = ui.data_mut(|data| data.remove_temp::<Entry>(field_id(id)));
+    let Some(Entry { mut text, drawn_in_pass }) =
+        entry.filter(|entry| entry.drawn_in_pass.is_none_or(|last| last + 1 >= pass))
+    else {
+        return false;
+    };
+    let kind = id.spec().kind;
+    let colour = if kind.parse_typed(&text).is_some() { theme::TEXT } else { theme::WARNING };
+    let field = TextEdit::singleline(&mut text).id(field_id(id));
+    let field = field.hint_text(kind.format(scene.values.get(id))).text_color(colour);
+    let response = ui.place(area, field.align(Align2::CENTER_CENTER).margin(0));
+    if drawn_in_pass.is_none() {
+        response.request_focus();
+    } else if !response.has_focus() {
+        let is_cancelled = ui.input(|input| input.key_pressed(Key::Escape));
+        if let Some(value) = kind.parse_typed(&text).filter(|_| !is_cancelled) {
+            scene.desk.set_at_once(id, value);
+        }
+        return true;
+    }
+    ui.data_mut(|data| data.insert_temp(field_id(id), Entry { text, drawn_in_pass: Some(pass) }));
+    true
+}
