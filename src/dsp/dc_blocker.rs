@@ -9,20 +9,18 @@
 
 use multiversion::multiversion;
 
+use super::lanes::{Lanes, WIDTH};
 use super::level::flush;
 use super::{Frame, SILENCE, TICK_FRAMES};
 
 const POLE_AT_48_KHZ: f64 = 0.995;
-const REACH_FRAMES: usize = 4;
-
-/// The last frames of the tick before, this tick, and room to round it up to whole vectors.
-type Run = [Frame; TICK_FRAMES + 2 * REACH_FRAMES];
 
 pub struct DcBlocker {
     /// R to R⁴.
-    poles: [f32; REACH_FRAMES],
-    input: Run,
-    output: Run,
+    poles: [f32; WIDTH],
+    /// The last frames of the tick before, and then this tick.
+    input: [Frame; WIDTH + TICK_FRAMES],
+    last_outputs: Lanes,
 }
 
 impl DcBlocker {
@@ -30,52 +28,61 @@ impl DcBlocker {
     pub fn new(rate_hz: f64) -> Self {
         let poles = [1.0, 2.0, 3.0, 4.0]
             .map(|power| POLE_AT_48_KHZ.powf(power * 48_000.0 / rate_hz) as f32);
-        Self { poles, input: [SILENCE; _], output: [SILENCE; _] }
+        Self { poles, input: [SILENCE; _], last_outputs: Lanes::ZERO }
     }
 
     pub fn clear(&mut self) {
-        self.input[..REACH_FRAMES].fill(SILENCE);
-        self.output[..REACH_FRAMES].fill(SILENCE);
+        self.input[..WIDTH].fill(SILENCE);
+        self.last_outputs = Lanes::ZERO;
     }
 
     /// At most one tick.
     pub fn process(&mut self, audio: &mut [Frame]) {
-        let frames = audio.len();
-        self.input[REACH_FRAMES..][..frames].copy_from_slice(audio);
-        let end = REACH_FRAMES + frames.next_multiple_of(REACH_FRAMES);
-        feed_forward(self.poles, &self.input[..end], &mut self.output[REACH_FRAMES..end]);
-        feed_back(
-            self.poles[REACH_FRAMES - 1],
-            self.output[..end].as_flattened_mut().as_chunks_mut().0,
-        );
-        audio.copy_from_slice(&self.output[REACH_FRAMES..][..frames]);
-        for index in 0..REACH_FRAMES {
-            self.input[index] = self.input[frames + index];
-            self.output[index] = self.output[frames + index].map(flush);
+        self.input_mut(audio.len()).copy_from_slice(audio);
+        self.filter_into(audio);
+    }
+
+    /// Where to put the next tick, to spare [`process`](Self::process)'s copy.
+    pub fn input_mut(&mut self, frames: usize) -> &mut [Frame] {
+        &mut self.input[WIDTH..][..frames]
+    }
+
+    /// Filters as much of [`input_mut`](Self::input_mut) as `output` is long.
+    pub fn filter_into(&mut self, output: &mut [Frame]) {
+        let frames = output.len();
+        let (groups, rest) = output.as_chunks_mut();
+        filter(self.poles, &self.input, &mut self.last_outputs, groups);
+        let start = frames - rest.len();
+        for (frame, inputs) in rest.iter_mut().zip(self.input[start..].windows(WIDTH + 1)) {
+            let Lanes([fourth_last, b, c, d]) = self.last_outputs;
+            [*frame] = step(self.poles, inputs, Lanes([fourth_last])).0;
+            self.last_outputs = Lanes([b, c, d, *frame]);
         }
+        self.input.copy_within(frames..frames + WIDTH, 0);
+        self.last_outputs = self.last_outputs.map(flush);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn feed_forward(poles: [f32; REACH_FRAMES], input: &[Frame], output: &mut [Frame]) {
-    let output = output.as_flattened_mut();
-    let [x4, x3, x2, x1, x0] =
-        [0, 1, 2, 3, 4].map(|start| &input[start..].as_flattened()[..output.len()]);
-    for (i, out) in output.iter_mut().enumerate() {
-        *out = (x0[i] - x1[i])
-            + poles[0] * (x1[i] - x2[i])
-            + poles[1] * (x2[i] - x3[i])
-            + poles[2] * (x3[i] - x4[i]);
+fn filter(poles: [f32; WIDTH], input: &[Frame], last: &mut Lanes, output: &mut [[Frame; WIDTH]]) {
+    let mut h = *last;
+    for (group, inputs) in output.iter_mut().zip(input.windows(2 * WIDTH).step_by(WIDTH)) {
+        h = step(poles, inputs, h);
+        *group = h.0;
     }
+    *last = h;
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn feed_back(pole: f32, vectors: &mut [[f32; 2 * REACH_FRAMES]]) {
-    let Some((&mut mut last, rest)) = vectors.split_first_mut() else { return };
-    for vector in rest {
-        last = std::array::from_fn(|lane| vector[lane] + pole * last[lane]);
-        *vector = last;
-    }
+/// `inputs` begin four frames early.
+#[inline(always)]
+fn step<const N: usize>(poles: [f32; WIDTH], inputs: &[Frame], earlier: Lanes<N>) -> Lanes<N> {
+    let x = |ago: usize| Lanes::load(inputs, WIDTH - ago);
+    let r = |power: usize| Lanes::splat(poles[power - 1]);
+    (x(0) - x(1))
+        + r(1) * (x(1) - x(2))
+        + r(2) * (x(2) - x(3))
+        + r(3) * (x(3) - x(4))
+        + r(4) * earlier
 }
 
 #[cfg(test)]

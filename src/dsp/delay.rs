@@ -1,12 +1,15 @@
 //! A delay line with a moving, linearly interpolated read head.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 
-use super::glide::{Ramp, Track, elapsed};
+use super::glide::{Ramp, Track, elapsed_by_frame};
+use super::lanes::{Lanes, WIDTH};
 use super::{Frame, SILENCE, TICK_FRAMES};
 
-/// The head of the ring is repeated after its end, so that no read has to wrap.
-const MIRRORED_FRAMES: usize = TICK_FRAMES + 1;
+/// What a lap holds beyond the delay itself, for a tick's reads, writes and movement.
+const SPARE_FRAMES: usize = 4 * TICK_FRAMES;
 /// A read head that moves faster than this scrubs, which is heard as a click and not as a bend.
 const MAX_SLEW_FRAMES_PER_FRAME: f64 = 0.5;
 
@@ -36,105 +39,159 @@ impl Sweep {
         Self { whole_frames: self.whole_frames + frames, ..self }
     }
 
-    fn extra_frames_at(self, frame: usize) -> usize {
-        self.rest_at(frame) as u32 as usize
-    }
-
     /// Through 32 bits, which convert to and from floats in one instruction.
     fn rest_at(self, frame: usize) -> f32 {
         self.rest.at((frame as u32 + 1) as f32)
     }
 
-    /// How many frames from `frame` on, up to `limit`, interpolate at the same whole delay.
-    fn run_from(self, frame: usize, limit: usize) -> usize {
-        let extra = self.extra_frames_at(frame);
-        if self.extra_frames_at(frame + limit - 1) == extra {
+    /// How many frames from `frame` on, up to `limit`, lie `extra` whole frames further back.
+    #[inline(always)]
+    fn run_from(self, frame: usize, extra: f32, limit: usize) -> usize {
+        let is_rising = self.rest.step > 0.0;
+        let edge = if is_rising { extra + 1.0 } else { extra };
+        let holds_for = |run: usize| {
+            let rest = self.rest_at(frame + run - 1);
+            if is_rising { rest < edge } else { rest >= edge || edge == 0.0 }
+        };
+        if holds_for(limit) {
             return limit;
         }
-        let edge = (extra + usize::from(self.rest.step > 0.0)) as f32;
-        let estimate = ((edge - self.rest_at(frame)) / self.rest.step) as usize;
+        let estimate = ((edge - self.rest_at(frame)) / self.rest.step) as u32 as usize;
         let mut run = estimate.min(limit - 1) + 1;
-        while self.extra_frames_at(frame + run - 1) != extra {
+        while !holds_for(run) {
             run -= 1;
         }
         run
     }
 }
 
+/// A ring that is written in laps, which need not all be as long. Each lap begins with the last
+/// frame of the one before, so no write and no interpolation has to wrap.
 pub struct DelayLine {
     ring: Box<[Frame]>,
-    ring_frames: usize,
     head: usize,
-    /// Frames written since the last clear. Anything older reads as silence.
-    filled_frames: usize,
+    /// Where the lap before ended. Zero after a clear, when all that is older reads as silence.
+    last_lap_frames: usize,
+    /// The next lap begins once this one is as long.
+    lap_frames: usize,
+}
+
+/// Frames that are read at one whole delay: each output lies between two neighbours of `source`.
+#[derive(Clone, Copy)]
+pub(super) struct Run<'a> {
+    source: &'a [Frame],
+    delay: Ramp,
+    whole_frames: f32,
+}
+
+impl Run<'_> {
+    pub fn frames(&self) -> usize {
+        self.source.len() - 1
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.delay.step != 0.0
+    }
+
+    /// How far toward the older neighbour the head is.
+    #[inline(always)]
+    pub fn fraction<const N: usize>(&self, elapsed_frames: Lanes<N>) -> Lanes<N> {
+        self.delay.across(elapsed_frames) - Lanes::splat(self.whole_frames)
+    }
+
+    #[inline(always)]
+    pub fn interpolate<const N: usize>(&self, start: usize, fraction: Lanes<N>) -> Lanes<N> {
+        let (older, newer) = (Lanes::load(self.source, start), Lanes::load(self.source, start + 1));
+        newer + fraction * (older - newer)
+    }
+
+    #[inline(always)]
+    fn read<const N: usize>(&self, offset: usize, output: &mut [Frame]) {
+        let (times, output) =
+            (elapsed_by_frame(offset, self.frames()), &mut output[..self.frames()]);
+        for start in Lanes::<N>::starts(self.frames()) {
+            self.interpolate(start, self.fraction(Lanes::<N>::load(times, start)))
+                .store(output, start);
+        }
+    }
 }
 
 impl DelayLine {
     pub fn new(max_delay_frames: usize) -> Self {
-        let ring_frames = max_delay_frames + 2 * MIRRORED_FRAMES;
-        let ring = vec![SILENCE; ring_frames + MIRRORED_FRAMES].into();
-        Self { ring, ring_frames, head: 0, filled_frames: 0 }
+        let lap_frames = max_delay_frames + SPARE_FRAMES;
+        let ring = vec![SILENCE; lap_frames + TICK_FRAMES].into();
+        Self { ring, head: 1, last_lap_frames: 0, lap_frames }
     }
 
     /// Takes constant time.
     pub fn clear(&mut self) {
-        self.filled_frames = 0;
+        (self.ring[0], self.head, self.last_lap_frames) = (SILENCE, 1, 0);
+    }
+
+    /// Uses no more of the ring than a head that is now at `delay` can need, so that a short delay
+    /// stays in the cache. At its greatest slew, a head falls back twice as far before it is out
+    /// of the old lap.
+    pub(super) fn fit(&mut self, delay: Sweep) {
+        self.lap_frames =
+            (2 * delay.whole_frames + SPARE_FRAMES).min(self.ring.len() - TICK_FRAMES);
     }
 
     /// Appends at most one tick.
     pub fn write(&mut self, frames: &[Frame]) {
-        let (before_wrap, after_wrap) =
-            frames.split_at(frames.len().min(self.ring_frames - self.head));
-        self.write_contiguous(before_wrap);
-        if !after_wrap.is_empty() {
-            self.write_contiguous(after_wrap);
-        }
-        self.filled_frames = (self.filled_frames + frames.len()).min(self.ring_frames);
+        self.extend(frames.len()).copy_from_slice(frames);
     }
 
-    fn write_contiguous(&mut self, frames: &[Frame]) {
-        let end = self.head + frames.len();
-        self.ring[self.head..end].copy_from_slice(frames);
-        if self.head < MIRRORED_FRAMES {
-            self.ring
-                .copy_within(self.head..end.min(MIRRORED_FRAMES), self.ring_frames + self.head);
+    /// Appends at most one tick, for the caller to fill.
+    pub(super) fn extend(&mut self, frames: usize) -> &mut [Frame] {
+        if self.head > self.lap_frames {
+            (self.ring[0], self.last_lap_frames, self.head) =
+                (self.ring[self.head - 1], self.head, 1);
         }
-        super::prefetch(&self.ring[end..], frames.len());
-        self.head = if end == self.ring_frames { 0 } else { end };
+        self.head += frames;
+        &mut self.ring[self.head - frames..self.head]
     }
 
     /// Reads what will come out while the next frames are written, from `offset` frames into the
     /// tick. `output` must be no longer than the shortest delay.
     pub fn read(&mut self, delay: Sweep, offset: usize, output: &mut [Frame]) {
-        let mut done = 0;
-        while done < output.len() {
-            let frame = offset + done;
-            let run = delay.run_from(frame, output.len() - done);
-            let extra_frames = delay.extra_frames_at(frame);
-            let source = self.span(delay.whole_frames + extra_frames + 1 - done, run + 1);
-            let times = elapsed(frame, run);
-            interpolate(source, delay.rest, extra_frames as f32, times, &mut output[done..][..run]);
-            done += run;
-        }
+        read(self, delay, offset, output);
     }
 
-    fn span(&mut self, frames_ago: usize, frames: usize) -> &[Frame] {
-        let start = self.head.checked_sub(frames_ago);
-        let start = start.unwrap_or_else(|| self.head + self.ring_frames - frames_ago);
-        let span = &mut self.ring[start..][..frames];
-        if frames_ago > self.filled_frames {
-            span[..frames.min(frames_ago - self.filled_frames)].fill(SILENCE);
+    /// What [`read`](Self::read) would take for at least one of the frames in `wanted`.
+    #[inline(always)]
+    pub(super) fn run(&self, delay: Sweep, offset: usize, wanted: Range<usize>) -> Run<'_> {
+        let frame = offset + wanted.start;
+        let extra_frames = delay.rest_at(frame) as u32;
+        let source = self.since(delay.whole_frames + extra_frames as usize + 1 - wanted.start);
+        let frames = delay.run_from(frame, extra_frames as f32, wanted.len().min(source.len() - 1));
+        Run { source: &source[..=frames], delay: delay.rest, whole_frames: extra_frames as f32 }
+    }
+
+    /// From `frames_ago` to the end of the lap that it is in.
+    #[inline(always)]
+    fn since(&self, frames_ago: usize) -> &[Frame] {
+        let Some(before_lap) = frames_ago.checked_sub(self.head).filter(|frames| *frames > 0)
+        else {
+            return &self.ring[self.head - frames_ago..self.head];
+        };
+        match self.last_lap_frames.checked_sub(before_lap + 1) {
+            Some(start) => &self.ring[start..self.last_lap_frames],
+            None => &[SILENCE; TICK_FRAMES + 1][..=before_lap.min(TICK_FRAMES)],
         }
-        span
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn interpolate(source: &[Frame], delay: Ramp, whole: f32, times: &[f32], output: &mut [Frame]) {
-    let (older, newer) = (source.as_flattened(), source[1..].as_flattened());
-    let output = output.as_flattened_mut();
-    for (((out, older), newer), time) in output.iter_mut().zip(older).zip(newer).zip(times) {
-        *out = newer + (delay.at(*time) - whole) * (older - newer);
+fn read(line: &DelayLine, delay: Sweep, offset: usize, output: &mut [Frame]) {
+    let mut done = 0;
+    while done < output.len() {
+        let run = line.run(delay, offset, done..output.len());
+        if run.frames() >= WIDTH {
+            run.read::<WIDTH>(offset + done, &mut output[done..]);
+        } else {
+            run.read::<1>(offset + done, &mut output[done..]);
+        }
+        done += run.frames();
     }
 }
 

@@ -1,22 +1,31 @@
 //! Values that move without steps.
 
-use super::TICK_FRAMES;
+use super::lanes::Lanes;
+use super::{Frame, TICK_FRAMES};
 
 /// For each interleaved sample of a tick, how many frames have passed once it has been played.
-static ELAPSED: [f32; 2 * TICK_FRAMES] = {
-    let mut table = [0.0; 2 * TICK_FRAMES];
-    let mut sample = 0;
-    while sample < table.len() {
-        table[sample] = (sample / 2 + 1) as f32;
-        sample += 1;
+static ELAPSED: Aligned = {
+    let mut table = [[0.0; 2]; TICK_FRAMES];
+    let mut frame = 0;
+    while frame < TICK_FRAMES {
+        table[frame] = [(frame + 1) as f32; 2];
+        frame += 1;
     }
-    table
+    Aligned(table)
 };
+
+#[repr(align(64))]
+struct Aligned([Frame; TICK_FRAMES]);
 
 /// The arguments of [`Ramp::at`] for the samples of `frames` frames, `offset` frames into a tick.
 #[inline(always)]
 pub fn elapsed(offset: usize, frames: usize) -> &'static [f32] {
-    &ELAPSED[2 * offset..2 * (offset + frames)]
+    elapsed_by_frame(offset, frames).as_flattened()
+}
+
+#[inline(always)]
+pub(super) fn elapsed_by_frame(offset: usize, frames: usize) -> &'static [Frame] {
+    &ELAPSED.0[offset..][..frames]
 }
 
 /// A straight line through one tick.
@@ -34,6 +43,11 @@ impl Ramp {
     #[inline(always)]
     pub fn at(self, elapsed_frames: f32) -> f32 {
         self.start + self.step * elapsed_frames
+    }
+
+    #[inline(always)]
+    pub(super) fn across<const N: usize>(self, elapsed_frames: Lanes<N>) -> Lanes<N> {
+        elapsed_frames.map(|time| self.at(time))
     }
 
     pub fn is_constant(self, value: f32) -> bool {

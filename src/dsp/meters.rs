@@ -1,57 +1,57 @@
 //! Measures of a run of audio. Both channels count, so opposite phase does not read as silence.
 
 use multiversion::multiversion;
-use wide::f32x4;
 
-use super::Frame;
+use super::lanes::{Lanes, WIDTH};
+use super::{Frame, SILENCE};
 
-/// Sums are kept in this many parts whatever the processor, so that they round alike everywhere.
-const LANES: usize = 32;
+/// Sums are kept in this many frames' parts whatever the processor, so that they round alike
+/// everywhere.
+const PART_FRAMES: usize = 4 * WIDTH;
 
 /// The sum of squares, averaged over the channels.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn energy(frames: &[Frame]) -> f64 {
-    let mut sums = [0.0; LANES];
-    add_squares(frames.as_flattened(), &mut sums);
-    total(&sums)
+    sum_squares(frames, frames, |sample, _| sample)
 }
 
 /// The energy of the first difference, which weighs high frequencies more.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn slope_energy(frames: &[Frame]) -> f64 {
-    let mut sums = [0.0; LANES];
-    if let Some((_, later)) = frames.split_first() {
-        add_squared_differences(later.as_flattened(), frames.as_flattened(), &mut sums);
-    }
-    total(&sums)
+    let later = frames.get(1..).unwrap_or_default();
+    sum_squares(later, &frames[..later.len()], |later, earlier| later - earlier)
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn add_squares(samples: &[f32], sums: &mut [f32; LANES]) {
-    accumulate(samples, samples, sums, |sample, _| sample);
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn add_squared_differences(a: &[f32], b: &[f32], sums: &mut [f32; LANES]) {
-    accumulate(a, b, sums, |a, b| a - b);
-}
-
-/// Kept apart from [`total`], which would otherwise stop the compiler from vectorising it.
 #[inline(always)]
-fn accumulate(a: &[f32], b: &[f32], sums: &mut [f32; LANES], combine: impl Fn(f32, f32) -> f32) {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) =
-        (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
-    let mut add = |a: &[f32], b: &[f32]| {
-        for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
-            *sum += combine(*a, *b) * combine(*a, *b);
+fn sum_squares(a: &[Frame], b: &[Frame], combine: impl Fn(Lanes, Lanes) -> Lanes) -> f64 {
+    let mut sums = [Lanes::ZERO; PART_FRAMES / WIDTH];
+    let mut add = |a: &[Frame; PART_FRAMES], b: &[Frame; PART_FRAMES]| {
+        for (part, sum) in sums.iter_mut().enumerate() {
+            let value = combine(Lanes::load(a, part * WIDTH), Lanes::load(b, part * WIDTH));
+            *sum = *sum + value * value;
         }
     };
-    a_chunks.iter().zip(b_chunks).for_each(|(a, b)| add(a, b));
-    add(a_rest, b_rest);
+    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks(), b.as_chunks());
+    for (a, b) in a_groups.iter().zip(b_groups) {
+        add(a, b);
+    }
+    if !a_rest.is_empty() {
+        add(&padded(a_rest), &padded(b_rest));
+    }
+    let mut total = Lanes::ZERO;
+    for sum in sums {
+        let [low, high] = sum.halves();
+        total = total + low + high;
+    }
+    let [[a, b], [c, d]] = total.0;
+    f64::from((a + b) + (c + d)) / 2.0
 }
 
-fn total(sums: &[f32; LANES]) -> f64 {
-    let [a, b, c, d] =
-        sums.as_chunks().0.iter().map(|part| f32x4::from_array(*part)).sum::<f32x4>().to_array();
-    f64::from((a + b) + (c + d)) / 2.0
+#[inline(always)]
+fn padded(frames: &[Frame]) -> [Frame; PART_FRAMES] {
+    let mut group = [SILENCE; PART_FRAMES];
+    group[..frames.len()].copy_from_slice(frames);
+    group
 }
 
 /// The largest magnitude. NaN counts as larger than any number.

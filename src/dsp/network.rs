@@ -7,15 +7,16 @@
 
 use multiversion::multiversion;
 
-use super::delay::{DelayLine, Sweep};
-use super::glide::{Ramp, elapsed};
+use super::delay::{DelayLine, Run, Sweep};
+use super::glide::{Ramp, elapsed_by_frame};
+use super::lanes::{Lanes, WIDTH};
 use super::level::{bound, flush};
-use super::{Frame, SILENT_TICK, TICK_FRAMES, Tick, frames_in};
+use super::{Frame, SILENT_TICK, Tick, frames_in};
 
 pub const MAX_DELAY_SECONDS: f64 = 1.0;
 pub const LOWEST_ROOM_HZ: f64 = 55.0;
 
-/// How the network's values move through one tick.
+/// How the network's values move through one tick. The delays carry on from the tick before.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Course {
     /// Row by row.
@@ -37,13 +38,6 @@ pub struct Network {
     delays: [DelayLine; 2],
     rooms: [DelayLine; 2],
     taps: Box<Taps>,
-    scratch: Box<Scratch>,
-}
-
-#[repr(align(64))]
-struct Scratch {
-    returns: [Tick; 2],
-    sends: [Tick; 2],
 }
 
 impl Network {
@@ -53,7 +47,6 @@ impl Network {
             delays: pair(MAX_DELAY_SECONDS),
             rooms: pair(1.0 / LOWEST_ROOM_HZ),
             taps: Box::new(Taps { y1: SILENT_TICK, d1: SILENT_TICK, d2: SILENT_TICK }),
-            scratch: Box::new(Scratch { returns: [SILENT_TICK; 2], sends: [SILENT_TICK; 2] }),
         }
     }
 
@@ -78,65 +71,72 @@ impl Network {
     fn process_chunk(&mut self, course: &Course, offset: usize, input: &[Frame]) {
         let frames = input.len();
         let Taps { y1, d1, d2 } = &mut *self.taps;
-        let Scratch { returns, sends } = &mut *self.scratch;
+        let room = course.room.longer_by(frames);
         for (line, tap) in [d1, d2].into_iter().enumerate() {
             let delayed = &mut tap[offset..][..frames];
             self.delays[line].read(course.delays[line], offset, delayed);
+            self.delays[line].fit(course.delays[line]);
             self.rooms[line].write(delayed);
-            let returned = &mut returns[line][..frames];
-            self.rooms[line].read(course.room.longer_by(frames), offset, returned);
         }
-        let [y2, y3] = sends;
-        let is_moving = course.matrix.iter().any(|ramp| ramp.step != 0.0);
-        let multiply = if is_moving { multiply::<true> } else { multiply::<false> };
-        multiply(&course.matrix, offset, input, returns, &mut y1[offset..], y2, y3);
-        self.delays[0].write(&y2[..frames]);
-        self.delays[1].write(&y3[..frames]);
+        let ([line1, line2], [room1, room2]) = (&mut self.delays, &self.rooms);
+        let (y2, y3) = (line1.extend(frames), line2.extend(frames));
+        let mut done = 0;
+        while done < frames {
+            // The two rooms are written in step, so their runs are as long.
+            let returns =
+                [room1.run(room, offset, done..frames), room2.run(room, offset, done..frames)];
+            let is_moving =
+                returns[0].is_moving() || course.matrix.iter().any(|ramp| ramp.step != 0.0);
+            let multiply = match (returns[0].frames() >= WIDTH, is_moving) {
+                (true, false) => multiply::<WIDTH, false>,
+                (true, true) => multiply::<WIDTH, true>,
+                (false, _) => multiply::<1, true>,
+            };
+            let (y1, y2, y3) = (&mut y1[offset + done..], &mut y2[done..], &mut y3[done..]);
+            multiply(&course.matrix, offset + done, &input[done..], &returns, y1, y2, y3);
+            done += returns[0].frames();
+        }
     }
 }
 
 impl Taps {
     /// What is heard: `y1 + d1` on the left and `y1 + d2` on the right.
     pub fn wet(&self, offset: usize, output: &mut [Frame]) {
-        add_delays(&self.y1[offset..], &self.d1[offset..], &self.d2[offset..], output);
+        let add = if output.len() >= WIDTH { add_delays::<WIDTH> } else { add_delays::<1> };
+        add(self, offset, output);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn multiply<const MOVING: bool>(
+fn multiply<const N: usize, const MOVING: bool>(
     matrix: &[Ramp; 9],
     offset: usize,
     input: &[Frame],
-    returns: &[Tick; 2],
+    returns: &[Run; 2],
     y1: &mut [Frame],
     y2: &mut [Frame],
     y3: &mut [Frame],
 ) {
-    let times = elapsed(offset, input.len());
-    let count = times.len();
-    let g = &input.as_flattened()[..count];
-    let f1 = &returns[0].as_flattened()[..count];
-    let f2 = &returns[1].as_flattened()[..count];
-    let y1 = &mut y1.as_flattened_mut()[..count];
-    let y2 = &mut y2.as_flattened_mut()[..count];
-    let y3 = &mut y3.as_flattened_mut()[..count];
+    let ([first, second], frames) = (*returns, returns[0].frames());
+    let (times, input) = (elapsed_by_frame(offset, frames), &input[..frames]);
+    let (y1, y2, y3) = (&mut y1[..frames], &mut y2[..frames], &mut y3[..frames]);
     let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = *matrix;
-    for i in 0..count {
-        let now =
-            |coefficient: Ramp| if MOVING { coefficient.at(times[i]) } else { coefficient.start };
-        y1[i] = now(c11) * g[i] + now(c12) * f1[i] + now(c13) * f2[i];
-        y2[i] = bound(now(c21) * g[i] + now(c22) * f1[i] + now(c23) * f2[i]);
-        y3[i] = bound(now(c31) * g[i] + now(c32) * f1[i] + now(c33) * f2[i]);
+    for start in Lanes::<N>::starts(frames) {
+        let time = if MOVING { Lanes::<N>::load(times, start) } else { Lanes::ZERO };
+        let now = |c: Ramp| if MOVING { c.across(time) } else { Lanes::splat(c.start) };
+        let (g, fraction) = (Lanes::load(input, start), first.fraction(time));
+        let (f1, f2) = (first.interpolate(start, fraction), second.interpolate(start, fraction));
+        (now(c11) * g + now(c12) * f1 + now(c13) * f2).store(y1, start);
+        (now(c21) * g + now(c22) * f1 + now(c23) * f2).map(bound).store(y2, start);
+        (now(c31) * g + now(c32) * f1 + now(c33) * f2).map(bound).store(y3, start);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn add_delays(y1: &[Frame], d1: &[Frame], d2: &[Frame], output: &mut [Frame]) {
-    let output = output.as_flattened_mut();
-    let [y1, d1, d2] = [y1, d1, d2].map(|tap| &tap.as_flattened()[..output.len()]);
-    // Weights of one and zero vectorise, where picking by channel does not.
-    let is_right = &[[0.0, 1.0]; TICK_FRAMES].as_flattened()[..output.len()];
-    for (i, out) in output.iter_mut().enumerate() {
-        *out = flush(y1[i] + ((1.0 - is_right[i]) * d1[i] + is_right[i] * d2[i]));
+fn add_delays<const N: usize>(taps: &Taps, offset: usize, output: &mut [Frame]) {
+    let [y1, d1, d2] = [&taps.y1, &taps.d1, &taps.d2].map(|tap| &tap[offset..][..output.len()]);
+    for start in Lanes::<N>::starts(output.len()) {
+        let delayed = Lanes::from_sides(Lanes::load(d1, start), Lanes::load(d2, start));
+        (Lanes::<N>::load(y1, start) + delayed).map(flush).store(output, start);
     }
 }

@@ -7,31 +7,35 @@
 use std::f64::consts::PI;
 
 use multiversion::multiversion;
-use wide::f32x4;
 
-use super::Frame;
+use super::lanes::Lanes;
 use super::level::flush;
 use super::octave_meter::{BANDS, Bands, centre_hz};
+use super::{Frame, SILENCE};
 
 /// 1/Q. With this width, equal weights sum to a nearly flat response.
 pub(super) const DAMPING: f64 = 0.55;
-/// Each vector holds two bands of two channels.
-const PAIRS: usize = BANDS / 2;
+/// Which band lies in which lane. In this order, neighbours are summed first. The last two lanes
+/// are spare.
+const LAYOUT: [[usize; 4]; 3] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, BANDS, BANDS]];
 
-type Lanes = [f32x4; PAIRS];
+/// A value for each channel of each band.
+type Bank = [Lanes; LAYOUT.len()];
+
+const EMPTY: Bank = [Lanes::ZERO; _];
 
 pub struct OctaveEq {
     /// Of each band's velocity, what is left after a frame, and what its position takes from it.
-    keep: Lanes,
-    spring: Lanes,
+    keep: Bank,
+    spring: Bank,
     /// The weights at which each band-pass peaks at one.
     unity_weights: Bands,
-    velocity: Lanes,
-    position: Lanes,
-    last_input: f32x4,
-    weights: Lanes,
-    target_weights: Lanes,
-    weight_steps: Lanes,
+    velocity: Bank,
+    position: Bank,
+    last_input: Frame,
+    weights: Bank,
+    target_weights: Bank,
+    weight_steps: Bank,
     glide_frames_left: usize,
 }
 
@@ -40,10 +44,9 @@ pub(super) fn has_band(band: usize, rate_hz: f64) -> bool {
     centre_hz(band) < 0.45 * rate_hz
 }
 
-fn lanes(per_band: impl Fn(usize) -> f64) -> Lanes {
-    std::array::from_fn(|pair| {
-        f32x4::from_array([0, 0, 1, 1].map(|i| per_band(2 * pair + i) as f32))
-    })
+fn bank(per_band: impl Fn(usize) -> f64) -> Bank {
+    let frame = |band: usize| if band < BANDS { [per_band(band) as f32; 2] } else { SILENCE };
+    LAYOUT.map(|bands| Lanes(bands.map(frame)))
 }
 
 impl OctaveEq {
@@ -55,17 +58,17 @@ impl OctaveEq {
         let scale = |band| 1.0 / (1.0 + tangent(band) * (tangent(band) + DAMPING));
         let unity_weight = |band| DAMPING * tangent(band) * scale(band);
         Self {
-            keep: lanes(|band| 1.0 - 2.0 * unity_weight(band)),
-            spring: lanes(|band| 4.0 * tangent(band).powi(2) * scale(band)),
+            keep: bank(|band| 1.0 - 2.0 * unity_weight(band)),
+            spring: bank(|band| 4.0 * tangent(band).powi(2) * scale(band)),
             unity_weights: std::array::from_fn(|band| {
                 if has_band(band, rate_hz) { unity_weight(band) } else { 0.0 }
             }),
-            velocity: Lanes::default(),
-            position: Lanes::default(),
-            last_input: f32x4::ZERO,
-            weights: Lanes::default(),
-            target_weights: Lanes::default(),
-            weight_steps: Lanes::default(),
+            velocity: EMPTY,
+            position: EMPTY,
+            last_input: SILENCE,
+            weights: EMPTY,
+            target_weights: EMPTY,
+            weight_steps: EMPTY,
             glide_frames_left: 0,
         }
     }
@@ -73,16 +76,21 @@ impl OctaveEq {
     /// Starts from silence, with the last gains given already in force.
     pub fn restart(&mut self) {
         (self.weights, self.glide_frames_left) = (self.target_weights, 0);
-        (self.velocity, self.position, self.last_input) = Default::default();
+        (self.velocity, self.position, self.last_input) = (EMPTY, EMPTY, SILENCE);
     }
 
     /// A boost is a band's gain less one.
     pub fn glide_to(&mut self, boosts: &Bands, frames: usize) {
-        self.target_weights = lanes(|band| boosts[band] * self.unity_weights[band]);
-        self.weight_steps = std::array::from_fn(|pair| {
-            (self.target_weights[pair] - self.weights[pair]) / frames as f32
+        self.target_weights = bank(|band| boosts[band] * self.unity_weights[band]);
+        self.weight_steps = std::array::from_fn(|i| {
+            (self.target_weights[i] - self.weights[i]).map(|gap| gap / frames as f32)
         });
         self.glide_frames_left = if self.target_weights == self.weights { 0 } else { frames };
+    }
+
+    /// Whether it leaves audio as it is, and will until the next glide.
+    pub fn is_flat(&self) -> bool {
+        self.glide_frames_left == 0 && self.weights == EMPTY
     }
 
     /// Costs nothing while there is no boost.
@@ -95,7 +103,7 @@ impl OctaveEq {
                 self.weights = self.target_weights;
             }
         }
-        if self.weights != Lanes::default() {
+        if self.weights != EMPTY {
             filter(self, steady, false);
         }
     }
@@ -103,31 +111,31 @@ impl OctaveEq {
     /// Call once a tick.
     pub fn flush_subnormals(&mut self) {
         for lanes in self.velocity.iter_mut().chain(&mut self.position) {
-            *lanes = f32x4::from_array(lanes.to_array().map(flush));
+            *lanes = lanes.map(flush);
         }
     }
 
     #[inline(always)]
     fn run<const GLIDING: bool>(&mut self, audio: &mut [Frame]) {
-        let Self { mut velocity, mut position, mut weights, mut last_input, .. } = *self;
-        for [left, right] in audio {
-            let input = f32x4::from_array([*left, *right, *left, *right]);
+        let Self { keep, spring, mut velocity, mut position, mut weights, .. } = *self;
+        let mut last_input = Lanes([self.last_input; _]);
+        for frame in audio {
+            let input = Lanes([*frame; _]);
             let force = input + std::mem::replace(&mut last_input, input);
-            for pair in 0..PAIRS {
+            for i in 0..LAYOUT.len() {
                 if GLIDING {
-                    weights[pair] += self.weight_steps[pair];
+                    weights[i] = weights[i] + self.weight_steps[i];
                 }
-                velocity[pair] =
-                    self.keep[pair] * velocity[pair] + force - self.spring[pair] * position[pair];
-                position[pair] += velocity[pair];
+                velocity[i] = keep[i] * velocity[i] + force - spring[i] * position[i];
+                position[i] = position[i] + velocity[i];
             }
-            let [a, b, c, d, e]: Lanes = std::array::from_fn(|pair| weights[pair] * velocity[pair]);
-            let sum = ((a + b) + (c + d) + e).to_array();
-            *left += sum[0] + sum[2];
-            *right += sum[1] + sum[3];
+            let [a, b, c]: Bank = std::array::from_fn(|i| weights[i] * velocity[i]);
+            let [low, high] = (a + b).halves();
+            let [left, right] = (low + high + c.halves()[0]).sum();
+            *frame = [frame[0] + left, frame[1] + right];
         }
-        (self.velocity, self.position, self.weights, self.last_input) =
-            (velocity, position, weights, last_input);
+        (self.velocity, self.position, self.weights) = (velocity, position, weights);
+        self.last_input = last_input.0[0];
     }
 }
 

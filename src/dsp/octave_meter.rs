@@ -163,19 +163,31 @@ impl Stage {
         }
     }
 
-    /// Moves the window on, and returns its newest frames decimated through a triangular filter.
+    /// Moves the window on, and returns its newest frames decimated.
     fn hop<'a>(&mut self, decimated: &'a mut [Frame]) -> &'a [Frame] {
         let newest = self.audio[WINDOW_FRAMES - self.hop_frames..].as_chunks::<DECIMATION>().0;
-        for (out, [a, b, c, d]) in decimated.iter_mut().zip(newest) {
-            let sum = [0, 1].map(|side| (a[side] + b[side]) + (c[side] + d[side]));
-            let rising = [0, 1].map(|side| 0.25 * b[side] + 0.5 * c[side] + 0.75 * d[side]);
-            *out = [0, 1].map(|side| 0.25 * (self.carried[side] + sum[side] - rising[side]));
-            self.carried = rising;
-        }
+        decimate(newest, &mut self.carried, decimated);
         self.audio.copy_within(self.hop_frames.., 0);
         self.filled_frames = WINDOW_FRAMES - self.hop_frames;
         &decimated[..self.hop_frames / DECIMATION]
     }
+}
+
+/// Through a triangular filter, whose rising half is `carried` to the next output.
+#[multiversion(targets("x86_64+avx2"))]
+fn decimate(groups: &[[Frame; DECIMATION]], carried: &mut Frame, output: &mut [Frame]) {
+    let mut risings = [*carried; WINDOW_FRAMES / DECIMATION + 1];
+    for ((out, rising), [a, b, c, d]) in output.iter_mut().zip(&mut risings[1..]).zip(groups) {
+        *out = [0, 1].map(|side| (a[side] + b[side]) + (c[side] + d[side]));
+        *rising = [0, 1].map(|side| 0.25 * b[side] + 0.5 * c[side] + 0.75 * d[side]);
+    }
+    let (earlier, own) = (risings.as_flattened(), risings[1..].as_flattened());
+    for ((out, earlier), own) in
+        output[..groups.len()].as_flattened_mut().iter_mut().zip(earlier).zip(own)
+    {
+        *out = 0.25 * (earlier + *out - own);
+    }
+    *carried = risings[groups.len()];
 }
 
 impl Transform {

@@ -111,9 +111,7 @@ impl Tape {
         while !wanted.is_empty() {
             let cells = &self.pages[index / self.page_frames].cells()[index % self.page_frames..];
             let (part, rest) = wanted.split_at_mut(wanted.len().min(cells.len()));
-            for (frame, cell) in part.iter_mut().zip(cells) {
-                *frame = unpack(cell.load(Relaxed));
-            }
+            copy_out(&cells[..part.len()], part);
             super::prefetch(&cells[part.len()..], part.len());
             index += part.len();
             wanted = rest;
@@ -134,9 +132,7 @@ impl Tape {
             };
             let (part, rest) = audio.split_at(audio.len().min(free));
             let cells = &page.cells()[self.page_frames - free..];
-            for (cell, frame) in cells.iter().zip(part) {
-                cell.store(pack(*frame), Relaxed);
-            }
+            copy_in(part, &cells[..part.len()]);
             super::prefetch(&cells[part.len()..], part.len());
             self.frames += part.len();
             audio = rest;
@@ -176,6 +172,29 @@ impl Keeper {
     pub fn sweep(&mut self) {
         self.pages.retain(|page| Arc::strong_count(page) > 1);
     }
+}
+
+/// Atomics are copied one at a time. That goes twice as fast with all of a cache line's loads
+/// ahead of its stores.
+const LINE_FRAMES: usize = 8;
+
+fn copy_out(cells: &[AtomicU64], frames: &mut [Frame]) {
+    let (lines, rest) = cells.as_chunks::<LINE_FRAMES>();
+    let (frame_lines, frame_rest) = frames.as_chunks_mut::<LINE_FRAMES>();
+    for (frames, line) in frame_lines.iter_mut().zip(lines) {
+        *frames = bytemuck::cast(line.each_ref().map(|cell| cell.load(Relaxed)));
+    }
+    frame_rest.iter_mut().zip(rest).for_each(|(frame, cell)| *frame = unpack(cell.load(Relaxed)));
+}
+
+fn copy_in(frames: &[Frame], cells: &[AtomicU64]) {
+    let (lines, rest) = cells.as_chunks::<LINE_FRAMES>();
+    let (frame_lines, frame_rest) = frames.as_chunks::<LINE_FRAMES>();
+    for (frames, line) in frame_lines.iter().zip(lines) {
+        let bits: [u64; LINE_FRAMES] = bytemuck::cast(*frames);
+        line.iter().zip(bits).for_each(|(cell, bits)| cell.store(bits, Relaxed));
+    }
+    frame_rest.iter().zip(rest).for_each(|(frame, cell)| cell.store(pack(*frame), Relaxed));
 }
 
 fn pack(frame: Frame) -> u64 {

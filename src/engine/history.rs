@@ -10,12 +10,14 @@ const AUDIBLE: f32 = 1e-5;
 
 pub(super) struct History {
     tape: Tape,
+    /// Since the last audible frame, and since the last that was not exactly zero.
     silent_frames: usize,
+    zero_frames: usize,
 }
 
 impl History {
     pub fn new(scene: &Scene) -> Self {
-        Self { tape: Tape::blank(&scene.pool), silent_frames: usize::MAX }
+        Self { tape: Tape::blank(&scene.pool), silent_frames: usize::MAX, zero_frames: 0 }
     }
 
     pub fn frames(&self) -> usize {
@@ -23,14 +25,20 @@ impl History {
     }
 
     pub fn record(&mut self, audio: &[Frame], keep_frames: usize, scene: &Scene) {
-        if !self.tape.append(audio, &scene.pool) {
+        let is_audible = |frame: &Frame| frame[0].abs() > AUDIBLE || frame[1].abs() > AUDIBLE;
+        // Most audio ends audibly, and then needs no search.
+        let peak = if audio.last().is_some_and(is_audible) { f32::INFINITY } else { peak(audio) };
+        // A track is mostly silent while its loop plays, and more zeros would change nothing.
+        let is_all_zeros = peak == 0.0 && self.zero_frames.min(self.tape.frames()) >= keep_frames;
+        if !is_all_zeros && !self.tape.append(audio, &scene.pool) {
             // Better no past than one with a hole in it.
             *self = Self::new(scene);
         }
         self.tape.keep_last(keep_frames);
-        let is_audible = |frame: &Frame| frame[0].abs() > AUDIBLE || frame[1].abs() > AUDIBLE;
-        let any = audio.last().is_some_and(is_audible) || peak(audio) > AUDIBLE;
-        let since_sound = if any { audio.iter().rev().position(is_audible) } else { None };
+        self.zero_frames =
+            if peak == 0.0 { self.zero_frames.saturating_add(audio.len()) } else { 0 };
+        let since_sound =
+            if peak > AUDIBLE { audio.iter().rev().position(is_audible) } else { None };
         self.silent_frames = since_sound.unwrap_or(self.silent_frames.saturating_add(audio.len()));
     }
 

@@ -117,9 +117,7 @@ impl Looper {
             }
             let offset = self.tick.played_frames;
             let part = done..input.len().min(done + self.tick.frames - offset);
-            let Mixer { stored, circular, .. } = &mut self.mixer;
-            self.restorer.process(offset, &stored[offset..], &mut circular[offset..][..part.len()]);
-            let mix = self.mixer.process(offset, &input[part.clone()]);
+            let mix = self.mixer.process(offset, &input[part.clone()], &mut self.restorer);
             self.network.process(&self.tick.course, offset, mix);
             self.network.taps().wet(offset, &mut wet[part.clone()]);
 
@@ -138,7 +136,7 @@ impl Looper {
         let course = self.matrix.plan(frames, scene);
         self.tick = OpenTick { frames, played_frames: 0, course };
         self.restorer.plan(frames);
-        self.mixer.plan(frames);
+        self.mixer.plan(frames, &self.restorer);
         if let Some(take) = &self.memory.take {
             self.pass.read_circular(take.circular().playable(), &mut self.mixer.stored[..frames]);
             if self.mixer.needs_frozen() {
@@ -179,7 +177,7 @@ impl Looper {
     fn measure(&mut self, frames: usize, scene: &Scene) {
         self.steering.follow(self.network.taps(), frames);
         if self.steering.needs_energies(scene) {
-            let mix = &self.mixer.mix[..frames];
+            let mix = &self.mixer.mix()[..frames];
             // Nobody hears the twin, so its matrix may move in steps.
             let (heard, base) = (self.matrix.in_force(), self.matrix.unperturbed());
             let course = Course { matrix: base.map(Ramp::constant), ..self.tick.course };
@@ -196,6 +194,8 @@ impl Looper {
         }
     }
 
+    /// Apart, so that each block is spared its large stack frame.
+    #[inline(never)]
     fn end_pass(&mut self, frames_ahead: usize, scene: &Scene) {
         let mut is_rewritten = false;
         if let Some(take) = &mut self.memory.take

@@ -2,8 +2,10 @@
 
 use multiversion::multiversion;
 
+use super::restorer::Restorer;
 use super::{Amps, Scene};
 use crate::dsp::glide::{Glide, Ramp, elapsed};
+use crate::dsp::meters::energy;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 
 /// A lag's curve is drawn with at least this many straight lines.
@@ -18,13 +20,24 @@ pub(super) struct Mixer {
     /// The two loops' audio for the current tick.
     pub stored: Tick,
     pub frozen: Tick,
-    /// The loop once put right, the input and the mix, as far as the tick has got.
-    pub circular: Tick,
-    pub live: Tick,
-    pub mix: Tick,
+    /// The stored loop once put right, the input and the mix, as far as the tick has got.
+    restored: Tick,
+    live: Tick,
+    mix: Tick,
+    /// False in a tick that leaves the stored loop as it is, and so does not fill `restored`.
+    is_restored: bool,
     gains: [Glide; 3],
     ramps: [Ramp; 3],
     lag_frames: usize,
+}
+
+/// Sums of squares: of the loop as it is stored and as it is put right, and of what the other two
+/// sources feed in.
+pub(super) struct SourceEnergies {
+    pub stored: f64,
+    pub restored: f64,
+    pub frozen: f64,
+    pub live: f64,
 }
 
 fn targets(scene: &Scene) -> [f64; 3] {
@@ -36,10 +49,11 @@ impl Mixer {
     pub fn new(scene: &Scene) -> Self {
         Self {
             stored: SILENT_TICK,
-            circular: SILENT_TICK,
+            restored: SILENT_TICK,
             frozen: SILENT_TICK,
             live: SILENT_TICK,
             mix: SILENT_TICK,
+            is_restored: false,
             gains: targets(scene).map(Glide::at),
             ramps: Default::default(),
             lag_frames: 0,
@@ -64,7 +78,8 @@ impl Mixer {
         if moving { (self.lag_frames / TICKS_PER_LAG).clamp(1, TICK_FRAMES) } else { TICK_FRAMES }
     }
 
-    pub fn plan(&mut self, frames: usize) {
+    pub fn plan(&mut self, frames: usize, restorer: &Restorer) {
+        self.is_restored = !restorer.is_idle();
         self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
     }
 
@@ -72,20 +87,49 @@ impl Mixer {
         !self.ramps[FIXED].is_constant(0.0)
     }
 
-    pub fn process(&mut self, offset: usize, input: &[Frame]) -> &[Frame] {
+    /// Returns the mix.
+    pub fn process(&mut self, offset: usize, input: &[Frame], restorer: &mut Restorer) -> &[Frame] {
         let part = offset..offset + input.len();
-        if self.ramps[CIRCULAR].is_constant(1.0) && !self.needs_frozen() && !self.needs_live() {
-            self.mix[part.clone()].copy_from_slice(&self.circular[part.clone()]);
-        } else {
-            self.live[part.clone()].copy_from_slice(input);
-            let mix = &mut self.mix[part.clone()];
-            weigh(self.ramps, offset, &self.circular[offset..], &self.frozen[offset..], input, mix);
+        if self.is_restored {
+            restorer.process(offset, &self.stored[offset..], &mut self.restored[part.clone()]);
         }
-        &self.mix[part]
+        if !self.is_only_circular() {
+            self.live[part.clone()].copy_from_slice(input);
+            let circular = if self.is_restored { &self.restored } else { &self.stored };
+            let mix = &mut self.mix[part.clone()];
+            weigh(self.ramps, offset, &circular[offset..], &self.frozen[offset..], input, mix);
+        }
+        &self.mix()[part]
     }
 
-    fn needs_live(&self) -> bool {
-        !self.ramps[LIVE].is_constant(0.0)
+    pub fn circular(&self) -> &Tick {
+        if self.is_restored { &self.restored } else { &self.stored }
+    }
+
+    pub fn mix(&self) -> &Tick {
+        if self.is_only_circular() { self.circular() } else { &self.mix }
+    }
+
+    /// Of the first `frames` frames of the tick.
+    pub fn energies(&self, frames: usize) -> SourceEnergies {
+        let Amps { fixed, live, .. } = self.amps();
+        let fed = |source: &Tick, amp: f64| {
+            if amp > 0.0 { amp * amp * energy(&source[..frames]) } else { 0.0 }
+        };
+        let stored = fed(&self.stored, 1.0);
+        let restored = if self.is_restored { fed(&self.restored, 1.0) } else { stored };
+        SourceEnergies {
+            stored,
+            restored,
+            frozen: fed(&self.frozen, fixed),
+            live: fed(&self.live, live),
+        }
+    }
+
+    fn is_only_circular(&self) -> bool {
+        self.ramps[CIRCULAR].is_constant(1.0)
+            && !self.needs_frozen()
+            && self.ramps[LIVE].is_constant(0.0)
     }
 
     pub fn advance(&mut self, frames: usize) {

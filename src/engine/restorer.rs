@@ -62,6 +62,11 @@ impl Restorer {
         self.ramp = self.gain.plan(frames);
     }
 
+    /// Whether the tick that is planned needs nothing done to it.
+    pub fn is_idle(&self) -> bool {
+        self.ramp.is_constant(1.0) && self.equaliser.is_flat()
+    }
+
     pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
         amplify(self.ramp, offset, stored, restored);
         self.equaliser.process(restored);

@@ -9,7 +9,7 @@ use multiversion::multiversion;
 
 use super::Scene;
 use super::guards::{Budget, GuardGain, Moment};
-use super::mixer::Mixer;
+use super::mixer::{Mixer, SourceEnergies};
 use super::pass::Pass;
 use super::upkeep::{PassSummary, Upkeep};
 use crate::dsp::dc_blocker::DcBlocker;
@@ -117,12 +117,12 @@ impl Rewriter {
     }
 
     pub fn write(&mut self, frames: usize, taps: &Taps, mixer: &Mixer, pass: &Pass, scene: &Scene) {
-        let (stored, restored) = (&mixer.stored[..frames], &mixer.circular[..frames]);
+        let (stored, restored) = (&mixer.stored[..frames], &mixer.circular()[..frames]);
         let stored_energy = self.count_sources(frames, mixer, scene);
 
         let audio = &mut self.audio[..frames];
-        sum_taps(self.gains.feedback.run(frames), taps, audio);
-        self.dc_blocker.process(audio);
+        sum_taps(self.gains.feedback.run(frames), taps, self.dc_blocker.input_mut(frames));
+        self.dc_blocker.filter_into(audio);
         pass.fade_in_after_splice(audio);
         blend(self.gains.erosion.run(frames), restored, audio);
 
@@ -183,18 +183,14 @@ impl Rewriter {
 
     /// Returns the energy of the stored loop in this tick.
     fn count_sources(&mut self, frames: usize, mixer: &Mixer, scene: &Scene) -> f64 {
-        let fed = |source: &Tick, amp: f64| {
-            if amp > 0.0 { amp * amp * energy(&source[..frames]) } else { 0.0 }
-        };
+        let SourceEnergies { stored, restored, frozen, live } = mixer.energies(frames);
         let (amps, erosion) = (mixer.amps(), self.gains.erosion.value());
-        let (stored, restored, live) =
-            (fed(&mixer.stored, 1.0), fed(&mixer.circular, 1.0), fed(&mixer.live, amps.live));
         self.sums.stored += stored;
         self.sums.restored += restored;
         self.sums.live += live;
         self.sums.from_loop +=
             restored * ((1.0 - erosion).powi(2) + (erosion * amps.circular).powi(2));
-        self.sums.from_elsewhere += erosion * erosion * (live + fed(&mixer.frozen, amps.fixed));
+        self.sums.from_elsewhere += erosion * erosion * (live + frozen);
         let take = if self.upkeep.knows_the_take() { 0.0 } else { stored };
         self.source_moment.follow(take + live, frames, scene.rate_hz);
         stored

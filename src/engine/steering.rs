@@ -13,7 +13,7 @@ use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model
 use crate::dsp::meters::{Follower, energy, slope_energy};
 use crate::dsp::network::Taps;
 use crate::dsp::stability::Matrix;
-use crate::dsp::{Frame, SILENT_TICK, Tick};
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 
 /// −70 dBFS. With no take, warm-up counts only the cycles that are louder.
 const SOUND_POWER: f64 = 1e-7;
@@ -67,8 +67,11 @@ impl Steering {
     }
 
     pub fn follow(&mut self, taps: &Taps, frames: usize) {
-        for (follower, tap) in self.followers.iter_mut().zip([&taps.y1, &taps.d1, &taps.d2]) {
-            follower.follow(&tap[..frames]);
+        // Only their values at the cycle's end are used, and they forget within a few frames.
+        if self.frames_left <= 2 * TICK_FRAMES {
+            for (follower, tap) in self.followers.iter_mut().zip([&taps.y1, &taps.d1, &taps.d2]) {
+                follower.follow(&tap[..frames]);
+            }
         }
         self.frames_left -= frames;
     }
@@ -87,7 +90,11 @@ impl Steering {
         {
             let wet = &mut self.wet[..frames];
             taps.wet(0, wet);
-            let taps = [&taps.y1, &taps.d1, &taps.d2].map(|tap| energy(&tap[..frames]));
+            let taps = [
+                energy(&taps.y1[..frames]),
+                energy(&taps.d1[..frames]),
+                energy(&taps.d2[..frames]),
+            ];
             let tick = Energies { taps, wet: energy(wet), slope: slope_energy(wet) };
             *sums = sums.zip(&tick, |sum, part| sum + part);
         }
@@ -96,6 +103,7 @@ impl Steering {
         }
     }
 
+    #[inline(never)]
     pub fn end_cycle(
         &mut self,
         take_seconds: Option<f64>,
