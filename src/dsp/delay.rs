@@ -8,7 +8,7 @@ use super::glide::{Ramp, Track, elapsed_by_frame};
 use super::lanes::{Lanes, WIDTH};
 use super::{Frame, SILENCE, TICK_FRAMES};
 
-/// What a lap holds beyond the delay itself, for a tick's reads, writes and movement.
+/// What a shortened lap holds beyond its delay, for a tick's reads, writes and movement.
 const SPARE_FRAMES: usize = 4 * TICK_FRAMES;
 /// A read head that moves faster than this scrubs, which is heard as a click and not as a bend.
 const MAX_SLEW_FRAMES_PER_FRAME: f64 = 0.5;
@@ -118,7 +118,7 @@ impl Run<'_> {
 
 impl DelayLine {
     pub fn new(max_delay_frames: usize) -> Self {
-        let lap_frames = max_delay_frames + SPARE_FRAMES;
+        let lap_frames = max_delay_frames + 2 * TICK_FRAMES;
         let ring = vec![SILENCE; lap_frames + TICK_FRAMES].into();
         Self { ring, head: 1, last_lap_frames: 0, lap_frames }
     }
@@ -134,6 +134,12 @@ impl DelayLine {
     pub(super) fn fit(&mut self, delay: Sweep) {
         self.lap_frames =
             (2 * delay.whole_frames + SPARE_FRAMES).min(self.ring.len() - TICK_FRAMES);
+    }
+
+    /// Asks for what the next `frames` frames will read and write.
+    pub(super) fn prefetch(&self, delay: Sweep, frames: usize) {
+        super::prefetch(self.since(delay.whole_frames + 1), frames);
+        super::prefetch(&self.ring[self.head..], frames);
     }
 
     /// Appends at most one tick.
@@ -215,6 +221,25 @@ mod tests {
                 assert!((f64::from(left) - expected).abs() < 1e-3, "{left} is not {expected}");
             }
             line.write(&std::array::from_fn::<_, 100, _>(|i| [(tick * 100 + i) as f32; 2]));
+        }
+    }
+
+    #[test]
+    fn a_shortened_ring_holds_all_that_the_fastest_head_reads() {
+        let [mut short, mut whole] = [(); 2].map(|()| DelayLine::new(20_000));
+        let mut delay = Track::at(300.5);
+        for tick in 0..3000 {
+            let target = [300.5, 19_999.0, 2500.0, 9000.0][tick / 211 % 4];
+            let sweep = Sweep::toward(&mut delay, target, TICK_FRAMES);
+            delay.advance(TICK_FRAMES);
+            let [from_short, from_whole] = [&mut short, &mut whole].map(|line| {
+                let mut output = [SILENCE; TICK_FRAMES];
+                line.read(sweep, 0, &mut output);
+                line.write(&[[(tick % 97) as f32; 2]; TICK_FRAMES]);
+                output
+            });
+            short.fit(sweep);
+            assert_eq!(from_short, from_whole, "tick {tick}");
         }
     }
 

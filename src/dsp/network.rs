@@ -58,6 +58,14 @@ impl Network {
         &self.taps
     }
 
+    /// Asks for the parts of the delay lines that the next `frames` frames will use.
+    pub fn prefetch(&self, course: &Course, frames: usize) {
+        for line in 0..2 {
+            self.delays[line].prefetch(course.delays[line], frames);
+            self.rooms[line].prefetch(course.room, frames);
+        }
+    }
+
     /// Runs `input` through the network, from `offset` frames into the tick.
     pub fn process(&mut self, course: &Course, mut offset: usize, input: &[Frame]) {
         // Nothing comes back sooner than the shorter delay, so that many frames are independent.

@@ -12,8 +12,8 @@ use super::steering::Steering;
 use super::{Link, Memory, Reel, Scene};
 use crate::dsp::glide::Ramp;
 use crate::dsp::meters::peak;
-use crate::dsp::network::{Course, Network};
-use crate::dsp::{Frame, SILENCE};
+use crate::dsp::network::{Course, Network, Taps};
+use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 /// −140 dBFS. With no take and no live input, a network that stays quieter goes to sleep.
 const ASLEEP: f32 = 1e-7;
@@ -103,6 +103,15 @@ impl Looper {
         }
     }
 
+    /// Call at the start of a block. Among other plugins, the delay lines have left the cache.
+    pub fn prefetch(&self, frames: usize, scene: &Scene) {
+        self.network.prefetch(&self.tick.course, frames.min(TICK_FRAMES));
+        let closes_tick = self.tick.played_frames + frames >= TICK_FRAMES;
+        if closes_tick && self.steering.needs_energies(scene) {
+            self.unperturbed_network.prefetch(&self.tick.course, TICK_FRAMES);
+        }
+    }
+
     pub fn process(
         &mut self,
         input: &[Frame],
@@ -155,15 +164,13 @@ impl Looper {
         self.restorer.advance(frames);
         self.mixer.advance(frames);
         self.matrix.advance(frames);
-        self.measure(frames, scene);
         if self.memory.take.is_none() {
-            let Self { network, sounded_this_pass, .. } = self;
-            let taps = network.taps();
-            *sounded_this_pass |=
-                [&taps.y1, &taps.d1, &taps.d2].iter().any(|tap| peak(&tap[..frames]) > ASLEEP);
+            let Taps { y1, d1, d2 } = self.network.taps();
+            self.sounded_this_pass |= [y1, d1, d2].iter().any(|tap| peak(&tap[..frames]) > ASLEEP);
         } else if self.pass.is_whole() {
             self.rewriter.write(frames, self.network.taps(), &self.mixer, &self.pass, scene);
         }
+        self.measure(frames, scene);
         self.pass.position += frames;
 
         if self.steering.frames_left() == 0 {

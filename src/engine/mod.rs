@@ -158,6 +158,9 @@ impl Engine {
 
     /// Replaces the input with the output.
     pub fn process(&mut self, mut audio: &mut [Frame], link: &mut dyn Link) {
+        if self.player.is_sounding() {
+            self.player.looper().prefetch(audio.len(), &self.scene);
+        }
         while !audio.is_empty() {
             let frames = audio.len().min(TICK_FRAMES);
             admit_all(&audio[..frames], &mut self.input[..frames]);

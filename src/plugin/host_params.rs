@@ -10,7 +10,7 @@ use nice_plug::prelude::*;
 
 use super::{Shared, project};
 use crate::engine::Action;
-use crate::params::{Id, Kind, Scale, Values};
+use crate::params::{Id, Kind, Scale, Spec, Values};
 
 /// Made by [`filter_state`] for the same load, and never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
@@ -20,7 +20,7 @@ const TRIGGERS: [Id; 5] = [Id::Freeze, Id::Rewind, Id::Undo, Id::Clear, Id::Reco
 
 pub struct HostParams {
     params: Box<[HostParam]>,
-    presses: Arc<Presses>,
+    news: Arc<News>,
     pub(super) shared: Arc<Shared>,
 }
 
@@ -30,50 +30,61 @@ enum HostParam {
     Bool(BoolParam),
 }
 
-/// Rising edges, noted as they happen so that none is missed between two blocks.
+/// What the host has done since the last block, noted as it happens.
 #[derive(Default)]
-struct Presses {
-    /// One bit for each parameter.
-    waiting: AtomicU64,
-    loading: AtomicBool,
+struct News {
+    /// Spares most blocks a look at every parameter.
+    has_changed: AtomicBool,
+    /// Rising edges, one bit for each parameter, so that none is missed between two blocks.
+    presses: AtomicU64,
+    is_loading: AtomicBool,
+}
+
+impl News {
+    fn note_change(&self) {
+        self.has_changed.store(true, SeqCst);
+    }
+
+    fn note_trigger(&self, id: Id, on: bool) {
+        self.note_change();
+        let is_press = on && !self.is_loading.load(SeqCst);
+        self.presses.fetch_or(u64::from(is_press) << id as usize, SeqCst);
+    }
 }
 
 impl HostParam {
-    fn new(id: Id, presses: &Arc<Presses>) -> Self {
-        let (spec, kind) = (id.spec(), id.spec().kind);
+    fn new(id: Id, news: Arc<News>) -> Self {
+        let Spec { name, kind, default, .. } = *id.spec();
         let Scale { min, max, skew } = kind.scale();
         match kind {
             Kind::Trigger => {
-                let presses = presses.clone();
-                Self::Bool(BoolParam::new(spec.name, false).with_callback(Arc::new(move |on| {
-                    let is_press = on && !presses.loading.load(SeqCst);
-                    presses.waiting.fetch_or(u64::from(is_press) << id as usize, SeqCst);
-                })))
+                let callback = Arc::new(move |on| news.note_trigger(id, on));
+                Self::Bool(BoolParam::new(name, false).with_callback(callback))
             }
-            Kind::Switch if id == Id::Bypass => {
-                Self::Bool(BoolParam::new(spec.name, false).make_bypass())
+            Kind::Switch => {
+                let param = BoolParam::new(name, default > 0.0);
+                let param = param.with_callback(Arc::new(move |_| news.note_change()));
+                Self::Bool(if id == Id::Bypass { param.make_bypass() } else { param })
             }
-            Kind::Switch => Self::Bool(BoolParam::new(spec.name, spec.default > 0.0)),
-            Kind::Count { .. } | Kind::Choice(_) => Self::Int(
-                IntParam::new(
-                    spec.name,
-                    spec.default as i32,
-                    IntRange::Linear { min: min as i32, max: max as i32 },
+            Kind::Count { .. } | Kind::Choice(_) => {
+                let range = IntRange::Linear { min: min as i32, max: max as i32 };
+                let parse = move |text: &str| kind.parse(text).map(|value| value as i32);
+                Self::Int(
+                    IntParam::new(name, default as i32, range)
+                        .with_callback(Arc::new(move |_| news.note_change()))
+                        .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
+                        .with_string_to_value(Arc::new(parse)),
                 )
-                .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
-                .with_string_to_value(Arc::new(move |text| {
-                    kind.parse(text).map(|value| value as i32)
-                })),
-            ),
+            }
             _ => {
                 let range =
                     FloatRange::Skewed { min: min as f32, max: max as f32, factor: skew as f32 };
+                let parse = move |text: &str| kind.parse_typed(text).map(|value| value as f32);
                 Self::Float(
-                    FloatParam::new(spec.name, spec.default as f32, range)
+                    FloatParam::new(name, default as f32, range)
+                        .with_callback(Arc::new(move |_| news.note_change()))
                         .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
-                        .with_string_to_value(Arc::new(move |text| {
-                            kind.parse_typed(text).map(|value| value as f32)
-                        })),
+                        .with_string_to_value(Arc::new(parse)),
                 )
             }
         }
@@ -106,8 +117,8 @@ impl HostParam {
 
 impl HostParams {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
-        let presses = Arc::default();
-        Self { params: Id::ALL.map(|id| HostParam::new(id, &presses)).into(), presses, shared }
+        let news = Arc::<News>::default();
+        Self { params: Id::ALL.map(|id| HostParam::new(id, news.clone())).into(), news, shared }
     }
 
     /// As the user set them, before any modulation by the host.
@@ -121,18 +132,18 @@ impl HostParams {
     }
 
     pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
-        let waiting = self.presses.waiting.swap(0, SeqCst);
+        let waiting = self.news.presses.swap(0, SeqCst);
         let pressed = TRIGGERS.into_iter().filter(move |id| waiting >> *id as usize & 1 == 1);
         pressed.filter_map(|id| id.action(true))
     }
 
     /// A press that the host has not yet run must not fall on a take that was loaded after it.
     pub(super) fn forget_presses(&self) {
-        self.presses.waiting.store(0, SeqCst);
+        self.news.presses.store(0, SeqCst);
     }
 
     fn restore_triggers(&self, keys_on: &str) {
-        self.presses.loading.store(true, SeqCst);
+        self.news.is_loading.store(true, SeqCst);
         for (id, param) in Id::ALL.into_iter().zip(&self.params) {
             if let (Kind::Trigger, HostParam::Bool(param)) = (id.spec().kind, param) {
                 // SAFETY: This is the call that nice-plug makes for each parameter, at the same
@@ -144,7 +155,7 @@ impl HostParams {
                 };
             }
         }
-        self.presses.loading.store(false, SeqCst);
+        self.news.is_loading.store(false, SeqCst);
         self.forget_presses();
     }
 }
@@ -188,28 +199,30 @@ pub(super) fn filter_state(state: &mut PluginState) {
 
 /// The audio thread's copy of the values in force.
 pub(super) struct Reader {
-    seen: [f32; Id::ALL.len()],
+    /// None until the first look.
+    seen: [Option<f32>; Id::ALL.len()],
     values: Values,
 }
 
 impl Default for Reader {
     fn default() -> Self {
-        Self { seen: [f32::INFINITY; Id::ALL.len()], values: Values::default() }
+        Self { seen: [None; _], values: Values::default() }
     }
 }
 
 impl Reader {
-    /// Returns whether anything has changed.
+    /// Returns whether anything may have changed.
     pub fn refresh(&mut self, params: &HostParams) -> bool {
-        let mut changed = false;
+        if !params.news.has_changed.swap(false, SeqCst) && self.seen[0].is_some() {
+            return false;
+        }
         for ((id, param), seen) in Id::ALL.into_iter().zip(&params.params).zip(&mut self.seen) {
             let value = param.modulated();
-            if std::mem::replace(seen, value).to_bits() != value.to_bits() {
+            if seen.replace(value) != Some(value) {
                 self.values.set(id, value.into());
-                changed = true;
             }
         }
-        changed
+        true
     }
 
     pub fn values(&self) -> &Values {
