@@ -1,0 +1,70 @@
+//! The plugin with its worker, as a host runs it, fed with noise.
+
+use std::hint::black_box;
+
+use lethe::control::chance::{Chance, Seeded};
+use lethe::engine::Transport;
+use lethe::params::Id;
+use lethe::plugin::{Processor, Worker};
+
+use crate::measure::micros;
+
+pub const RATE_HZ: f64 = 48_000.0;
+pub const BLOCK_FRAMES: usize = 64;
+
+pub fn blocks_in(seconds: f64) -> usize {
+    (seconds * RATE_HZ / BLOCK_FRAMES as f64).round() as usize
+}
+
+pub struct Instance {
+    pub processor: Box<Processor>,
+    _worker: Worker,
+    noise: Seeded,
+    pub input_gain: f64,
+}
+
+impl Instance {
+    pub fn new(input_channels: usize) -> Self {
+        let (mut processor, chores) = Processor::new();
+        let worker = Worker::spawn(chores).expect("a thread");
+        processor.activate(RATE_HZ, input_channels).expect("a usual rate");
+        Self {
+            processor: Box::new(processor),
+            _worker: worker,
+            noise: Seeded::new(1),
+            input_gain: 0.2,
+        }
+    }
+
+    /// With a take, and two passes into its loop.
+    pub fn looping(take_seconds: f64, input_channels: usize) -> Self {
+        let mut instance = Self::new(input_channels);
+        instance.set(Id::BufDur, take_seconds);
+        instance.play(3.1 * take_seconds);
+        instance
+    }
+
+    pub fn set(&self, id: Id, value: f64) {
+        let params = self.processor.params();
+        // SAFETY: `params` is alive, and this is how nice-plug sets a parameter.
+        unsafe {
+            params
+                .pointer(id)
+                ._internal_set_normalized_value(id.spec().kind.scale().position(value) as f32)
+        };
+    }
+
+    pub fn block_micros(&mut self) -> f64 {
+        let mut sample = || (self.input_gain * self.noise.between(-1.0, 1.0)) as f32;
+        let [mut left, mut right]: [[f32; BLOCK_FRAMES]; 2] =
+            [(); 2].map(|()| std::array::from_fn(|_| sample()));
+        micros(|| {
+            self.processor.process(black_box(&mut [&mut left, &mut right]), Transport::default())
+        })
+    }
+
+    /// Each block's time, with no pause between them.
+    pub fn play(&mut self, seconds: f64) -> Vec<f64> {
+        (0..blocks_in(seconds)).map(|_| self.block_micros()).collect()
+    }
+}
