@@ -1,7 +1,6 @@
 //! What an open editor sees of the plugin.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -35,7 +34,7 @@ impl PluginDesk {
     pub fn new(params: Arc<HostParams>, host: GuiContext, home: Folder) -> Self {
         // Left over from the last time that a window was open.
         params.shared.monitor.lock().take_wet();
-        params.shared.watched.store(true, Ordering::Relaxed);
+        params.shared.set_watched(true);
         Self { params, host, home, gestures: Vec::new(), outcomes: mpsc::channel(), arriving: None }
     }
 
@@ -108,7 +107,7 @@ impl PluginDesk {
 
 impl Drop for PluginDesk {
     fn drop(&mut self) {
-        self.shared().watched.store(false, Ordering::Relaxed);
+        self.shared().set_watched(false);
         // A window that closes in the middle of a drag or a press lets go of it.
         while let Some(&id) = self.gestures.last() {
             if id.spec().kind == Kind::Trigger && id != Id::Record {

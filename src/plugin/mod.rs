@@ -14,7 +14,7 @@ mod wires;
 mod worker;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
@@ -35,9 +35,20 @@ struct Shared {
     vault: Mutex<Vault>,
     monitor: Mutex<Monitor>,
     warmer: Mutex<Option<Warmer>>,
-    /// Whether an editor is open.
+    /// Whether an editor is open and can be seen.
     watched: AtomicBool,
     repaint: RepaintNotifier,
+}
+
+impl Shared {
+    fn is_watched(&self) -> bool {
+        self.watched.load(Ordering::Relaxed)
+    }
+
+    fn set_watched(&self, is_watched: bool) {
+        let was_watched = self.watched.swap(is_watched, Ordering::Relaxed);
+        self.repaint.request_repaint_with(is_watched && !was_watched);
+    }
 }
 
 pub struct Lethe {

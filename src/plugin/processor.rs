@@ -1,7 +1,7 @@
 //! The audio thread's side of the plugin, apart from any plugin format.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
@@ -108,7 +108,7 @@ impl Processor {
 
     /// Processes one or two channels in place.
     pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
-        self.ends.link.watched = self.params.shared.watched.load(Ordering::Relaxed);
+        self.ends.link.watched = self.params.shared.is_watched();
         self.take_instructions(transport);
         let frames = channels.first().map_or(0, |channel| channel.len());
         let mut buffer = SILENT_TICK;

@@ -2,7 +2,6 @@
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::Shared;
@@ -56,7 +55,7 @@ impl Chores {
         let mut monitor = self.shared.monitor.lock();
         let live = monitor.live();
         let has_news = std::mem::replace(&mut self.shown, live) != live || monitor.has_notices();
-        let repaint = has_news && self.shared.watched.load(Ordering::Relaxed);
+        let repaint = has_news && self.shared.is_watched();
         self.shared.repaint.request_repaint_with(repaint);
         repaint
     }

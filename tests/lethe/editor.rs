@@ -133,6 +133,16 @@ fn the_four_displays_show_the_engines_own_values() {
 }
 
 #[test]
+fn no_old_score_is_shown_while_a_new_take_is_learned() {
+    let mut user = User::new(&[]);
+    user.play(&noise(1, 7.0));
+    assert_ne!(user.shown("D score"), "–");
+    user.click("Freeze");
+    user.play(&silence(0.5));
+    assert_eq!(user.shown("D score"), "–");
+}
+
+#[test]
 fn the_gauge_says_when_a_guard_acts() {
     let mut user = User::new(&[(Id::C22, 0.99), (Id::C23, 1.0), (Id::C32, 1.0)]);
     user.play(&noise(1, 2.0));

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, Window};
 use egui::pos2;
+use lethe::params::Id;
 
 use crate::support::screen::{Playing, Screen};
 
@@ -89,6 +90,27 @@ fn the_corner_and_the_zoom_ask_a_host_that_manages_its_children() {
     assert_eq!(least, Some(GuiSize { width: 1800, height: 1200 }));
     playing.close();
     assert_eq!(playing.size_when_reopened(&screen), zoomed);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_window_that_the_host_only_hides_draws_nothing_until_it_is_back() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    assert!(playing.open(&screen));
+    playing.until("the window", || screen.is_painted());
+    for is_hidden in [true, false] {
+        screen.set_hidden(is_hidden);
+        let mut automate = || {
+            for step in 0..10 {
+                playing.host.set(&[(Id::AmpFixed, 0.1 * f64::from(step))]);
+                playing.wait(0.05);
+            }
+        };
+        // It takes a moment to notice.
+        let settles = (0..20).any(|_| (screen.frames_drawn(&mut automate) == 0) == is_hidden);
+        assert!(settles, "hidden: {is_hidden}");
+    }
+    playing.close();
 }
 
 #[test]

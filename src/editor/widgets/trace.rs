@@ -21,18 +21,28 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// Newest first. The line breaks wherever a new take was being learned.
+    fn stretches(&self, history: &History) -> Vec<Vec<[f64; 2]>> {
+        let aged: Vec<_> = history.judgements.iter().rev().zip(0..).collect();
+        let point = |(judgement, age): &(&Judgement, u32)| {
+            Some([-f64::from(*age) / CYCLES_PER_SECOND, (self.pick)(judgement)?])
+        };
+        let judged = aged
+            .split(|(judgement, _)| judgement.score.is_none())
+            .filter(|cycles| !cycles.is_empty());
+        judged.map(|cycles| cycles.iter().filter_map(point).collect()).collect()
+    }
+
     pub fn show(&self, ui: &mut Ui, mut area: Rect, history: &History) {
-        let ages = history.judgements.iter().rev().zip(0..);
-        let points: Vec<[f64; 2]> = ages
-            .filter_map(|(judgement, age)| {
-                Some([-f64::from(age) / CYCLES_PER_SECOND, (self.pick)(judgement)?])
-            })
-            .collect();
-        let latest = points.first().map_or("–".into(), |[_, value]| format!("{value:.3}"));
+        let stretches = self.stretches(history);
+        let is_judging = history.judgements.back().is_some_and(|latest| latest.score.is_some());
+        let latest = stretches.first().and_then(|points| points.first()).filter(|_| is_judging);
+        let latest = latest.map_or("–".into(), |[_, value]| format!("{value:.3}"));
         layout::readout(ui, area.cut_top(18.0, 2.0), self.name, &latest, self.help);
 
-        let furthest = points
+        let furthest = stretches
             .iter()
+            .flatten()
             .map(|[_, value]| (value - self.centre).abs())
             .fold(self.least_reach, f64::max);
         let reach = (furthest * 10.0).ceil() / 10.0;
@@ -74,9 +84,14 @@ impl Trace {
                             .allow_hover(false),
                     );
                 }
-                plot.line(
-                    Line::new(self.name, points).color(self.colour).width(1.4).allow_hover(false),
-                );
+                for points in stretches {
+                    plot.line(
+                        Line::new(self.name, points)
+                            .color(self.colour)
+                            .width(1.4)
+                            .allow_hover(false),
+                    );
+                }
             })
         })
         .response

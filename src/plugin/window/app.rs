@@ -1,6 +1,8 @@
 //! What runs on the window's thread.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use egui::ViewportCommand;
 use nice_plug::context::gui::GuiContext;
@@ -15,14 +17,21 @@ use crate::editor::{SMALLEST_SIZE, View};
 use crate::plugin::background::Background;
 use crate::session::EditorSize;
 
+/// In Ardour, baseview's own attempt to resize can undo a request that is made at the same moment.
+const ASK_AGAIN_AFTER: Duration = Duration::from_millis(200);
+
 pub(super) struct App {
+    /// First, so that it has stopped by the time the view reports that nobody is watching.
+    _lookout: Option<Background>,
     view: View,
     geometry: Arc<Geometry>,
     /// None where the host need not be asked for a new size.
     host: Option<MainThreadWaker>,
     thread_token: Option<Token>,
+    has_drawn: Arc<AtomicBool>,
     zoom: f32,
-    until_first_frame: Option<Background>,
+    /// A size to ask for once more, and when.
+    reminder: Option<(EditorSize, Instant)>,
 }
 
 impl App {
@@ -32,13 +41,18 @@ impl App {
         host: Option<MainThreadWaker>,
         thread_token: Option<Token>,
     ) -> Self {
-        let zoom = geometry.remembered().zoom;
-        Self { view, geometry, host, thread_token, zoom, until_first_frame: None }
+        let (zoom, has_drawn) = (geometry.remembered().zoom, Arc::default());
+        Self { _lookout: None, view, geometry, host, thread_token, has_drawn, zoom, reminder: None }
+    }
+
+    fn resize(&mut self, size: EditorSize) {
+        self.ask_for(size);
+        self.reminder = Some((size, Instant::now() + ASK_AGAIN_AFTER));
     }
 
     /// The size is remembered even if the host refuses it. Ardour never shrinks a window below the
-    /// size that it opened at, and there the next opening makes up for it.
-    fn request(&self, size: EditorSize) {
+    /// size that it opened at, and there it takes effect when the project is next opened.
+    fn ask_for(&self, size: EditorSize) {
         self.geometry.remember(size);
         if let Some(host) = &self.host {
             self.geometry.request(size);
@@ -57,16 +71,22 @@ impl NiceEguiApp for App {
         self.thread_token.take().into_iter().for_each(Token::keep_until_thread_ends);
         #[cfg(target_os = "linux")]
         {
-            self.until_first_frame = super::first_frame::nudge(_frame.baseview_window());
+            let (has_drawn, shared) = (self.has_drawn.clone(), self.geometry.shared.clone());
+            self._lookout = super::lookout::post(_frame.baseview_window(), has_drawn, shared);
         }
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        drop(self.until_first_frame.take());
+        self.has_drawn.store(true, Ordering::Relaxed);
         ResizableWindow::new("lethe").min_size(SMALLEST_SIZE).show(ui, |ui| self.view.show(ui));
         if let Some(size) = size_dragged_to(ui.ctx()) {
-            self.request(EditorSize { width: size.x, height: size.y, zoom: self.zoom });
+            self.resize(EditorSize { width: size.x, height: size.y, zoom: self.zoom });
+        }
+        match self.reminder.take_if(|(_, due)| Instant::now() >= *due) {
+            Some((size, _)) => self.ask_for(size),
+            None if self.reminder.is_some() => ui.ctx().request_repaint_after(ASK_AGAIN_AFTER),
+            None => {}
         }
         // The space bar belongs to the host's transport, unless the user is typing.
         let typing = ui.ctx().egui_wants_keyboard_input();
@@ -82,7 +102,8 @@ impl NiceEguiApp for App {
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
         self.zoom = zoom;
-        self.request(EditorSize { zoom, ..self.geometry.remembered() });
+        self.resize(EditorSize { zoom, ..self.geometry.remembered() });
+        self.geometry.shared.repaint.request_repaint();
     }
 }
 

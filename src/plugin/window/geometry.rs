@@ -14,7 +14,7 @@ use crate::plugin::Shared;
 use crate::session::EditorSize;
 
 pub(super) struct Geometry {
-    shared: Arc<Shared>,
+    pub shared: Arc<Shared>,
     screen: Mutex<OnScreen>,
 }
 

@@ -40,6 +40,11 @@ impl Handle {
             window: OpenWindow { window, frame, _thread: thread },
         }
     }
+
+    fn repaint_if_seen(&self) {
+        let shared = &self.geometry.shared;
+        shared.repaint.request_repaint_with(shared.is_watched());
+    }
 }
 
 impl Drop for Handle {
@@ -76,10 +81,12 @@ impl EditorHandle for Handle {
     }
 
     fn show(&self, open: &OpenWindow) -> Outcome {
+        self.geometry.shared.set_watched(true);
         self.egui.show(&open.window)
     }
 
     fn hide(&self, open: &OpenWindow) -> Outcome {
+        self.geometry.shared.set_watched(false);
         self.egui.hide(&open.window)
     }
 
@@ -92,14 +99,14 @@ impl EditorHandle for Handle {
     }
 
     fn state_changed(&self) {
-        self.egui.state_changed();
+        self.repaint_if_seen();
     }
 
-    fn param_value_changed(&self, id: &str, position: f32) {
-        self.egui.param_value_changed(id, position);
+    fn param_value_changed(&self, _: &str, _: f32) {
+        self.repaint_if_seen();
     }
 
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.egui.param_modulation_changed(id, offset);
+    fn param_modulation_changed(&self, _: &str, _: f32) {
+        self.repaint_if_seen();
     }
 }

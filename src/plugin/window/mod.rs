@@ -1,11 +1,11 @@
 //! Puts the editor in the host's window, at the size that the project remembers.
 
 mod app;
-#[cfg(target_os = "linux")]
-mod first_frame;
 mod geometry;
 mod handle;
 mod host_frame;
+#[cfg(target_os = "linux")]
+mod lookout;
 mod residence;
 mod thread_watch;
 

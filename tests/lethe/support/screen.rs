@@ -9,6 +9,7 @@ use egui_kittest::kittest::Queryable;
 use lethe::dsp::Frame;
 use lethe::params::Id;
 use x11rb::connection::Connection;
+use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
     ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
 };
@@ -53,6 +54,25 @@ impl Screen {
         let redirect =
             ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
         self.connection.change_window_attributes(self.window, &redirect).unwrap().check().unwrap();
+    }
+
+    pub fn set_hidden(&self, is_hidden: bool) {
+        let (connection, window) = (&self.connection, self.window);
+        let request =
+            if is_hidden { connection.unmap_window(window) } else { connection.map_window(window) };
+        request.unwrap().check().unwrap();
+    }
+
+    /// The number of frames that the editor draws during `wait`.
+    pub fn frames_drawn(&self, wait: impl FnOnce()) -> usize {
+        let editor = self.connection.query_tree(self.window).unwrap().reply().unwrap().children[0];
+        let id = self.connection.generate_id().unwrap();
+        let select =
+            |mask| self.connection.present_select_input(id, editor, mask).unwrap().check().unwrap();
+        select(present::EventMask::COMPLETE_NOTIFY);
+        wait();
+        select(present::EventMask::NO_EVENT);
+        std::iter::from_fn(|| self.connection.poll_for_event().unwrap()).count()
     }
 
     pub fn is_empty(&self) -> bool {
