@@ -2,6 +2,7 @@
 //! for the system's file dialog.
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, Window};
 use egui::pos2;
@@ -84,12 +85,31 @@ fn the_corner_and_the_zoom_ask_a_host_that_manages_its_children() {
     let zoomed = GuiSize { width: 1900, height: 1240 };
     assert_eq!(playing.requested_size(), Some(zoomed));
     assert_eq!(playing.size(), GuiSize { width: 1000, height: 640 }, "until the host agrees");
+    screen.resize_editor(1010, 650);
+    playing.wait(0.5);
+    assert_eq!(playing.requested_size(), Some(zoomed), "the host's own size was sent back to it");
     playing.gui(|gui, plugin| gui.set_size(plugin, zoomed)).unwrap();
     assert_eq!(playing.size(), zoomed);
     let least = playing.gui(|gui, plugin| gui.adjust_size(plugin, GuiSize { width: 1, height: 1 }));
     assert_eq!(least, Some(GuiSize { width: 1800, height: 1200 }));
     playing.close();
     assert_eq!(playing.size_when_reopened(&screen), zoomed);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_size_that_the_host_refuses_is_given_up() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    playing
+        .host
+        .instance
+        .access_shared_handler(|host| host.refuses_sizes.store(true, Ordering::SeqCst));
+    assert!(playing.open(&screen));
+    playing.until("the window", || screen.is_painted());
+    playing.click_through(&["Zoom 100%", "200%"]);
+    assert_eq!(playing.requested_size(), Some(GuiSize { width: 2000, height: 1280 }));
+    assert_eq!(playing.size(), GuiSize { width: 1000, height: 640 });
+    playing.close();
 }
 
 #[test]

@@ -17,8 +17,8 @@ use crate::editor::{SMALLEST_SIZE, View};
 use crate::plugin::background::Background;
 use crate::session::EditorSize;
 
-/// In Ardour, baseview's own attempt to resize can undo a request that is made at the same moment.
-const ASK_AGAIN_AFTER: Duration = Duration::from_millis(200);
+/// A change of size this soon after a request is the host's answer, and not the user's wish.
+const ANSWER_TIME: Duration = Duration::from_secs(1);
 
 pub(super) struct App {
     /// First, so that it has stopped by the time the view reports that nobody is watching.
@@ -30,8 +30,7 @@ pub(super) struct App {
     thread_token: Option<Token>,
     has_drawn: Arc<AtomicBool>,
     zoom: f32,
-    /// A size to ask for once more, and when.
-    reminder: Option<(EditorSize, Instant)>,
+    asked_at: Option<Instant>,
 }
 
 impl App {
@@ -42,21 +41,17 @@ impl App {
         thread_token: Option<Token>,
     ) -> Self {
         let (zoom, has_drawn) = (geometry.remembered().zoom, Arc::default());
-        Self { _lookout: None, view, geometry, host, thread_token, has_drawn, zoom, reminder: None }
-    }
-
-    fn resize(&mut self, size: EditorSize) {
-        self.ask_for(size);
-        self.reminder = Some((size, Instant::now() + ASK_AGAIN_AFTER));
+        Self { _lookout: None, view, geometry, host, thread_token, has_drawn, zoom, asked_at: None }
     }
 
     /// The size is remembered even if the host refuses it. Ardour never shrinks a window below the
     /// size that it opened at, and there it takes effect when the project is next opened.
-    fn ask_for(&self, size: EditorSize) {
+    fn ask_for(&mut self, size: EditorSize) {
         self.geometry.remember(size);
         if let Some(host) = &self.host {
             self.geometry.request(size);
             host.wake();
+            self.asked_at = Some(Instant::now());
         }
     }
 }
@@ -81,12 +76,7 @@ impl NiceEguiApp for App {
         self.has_drawn.store(true, Ordering::Relaxed);
         ResizableWindow::new("lethe").min_size(SMALLEST_SIZE).show(ui, |ui| self.view.show(ui));
         if let Some(size) = size_dragged_to(ui.ctx()) {
-            self.resize(EditorSize { width: size.x, height: size.y, zoom: self.zoom });
-        }
-        match self.reminder.take_if(|(_, due)| Instant::now() >= *due) {
-            Some((size, _)) => self.ask_for(size),
-            None if self.reminder.is_some() => ui.ctx().request_repaint_after(ASK_AGAIN_AFTER),
-            None => {}
+            self.ask_for(EditorSize { width: size.x, height: size.y, zoom: self.zoom });
         }
         // The space bar belongs to the host's transport, unless the user is typing.
         let typing = ui.ctx().egui_wants_keyboard_input();
@@ -96,14 +86,15 @@ impl NiceEguiApp for App {
     /// Here the logical size is in the editor's points, and the scale includes the zoom.
     fn resized(&mut self, size: WindowSize) {
         self.geometry.note_open(size.physical, size.scale_factor / f64::from(self.zoom));
-        let (width, height) = size.logical.into();
-        self.geometry.remember(EditorSize { width, height, zoom: self.zoom });
+        if self.asked_at.is_none_or(|asked_at| asked_at.elapsed() > ANSWER_TIME) {
+            let (width, height) = size.logical.into();
+            self.geometry.remember(EditorSize { width, height, zoom: self.zoom });
+        }
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
         self.zoom = zoom;
-        self.resize(EditorSize { zoom, ..self.geometry.remembered() });
-        self.geometry.shared.repaint.request_repaint();
+        self.ask_for(EditorSize { zoom, ..self.geometry.remembered() });
     }
 }
 

@@ -54,9 +54,9 @@ impl Geometry {
     }
 
     /// With the screen's scale.
-    pub fn take_request(&self) -> Option<(Size, f64)> {
+    pub fn take_request(&self) -> Option<(NativeSize<u32>, f64)> {
         let mut screen = self.screen.lock();
-        Some((screen.request.take()?, screen.scale))
+        Some((NativeSize::from_size(screen.request.take()?, screen.scale), screen.scale))
     }
 
     pub fn note_open(&self, pixels: PhysicalSize<u32>, scale: f64) {

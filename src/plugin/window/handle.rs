@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use nice_plug::editor::dpi::NativeSize;
-use nice_plug::editor::{EditorHandle, HostCallbacks, SpawnedEditor};
+use nice_plug::editor::{EditorHandle, SpawnedEditor};
 use nice_plug::prelude::ParentWindowHandle;
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
@@ -20,7 +20,7 @@ pub struct Handle {
 
 pub struct OpenWindow {
     window: baseview::Window,
-    /// None in the standalone.
+    /// None unless it is in a host on X11.
     frame: Option<HostFrame>,
     /// After `window`, so that it is dropped later.
     _thread: Option<Watch>,
@@ -35,6 +35,7 @@ impl Handle {
     ) -> SpawnedEditor<Self> {
         let size = window.size();
         geometry.note_open(size.physical, size.scale_factor);
+        frame.iter().for_each(|frame| frame.size.set(geometry.native_size()));
         SpawnedEditor {
             handle: Self { egui: handle, geometry },
             window: OpenWindow { window, frame, _thread: thread },
@@ -59,11 +60,11 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
         self.egui.host_main_thread_callback(&open.window);
-        if let Some((mut frame, (size, scale))) =
-            open.frame.clone().zip(self.geometry.take_request())
+        if let Some((frame, (size, scale))) = open.frame.as_ref().zip(self.geometry.take_request())
+            && !frame.request(size, scale)
         {
-            // If the host refuses, the view scrolls or spreads to the size that it has.
-            frame.request_resize(size, scale).ok();
+            // The view then scrolls, or spreads, in the room that it has.
+            open.window.resize(frame.size.get()).ok();
         }
     }
 
@@ -91,6 +92,7 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, open: &OpenWindow) -> Outcome {
+        open.frame.iter().for_each(|frame| frame.size.set(size));
         self.egui.set_size(size, &open.window)
     }
 

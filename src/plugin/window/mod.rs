@@ -52,7 +52,7 @@ impl Editor for Window {
         wait_for_parent: bool,
         fallback_scale: Option<f64>,
         context: GuiContext,
-        host: Option<HostMethods>,
+        mut host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
         residence::stay_loaded();
         let EditorSize { width, height, zoom } = self.geometry.remembered();
@@ -60,15 +60,15 @@ impl Editor for Window {
         // This limit cannot change with the zoom. In a host, the handle applies one that does.
         let hint = smallest_at(if host.is_some() { SMALLEST_ZOOM } else { 1.0 });
         let settings = EguiNiceSettings::new().with_tile("Lethe").with_resize_hint(hint);
-        let frame = host.map(HostFrame::new);
+        let frame = host.take_if(|_| IS_X11).map(|host| HostFrame::new(host, self.size()));
 
         let desk = PluginDesk::new(self.params.clone(), context.clone(), Folder::of_user());
-        let waker = frame.as_ref().filter(|_| IS_X11).map(HostFrame::waker);
+        let waker = frame.as_ref().map(|frame| frame.waker.clone());
         let (watch, token) = IS_X11.then(thread_watch::new).unzip();
         let app = App::new(View::new(Box::new(desk)), self.geometry.clone(), waker, token);
         let editor = create_egui_editor(state, self.params.shared.repaint.clone(), settings, app)
             .ok_or("egui made no editor")?;
-        let host = frame.as_ref().map(HostFrame::methods);
+        let host = frame.as_ref().map(HostFrame::for_baseview).or(host);
         let spawned = editor.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
         Ok(Handle::around(spawned, frame, watch, self.geometry.clone()))
     }

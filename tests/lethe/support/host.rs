@@ -34,6 +34,7 @@ pub struct Requests {
     callback: AtomicBool,
     /// The last size that the plugin asked for.
     pub size: Mutex<Option<GuiSize>>,
+    pub refuses_sizes: AtomicBool,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -49,7 +50,11 @@ impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
         *self.size.lock().unwrap() = Some(size);
-        Ok(())
+        if self.refuses_sizes.load(Ordering::SeqCst) {
+            Err(HostError::Message("no room"))
+        } else {
+            Ok(())
+        }
     }
     fn request_show(&self) -> Result<(), HostError> {
         Ok(())

@@ -11,7 +11,8 @@ use lethe::params::Id;
 use x11rb::connection::Connection;
 use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
-    ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
+    ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask,
+    ImageFormat, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -65,7 +66,7 @@ impl Screen {
 
     /// The number of frames that the editor draws during `wait`.
     pub fn frames_drawn(&self, wait: impl FnOnce()) -> usize {
-        let editor = self.connection.query_tree(self.window).unwrap().reply().unwrap().children[0];
+        let editor = self.editor();
         let id = self.connection.generate_id().unwrap();
         let select =
             |mask| self.connection.present_select_input(id, editor, mask).unwrap().check().unwrap();
@@ -73,6 +74,16 @@ impl Screen {
         wait();
         select(present::EventMask::NO_EVENT);
         std::iter::from_fn(|| self.connection.poll_for_event().unwrap()).count()
+    }
+
+    /// As Ardour does, when it tells a child how large it really is.
+    pub fn resize_editor(&self, width: u32, height: u32) {
+        let size = ConfigureWindowAux::new().width(width).height(height);
+        self.connection.configure_window(self.editor(), &size).unwrap().check().unwrap();
+    }
+
+    fn editor(&self) -> u32 {
+        self.connection.query_tree(self.window).unwrap().reply().unwrap().children[0]
     }
 
     pub fn is_empty(&self) -> bool {
