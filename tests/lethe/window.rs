@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, Window};
 use egui::pos2;
+use lethe::dsp::Frame;
 use lethe::params::Id;
 
 use crate::support::screen::{Playing, Screen};
@@ -15,22 +16,21 @@ fn dialog_file() -> PathBuf {
     std::env::var_os("LETHE_TEST_DIALOG").unwrap().into()
 }
 
-/// Resident megabytes, threads and open files.
-fn usage() -> [usize; 3] {
+/// baseview 0.4 never frees a window's keyboard map. With Mesa's share that is 81 kB an opening.
+const FOREIGN_LEAK_KILOBYTES: usize = 88;
+
+/// Resident megabytes, allocated kilobytes, threads and open files, less what `kept` takes.
+fn usage(kept: &Vec<Frame>) -> [usize; 4] {
     let count = |folder: &str| std::fs::read_dir(folder).unwrap().count();
-    let pages: usize = std::fs::read_to_string("/proc/self/statm")
-        .unwrap()
-        .split(' ')
-        .nth(1)
-        .unwrap()
-        .parse()
-        .unwrap();
-    [pages / 256, count("/proc/self/task"), count("/proc/self/fd")]
+    let resident = memory_stats::memory_stats().unwrap().physical_mem - size_of_val(&kept[..]);
+    let heap = unsafe { libc::mallinfo2() };
+    let allocated = heap.uordblks + heap.hblkhd - kept.capacity() * size_of::<Frame>();
+    [resident >> 20, allocated >> 10, count("/proc/self/task"), count("/proc/self/fd")]
 }
 
 #[test]
 #[ignore = "needs a display"]
-fn opening_and_closing_100_times_neither_crashes_nor_leaks_nor_changes_a_sample() {
+fn opening_and_closing_100_times_changes_no_sample_and_leaks_only_what_baseview_does() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
     let dialog = dialog_file();
     let mut usages = Vec::new();
@@ -38,7 +38,7 @@ fn opening_and_closing_100_times_neither_crashes_nor_leaks_nor_changes_a_sample(
         assert!(playing.open(&screen));
         playing.until("the window", || screen.is_painted());
         if round == 3 {
-            playing.open_system_dialog();
+            playing.open_system_dialog(&screen);
             playing.until("the dialog", || dialog.exists());
         }
         playing.close();
@@ -46,15 +46,15 @@ fn opening_and_closing_100_times_neither_crashes_nor_leaks_nor_changes_a_sample(
         if round == 6 {
             std::fs::remove_file(&dialog).unwrap();
         }
-        let [megabytes, threads, files] = usage();
-        usages.push([megabytes - size_of_val(&playing.output[..]) / (1 << 20), threads, files]);
+        usages.push(usage(&playing.output));
     }
-    let least = |rounds: &[[usize; 3]]| {
-        [0, 1, 2].map(|kind| rounds.iter().map(|usage| usage[kind]).min().unwrap())
+    let least = |rounds: &[[usize; 4]]| {
+        [0, 1, 2, 3].map(|kind| rounds.iter().map(|usage| usage[kind]).min().unwrap())
     };
     let (early, late) = (least(&usages[20..30]), least(&usages[90..]));
-    println!("megabytes, threads and files: {early:?} after 20 openings, {late:?} after 90");
-    assert!(late[0] <= early[0] + 10 && late[1] <= early[1] && late[2] <= early[2]);
+    println!("MB, kB, threads and files: {early:?} after 20 openings, {late:?} after 90");
+    let allowed = [10, 70 * FOREIGN_LEAK_KILOBYTES, 0, 0];
+    assert!((0..4).all(|kind| late[kind] <= early[kind] + allowed[kind]));
     playing.assert_undisturbed();
 }
 
@@ -66,7 +66,6 @@ fn the_windows_size_is_kept_in_the_project() {
     playing.until("the window", || screen.is_painted());
     let size = GuiSize { width: 1130, height: 710 };
     playing.gui(|gui, plugin| gui.set_size(plugin, size)).unwrap();
-    playing.wait(1.0);
     playing.close();
     assert_eq!(playing.size_when_reopened(&screen), size);
 }
@@ -78,15 +77,15 @@ fn the_corner_and_the_zoom_ask_a_host_that_manages_its_children() {
     assert!(playing.open(&screen));
     playing.until("the window", || screen.is_painted());
     screen.manage_children();
-    playing.drag(pos2(995.0, 635.0), pos2(945.0, 615.0));
+    playing.drag(&screen, pos2(995.0, 635.0), pos2(945.0, 615.0));
     assert_eq!(playing.requested_size(), Some(GuiSize { width: 950, height: 620 }));
 
-    playing.click_through(&["Zoom 100%", "200%"]);
+    playing.click_through(&screen, &["Zoom 100%", "200%"]);
     let zoomed = GuiSize { width: 1900, height: 1240 };
     assert_eq!(playing.requested_size(), Some(zoomed));
     assert_eq!(playing.size(), GuiSize { width: 1000, height: 640 }, "until the host agrees");
     screen.resize_editor(1010, 650);
-    playing.wait(0.5);
+    playing.let_editor_react(&screen);
     assert_eq!(playing.requested_size(), Some(zoomed), "the host's own size was sent back to it");
     playing.gui(|gui, plugin| gui.set_size(plugin, zoomed)).unwrap();
     assert_eq!(playing.size(), zoomed);
@@ -106,7 +105,7 @@ fn a_size_that_the_host_refuses_is_given_up() {
         .access_shared_handler(|host| host.refuses_sizes.store(true, Ordering::SeqCst));
     assert!(playing.open(&screen));
     playing.until("the window", || screen.is_painted());
-    playing.click_through(&["Zoom 100%", "200%"]);
+    playing.click_through(&screen, &["Zoom 100%", "200%"]);
     assert_eq!(playing.requested_size(), Some(GuiSize { width: 2000, height: 1280 }));
     assert_eq!(playing.size(), GuiSize { width: 1000, height: 640 });
     playing.close();
@@ -120,14 +119,15 @@ fn a_window_that_the_host_only_hides_draws_nothing_until_it_is_back() {
     playing.until("the window", || screen.is_painted());
     for is_hidden in [true, false] {
         screen.set_hidden(is_hidden);
-        let mut automate = || {
+        let mut automate = |frames: &mut dyn FnMut() -> usize| {
             for step in 0..10 {
                 playing.host.set(&[(Id::AmpFixed, 0.1 * f64::from(step))]);
                 playing.wait(0.05);
             }
+            frames()
         };
         // It takes a moment to notice.
-        let settles = (0..20).any(|_| (screen.frames_drawn(&mut automate) == 0) == is_hidden);
+        let settles = (0..20).any(|_| (screen.counting_frames(&mut automate) == 0) == is_hidden);
         assert!(settles, "hidden: {is_hidden}");
     }
     playing.close();
@@ -139,7 +139,7 @@ fn a_file_dialog_may_outlast_the_last_instance() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
     assert!(playing.open(&screen));
     playing.until("the window", || screen.is_painted());
-    playing.open_system_dialog();
+    playing.open_system_dialog(&screen);
     playing.until("the dialog", || dialog_file().exists());
     playing.close();
     drop(playing);

@@ -37,7 +37,8 @@ impl Trace {
         let stretches = self.stretches(history);
         let is_judging = history.judgements.back().is_some_and(|latest| latest.score.is_some());
         let latest = stretches.first().and_then(|points| points.first()).filter(|_| is_judging);
-        let latest = latest.map_or("–".into(), |[_, value]| format!("{value:.3}"));
+        let latest = latest
+            .map_or("–".into(), |[_, value]| format!("{value:.3}").replace("-0.000", "0.000"));
         layout::readout(ui, area.cut_top(18.0, 2.0), self.name, &latest, self.help);
 
         let furthest = stretches

@@ -9,6 +9,7 @@ use egui_kittest::kittest::Queryable;
 use lethe::dsp::Frame;
 use lethe::params::Id;
 use x11rb::connection::Connection;
+use x11rb::protocol::Event;
 use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
     ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask,
@@ -64,16 +65,22 @@ impl Screen {
         request.unwrap().check().unwrap();
     }
 
-    /// The number of frames that the editor draws during `wait`.
-    pub fn frames_drawn(&self, wait: impl FnOnce()) -> usize {
-        let editor = self.editor();
-        let id = self.connection.generate_id().unwrap();
+    /// Runs `work` with a counter of the frames that the editor has drawn since it began.
+    pub fn counting_frames<R>(&self, work: impl FnOnce(&mut dyn FnMut() -> usize) -> R) -> R {
+        let (id, editor) = (self.connection.generate_id().unwrap(), self.editor());
         let select =
             |mask| self.connection.present_select_input(id, editor, mask).unwrap().check().unwrap();
+        let is_frame = |event: &Event| matches!(event, Event::PresentCompleteNotify(frame) if frame.event == id);
+        let mut frames = 0;
         select(present::EventMask::COMPLETE_NOTIFY);
-        wait();
+        let result = work(&mut || {
+            frames += std::iter::from_fn(|| self.connection.poll_for_event().unwrap())
+                .filter(is_frame)
+                .count();
+            frames
+        });
         select(present::EventMask::NO_EVENT);
-        std::iter::from_fn(|| self.connection.poll_for_event().unwrap()).count()
+        result
     }
 
     /// As Ardour does, when it tells a child how large it really is.
@@ -155,35 +162,40 @@ impl Playing {
     }
 
     /// The harness lays the editor out as the window does, and so knows where to click.
-    pub fn click_through(&mut self, labels: &[&str]) {
+    pub fn click_through(&mut self, screen: &Screen, labels: &[&str]) {
         let mut guide = User::new(&[]);
         for (index, label) in labels.iter().enumerate() {
-            self.point_at(guide.window.get_by_label(label).rect().center());
-            self.mouse("click 1");
+            self.point_at(screen, guide.window.get_by_label(label).rect().center());
+            self.mouse(screen, "click 1");
             if index + 1 < labels.len() {
                 guide.click(label);
             }
         }
     }
 
-    pub fn open_system_dialog(&mut self) {
-        self.click_through(&["Files", "Import session…", "Elsewhere…"]);
+    pub fn open_system_dialog(&mut self, screen: &Screen) {
+        self.click_through(screen, &["Files", "Import session…", "Elsewhere…"]);
     }
 
-    pub fn drag(&mut self, from: Pos2, to: Pos2) {
-        self.point_at(from);
-        self.mouse("mousedown 1");
-        self.point_at(to);
-        self.mouse("mouseup 1");
+    pub fn drag(&mut self, screen: &Screen, from: Pos2, to: Pos2) {
+        self.point_at(screen, from);
+        self.mouse(screen, "mousedown 1");
+        self.point_at(screen, to);
+        self.mouse(screen, "mouseup 1");
     }
 
-    fn point_at(&mut self, place: Pos2) {
-        self.mouse(&format!("mousemove {:.0} {:.0}", place.x, place.y));
+    fn point_at(&mut self, screen: &Screen, place: Pos2) {
+        self.mouse(screen, &format!("mousemove {:.0} {:.0}", place.x, place.y));
     }
 
-    fn mouse(&mut self, arguments: &str) {
+    fn mouse(&mut self, screen: &Screen, arguments: &str) {
         assert!(Command::new("xdotool").args(arguments.split(' ')).status().unwrap().success());
-        self.wait(0.5);
+        self.let_editor_react(screen);
+    }
+
+    /// The loop is playing, so frames keep coming, however slow the machine.
+    pub fn let_editor_react(&mut self, screen: &Screen) {
+        screen.counting_frames(|frames| self.until("a few frames", || frames() >= 12));
     }
 
     pub fn size(&mut self) -> GuiSize {
