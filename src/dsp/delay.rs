@@ -80,8 +80,9 @@ pub struct DelayLine {
 #[derive(Clone, Copy)]
 pub(super) struct Run<'a> {
     source: &'a [Frame],
-    delay: Ramp,
-    whole_frames: f32,
+    /// The sweep's own, and the whole frames that it has passed.
+    rest: Ramp,
+    extra_frames: f32,
 }
 
 impl Run<'_> {
@@ -90,13 +91,13 @@ impl Run<'_> {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.delay.step != 0.0
+        self.rest.step != 0.0
     }
 
     /// How far toward the older neighbour the head is.
     #[inline(always)]
     pub fn fraction<const N: usize>(&self, elapsed_frames: Lanes<N>) -> Lanes<N> {
-        self.delay.across(elapsed_frames) - Lanes::splat(self.whole_frames)
+        self.rest.across(elapsed_frames) - Lanes::splat(self.extra_frames)
     }
 
     #[inline(always)]
@@ -170,7 +171,7 @@ impl DelayLine {
         let extra_frames = delay.rest_at(frame) as u32;
         let source = self.since(delay.whole_frames + extra_frames as usize + 1 - wanted.start);
         let frames = delay.run_from(frame, extra_frames as f32, wanted.len().min(source.len() - 1));
-        Run { source: &source[..=frames], delay: delay.rest, whole_frames: extra_frames as f32 }
+        Run { source: &source[..=frames], rest: delay.rest, extra_frames: extra_frames as f32 }
     }
 
     /// From `frames_ago` to the end of the lap that it is in.

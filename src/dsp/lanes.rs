@@ -9,10 +9,10 @@ use std::ops::{Add, Mul, Sub};
 use super::Frame;
 
 /// The frames in one vector of AVX.
-pub(crate) const WIDTH: usize = 4;
+pub(super) const WIDTH: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Lanes<const FRAMES: usize = WIDTH>(pub [Frame; FRAMES]);
+pub(super) struct Lanes<const FRAMES: usize = WIDTH>(pub [Frame; FRAMES]);
 
 impl<const FRAMES: usize> Lanes<FRAMES> {
     pub const ZERO: Self = Self::splat(0.0);

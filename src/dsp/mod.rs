@@ -11,7 +11,7 @@ pub mod clip;
 pub mod dc_blocker;
 pub mod delay;
 pub mod glide;
-pub(crate) mod lanes;
+mod lanes;
 pub mod level;
 pub mod limiter;
 pub mod meters;

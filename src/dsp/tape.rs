@@ -174,8 +174,8 @@ impl Keeper {
     }
 }
 
-/// Atomics are copied one at a time. That goes twice as fast with all of a cache line's loads
-/// ahead of its stores.
+/// Atomics are copied one at a time. That is quicker with all of a cache line's loads ahead of its
+/// stores.
 const LINE_FRAMES: usize = 8;
 
 fn copy_out(cells: &[AtomicU64], frames: &mut [Frame]) {

@@ -27,7 +27,7 @@ use geometry::{Geometry, smallest_at};
 use handle::Handle;
 use host_frame::HostFrame;
 
-/// Only there does the window have a thread of its own, and need help to close and to resize.
+/// Only on X11 does the window have a thread of its own, and need help to close and to resize.
 const IS_X11: bool = cfg!(target_os = "linux");
 
 /// nice-plug-egui fixes its size before a project is loaded, so one of its editors is made afresh
