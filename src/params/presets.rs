@@ -1,4 +1,5 @@
-//! The factory presets. They hold no audio, so choosing one keeps the take.
+//! The factory presets. They hold no audio, so choosing one keeps the take. Those that do not
+//! play the loop hold it with `erosion`, so that browsing past them does not erase it.
 
 use super::{Id, Values};
 
@@ -43,13 +44,13 @@ pub static FACTORY: [Preset; 12] = [
     Preset {
         name: "live-resonator",
         description: "No loop: what you play rings in two short, slowly shifting delays",
-        changes: "autoCapture=off ampCircular=0 ampLive=1 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
+        changes: "autoCapture=off ampCircular=0 erosion=0 ampLive=1 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
                   room=880 explore=0.15 lagTime=6 c11=0 c21=0.3 c31=0.3 c22=0.93 c33=0.93 c23=0.02 c32=0.02",
     },
     Preset {
         name: "living-echo",
         description: "No loop: long stereo echoes of what you play, which wander like worn tape",
-        changes: "autoCapture=off ampCircular=0 ampLive=1 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
+        changes: "autoCapture=off ampCircular=0 erosion=0 ampLive=1 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
                   del1=0.3 del2=0.75 explore=0.3 lagTime=8 gUpdateEvery=40 c11=0 c22=0.35 c33=0.35 c23=0.35 c32=0.35",
     },
     Preset {

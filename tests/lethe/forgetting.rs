@@ -110,3 +110,14 @@ fn no_preset_falls_silent_or_leans_on_the_limiter_unless_it_is_meant_to_end() {
         assert!(limited < output.len() / 200, "{}: {limited} frames limited", preset.name);
     }
 }
+
+#[test]
+fn no_factory_preset_erases_a_loop_that_is_playing() {
+    for preset in &lethe::params::presets::FACTORY {
+        let mut rig = Rig::with_take(&phrase(1.0), &[]);
+        rig.listen(2.0);
+        Id::ALL.into_iter().for_each(|id| rig.set(id, preset.values().get(id)));
+        rig.listen(3.0);
+        assert!(rms_db(&rig.circular()) > rms_db(&phrase(1.0)) - 25.0, "{}", preset.name);
+    }
+}
