@@ -63,7 +63,7 @@ pub(super) struct Args {
     /// Write lethe_log.csv and lethe_archive.csv into this folder
     #[arg(long, value_name = "DIR")]
     pub log_dir: Option<PathBuf>,
-    /// Save where the render ended as a session
+    /// Save a session, as it stood at the start of the last pass
     #[arg(long, value_name = "OUT.lethe")]
     pub save_session: Option<PathBuf>,
     /// Draw a spectrogram above the controller's history

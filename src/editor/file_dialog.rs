@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Label, Modal, RichText, ScrollArea, TextEdit, Ui};
 
 use super::{Command, Desk, FileJob, theme};
@@ -124,32 +125,15 @@ fn choose(
             });
     });
 
-    let mut name = chosen_name.clone().unwrap_or_else(|| free_name(job, entries));
-    let mut is_entered = false;
-    if job.writes() {
-        ui.horizontal(|ui| {
-            let label = ui.label("Name");
-            let field = ui.add(
-                TextEdit::singleline(&mut name)
-                    .char_limit(LONGEST_NAME)
-                    .desired_width(f32::INFINITY),
-            );
-            let field = field.labelled_by(label.id);
-            is_entered =
-                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            if field.changed() {
-                *chosen_name = Some(name.clone());
-            }
-        });
-    }
+    let offer = free_name(job, entries);
+    let is_entered = job.writes() && name_field(ui, chosen_name, &offer);
     ui.horizontal(|ui| {
-        let name = name.trim();
-        if job.writes()
-            && (ui.add_enabled(!name.is_empty(), Button::new("Save").selected(true)).clicked()
-                || is_entered)
-            && !name.is_empty()
-        {
-            answer = file(destination(name, job, entries, desk.folder()));
+        let name = chosen_name.as_ref().unwrap_or(&offer).trim();
+        if job.writes() {
+            let save = ui.add_enabled(!name.is_empty(), Button::new("Save").selected(true));
+            if (save.clicked() || is_entered) && !name.is_empty() {
+                answer = file(destination(name, job, entries, desk.folder()));
+            }
         }
         if ui.button("Elsewhere…").on_hover_text("Use the system's file dialog").clicked() {
             answer = Some(Answer::Send(Command::Browse(job)));
@@ -159,6 +143,36 @@ fn choose(
         }
     });
     answer
+}
+
+/// Until it is touched it shows `offer`, selected, so that typing replaces that. Returns whether
+/// Enter was pressed.
+fn name_field(ui: &mut Ui, chosen: &mut Option<String>, offer: &str) -> bool {
+    let mut name = chosen.clone().unwrap_or_else(|| offer.into());
+    let row = ui.horizontal(|ui| {
+        let label = ui.label("Name");
+        let field =
+            TextEdit::singleline(&mut name).char_limit(LONGEST_NAME).desired_width(f32::INFINITY);
+        ui.add(field).labelled_by(label.id)
+    });
+    let field = row.inner;
+    if field.changed() || field.is_pointer_button_down_on() {
+        *chosen = Some(name);
+    } else if chosen.is_none()
+        && ui.memory(|memory| memory.focused().is_none())
+        && !field.lost_focus()
+    {
+        field.request_focus();
+    }
+    if chosen.is_none()
+        && let Some(mut state) = TextEdit::load_state(ui.ctx(), field.id)
+    {
+        state
+            .cursor
+            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(offer.len()))));
+        state.store(ui.ctx(), field.id);
+    }
+    field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
 }
 
 /// The listed file of that name, however it is spelt on disk, or else a new one.

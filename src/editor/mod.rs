@@ -97,7 +97,7 @@ impl View {
 
         let size = ui.available_size().max(SMALLEST_SIZE);
         ui.painter().rect_filled(ui.clip_rect(), 0, theme::BACKGROUND);
-        // It scrolls only if a host has made a zoomed window smaller than its contents.
+        // It scrolls only if the window has been made smaller than its contents.
         ScrollArea::both().auto_shrink(false).show(ui, |ui| {
             let (_, area) = ui.allocate_space(size);
             self.show_pages(ui, area, &telemetry);

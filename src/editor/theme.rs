@@ -39,6 +39,7 @@ pub fn install(context: &Context) {
         }
         style.spacing.button_padding = vec2(10.0, 5.0);
         style.spacing.item_spacing = vec2(6.0, 6.0);
+        style.spacing.scroll.dormant_handle_opacity = 0.7;
         style.spacing.tooltip_width = 300.0;
         style.interaction.selectable_labels = false;
 

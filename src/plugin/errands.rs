@@ -144,6 +144,8 @@ pub(super) fn reveal(home: &Folder) -> Result<Outcome, FileError> {
 
 /// Blocks for as long as the system's dialog is open.
 pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcome {
+    // The dialog starts there. If it cannot be made, the dialog picks another place.
+    fs::create_dir_all(&home.0).ok();
     let extensions = job.extensions();
     let both_cases: Vec<String> =
         extensions.iter().flat_map(|text| [text.to_string(), text.to_uppercase()]).collect();

@@ -36,6 +36,15 @@ fn a_session_is_saved_by_mouse_alone_and_not_replaced_unasked() {
 }
 
 #[test]
+fn typing_replaces_the_name_that_is_offered() {
+    let mut user = User::with_take();
+    user.click("Save…");
+    user.type_in("Riff v1.2.lethe");
+    user.wait_for("Saved Riff v1.2.lethe");
+    assert!(user.home.path("Riff v1.2.lethe").exists());
+}
+
+#[test]
 fn the_plugin_and_the_command_play_each_others_sessions() {
     let mut user = User::new(&[(Id::Room, 233.0)]);
     user.play(&phrase(1.0).repeat(6));

@@ -57,8 +57,8 @@ impl Editor for Window {
         residence::stay_loaded();
         let EditorSize { width, height, zoom } = self.geometry.remembered();
         let state = EguiEditorState::from_size(LogicalSize::new(width, height), zoom);
-        // This limit cannot change with the zoom. In a host, the handle applies one that does.
-        let hint = smallest_at(if host.is_some() { SMALLEST_ZOOM } else { 1.0 });
+        // This limit cannot change with the zoom. The corner and the handle apply one that does.
+        let hint = smallest_at(SMALLEST_ZOOM);
         let settings = EguiNiceSettings::new().with_tile("Lethe").with_resize_hint(hint);
         let frame = host.take_if(|_| IS_X11).map(|host| HostFrame::new(host, self.size()));
 
