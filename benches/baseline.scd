@@ -3,8 +3,8 @@
 //
 //     sclang baseline.scd TAKE.wav SECONDS audio|control SCORE.osc
 //
-// writes a score for `scsynth -N`. The eleven values glide to new targets once a second: sample by
-// sample at `audio` rate, as Lethe's do, or once a block at `control` rate, which is cheaper.
+// writes a score for `scsynth -N`. The eleven values glide to new targets once a second: as signals
+// at `audio` rate, or at `control` rate, which is cheaper.
 var takePath, seconds, rate, scorePath, start, definition, changes;
 #takePath, seconds, rate, scorePath = thisProcess.argv;
 start = [0.5, 0.2, 0.2, 0.5, 0.6, 0.1, 0.5, 0.2, 0.6, 0.0505, 0.0505];

@@ -143,8 +143,10 @@ fn a_file_dialog_may_outlast_the_last_instance() {
     playing.until("the dialog", || dialog_file().exists());
     playing.close();
     drop(playing);
-    let library = std::env::var("LETHE_CLAP").unwrap();
-    assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains(&library));
+    let library = std::fs::canonicalize(std::env::var("LETHE_CLAP").unwrap()).unwrap();
+    assert!(
+        std::fs::read_to_string("/proc/self/maps").unwrap().contains(library.to_str().unwrap())
+    );
     std::fs::remove_file(dialog_file()).unwrap();
     // Its thread returns into the library.
     std::thread::sleep(std::time::Duration::from_secs(1));
