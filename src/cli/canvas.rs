@@ -7,6 +7,8 @@ use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
+use crate::params::rounded;
+
 pub(super) type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 pub(super) type Chart<'a, 'b> =
     ChartContext<'a, BitMapBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
@@ -70,8 +72,7 @@ pub(super) fn chart<'a, 'b>(
     let mut chart = bare_chart(area, x, y, titles[0])?;
     let mut mesh = chart.configure_mesh();
     mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.08)).label_style(FONT).y_labels(5);
-    // Rounded, and never "-0".
-    mesh.y_label_formatter(&|value| ((value * 1e6).round() / 1e6 + 0.0).to_string());
+    mesh.y_label_formatter(&|value| rounded(*value, 6).to_string());
     mesh.x_desc(titles[0]).y_desc(titles[1]).draw()?;
     Ok(chart)
 }

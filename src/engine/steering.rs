@@ -103,6 +103,7 @@ impl Steering {
         }
     }
 
+    /// Rare, so kept out of the code that runs every tick.
     #[inline(never)]
     pub fn end_cycle(
         &mut self,

@@ -177,7 +177,7 @@ fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
 }
 
 /// Never negative zero.
-fn rounded(value: f64, decimals: usize) -> f64 {
+pub(crate) fn rounded(value: f64, decimals: usize) -> f64 {
     let factor = 10f64.powi(decimals as i32);
     (value * factor).round() / factor + 0.0
 }

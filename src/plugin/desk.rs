@@ -94,14 +94,14 @@ impl PluginDesk {
     }
 
     fn play_import_when_ready(&mut self) -> Option<Event> {
-        let current = self.values();
-        let is_ready = |(import, deadline): &mut (Box<Import>, Instant)| {
-            import.values.is_none_or(|values| current.differences_from(&values).next().is_none())
-                || Instant::now() > *deadline
-        };
-        let ready = self.arriving.take_if(is_ready);
-        self.shared().repaint.request_repaint_with(self.arriving.is_some());
-        self.play(*ready?.0)
+        let (import, deadline) = self.arriving.as_ref()?;
+        let is_back = |values: Values| self.values().differences_from(&values).next().is_none();
+        if !import.values.is_none_or(is_back) && Instant::now() <= *deadline {
+            self.shared().repaint.request_repaint();
+            return None;
+        }
+        let (import, _) = self.arriving.take()?;
+        self.play(*import)
     }
 }
 

@@ -64,7 +64,8 @@ impl Monitor {
         self.log.is_some()
     }
 
-    /// With the folder that they are for.
+    /// With the folder that they are for. It gathers even with no log, which keeps the history
+    /// current while the window is closed.
     pub fn take_unlogged(&mut self) -> Option<(PathBuf, Vec<LogRow>)> {
         self.gather();
         self.log.as_mut().map(|log| (log.folder.clone(), std::mem::take(&mut log.rows)))

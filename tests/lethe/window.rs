@@ -35,8 +35,7 @@ fn opening_and_closing_100_times_changes_no_sample_and_leaks_only_what_baseview_
     let dialog = dialog_file();
     let mut usages = Vec::new();
     for round in 0..100 {
-        assert!(playing.open(&screen));
-        playing.until("the window", || screen.is_painted());
+        playing.open_until_painted(&screen);
         if round == 3 {
             playing.open_system_dialog(&screen);
             playing.until("the dialog", || dialog.exists());
@@ -62,8 +61,7 @@ fn opening_and_closing_100_times_changes_no_sample_and_leaks_only_what_baseview_
 #[ignore = "needs a display"]
 fn the_windows_size_is_kept_in_the_project() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
-    assert!(playing.open(&screen));
-    playing.until("the window", || screen.is_painted());
+    playing.open_until_painted(&screen);
     let size = GuiSize { width: 1130, height: 710 };
     playing.gui(|gui, plugin| gui.set_size(plugin, size)).unwrap();
     playing.close();
@@ -74,8 +72,7 @@ fn the_windows_size_is_kept_in_the_project() {
 #[ignore = "needs a display"]
 fn the_corner_and_the_zoom_ask_a_host_that_manages_its_children() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
-    assert!(playing.open(&screen));
-    playing.until("the window", || screen.is_painted());
+    playing.open_until_painted(&screen);
     screen.manage_children();
     playing.drag(&screen, pos2(995.0, 635.0), pos2(945.0, 615.0));
     assert_eq!(playing.requested_size(), Some(GuiSize { width: 950, height: 620 }));
@@ -103,8 +100,7 @@ fn a_size_that_the_host_refuses_is_given_up() {
         .host
         .instance
         .access_shared_handler(|host| host.refuses_sizes.store(true, Ordering::SeqCst));
-    assert!(playing.open(&screen));
-    playing.until("the window", || screen.is_painted());
+    playing.open_until_painted(&screen);
     playing.click_through(&screen, &["Zoom 100%", "200%"]);
     assert_eq!(playing.requested_size(), Some(GuiSize { width: 2000, height: 1280 }));
     assert_eq!(playing.size(), GuiSize { width: 1000, height: 640 });
@@ -115,8 +111,7 @@ fn a_size_that_the_host_refuses_is_given_up() {
 #[ignore = "needs a display"]
 fn a_window_that_the_host_only_hides_draws_nothing_until_it_is_back() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
-    assert!(playing.open(&screen));
-    playing.until("the window", || screen.is_painted());
+    playing.open_until_painted(&screen);
     for is_hidden in [true, false] {
         screen.set_hidden(is_hidden);
         let mut automate = |frames: &mut dyn FnMut() -> usize| {
@@ -137,8 +132,7 @@ fn a_window_that_the_host_only_hides_draws_nothing_until_it_is_back() {
 #[ignore = "needs a display"]
 fn a_file_dialog_may_outlast_the_last_instance() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
-    assert!(playing.open(&screen));
-    playing.until("the window", || screen.is_painted());
+    playing.open_until_painted(&screen);
     playing.open_system_dialog(&screen);
     playing.until("the dialog", || dialog_file().exists());
     playing.close();

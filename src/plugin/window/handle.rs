@@ -35,6 +35,7 @@ impl Handle {
     ) -> SpawnedEditor<Self> {
         let size = window.size();
         geometry.note_open(size.physical, size.scale_factor);
+        // The display's scale was not known until now.
         frame.iter().for_each(|frame| frame.size.set(geometry.native_size()));
         SpawnedEditor {
             handle: Self { egui: handle, geometry },

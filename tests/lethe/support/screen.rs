@@ -89,12 +89,16 @@ impl Screen {
         self.connection.configure_window(self.editor(), &size).unwrap().check().unwrap();
     }
 
+    fn children(&self) -> Vec<u32> {
+        self.connection.query_tree(self.window).unwrap().reply().unwrap().children
+    }
+
     fn editor(&self) -> u32 {
-        self.connection.query_tree(self.window).unwrap().reply().unwrap().children[0]
+        self.children()[0]
     }
 
     pub fn is_empty(&self) -> bool {
-        self.connection.query_tree(self.window).unwrap().reply().unwrap().children.is_empty()
+        self.children().is_empty()
     }
 
     pub fn is_painted(&self) -> bool {
@@ -150,6 +154,11 @@ impl Playing {
                     .is_ok()
                 && gui.show(plugin).is_ok()
         })
+    }
+
+    pub fn open_until_painted(&mut self, screen: &Screen) {
+        assert!(self.open(screen));
+        self.until("the window", || screen.is_painted());
     }
 
     pub fn close(&mut self) {
