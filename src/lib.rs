@@ -9,6 +9,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | [`cli`], [`plugin`] | the two front ends |
+//! | [`experiment`] | the research harness |
 //! | [`editor`] | views of telemetry, and commands |
 //! | [`params`] | the one table of parameters, and the factory presets |
 //! | [`session`], [`io`] | the stored format; audio files and logs |
@@ -16,8 +17,11 @@
 //! | [`control`] | the controller and its two models |
 //! | [`dsp`] | signal processing |
 //!
+//! The `plugin` feature brings the plugin and its editor, and `cli` the command and the experiment.
+//! Both are on by default.
+//!
 //! ```
-//! use lethe::engine::{Engine, Unlinked};
+//! use lethe::engine::{Engine, NoHooks};
 //! use lethe::params::{Id, Values};
 //!
 //! let values = Values::default().with(&[(Id::BufDur, 0.5)]);
@@ -28,17 +32,25 @@
 //! for (index, frame) in audio[..24_000].iter_mut().enumerate() {
 //!     *frame = [0.2 * (index as f32 / 20.0).sin(); 2];
 //! }
-//! engine.process(&mut audio, &mut Unlinked);
+//! engine.process(&mut audio, &mut NoHooks);
 //! assert!(audio[72_000..].iter().any(|frame| frame[0].abs() > 0.01));
 //! # Ok::<(), lethe::engine::StartError>(())
 //! ```
 
+mod aliases;
+#[cfg(feature = "cli")]
 pub mod cli;
 pub mod control;
 pub mod dsp;
+#[cfg(feature = "plugin")]
 pub mod editor;
 pub mod engine;
+#[cfg(feature = "cli")]
+pub mod experiment;
 pub mod io;
 pub mod params;
+#[cfg(feature = "plugin")]
 pub mod plugin;
+#[cfg(feature = "cli")]
+mod report;
 pub mod session;

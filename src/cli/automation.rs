@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::{Engine, Link};
+use crate::engine::{Engine, Hooks};
 use crate::params::{Id, Values};
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ impl Automation {
     }
 
     /// Makes the changes that are due at `frame`, and returns the frame of the next one.
-    pub fn apply(&mut self, frame: u64, engine: &mut Engine, link: &mut dyn Link) -> u64 {
+    pub fn apply(&mut self, frame: u64, engine: &mut Engine, hooks: &mut dyn Hooks) -> u64 {
         let mut actions = Vec::new();
         while let Some((_, Change { id, value, .. })) =
             self.changes.pop_front_if(|(due, _)| *due <= frame)
@@ -52,9 +52,9 @@ impl Automation {
             let is_edge = id != Id::Record || self.values.get(id) != value;
             actions.extend(id.action(value > 0.0).filter(|_| is_edge));
             self.values.set(id, value);
-            engine.set_settings(&self.values.settings(), link);
+            engine.set_settings(&self.values.settings(), hooks);
         }
-        actions.into_iter().for_each(|action| engine.act(action, link));
+        actions.into_iter().for_each(|action| engine.act(action, hooks));
         self.changes.front().map_or(u64::MAX, |(due, _)| *due)
     }
 }

@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use super::render;
 use crate::dsp::SILENCE;
-use crate::dsp::clip::Clip;
 use crate::dsp::tape::Tape;
-use crate::engine::Memory;
+use crate::dsp::tape::clip::Clip;
+use crate::engine::LoopState;
 use crate::session::Session;
 
 const RATE_HZ: f64 = 48_000.0;
@@ -50,9 +50,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
         block_size: render::DEFAULT_BLOCK_FRAMES,
         ..Default::default()
     };
-    let memory = Memory::of_take(Tape::from_clip(&phrase()), None);
+    let memory = LoopState::of_take(Tape::from_clip(&phrase()), None);
     render::render(&render, Session { memory, ..Session::default() })?;
-    super::print(&format!("Wrote {} and {}\n", args.output.display(), picture.display()))
+    crate::report::print(&format!("Wrote {} and {}\n", args.output.display(), picture.display()))
 }
 
 fn phrase() -> Clip {

@@ -6,8 +6,8 @@ use anyhow::Result;
 use rubato::Resampler;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 
-use crate::dsp::clip::resampler;
 use crate::dsp::level::admit;
+use crate::dsp::tape::clip::resampler;
 use crate::dsp::{Frame, SILENCE};
 use crate::io::InFile;
 use crate::io::audio::{self, Source, Warning};

@@ -1,9 +1,7 @@
 //! The `lethe` command.
 
 mod automation;
-mod canvas;
 mod demo;
-pub mod experiment;
 mod inspect;
 mod live;
 mod overlaps;
@@ -11,15 +9,16 @@ mod plot;
 mod records;
 mod render;
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
-use indicatif::{ProgressBar, ProgressStyle};
 
+#[doc(hidden)]
+pub use crate::experiment;
 use crate::params::{manual, presets};
+use crate::report::print;
 
 /// A looper that forgets: a take dissolves through a feedback network that a controller reshapes.
 #[derive(Parser)]
@@ -77,22 +76,4 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Inspect { session } => print(&inspect::describe(&session)?),
     }
-}
-
-/// A reader that stops early, such as `head`, is no error.
-fn print(text: &str) -> Result<()> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-/// Drawn only on a terminal.
-fn progress_bar(label: &'static str, steps: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg:12} {wide_bar} {percent:>3}% {eta:>4}")
-        .expect("a fixed template");
-    ProgressBar::new(steps)
-        .with_style(style)
-        .with_message(label)
-        .with_finish(indicatif::ProgressFinish::AndClear)
 }

@@ -5,16 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use super::render::Args;
-use crate::io::log;
-
-pub(super) fn refuse(args: &Args) -> Result<()> {
-    let logs = args.log_dir.iter().flat_map(|folder| log::FILE_NAMES.map(|name| folder.join(name)));
-    let named = [Some(&args.output), args.save_session.as_ref(), args.plot.as_ref()];
-    let outputs: Vec<PathBuf> = named.into_iter().flatten().cloned().chain(logs).collect();
+pub(super) fn refuse(inputs: &[PathBuf], outputs: &[PathBuf]) -> Result<()> {
     for (index, output) in outputs.iter().enumerate() {
         let is_same = |other: &PathBuf| resolved(other) == resolved(output);
-        if [&args.take, &args.session, &args.live].into_iter().flatten().any(is_same) {
+        if inputs.iter().any(is_same) {
             bail!(
                 "{}: it is an input, and would be replaced; choose another name",
                 output.display()

@@ -4,13 +4,13 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::canvas::{self, AXIS_PIXELS, Area, COLOURS, FONT, GREY, MARGIN_PIXELS};
-use crate::control::genome::{self, NAMES};
+use crate::control::coefficients::{self, NAMES};
 use crate::control::{CYCLES_PER_SECOND, Step};
 use crate::dsp::Frame;
 use crate::dsp::spectrum::{self, Spectrum};
 use crate::dsp::stability::{LIMIT, spectral_radius};
 use crate::engine::Report;
+use crate::report::canvas::{self, AXIS_PIXELS, Area, COLOURS, FONT, GREY, MARGIN_PIXELS};
 
 const WIDTH: u32 = 1400;
 const COLUMNS: u64 = (WIDTH - AXIS_PIXELS - 3 * MARGIN_PIXELS) as u64;
@@ -86,7 +86,8 @@ impl Plot {
             self.draw_spectrogram(&areas[0])?;
             self.draw_measure(&areas[1], "D score", 0.5, 0.1, |point| point.step.judgement.score)?;
             self.draw_measure(&areas[2], "Reward", 0.0, 0.01, |point| point.last_reward)?;
-            let radius = |point: &Point| Some(spectral_radius(&genome::matrix(&point.step.target)));
+            let radius =
+                |point: &Point| Some(spectral_radius(&coefficients::matrix(&point.step.target)));
             self.draw_measure(&areas[3], "ρ", LIMIT, 0.01, radius)?;
             self.draw_coefficients(&areas[4])
         })
@@ -130,14 +131,14 @@ impl Plot {
 
     fn draw_coefficients(&self, area: &Area) -> Result<()> {
         let span = canvas::span(
-            self.points.iter().flat_map(|point| genome::matrix(&point.step.base)),
+            self.points.iter().flat_map(|point| coefficients::matrix(&point.step.base)),
             0.0..0.7,
         );
         let mut chart =
             canvas::chart(area, 0.0..self.seconds, span, ["Seconds", "Base coefficients"])?;
-        for (gene, colour) in COLOURS.into_iter().enumerate() {
-            let points = self.points.iter().map(|point| (point.seconds, point.step.base[gene]));
-            canvas::line(&mut chart, points, colour, NAMES[gene])?;
+        for (index, colour) in COLOURS.into_iter().enumerate() {
+            let points = self.points.iter().map(|point| (point.seconds, point.step.base[index]));
+            canvas::line(&mut chart, points, colour, NAMES[index])?;
         }
         canvas::legend(&mut chart, SeriesLabelPosition::MiddleLeft)
     }

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::plot::Plot;
 use crate::control::archive::Archive;
-use crate::engine::{Link, Report};
+use crate::engine::{Hooks, Report};
 use crate::io::InFile;
 use crate::io::log::{FILE_NAMES, Log};
 use crate::io::staged::StagedFile;
@@ -42,7 +42,7 @@ impl StagedLog {
     }
 }
 
-impl Link for Records {
+impl Hooks for Records {
     fn report(&mut self, report: &Report, archive: &Archive) {
         if let Some(StagedLog { log, result: result @ Ok(()), .. }) = &mut self.log {
             let archive = report.step.judgement.archive_changed.then_some(archive.slots());

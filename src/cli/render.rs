@@ -15,9 +15,9 @@ use super::plot::Plot;
 use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
-use crate::engine::{Engine, Memory, Origin};
+use crate::engine::{Engine, LoopState, Origin};
 use crate::io::staged::StagedFile;
-use crate::io::{InFile, audio, wav_writer};
+use crate::io::{InFile, audio, log, wav_writer};
 use crate::params::presets::Preset;
 use crate::params::{Id, Kind, Values};
 use crate::session::Session;
@@ -71,12 +71,25 @@ pub(super) struct Args {
     pub plot: Option<PathBuf>,
 }
 
+impl Args {
+    fn inputs(&self) -> Vec<PathBuf> {
+        [&self.take, &self.session, &self.live].into_iter().flatten().cloned().collect()
+    }
+
+    fn outputs(&self) -> Vec<PathBuf> {
+        let logs =
+            self.log_dir.iter().flat_map(|folder| log::FILE_NAMES.map(|name| folder.join(name)));
+        let named = [Some(&self.output), self.save_session.as_ref(), self.plot.as_ref()];
+        named.into_iter().flatten().cloned().chain(logs).collect()
+    }
+}
+
 pub(super) fn run(args: &Args) -> Result<()> {
     let mut session = args.session.as_deref().map(Session::open).transpose()?.unwrap_or_default();
     if let Some(path) = &args.take {
         let (clip, warning) = audio::read_take(path)?;
         warning.inspect(|warning| eprintln!("warning: {}: {warning}", path.display()));
-        session.memory = Memory::of_take(Tape::from_clip(&clip), None);
+        session.memory = LoopState::of_take(Tape::from_clip(&clip), None);
     }
     render(args, session)
 }
@@ -99,7 +112,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     let total_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
 
     // Every output is opened first, so that a bad path costs no rendering.
-    overlaps::refuse(args)?;
+    overlaps::refuse(&args.inputs(), &args.outputs())?;
     let is_interrupted = interruption()?;
     let mut records = Records {
         log: args.log_dir.as_deref().map(StagedLog::create).transpose()?,
@@ -111,7 +124,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
 
     wav_writer::write_header(&mut wav, 2, rate_hz, total_frames).in_file(&args.output)?;
     engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
-    let progress = super::progress_bar("Rendering", total_frames);
+    let progress = crate::report::progress_bar("Rendering", total_frames);
     let mut buffer = vec![SILENCE; args.block_size as usize];
     let mut frame = 0;
     while frame < total_frames && !records.log.as_ref().is_some_and(StagedLog::has_failed) {

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use educe::Educe;
 use serde::{Deserialize, Serialize};
 
-use super::chance::Chance;
+use super::random::RandomSource;
 use super::{FEATURES, Features};
 
 pub const MOST_SLOTS: usize = 600;
@@ -39,11 +39,11 @@ impl Archive {
         }
     }
 
-    pub(super) fn pick(&self, chance: &mut impl Chance) -> Option<Features> {
+    pub(super) fn pick(&self, random: &mut impl RandomSource) -> Option<Features> {
         if self.slots.len() < FEWEST_SLOTS {
             return None;
         }
-        self.slots.get(chance.slot(self.slots.len())).map(|slot| slot.map(f64::from))
+        self.slots.get(random.slot(self.slots.len())).map(|slot| slot.map(f64::from))
     }
 
     pub(super) fn features(&self) -> impl Iterator<Item = Features> {

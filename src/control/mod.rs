@@ -7,16 +7,14 @@
 //! private, changes the file format.
 
 mod anchor;
-mod anchor_features;
 pub mod archive;
-pub mod chance;
+pub mod coefficients;
 mod coupling;
 pub mod discriminator;
 mod generator;
-pub mod genome;
 mod measurement;
 mod paper;
-mod paper_features;
+pub mod random;
 mod settings;
 
 use educe::Educe;
@@ -24,11 +22,14 @@ use serde::{Deserialize, Serialize};
 
 use anchor::AnchorModel;
 use archive::Archive;
-use chance::{Chance, Seeded};
+use coefficients::Coefficients;
 use discriminator::Discriminator;
 use generator::Generator;
-use genome::Genome;
 use paper::PaperModel;
+use random::{RandomSource, Seeded};
+
+#[doc(hidden)]
+pub use {coefficients as genome, random as chance};
 
 pub use measurement::{Energies, Measurement};
 pub use settings::{ControlSettings, Coupling, Model, Variant};
@@ -61,10 +62,10 @@ pub struct Step {
     pub baseline: f64,
     pub archive_count: usize,
     /// Home plus the learned offset.
-    pub base: Genome,
-    pub perturbation: Genome,
+    pub base: Coefficients,
+    pub perturbation: Coefficients,
     /// Base plus perturbation, within bounds and with ρ limited.
-    pub target: Genome,
+    pub target: Coefficients,
     pub radius_limited: bool,
     /// Whether the network should set off toward `target`.
     pub retargeted: bool,
@@ -74,7 +75,8 @@ pub struct Step {
 #[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
 #[educe(Clone)]
 pub struct Controller<C = Seeded> {
-    chance: C,
+    #[serde(rename = "chance")]
+    random: C,
     cycle: u64,
     warmed_up: bool,
     model: Model,
@@ -85,32 +87,32 @@ pub struct Controller<C = Seeded> {
 
 impl Controller {
     pub fn new(settings: &ControlSettings) -> Self {
-        Self::with_chance(settings, Seeded::new(settings.seed))
+        Self::with_random(settings, Seeded::new(settings.seed))
     }
 }
 
-impl<C: Chance> Controller<C> {
+impl<C: RandomSource> Controller<C> {
     /// A controller whose random draws come from elsewhere, such as a recorded trace.
-    pub fn with_chance(settings: &ControlSettings, mut chance: C) -> Self {
-        let paper = PaperModel::new(&mut chance);
+    pub fn with_random(settings: &ControlSettings, mut random: C) -> Self {
+        let paper = PaperModel::new(&mut random);
         let anchor = AnchorModel::new(*paper.discriminator());
         let mut generator = Generator::default();
-        generator.perturb(settings, &mut chance);
-        Self { chance, cycle: 0, warmed_up: false, model: settings.model, generator, paper, anchor }
+        generator.perturb(settings, &mut random);
+        Self { random, cycle: 0, warmed_up: false, model: settings.model, generator, paper, anchor }
     }
 
     pub fn step(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Step {
         self.cycle += 1;
-        self.chance.follow_seed(settings.seed);
+        self.random.follow_seed(settings.seed);
         if self.model != settings.model {
             self.model = settings.model;
             self.anchor.lose_track();
         }
-        let Self { generator, chance, .. } = self;
+        let Self { generator, random, .. } = self;
         let judgement = match (self.warmed_up, self.model) {
             (false, _) => self.warm_up(measurement, settings),
-            (true, Model::Paper) => self.paper.step(measurement, settings, generator, chance),
-            (true, Model::Anchor) => self.anchor.step(measurement, settings, generator, chance),
+            (true, Model::Paper) => self.paper.step(measurement, settings, generator, random),
+            (true, Model::Anchor) => self.anchor.step(measurement, settings, generator, random),
         };
         // Anchor explores from the start, so that its DNA is not tied to one pair of delays.
         let retargeted = match self.model {
@@ -118,7 +120,7 @@ impl<C: Chance> Controller<C> {
             Model::Anchor => settings.is_update_cycle(self.cycle),
         };
         if retargeted {
-            self.generator.perturb(settings, &mut self.chance);
+            self.generator.perturb(settings, &mut self.random);
         }
         Step { judgement, retargeted, ..self.standing(settings) }
     }

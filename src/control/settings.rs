@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::CYCLES_PER_SECOND;
-use super::genome::Genome;
+use super::coefficients::Coefficients;
 
 const WARM_UP_CYCLES_WITHOUT_TAKE: u64 = 50;
 /// Anchor needs to hear a few perturbations, however short the take.
@@ -45,7 +45,7 @@ pub struct ControlSettings {
     pub model: Model,
     pub variant: Variant,
     /// The user's own values, from which the controller learns an offset.
-    pub home: Genome,
+    pub home: Coefficients,
     /// +1 returns to the DNA and −1 flees it.
     pub memory: f64,
     pub explore: f64,

@@ -7,7 +7,6 @@
 //! The inner loops are compiled a second time for AVX2. Neither version fuses or reorders
 //! arithmetic, so both give the same bits.
 
-pub mod clip;
 pub mod dc_blocker;
 pub mod delay;
 pub mod glide;
@@ -19,11 +18,13 @@ pub mod network;
 pub mod octave_eq;
 pub mod octave_fit;
 pub mod octave_meter;
-pub mod pool;
 pub mod seam;
 pub mod spectrum;
 pub mod stability;
 pub mod tape;
+
+#[doc(hidden)]
+pub use tape::{clip, pool};
 
 /// One left and one right sample.
 pub type Frame = [f32; 2];

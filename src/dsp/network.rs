@@ -13,12 +13,15 @@ use super::lanes::{Lanes, WIDTH};
 use super::level::{bound, flush};
 use super::{Frame, SILENT_TICK, Tick, frames_in};
 
+#[doc(hidden)]
+pub use NetworkRamps as Course;
+
 pub const MAX_DELAY_SECONDS: f64 = 1.0;
 pub const LOWEST_ROOM_HZ: f64 = 55.0;
 
 /// How the network's values move through one tick. The delays carry on from the tick before.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Course {
+pub struct NetworkRamps {
     /// Row by row.
     pub matrix: [Ramp; 9],
     /// At least one frame each.
@@ -59,31 +62,31 @@ impl Network {
     }
 
     /// Asks for the parts of the delay lines that the next `frames` frames will use.
-    pub fn prefetch(&self, course: &Course, frames: usize) {
+    pub fn prefetch(&self, ramps: &NetworkRamps, frames: usize) {
         for line in 0..2 {
-            self.delays[line].prefetch(course.delays[line], frames);
-            self.rooms[line].prefetch(course.room, frames);
+            self.delays[line].prefetch(ramps.delays[line], frames);
+            self.rooms[line].prefetch(ramps.room, frames);
         }
     }
 
     /// Runs `input` through the network, from `offset` frames into the tick.
-    pub fn process(&mut self, course: &Course, mut offset: usize, input: &[Frame]) {
+    pub fn process(&mut self, ramps: &NetworkRamps, mut offset: usize, input: &[Frame]) {
         // Nothing comes back sooner than the shorter delay, so that many frames are independent.
-        let [first, second] = course.delays.map(Sweep::shortest_frames);
+        let [first, second] = ramps.delays.map(Sweep::shortest_frames);
         for chunk in input.chunks(first.min(second).max(1)) {
-            self.process_chunk(course, offset, chunk);
+            self.process_chunk(ramps, offset, chunk);
             offset += chunk.len();
         }
     }
 
-    fn process_chunk(&mut self, course: &Course, offset: usize, input: &[Frame]) {
+    fn process_chunk(&mut self, ramps: &NetworkRamps, offset: usize, input: &[Frame]) {
         let frames = input.len();
         let Taps { y1, d1, d2 } = &mut *self.taps;
-        let room = course.room.longer_by(frames);
+        let room = ramps.room.longer_by(frames);
         for (line, tap) in [d1, d2].into_iter().enumerate() {
             let delayed = &mut tap[offset..][..frames];
-            self.delays[line].read(course.delays[line], offset, delayed);
-            self.delays[line].fit(course.delays[line]);
+            self.delays[line].read(ramps.delays[line], offset, delayed);
+            self.delays[line].fit(ramps.delays[line]);
             self.rooms[line].write(delayed);
         }
         let ([line1, line2], [room1, room2]) = (&mut self.delays, &self.rooms);
@@ -94,14 +97,14 @@ impl Network {
             let returns =
                 [room1.run(room, offset, done..frames), room2.run(room, offset, done..frames)];
             let is_moving =
-                returns[0].is_moving() || course.matrix.iter().any(|ramp| ramp.step != 0.0);
+                returns[0].is_moving() || ramps.matrix.iter().any(|ramp| ramp.step != 0.0);
             let multiply = match (returns[0].frames() >= WIDTH, is_moving) {
                 (true, false) => multiply::<WIDTH, false>,
                 (true, true) => multiply::<WIDTH, true>,
                 (false, _) => multiply::<1, true>,
             };
             let (y1, y2, y3) = (&mut y1[offset + done..], &mut y2[done..], &mut y3[done..]);
-            multiply(&course.matrix, offset + done, &input[done..], &returns, y1, y2, y3);
+            multiply(&ramps.matrix, offset + done, &input[done..], &returns, y1, y2, y3);
             done += returns[0].frames();
         }
     }

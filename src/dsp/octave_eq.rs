@@ -147,7 +147,7 @@ fn filter(equaliser: &mut OctaveEq, audio: &mut [Frame], gliding: bool) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::control::chance::{Chance, Seeded};
+    use crate::control::random::{RandomSource, Seeded};
     use crate::dsp::level::power_to_db;
     use crate::dsp::octave_fit::Fitter;
     use crate::dsp::octave_meter::OctaveMeter;

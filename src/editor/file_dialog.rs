@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Label, Modal, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{Command, Desk, FileJob, theme};
+use super::{Command, EditorContext, FileJob, theme};
 use crate::io::folder::{self, Entry, Folder};
 
 /// Short enough for any file system, even if every character takes four bytes.
@@ -48,8 +48,8 @@ impl FileDialog {
         (self.sessions, self.audio) = (sessions, audio);
     }
 
-    pub fn open(&mut self, job: FileJob, desk: &mut dyn Desk) {
-        desk.send(Command::ListFolder);
+    pub fn open(&mut self, job: FileJob, plugin: &mut dyn EditorContext) {
+        plugin.send(Command::ListFolder);
         self.stage = Stage::Choosing { job, name: None };
     }
 
@@ -57,7 +57,7 @@ impl FileDialog {
         self.stage = Stage::Confirming { job, path };
     }
 
-    pub fn show(&mut self, context: &Context, desk: &mut dyn Desk) {
+    pub fn show(&mut self, context: &Context, plugin: &mut dyn EditorContext) {
         if matches!(self.stage, Stage::Closed) {
             return;
         }
@@ -72,7 +72,7 @@ impl FileDialog {
                     let entries: Vec<_> = all
                         .filter(|entry| folder::has_extension(&entry.path, job.extensions()))
                         .collect();
-                    choose(ui, *job, name, &entries, desk)
+                    choose(ui, *job, name, &entries, plugin)
                 }
             }
         });
@@ -80,7 +80,7 @@ impl FileDialog {
             self.stage = Stage::Closed;
         }
         if let Some(Answer::Send(command)) = modal.inner {
-            desk.send(command);
+            plugin.send(command);
         }
     }
 }
@@ -90,13 +90,13 @@ fn choose(
     job: FileJob,
     chosen_name: &mut Option<String>,
     entries: &[&Entry],
-    desk: &dyn Desk,
+    plugin: &dyn EditorContext,
 ) -> Option<Answer> {
     let file = |path: PathBuf| Some(Answer::Send(Command::File { job, path, overwrite: false }));
     let mut answer = None;
     ui.label(RichText::new(job.title()).font(theme::LARGE));
     ui.add(
-        Label::new(RichText::new(format!("In {}", desk.folder().0.display())).weak()).truncate(),
+        Label::new(RichText::new(format!("In {}", plugin.folder().0.display())).weak()).truncate(),
     );
     egui::Frame::new().fill(theme::WELL).corner_radius(5).inner_margin(6).show(ui, |ui| {
         ScrollArea::vertical()
@@ -132,7 +132,7 @@ fn choose(
         if job.writes() {
             let save = ui.add_enabled(!name.is_empty(), Button::new("Save").selected(true));
             if (save.clicked() || is_entered) && !name.is_empty() {
-                answer = file(destination(name, job, entries, desk.folder()));
+                answer = file(destination(name, job, entries, plugin.folder()));
             }
         }
         if ui.button("Elsewhere…").on_hover_text("Use the system's file dialog").clicked() {

@@ -53,7 +53,7 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
         for (job, enabled, help) in jobs {
             let button = ui.add_enabled(enabled, Button::new(format!("{}…", job.title())));
             if button.on_hover_text(help).on_disabled_hover_text("There is no take yet").clicked() {
-                files.open(job, scene.desk);
+                files.open(job, scene.plugin);
             }
         }
         ui.separator();
@@ -63,14 +63,14 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
             .on_hover_text("Note each of the controller's cycles in your Lethe folder")
             .changed()
         {
-            scene.desk.send(Command::Log(logging));
+            scene.plugin.send(Command::Log(logging));
         }
         if ui
             .button("Reveal the Lethe folder")
             .on_hover_text("Show where your sessions, exports and logs are")
             .clicked()
         {
-            scene.desk.send(Command::RevealFolder);
+            scene.plugin.send(Command::RevealFolder);
         }
     });
     menu.response.on_hover_text("Import, export and logs");

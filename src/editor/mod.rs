@@ -1,8 +1,8 @@
-//! The editor: views of the engine's telemetry, and controls that go through a [`Desk`].
+//! The editor: views of the engine's telemetry, and controls that go through a [`EditorContext`].
 
+mod context;
 mod controller_panel;
 mod controls_panel;
-mod desk;
 mod details_page;
 mod file_dialog;
 mod guidance;
@@ -25,8 +25,11 @@ use layout::{Cut, GAP};
 use take_panel::TakePanel;
 use triggers::Triggers;
 
-pub use desk::{Command, Desk, Event, FileJob, Notice};
-pub use telemetry::{History, Live, Telemetry};
+pub use context::{Command, EditorContext, Event, FileJob, Notice};
+pub use telemetry::{RecentCycles, Telemetry};
+
+#[doc(hidden)]
+pub use {crate::engine::Readout as Live, EditorContext as Desk, RecentCycles as History};
 
 pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 640.0);
 pub const SMALLEST_SIZE: Vec2 = vec2(900.0, 600.0);
@@ -52,13 +55,13 @@ enum Page {
 
 /// What every panel draws from during one frame.
 struct Scene<'a> {
-    desk: &'a mut dyn Desk,
+    plugin: &'a mut dyn EditorContext,
     values: Values,
     telemetry: &'a Telemetry,
 }
 
 pub struct View {
-    desk: Box<dyn Desk>,
+    plugin: Box<dyn EditorContext>,
     is_themed: bool,
     header: Header,
     take: TakePanel,
@@ -69,10 +72,10 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(mut desk: Box<dyn Desk>) -> Self {
-        desk.send(Command::ListFolder);
+    pub fn new(mut plugin: Box<dyn EditorContext>) -> Self {
+        plugin.send(Command::ListFolder);
         Self {
-            desk,
+            plugin,
             is_themed: false,
             header: Header::default(),
             take: TakePanel::default(),
@@ -89,11 +92,11 @@ impl View {
             ui.ctx().request_repaint();
         }
         self.take_events();
-        let telemetry = self.desk.telemetry();
+        let telemetry = self.plugin.telemetry();
         self.note_refusals(&telemetry);
-        self.take.listen(self.desk.take_wet(), &telemetry);
+        self.take.listen(self.plugin.take_wet(), &telemetry);
         self.triggers.follow_recording(telemetry.live.status.phase.is_recording_by_hand());
-        self.triggers.advance(&mut *self.desk, ui.ctx());
+        self.triggers.advance(&mut *self.plugin, ui.ctx());
 
         let size = ui.available_size().max(SMALLEST_SIZE);
         ui.painter().rect_filled(ui.clip_rect(), 0, theme::BACKGROUND);
@@ -102,14 +105,15 @@ impl View {
             let (_, area) = ui.allocate_space(size);
             self.show_pages(ui, area, &telemetry);
         });
-        self.files.show(ui.ctx(), &mut *self.desk);
+        self.files.show(ui.ctx(), &mut *self.plugin);
     }
 
     fn show_pages(&mut self, ui: &mut Ui, area: Rect, telemetry: &Telemetry) {
         let mut area = area.shrink2(vec2(GAP + 2.0, 0.0));
         let (header, footer) = (area.cut_top(48.0, 0.0), area.cut_bottom(30.0, 0.0));
         self.show_notice(ui, footer);
-        let scene = &mut Scene { values: self.desk.values(), desk: &mut *self.desk, telemetry };
+        let scene =
+            &mut Scene { values: self.plugin.values(), plugin: &mut *self.plugin, telemetry };
         self.header.show(ui, header, scene, &mut self.files);
         match self.header.page {
             Page::Play => {
@@ -124,11 +128,11 @@ impl View {
     }
 
     fn take_events(&mut self) {
-        while let Some(event) = self.desk.next_event() {
+        while let Some(event) = self.plugin.next_event() {
             match event {
                 Event::Notice(notice) => self.notice = Some(notice),
                 Event::SessionNamed(name) => {
-                    self.header.presets.name_session(name, &self.desk.telemetry());
+                    self.header.presets.name_session(name, &self.plugin.telemetry());
                 }
                 Event::Listed { sessions, audio } => self.files.set_listing(sessions, audio),
                 Event::Exists(job, path) => self.files.confirm_replacing(job, path),

@@ -70,7 +70,7 @@ impl PresetMenu {
             .on_hover_text("Factory presets keep your take. Your own sessions bring theirs.")
             .clicked()
         {
-            scene.desk.send(Command::ListFolder);
+            scene.plugin.send(Command::ListFolder);
         }
         if arrow(ui, "›", "Next preset") {
             self.step(1, scene, files.sessions());
@@ -80,7 +80,7 @@ impl PresetMenu {
             .on_hover_text("Keep the take, the loop and every setting as a preset of your own")
             .clicked()
         {
-            files.open(FileJob::ExportSession, scene.desk);
+            files.open(FileJob::ExportSession, scene.plugin);
         }
     }
 
@@ -135,7 +135,7 @@ impl PresetMenu {
     }
 
     fn choose_factory(&mut self, index: usize, scene: &mut Scene) {
-        scene.desk.set_all(&FACTORY[index].applied_to(&scene.values));
+        scene.plugin.set_all(&FACTORY[index].applied_to(&scene.values));
         (self.factory, self.session) = (Some(index), None);
     }
 }
@@ -146,7 +146,7 @@ fn title(preset: &Preset) -> String {
 }
 
 fn open(session: &Entry, scene: &mut Scene) {
-    scene.desk.send(Command::File {
+    scene.plugin.send(Command::File {
         job: FileJob::ImportSession,
         path: session.path.clone(),
         overwrite: false,

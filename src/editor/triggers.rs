@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use egui::Context;
 
-use super::Desk;
+use super::EditorContext;
 use crate::params::Id;
 
 /// A host that is not running, or is playing automation, may never pass a change on.
@@ -85,27 +85,27 @@ impl Triggers {
         self.record = RecordButton::Up;
     }
 
-    pub fn advance(&mut self, desk: &mut dyn Desk, context: &Context) {
+    pub fn advance(&mut self, plugin: &mut dyn EditorContext, context: &Context) {
         let now_seconds = context.input(|input| input.time);
         if self.current.is_none()
             && let Some((id, stroke)) = self.waiting.pop_front()
         {
-            let in_flight = desk.values().get(id);
+            let in_flight = plugin.values().get(id);
             let to_send = stroke.values(in_flight > 0.0);
-            desk.begin_gesture(id);
+            plugin.begin_gesture(id);
             self.current = Some(Gesture { id, to_send, in_flight, sent_at_seconds: now_seconds });
         }
         let Some(gesture) = &mut self.current else { return };
         context.request_repaint_after(POLL_PERIOD);
-        let has_arrived = desk.values().get(gesture.id) == gesture.in_flight;
+        let has_arrived = plugin.values().get(gesture.id) == gesture.in_flight;
         if !has_arrived && now_seconds < gesture.sent_at_seconds + PATIENCE_SECONDS {
             return;
         }
         if let Some(&value) = gesture.to_send.split_off_first() {
-            desk.set(gesture.id, value);
+            plugin.set(gesture.id, value);
             (gesture.in_flight, gesture.sent_at_seconds) = (value, now_seconds);
         } else {
-            desk.end_gesture(gesture.id);
+            plugin.end_gesture(gesture.id);
             self.current = None;
         }
     }

@@ -5,42 +5,38 @@
 //! [`Engine::set_transport`] and [`Engine::act`] as needed, in that order, then
 //! [`Engine::process`].
 
+mod actions;
 mod capture;
-mod guards;
-mod history;
-mod link;
+mod context;
+mod hooks;
 mod looper;
-mod matrix_glide;
-mod memory;
-mod mixer;
 mod output;
-mod pass;
 mod player;
-mod restorer;
-mod rewriter;
+mod restore;
 mod settings;
+mod state;
 mod status;
-mod steering;
-mod take_length;
-mod takes;
 mod transport;
-mod upkeep;
 
 use capture::Capture;
+use context::Context;
 use output::Output;
 use player::{Cue, Player};
 
 use crate::dsp::level::admit_all;
-use crate::dsp::pool::{OutOfMemory, Pool, Warmer};
+use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 
-pub use capture::SHORTEST_TAKE_SECONDS;
-pub use link::{Job, Link, Report, Unlinked};
-pub use memory::{Memory, Progress, Reel, Take};
+pub use actions::{Action, Handover, Origin};
+pub use context::SHORTEST_TAKE_SECONDS;
+pub use hooks::{Hooks, Job, NoHooks, Report};
 pub use settings::{Amps, FreezeSource, Settings, TransportMode};
-pub use status::{Phase, Status};
-pub use takes::{Action, Handover, Origin};
+pub use state::{LoopState, Progress, Reel, Take};
+pub use status::{Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
+
+#[doc(hidden)]
+pub use {Hooks as Link, LoopState as Memory, NoHooks as Unlinked};
 
 pub const LOWEST_RATE_HZ: f64 = 1_000.0;
 pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
@@ -58,32 +54,18 @@ pub enum StartError {
 }
 
 pub struct Engine {
-    scene: Scene,
+    context: Context,
     capture: Capture,
     player: Box<Player>,
     output: Output,
-    undo: Box<Option<Memory>>,
+    undo: Box<Option<LoopState>>,
     capture_held: bool,
     refused_takes: u32,
+    edit_count: u64,
     /// False until the first block and after a reset, when there is no sound to be smooth with.
     flowing: bool,
     input: Box<Tick>,
     wet: Box<Tick>,
-}
-
-/// What every part of the engine may consult.
-struct Scene {
-    rate_hz: f64,
-    settings: Settings,
-    /// As of the next frame to be processed.
-    transport: Transport,
-    pool: Pool,
-}
-
-impl Scene {
-    fn frames_in(&self, seconds: f64) -> usize {
-        crate::dsp::frames_in(seconds, self.rate_hz)
-    }
 }
 
 impl Engine {
@@ -92,15 +74,17 @@ impl Engine {
             return Err(StartError::Rate(rate_hz));
         }
         let pool = Pool::new(rate_hz, POOL_TAPES)?;
-        let scene = Scene { rate_hz, settings: *settings, transport: Transport::default(), pool };
+        let context =
+            Context { rate_hz, settings: *settings, transport: Transport::default(), pool };
         Ok(Self {
-            capture: Capture::new(&scene),
-            player: Box::new(Player::new(&scene)),
-            output: Output::new(&scene),
-            scene,
+            capture: Capture::new(&context),
+            player: Box::new(Player::new(&context)),
+            output: Output::new(&context),
+            context,
             undo: Box::new(None),
             capture_held: false,
             refused_takes: 0,
+            edit_count: 0,
             flowing: false,
             input: Box::new(SILENT_TICK),
             wet: Box::new(SILENT_TICK),
@@ -108,58 +92,58 @@ impl Engine {
     }
 
     /// Takes effect from the next frame.
-    pub fn set_settings(&mut self, settings: &Settings, link: &mut dyn Link) {
-        if *settings == self.scene.settings {
+    pub fn set_settings(&mut self, settings: &Settings, hooks: &mut dyn Hooks) {
+        if *settings == self.context.settings {
             return;
         }
-        self.player.interrupt(&self.scene, link);
-        let before = std::mem::replace(&mut self.scene.settings, *settings);
-        self.player.follow_settings(&self.scene);
-        self.output.follow_settings(&self.scene);
+        self.player.interrupt(&self.context, hooks);
+        let before = std::mem::replace(&mut self.context.settings, *settings);
+        self.player.follow_settings(&self.context);
+        self.output.follow_settings(&self.context);
         if !self.flowing {
-            self.output = Output::new(&self.scene);
+            self.output = Output::new(&self.context);
         }
         if !settings.auto_capture {
             self.capture.cancel_automatic();
         }
         if settings.sync_bars != before.sync_bars {
-            self.player.align(&self.scene, link);
+            self.player.align(&self.context, hooks);
         }
         if settings.transport == TransportMode::Free {
             self.player.resume();
         }
     }
 
-    pub fn set_transport(&mut self, transport: Transport, link: &mut dyn Link) {
+    pub fn set_transport(&mut self, transport: Transport, hooks: &mut dyn Hooks) {
         let transport = transport.checked();
-        let before = std::mem::replace(&mut self.scene.transport, transport);
-        match (before.rolling, transport.rolling, self.scene.settings.transport) {
+        let before = std::mem::replace(&mut self.context.transport, transport);
+        match (before.rolling, transport.rolling, self.context.settings.transport) {
             (true, false, TransportMode::Follow | TransportMode::Restart) => {
-                self.cut_automatic_take_short(link);
-                self.player.pause(&self.scene, link);
+                self.cut_automatic_take_short(hooks);
+                self.player.pause(&self.context, hooks);
             }
             (false, true, TransportMode::Restart) => {
                 // Nothing from before may reach this playback, not even a fade or by a freeze.
-                self.capture.forget_the_past(&self.scene);
+                self.capture.forget_the_past(&self.context);
                 self.player.silence();
-                self.output = Output::new(&self.scene);
-                self.player.start(self.memory().rewound(), Cue::Play, &self.scene);
+                self.output = Output::new(&self.context);
+                self.player.start(self.state().rewound(), Cue::Play, &self.context);
             }
             (false, true, _) => {
-                self.player.align(&self.scene, link);
+                self.player.align(&self.context, hooks);
                 self.player.resume();
             }
             (true, true, _) if transport.has_jumped_from(&before) => {
-                self.player.align(&self.scene, link);
+                self.player.align(&self.context, hooks);
             }
             _ => {}
         }
     }
 
     /// Replaces the input with the output.
-    pub fn process(&mut self, mut audio: &mut [Frame], link: &mut dyn Link) {
+    pub fn process(&mut self, mut audio: &mut [Frame], hooks: &mut dyn Hooks) {
         if self.player.is_sounding() {
-            self.player.looper().prefetch(audio.len(), &self.scene);
+            self.player.looper().prefetch(audio.len(), &self.context);
         }
         while !audio.is_empty() {
             let frames = audio.len().min(TICK_FRAMES);
@@ -168,70 +152,76 @@ impl Engine {
             let (now, later) = audio.split_at_mut(frames);
             let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
 
-            self.player.process(input, wet, &self.scene, link);
-            self.capture.record(input, wet, &self.scene);
-            link.hear(wet);
+            self.player.process(input, wet, &self.context, hooks);
+            self.capture.record(input, wet, &self.context);
+            hooks.hear(wet);
             self.output.mix(now, wet);
 
             self.flowing = true;
-            self.scene.transport = self.scene.transport.after(frames, self.scene.rate_hz);
+            self.context.transport = self.context.transport.after(frames, self.context.rate_hz);
             if self.capture.frames_left() == 0 {
-                self.finish_recording(link);
+                self.finish_recording(hooks);
             }
             audio = later;
         }
     }
 
     /// The host has broken the flow of audio. The take and the loop stay as they are.
-    pub fn reset(&mut self, link: &mut dyn Link) {
+    pub fn reset(&mut self, hooks: &mut dyn Hooks) {
         self.flowing = false;
-        self.cut_automatic_take_short(link);
-        self.output = Output::new(&self.scene);
-        if self.scene.settings.transport == TransportMode::Restart {
+        self.cut_automatic_take_short(hooks);
+        self.output = Output::new(&self.context);
+        if self.context.settings.transport == TransportMode::Restart {
             // Some hosts go from one bounce to the next with only a reset, and no stopped block.
-            self.set_transport(Transport { rolling: false, ..self.scene.transport }, link);
+            self.set_transport(Transport { rolling: false, ..self.context.transport }, hooks);
         }
-        if self.memory().take.is_none() {
+        if self.state().take.is_none() {
             self.player.silence();
-            self.player.start(self.memory().clone(), Cue::Play, &self.scene);
+            self.player.start(self.state().clone(), Cue::Play, &self.context);
         }
     }
 
     /// Runs the controller on the last cycle measured, for a log of a render that ends here.
-    pub fn finish_last_cycle(&mut self, link: &mut dyn Link) {
-        self.player.finish_last_cycle(&self.scene, link);
+    pub fn finish_last_cycle(&mut self, hooks: &mut dyn Hooks) {
+        self.player.finish_last_cycle(&self.context, hooks);
     }
 
     /// Everything that a save needs, as it was at the start of the current pass.
-    pub fn memory(&self) -> &Memory {
-        self.player.looper().memory()
+    pub fn state(&self) -> &LoopState {
+        self.player.looper().state()
     }
 
-    /// Changes whenever [`memory`](Self::memory) does.
-    pub fn memory_revision(&self) -> u64 {
-        self.player.looper().memory_revision()
+    /// Changes whenever [`state`](Self::state) does.
+    pub fn state_revision(&self) -> u64 {
+        self.player.looper().state_revision()
+    }
+
+    /// Rises when a take is made, imported, overdubbed, cleared or brought back: whatever leaves a
+    /// project unsaved. Passes do not count, and nor does opening a project.
+    pub fn edit_count(&self) -> u64 {
+        self.edit_count
     }
 
     /// Whether sound may come out, or time matters, even while the input is silent.
     pub fn is_busy(&self) -> bool {
         self.player.is_sounding()
-            || self.memory().take.is_some()
+            || self.state().take.is_some()
             || self.capture.progress().is_some()
     }
 
     pub fn rate_hz(&self) -> f64 {
-        self.scene.rate_hz
+        self.context.rate_hz
     }
 
-    pub fn warmer(&self) -> Warmer {
-        self.scene.pool.warmer()
+    pub fn prefaulter(&self) -> Prefaulter {
+        self.context.pool.prefaulter()
     }
 
     /// How much of the input can go by before a take starts or ends. Starts one that is due now.
     fn listen_ahead(&mut self, frames: usize) -> usize {
         let is_listening = self.is_armed() && self.capture.progress().is_none();
         match is_listening.then(|| capture::onset(&self.input[..frames])).flatten() {
-            Some(0) => self.capture.start_automatically(&self.scene),
+            Some(0) => self.capture.start_automatically(&self.context),
             Some(onset) => return onset,
             None => {}
         }
@@ -239,7 +229,7 @@ impl Engine {
     }
 
     fn is_armed(&self) -> bool {
-        let Settings { auto_capture, bypass, .. } = self.scene.settings;
-        auto_capture && !bypass && !self.capture_held && self.memory().take.is_none()
+        let Settings { auto_capture, bypass, .. } = self.context.settings;
+        auto_capture && !bypass && !self.capture_held && self.state().take.is_none()
     }
 }

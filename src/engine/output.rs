@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::Scene;
+use super::Context;
 use crate::dsp::Frame;
 use crate::dsp::glide::Glide;
 use crate::dsp::limiter::Limiter;
@@ -24,8 +24,8 @@ pub(super) struct Output {
 }
 
 /// Bypass is the dry signal at unity and no wet signal.
-fn targets(scene: &Scene) -> [f64; 3] {
-    let settings = &scene.settings;
+fn targets(context: &Context) -> [f64; 3] {
+    let settings = &context.settings;
     if settings.bypass {
         [1.0, settings.wet_gain, 0.0]
     } else {
@@ -34,17 +34,18 @@ fn targets(scene: &Scene) -> [f64; 3] {
 }
 
 impl Output {
-    pub fn new(scene: &Scene) -> Self {
-        let [dry, wet, engaged] = targets(scene).map(Glide::at);
-        let (limiter, light_frames) = (Limiter::new(scene.rate_hz), scene.frames_in(LIGHT_SECONDS));
+    pub fn new(context: &Context) -> Self {
+        let [dry, wet, engaged] = targets(context).map(Glide::at);
+        let (limiter, light_frames) =
+            (Limiter::new(context.rate_hz), context.frames_in(LIGHT_SECONDS));
         Self { dry, wet, engaged, limiter, light_frames, light_frames_left: 0 }
     }
 
-    pub fn follow_settings(&mut self, scene: &Scene) {
+    pub fn follow_settings(&mut self, context: &Context) {
         for (glide, target) in
-            [&mut self.dry, &mut self.wet, &mut self.engaged].into_iter().zip(targets(scene))
+            [&mut self.dry, &mut self.wet, &mut self.engaged].into_iter().zip(targets(context))
         {
-            glide.line_to(target, scene.frames_in(GLIDE_SECONDS));
+            glide.line_to(target, context.frames_in(GLIDE_SECONDS));
         }
     }
 

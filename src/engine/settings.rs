@@ -1,7 +1,7 @@
 //! The parameters, as the engine needs them.
 
 use crate::control::ControlSettings;
-use crate::control::genome::{DELAYS, Genome};
+use crate::control::coefficients::{Coefficients, DELAYS};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum TransportMode {
@@ -59,8 +59,8 @@ pub struct Settings {
 
 impl Settings {
     /// τ1 and τ2.
-    pub fn delay_seconds(&self, genome: &Genome) -> [f64; 2] {
+    pub fn delay_seconds(&self, coefficients: &Coefficients) -> [f64; 2] {
         let span = self.longest_delay_seconds - self.shortest_delay_seconds;
-        DELAYS.map(|gene| self.shortest_delay_seconds + genome[gene] * span)
+        DELAYS.map(|index| self.shortest_delay_seconds + coefficients[index] * span)
     }
 }

@@ -1,6 +1,7 @@
 //! What the engine is doing, for display.
 
 use super::Engine;
+use crate::dsp::Frame;
 use crate::dsp::stability::Matrix;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -52,11 +53,21 @@ pub struct Status {
     pub refused_takes: u32,
 }
 
+/// The status and the meters, as of the last block.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Readout {
+    pub status: Status,
+    /// The output's falling peak.
+    pub peak: Frame,
+    /// Zero until the host has activated the plugin.
+    pub rate_hz: f64,
+}
+
 impl Engine {
     pub fn status(&self) -> Status {
-        let (looper, take) = (self.player.looper(), self.memory().take.as_ref());
-        let seconds = |frames: usize| frames as f64 / self.scene.rate_hz;
-        let phase = match (self.capture.progress(), looper.warm_up_share(&self.scene)) {
+        let (looper, take) = (self.player.looper(), self.state().take.as_ref());
+        let seconds = |frames: usize| frames as f64 / self.context.rate_hz;
+        let phase = match (self.capture.progress(), looper.warm_up_share(&self.context)) {
             (Some((frames, limit)), _) => Phase::Recording {
                 seconds: seconds(frames),
                 limit_seconds: seconds(limit),
@@ -72,11 +83,14 @@ impl Engine {
             phase,
             has_take: take.is_some(),
             can_undo: self.undo.is_some(),
-            faded: take.is_some_and(|take| take.progress.upkeep.has_faded()),
+            faded: take.is_some_and(|take| take.progress.compensation.has_faded()),
             passes: take.map_or(0, |take| take.progress.passes),
             playhead: if take.is_some() { looper.playhead() } else { 0.0 },
             matrix: looper.matrix().in_force(),
-            delay_seconds: looper.matrix().delay_frames().map(|frames| frames / self.scene.rate_hz),
+            delay_seconds: looper
+                .matrix()
+                .delay_frames()
+                .map(|frames| frames / self.context.rate_hz),
             learned: looper.matrix().learned(),
             guarded: looper.matrix().is_guarded(),
             limiting: self.output.is_limiting(),

@@ -10,7 +10,7 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
-use super::audio::{AudioError, Source, fold};
+use super::source::{AudioError, Source, fold};
 use crate::dsp::Frame;
 
 /// MP3 lengths may be estimates, good to about a packet or two.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::control::archive::Slot;
-use crate::control::genome::{self, GENES, NAMES};
+use crate::control::coefficients::{self, COEFFICIENTS, NAMES};
 use crate::control::{CYCLES_PER_SECOND, FEATURES};
 use crate::dsp::stability::spectral_radius;
 use crate::engine::Report;
@@ -22,7 +22,7 @@ fn numbered(prefix: &str, count: usize) -> String {
 
 fn cycle_header() -> String {
     let (weights, features, eps) =
-        (numbered("d_w", FEATURES), numbered("feat", FEATURES), numbered("eps", GENES));
+        (numbered("d_w", FEATURES), numbered("feat", FEATURES), numbered("eps", COEFFICIENTS));
     let (matrix, base) = (NAMES[..9].join(","), NAMES.map(|name| format!("base_{name}")).join(","));
     format!(
         "cycle,time_s,phase,d_score,d_baseline,d_bias,{weights},archive_count,ef1,ef2,ef3,avg_ef,{features},\
@@ -50,7 +50,7 @@ impl<W: Write> Log<W> {
 
     fn write_cycle(&mut self, report: &Report) -> io::Result<()> {
         let Report { step, envelopes, amps, .. } = report;
-        let (judgement, matrix) = (&step.judgement, genome::matrix(&step.target));
+        let (judgement, matrix) = (&step.judgement, coefficients::matrix(&step.target));
         let phase = if judgement.score.is_some() { "training" } else { "warmup" };
         Ok(self.cycles.serialize((
             (step.cycle, step.cycle as f64 / CYCLES_PER_SECOND, phase),

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::audio::{AudioError, Source, fold};
+use super::source::{AudioError, Source, fold};
 use crate::dsp::Frame;
 
 const INTEGER: u64 = 1;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::staged::StagedFile;
 use super::{FileError, InFile};
-use crate::dsp::clip::Clip;
+use crate::dsp::tape::clip::Clip;
 
 const FLOAT: u16 = 3;
 const SAMPLE_BYTES: u16 = 4;

@@ -8,6 +8,7 @@ pub mod presets;
 mod table;
 mod values;
 
+#[cfg(feature = "cli")]
 pub(crate) use kind::rounded;
 pub use kind::{Kind, Scale};
 pub use table::{Group, Id, Spec};

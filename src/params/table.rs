@@ -2,10 +2,10 @@
 
 use super::kind::{Kind, SILENT_DB, Scale};
 use crate::control::Model;
-use crate::control::genome::{HIGHEST, LOWEST, START};
+use crate::control::coefficients::{HIGHEST, LOWEST, START};
 use crate::dsp::level::db_to_gain;
 use crate::dsp::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
-use crate::dsp::pool::LONGEST_TAPE_SECONDS;
+use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{FreezeSource, Settings, TransportMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,27 +121,27 @@ parameters! {
             "Off, the loop is drawn toward no note.";
     }
     Network {
-        C11 "c11" "c11 Input to Out" gene(0), START[0], |s, v| s.control.home[0] = v,
+        C11 "c11" "c11 Input to Out" coefficient(0), START[0], |s, v| s.control.home[0] = v,
             "How much of the sources you hear directly.";
-        C12 "c12" "c12 Delay 1 to Out" gene(1), START[1], |s, v| s.control.home[1] = v,
+        C12 "c12" "c12 Delay 1 to Out" coefficient(1), START[1], |s, v| s.control.home[1] = v,
             "How much of the first echo comes back through the room to both sides.";
-        C13 "c13" "c13 Delay 2 to Out" gene(2), START[2], |s, v| s.control.home[2] = v,
+        C13 "c13" "c13 Delay 2 to Out" coefficient(2), START[2], |s, v| s.control.home[2] = v,
             "How much of the second echo comes back through the room to both sides.";
-        C21 "c21" "c21 Input to Delay 1" gene(3), START[3], |s, v| s.control.home[3] = v,
+        C21 "c21" "c21 Input to Delay 1" coefficient(3), START[3], |s, v| s.control.home[3] = v,
             "How much of the sources goes into the first echo, on the left.";
-        C22 "c22" "c22 Delay 1 to Itself" gene(4), START[4], |s, v| s.control.home[4] = v,
+        C22 "c22" "c22 Delay 1 to Itself" coefficient(4), START[4], |s, v| s.control.home[4] = v,
             "How long the first echo rings.";
-        C23 "c23" "c23 Delay 2 to Delay 1" gene(5), START[5], |s, v| s.control.home[5] = v,
+        C23 "c23" "c23 Delay 2 to Delay 1" coefficient(5), START[5], |s, v| s.control.home[5] = v,
             "How much of the second echo spills into the first.";
-        C31 "c31" "c31 Input to Delay 2" gene(6), START[6], |s, v| s.control.home[6] = v,
+        C31 "c31" "c31 Input to Delay 2" coefficient(6), START[6], |s, v| s.control.home[6] = v,
             "How much of the sources goes into the second echo, on the right.";
-        C32 "c32" "c32 Delay 1 to Delay 2" gene(7), START[7], |s, v| s.control.home[7] = v,
+        C32 "c32" "c32 Delay 1 to Delay 2" coefficient(7), START[7], |s, v| s.control.home[7] = v,
             "How much of the first echo spills into the second.";
-        C33 "c33" "c33 Delay 2 to Itself" gene(8), START[8], |s, v| s.control.home[8] = v,
+        C33 "c33" "c33 Delay 2 to Itself" coefficient(8), START[8], |s, v| s.control.home[8] = v,
             "How long the second echo rings.";
-        Del1 "del1" "Delay 1" gene(9), START[9], |s, v| s.control.home[9] = v,
+        Del1 "del1" "Delay 1" coefficient(9), START[9], |s, v| s.control.home[9] = v,
             "The first echo's time, from Min Delay (0) to Max Delay (1).";
-        Del2 "del2" "Delay 2" gene(10), START[10], |s, v| s.control.home[10] = v,
+        Del2 "del2" "Delay 2" coefficient(10), START[10], |s, v| s.control.home[10] = v,
             "The second echo's time, from Min Delay (0) to Max Delay (1).";
         DelayTimeMin "delayTimeMin" "Min Delay" seconds(0.001, MAX_DELAY_SECONDS, 4), 0.001, |s, v| s.shortest_delay_seconds = v,
             "The shortest that an echo can get.";
@@ -191,7 +191,7 @@ const fn seconds(min: f64, max: f64, decimals: usize) -> Kind {
     Kind::Seconds { scale: Scale { min, max, skew: 0.4 }, decimals }
 }
 
-const fn gene(index: usize) -> Kind {
+const fn coefficient(index: usize) -> Kind {
     linear(LOWEST[index], HIGHEST[index], 2)
 }
 

@@ -8,7 +8,9 @@ use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-use super::{Shared, project};
+use super::shared::Shared;
+use super::state::project;
+use crate::editor::Notice;
 use crate::engine::Action;
 use crate::params::{Id, Kind, Scale, Spec, Values};
 
@@ -131,6 +133,16 @@ impl HostParams {
         self.params[id as usize].pointer()
     }
 
+    /// As the host has modulated it.
+    pub(super) fn in_force(&self, id: Id) -> f32 {
+        self.params[id as usize].modulated()
+    }
+
+    /// Whether any parameter may have changed since the last call.
+    pub(super) fn take_has_changed(&self) -> bool {
+        self.news.has_changed.swap(false, SeqCst)
+    }
+
     pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
         let waiting = self.news.presses.swap(0, SeqCst);
         let pressed = TRIGGERS.into_iter().filter(move |id| waiting >> *id as usize & 1 == 1);
@@ -167,12 +179,17 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        project::save(&self.shared, &self.values())
+        project::save(&self.shared.store, &self.values())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.restore_triggers(fields.get(TRIGGERS_FIELD).map_or("", String::as_str));
-        project::load(&self.shared, fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD));
+        let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
+        if let Err(error) = project::load(&self.shared.store, fields) {
+            let message = format!("The project's take could not be opened: {error}");
+            nice_plug::nice_error!("{message}");
+            self.shared.reports.lock().notify(Notice::Error(message));
+        }
     }
 }
 
@@ -195,37 +212,4 @@ pub(super) fn filter_state(state: &mut PluginState) {
         }
     }
     state.fields.insert(TRIGGERS_FIELD.into(), triggers_on.join(" "));
-}
-
-/// The audio thread's copy of the values in force.
-pub(super) struct Reader {
-    /// None until the first look.
-    seen: [Option<f32>; Id::ALL.len()],
-    values: Values,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self { seen: [None; _], values: Values::default() }
-    }
-}
-
-impl Reader {
-    /// Returns whether anything may have changed.
-    pub fn refresh(&mut self, params: &HostParams) -> bool {
-        if !params.news.has_changed.swap(false, SeqCst) && self.seen[0].is_some() {
-            return false;
-        }
-        for ((id, param), seen) in Id::ALL.into_iter().zip(&params.params).zip(&mut self.seen) {
-            let value = param.modulated();
-            if seen.replace(value) != Some(value) {
-                self.values.set(id, value.into());
-            }
-        }
-        true
-    }
-
-    pub fn values(&self) -> &Values {
-        &self.values
-    }
 }

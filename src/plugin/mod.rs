@@ -1,55 +1,30 @@
 //! The CLAP and VST3 plugin. `docs/architecture.md` shows its threads and the queues between them.
 
 mod background;
-mod desk;
-mod errands;
+mod gui;
 mod host_params;
-mod logger;
-mod monitor;
+mod param_reader;
 mod processor;
-mod project;
-mod vault;
-mod window;
-mod wires;
+mod queues;
+mod reports;
+mod shared;
+mod state;
 mod worker;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use nice_plug::prelude::*;
-use nice_plug_egui::RepaintNotifier;
-use parking_lot::Mutex;
 
-use crate::dsp::pool::Warmer;
 use crate::engine;
-use monitor::Monitor;
-use vault::Vault;
+use gui::Window;
 
-pub use desk::PluginDesk;
+pub use gui::EditorBridge;
 pub use host_params::HostParams;
 pub use processor::Processor;
-pub use worker::{Chores, Worker};
+pub use worker::{Worker, WorkerTasks};
 
-/// What every thread but the audio thread may lock. That one only reads `watched`.
-struct Shared {
-    vault: Mutex<Vault>,
-    monitor: Mutex<Monitor>,
-    warmer: Mutex<Option<Warmer>>,
-    /// Whether an editor is open and can be seen.
-    watched: AtomicBool,
-    repaint: RepaintNotifier,
-}
-
-impl Shared {
-    fn is_watched(&self) -> bool {
-        self.watched.load(Ordering::Relaxed)
-    }
-
-    fn set_watched(&self, is_watched: bool) {
-        let was_watched = self.watched.swap(is_watched, Ordering::Relaxed);
-        self.repaint.request_repaint_with(is_watched && !was_watched);
-    }
-}
+#[doc(hidden)]
+pub use {EditorBridge as PluginDesk, WorkerTasks as Chores};
 
 pub struct Lethe {
     processor: Box<Processor>,
@@ -60,8 +35,8 @@ pub struct Lethe {
 
 impl Default for Lethe {
     fn default() -> Self {
-        let (processor, chores) = Processor::new();
-        Self { processor: Box::new(processor), _worker: Worker::spawn(chores).ok() }
+        let (processor, tasks) = Processor::new();
+        Self { processor: Box::new(processor), _worker: Worker::spawn(tasks).ok() }
     }
 }
 
@@ -82,7 +57,7 @@ impl Plugin for Lethe {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, 2), layout(1, 2), layout(1, 1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = window::Window;
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = ();
 
@@ -91,7 +66,7 @@ impl Plugin for Lethe {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(window::Window::new(self.processor.params()))
+        Some(Window::new(self.processor.params()))
     }
 
     fn filter_state(state: &mut PluginState) {

@@ -1,20 +1,16 @@
 //! The audio thread's side of the plugin, apart from any plugin format.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use nice_plug_egui::RepaintNotifier;
-use parking_lot::Mutex;
-
-use super::host_params::{HostParams, Reader};
-use super::monitor::Monitor;
-use super::vault::Vault;
-use super::wires::{self, AudioEnds, Delivery, Snapshot};
-use super::{Chores, Shared};
+use super::host_params::HostParams;
+use super::param_reader::ParamReader;
+use super::queues::{self, AudioEnds, Delivery, Edition, Load, Snapshot};
+use super::shared::Shared;
+use super::worker::WorkerTasks;
 use crate::dsp::level::flush;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
-use crate::editor::{Live, Notice};
-use crate::engine::{Action, Engine, StartError, Transport};
+use crate::editor::Notice;
+use crate::engine::{Action, Engine, Readout, StartError, Transport};
 use crate::params::Id;
 
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
@@ -25,7 +21,7 @@ const METER_CEILING: f32 = 4.0;
 
 pub struct Processor {
     params: Arc<HostParams>,
-    reader: Reader,
+    reader: ParamReader,
     /// None until the first activation.
     engine: Option<Engine>,
     input_channels: usize,
@@ -35,28 +31,14 @@ pub struct Processor {
     peak: Frame,
 }
 
-/// What a snapshot was of. The next is sent when any of this changes.
-#[derive(Clone, Copy, PartialEq)]
-struct Edition {
-    serial: u64,
-    memory_revision: u64,
-    capture_held: bool,
-}
-
 impl Processor {
-    /// The chores are for a [`Worker`](super::Worker).
-    pub fn new() -> (Self, Chores) {
-        let (ends, vault, worker, monitor) = wires::connect();
-        let shared = Arc::new(Shared {
-            vault: Mutex::new(Vault::new(vault)),
-            monitor: Mutex::new(Monitor::new(monitor)),
-            warmer: Mutex::new(None),
-            watched: AtomicBool::new(false),
-            repaint: RepaintNotifier::new(),
-        });
+    /// The tasks are for a [`Worker`](super::Worker).
+    pub fn new() -> (Self, WorkerTasks) {
+        let (ends, store, worker, reports) = queues::connect();
+        let shared = Arc::new(Shared::new(store, reports));
         let processor = Self {
             params: Arc::new(HostParams::new(shared.clone())),
-            reader: Reader::default(),
+            reader: ParamReader::default(),
             engine: None,
             input_channels: 2,
             ends,
@@ -64,7 +46,7 @@ impl Processor {
             published: None,
             peak: [0.0; 2],
         };
-        (processor, Chores::new(worker, shared))
+        (processor, WorkerTasks::new(worker, shared))
     }
 
     pub fn params(&self) -> Arc<HostParams> {
@@ -79,36 +61,36 @@ impl Processor {
         }
         let shared = self.params.shared.clone();
         let report = |error: &StartError| {
-            shared.monitor.lock().notify(Notice::Error(format!("Lethe cannot run: {error}")))
+            shared.reports.lock().notify(Notice::Error(format!("Lethe cannot run: {error}")))
         };
         let mut engine =
             Engine::new(rate_hz, &self.params.values().settings()).inspect_err(report)?;
-        let mut vault = shared.vault.lock();
+        let mut store = shared.store.lock();
         if let Some(old) = &mut self.engine {
-            engine.take_over(vault.refit_handover(old.hand_over(), rate_hz));
+            engine.take_over(store.refit_handover(old.hand_over(), rate_hz));
         }
-        vault.set_rate(rate_hz);
-        let mut warmer = engine.warmer();
-        warmer.warm();
-        *shared.warmer.lock() = Some(warmer);
-        (self.engine, self.reader, self.published) = (Some(engine), Reader::default(), None);
+        store.set_rate(rate_hz);
+        let mut prefaulter = engine.prefaulter();
+        prefaulter.touch_ahead();
+        *shared.prefaulter.lock() = Some(prefaulter);
+        (self.engine, self.reader, self.published) = (Some(engine), ParamReader::default(), None);
         // This also takes the old engine's tapes out of the queue, where the audio thread would
         // have been the last to hold them.
         self.publish();
-        vault.tidy();
+        store.tidy();
         Ok(())
     }
 
     pub fn reset(&mut self) {
         if let Some(engine) = &mut self.engine {
-            engine.reset(&mut self.ends.link);
+            engine.reset(&mut self.ends.hooks);
         }
         self.publish();
     }
 
     /// Processes one or two channels in place.
     pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
-        self.ends.link.watched = self.params.shared.is_watched();
+        self.ends.hooks.watched = self.params.shared.is_watched();
         self.take_instructions(transport);
         let frames = channels.first().map_or(0, |channel| channel.len());
         let mut buffer = SILENT_TICK;
@@ -116,9 +98,10 @@ impl Processor {
             let Some(engine) = &mut self.engine else { return };
             let audio = &mut buffer[..TICK_FRAMES.min(frames - start)];
             interleave(channels, self.input_channels, start, audio);
-            engine.process(audio, &mut self.ends.link);
+            engine.process(audio, &mut self.ends.hooks);
             deinterleave(audio, start, channels);
-            if self.ends.link.watched {
+            self.reader.advance(audio.len() as f64 / engine.rate_hz());
+            if self.ends.hooks.watched {
                 self.peak = metered(self.peak, audio, engine.rate_hz());
             }
         }
@@ -131,53 +114,63 @@ impl Processor {
 
     /// How many of the controller's steps the worker has done, and how many there have been.
     pub fn steps_by_worker(&self) -> (u64, u64) {
-        (self.ends.link.steps_by_worker, self.ends.link.steps)
+        (self.ends.hooks.steps_by_worker, self.ends.hooks.steps)
     }
 
     fn take_instructions(&mut self, transport: Transport) {
-        let (Some(engine), AudioEnds { deliveries, link, .. }) = (&mut self.engine, &mut self.ends)
+        let (Some(engine), AudioEnds { deliveries, hooks, .. }) =
+            (&mut self.engine, &mut self.ends)
         else {
             return;
         };
         // A project's parameters are set before its take is sent, so look in the opposite order.
         let is_delivered = deliveries.update();
-        if self.reader.refresh(&self.params) {
-            engine.set_settings(&self.reader.values().settings(), link);
+        let mut has_changed = self.reader.refresh(&self.params);
+        let Delivery { serial, load, hold_capture } = deliveries.output_buffer_mut();
+        if let Some(Load { values: Some(values), serial, .. }) = load
+            && *serial > self.delivered_serial
+        {
+            self.reader.anticipate(values);
+            has_changed = true;
+        }
+        if has_changed {
+            engine.set_settings(&self.reader.values().settings(), hooks);
         }
         if is_delivered {
-            let Delivery { serial, load, hold_capture } = deliveries.output_buffer_mut();
             if let Some(load) = load.take().filter(|load| load.serial > self.delivered_serial) {
-                engine.load(load.memory, load.origin, link);
+                engine.load(load.state, load.origin, hooks);
             }
             if *hold_capture {
                 engine.hold_capture();
             }
             self.delivered_serial = *serial;
         }
-        engine.set_transport(transport, link);
-        self.params.take_presses().for_each(|action| engine.act(action, link));
+        engine.set_transport(transport, hooks);
+        self.params.take_presses().for_each(|action| engine.act(action, hooks));
         if !self.reader.values().is_on(Id::Record) {
-            engine.act(Action::StopRecording, link);
+            engine.act(Action::StopRecording, hooks);
         }
     }
 
     fn publish(&mut self) {
         let Some(engine) = &self.engine else { return };
-        self.ends.live.write(Live {
+        self.ends.readout.write(Readout {
             status: engine.status(),
             peak: self.peak,
             rate_hz: engine.rate_hz(),
         });
-        let (serial, capture_held) = (self.delivered_serial, engine.is_capture_held());
-        let current =
-            Some(Edition { serial, memory_revision: engine.memory_revision(), capture_held });
-        if std::mem::replace(&mut self.published, current) != current {
+        let edition = Edition {
+            serial: self.delivered_serial,
+            state_revision: engine.state_revision(),
+            edit_count: engine.edit_count(),
+            capture_held: engine.is_capture_held(),
+        };
+        if self.published.replace(edition) != Some(edition) {
             let snapshots = &mut self.ends.snapshots;
-            *snapshots.input_buffer_mut() =
-                Snapshot { serial, memory: engine.memory().clone(), capture_held };
+            *snapshots.input_buffer_mut() = Snapshot { edition, state: engine.state().clone() };
             snapshots.publish();
             // An unread snapshot would keep its pages from being recorded on again.
-            snapshots.input_buffer_mut().memory.take = None;
+            snapshots.input_buffer_mut().state.take = None;
         }
     }
 }

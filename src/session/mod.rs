@@ -12,7 +12,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::Memory;
+use crate::engine::LoopState;
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile};
 
@@ -29,7 +29,7 @@ pub type Parameters = BTreeMap<String, serde_json::Value>;
 #[derive(Clone, Default)]
 pub struct Session {
     pub parameters: Parameters,
-    pub memory: Memory,
+    pub memory: LoopState,
     pub editor: Option<EditorSize>,
 }
 

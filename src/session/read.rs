@@ -7,9 +7,9 @@ use zip::ZipArchive;
 
 use super::manifest::Manifest;
 use super::{LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE};
-use crate::dsp::pool::LONGEST_TAPE_SECONDS;
 use crate::dsp::tape::Tape;
-use crate::engine::{Memory, Reel, SHORTEST_TAKE_SECONDS, Take};
+use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
+use crate::engine::{LoopState, Reel, SHORTEST_TAKE_SECONDS, Take};
 use crate::io::audio::{RATES_HZ, Source, read_clip};
 use crate::io::wav_reader::WavReader;
 
@@ -41,7 +41,7 @@ pub(super) fn unpack(reader: impl Read + Seek) -> Result<Session, SessionError> 
         }),
         None => None,
     };
-    let memory = Memory { take, controller: manifest.controller };
+    let memory = LoopState { take, controller: manifest.controller };
     Ok(Session { parameters: manifest.parameters, memory, editor: manifest.editor })
 }
 

@@ -121,7 +121,7 @@ fn the_longest_takes_with_undo_and_both_histories_fit() {
         rig.play(&played);
         assert!(rig.engine.status().passes >= 1);
         // As a save that is under way would.
-        held = vec![rig.engine.memory().clone()];
+        held = vec![rig.engine.state().clone()];
         rig.act(Action::Freeze);
         assert_same_bits(&rig.take().unwrap(), &played[played.len() - 120_000..]);
     }

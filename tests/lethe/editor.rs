@@ -4,7 +4,7 @@ use egui::{Modifiers, Role};
 use egui_kittest::kittest::Queryable;
 use lethe::dsp::Frame;
 use lethe::dsp::stability::spectral_radius;
-use lethe::editor::Desk;
+use lethe::editor::EditorContext;
 use lethe::params::presets::Preset;
 use lethe::params::{Id, Kind};
 
@@ -108,7 +108,7 @@ fn a_matrix_cell_sets_home_and_the_engine_follows() {
 #[test]
 fn the_four_displays_show_the_engines_own_values() {
     struct Latest(Option<f64>, Option<f64>);
-    impl lethe::engine::Link for Latest {
+    impl lethe::engine::Hooks for Latest {
         fn report(&mut self, report: &lethe::engine::Report, _: &lethe::control::archive::Archive) {
             *self = Self(report.step.judgement.score, report.step.judgement.reward.or(self.1));
         }
@@ -183,13 +183,13 @@ fn every_parameter_is_on_one_of_the_two_pages() {
 #[test]
 fn nothing_repaints_while_the_engine_is_idle_or_the_window_is_closed() {
     let mut user = User::new(&[]);
-    let mut chores = user.studio.chores.take().unwrap();
+    let mut tasks = user.studio.tasks.take().unwrap();
     let mut repaints = |studio: &mut Studio, input: &[Frame]| {
         input
             .chunks(1200)
             .filter(|block| {
                 studio.block(block);
-                chores.run()
+                tasks.run()
             })
             .count()
     };
@@ -198,7 +198,7 @@ fn nothing_repaints_while_the_engine_is_idle_or_the_window_is_closed() {
     assert_eq!(repaints(&mut user.studio, &noise(1, 2.0)), 80);
 
     let User { window, mut studio, home, .. } = user;
-    let mut onlooker = studio.desk(home.0.path());
+    let mut onlooker = studio.plugin(home.0.path());
     drop(window);
     assert_eq!(repaints(&mut studio, &noise(1, 2.0)), 0);
     assert!(onlooker.take_wet().is_empty());
@@ -230,12 +230,12 @@ fn a_value_that_was_left_half_typed_is_forgotten() {
 #[test]
 fn closing_the_window_lets_go_of_a_drag_and_a_press() {
     let studio = Studio::new(&[]);
-    let mut desk = studio.desk("unused".as_ref());
+    let mut plugin = studio.plugin("unused".as_ref());
     for id in [Id::AmpLive, Id::Rewind] {
-        desk.begin_gesture(id);
-        desk.set(id, 1.0);
+        plugin.begin_gesture(id);
+        plugin.set(id, 1.0);
     }
-    drop(desk);
+    drop(plugin);
     assert_eq!(studio.gestures(Id::AmpLive), [Gesture::Begin, Gesture::Set, Gesture::End]);
     assert_eq!(
         studio.gestures(Id::Rewind),

@@ -128,17 +128,17 @@ fn an_unreadable_project_is_explained_when_the_window_opens() {
 fn a_full_disk_is_reported() {
     use std::time::Duration;
 
-    use lethe::editor::{Command, Desk, Event, FileJob, Notice};
+    use lethe::editor::{Command, EditorContext, Event, FileJob, Notice};
 
     let studio = Studio::new(&[]);
-    let mut desk = studio.desk("unused".as_ref());
-    desk.send(Command::File {
+    let mut plugin = studio.plugin("unused".as_ref());
+    plugin.send(Command::File {
         job: FileJob::ExportSession,
         path: "/dev/full".into(),
         overwrite: true,
     });
     let event = (0..6000).find_map(|_| {
-        desk.next_event().or_else(|| {
+        plugin.next_event().or_else(|| {
             std::thread::sleep(Duration::from_millis(10));
             None
         })

@@ -1,6 +1,6 @@
 //! sustain, tone, erosion and room, and the presets made of them.
 
-use lethe::cli::experiment::endurance;
+use lethe::experiment::endurance;
 use lethe::params::Id;
 use lethe::params::presets::FACTORY;
 
@@ -59,7 +59,7 @@ fn no_erosion_holds_the_loop_bit_for_bit() {
     rig.play(&noise(1, 20.0));
     assert_same_bits(&rig.circular(), &held);
     // A cold start fades the seam as it plays, and must not write that back.
-    rig.load(rig.engine.memory().clone());
+    rig.load(rig.engine.state().clone());
     rig.listen(3.0);
     assert_same_bits(&rig.circular(), &held);
 }

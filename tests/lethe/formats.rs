@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Write;
 
 use lethe::dsp::Frame;
-use lethe::dsp::clip::Clip;
+use lethe::dsp::tape::clip::Clip;
 use lethe::io::audio::{Warning, read_take};
 use lethe::io::wav_writer;
 use proptest::prelude::*;

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use lethe::cli::experiment::{drift, signals};
-use lethe::control::chance::{Chance, Seeded};
-use lethe::control::genome::{self, C33, NAMES, SPREAD};
+use lethe::control::coefficients::{self, C33, NAMES, SPREAD};
+use lethe::control::random::{RandomSource, Seeded};
 use lethe::control::{Controller, Measurement};
 use lethe::dsp::stability::spectral_radius;
+use lethe::experiment::{drift, signals};
 use lethe::io::audio::read_take;
 use lethe::params::Id;
 use lethe::params::presets::Preset;
@@ -21,7 +21,7 @@ const SKEWED: [f64; 11] = [0.4, -0.3, 0.25, 0.6, 0.7, -0.2, -0.35, 0.15, -0.5, 0
 fn the_reference_renders_null() {
     let read = |name: &str| read_take(&fixture(&format!("reference/{name}.wav"))).unwrap().0;
     for (name, home, fixed) in [
-        ("default_fixed", genome::START, 1.0),
+        ("default_fixed", coefficients::START, 1.0),
         ("skewed_fixed", SKEWED, 1.0),
         ("skewed_circular", SKEWED, 0.0),
     ] {
@@ -45,7 +45,7 @@ struct Recorded {
     slots: VecDeque<usize>,
 }
 
-impl Chance for Recorded {
+impl RandomSource for Recorded {
     fn between(&mut self, low: f64, high: f64) -> f64 {
         let draw = self.draws.pop_front().unwrap();
         assert!((low..=high).contains(&draw), "the program drew {draw}, outside {low} to {high}");
@@ -68,9 +68,9 @@ fn the_reference_traces_replay() {
             reader.deserialize().map(|row| numbers(row.unwrap())).collect();
         assert_eq!(rows.len(), 700);
         let perturbed = rows.iter().filter(|row| row["cycle"] == 1.0 || row.contains_key("reward"));
-        let perturbations =
-            perturbed.flat_map(|row| (0..11).map(|gene| row[&format!("eps{gene}")] / SPREAD[gene]));
-        let chance = Recorded {
+        let perturbations = perturbed
+            .flat_map(|row| (0..11).map(|index| row[&format!("eps{index}")] / SPREAD[index]));
+        let random = Recorded {
             draws: (0..5)
                 .map(|index| rows[0][&format!("d_w{index}")])
                 .chain(perturbations)
@@ -79,7 +79,7 @@ fn the_reference_traces_replay() {
         };
 
         let settings = Preset::named("paper").unwrap().values().settings();
-        let mut controller = Controller::with_chance(&settings.control, chance);
+        let mut controller = Controller::with_random(&settings.control, random);
         for row in &rows {
             let measurement = Measurement {
                 envelopes: [row["ef1"], row["ef2"], row["ef3"]],
@@ -102,14 +102,15 @@ fn the_reference_traces_replay() {
             check("reward", step.judgement.reward);
             check("d_baseline", Some(step.baseline));
             check("archive_count", Some(step.archive_count as f64));
-            check("rho", Some(spectral_radius(&genome::matrix(&step.target))));
+            check("rho", Some(spectral_radius(&coefficients::matrix(&step.target))));
             check("del1_time", Some(settings.delay_seconds(&step.target)[0]));
             check("del2_time", Some(settings.delay_seconds(&step.target)[1]));
             (0..5).for_each(|index| {
                 check(&format!("d_w{index}"), Some(step.discriminator.weights[index]))
             });
-            (0..11).for_each(|gene| check(&format!("base_{}", NAMES[gene]), Some(step.base[gene])));
-            (0..=C33).for_each(|gene| check(NAMES[gene], Some(step.target[gene])));
+            (0..11)
+                .for_each(|index| check(&format!("base_{}", NAMES[index]), Some(step.base[index])));
+            (0..=C33).for_each(|index| check(NAMES[index], Some(step.target[index])));
         }
     }
 }
@@ -128,8 +129,8 @@ fn the_papers_drift_is_reproduced_and_stops_without_the_generator() {
 /// If this fails, every stored seed has changed its meaning.
 #[test]
 fn a_seed_means_the_same_in_every_release() {
-    let mut chance = Seeded::new(1);
-    assert_eq!([(); 4].map(|()| chance.slot(10_000)), [2017, 4911, 7924, 690]);
+    let mut random = Seeded::new(1);
+    assert_eq!([(); 4].map(|()| random.slot(10_000)), [2017, 4911, 7924, 690]);
     let mut stored: Seeded = serde_json::from_str(r#"{"seed": 1, "draws": 4}"#).unwrap();
-    assert_eq!(stored.between(0.0, 1.0), chance.between(0.0, 1.0));
+    assert_eq!(stored.between(0.0, 1.0), random.between(0.0, 1.0));
 }

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use lethe::control::chance::{Chance, Seeded};
+use lethe::control::random::{RandomSource, Seeded};
 use lethe::dsp::Frame;
 use lethe::engine::Action;
 use lethe::params::Id;
-use lethe::plugin::{Chores, Worker};
+use lethe::plugin::{Worker, WorkerTasks};
 
 use crate::support::rig::Rig;
 use crate::support::sound::{assert_same_bits, frames, null_db, phrase, silence, sine};
@@ -56,7 +56,7 @@ fn perform(
 
 fn without_worker(block_frames: impl FnMut() -> usize) -> Vec<Frame> {
     let mut studio = Studio::new(&SETUP);
-    studio.chores = None;
+    studio.tasks = None;
     let output = perform(&mut studio, block_frames, || ());
     assert_eq!(studio.processor.steps_by_worker().0, 0);
     output
@@ -68,8 +68,8 @@ fn block_size_changes_no_sample() {
     for size in [1, 37, 16_384] {
         assert_same_bits(&without_worker(|| size), &reference);
     }
-    let mut chance = Seeded::new(5);
-    assert_same_bits(&without_worker(|| 1 + chance.slot(2000)), &reference);
+    let mut random = Seeded::new(5);
+    assert_same_bits(&without_worker(|| 1 + random.slot(2000)), &reference);
 }
 
 #[test]
@@ -77,10 +77,10 @@ fn the_worker_changes_no_sample_whether_prompt_or_stalled() {
     let reference = without_worker(|| 512);
     for (run_every_blocks, expected_share) in [(1, 0.95..1.01), (23, 0.1..0.9)] {
         let mut studio = Studio::new(&SETUP);
-        let (mut chores, mut blocks) = (studio.chores.take().unwrap(), 0);
+        let (mut tasks, mut blocks) = (studio.tasks.take().unwrap(), 0);
         let after_block = || {
             blocks += 1;
-            (blocks % run_every_blocks == 0).then(|| Chores::run(&mut chores));
+            (blocks % run_every_blocks == 0).then(|| WorkerTasks::run(&mut tasks));
         };
         assert_same_bits(&perform(&mut studio, || 512, after_block), &reference);
         let (by_worker, steps) = studio.processor.steps_by_worker();
@@ -94,7 +94,7 @@ fn the_worker_changes_no_sample_whether_prompt_or_stalled() {
 #[test]
 fn at_real_time_pace_the_worker_does_the_steps() {
     let mut studio = Studio::new(&[(Id::BufDur, 0.25)]);
-    let _worker = Worker::spawn(studio.chores.take().unwrap()).unwrap();
+    let _worker = Worker::spawn(studio.tasks.take().unwrap()).unwrap();
     for block in [sine(220.0, 0.3), silence(2.7)].concat().chunks(frames(0.01)) {
         // A late block is not made up for, so a busy machine only gives the worker longer.
         let due = Instant::now() + Duration::from_millis(10);

@@ -167,7 +167,7 @@ proptest! {
             current = take;
         };
         for (step, wait_frames) in moves {
-            let revision = rig.engine.memory().take.as_ref().map(|take| take.frozen.stored().id());
+            let revision = rig.engine.state().take.as_ref().map(|take| take.frozen.stored().id());
             let is_undo = matches!(step, Move::Act(Action::Undo));
             match step {
                 Move::Act(action) => rig.act(action),
@@ -176,7 +176,7 @@ proptest! {
                 Move::Roll(beats, bpm) => rig.roll_from(beats, bpm),
                 Move::Stop => rig.stop(),
             }
-            follow(&rig, is_undo, revision != rig.engine.memory().take.as_ref().map(|take| take.frozen.stored().id()));
+            follow(&rig, is_undo, revision != rig.engine.state().take.as_ref().map(|take| take.frozen.stored().id()));
             output.extend(rig.play(&input[output.len()..][..wait_frames]));
             follow(&rig, false, false);
             prop_assert!(rig.engine.status().has_take || rig.engine.status().phase != Phase::Paused);

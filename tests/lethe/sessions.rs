@@ -172,7 +172,7 @@ fn open_and_play(bytes: &[u8]) -> Result<(), TestCaseError> {
     rig.roll_from(3.0, 120.0);
     let output = rig.listen(3.0);
     prop_assert!(peak(&output) < 0.892 && !rms_db(&output).is_nan());
-    let saved = Session { memory: rig.engine.memory().clone(), ..Session::default() };
+    let saved = Session { memory: rig.engine.state().clone(), ..Session::default() };
     prop_assert!(saved.to_bytes().len() < 2_000_000);
     Ok(())
 }

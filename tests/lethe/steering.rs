@@ -1,7 +1,7 @@
 //! The Anchor model steers.
 
-use lethe::cli::experiment::steering::{Contender, DISPLACEMENTS, Source, journey, recovery};
-use lethe::control::genome::{START, matrix};
+use lethe::control::coefficients::{START, matrix};
+use lethe::experiment::steering::{Contender, DISPLACEMENTS, Source, journey, recovery};
 use lethe::params::Id;
 
 use crate::support::rig::Rig;
@@ -47,7 +47,7 @@ fn negative_memory_flees_the_dna_without_going_silent_on_every_source() {
 fn switching_models_is_smooth_and_keeps_the_dna() {
     let mut rig = Rig::with_take(&sine(110.0, 2.0), &[(Id::AmpCircular, 0.0), (Id::AmpFixed, 1.0)]);
     let mut output = rig.listen(6.0);
-    let dna = |rig: &Rig| rig.engine.memory().controller.as_ref().unwrap().archive().clone();
+    let dna = |rig: &Rig| rig.engine.state().controller.as_ref().unwrap().archive().clone();
     let before = dna(&rig);
     for model in [1.0, 0.0, 1.0, 0.0] {
         rig.set(Id::Model, model);

@@ -121,7 +121,7 @@ fn a_loop_that_has_outgrown_its_take_survives_reopening_with_no_tempo() {
     rig.act(Action::StopRecording);
     rig.play(&noise(2, 4.0));
     let mut reopened = Rig::new(&[ONE_BAR]);
-    reopened.load(rig.engine.memory().clone());
+    reopened.load(rig.engine.state().clone());
     reopened.listen(5.0);
     assert_eq!(reopened.circular().len(), frames(2.0));
     assert!(rms_db(&reopened.circular()[frames(1.5)..]) > -40.0);

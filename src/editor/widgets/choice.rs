@@ -14,7 +14,7 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
         .on_hover_text(spec.help)
         .double_clicked()
     {
-        scene.desk.set_at_once(id, spec.default);
+        scene.plugin.set_at_once(id, spec.default);
     }
     match spec.kind {
         Kind::Choice(names) => menu(
@@ -42,7 +42,7 @@ fn switch(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) {
     let response = ui.interact(area, egui::Id::unique(("switch", id)), Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, on, id.spec().name));
     if response.on_hover_text(id.spec().help).clicked() {
-        scene.desk.set_at_once(id, f64::from(!on));
+        scene.plugin.set_at_once(id, f64::from(!on));
     }
     ui.painter().rect_filled(area, 12, if on { theme::POSITIVE } else { theme::WELL });
     let x = if on { area.right() - 12.0 } else { area.left() + 12.0 };
@@ -63,7 +63,7 @@ fn menu(ui: &mut Ui, area: Rect, id: Id, names: &[&str], scene: &mut Scene) {
             .show_ui(ui, |ui| {
                 for (index, name) in names.iter().enumerate() {
                     if ui.selectable_label(index == current, *name).clicked() {
-                        scene.desk.set_at_once(id, index as f64);
+                        scene.plugin.set_at_once(id, index as f64);
                     }
                 }
             });

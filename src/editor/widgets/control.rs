@@ -50,7 +50,7 @@ pub fn grip(ui: &Ui, area: Rect, id: Id, travel: f32, scene: &mut Scene) -> Grip
     let response = ui.interact(area, egui::Id::unique(("grip", id)), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, value, spec.name));
     if response.double_clicked() {
-        scene.desk.set_at_once(id, spec.default);
+        scene.plugin.set_at_once(id, spec.default);
     } else if response.secondary_clicked() {
         entry::start(ui, id);
     }
@@ -70,19 +70,19 @@ fn drag(ui: &Ui, response: &Response, id: Id, travel: f32, scene: &mut Scene) ->
     if !response.dragged() {
         if held.is_some() {
             ui.data_mut(|data| data.remove::<f64>(response.id));
-            scene.desk.end_gesture(id);
+            scene.plugin.end_gesture(id);
         }
         return None;
     }
     let before = held.unwrap_or_else(|| {
-        scene.desk.begin_gesture(id);
+        scene.plugin.begin_gesture(id);
         scale.position(scene.values.get(id))
     });
     let speed = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
     let position = (before - speed * f64::from(response.drag_delta().y / travel)).clamp(0.0, 1.0);
     ui.data_mut(|data| data.insert_temp(response.id, position));
     if position != before {
-        scene.desk.set(id, scale.value(position));
+        scene.plugin.set(id, scale.value(position));
     }
     Some(position)
 }

@@ -4,18 +4,18 @@ use egui::{Align2, Mesh, Rect, Stroke, Ui, lerp};
 
 use crate::control::{FEATURES, Model};
 use crate::editor::layout::{self, Cut};
-use crate::editor::{History, theme};
+use crate::editor::{RecentCycles, theme};
 
 const NOTHING_YET: &str = "Nothing learned yet";
 
-fn feature_names(history: &History) -> [&'static str; FEATURES] {
+fn feature_names(history: &RecentCycles) -> [&'static str; FEATURES] {
     match history.latest.map(|step| step.model) {
         Some(Model::Paper) => ["Direct", "Delay 1", "Delay 2", "Level", "Trend"],
         _ => ["Direct", "Delay 1", "Delay 2", "Level", "Brightness"],
     }
 }
 
-pub fn show_weights(ui: &Ui, area: Rect, history: &History) {
+pub fn show_weights(ui: &Ui, area: Rect, history: &RecentCycles) {
     let weights = history.latest.map(|step| step.discriminator.weights).unwrap_or_default();
     let full_scale = weights.iter().fold(0.5, |largest, weight| weight.abs().max(largest));
     let help = "To the right, the judge hears more of this in the DNA than now. To the left, less.";
@@ -38,7 +38,7 @@ pub fn show_weights(ui: &Ui, area: Rect, history: &History) {
 }
 
 /// One column to a moment. Each row is scaled about its own mean, to show its pattern.
-pub fn show_archive(ui: &Ui, mut area: Rect, history: &History) {
+pub fn show_archive(ui: &Ui, mut area: Rect, history: &RecentCycles) {
     let slots = &history.archive;
     let summary = format!("{} moments", slots.len());
     let help = "The moments that Lethe remembers as its DNA, left to right. Blue is above that row's average, and orange below.";

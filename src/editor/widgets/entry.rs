@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
     } else if !response.has_focus() {
         let is_cancelled = ui.input(|input| input.key_pressed(Key::Escape));
         if let Some(value) = kind.parse_typed(&text).filter(|_| !is_cancelled) {
-            scene.desk.set_at_once(id, value);
+            scene.plugin.set_at_once(id, value);
         }
         return true;
     }

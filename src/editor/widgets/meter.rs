@@ -4,11 +4,12 @@ use egui::{Align2, Rect, Ui, lerp, pos2};
 
 use crate::dsp::level::power_to_db;
 use crate::editor::layout::{self, Cut};
-use crate::editor::{Live, theme};
+use crate::editor::theme;
+use crate::engine::Readout;
 
 const RANGE_DB: (f64, f64) = (-60.0, 3.0);
 
-pub fn show(ui: &Ui, mut area: Rect, live: &Live) {
+pub fn show(ui: &Ui, mut area: Rect, live: &Readout) {
     let light = area.cut_top(18.0, 8.0);
     let limiting = live.status.limiting;
     ui.painter().rect_filled(light, 4, if limiting { theme::WARNING } else { theme::WELL });

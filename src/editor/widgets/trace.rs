@@ -6,7 +6,7 @@ use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
 use crate::control::{CYCLES_PER_SECOND, Judgement};
 use crate::editor::layout::{self, Cut};
 use crate::editor::telemetry::HISTORY_CYCLES;
-use crate::editor::{History, theme};
+use crate::editor::{RecentCycles, theme};
 
 pub struct Trace {
     pub name: &'static str,
@@ -22,7 +22,7 @@ pub struct Trace {
 
 impl Trace {
     /// Newest first. The line breaks wherever a new take was being learned.
-    fn stretches(&self, history: &History) -> Vec<Vec<[f64; 2]>> {
+    fn stretches(&self, history: &RecentCycles) -> Vec<Vec<[f64; 2]>> {
         let aged: Vec<_> = history.judgements.iter().rev().zip(0..).collect();
         let point = |(judgement, age): &(&Judgement, u32)| {
             Some([-f64::from(*age) / CYCLES_PER_SECOND, (self.pick)(judgement)?])
@@ -33,7 +33,7 @@ impl Trace {
         judged.map(|cycles| cycles.iter().filter_map(point).collect()).collect()
     }
 
-    pub fn show(&self, ui: &mut Ui, mut area: Rect, history: &History) {
+    pub fn show(&self, ui: &mut Ui, mut area: Rect, history: &RecentCycles) {
         let stretches = self.stretches(history);
         let is_judging = history.judgements.back().is_some_and(|latest| latest.score.is_some());
         let latest = stretches.first().and_then(|points| points.first()).filter(|_| is_judging);

@@ -1,8 +1,8 @@
 //! The engine with a transport, checked for allocation at every call.
 
 use lethe::dsp::Frame;
-use lethe::dsp::tape::{Keeper, Tape};
-use lethe::engine::{Action, Engine, Memory, Origin, Transport, Unlinked};
+use lethe::dsp::tape::{DeferredDrop, Tape};
+use lethe::engine::{Action, Engine, LoopState, NoHooks, Origin, Transport};
 use lethe::params::{Id, Values};
 
 use super::{RATE_HZ, on_audio_thread, sound};
@@ -24,7 +24,7 @@ pub struct Rig {
     pub values: Values,
     pub transport: Transport,
     pub block_frames: usize,
-    keeper: Keeper,
+    deferred_drop: DeferredDrop,
 }
 
 impl Rig {
@@ -35,7 +35,7 @@ impl Rig {
             values,
             transport: Transport::default(),
             block_frames: 480,
-            keeper: Keeper::default(),
+            deferred_drop: DeferredDrop::default(),
         }
     }
 
@@ -50,26 +50,26 @@ impl Rig {
     }
 
     pub fn load_take(&mut self, take: &[Frame]) {
-        self.load(Memory::of_take(Tape::from_clip(&sound::clip(take.to_vec())), None));
+        self.load(LoopState::of_take(Tape::from_clip(&sound::clip(take.to_vec())), None));
     }
 
-    pub fn load(&mut self, memory: Memory) {
+    pub fn load(&mut self, memory: LoopState) {
         let memory = memory.fitted(self.engine.rate_hz());
-        memory.keep_in(&mut self.keeper);
-        on_audio_thread(|| self.engine.load(memory, Origin::Import, &mut Unlinked));
+        memory.keep_in(&mut self.deferred_drop);
+        on_audio_thread(|| self.engine.load(memory, Origin::Import, &mut NoHooks));
     }
 
     pub fn set(&mut self, id: Id, value: f64) {
         self.values.set(id, value);
-        on_audio_thread(|| self.engine.set_settings(&self.values.settings(), &mut Unlinked));
+        on_audio_thread(|| self.engine.set_settings(&self.values.settings(), &mut NoHooks));
     }
 
     pub fn act(&mut self, action: Action) {
-        on_audio_thread(|| self.engine.act(action, &mut Unlinked));
+        on_audio_thread(|| self.engine.act(action, &mut NoHooks));
     }
 
     pub fn reset(&mut self) {
-        on_audio_thread(|| self.engine.reset(&mut Unlinked));
+        on_audio_thread(|| self.engine.reset(&mut NoHooks));
     }
 
     pub fn roll_from(&mut self, beats: f64, bpm: f64) {
@@ -89,8 +89,8 @@ impl Rig {
         let mut audio = input.to_vec();
         for block in audio.chunks_mut(self.block_frames) {
             on_audio_thread(|| {
-                self.engine.set_transport(self.transport, &mut Unlinked);
-                self.engine.process(block, &mut Unlinked);
+                self.engine.set_transport(self.transport, &mut NoHooks);
+                self.engine.process(block, &mut NoHooks);
             });
             if let Transport {
                 rolling: true,
@@ -110,10 +110,10 @@ impl Rig {
     }
 
     pub fn take(&self) -> Option<Vec<Frame>> {
-        self.engine.memory().take.as_ref().map(|take| take.frozen.stored().to_clip().frames)
+        self.engine.state().take.as_ref().map(|take| take.frozen.stored().to_clip().frames)
     }
 
     pub fn circular(&self) -> Vec<Frame> {
-        self.engine.memory().take.as_ref().unwrap().circular().stored().to_clip().frames
+        self.engine.state().take.as_ref().unwrap().circular().stored().to_clip().frames
     }
 }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use lethe::control::chance::{Chance, Seeded};
+use lethe::control::random::{RandomSource, Seeded};
 use lethe::dsp::Frame;
-use lethe::dsp::clip::Clip;
+use lethe::dsp::tape::clip::Clip;
 
 use super::RATE_HZ;
 
@@ -30,8 +30,8 @@ pub fn sine(hz: f64, seconds: f64) -> Vec<Frame> {
 
 /// Different on the two sides.
 pub fn noise(seed: u32, seconds: f64) -> Vec<Frame> {
-    let mut chance = Seeded::new(seed);
-    (0..frames(seconds)).map(|_| [(); 2].map(|()| chance.between(-0.1, 0.1) as f32)).collect()
+    let mut random = Seeded::new(seed);
+    (0..frames(seconds)).map(|_| [(); 2].map(|()| random.between(-0.1, 0.1) as f32)).collect()
 }
 
 /// Plucked notes with a little pick noise, and a rest at the end.

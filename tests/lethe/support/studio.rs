@@ -7,7 +7,7 @@ use lethe::dsp::Frame;
 use lethe::engine::Transport;
 use lethe::io::folder::Folder;
 use lethe::params::Id;
-use lethe::plugin::{Chores, HostParams, PluginDesk, Processor};
+use lethe::plugin::{EditorBridge, HostParams, Processor, WorkerTasks};
 use lethe::session::Session;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
@@ -63,18 +63,18 @@ impl GuiContextInner for Relay {
 pub struct Studio {
     pub processor: Processor,
     /// Run after every block, unless taken away.
-    pub chores: Option<Chores>,
+    pub tasks: Option<WorkerTasks>,
     pub params: Arc<HostParams>,
     relay: Arc<Relay>,
 }
 
 impl Studio {
     pub fn new(changes: &[(Id, f64)]) -> Self {
-        let (processor, chores) = Processor::new();
+        let (processor, tasks) = Processor::new();
         let mut studio = Self {
             params: processor.params(),
             processor,
-            chores: Some(chores),
+            tasks: Some(tasks),
             relay: Arc::default(),
         };
         changes.iter().for_each(|(id, value)| studio.set(*id, *value));
@@ -87,8 +87,8 @@ impl Studio {
         unsafe { self.params.pointer(id)._internal_set_normalized_value(position) };
     }
 
-    pub fn desk(&self, folder: &Path) -> PluginDesk {
-        PluginDesk::new(
+    pub fn plugin(&self, folder: &Path) -> EditorBridge {
+        EditorBridge::new(
             self.params.clone(),
             GuiContext::new(self.relay.clone()),
             Folder(folder.to_owned()),
@@ -113,7 +113,7 @@ impl Studio {
         on_audio_thread(|| {
             self.processor.process(&mut [&mut left, &mut right], Transport::default())
         });
-        self.chores.as_mut().map(Chores::run);
+        self.tasks.as_mut().map(WorkerTasks::run);
         left.into_iter().zip(right).map(Frame::from).collect()
     }
 

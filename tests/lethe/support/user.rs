@@ -22,7 +22,7 @@ pub struct User {
 }
 
 fn window_on(studio: &Studio, home: &Workspace) -> Harness<'static, View> {
-    let view = View::new(Box::new(studio.desk(home.0.path())));
+    let view = View::new(Box::new(studio.plugin(home.0.path())));
     let show = |ui: &mut egui::Ui, view: &mut View| {
         // Without the harness's margin, so that places are those of the real window.
         view.show(&mut ui.new_child(egui::UiBuilder::new().max_rect(ui.ctx().content_rect())));

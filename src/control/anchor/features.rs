@@ -1,0 +1,115 @@
+//! The Anchor model's five features, in decibels.
+//!
+//! The first three are the *balance*: y1, d1 and d2, less their mean. The fourth is the *level*
+//! of the wet signal over the network's input, so that neither the player's dynamics nor the
+//! source faders are fought. The fifth is the wet signal's *brightness*.
+
+use serde::{Deserialize, Serialize};
+
+use crate::control::archive::Archive;
+use crate::control::{Energies, Features, Measurement};
+use crate::dsp::level::power_to_db;
+use crate::dsp::stability::Matrix;
+
+pub(super) const LEVEL: usize = 3;
+
+/// −100 dBFS. Quieter cycles teach nothing.
+const SILENT_INPUT: f64 = 1e-10;
+/// Below any weight that has been absorbed, so it only spares an empty impression a division by zero.
+const SMALLEST_WEIGHT: f64 = SILENT_INPUT / 100.0;
+const FEATURE_LIMIT: f64 = 6.0;
+/// The share of each cycle in the impression, which so spans a note and its echoes.
+const SMOOTHING: f64 = 0.4;
+/// A steady take would otherwise make the smallest change look enormous. Brightness counts least,
+/// because the matrix can do little about it.
+const SMALLEST_DEVIATION_DB: Features = [2.0, 2.0, 2.0, 1.5, 6.0];
+const SETTLING_CYCLES: u64 = 5;
+
+/// The last few cycles' measurements.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Impression {
+    input: f64,
+    heard: Energies,
+    unperturbed: Energies,
+    /// Weighted by loudness, as the energies that it caused are.
+    perturbation: Matrix,
+    cycles: u64,
+}
+
+impl Impression {
+    /// Returns false, and learns nothing, if the cycle was silent.
+    pub fn absorb(&mut self, measurement: &Measurement) -> bool {
+        // The network's ringing counts, or sparse music would teach it little.
+        let weight = measurement.input + measurement.unperturbed.wet;
+        if weight < SILENT_INPUT {
+            return false;
+        }
+        let blend = |old: f64, new: f64| old + SMOOTHING * (new - old);
+        self.input = blend(self.input, measurement.input);
+        self.heard = self.heard.zip(&measurement.heard, blend);
+        self.unperturbed = self.unperturbed.zip(&measurement.unperturbed, blend);
+        for (old, new) in self.perturbation.iter_mut().zip(measurement.perturbation_in_force) {
+            *old = blend(*old, new * weight);
+        }
+        self.cycles += 1;
+        true
+    }
+
+    /// Whether the delay lines have had time to fill.
+    pub fn is_settled(&self) -> bool {
+        self.cycles > SETTLING_CYCLES
+    }
+
+    pub fn heard(&self) -> Features {
+        self.features(&self.heard)
+    }
+
+    pub fn unperturbed(&self) -> Features {
+        self.features(&self.unperturbed)
+    }
+
+    /// The perturbation that made the two differ.
+    pub fn perturbation(&self) -> Matrix {
+        self.perturbation
+            .map(|weighted| weighted / (self.input + self.unperturbed.wet).max(SMALLEST_WEIGHT))
+    }
+
+    fn features(&self, energies: &Energies) -> Features {
+        // A muted tap reads as 40 dB down rather than as infinitely far away.
+        let floor = 1e-4 * self.input.max(SILENT_INPUT);
+        let db = |energy: f64| power_to_db(energy + floor);
+        let taps = energies.taps.map(db);
+        let [y1, d1, d2] = taps.map(|tap| tap - taps.iter().sum::<f64>() / 3.0);
+        [y1, d1, d2, db(energies.wet) - db(self.input), db(energies.slope) - db(energies.wet)]
+    }
+}
+
+/// The normalisation, fixed when warm-up ends so that the DNA and the present stay comparable.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Scale {
+    mean_db: Features,
+    deviation_db: Features,
+}
+
+impl Scale {
+    pub fn of(dna: &Archive) -> Self {
+        let count = dna.slots().len().max(1) as f64;
+        let mean_db: Features =
+            std::array::from_fn(|i| dna.features().map(|f| f[i]).sum::<f64>() / count);
+        let variance =
+            |i: usize| dna.features().map(|f| (f[i] - mean_db[i]).powi(2)).sum::<f64>() / count;
+        Self { mean_db, deviation_db: std::array::from_fn(|i| variance(i).sqrt()) }
+    }
+
+    /// A difference in decibels, in deviations.
+    pub fn distance(&self, from: &Features, to: &Features) -> Features {
+        std::array::from_fn(|i| {
+            (to[i] - from[i]) / self.deviation_db[i].max(SMALLEST_DEVIATION_DB[i])
+        })
+    }
+
+    pub fn normalise(&self, raw: &Features) -> Features {
+        self.distance(&self.mean_db, raw)
+            .map(|feature| feature.clamp(-FEATURE_LIMIT, FEATURE_LIMIT))
+    }
+}

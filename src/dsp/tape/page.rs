@@ -1,0 +1,55 @@
+//! A stretch of audio that one thread writes while others read what is already there.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::dsp::Frame;
+
+/// The longest take is sixty pages. Its two ends may each lie inside another.
+pub const MAX_PAGES: usize = 62;
+
+/// Frames as relaxed atomics, which cost a plain load or store and make sharing safe.
+pub(super) type Cells = Arc<Box<[AtomicU64]>>;
+
+pub(super) struct Page {
+    pub cells: Cells,
+    pub range: Range<usize>,
+}
+
+impl Page {
+    pub fn cells(&self) -> &[AtomicU64] {
+        &self.cells[self.range.clone()]
+    }
+}
+
+/// Atomics are copied one at a time. That is quicker with all of a cache line's loads ahead of its
+/// stores.
+const LINE_FRAMES: usize = 8;
+
+pub(super) fn copy_out(cells: &[AtomicU64], frames: &mut [Frame]) {
+    let (lines, rest) = cells.as_chunks::<LINE_FRAMES>();
+    let (frame_lines, frame_rest) = frames.as_chunks_mut::<LINE_FRAMES>();
+    for (frames, line) in frame_lines.iter_mut().zip(lines) {
+        *frames = bytemuck::cast(line.each_ref().map(|cell| cell.load(Relaxed)));
+    }
+    frame_rest.iter_mut().zip(rest).for_each(|(frame, cell)| *frame = unpack(cell.load(Relaxed)));
+}
+
+pub(super) fn copy_in(frames: &[Frame], cells: &[AtomicU64]) {
+    let (lines, rest) = cells.as_chunks::<LINE_FRAMES>();
+    let (frame_lines, frame_rest) = frames.as_chunks::<LINE_FRAMES>();
+    for (frames, line) in frame_lines.iter().zip(lines) {
+        let bits: [u64; LINE_FRAMES] = bytemuck::cast(*frames);
+        line.iter().zip(bits).for_each(|(cell, bits)| cell.store(bits, Relaxed));
+    }
+    frame_rest.iter().zip(rest).for_each(|(frame, cell)| cell.store(pack(*frame), Relaxed));
+}
+
+pub(super) fn pack(frame: Frame) -> u64 {
+    bytemuck::cast(frame)
+}
+
+fn unpack(bits: u64) -> Frame {
+    bytemuck::cast(bits)
+}

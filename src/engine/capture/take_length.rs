@@ -1,0 +1,33 @@
+//! How long a take lasts, and where on the host's timeline it lies.
+
+use crate::dsp::tape::pool::longest_tape_frames;
+use crate::engine::Context;
+use crate::engine::transport::BarLock;
+
+/// The length of a synced take in beats, and of a beat in frames.
+fn synced_length(context: &Context) -> Option<(f64, f64)> {
+    let mut beats =
+        f64::from(context.settings.sync_bars?) * context.transport.beats_per_bar.unwrap_or(4.0);
+    let frames_per_beat = context.transport.frames_per_beat(context.rate_hz)?;
+    while beats * frames_per_beat > longest_tape_frames(context.rate_hz) as f64 {
+        beats /= 2.0;
+    }
+    Some((beats, frames_per_beat))
+}
+
+pub(super) fn take_frames(context: &Context) -> usize {
+    match synced_length(context) {
+        Some((beats, frames_per_beat)) => (beats * frames_per_beat).round() as usize,
+        None => context
+            .frames_in(context.settings.take_seconds)
+            .min(longest_tape_frames(context.rate_hz)),
+    }
+}
+
+/// A take made with the transport stopped has no place of its own, and starts on the first bar.
+pub(super) fn bar_lock(frames_ago: usize, context: &Context) -> Option<BarLock> {
+    let (length_beats, frames_per_beat) = synced_length(context)?;
+    let origin =
+        context.transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
+    Some(BarLock { origin_beats: origin.unwrap_or(0.0), length_beats })
+}

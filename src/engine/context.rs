@@ -1,0 +1,21 @@
+//! What every part of the engine may consult.
+
+use super::settings::Settings;
+use super::transport::Transport;
+use crate::dsp::tape::pool::Pool;
+
+pub const SHORTEST_TAKE_SECONDS: f64 = 0.05;
+
+pub(super) struct Context {
+    pub rate_hz: f64,
+    pub settings: Settings,
+    /// As of the next frame to be processed.
+    pub transport: Transport,
+    pub pool: Pool,
+}
+
+impl Context {
+    pub fn frames_in(&self, seconds: f64) -> usize {
+        crate::dsp::frames_in(seconds, self.rate_hz)
+    }
+}

@@ -1,0 +1,162 @@
+//! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
+
+use multiversion::multiversion;
+
+use crate::dsp::glide::{Glide, Ramp, elapsed};
+use crate::dsp::meters::energy;
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
+use crate::engine::restore::Restorer;
+use crate::engine::{Amps, Context};
+
+/// A lag's curve is drawn with at least this many straight lines.
+const TICKS_PER_LAG: usize = 16;
+/// The order of the three gains.
+const CIRCULAR: usize = 0;
+const FIXED: usize = 1;
+const LIVE: usize = 2;
+
+#[repr(align(64))]
+pub(super) struct Mixer {
+    /// The two loops' audio for the current tick.
+    pub stored: Tick,
+    pub frozen: Tick,
+    /// The stored loop once put right, the input and the mix, as far as the tick has got.
+    restored: Tick,
+    live: Tick,
+    mix: Tick,
+    /// False in a tick that leaves the stored loop as it is, and so does not fill `restored`.
+    is_restored: bool,
+    gains: [Glide; 3],
+    ramps: [Ramp; 3],
+    lag_frames: usize,
+}
+
+/// Sums of squares: of the loop as it is stored and as it is put right, and of what the other two
+/// sources feed in.
+pub(super) struct SourceEnergies {
+    pub stored: f64,
+    pub restored: f64,
+    pub frozen: f64,
+    pub live: f64,
+}
+
+fn targets(context: &Context) -> [f64; 3] {
+    let Amps { circular, fixed, live } = context.settings.amps;
+    [circular, fixed, live]
+}
+
+impl Mixer {
+    pub fn new(context: &Context) -> Self {
+        Self {
+            stored: SILENT_TICK,
+            restored: SILENT_TICK,
+            frozen: SILENT_TICK,
+            live: SILENT_TICK,
+            mix: SILENT_TICK,
+            is_restored: false,
+            gains: targets(context).map(Glide::at),
+            ramps: Default::default(),
+            lag_frames: 0,
+        }
+    }
+
+    pub fn follow_settings(&mut self, context: &Context) {
+        self.lag_frames = context.frames_in(context.settings.mix_lag_seconds);
+        for (gain, target) in self.gains.iter_mut().zip(targets(context)) {
+            gain.lag_to(target, self.lag_frames);
+        }
+    }
+
+    /// The input is already flowing when a sleeping network wakes.
+    pub fn raise_live_from_silence(&mut self, context: &Context) {
+        self.gains[LIVE] = Glide::at(0.0);
+        self.follow_settings(context);
+    }
+
+    pub fn longest_tick(&self) -> usize {
+        let moving = self.gains.iter().any(Glide::is_moving);
+        if moving { (self.lag_frames / TICKS_PER_LAG).clamp(1, TICK_FRAMES) } else { TICK_FRAMES }
+    }
+
+    pub fn plan(&mut self, frames: usize, restorer: &Restorer) {
+        self.is_restored = !restorer.is_idle();
+        self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
+    }
+
+    pub fn needs_frozen(&self) -> bool {
+        !self.ramps[FIXED].is_constant(0.0)
+    }
+
+    /// Returns the mix.
+    pub fn process(&mut self, offset: usize, input: &[Frame], restorer: &mut Restorer) -> &[Frame] {
+        let part = offset..offset + input.len();
+        if self.is_restored {
+            restorer.process(offset, &self.stored[offset..], &mut self.restored[part.clone()]);
+        }
+        if !self.is_only_circular() {
+            self.live[part.clone()].copy_from_slice(input);
+            let circular = if self.is_restored { &self.restored } else { &self.stored };
+            let mix = &mut self.mix[part.clone()];
+            weigh(self.ramps, offset, &circular[offset..], &self.frozen[offset..], input, mix);
+        }
+        &self.mix()[part]
+    }
+
+    pub fn circular(&self) -> &Tick {
+        if self.is_restored { &self.restored } else { &self.stored }
+    }
+
+    pub fn mix(&self) -> &Tick {
+        if self.is_only_circular() { self.circular() } else { &self.mix }
+    }
+
+    /// Of the first `frames` frames of the tick.
+    pub fn energies(&self, frames: usize) -> SourceEnergies {
+        let Amps { fixed, live, .. } = self.amps();
+        let fed = |source: &Tick, amp: f64| {
+            if amp > 0.0 { amp * amp * energy(&source[..frames]) } else { 0.0 }
+        };
+        let stored = fed(&self.stored, 1.0);
+        let restored = if self.is_restored { fed(&self.restored, 1.0) } else { stored };
+        SourceEnergies {
+            stored,
+            restored,
+            frozen: fed(&self.frozen, fixed),
+            live: fed(&self.live, live),
+        }
+    }
+
+    fn is_only_circular(&self) -> bool {
+        self.ramps[CIRCULAR].is_constant(1.0)
+            && !self.needs_frozen()
+            && self.ramps[LIVE].is_constant(0.0)
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.gains.iter_mut().for_each(|gain| gain.advance(frames));
+    }
+
+    pub fn amps(&self) -> Amps {
+        let [circular, fixed, live] = self.gains.each_ref().map(Glide::value);
+        Amps { circular, fixed, live }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn weigh(
+    gains: [Ramp; 3],
+    offset: usize,
+    circular: &[Frame],
+    frozen: &[Frame],
+    live: &[Frame],
+    mix: &mut [Frame],
+) {
+    let times = elapsed(offset, mix.len());
+    let count = times.len();
+    let [circular, frozen, live] =
+        [circular, frozen, live].map(|source| &source.as_flattened()[..count]);
+    for (i, mix) in mix.as_flattened_mut()[..count].iter_mut().enumerate() {
+        let [a, b, c] = gains.map(|gain| gain.at(times[i]));
+        *mix = a * circular[i] + b * frozen[i] + c * live[i];
+    }
+}

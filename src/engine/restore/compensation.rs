@@ -1,0 +1,165 @@
+//! `sustain` and `tone`: make up what each pass loses, overall and per octave.
+//!
+//! What a pass did is only known once it is over. So the loop is put right as it is read again,
+//! exactly, and only the loss that can be foreseen is made up as it is written. The gains hold for
+//! a whole pass, so rests stay rests.
+
+use serde::{Deserialize, Serialize};
+
+use crate::dsp::level::power_to_db;
+use crate::dsp::octave_meter::{BANDS, Bands, Shares};
+
+/// More than this would keep a loop alive that the user is fading out.
+const MOST_GAIN_DB: f64 = 18.0;
+const MOST_CUT_DB: f64 = 60.0;
+const MOST_BAND_DRIFT_DB: f64 = 6.0;
+/// Whatever `sustain` says, a pass is aimed no higher than this above the loudest source.
+const HIGHEST_AIM_DB: f64 = 4.0;
+/// A band with less of the energy than this counts as empty, in the take and in the loop.
+const EMPTY_BAND_SHARE: f64 = 1e-3;
+const FADED_DB: f64 = -60.0;
+/// The spectrum of a shorter pass is rough, and is trusted less.
+const LONG_PASS_SECONDS: f64 = 2.0;
+const LEAST_TRUST: f64 = 0.25;
+/// The share of a surprise that one pass adds to the drift, overall and in a band.
+const LEVEL_LEARNING: f64 = 0.4;
+const BAND_LEARNING: f64 = 0.15;
+
+/// What a pass did. Energies are mean squares times seconds, and so the same at any rate.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::engine) struct PassSummary {
+    pub seconds: f64,
+    /// Of the loop as it was stored, and as it was heard once put right.
+    pub stored_energy: f64,
+    pub restored_energy: f64,
+    /// What would have been written with no gain.
+    pub raw_energy: f64,
+    pub written_energy: f64,
+    pub live_energy: f64,
+    /// The mean square of the loudest moment of any source but the loop.
+    pub peak_power: f64,
+    /// How much of what was written came from the loop, and not from the other two sources.
+    pub circular_share: f64,
+    pub frozen_shares: Option<Shares>,
+    pub restored_bands: Option<Bands>,
+    pub written_shares: Option<Shares>,
+}
+
+/// Sessions store it by the names of its fields. Its energies are as in [`PassSummary`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct Compensation {
+    /// Measured during the first pass.
+    take: Option<Profile>,
+    /// Of the take, or of the live input in any one pass.
+    loudest_energy: f64,
+    peak_power: f64,
+    /// Of the loop when its gains were last worked out, and now. They differ while it is held.
+    loop_energy: f64,
+    held_energy: f64,
+    /// None if `tone` was off.
+    loop_shares: Option<Shares>,
+    circular_share: f64,
+    /// What a pass does by itself to the level, and to each band's share.
+    drift_db: f64,
+    band_drifts_db: Bands,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Profile {
+    seconds: f64,
+    energy: f64,
+    bands: Option<Bands>,
+}
+
+impl Compensation {
+    pub fn knows_the_take(&self) -> bool {
+        self.take.is_some()
+    }
+
+    pub fn held_energy(&self) -> f64 {
+        self.held_energy
+    }
+
+    pub fn note_held(&mut self, energy: f64) {
+        self.held_energy = energy;
+    }
+
+    pub fn loudest_energy(&self) -> f64 {
+        self.loudest_energy
+    }
+
+    pub fn peak_power(&self) -> f64 {
+        self.peak_power
+    }
+
+    pub fn has_faded(&self) -> bool {
+        self.level_db(self.loop_energy) < FADED_DB
+    }
+
+    /// The gain on the loop as it is read.
+    pub fn read_gain_db(&self, sustain: f64) -> f64 {
+        (-sustain * self.level_db(self.loop_energy)).clamp(-MOST_CUT_DB, MOST_GAIN_DB)
+    }
+
+    /// The gain on the next pass as it is written.
+    pub fn write_gain_db(&self, sustain: f64) -> f64 {
+        let restored_db = self.level_db(self.loop_energy) + self.read_gain_db(sustain);
+        let foreseen_db = self.drift_db + self.circular_share * restored_db;
+        let headroom_db = HIGHEST_AIM_DB + self.level_db(self.loudest_energy) - foreseen_db;
+        (-sustain * self.drift_db).min(headroom_db).clamp(-MOST_CUT_DB, MOST_GAIN_DB)
+    }
+
+    /// The loop's spectrum, and how much each octave of it should change as it is read.
+    pub fn band_changes_db(&self, tone: f64) -> Option<(Shares, Bands)> {
+        let take = self.take.filter(|_| tone > 0.0)?;
+        let (take_bands, shares) = take.bands.zip(self.loop_shares)?;
+        let strength = tone * (take.seconds / LONG_PASS_SECONDS).clamp(LEAST_TRUST, 1.0);
+        let errors_db = band_differences_db(&shares.bands(), &take_bands);
+        Some((
+            shares,
+            std::array::from_fn(|band| -strength * (errors_db[band] + self.band_drifts_db[band])),
+        ))
+    }
+
+    pub fn learn(&mut self, pass: &PassSummary) {
+        let is_first = self.take.is_none();
+        let bands = pass.frozen_shares.map(|shares| shares.bands());
+        let take = *self.take.get_or_insert(Profile {
+            seconds: pass.seconds,
+            energy: pass.stored_energy,
+            bands,
+        });
+        self.loudest_energy = self.loudest_energy.max(take.energy).max(pass.live_energy);
+        self.peak_power = self.peak_power.max(pass.peak_power);
+        (self.loop_energy, self.held_energy) = (pass.written_energy, pass.written_energy);
+        self.loop_shares = pass.written_shares;
+        self.circular_share = pass.circular_share;
+
+        let seen_db = self.level_db(pass.raw_energy)
+            - pass.circular_share * self.level_db(pass.restored_energy);
+        let learning = if is_first { 1.0 } else { LEVEL_LEARNING };
+        self.drift_db += learning * (seen_db.clamp(-MOST_GAIN_DB, MOST_CUT_DB) - self.drift_db);
+
+        let Some((restored, written)) = pass.restored_bands.zip(pass.written_shares) else {
+            return;
+        };
+        let learning = BAND_LEARNING * (pass.seconds / LONG_PASS_SECONDS).min(1.0);
+        for (drift_db, seen_db) in
+            self.band_drifts_db.iter_mut().zip(band_differences_db(&written.bands(), &restored))
+        {
+            let seen_db = pass.circular_share * seen_db;
+            *drift_db = (*drift_db + learning * (seen_db - *drift_db))
+                .clamp(-MOST_BAND_DRIFT_DB, MOST_BAND_DRIFT_DB);
+        }
+    }
+
+    /// Relative to the take, and zero until that is known.
+    fn level_db(&self, energy: f64) -> f64 {
+        self.take.map_or(0.0, |take| power_to_db(energy) - power_to_db(take.energy))
+    }
+}
+
+fn band_differences_db(bands: &Bands, reference: &Bands) -> Bands {
+    let db = |share: f64| power_to_db(share + EMPTY_BAND_SHARE);
+    std::array::from_fn::<_, BANDS, _>(|band| db(bands[band]) - db(reference[band]))
+}

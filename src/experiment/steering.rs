@@ -1,0 +1,210 @@
+//! Does the controller steer? The recovery test, and returning against fleeing.
+
+use anyhow::{Context, Result};
+
+use super::probe::Levels;
+use super::signals::Signal;
+use super::statistics::{largest, median, smallest};
+use super::table::{Table, as_text, row};
+use super::trial::{FIXED_SOURCE, Trial};
+use crate::control::coefficients::{self, START};
+use crate::control::{CYCLES_PER_SECOND, Variant};
+use crate::dsp::level::power_to_db;
+use crate::dsp::meters::energy;
+use crate::dsp::stability::Matrix;
+use crate::dsp::tape::clip::Clip;
+use crate::params::presets::Preset;
+use crate::params::{Id, Values};
+
+const RUN_SECONDS: f64 = 180.0;
+/// Anchor was tuned on seeds 1 to 3.
+const SEEDS: [u32; 3] = [11, 12, 13];
+
+pub const DISPLACEMENTS: [Matrix; 3] = [
+    [0.15, 0.05, 0.05, 0.9, 0.7, 0.1, 0.2, 0.1, 0.4],
+    [0.95, 0.3, 0.3, 0.15, 0.3, 0.1, 0.15, 0.1, 0.3],
+    [0.3, 0.2, 0.2, 0.15, 0.5, 0.0, 0.95, 0.1, 0.75],
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Contender {
+    Paper,
+    RandomWeights,
+    Anchor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Fixed,
+    Circular,
+    /// The take, played into the input over and over.
+    Live,
+}
+
+impl Contender {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Paper => "Paper",
+            Self::RandomWeights => "Anchor, random weights",
+            Self::Anchor => "Anchor",
+        }
+    }
+}
+
+impl Source {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Fixed => "Fixed",
+            Self::Circular => "Circular",
+            Self::Live => "Live",
+        }
+    }
+}
+
+/// After warm-up, home is moved to `displaced`. Returns the share of the distance from the DNA
+/// that is left at the end.
+pub fn recovery(take: &Clip, contender: Contender, displaced: &Matrix, seed: u32) -> Result<f64> {
+    let (preset, variant) = match contender {
+        Contender::Paper => ("paper", Variant::Standard),
+        Contender::RandomWeights => ("default", Variant::RandomDiscriminator),
+        Contender::Anchor => ("default", Variant::Standard),
+    };
+    let mut values = Preset::named(preset)?
+        .values()
+        .with(&FIXED_SOURCE)
+        .with(&[(Id::Memory, 1.0), (Id::Seed, seed.into())]);
+    let warm_up_cycles = values.settings().control.warm_up_length(Some(take.seconds()));
+    let warm_up_seconds = (warm_up_cycles + 1) as f64 / CYCLES_PER_SECOND;
+    let mut trial = Trial::new(take, &values, variant)?;
+    trial.skip(warm_up_seconds);
+    Id::MATRIX.into_iter().zip(displaced).for_each(|(id, value)| values.set(id, *value));
+    trial.set(&values);
+    trial.skip(RUN_SECONDS - warm_up_seconds);
+
+    let levels = |matrix: Matrix| Levels::of(matrix, take, values.get(Id::Room));
+    let dna = levels(coefficients::matrix(&START));
+    Ok(levels(last_base(trial)?).distance_db(&dna) / levels(*displaced).distance_db(&dna))
+}
+
+/// Where a run ended up.
+pub struct Journey {
+    pub balance_distance_db: f64,
+    /// Of the last 30 s over the first 30 s.
+    pub level_change_db: f64,
+}
+
+pub fn journey(take: &Clip, source: Source, memory: f64, seed: u32) -> Result<Journey> {
+    let values = Values::default().with(&[
+        (Id::Memory, memory),
+        (Id::Seed, seed.into()),
+        (Id::Dry, f64::NEG_INFINITY),
+    ]);
+    let live = values.with(&[(Id::AutoCapture, 0.0), (Id::AmpLive, 1.0)]);
+    let mut trial = match source {
+        Source::Fixed => Trial::new(take, &values.with(&FIXED_SOURCE), Variant::Standard)?,
+        Source::Circular => Trial::new(take, &values, Variant::Standard)?,
+        Source::Live => Trial::without_take(take.rate_hz, &live, Variant::Standard)?,
+    };
+    // Whole passes, so that the first and the last window hold the same music.
+    let window = take.frames.repeat((30.0 / take.seconds()).ceil() as usize);
+    let windows = (RUN_SECONDS * take.rate_hz / window.len() as f64).round() as usize;
+    let mut play = || {
+        let mut audio = window.clone();
+        trial.process(&mut audio);
+        power_to_db(energy(&audio))
+    };
+    let levels_db: Vec<f64> = (0..windows).map(|_| play()).collect();
+
+    let balance = |matrix: Matrix| Levels::of(matrix, take, values.get(Id::Room)).balance();
+    Ok(Journey {
+        balance_distance_db: balance(last_base(trial)?)
+            .distance_db(&balance(coefficients::matrix(&START))),
+        level_change_db: levels_db[windows - 1] - levels_db[0],
+    })
+}
+
+fn last_base(trial: Trial) -> Result<Matrix> {
+    Ok(coefficients::matrix(&trial.finish().last().context("the controller never ran")?.base))
+}
+
+pub(super) fn recovery_tables(signals: &[Signal]) -> Result<(Table, Table)> {
+    let mut runs =
+        Table::new("Runs", &["controller", "signal", "displacement", "seed", "distance_left"]);
+    let header = ["Controller", "Takes", "Runs", "Median", "Best", "Worst"];
+    let mut summary =
+        Table::new("Recovery: the share of the distance that is left after 180 s", &header);
+    for contender in [Contender::Paper, Contender::RandomWeights, Contender::Anchor] {
+        for signals in signals.chunk_by(|a, b| a.is_the_papers == b.is_the_papers) {
+            let plans: Vec<_> =
+                itertools::iproduct!(signals, 0..DISPLACEMENTS.len(), SEEDS).collect();
+            let left = super::in_parallel("Recovery", &plans, |&(signal, row, seed)| {
+                recovery(&signal.clip, contender, &DISPLACEMENTS[row], seed)
+            })?;
+            let name = contender.name();
+            for ((signal, row, seed), left) in plans.iter().zip(&left) {
+                row!(runs, name, as_text(&signal.name), row + 1, seed, left);
+            }
+            let figures =
+                [median(&left), smallest(left.iter().copied()), largest(left.iter().copied())];
+            let [median, best, worst] = figures.map(|figure| format!("{figure:.2}"));
+            row!(
+                summary,
+                name,
+                if signals[0].is_the_papers { "the paper's" } else { "yours" },
+                left.len(),
+                median,
+                best,
+                worst
+            );
+        }
+    }
+    Ok((runs, summary))
+}
+
+pub(super) fn memory_tables(signals: &[Signal]) -> Result<(Table, Table)> {
+    let header =
+        ["source", "signal", "seed", "returning_db", "fleeing_db", "fleeing_level_change_db"];
+    let mut runs = Table::new("Runs", &header);
+    let header = [
+        "Source",
+        "Runs",
+        "Median at +1",
+        "Median at -1",
+        "Smallest gap",
+        "Largest level change at -1",
+    ];
+    let mut summary =
+        Table::new("Memory: the balance's distance from the DNA after 180 s, in dB", &header);
+    for source in [Source::Fixed, Source::Circular, Source::Live] {
+        let plans: Vec<_> = itertools::iproduct!(signals, SEEDS).collect();
+        let pairs = super::in_parallel("Memory", &plans, |&(signal, seed)| {
+            Ok([
+                journey(&signal.clip, source, 1.0, seed)?,
+                journey(&signal.clip, source, -1.0, seed)?,
+            ])
+        })?;
+        let name = source.name();
+        for ((signal, seed), [back, away]) in plans.iter().zip(&pairs) {
+            row!(
+                runs,
+                name,
+                as_text(&signal.name),
+                seed,
+                back.balance_distance_db,
+                away.balance_distance_db,
+                away.level_change_db
+            );
+        }
+        let middle = |side: usize| {
+            median(&pairs.iter().map(|pair| pair[side].balance_distance_db).collect::<Vec<_>>())
+        };
+        let gap = smallest(
+            pairs.iter().map(|[back, away]| away.balance_distance_db - back.balance_distance_db),
+        );
+        let change = largest(pairs.iter().map(|[_, away]| away.level_change_db.abs()));
+        let [back, away, gap, change] =
+            [middle(0), middle(1), gap, change].map(|db| format!("{db:.1}"));
+        row!(summary, name, pairs.len(), back, away, gap, change);
+    }
+    Ok((runs, summary))
+}

@@ -1,0 +1,178 @@
+//! What an open editor sees of the plugin.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, SendError, Sender};
+use std::thread;
+
+use nice_plug::context::gui::GuiContext;
+
+use super::file_jobs::{self, Import, Outcome};
+use crate::dsp::Frame;
+use crate::editor::{Command, EditorContext, Event, FileJob, Notice, Telemetry};
+use crate::engine::Origin;
+use crate::io::folder::{self, Folder};
+use crate::params::{Id, Kind, Values};
+use crate::plugin::host_params::HostParams;
+use crate::plugin::shared::Shared;
+
+pub struct EditorBridge {
+    params: Arc<HostParams>,
+    host: GuiContext,
+    home: Folder,
+    /// Begun and not yet ended.
+    gestures: Vec<Id>,
+    /// File jobs write and the window reads. It is unbounded.
+    outcomes: (Sender<Outcome>, Receiver<Outcome>),
+}
+
+impl EditorBridge {
+    pub fn new(params: Arc<HostParams>, host: GuiContext, home: Folder) -> Self {
+        // Left over from the last time that a window was open.
+        params.shared.reports.lock().take_wet();
+        params.shared.set_watched(true);
+        Self { params, host, home, gestures: Vec::new(), outcomes: mpsc::channel() }
+    }
+
+    fn shared(&self) -> &Shared {
+        &self.params.shared
+    }
+
+    fn notify(&self, notice: Notice) {
+        self.shared().reports.lock().notify(notice);
+    }
+
+    /// The thread is not waited for: a dialog may stay open long after the window has closed.
+    fn dispatch(&self, job: impl FnOnce(&HostParams, &Folder) -> Outcome + Send + 'static) {
+        let (params, home, outcomes) =
+            (self.params.clone(), self.home.clone(), self.outcomes.0.clone());
+        let spawned = thread::Builder::new().name("lethe-files".into()).spawn(move || {
+            if let Err(SendError(outcome)) = outcomes.send(job(&params, &home))
+                && let Some(notice) = outcome.into_late_notice()
+            {
+                params.shared.reports.lock().notify(notice);
+            }
+            params.shared.repaint.request_repaint();
+        });
+        if let Err(error) = spawned {
+            self.notify(Notice::Error(format!("No thread could be started: {error}")));
+        }
+    }
+
+    fn conclude(&mut self, outcome: Outcome) -> Option<Event> {
+        match outcome {
+            Outcome::Nothing => None,
+            Outcome::Notice(notice) => Some(Event::Notice(notice)),
+            Outcome::Listed { sessions, audio } => Some(Event::Listed { sessions, audio }),
+            Outcome::Exists(job, path) => Some(Event::Exists(job, path)),
+            Outcome::Written(job, path) => {
+                self.notify(Notice::Done(format!("Saved {}", file_jobs::file_name(&path))));
+                self.send(Command::ListFolder);
+                (job == FileJob::ExportSession)
+                    .then(|| Event::SessionNamed(folder::display_name(&path)))
+            }
+            Outcome::Opened(import) => self.play(*import),
+        }
+    }
+
+    fn play(&mut self, import: Import) -> Option<Event> {
+        import.values.iter().for_each(|values| self.set_all(values));
+        self.params.forget_presses();
+        self.shared().store.lock().load(import.fitted, Origin::Import, import.values);
+        // Only a gesture tells the host that the project has changed.
+        self.set_at_once(Id::Rewind, 0.0);
+        let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
+        self.notify(Notice::Done(format!(
+            "Opened {}{warning}",
+            file_jobs::file_name(&import.path)
+        )));
+        import.values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
+    }
+}
+
+impl Drop for EditorBridge {
+    fn drop(&mut self) {
+        self.shared().set_watched(false);
+        // A window that closes in the middle of a drag or a press lets go of it.
+        while let Some(&id) = self.gestures.last() {
+            if id.spec().kind == Kind::Trigger && id != Id::Record {
+                self.set(id, 0.0);
+            }
+            self.end_gesture(id);
+        }
+        for notice in self.outcomes.1.try_iter().filter_map(Outcome::into_late_notice) {
+            self.notify(notice);
+        }
+    }
+}
+
+impl EditorContext for EditorBridge {
+    fn values(&self) -> Values {
+        self.params.values()
+    }
+
+    fn begin_gesture(&mut self, id: Id) {
+        self.gestures.push(id);
+        // SAFETY: The pointer lasts as long as `self.params`.
+        unsafe { self.host.raw_begin_set_parameter(self.params.pointer(id)) }
+    }
+
+    fn set(&mut self, id: Id, value: f64) {
+        let position = id.spec().kind.scale().position(value) as f32;
+        // SAFETY: The pointer lasts as long as `self.params`.
+        unsafe { self.host.raw_set_parameter_normalized(self.params.pointer(id), position) }
+    }
+
+    fn end_gesture(&mut self, id: Id) {
+        self.gestures.retain(|open| *open != id);
+        // SAFETY: The pointer lasts as long as `self.params`.
+        unsafe { self.host.raw_end_set_parameter(self.params.pointer(id)) }
+    }
+
+    fn telemetry(&mut self) -> Telemetry {
+        let mut store = self.shared().store.lock();
+        let holds_unreadable_project = store.unreadable_project().is_some();
+        let tapes = store
+            .state()
+            .take
+            .as_ref()
+            .map(|take| [&take.frozen, take.circular()].map(|reel| reel.stored().clone()));
+        drop(store);
+        let mut reports = self.shared().reports.lock();
+        reports.gather();
+        let (readout, history, logging) =
+            (reports.readout(), reports.history.clone(), reports.is_logging());
+        Telemetry { live: readout, history, tapes, logging, holds_unreadable_project }
+    }
+
+    fn take_wet(&mut self) -> Vec<Frame> {
+        self.shared().reports.lock().take_wet()
+    }
+
+    fn folder(&self) -> &Folder {
+        &self.home
+    }
+
+    fn send(&mut self, command: Command) {
+        match command {
+            Command::File { job, path, overwrite } => self
+                .dispatch(move |params, home| file_jobs::run(job, path, overwrite, params, home)),
+            Command::Browse(job) => {
+                self.dispatch(move |params, home| file_jobs::browse(job, params, home))
+            }
+            Command::ListFolder => self.dispatch(|_, home| file_jobs::list(home)),
+            Command::RevealFolder => self.dispatch(|_, home| file_jobs::reveal(home).into()),
+            Command::Log(on) => {
+                self.shared().reports.lock().log_into(on.then(|| self.home.0.join("Logs")))
+            }
+        }
+    }
+
+    fn next_event(&mut self) -> Option<Event> {
+        while let Ok(outcome) = self.outcomes.1.try_recv() {
+            if let Some(event) = self.conclude(outcome) {
+                return Some(event);
+            }
+        }
+        self.shared().reports.lock().next_notice().map(Event::Notice)
+    }
+}

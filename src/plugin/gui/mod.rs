@@ -1,0 +1,8 @@
+//! The editor in a host: its window, its way to the plugin, and its file work.
+
+mod bridge;
+mod file_jobs;
+mod window;
+
+pub use bridge::EditorBridge;
+pub(super) use window::Window;

@@ -1,0 +1,181 @@
+//! Every queue to and from the audio thread. None of them blocks or allocates.
+
+use rtrb::{Consumer, Producer, RingBuffer};
+use triple_buffer::{Input, Output, TripleBuffer};
+
+use crate::control::archive::{Archive, Slot};
+use crate::control::{ControlSettings, Controller, Step};
+use crate::dsp::Frame;
+use crate::engine::Readout;
+use crate::engine::{Hooks, Job, LoopState, Origin, Report};
+use crate::params::Values;
+
+/// Between two visits of the worker, these hold a bounce at some two thousand times real time.
+const CYCLE_CAPACITY: usize = 512;
+const SLOT_CAPACITY: usize = 16_384;
+const WET_CAPACITY_FRAMES: usize = 32_768;
+
+/// The store writes and the audio thread reads. A newer one replaces one that was not read, and
+/// repeats its `load`.
+#[derive(Clone, Default)]
+pub(super) struct Delivery {
+    pub serial: u64,
+    pub load: Option<Load>,
+    pub hold_capture: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Load {
+    pub serial: u64,
+    pub state: LoopState,
+    pub origin: Origin,
+    pub values: Option<Values>,
+}
+
+/// The audio thread writes and the store reads. A newer one replaces one that was not read.
+#[derive(Clone, Default)]
+pub(super) struct Snapshot {
+    pub edition: Edition,
+    pub state: LoopState,
+}
+
+/// What a snapshot is of. The next is sent when any of this changes.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Edition {
+    /// The last delivery that it includes.
+    pub serial: u64,
+    pub state_revision: u64,
+    pub edit_count: u64,
+    pub capture_held: bool,
+}
+
+/// A cycle, which `archive_slots` slots follow on a queue of their own.
+pub(super) struct Cycle {
+    pub report: Report,
+    pub archive_slots: Option<usize>,
+    /// How many cycles before this one found no room.
+    pub skipped: u64,
+}
+
+/// A job or its result, with the controller that it is about.
+#[derive(Clone)]
+pub(super) struct Parcel<T> {
+    pub note: Option<T>,
+    pub controller: Controller,
+}
+
+impl<T> Default for Parcel<T> {
+    fn default() -> Self {
+        Self { note: None, controller: Controller::new(&ControlSettings::default()) }
+    }
+}
+
+pub(super) struct AudioEnds {
+    pub deliveries: Output<Delivery>,
+    pub snapshots: Input<Snapshot>,
+    /// For the reports. Only the latest matters.
+    pub readout: Input<Readout>,
+    pub hooks: AudioHooks,
+}
+
+pub(super) struct AudioHooks {
+    /// To the worker and back. Only the latest matters: a late step is done inline instead.
+    jobs: Input<Parcel<Job>>,
+    results: Output<Parcel<(u64, Step)>>,
+    /// For the reports. When either is full the cycle is skipped, and counted.
+    cycles: Producer<Cycle>,
+    slots: Producer<Slot>,
+    /// For the editor, while it is open. When it is full the audio is dropped.
+    wet: Producer<Frame>,
+    pub watched: bool,
+    last_step: Step,
+    skipped: u64,
+    pub steps_by_worker: u64,
+    pub steps: u64,
+}
+
+pub(super) struct StoreEnds {
+    pub deliveries: Input<Delivery>,
+    pub snapshots: Output<Snapshot>,
+}
+
+pub(super) struct WorkerEnds {
+    pub jobs: Output<Parcel<Job>>,
+    pub results: Input<Parcel<(u64, Step)>>,
+}
+
+pub(super) struct ReportEnds {
+    pub readout: Output<Readout>,
+    pub cycles: Consumer<Cycle>,
+    pub slots: Consumer<Slot>,
+    pub wet: Consumer<Frame>,
+}
+
+pub(super) fn connect() -> (AudioEnds, StoreEnds, WorkerEnds, ReportEnds) {
+    let (deliveries, snapshots) =
+        (TripleBuffer::default().split(), TripleBuffer::default().split());
+    let (jobs, results) = (TripleBuffer::default().split(), TripleBuffer::default().split());
+    let readout = TripleBuffer::default().split();
+    let (cycles, slots) = (RingBuffer::new(CYCLE_CAPACITY), RingBuffer::new(SLOT_CAPACITY));
+    let wet = RingBuffer::new(WET_CAPACITY_FRAMES);
+    let hooks = AudioHooks {
+        jobs: jobs.0,
+        results: results.1,
+        cycles: cycles.0,
+        slots: slots.0,
+        wet: wet.0,
+        watched: false,
+        last_step: Step::default(),
+        skipped: 0,
+        steps_by_worker: 0,
+        steps: 0,
+    };
+    (
+        AudioEnds { deliveries: deliveries.1, snapshots: snapshots.0, readout: readout.0, hooks },
+        StoreEnds { deliveries: deliveries.0, snapshots: snapshots.1 },
+        WorkerEnds { jobs: jobs.1, results: results.0 },
+        ReportEnds { readout: readout.1, cycles: cycles.1, slots: slots.1, wet: wet.1 },
+    )
+}
+
+impl Hooks for AudioHooks {
+    fn offer(&mut self, job: &Job, controller: &Controller) {
+        let parcel = self.jobs.input_buffer_mut();
+        parcel.note = Some(*job);
+        parcel.controller.clone_from(controller);
+        self.jobs.publish();
+    }
+
+    fn collect(&mut self, job_id: u64, controller: &mut Controller) -> Option<Step> {
+        let parcel = self.results.read();
+        let (_, step) = parcel.note.filter(|(id, _)| *id == job_id)?;
+        controller.clone_from(&parcel.controller);
+        self.steps_by_worker += 1;
+        Some(step)
+    }
+
+    fn report(&mut self, report: &Report, archive: &Archive) {
+        self.steps += 1;
+        let (step, last) = (&report.step, &self.last_step);
+        let is_new = step.judgement.archive_changed
+            || step.cycle != last.cycle + 1
+            || step.model != last.model;
+        let slots = is_new.then(|| archive.slots());
+        if self.cycles.is_full() || self.slots.push_entire_slice(slots.unwrap_or_default()).is_err()
+        {
+            self.skipped += 1;
+            return;
+        }
+        let skipped = std::mem::take(&mut self.skipped);
+        self.cycles
+            .push(Cycle { report: *report, archive_slots: slots.map(<[_]>::len), skipped })
+            .ok();
+        self.last_step = *step;
+    }
+
+    fn hear(&mut self, wet: &[Frame]) {
+        if self.watched {
+            self.wet.push_entire_slice(wet).ok();
+        }
+    }
+}

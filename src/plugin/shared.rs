@@ -1,0 +1,42 @@
+//! What an instance's threads have in common.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use nice_plug_egui::RepaintNotifier;
+use parking_lot::Mutex;
+
+use super::queues::{ReportEnds, StoreEnds};
+use super::reports::Reports;
+use super::state::StateStore;
+use crate::dsp::tape::pool::Prefaulter;
+
+/// What every thread but the audio thread may lock. That one only reads `watched`.
+pub(super) struct Shared {
+    pub store: Mutex<StateStore>,
+    pub reports: Mutex<Reports>,
+    pub prefaulter: Mutex<Option<Prefaulter>>,
+    /// Whether an editor is open and can be seen.
+    watched: AtomicBool,
+    pub repaint: RepaintNotifier,
+}
+
+impl Shared {
+    pub fn new(store: StoreEnds, reports: ReportEnds) -> Self {
+        Self {
+            store: Mutex::new(StateStore::new(store)),
+            reports: Mutex::new(Reports::new(reports)),
+            prefaulter: Mutex::new(None),
+            watched: AtomicBool::new(false),
+            repaint: RepaintNotifier::new(),
+        }
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.watched.load(Ordering::Relaxed)
+    }
+
+    pub fn set_watched(&self, is_watched: bool) {
+        let was_watched = self.watched.swap(is_watched, Ordering::Relaxed);
+        self.repaint.request_repaint_with(is_watched && !was_watched);
+    }
+}

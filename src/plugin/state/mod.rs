@@ -1,0 +1,6 @@
+//! The take as every thread but the audio thread sees it, and its place in a project.
+
+pub(super) mod project;
+mod store;
+
+pub(super) use store::{Fitted, StateStore};

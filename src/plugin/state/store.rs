@@ -1,0 +1,145 @@
+//! The take as other threads see it: what a save gets, and how a load reaches the audio thread.
+//!
+//! Encoding, decoding and resampling happen outside the store's lock, but for one case: a change of
+//! sample rate resamples under it, so that no load can slip in at the old rate.
+
+use std::collections::BTreeMap;
+
+use parking_lot::Mutex;
+
+use crate::dsp::tape::DeferredDrop;
+use crate::engine::{Handover, LoopState, Origin};
+use crate::params::Values;
+use crate::plugin::queues::{Delivery, Edition, Load, Snapshot, StoreEnds};
+use crate::session::{EditorSize, Session};
+
+/// What a project holds beside the parameters.
+pub type Fields = BTreeMap<String, String>;
+
+pub struct StateStore {
+    ends: StoreEnds,
+    deferred_drop: DeferredDrop,
+    /// None until the first activation.
+    rate_hz: Option<f64>,
+    snapshot: Snapshot,
+    serial: u64,
+    /// Sent, but not yet seen in a snapshot.
+    in_transit: Option<Load>,
+    /// A project that could not be read. It is written back as it came until there is a new take.
+    unreadable: Option<Fields>,
+    pub editor_size: Option<EditorSize>,
+}
+
+/// A state that is ready for the engine, unless the rate changes first.
+pub struct Fitted {
+    state: LoopState,
+    rate_hz: Option<f64>,
+}
+
+impl Fitted {
+    pub fn new(state: LoopState, store: &Mutex<StateStore>) -> Self {
+        let rate_hz = store.lock().rate_hz;
+        Self { state: fit(state, rate_hz), rate_hz }
+    }
+}
+
+fn fit(state: LoopState, rate_hz: Option<f64>) -> LoopState {
+    match rate_hz {
+        Some(rate_hz) => state.fitted(rate_hz),
+        None => state,
+    }
+}
+
+impl StateStore {
+    pub(in crate::plugin) fn new(ends: StoreEnds) -> Self {
+        Self {
+            ends,
+            deferred_drop: DeferredDrop::default(),
+            rate_hz: None,
+            snapshot: Snapshot::default(),
+            serial: 0,
+            in_transit: None,
+            unreadable: None,
+            editor_size: None,
+        }
+    }
+
+    /// What is playing, or will be from the next block.
+    pub fn state(&mut self) -> &LoopState {
+        self.catch_up();
+        self.in_transit.as_ref().map_or(&self.snapshot.state, |load| &load.state)
+    }
+
+    pub fn session(&mut self, values: &Values) -> Session {
+        Session {
+            parameters: values.to_stored(),
+            memory: self.state().clone(),
+            editor: self.editor_size,
+        }
+    }
+
+    pub fn unreadable_project(&mut self) -> Option<&Fields> {
+        self.catch_up();
+        self.unreadable.as_ref()
+    }
+
+    pub fn hold_unreadable_project(&mut self, fields: Fields) {
+        self.unreadable = Some(fields);
+        self.send();
+    }
+
+    /// `values` are those of an imported session, which the host has yet to pass on.
+    pub fn load(&mut self, fitted: Fitted, origin: Origin, values: Option<Values>) {
+        let state = if fitted.rate_hz == self.rate_hz {
+            fitted.state
+        } else {
+            fit(fitted.state, self.rate_hz)
+        };
+        state.keep_in(&mut self.deferred_drop);
+        self.in_transit = Some(Load { serial: self.serial + 1, state, origin, values });
+        self.unreadable = None;
+        self.send();
+    }
+
+    /// Only while no audio is being processed.
+    pub fn set_rate(&mut self, rate_hz: f64) {
+        self.catch_up();
+        self.rate_hz = Some(rate_hz);
+        if let Some(load) = &mut self.in_transit {
+            load.state = std::mem::take(&mut load.state).fitted(rate_hz);
+            load.state.keep_in(&mut self.deferred_drop);
+            self.send();
+        }
+    }
+
+    pub fn refit_handover(&mut self, mut handover: Handover, rate_hz: f64) -> Handover {
+        for state in [&mut handover.memory].into_iter().chain(&mut handover.undo) {
+            *state = std::mem::take(state).fitted(rate_hz);
+            state.keep_in(&mut self.deferred_drop);
+        }
+        handover
+    }
+
+    /// Lets go of what the engine has finished with.
+    pub fn tidy(&mut self) {
+        self.catch_up();
+        self.deferred_drop.sweep();
+    }
+
+    fn send(&mut self) {
+        self.serial += 1;
+        let (serial, load, hold_capture) =
+            (self.serial, self.in_transit.clone(), self.unreadable.is_some());
+        self.ends.deliveries.write(Delivery { serial, load, hold_capture });
+        self.ends.deliveries.input_buffer_mut().load = None;
+    }
+
+    fn catch_up(&mut self) {
+        if self.ends.snapshots.update() {
+            self.snapshot = std::mem::take(self.ends.snapshots.output_buffer_mut());
+            let Edition { serial, capture_held, .. } = self.snapshot.edition;
+            self.in_transit.take_if(|load| load.serial <= serial);
+            self.unreadable.take_if(|_| serial == self.serial && !capture_held);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Each instance's background thread: the controller's steps, the logs and the housekeeping.
+
+mod logger;
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use self::logger::Logger;
+use super::background::Background;
+use super::queues::{Parcel, WorkerEnds};
+use super::shared::Shared;
+use crate::engine::Readout;
+
+/// A quarter of a cycle. The worker polls, because waking it would cost the audio thread a system call.
+const POLL_PERIOD: Duration = Duration::from_millis(25);
+
+/// Stops, and is waited for, when dropped.
+pub struct Worker {
+    _thread: Background,
+}
+
+impl Worker {
+    pub fn spawn(tasks: WorkerTasks) -> io::Result<Self> {
+        let mut tasks = Box::new(tasks);
+        let thread = Background::spawn("lethe-worker", move |lease| {
+            while lease.outlasts(POLL_PERIOD) {
+                tasks.run();
+            }
+            tasks.logger.catch_up(&tasks.shared.reports);
+        })?;
+        Ok(Self { _thread: thread })
+    }
+}
+
+pub struct WorkerTasks {
+    ends: WorkerEnds,
+    shared: Arc<Shared>,
+    logger: Logger,
+    shown: Readout,
+}
+
+impl WorkerTasks {
+    pub(super) fn new(ends: WorkerEnds, shared: Arc<Shared>) -> Self {
+        Self { ends, shared, logger: Logger::default(), shown: Readout::default() }
+    }
+
+    /// One round. Returns whether it asked the editor to repaint.
+    pub fn run(&mut self) -> bool {
+        self.step_controller();
+        self.shared.prefaulter.lock().iter_mut().for_each(|prefaulter| prefaulter.touch_ahead());
+        if let Some(mut store) = self.shared.store.try_lock() {
+            store.tidy();
+        }
+        self.logger.catch_up(&self.shared.reports);
+
+        let mut reports = self.shared.reports.lock();
+        let readout = reports.readout();
+        let has_news =
+            std::mem::replace(&mut self.shown, readout) != readout || reports.has_notices();
+        let repaint = has_news && self.shared.is_watched();
+        self.shared.repaint.request_repaint_with(repaint);
+        repaint
+    }
+
+    fn step_controller(&mut self) {
+        let WorkerEnds { jobs, results } = &mut self.ends;
+        if jobs.update()
+            && let Parcel { note: Some(job), controller } = jobs.output_buffer()
+        {
+            let result = results.input_buffer_mut();
+            result.controller.clone_from(controller);
+            result.note = Some((job.id, result.controller.step(&job.measurement, &job.settings)));
+            results.publish();
+        }
+    }
+}
