@@ -1,6 +1,7 @@
 //! Everything that the editor may know of the plugin, and ask of it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::Telemetry;
 use crate::dsp::Frame;
@@ -34,6 +35,23 @@ pub trait EditorContext: Send {
             self.set_at_once(id, values.get(id));
         }
     }
+
+    /// As of the last [`Command::ListFolder`]. None where takes are not recovered.
+    fn recovered_takes(&self) -> Option<Arc<RecoveredTakes>> {
+        None
+    }
+
+    /// Switches the keeping of recovered takes, for every instance and from now on.
+    fn keep_recovered_takes(&mut self, _on: bool) {}
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RecoveredTakes {
+    pub folder: PathBuf,
+    pub is_on: bool,
+    /// The newest first.
+    pub entries: Vec<Entry>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! Lethe's own file dialog. It works by mouse alone, and where the system offers no dialog.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Label, Modal, RichText, ScrollArea, TextEdit, Ui};
@@ -31,6 +31,7 @@ enum Stage {
         job: FileJob,
         path: PathBuf,
     },
+    Recovering,
 }
 
 /// How the user left the dialog.
@@ -53,6 +54,11 @@ impl FileDialog {
         self.stage = Stage::Choosing { job, name: None };
     }
 
+    pub fn open_recovered(&mut self, plugin: &mut dyn EditorContext) {
+        plugin.send(Command::ListFolder);
+        self.stage = Stage::Recovering;
+    }
+
     pub fn confirm_replacing(&mut self, job: FileJob, path: PathBuf) {
         self.stage = Stage::Confirming { job, path };
     }
@@ -67,6 +73,7 @@ impl FileDialog {
             match &mut self.stage {
                 Stage::Closed => None,
                 Stage::Confirming { job, path } => confirm(ui, *job, path),
+                Stage::Recovering => recover(ui, plugin),
                 Stage::Choosing { job, name } => {
                     let all = self.sessions.iter().chain(&self.audio);
                     let entries: Vec<_> = all
@@ -94,36 +101,19 @@ fn choose(
 ) -> Option<Answer> {
     let file = |path: PathBuf| Some(Answer::Send(Command::File { job, path, overwrite: false }));
     let mut answer = None;
-    ui.label(RichText::new(job.title()).font(theme::LARGE));
-    ui.add(
-        Label::new(RichText::new(format!("In {}", plugin.folder().0.display())).weak()).truncate(),
-    );
-    egui::Frame::new().fill(theme::WELL).corner_radius(5).inner_margin(6).show(ui, |ui| {
-        ScrollArea::vertical()
-            .max_height(200.0)
-            .min_scrolled_height(200.0)
-            .auto_shrink(false)
-            .show(ui, |ui| {
-                if entries.is_empty() {
-                    ui.weak("Nothing here yet.");
-                }
-                for entry in entries {
-                    let extension = entry.path.extension().filter(|_| job == FileJob::ImportAudio);
-                    let label = extension.map_or(entry.name.clone(), |extension| {
-                        format!("{}.{}", entry.name, extension.display())
-                    });
-                    let is_chosen = chosen_name.as_ref() == Some(&entry.name);
-                    match (
-                        ui.add(Button::selectable(is_chosen, label).truncate()).clicked(),
-                        job.writes(),
-                    ) {
-                        (true, true) => *chosen_name = Some(entry.name.clone()),
-                        (true, false) => answer = file(entry.path.clone()),
-                        (false, _) => {}
-                    }
-                }
-            });
+    heading(ui, job.title(), &plugin.folder().0);
+    let clicked = list(ui, entries, |entry| {
+        let extension = entry.path.extension().filter(|_| job == FileJob::ImportAudio);
+        let label = extension.map_or(entry.name.clone(), |extension| {
+            format!("{}.{}", entry.name, extension.display())
+        });
+        Button::selectable(chosen_name.as_ref() == Some(&entry.name), label)
     });
+    match clicked {
+        Some(entry) if job.writes() => *chosen_name = Some(entry.name.clone()),
+        Some(entry) => answer = file(entry.path.clone()),
+        None => {}
+    }
 
     let offer = free_name(job, entries);
     let is_entered = job.writes() && name_field(ui, chosen_name, &offer);
@@ -143,6 +133,55 @@ fn choose(
         }
     });
     answer
+}
+
+fn recover(ui: &mut Ui, plugin: &mut dyn EditorContext) -> Option<Answer> {
+    let Some(recovered) = plugin.recovered_takes() else { return Some(Answer::Cancel) };
+    heading(ui, "Recovered takes", &recovered.folder);
+    let entries: Vec<_> = recovered.entries.iter().collect();
+    let clicked = list(ui, &entries, |entry| Button::selectable(false, entry.name.clone()));
+    let mut is_on = recovered.is_on;
+    if ui
+        .checkbox(&mut is_on, "Keep a copy of every take")
+        .on_hover_text("The newest 50 are kept, up to 1 GB. This holds for every project.")
+        .changed()
+    {
+        plugin.keep_recovered_takes(is_on);
+    }
+    let is_closed = ui.button("Close").clicked();
+    let open = |entry: &Entry| {
+        let (job, path) = (FileJob::ImportSession, entry.path.clone());
+        Answer::Send(Command::File { job, path, overwrite: false })
+    };
+    clicked.map(open).or(is_closed.then_some(Answer::Cancel))
+}
+
+fn heading(ui: &mut Ui, title: &str, folder: &Path) {
+    ui.label(RichText::new(title).font(theme::LARGE));
+    ui.add(Label::new(RichText::new(format!("In {}", folder.display())).weak()).truncate());
+}
+
+/// Returns the entry that was clicked.
+fn list<'a>(
+    ui: &mut Ui,
+    entries: &[&'a Entry],
+    button: impl Fn(&Entry) -> Button<'static>,
+) -> Option<&'a Entry> {
+    let mut clicked = None;
+    egui::Frame::new().fill(theme::WELL).corner_radius(5).inner_margin(6).show(ui, |ui| {
+        let area = ScrollArea::vertical().max_height(200.0).min_scrolled_height(200.0);
+        area.auto_shrink(false).show(ui, |ui| {
+            if entries.is_empty() {
+                ui.weak("Nothing here yet.");
+            }
+            for entry in entries {
+                if ui.add(button(entry).truncate()).clicked() {
+                    clicked = Some(*entry);
+                }
+            }
+        });
+    });
+    clicked
 }
 
 /// Until it is touched it shows `offer`, selected, so that typing replaces that. Returns whether
@@ -194,7 +233,7 @@ fn free_name(job: FileJob, entries: &[&Entry]) -> String {
         .unwrap_or_default()
 }
 
-fn confirm(ui: &mut Ui, job: FileJob, path: &std::path::Path) -> Option<Answer> {
+fn confirm(ui: &mut Ui, job: FileJob, path: &Path) -> Option<Answer> {
     ui.label(
         RichText::new(format!("Replace “{}”?", folder::display_name(path))).font(theme::LARGE),
     );

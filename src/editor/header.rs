@@ -56,6 +56,14 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
                 files.open(job, scene.plugin);
             }
         }
+        if scene.plugin.recovered_takes().is_some()
+            && ui
+                .button("Recovered takes…")
+                .on_hover_text("Open a take from a project that crashed or was never saved")
+                .clicked()
+        {
+            files.open_recovered(scene.plugin);
+        }
         ui.separator();
         let mut logging = scene.telemetry.logging;
         if ui

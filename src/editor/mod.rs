@@ -25,7 +25,7 @@ use layout::{Cut, GAP};
 use take_panel::TakePanel;
 use triggers::Triggers;
 
-pub use context::{Command, EditorContext, Event, FileJob, Notice};
+pub use context::{Command, EditorContext, Event, FileJob, Notice, RecoveredTakes};
 pub use telemetry::{RecentCycles, Telemetry};
 
 #[doc(hidden)]

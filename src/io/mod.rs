@@ -4,6 +4,7 @@ pub mod audio;
 mod codec;
 pub mod folder;
 pub mod log;
+pub mod recovered;
 mod source;
 pub mod staged;
 pub mod wav_reader;

@@ -143,6 +143,11 @@ impl HostParams {
         self.news.has_changed.swap(false, SeqCst)
     }
 
+    /// Whether anything has been set or pressed that no block has seen yet.
+    pub(super) fn has_news(&self) -> bool {
+        self.news.has_changed.load(SeqCst)
+    }
+
     pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
         let waiting = self.news.presses.swap(0, SeqCst);
         let pressed = TRIGGERS.into_iter().filter(move |id| waiting >> *id as usize & 1 == 1);
@@ -183,9 +188,14 @@ unsafe impl Params for HostParams {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        self.restore_triggers(fields.get(TRIGGERS_FIELD).map_or("", String::as_str));
+        let keys_on = fields.get(TRIGGERS_FIELD).map_or("", String::as_str);
+        let fingerprint = project::fingerprint(fields, keys_on);
+        if project::undo_gestures(&self.shared.store, fingerprint) {
+            return;
+        }
+        self.restore_triggers(keys_on);
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
-        if let Err(error) = project::load(&self.shared.store, fields) {
+        if let Err(error) = project::load(&self.shared.store, fields, fingerprint) {
             let message = format!("The project's take could not be opened: {error}");
             nice_plug::nice_error!("{message}");
             self.shared.reports.lock().notify(Notice::Error(message));

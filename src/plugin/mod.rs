@@ -1,7 +1,9 @@
 //! The CLAP and VST3 plugin. `docs/architecture.md` shows its threads and the queues between them.
 
 mod background;
+mod entry;
 mod gui;
+mod host_link;
 mod host_params;
 mod param_reader;
 mod processor;
@@ -16,8 +18,11 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::engine;
+use crate::io::recovered::RecoveredFolder;
 use gui::Window;
 
+pub use entry::clap::clap_entry;
+pub use entry::vst3::*;
 pub use gui::EditorBridge;
 pub use host_params::HostParams;
 pub use processor::Processor;
@@ -35,7 +40,8 @@ pub struct Lethe {
 
 impl Default for Lethe {
     fn default() -> Self {
-        let (processor, tasks) = Processor::new();
+        let (processor, mut tasks) = Processor::new();
+        tasks.recover_takes(processor.params(), RecoveredFolder::of_user());
         Self { processor: Box::new(processor), _worker: Worker::spawn(tasks).ok() }
     }
 }
@@ -65,7 +71,14 @@ impl Plugin for Lethe {
         self.processor.params()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+    /// Only ever run for the main thread's sake.
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let shared = self.processor.params().shared.clone();
+        Box::new(move |()| shared.host.deliver())
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        entry::offer_handles(self.processor.params(), executor);
         Some(Window::new(self.processor.params()))
     }
 
@@ -120,6 +133,3 @@ impl Vst3Plugin for Lethe {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Delay];
 }
-
-nice_export_clap!(Lethe);
-nice_export_vst3!(Lethe);

@@ -1,20 +1,26 @@
 //! What an instance's threads have in common.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
 
+use super::host_link::HostLink;
 use super::queues::{ReportEnds, StoreEnds};
 use super::reports::Reports;
 use super::state::StateStore;
 use crate::dsp::tape::pool::Prefaulter;
+use crate::io::recovered::RecoveredFolder;
 
 /// What every thread but the audio thread may lock. That one only reads `watched`.
 pub(super) struct Shared {
     pub store: Mutex<StateStore>,
     pub reports: Mutex<Reports>,
     pub prefaulter: Mutex<Option<Prefaulter>>,
+    pub host: HostLink,
+    /// Empty where takes are not recovered.
+    pub recovered: OnceLock<RecoveredFolder>,
     /// Whether an editor is open and can be seen.
     watched: AtomicBool,
     pub repaint: RepaintNotifier,
@@ -26,6 +32,8 @@ impl Shared {
             store: Mutex::new(StateStore::new(store)),
             reports: Mutex::new(Reports::new(reports)),
             prefaulter: Mutex::new(None),
+            host: HostLink::default(),
+            recovered: OnceLock::new(),
             watched: AtomicBool::new(false),
             repaint: RepaintNotifier::new(),
         }

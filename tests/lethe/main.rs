@@ -11,9 +11,12 @@ mod editor_files;
 mod faults;
 mod forgetting;
 mod formats;
+mod host_calls;
+mod host_undo;
 mod paper;
 mod parameters;
 mod projects;
+mod recovered;
 mod repeatability;
 mod safety;
 mod sessions;
@@ -22,6 +25,8 @@ mod sync;
 mod transport;
 #[cfg(target_os = "linux")]
 mod window;
+#[cfg(target_os = "linux")]
+mod window_and_host;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

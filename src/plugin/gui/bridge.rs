@@ -8,7 +8,7 @@ use nice_plug::context::gui::GuiContext;
 
 use super::file_jobs::{self, Import, Outcome};
 use crate::dsp::Frame;
-use crate::editor::{Command, EditorContext, Event, FileJob, Notice, Telemetry};
+use crate::editor::{Command, EditorContext, Event, FileJob, Notice, RecoveredTakes, Telemetry};
 use crate::engine::Origin;
 use crate::io::folder::{self, Folder};
 use crate::params::{Id, Kind, Values};
@@ -23,6 +23,7 @@ pub struct EditorBridge {
     gestures: Vec<Id>,
     /// File jobs write and the window reads. It is unbounded.
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
+    recovered: Option<Arc<RecoveredTakes>>,
 }
 
 impl EditorBridge {
@@ -30,7 +31,14 @@ impl EditorBridge {
         // Left over from the last time that a window was open.
         params.shared.reports.lock().take_wet();
         params.shared.set_watched(true);
-        Self { params, host, home, gestures: Vec::new(), outcomes: mpsc::channel() }
+        Self {
+            params,
+            host,
+            home,
+            gestures: Vec::new(),
+            outcomes: mpsc::channel(),
+            recovered: None,
+        }
     }
 
     fn shared(&self) -> &Shared {
@@ -62,7 +70,10 @@ impl EditorBridge {
         match outcome {
             Outcome::Nothing => None,
             Outcome::Notice(notice) => Some(Event::Notice(notice)),
-            Outcome::Listed { sessions, audio } => Some(Event::Listed { sessions, audio }),
+            Outcome::Listed { sessions, audio, recovered } => {
+                self.recovered = recovered.map(Arc::new);
+                Some(Event::Listed { sessions, audio })
+            }
             Outcome::Exists(job, path) => Some(Event::Exists(job, path)),
             Outcome::Written(job, path) => {
                 self.notify(Notice::Done(format!("Saved {}", file_jobs::file_name(&path))));
@@ -74,12 +85,41 @@ impl EditorBridge {
         }
     }
 
+    /// A host may save the whole state at each gesture. So where it can be told of a change, the
+    /// values are set as a load sets them, for the caller to tell it once. Returns whether they were.
+    fn set_together(&mut self, values: &Values) -> bool {
+        let changed: Vec<Id> = self.values().differences_from(values).collect();
+        if changed.is_empty() || !self.shared().host.hears_of_changes() {
+            changed.into_iter().for_each(|id| self.set_at_once(id, values.get(id)));
+            return false;
+        }
+        for id in changed {
+            let position = self.note_gesture(id, values.get(id));
+            // SAFETY: The pointer lasts as long as `self.params`. This only stores to atomics.
+            unsafe { self.params.pointer(id)._internal_set_normalized_value(position) };
+        }
+        self.shared().host.note_new_values();
+        self.shared().repaint.request_repaint();
+        true
+    }
+
+    /// Returns the value as the host sees it, from 0 to 1.
+    fn note_gesture(&self, id: Id, value: f64) -> f32 {
+        let before = self.params.values().get(id);
+        self.shared().store.lock().undo_points.note_gesture(id, before);
+        id.spec().kind.scale().position(value) as f32
+    }
+
     fn play(&mut self, import: Import) -> Option<Event> {
-        import.values.iter().for_each(|values| self.set_all(values));
+        // The store has the host told of the take, and of these with it.
+        import.values.iter().for_each(|values| _ = self.set_together(values));
         self.params.forget_presses();
         self.shared().store.lock().load(import.fitted, Origin::Import, import.values);
-        // Only a gesture tells the host that the project has changed.
-        self.set_at_once(Id::Rewind, 0.0);
+        self.shared().host.wake();
+        if !self.shared().host.hears_of_changes() {
+            // A gesture is then the only way to tell it that the project has changed.
+            self.set_at_once(Id::Rewind, 0.0);
+        }
         let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
         self.notify(Notice::Done(format!(
             "Opened {}{warning}",
@@ -117,7 +157,7 @@ impl EditorContext for EditorBridge {
     }
 
     fn set(&mut self, id: Id, value: f64) {
-        let position = id.spec().kind.scale().position(value) as f32;
+        let position = self.note_gesture(id, value);
         // SAFETY: The pointer lasts as long as `self.params`.
         unsafe { self.host.raw_set_parameter_normalized(self.params.pointer(id), position) }
     }
@@ -128,8 +168,23 @@ impl EditorContext for EditorBridge {
         unsafe { self.host.raw_end_set_parameter(self.params.pointer(id)) }
     }
 
+    fn set_all(&mut self, values: &Values) {
+        if self.set_together(values) {
+            self.shared().host.note_change();
+        }
+    }
+
+    fn recovered_takes(&self) -> Option<Arc<RecoveredTakes>> {
+        self.recovered.clone()
+    }
+
+    fn keep_recovered_takes(&mut self, on: bool) {
+        self.dispatch(move |params, home| file_jobs::keep_recovered(on, home, &params.shared));
+    }
+
     fn telemetry(&mut self) -> Telemetry {
         let mut store = self.shared().store.lock();
+        store.undo_points.note_values(&self.params.values());
         let holds_unreadable_project = store.unreadable_project().is_some();
         let tapes = store
             .state()
@@ -159,7 +214,9 @@ impl EditorContext for EditorBridge {
             Command::Browse(job) => {
                 self.dispatch(move |params, home| file_jobs::browse(job, params, home))
             }
-            Command::ListFolder => self.dispatch(|_, home| file_jobs::list(home)),
+            Command::ListFolder => {
+                self.dispatch(|params, home| file_jobs::list(home, &params.shared))
+            }
             Command::RevealFolder => self.dispatch(|_, home| file_jobs::reveal(home).into()),
             Command::Log(on) => {
                 self.shared().reports.lock().log_into(on.then(|| self.home.0.join("Logs")))

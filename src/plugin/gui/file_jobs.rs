@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::dsp::tape::Tape;
-use crate::editor::{FileJob, Notice};
+use crate::editor::{FileJob, Notice, RecoveredTakes};
 use crate::engine::LoopState;
 use crate::io::folder::{self, Folder};
+use crate::io::recovered::RecoveredFolder;
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, audio, wav_writer};
 use crate::params::Values;
@@ -25,7 +26,11 @@ pub(super) enum Outcome {
     Opened(Box<Import>),
     Written(FileJob, PathBuf),
     Exists(FileJob, PathBuf),
-    Listed { sessions: Vec<folder::Entry>, audio: Vec<folder::Entry> },
+    Listed {
+        sessions: Vec<folder::Entry>,
+        audio: Vec<folder::Entry>,
+        recovered: Option<RecoveredTakes>,
+    },
 }
 
 /// Read and ready, but not yet playing.
@@ -125,11 +130,23 @@ fn write(
     Ok(Outcome::Written(job, path))
 }
 
-pub(super) fn list(home: &Folder) -> Outcome {
+pub(super) fn list(home: &Folder, shared: &Shared) -> Outcome {
     Outcome::Listed {
         sessions: home.list(FileJob::ImportSession.extensions()),
         audio: home.list(FileJob::ImportAudio.extensions()),
+        recovered: shared.recovered.get().map(list_recovered),
     }
+}
+
+fn list_recovered(folder: &RecoveredFolder) -> RecoveredTakes {
+    RecoveredTakes { folder: folder.path().into(), is_on: folder.is_on(), entries: folder.list() }
+}
+
+pub(super) fn keep_recovered(on: bool, home: &Folder, shared: &Shared) -> Outcome {
+    if let Some(Err(error)) = shared.recovered.get().map(|folder| folder.set_on(on)) {
+        shared.reports.lock().notify(Notice::Error(format!("The switch is unchanged. {error}")));
+    }
+    list(home, shared)
 }
 
 pub(super) fn reveal(home: &Folder) -> Result<Outcome, FileError> {

@@ -2,5 +2,6 @@
 
 pub(super) mod project;
 mod store;
+mod undo_points;
 
 pub(super) use store::{Fitted, StateStore};

@@ -3,26 +3,48 @@
 use parking_lot::Mutex;
 
 use super::store::{Fields, Fitted, StateStore};
+use super::undo_points::Fingerprint;
 use crate::engine::Origin;
-use crate::params::Values;
+use crate::params::{Id, Values};
 use crate::session::{Session, SessionError};
 
 const SESSION_FIELD: &str = "session";
 
 pub fn save(store: &Mutex<StateStore>, values: &Values) -> Fields {
-    let mut store = store.lock();
-    let session = store.session(values);
-    if let Some(fields) = store.unreadable_project() {
+    let mut locked = store.lock();
+    // Counted first, so that a take made just now can only make a later load exact.
+    let edit_count = locked.edit_count();
+    let (mark, session) = (locked.undo_points.mark(edit_count, values), locked.session(values));
+    if let Some(fields) = locked.unreadable_project() {
         return fields.clone();
     }
-    drop(store);
-    Fields::from([(SESSION_FIELD.into(), session.to_text())])
+    drop(locked);
+    let text = session.to_text();
+    let fingerprint = Fingerprint::of(&text, |id| values.is_on(id));
+    store.lock().undo_points.note_saved(fingerprint, mark);
+    Fields::from([(SESSION_FIELD.into(), text)])
+}
+
+/// `trigger_keys` are those of the triggers that were saved on, with spaces between them.
+pub fn fingerprint(fields: &Fields, trigger_keys: &str) -> Option<Fingerprint> {
+    let is_on = |id: Id| trigger_keys.split(' ').any(|key| key == id.spec().key);
+    fields.get(SESSION_FIELD).map(|text| Fingerprint::of(text, is_on))
+}
+
+/// Returns whether this load is a host's undo or redo of the window's gestures, in which case the
+/// parameters are all that there is to it.
+pub fn undo_gestures(store: &Mutex<StateStore>, state: Option<Fingerprint>) -> bool {
+    let mut store = store.lock();
+    let edit_count = store.edit_count();
+    store.unreadable_project().is_none()
+        && state.is_some_and(|state| store.undo_points.step_to(state, edit_count))
 }
 
 /// The parameters have already been set, from the host's own copy of them.
 pub fn load<'a>(
     store: &Mutex<StateStore>,
     fields: impl Iterator<Item = (&'a String, &'a String)> + Clone,
+    fingerprint: Option<Fingerprint>,
 ) -> Result<(), SessionError> {
     let session = match fields.clone().find(|(name, _)| *name == SESSION_FIELD) {
         Some((_, text)) => Session::from_text(text),
@@ -36,6 +58,8 @@ pub fn load<'a>(
             let mut store = store.lock();
             store.editor_size = session.editor;
             store.load(fitted, Origin::Project, None);
+            let edit_count = store.edit_count();
+            fingerprint.into_iter().for_each(|it| store.undo_points.note_loaded(it, edit_count));
             Ok(())
         }
         Err(error) => {

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use parking_lot::Mutex;
 
-use crate::dsp::tape::DeferredDrop;
+use super::undo_points::UndoPoints;
+use crate::dsp::tape::{DeferredDrop, TapeId};
 use crate::engine::{Handover, LoopState, Origin};
 use crate::params::Values;
 use crate::plugin::queues::{Delivery, Edition, Load, Snapshot, StoreEnds};
@@ -28,6 +29,10 @@ pub struct StateStore {
     /// A project that could not be read. It is written back as it came until there is a new take.
     unreadable: Option<Fields>,
     pub editor_size: Option<EditorSize>,
+    pub undo_points: UndoPoints,
+    /// The count of edits that the host knows of. None if an import is news whatever the count.
+    reported_edits: Option<u64>,
+    last_loaded_take: Option<TapeId>,
 }
 
 /// A state that is ready for the engine, unless the rate changes first.
@@ -61,6 +66,9 @@ impl StateStore {
             in_transit: None,
             unreadable: None,
             editor_size: None,
+            undo_points: UndoPoints::default(),
+            reported_edits: Some(0),
+            last_loaded_take: None,
         }
     }
 
@@ -68,6 +76,32 @@ impl StateStore {
     pub fn state(&mut self) -> &LoopState {
         self.catch_up();
         self.in_transit.as_ref().map_or(&self.snapshot.state, |load| &load.state)
+    }
+
+    /// [`state`](Self::state), with the engine's count of edits as it will be by then.
+    pub fn edited_state(&mut self) -> (u64, &LoopState) {
+        self.catch_up();
+        let Snapshot { edition, state, .. } = &self.snapshot;
+        match &self.in_transit {
+            Some(load) => {
+                (edition.edit_count + u64::from(load.origin != Origin::Project), &load.state)
+            }
+            None => (edition.edit_count, state),
+        }
+    }
+
+    pub fn edit_count(&mut self) -> u64 {
+        self.edited_state().0
+    }
+
+    /// Whether there has been an edit since the last call.
+    pub fn take_is_edited(&mut self) -> bool {
+        let edit_count = self.edit_count();
+        self.reported_edits.replace(edit_count).is_none_or(|reported| edit_count > reported)
+    }
+
+    pub fn last_loaded_take(&self) -> Option<TapeId> {
+        self.last_loaded_take
     }
 
     pub fn session(&mut self, values: &Values) -> Session {
@@ -96,6 +130,8 @@ impl StateStore {
             fit(fitted.state, self.rate_hz)
         };
         state.keep_in(&mut self.deferred_drop);
+        self.last_loaded_take = state.take.as_ref().map(|take| take.frozen.stored().id());
+        self.reported_edits.take_if(|_| origin != Origin::Project);
         self.in_transit = Some(Load { serial: self.serial + 1, state, origin, values });
         self.unreadable = None;
         self.send();

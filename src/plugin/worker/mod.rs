@@ -1,16 +1,20 @@
 //! Each instance's background thread: the controller's steps, the logs and the housekeeping.
 
 mod logger;
+mod recovery;
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use self::logger::Logger;
+use self::recovery::Recovery;
 use super::background::Background;
+use super::host_params::HostParams;
 use super::queues::{Parcel, WorkerEnds};
 use super::shared::Shared;
 use crate::engine::Readout;
+use crate::io::recovered::RecoveredFolder;
 
 /// A quarter of a cycle. The worker polls, because waking it would cost the audio thread a system call.
 const POLL_PERIOD: Duration = Duration::from_millis(25);
@@ -37,21 +41,28 @@ pub struct WorkerTasks {
     ends: WorkerEnds,
     shared: Arc<Shared>,
     logger: Logger,
+    recovery: Option<Recovery>,
     shown: Readout,
 }
 
 impl WorkerTasks {
     pub(super) fn new(ends: WorkerEnds, shared: Arc<Shared>) -> Self {
-        Self { ends, shared, logger: Logger::default(), shown: Readout::default() }
+        Self { ends, shared, logger: Logger::default(), recovery: None, shown: Readout::default() }
+    }
+
+    /// From now on, each take that is recorded is also written to `folder`. `params` are those of
+    /// the same processor. Only the first call counts.
+    pub fn recover_takes(&mut self, params: Arc<HostParams>, folder: RecoveredFolder) {
+        if self.shared.recovered.set(folder.clone()).is_ok() {
+            self.recovery = Some(Recovery::new(params, folder));
+        }
     }
 
     /// One round. Returns whether it asked the editor to repaint.
     pub fn run(&mut self) -> bool {
         self.step_controller();
         self.shared.prefaulter.lock().iter_mut().for_each(|prefaulter| prefaulter.touch_ahead());
-        if let Some(mut store) = self.shared.store.try_lock() {
-            store.tidy();
-        }
+        self.follow_store();
         self.logger.catch_up(&self.shared.reports);
 
         let mut reports = self.shared.reports.lock();
@@ -61,6 +72,18 @@ impl WorkerTasks {
         let repaint = has_news && self.shared.is_watched();
         self.shared.repaint.request_repaint_with(repaint);
         repaint
+    }
+
+    fn follow_store(&mut self) {
+        let Some(mut store) = self.shared.store.try_lock() else { return };
+        store.tidy();
+        self.recovery.iter_mut().for_each(|recovery| recovery.catch_up(&mut store));
+        let is_edited = store.take_is_edited();
+        // The host may answer by saving at once.
+        drop(store);
+        if is_edited {
+            self.shared.host.note_change();
+        }
     }
 
     fn step_controller(&mut self) {

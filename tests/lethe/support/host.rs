@@ -1,17 +1,25 @@
 //! A small CLAP host.
 
+use std::cell::Cell;
 use std::ffi::CString;
 use std::path::PathBuf;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, Once};
+use std::thread::{self, ThreadId};
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
-use clack_extensions::params::{ParamInfoBuffer, PluginParams};
-use clack_extensions::state::PluginState;
-use clack_host::events::event_types::ParamValueEvent;
+use clack_extensions::params::{
+    HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamInfoBuffer,
+    ParamRescanFlags, PluginParams,
+};
+use clack_extensions::state::{HostState, HostStateImpl, PluginState, StateError};
+use clack_extensions::tail::PluginTail;
+use clack_host::events::EventFlags;
+use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
+use clack_host::utils::{BeatTime, SecondsTime};
 use lethe::dsp::Frame;
 use lethe::params::Id;
 use lethe::session::Session;
@@ -32,6 +40,8 @@ pub struct Handlers;
 #[derive(Default)]
 pub struct Requests {
     callback: AtomicBool,
+    wake_up: AtomicBool,
+    flush: AtomicBool,
     /// The last size that the plugin asked for.
     pub size: Mutex<Option<GuiSize>>,
     pub refuses_sizes: AtomicBool,
@@ -39,7 +49,9 @@ pub struct Requests {
 
 impl SharedHandler<'_> for Requests {
     fn request_restart(&self) {}
-    fn request_process(&self) {}
+    fn request_process(&self) {
+        self.wake_up.store(true, Ordering::SeqCst);
+    }
     fn request_callback(&self) {
         self.callback.store(true, Ordering::SeqCst);
     }
@@ -65,13 +77,53 @@ impl HostGuiImpl for Requests {
     fn closed(&self, _: bool) {}
 }
 
+impl HostParamsImplShared for Requests {
+    fn request_flush(&self) {
+        self.flush.store(true, Ordering::SeqCst);
+    }
+}
+
+/// The calls that a plugin may make only on the main thread.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Heard {
+    pub dirty_calls: usize,
+    pub rescans: usize,
+}
+
+pub struct MainThread {
+    id: ThreadId,
+    heard: Cell<Heard>,
+}
+
+impl MainThread {
+    fn hear(&self, change: impl FnOnce(Heard) -> Heard) {
+        assert_eq!(thread::current().id(), self.id, "this call belongs on the main thread");
+        self.heard.update(change);
+    }
+}
+
+impl MainThreadHandler<'_> for MainThread {}
+
+impl HostStateImpl for MainThread {
+    fn mark_dirty(&self) {
+        self.hear(|heard| Heard { dirty_calls: heard.dirty_calls + 1, ..heard });
+    }
+}
+
+impl HostParamsImplMainThread for MainThread {
+    fn rescan(&self, _: ParamRescanFlags) {
+        self.hear(|heard| Heard { rescans: heard.rescans + 1, ..heard });
+    }
+    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
+}
+
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
-    type MainThread<'a> = ();
+    type MainThread<'a> = MainThread;
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
-        extensions.register::<HostGui>();
+        extensions.register::<HostGui>().register::<HostParams>().register::<HostState>();
     }
 }
 
@@ -82,6 +134,11 @@ pub struct Audio {
     /// Sent with the next block.
     events: EventBuffer,
     pub status: ProcessStatus,
+    /// As it is at the start of the next block.
+    pub transport: Option<TransportEvent>,
+    /// How many events the plugin has sent.
+    pub events_heard: u32,
+    replies: EventBuffer,
 }
 
 pub struct Host {
@@ -90,10 +147,43 @@ pub struct Host {
 }
 
 /// The bundle that `cargo xtask test` names, or else the library that Cargo built for this test.
-fn bundle() -> PathBuf {
+pub fn bundle() -> PathBuf {
     let library = format!("{}lethe{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
     std::env::var_os("LETHE_CLAP")
         .map_or_else(|| std::env::current_exe().unwrap().with_file_name(library), PathBuf::from)
+}
+
+/// Cargo sets `LETHE_HOME` for every test. This is for a test program that is run by hand.
+pub fn stay_out_of_the_users_folders() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let is_meant = ["LETHE_HOME", "LETHE_TEST_ROLE"].map(std::env::var_os);
+        if is_meant.iter().all(Option::is_none) {
+            unsafe { std::env::set_var("LETHE_HOME", env!("CARGO_TARGET_TMPDIR")) };
+        }
+    });
+}
+
+pub fn transport_at(frame: usize, beats: f64, bpm: f64) -> TransportEvent {
+    let (no_beats, no_seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
+    TransportEvent {
+        header: EventHeader::new_core(frame as u32, EventFlags::empty()),
+        flags: TransportFlags::IS_PLAYING
+            | TransportFlags::HAS_TEMPO
+            | TransportFlags::HAS_BEATS_TIMELINE,
+        song_pos_beats: BeatTime::from_float(beats),
+        song_pos_seconds: no_seconds,
+        tempo: bpm,
+        tempo_inc: 0.0,
+        loop_start_beats: no_beats,
+        loop_end_beats: no_beats,
+        loop_start_seconds: no_seconds,
+        loop_end_seconds: no_seconds,
+        bar_start: no_beats,
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
+    }
 }
 
 impl Host {
@@ -115,16 +205,21 @@ impl Host {
     }
 
     pub fn bundled() -> Self {
-        let mut host = Self::of(&unsafe { PluginEntry::load(bundle()) }.unwrap());
+        let mut host = Self::bundled_inactive();
         host.activate(Layout::Stereo, RATE_HZ);
         host
     }
 
+    pub fn bundled_inactive() -> Self {
+        Self::of(&unsafe { PluginEntry::load(bundle()) }.unwrap())
+    }
+
     fn of(entry: &PluginEntry) -> Self {
+        stay_out_of_the_users_folders();
         let info = HostInfo::new("Lethe's tests", "", "", "1").unwrap();
         let instance = PluginInstance::new(
             |_| Requests::default(),
-            |_| (),
+            |_| MainThread { id: thread::current().id(), heard: Cell::default() },
             entry,
             c"audio.lethe.lethe",
             &info,
@@ -152,6 +247,9 @@ impl Host {
             layout,
             events: EventBuffer::new(),
             status: ProcessStatus::Sleep,
+            transport: None,
+            events_heard: 0,
+            replies: EventBuffer::with_capacity(1024),
         });
     }
 
@@ -184,15 +282,37 @@ impl Host {
         }
     }
 
+    pub fn heard(&self) -> Heard {
+        self.instance.access_handler(|main_thread| main_thread.heard.get())
+    }
+
+    /// Whether the plugin has asked for blocks since the last call.
+    pub fn take_wake_up(&self) -> bool {
+        self.instance.access_shared_handler(|asked| asked.wake_up.swap(false, Ordering::SeqCst))
+    }
+
+    /// All that a host does for a plugin that it has put to sleep.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
+    pub fn doze(&mut self) {
+        if self.instance.access_shared_handler(|asked| asked.flush.swap(false, Ordering::SeqCst)) {
+            self.audio().flush();
+        }
+        self.idle();
+    }
+
     pub fn save(&mut self) -> Vec<u8> {
         let (plugin, mut state) = (self.instance.plugin_handle(), Vec::new());
         plugin.get_extension::<PluginState>().unwrap().save(&plugin, &mut state).unwrap();
         state
     }
 
-    pub fn load(&mut self, mut state: &[u8]) {
+    pub fn load(&mut self, state: &[u8]) {
+        self.try_load(state).unwrap();
+    }
+
+    pub fn try_load(&mut self, mut state: &[u8]) -> Result<(), StateError> {
         let plugin = self.instance.plugin_handle();
-        plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut state).unwrap();
+        plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut state)
     }
 
     pub fn session(&mut self) -> Session {
@@ -265,6 +385,31 @@ impl Audio {
         self.events.push(&ParamValueEvent::new(frame, clap_id(id), Pckn::match_all(), value));
     }
 
+    /// Sent with the next block.
+    pub fn move_transport(&mut self, transport: TransportEvent) {
+        self.events.push(&transport);
+    }
+
+    /// Exchanges parameter changes with no block.
+    pub fn flush(&mut self) {
+        let mut plugin = self.processor.plugin_handle();
+        let params = plugin.get_extension::<PluginParams>().unwrap();
+        let (events, mut replies) = (self.events.as_input(), self.replies.as_output());
+        on_audio_thread(|| params.flush_active(&mut plugin, &events, &mut replies));
+        self.clear_events();
+    }
+
+    fn clear_events(&mut self) {
+        self.events_heard += self.replies.len();
+        self.events.clear();
+        self.replies.clear();
+    }
+
+    pub fn has_endless_tail(&mut self) -> bool {
+        let plugin = self.processor.plugin_handle();
+        plugin.get_extension::<PluginTail>().unwrap().get(&plugin).is_infinite()
+    }
+
     pub fn reset(&mut self) {
         on_audio_thread(|| self.processor.reset());
     }
@@ -291,7 +436,7 @@ impl Audio {
         let mut output_audio =
             output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
 
-        let (events, mut replies) = (self.events.as_input(), OutputEvents::void());
+        let (events, mut replies) = (self.events.as_input(), self.replies.as_output());
         let status = on_audio_thread(|| {
             self.processor.process(
                 &input_audio,
@@ -299,11 +444,11 @@ impl Audio {
                 &events,
                 &mut replies,
                 None,
-                None,
+                self.transport.as_ref(),
             )
         });
         self.status = status.unwrap();
-        self.events.clear();
+        self.clear_events();
         output[0].iter().zip(&output[outputs - 1]).map(|(left, right)| [*left, *right]).collect()
     }
 }

@@ -4,10 +4,13 @@ pub mod rig;
 pub mod screen;
 pub mod sound;
 pub mod studio;
+pub mod system_loop;
 pub mod user;
+pub mod vst3_host;
 pub mod workspace;
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -15,6 +18,16 @@ pub const RATE_HZ: f64 = 48_000.0;
 
 pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
+/// For what another thread or process does. The limit only keeps a failure from hanging.
+#[track_caller]
+pub fn wait_until(what: &str, mut is_done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_done() {
+        assert!(start.elapsed() < Duration::from_secs(60), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }
 
 /// Fails if `work` allocates or frees.

@@ -20,6 +20,7 @@ use x11rb::rust_connection::RustConnection;
 use super::host::Host;
 use super::sound::{assert_same_bits, phrase, rms_db, silence};
 use super::user::User;
+use super::wait_until;
 
 pub struct Screen {
     connection: RustConnection,
@@ -110,6 +111,24 @@ impl Screen {
     }
 }
 
+pub fn xdotool(arguments: &str) {
+    assert!(Command::new("xdotool").args(arguments.split(' ')).status().unwrap().success());
+}
+
+/// The harness lays the editor out as the window does, and so knows where each label is once those
+/// before it have been clicked.
+pub fn places_of(labels: &[&str]) -> Vec<Pos2> {
+    let mut guide = User::new(&[]);
+    let place = |(index, label): (usize, &&str)| {
+        let place = guide.window.get_by_label(label).rect().center();
+        if index + 1 < labels.len() {
+            guide.click(label);
+        }
+        place
+    };
+    labels.iter().enumerate().map(place).collect()
+}
+
 /// A host that keeps playing whatever else it does.
 pub struct Playing {
     pub host: Host,
@@ -121,7 +140,18 @@ impl Playing {
         let mut host = Host::bundled();
         host.set(&[(Id::BufDur, 1.0)]);
         host.play(&phrase(1.0).repeat(2));
+        Self::of(host)
+    }
+
+    pub fn of(host: Host) -> Self {
         Self { host, output: Vec::new() }
+    }
+
+    pub fn until_heard(&mut self, dirty_calls: usize) {
+        wait_until("news of a change", || {
+            self.output.extend(self.host.play(&silence(0.02)));
+            self.host.heard().dirty_calls >= dirty_calls
+        });
     }
 
     pub fn until(&mut self, what: &str, mut is_done: impl FnMut() -> bool) {
@@ -170,15 +200,10 @@ impl Playing {
         assert_same_bits(&self.output, &Self::new().host.play(&vec![[0.0; 2]; self.output.len()]));
     }
 
-    /// The harness lays the editor out as the window does, and so knows where to click.
     pub fn click_through(&mut self, screen: &Screen, labels: &[&str]) {
-        let mut guide = User::new(&[]);
-        for (index, label) in labels.iter().enumerate() {
-            self.point_at(screen, guide.window.get_by_label(label).rect().center());
+        for place in places_of(labels) {
+            self.point_at(screen, place);
             self.mouse(screen, "click 1");
-            if index + 1 < labels.len() {
-                guide.click(label);
-            }
         }
     }
 
@@ -198,7 +223,7 @@ impl Playing {
     }
 
     fn mouse(&mut self, screen: &Screen, arguments: &str) {
-        assert!(Command::new("xdotool").args(arguments.split(' ')).status().unwrap().success());
+        xdotool(arguments);
         self.let_editor_react(screen);
     }
 

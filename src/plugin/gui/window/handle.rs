@@ -8,14 +8,18 @@ use nice_plug::prelude::ParentWindowHandle;
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::geometry::{Geometry, smallest_at};
+use super::gesture_relay::GestureRelay;
 use super::host_frame::HostFrame;
 use super::thread_watch::Watch;
+use crate::plugin::shared::Shared;
 
 type Outcome = Result<(), baseview::Error>;
 
 pub struct Handle {
     egui: EguiEditorHandle,
     geometry: Arc<Geometry>,
+    /// None unless the host is a VST3 host.
+    relay: Option<Arc<GestureRelay>>,
 }
 
 pub struct OpenWindow {
@@ -24,6 +28,20 @@ pub struct OpenWindow {
     frame: Option<HostFrame>,
     /// After `window`, so that it is dropped later.
     _thread: Option<Watch>,
+    _last_words: LastWords,
+}
+
+/// When dropped, tells the host whatever the window left unsaid.
+struct LastWords {
+    relay: Option<Arc<GestureRelay>>,
+    shared: Arc<Shared>,
+}
+
+impl Drop for LastWords {
+    fn drop(&mut self) {
+        self.relay.iter().for_each(|relay| relay.pass_on());
+        self.shared.host.deliver();
+    }
 }
 
 impl Handle {
@@ -31,15 +49,18 @@ impl Handle {
         SpawnedEditor { handle, window }: SpawnedEditor<EguiEditorHandle>,
         frame: Option<HostFrame>,
         thread: Option<Watch>,
+        relay: Option<Arc<GestureRelay>>,
         geometry: Arc<Geometry>,
     ) -> SpawnedEditor<Self> {
         let size = window.size();
         geometry.note_open(size.physical, size.scale_factor);
         // The display's scale was not known until now.
         frame.iter().for_each(|frame| frame.size.set(geometry.native_size()));
+        geometry.shared.host.set_window_open(true);
+        let _last_words = LastWords { relay: relay.clone(), shared: geometry.shared.clone() };
         SpawnedEditor {
-            handle: Self { egui: handle, geometry },
-            window: OpenWindow { window, frame, _thread: thread },
+            handle: Self { egui: handle, geometry, relay },
+            window: OpenWindow { window, frame, _thread: thread, _last_words },
         }
     }
 
@@ -49,8 +70,11 @@ impl Handle {
     }
 }
 
+/// nice-plug drops it just before the window.
 impl Drop for Handle {
     fn drop(&mut self) {
+        self.relay.iter().for_each(|relay| relay.note_closing());
+        self.geometry.shared.host.set_window_open(false);
         self.geometry.note_closed();
     }
 }
@@ -61,6 +85,7 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
         self.egui.host_main_thread_callback(&open.window);
+        self.relay.iter().for_each(|relay| relay.pass_on());
         if let Some((frame, (size, scale))) = open.frame.as_ref().zip(self.geometry.take_request())
             && !frame.request(size, scale)
         {

@@ -2,6 +2,7 @@
 
 mod app;
 mod geometry;
+mod gesture_relay;
 mod handle;
 mod host_frame;
 mod pinned_library;
@@ -25,6 +26,7 @@ use crate::plugin::host_params::HostParams;
 use crate::session::EditorSize;
 use app::App;
 use geometry::{Geometry, smallest_at};
+use gesture_relay::GestureRelay;
 use handle::Handle;
 use host_frame::HostFrame;
 
@@ -63,15 +65,19 @@ impl Editor for Window {
         let settings = EguiNiceSettings::new().with_tile("Lethe").with_resize_hint(hint);
         let frame = host.take_if(|_| IS_X11).map(|host| HostFrame::new(host, self.size()));
 
-        let plugin = EditorBridge::new(self.params.clone(), context.clone(), Folder::of_user());
         let waker = frame.as_ref().map(|frame| frame.waker.clone());
+        let relay = (context.plugin_api() == PluginApi::Vst3).then(|| {
+            Arc::new(GestureRelay::new(context.clone(), waker.clone(), self.params.clone()))
+        });
+        let gestures = relay.clone().map_or(context.clone(), |relay| GuiContext::new(relay));
+        let plugin = EditorBridge::new(self.params.clone(), gestures, Folder::of_user());
         let (watch, token) = IS_X11.then(thread_watch::new).unzip();
         let app = App::new(View::new(Box::new(plugin)), self.geometry.clone(), waker, token);
         let editor = create_egui_editor(state, self.params.shared.repaint.clone(), settings, app)
             .ok_or("egui made no editor")?;
         let host = frame.as_ref().map(HostFrame::for_baseview).or(host);
         let spawned = editor.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
-        Ok(Handle::around(spawned, frame, watch, self.geometry.clone()))
+        Ok(Handle::around(spawned, frame, watch, relay, self.geometry.clone()))
     }
 
     fn size(&self) -> NativeSize<u32> {

@@ -1,0 +1,79 @@
+//! The CLAP entry point, and its factory of one plugin.
+
+mod host;
+mod instance;
+mod stream;
+mod transport;
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr;
+use std::sync::LazyLock;
+
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::version::CLAP_VERSION;
+use nice_plug::wrapper::clap::PluginDescriptor;
+
+use crate::plugin::Lethe;
+
+/// What a CLAP host looks for in the library.
+// SAFETY: The name is CLAP's, and nothing else in the library has it.
+#[unsafe(no_mangle)]
+#[used]
+pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
+    clap_version: CLAP_VERSION,
+    init: Some(load_library),
+    deinit: Some(unload_library),
+    get_factory: Some(factory),
+};
+
+static FACTORY: clap_plugin_factory = clap_plugin_factory {
+    get_plugin_count: Some(count),
+    get_plugin_descriptor: Some(describe),
+    create_plugin: Some(create),
+};
+
+static DESCRIPTOR: LazyLock<PluginDescriptor> =
+    LazyLock::new(PluginDescriptor::for_plugin::<Lethe>);
+
+/// # Safety
+/// `text` is null or a C string.
+unsafe fn is_named(text: *const c_char, name: &CStr) -> bool {
+    // SAFETY: The caller's promise.
+    !text.is_null() && unsafe { CStr::from_ptr(text) } == name
+}
+
+extern "C" fn load_library(_path: *const c_char) -> bool {
+    nice_plug::wrapper::setup_logger::<Lethe>();
+    true
+}
+
+extern "C" fn unload_library() {}
+
+unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
+    // SAFETY: CLAP's IDs are C strings.
+    let is_ours = unsafe { is_named(id, CLAP_PLUGIN_FACTORY_ID) };
+    if is_ours { ptr::from_ref(&FACTORY).cast() } else { ptr::null() }
+}
+
+extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn describe(_: *const clap_plugin_factory, index: u32) -> *const clap_plugin_descriptor {
+    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { ptr::null() }
+}
+
+unsafe extern "C" fn create(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    // SAFETY: CLAP's IDs are C strings, and its host outlives every instance.
+    unsafe {
+        let is_ours = !host.is_null() && is_named(id, DESCRIPTOR.clap_id());
+        if is_ours { instance::create(host) } else { ptr::null() }
+    }
+}

@@ -1,0 +1,110 @@
+//! The window's gestures, on their way to a VST3 host.
+//!
+//! VST3 wants them on the main thread, and on X11 the window has a thread of its own. CLAP needs no
+//! such help, because nice-plug queues its gestures.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::*;
+use parking_lot::Mutex;
+
+use super::host_frame::MainThreadWaker;
+use crate::plugin::host_params::HostParams;
+
+enum Step {
+    Begin,
+    Set(f32),
+    End,
+}
+
+pub(super) struct GestureRelay {
+    host: GuiContext,
+    /// None where the window runs on the main thread.
+    main_thread: Option<MainThreadWaker>,
+    /// The window writes and the main thread reads. It is unbounded.
+    waiting: Mutex<VecDeque<(ParamPtr, Step)>>,
+    is_closing: AtomicBool,
+    /// What the pointers point into.
+    _params: Arc<HostParams>,
+}
+
+impl GestureRelay {
+    pub fn new(
+        host: GuiContext,
+        main_thread: Option<MainThreadWaker>,
+        params: Arc<HostParams>,
+    ) -> Self {
+        let (waiting, is_closing) = Default::default();
+        Self { host, main_thread, waiting, is_closing, _params: params }
+    }
+
+    pub fn note_closing(&self) {
+        self.is_closing.store(true, SeqCst);
+    }
+
+    /// For the main thread.
+    pub fn pass_on(&self) {
+        // The host may call back in, so the lock is not kept.
+        let next = || self.waiting.lock().pop_front();
+        while let Some((param, step)) = next() {
+            // SAFETY: The pointers last as long as `_params`. Setting a value only stores to atomics.
+            unsafe {
+                match step {
+                    Step::Begin => self.host.raw_begin_set_parameter(param),
+                    Step::Set(position) => {
+                        // nice-plug tells the window of a value that it finds changed, and aborts
+                        // if the window is closing. This way it finds no change.
+                        if self.is_closing.load(SeqCst) {
+                            param._internal_set_normalized_value(position);
+                        }
+                        self.host.raw_set_parameter_normalized(param, position);
+                    }
+                    Step::End => self.host.raw_end_set_parameter(param),
+                }
+            }
+        }
+    }
+
+    fn push(&self, param: ParamPtr, step: Step) {
+        self.waiting.lock().push_back((param, step));
+        match &self.main_thread {
+            None => self.pass_on(),
+            // The main thread is waiting for this one to end, and then passes on what is left.
+            Some(_) if self.is_closing.load(SeqCst) => {}
+            Some(main_thread) => main_thread.wake(),
+        }
+    }
+}
+
+impl GuiContextInner for GestureRelay {
+    fn plugin_api(&self) -> PluginApi {
+        self.host.plugin_api()
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
+        self.push(param, Step::Begin);
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, position: f32) {
+        self.push(param, Step::Set(position));
+    }
+
+    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
+        self.push(param, Step::End);
+    }
+
+    fn get_state(&self) -> PluginState {
+        self.host.get_state()
+    }
+
+    fn set_state(&self, state: PluginState) {
+        GuiContext::set_state(&self.host, state);
+    }
+
+    fn request_restart(&self) {
+        self.host.request_restart();
+    }
+}

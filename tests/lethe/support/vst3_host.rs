@@ -1,0 +1,312 @@
+//! A small VST3 host, for the bundled library.
+
+#![allow(non_snake_case)]
+
+use std::cell::{Cell, RefCell};
+use std::ffi::c_void;
+use std::ptr::null_mut;
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
+
+use lethe::dsp::Frame;
+use lethe::params::Id;
+use vst3::Steinberg::Linux::*;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComRef, ComWrapper, Interface};
+
+use super::RATE_HZ;
+use super::host::{bundle, clap_id, stay_out_of_the_users_folders};
+
+const BLOCK_FRAMES: usize = 512;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    Begin(ParamID),
+    Set(ParamID, f64),
+    End(ParamID),
+    Reread,
+    Dirty,
+}
+
+/// Where a Linux host offers its run loop, beside the window's frame.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Offer {
+    Factory,
+    Instance,
+    Nowhere,
+}
+
+#[derive(Default)]
+struct Handler(Mutex<Vec<(Call, ThreadId)>>);
+
+impl Class for Handler {
+    type Interfaces = (IComponentHandler, IComponentHandler2);
+}
+
+impl Handler {
+    fn note(&self, call: Call) -> tresult {
+        self.0.lock().unwrap().push((call, thread::current().id()));
+        kResultOk
+    }
+}
+
+impl IComponentHandlerTrait for Handler {
+    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
+        self.note(Call::Begin(id))
+    }
+    unsafe fn performEdit(&self, id: ParamID, value: f64) -> tresult {
+        self.note(Call::Set(id, value))
+    }
+    unsafe fn endEdit(&self, id: ParamID) -> tresult {
+        self.note(Call::End(id))
+    }
+    unsafe fn restartComponent(&self, flags: i32) -> tresult {
+        assert_eq!(flags, RestartFlags_::kParamValuesChanged);
+        self.note(Call::Reread)
+    }
+}
+
+impl IComponentHandler2Trait for Handler {
+    unsafe fn setDirty(&self, state: TBool) -> tresult {
+        assert_eq!(state, 1);
+        self.note(Call::Dirty)
+    }
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+}
+
+/// The run loop, which is also the window's frame.
+#[derive(Default)]
+struct MainLoop {
+    timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
+    readers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    size: Cell<Option<[i32; 2]>>,
+}
+
+impl Class for MainLoop {
+    type Interfaces = (IRunLoop, IPlugFrame);
+}
+
+impl IRunLoopTrait for MainLoop {
+    unsafe fn registerEventHandler(&self, reader: *mut IEventHandler, file: i32) -> tresult {
+        let reader = unsafe { ComRef::from_raw(reader) }.unwrap().to_com_ptr();
+        self.readers.borrow_mut().push((reader, file));
+        kResultOk
+    }
+    unsafe fn unregisterEventHandler(&self, reader: *mut IEventHandler) -> tresult {
+        self.readers.borrow_mut().retain(|(known, _)| known.as_ptr() != reader);
+        kResultOk
+    }
+    unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        self.timers.borrow_mut().push(unsafe { ComRef::from_raw(timer) }.unwrap().to_com_ptr());
+        kResultOk
+    }
+    unsafe fn unregisterTimer(&self, timer: *mut ITimerHandler) -> tresult {
+        self.timers.borrow_mut().retain(|known| known.as_ptr() != timer);
+        kResultOk
+    }
+}
+
+impl IPlugFrameTrait for MainLoop {
+    unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        let ViewRect { left, top, right, bottom } = unsafe { *size };
+        self.size.set(Some([right - left, bottom - top]));
+        unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
+    }
+}
+
+#[derive(Default)]
+struct Stream {
+    bytes: RefCell<Vec<u8>>,
+    position: Cell<usize>,
+}
+
+impl Class for Stream {
+    type Interfaces = (IBStream,);
+}
+
+impl IBStreamTrait for Stream {
+    unsafe fn read(&self, buffer: *mut c_void, wanted: i32, count: *mut i32) -> tresult {
+        let bytes = &self.bytes.borrow()[self.position.get()..];
+        let length = bytes.len().min(wanted as usize);
+        unsafe { buffer.cast::<u8>().copy_from(bytes.as_ptr(), length) };
+        unsafe { *count = length as i32 };
+        self.position.update(|position| position + length);
+        kResultOk
+    }
+    unsafe fn write(&self, buffer: *mut c_void, length: i32, count: *mut i32) -> tresult {
+        let bytes = unsafe { std::slice::from_raw_parts(buffer.cast(), length as usize) };
+        self.bytes.borrow_mut().extend_from_slice(bytes);
+        unsafe { *count = length };
+        kResultOk
+    }
+    unsafe fn seek(&self, offset: i64, from: i32, position: *mut i64) -> tresult {
+        let origin = [0, self.position.get(), self.bytes.borrow().len()][from as usize];
+        self.position.set((origin as i64 + offset) as usize);
+        unsafe { self.tell(position) }
+    }
+    unsafe fn tell(&self, position: *mut i64) -> tresult {
+        unsafe { position.as_mut() }.into_iter().for_each(|at| *at = self.position.get() as i64);
+        kResultOk
+    }
+}
+
+pub struct Vst3Host {
+    view: Option<ComPtr<IPlugView>>,
+    component: ComPtr<IComponent>,
+    pub processor: ComPtr<IAudioProcessor>,
+    controller: ComPtr<IEditController>,
+    handler: ComWrapper<Handler>,
+    main_loop: ComWrapper<MainLoop>,
+    /// What the last block said of its output.
+    pub silence_flags: u64,
+}
+
+fn pointer<I: Interface, C: Class>(object: &ComWrapper<C>) -> *mut I {
+    object.as_com_ref::<I>().unwrap().as_ptr()
+}
+
+impl Vst3Host {
+    /// Set up and active, but not yet processing.
+    pub fn new(offer: Offer) -> Self {
+        stay_out_of_the_users_folders();
+        let (handler, main_loop) =
+            (ComWrapper::new(Handler::default()), ComWrapper::new(MainLoop::default()));
+        let context = |place| if offer == place { pointer(&main_loop) } else { null_mut() };
+        unsafe {
+            let library = Box::leak(Box::new(libloading::Library::new(bundle()).unwrap()));
+            let entry = library.get::<extern "system" fn() -> *mut c_void>(b"GetPluginFactory");
+            let factory = ComPtr::<IPluginFactory>::from_raw(entry.unwrap()().cast()).unwrap();
+            factory.cast::<IPluginFactory3>().unwrap().setHostContext(context(Offer::Factory));
+            let (mut class, mut object): (PClassInfo, _) = (std::mem::zeroed(), null_mut());
+            assert_eq!(factory.getClassInfo(0, &mut class), kResultOk);
+            factory.createInstance(class.cid.as_ptr(), IComponent_iid.as_ptr(), &mut object);
+            let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
+            assert_eq!(component.initialize(context(Offer::Instance)), kResultOk);
+            let controller = component.cast::<IEditController>().unwrap();
+            controller.setComponentHandler(pointer(&handler));
+            let processor = component.cast::<IAudioProcessor>().unwrap();
+            processor.setupProcessing(&mut ProcessSetup {
+                processMode: 0,
+                symbolicSampleSize: 0,
+                maxSamplesPerBlock: BLOCK_FRAMES as i32,
+                sampleRate: RATE_HZ,
+            });
+            assert_eq!(component.setActive(1), kResultOk);
+            let (view, silence_flags) = (None, 0);
+            Self { view, component, processor, controller, handler, main_loop, silence_flags }
+        }
+    }
+
+    /// As a host does between two runs of blocks.
+    pub fn set(&self, id: Id, value: f64) {
+        let position = id.spec().kind.scale().position(value);
+        unsafe { self.controller.setParamNormalized(clap_id(id).get(), position) };
+    }
+
+    /// From 0 to 1.
+    pub fn position(&self, id: Id) -> f64 {
+        unsafe { self.controller.getParamNormalized(clap_id(id).get()) }
+    }
+
+    /// It works in place, and so hands the input's flags back as the output's.
+    pub fn play(&mut self, input: &[Frame]) -> Vec<Frame> {
+        unsafe { self.processor.setProcessing(1) };
+        let output = input.chunks(BLOCK_FRAMES).flat_map(|block| self.block(block)).collect();
+        unsafe { self.processor.setProcessing(0) };
+        self.idle();
+        output
+    }
+
+    fn block(&mut self, input: &[Frame]) -> Vec<Frame> {
+        let [mut left, mut right] =
+            [0, 1].map(|side| input.iter().map(|frame| frame[side]).collect::<Vec<_>>());
+        let mut channels = [left.as_mut_ptr(), right.as_mut_ptr()];
+        let mut buses = [AudioBusBuffers {
+            numChannels: 2,
+            silenceFlags: if input.iter().all(|frame| *frame == [0.0; 2]) { 0b11 } else { 0 },
+            __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
+        }; 2];
+        let [inputs, outputs] = &mut buses;
+        let mut block = ProcessData {
+            numSamples: input.len() as i32,
+            numInputs: 1,
+            numOutputs: 1,
+            inputs,
+            outputs,
+            ..unsafe { std::mem::zeroed() }
+        };
+        assert_eq!(unsafe { self.processor.process(&mut block) }, kResultOk);
+        self.silence_flags = buses[1].silenceFlags;
+        left.into_iter().zip(right).map(Frame::from).collect()
+    }
+
+    /// One turn of the main thread's loop.
+    pub fn idle(&self) {
+        let (timers, readers) =
+            (self.main_loop.timers.borrow().clone(), self.main_loop.readers.borrow().clone());
+        timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+        readers.iter().for_each(|(reader, file)| unsafe { reader.onFDIsSet(*file) });
+        super::system_loop::turn();
+    }
+
+    pub fn save(&self) -> Vec<u8> {
+        let stream = ComWrapper::new(Stream::default());
+        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
+        stream.bytes.take()
+    }
+
+    pub fn load(&self, state: &[u8]) {
+        let stream = ComWrapper::new(Stream { bytes: state.to_vec().into(), ..Stream::default() });
+        assert_eq!(unsafe { self.component.setState(pointer(&stream)) }, kResultOk);
+    }
+
+    pub fn calls(&self) -> Vec<Call> {
+        self.handler.0.lock().unwrap().iter().map(|(call, _)| *call).collect()
+    }
+
+    pub fn was_only_called_on_this_thread(&self) -> bool {
+        self.handler.0.lock().unwrap().iter().all(|(_, caller)| *caller == thread::current().id())
+    }
+
+    /// Returns the size that the host would give the window before it is attached.
+    #[cfg_attr(target_os = "macos", expect(dead_code))]
+    pub fn open(&mut self, parent: usize) -> [i32; 2] {
+        let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+        unsafe {
+            let view = ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())).unwrap();
+            view.setFrame(pointer(&self.main_loop));
+            let mut size = std::mem::zeroed();
+            view.getSize(&mut size);
+            assert_eq!(view.attached(parent as *mut c_void, kind), kResultOk);
+            self.view = Some(view);
+            [size.right, size.bottom]
+        }
+    }
+
+    pub fn close(&mut self) {
+        if let Some(view) = self.view.take() {
+            assert_eq!(unsafe { view.removed() }, kResultOk);
+            unsafe { view.setFrame(null_mut()) };
+        }
+    }
+}
+
+impl Drop for Vst3Host {
+    fn drop(&mut self) {
+        self.close();
+        unsafe {
+            self.component.setActive(0);
+            self.component.terminate();
+        }
+        assert!(self.main_loop.timers.borrow().is_empty(), "a timer outlived its instance");
+    }
+}

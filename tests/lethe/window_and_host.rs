@@ -1,0 +1,131 @@
+//! What the real window says to its host, under X11. `cargo xtask hosts` runs these too.
+
+use egui::{Pos2, vec2};
+use lethe::params::Id;
+use lethe::params::presets::FACTORY;
+
+use crate::support::host::{Heard, Host, clap_id};
+use crate::support::screen::{Playing, Screen, places_of, xdotool};
+use crate::support::sound::{phrase, silence};
+use crate::support::user::User;
+use crate::support::vst3_host::{Call, Offer, Vst3Host};
+use crate::support::wait_until;
+
+fn point_at(place: Pos2) {
+    xdotool(&format!("mousemove {:.0} {:.0}", place.x, place.y));
+}
+
+fn fader() -> Pos2 {
+    User::new(&[]).place_of(Id::AmpFixed)
+}
+
+/// Not processing, and with no way to its main thread but through the window's frame.
+fn vst3_in(screen: &Screen) -> Vst3Host {
+    let mut host = Vst3Host::new(Offer::Nowhere);
+    host.open(screen.window as usize);
+    wait_in(&host, "the window", || screen.is_painted());
+    host
+}
+
+fn wait_in(host: &Vst3Host, what: &str, mut is_done: impl FnMut() -> bool) {
+    wait_until(what, || {
+        host.idle();
+        is_done()
+    });
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn vst3_gestures_and_news_reach_the_host_on_its_main_thread() {
+    let screen = Screen::new();
+    let (mut host, id) = (vst3_in(&screen), clap_id(Id::AmpFixed).get());
+    point_at(fader());
+    xdotool("mousedown 1");
+    wait_in(&host, "a change", || {
+        xdotool("mousemove_relative -- 0 -2");
+        host.calls().iter().any(|call| matches!(call, Call::Set(..)))
+    });
+    xdotool("mouseup 1");
+    wait_in(&host, "the gesture's end", || host.calls().contains(&Call::End(id)));
+    assert_eq!(host.calls()[0], Call::Begin(id));
+
+    host.set(Id::BufDur, 0.5);
+    host.play(&phrase(1.0));
+    wait_in(&host, "news of the take", || host.calls().contains(&Call::Dirty));
+    assert!(host.was_only_called_on_this_thread());
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_vst3_window_closed_in_mid_press_lets_go_of_the_button() {
+    let screen = Screen::new();
+    let (mut host, id) = (vst3_in(&screen), clap_id(Id::Freeze).get());
+    point_at(places_of(&["Freeze"])[0]);
+    xdotool("click 1");
+    wait_in(&host, "the press", || host.calls().contains(&Call::Set(id, 1.0)));
+    host.close();
+    assert!(host.calls().ends_with(&[Call::Set(id, 0.0), Call::End(id)]), "{:?}", host.calls());
+    assert_eq!(host.position(Id::Freeze), 0.0);
+    assert!(host.was_only_called_on_this_thread());
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_preset_is_one_change_to_the_host_and_no_gestures() {
+    let second = FACTORY[1].applied_to(&FACTORY[0].applied_to(&Default::default()));
+    let changed: Vec<Id> = second.differences_from(&Default::default()).collect();
+    assert!(changed.len() > 1);
+
+    let screen = Screen::new();
+    let host = vst3_in(&screen);
+    point_at(places_of(&["Next preset"])[0]);
+    xdotool("click 1");
+    wait_in(&host, "news of the preset", || !host.calls().is_empty());
+    assert_eq!(host.calls(), [Call::Reread, Call::Dirty]);
+    for id in changed {
+        let expected = id.spec().kind.scale().position(second.get(id));
+        assert!((host.position(id) - expected).abs() < 1e-6, "{id:?}");
+    }
+    drop(host);
+
+    let mut playing = Playing::new();
+    playing.until_heard(1);
+    playing.open_until_painted(&screen);
+    playing.click_through(&screen, &["Next preset"]);
+    playing.until_heard(2);
+    assert_eq!(playing.host.heard(), Heard { dirty_calls: 2, rescans: 1 });
+    assert_eq!(playing.host.audio().events_heard, 0);
+    playing.close();
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_button_in_the_window_wakes_a_sleeping_clap() {
+    let (screen, mut playing) = (Screen::new(), Playing::of(Host::bundled()));
+    playing.open_until_painted(&screen);
+    assert!(!playing.host.take_wake_up());
+    point_at(places_of(&["Record"])[0]);
+    xdotool("click 1");
+    wait_until("the wake-up", || {
+        playing.host.doze();
+        playing.host.take_wake_up()
+    });
+    playing.close();
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn the_hosts_undo_of_a_fader_puts_it_back_and_leaves_the_loop() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    playing.open_until_painted(&screen);
+    let (before, parameters) = (playing.host.save(), playing.host.session().parameters);
+    playing.drag(&screen, fader(), fader() - vec2(0.0, 40.0));
+    playing.host.play(&silence(2.0));
+    let turned = playing.host.session();
+    assert_ne!(turned.parameters, parameters);
+    playing.host.load(&before);
+    let undone = playing.host.session();
+    assert_eq!(undone.parameters, parameters);
+    assert_eq!(undone.memory.take.unwrap().progress, turned.memory.take.unwrap().progress);
+    playing.close();
+}
