@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lethe::editor::{DEFAULT_SIZE, View};
 use lethe::io::folder::Folder;
-use lethe::plugin::PluginDesk;
+use lethe::plugin::EditorBridge;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
@@ -31,17 +31,13 @@ impl GuiContextInner for NoHost {
 /// Layout and tessellation, with a full minute in the plots and 25 ms of new audio each frame.
 pub fn frames() {
     let mut instance = Instance::looping(10.0, 2);
-    for _ in 0..6 {
-        // In stretches, so that the worker has gathered every cycle.
-        instance.play(10.0);
-        std::thread::sleep(std::time::Duration::from_millis(100));
-    }
-    let desk = PluginDesk::new(
+    instance.play(60.0);
+    let bridge = EditorBridge::new(
         instance.processor.params(),
         GuiContext::new(Arc::new(NoHost)),
         Folder(std::env::temp_dir()),
     );
-    let (mut view, context) = (View::new(Box::new(desk)), egui::Context::default());
+    let (mut view, context) = (View::new(Box::new(bridge)), egui::Context::default());
     let frame = |_| {
         instance.play(0.025);
         let screen_rect = Some(egui::Rect::from_min_size(egui::Pos2::ZERO, DEFAULT_SIZE));

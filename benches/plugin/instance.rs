@@ -1,16 +1,18 @@
-//! The plugin with its worker, as a host runs it, fed with noise.
+//! The plugin, fed with noise, with a worker that keeps up however fast it is played.
 
 use std::hint::black_box;
 
-use lethe::control::chance::{Chance, Seeded};
+use lethe::control::random::{RandomSource, Seeded};
 use lethe::engine::Transport;
 use lethe::params::Id;
-use lethe::plugin::{Processor, Worker};
+use lethe::plugin::{Processor, WorkerTasks};
 
 use crate::measure::micros;
 
 pub const RATE_HZ: f64 = 48_000.0;
-pub const BLOCK_FRAMES: usize = 64;
+const BLOCK_FRAMES: usize = 64;
+/// How often the worker's thread would run.
+const WORKER_PERIOD_SECONDS: f64 = 0.025;
 
 pub fn blocks_in(seconds: f64) -> usize {
     (seconds * RATE_HZ / BLOCK_FRAMES as f64).round() as usize
@@ -18,19 +20,20 @@ pub fn blocks_in(seconds: f64) -> usize {
 
 pub struct Instance {
     pub processor: Box<Processor>,
-    _worker: Worker,
+    tasks: WorkerTasks,
+    blocks_played: usize,
     noise: Seeded,
     pub input_gain: f64,
 }
 
 impl Instance {
     pub fn new(input_channels: usize) -> Self {
-        let (mut processor, chores) = Processor::new();
-        let worker = Worker::spawn(chores).expect("a thread");
+        let (mut processor, tasks) = Processor::new();
         processor.activate(RATE_HZ, input_channels).expect("a usual rate");
         Self {
             processor: Box::new(processor),
-            _worker: worker,
+            tasks,
+            blocks_played: 0,
             noise: Seeded::new(1),
             input_gain: 0.2,
         }
@@ -55,6 +58,10 @@ impl Instance {
     }
 
     pub fn block_micros(&mut self) -> f64 {
+        self.blocks_played += 1;
+        if self.blocks_played.is_multiple_of(blocks_in(WORKER_PERIOD_SECONDS)) {
+            self.tasks.run();
+        }
         let mut sample = || (self.input_gain * self.noise.between(-1.0, 1.0)) as f32;
         let [mut left, mut right]: [[f32; BLOCK_FRAMES]; 2] =
             [(); 2].map(|()| std::array::from_fn(|_| sample()));
@@ -63,8 +70,9 @@ impl Instance {
         })
     }
 
-    /// Each block's time, with no pause between them.
-    pub fn play(&mut self, seconds: f64) -> Vec<f64> {
-        (0..blocks_in(seconds)).map(|_| self.block_micros()).collect()
+    /// Returns the mean time of a block, in microseconds.
+    pub fn play(&mut self, seconds: f64) -> f64 {
+        let blocks = blocks_in(seconds);
+        (0..blocks).map(|_| self.block_micros()).sum::<f64>() / blocks as f64
     }
 }

@@ -6,17 +6,24 @@ mod instance;
 mod measure;
 mod storage;
 
-fn main() {
-    println!("| Measure | Result | Budget | Ratio |\n| --- | --- | --- | --- |");
+type Measure = fn();
+
+const PARTS: [(&str, &[Measure]); 3] = [
     // First, while the process has no freed memory to reuse.
-    storage::memory();
-    storage::creation();
-    blocks::back_to_back();
-    blocks::in_real_time();
-    blocks::events();
-    blocks::fading();
-    blocks::instances();
-    storage::state();
-    storage::import();
-    editor::frames();
+    (
+        "storage",
+        &[storage::after_an_hour, storage::empty_state, storage::creation, storage::import],
+    ),
+    ("timing", &[blocks::steady, blocks::events, blocks::fading, blocks::instances]),
+    ("editor", &[editor::frames]),
+];
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    println!("\n| Measure | Result | Budget | Ratio |\n| --- | --- | --- | --- |");
+    for (name, measures) in PARTS {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            measures.iter().for_each(|measure| measure());
+        }
+    }
 }

@@ -2,8 +2,10 @@
 
 use std::time::Instant;
 
-pub fn report(measure: &str, result: f64, budget: f64, unit: &str) {
-    println!("| {measure} | {result:.2} {unit} | {budget:.2} {unit} | {:.2} |", result / budget);
+pub fn report(measure: &str, result: f64, budget: impl Into<Option<f64>>, unit: &str) {
+    let comparison = |budget: f64| format!("{budget:.2} {unit} | {:.2}", result / budget);
+    let comparison = budget.into().map_or("|".into(), comparison);
+    println!("| {measure} | {result:.2} {unit} | {comparison} |");
 }
 
 pub fn micros(work: impl FnOnce()) -> f64 {

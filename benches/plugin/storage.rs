@@ -3,47 +3,62 @@
 use std::io::Seek;
 
 use lethe::io::{audio, wav_writer};
+use lethe::params::Id;
+use lethe::plugin::{Processor, Worker};
 use nice_plug::prelude::Params;
 
 use crate::instance::{Instance, RATE_HZ};
 use crate::measure::{median_micros, report};
 
-pub fn memory() {
-    let resident_mb =
-        || memory_stats::memory_stats().map_or(f64::NAN, |stats| stats.physical_mem as f64 / 1e6);
-    let before_mb = resident_mb();
-    let mut instance = Instance::looping(10.0, 2);
-    instance.play(60.0);
-    // Time for the worker to touch the pages that it keeps ready.
-    std::thread::sleep(std::time::Duration::from_millis(200));
-    report("Resident memory, 10 s stereo take", resident_mb() - before_mb, 32.0, "MB");
+/// Includes the JSON that nice-plug wraps the fields in.
+fn save(instance: &Instance) -> Vec<u8> {
+    serde_json::to_vec(&instance.processor.params().serialize_fields()).expect("text")
+}
+
+fn resident_mb() -> f64 {
+    memory_stats::memory_stats().expect("a system that tells").physical_mem as f64 / 1e6
+}
+
+/// The take is noise, which compresses least. Only a 10 s take has budgets.
+pub fn after_an_hour() {
+    // Both are grown before either is saved, so that neither reuses the memory that a save frees.
+    let grown = [10.0, 60.0].map(|take_seconds| {
+        let before_mb = resident_mb();
+        let mut instance = Instance::new(2);
+        instance.set(Id::BufDur, take_seconds);
+        instance.play(take_seconds + 3600.0);
+        (take_seconds, instance, resident_mb() - before_mb)
+    });
+    for (take_seconds, instance, resident_mb) in &grown {
+        let row = |measure: &str, result: f64, budget: f64, unit: &str| {
+            let measure = format!("{measure}, {take_seconds} s stereo take after an hour");
+            report(&measure, result, (*take_seconds == 10.0).then_some(budget), unit);
+        };
+        let (project, other) = (save(instance), Instance::new(2));
+        let load = || {
+            let fields = serde_json::from_slice(&project).expect("JSON");
+            other.processor.params().deserialize_fields(&fields);
+        };
+        row("Resident memory", *resident_mb, 64.0, "MB");
+        row("State", project.len() as f64 / 1e6, 16.0, "MB");
+        row("Save", median_micros(11, || drop(save(instance))) / 1e3, 100.0, "ms");
+        row("Load", median_micros(11, load) / 1e3, 100.0, "ms");
+    }
+}
+
+pub fn empty_state() {
+    report("State, no take", save(&Instance::new(2)).len() as f64 / 1e3, 10.0, "kB");
 }
 
 pub fn creation() {
     let mut made = Vec::new();
-    report(
-        "Creating and activating an instance",
-        median_micros(21, || made.push(Instance::new(2))) / 1e3,
-        20.0,
-        "ms",
-    );
-}
-
-/// Includes the JSON that nice-plug wraps the fields in.
-pub fn state() {
-    let save = |instance: &Instance| {
-        serde_json::to_vec(&instance.processor.params().serialize_fields()).expect("text")
+    let create = || {
+        let (mut processor, tasks) = Processor::new();
+        let worker = Worker::spawn(tasks).expect("a thread");
+        processor.activate(RATE_HZ, 2).expect("a usual rate");
+        made.push((Box::new(processor), worker));
     };
-    let (stereo, mono) = (Instance::looping(10.0, 2), Instance::looping(10.0, 1));
-    let project = save(&stereo);
-    report("State, 10 s stereo", project.len() as f64 / 1e6, 10.0, "MB");
-    report("State, 10 s mono", save(&mono).len() as f64 / 1e6, 5.0, "MB");
-    report("State, no take", save(&Instance::new(2)).len() as f64 / 1e3, 10.0, "kB");
-    report("Save", median_micros(11, || drop(save(&stereo))) / 1e3, 100.0, "ms");
-    let load = || {
-        mono.processor.params().deserialize_fields(&serde_json::from_slice(&project).expect("JSON"))
-    };
-    report("Load", median_micros(11, load) / 1e3, 100.0, "ms");
+    report("Creating and activating an instance", median_micros(21, create) / 1e3, 20.0, "ms");
 }
 
 pub fn import() {

@@ -11,26 +11,41 @@ import pytest
 from pedalboard.io import AudioFile
 from sound import BUNDLE, Audio, level_db, part, share_near
 
-TICKS_PER_SECOND: int = 282_240_000
 SONG_SECONDS: int = 12
 TONE_HZ: float = 1000
 
 
 def ardour(home: Path, *command: str | Path) -> None:
+    """Any crash or hang fails the test, and nothing is tried twice."""
     library = next(Path("/usr/lib").glob("ardour[0-9]*"))
     program = str(command[0]).format(ardour=library.name, library=library)
-    settings = {"HOME": str(home), "LD_LIBRARY_PATH": str(library), "LETHE_ARDOUR_PROJECT": str(home / "project")}
+    settings = {
+        "HOME": str(home),
+        "LD_LIBRARY_PATH": str(library),
+        "LETHE_ARDOUR_PROJECT": str(home / "project"),
+        "LETHE_BOUNCE_SECONDS": str(SONG_SECONDS),
+    }
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}
     subprocess.run([program, *command[1:]], env=inherited | settings, stdin=subprocess.DEVNULL, check=True, timeout=300)
 
 
-def finish_project(path: Path) -> None:
-    """Gives the song a length, and switches the automation to play."""
+def install(home: Path, bundle: str) -> None:
+    copy = shutil.copytree(bundle, home / ".vst3" / "Lethe.vst3", dirs_exist_ok=True)
+    ardour(home, "{library}/ardour-vst3-scanner", "-f", copy)
+
+
+def bounce(home: Path) -> Audio:
+    ardour(home, "{ardour}-lua", Path(__file__).with_name("ardour_bounce.lua"))
+    channels = []
+    for path in sorted((home / "project" / "interchange").rglob("bounce*.wav")):
+        with AudioFile(str(path)) as file:
+            channels.append(file.read(file.frames))
+        path.unlink()
+    return np.vstack(channels)
+
+
+def play_automation(path: Path) -> None:
     tree = ElementTree.parse(path)
-    locations = tree.find("Locations")
-    assert locations is not None
-    span = {"start": "a0", "end": f"a{SONG_SECONDS * TICKS_PER_SECOND}", "flags": "IsSessionRange"}
-    ElementTree.SubElement(locations, "Location", {"id": "99999", "name": "session", "locked": "0"} | span)
     lanes = [lane for lane in tree.iter("AutomationList") if lane.find("events") is not None]
     assert len(lanes) == 3
     for lane in lanes:
@@ -40,17 +55,13 @@ def finish_project(path: Path) -> None:
 
 @pytest.fixture(scope="module")
 def bounces(tmp_path_factory: pytest.TempPathFactory) -> list[Audio]:
+    """With LETHE_SAVED_BY, another build's VST3 makes the project that this one opens."""
     home = tmp_path_factory.mktemp("ardour")
-    bundle = shutil.copytree(BUNDLE, home / ".vst3" / "Lethe.vst3")
-    ardour(home, "{library}/ardour-vst3-scanner", "-f", bundle)
+    install(home, os.environ.get("LETHE_SAVED_BY", BUNDLE))
     ardour(home, "{ardour}-lua", Path(__file__).with_name("ardour_session.lua"))
-    finish_project(home / "project" / "lethe.ardour")
-    results = []
-    for path in [home / "first.wav", home / "second.wav"]:
-        ardour(home, "{ardour}-export", "-b", "float", "-o", path, home / "project", "lethe")
-        with AudioFile(str(path)) as file:
-            results.append(file.read(file.frames))
-    return results
+    play_automation(home / "project" / "lethe.ardour")
+    install(home, BUNDLE)
+    return [bounce(home), bounce(home)]
 
 
 def test_the_take_is_in_the_bounce_and_follows_the_automation(bounces):

@@ -1,26 +1,30 @@
 //! Copies the bundles to where hosts look for the user's own plugins.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context, Result};
 
-use crate::shell::{BUNDLES, bundle, bundled, files_in};
+use crate::build::Build;
+use crate::bundle;
+use crate::project::files_in;
+
+/// How many replaced copies of a library may still be loaded by hosts.
+const MOST_SET_ASIDE: usize = 16;
 
 pub fn run() -> Result<()> {
-    bundle()?;
-    for (name, folder) in
-        BUNDLES.into_iter().zip(plugin_folders().context("there is no home folder")?)
-    {
+    let folders = plugin_folders().context("there is no home folder")?;
+    let bundles = bundle::make(&[Build::native()])?;
+    for (name, folder) in bundle::NAMES.into_iter().zip(folders) {
         let destination = folder.join(name);
-        copy(&bundled(name), &destination)
+        copy(&bundles.folder.join(name), &destination)
             .with_context(|| format!("could not install {}", destination.display()))?;
         println!("Installed {}", destination.display());
     }
     Ok(())
 }
 
-/// In the order of [`BUNDLES`].
+/// In the order of [`bundle::NAMES`].
 fn plugin_folders() -> Option<[PathBuf; 2]> {
     let (parent, names) = if cfg!(windows) {
         (dirs::data_local_dir()?.join(r"Programs\Common"), ["CLAP", "VST3"])
@@ -39,8 +43,60 @@ fn copy(source: &Path, destination: &Path) -> Result<()> {
             destination.components().chain(file.strip_prefix(source)?.components()).collect();
         fs::create_dir_all(target.parent().context("a plugin folder has a parent")?)?;
         let staged = target.with_added_extension("new");
-        fs::copy(&file, &staged)?;
-        fs::rename(&staged, &target)?;
+        let result = fs::copy(&file, &staged).and_then(|_| replace(&target, &staged));
+        fs::remove_file(&staged).ok();
+        result?;
     }
     Ok(())
+}
+
+/// Windows neither replaces nor deletes a library that is loaded, but it does rename one. So that
+/// one is set aside, and a later install deletes it.
+fn replace(target: &Path, staged: &Path) -> io::Result<()> {
+    let asides: Vec<PathBuf> = (0..MOST_SET_ASIDE)
+        .map(|count| target.with_added_extension(format!("old{count}")))
+        .collect();
+    asides.iter().for_each(|aside| drop(fs::remove_file(aside)));
+    let Err(refusal) = fs::rename(staged, target) else { return Ok(()) };
+    let aside = asides.iter().find(|aside| target.is_file() && !aside.exists()).ok_or(refusal)?;
+    fs::rename(target, aside)?;
+    fs::rename(staged, target).inspect_err(|_| drop(fs::rename(aside, target)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names_in(folder: &Path) -> Vec<String> {
+        let name = |file: PathBuf| file.file_name().unwrap().to_string_lossy().into_owned();
+        files_in(folder).unwrap().into_iter().map(name).collect()
+    }
+
+    #[test]
+    fn a_failed_install_leaves_nothing_behind() {
+        let (folder, new) = (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
+        let in_the_way = folder.path().join("Lethe.clap");
+        fs::create_dir(&in_the_way).unwrap();
+        fs::write(in_the_way.join("precious"), "").unwrap();
+        assert!(copy(new.path(), &in_the_way).is_err());
+        assert_eq!(names_in(folder.path()), ["precious"]);
+    }
+
+    #[test]
+    #[cfg(windows)]
+    fn a_plugin_that_a_host_has_loaded_is_replaced() {
+        let (folder, new) = (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
+        let installed = folder.path().join("Lethe.clap");
+        fs::write(new.path(), "new").unwrap();
+        // A program is mapped as a library is, and none of its code runs.
+        fs::copy(std::env::current_exe().unwrap(), &installed).unwrap();
+        let loaded = unsafe { libloading::Library::new(&installed) }.unwrap();
+        copy(new.path(), &installed).unwrap();
+        assert_eq!(fs::read(&installed).unwrap(), b"new");
+        assert!(!names_in(folder.path()).contains(&"Lethe.clap.new".into()));
+
+        drop(loaded);
+        copy(new.path(), &installed).unwrap();
+        assert_eq!(names_in(folder.path()), ["Lethe.clap"]);
+    }
 }

@@ -6,12 +6,15 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
-use cargo_metadata::Metadata;
+use cargo_metadata::MetadataCommand;
 
-use crate::shell::{cargo, files_in, output};
+use crate::build::Build;
+use crate::project::{files_in, root};
+use crate::shell::output;
 
-pub fn text(metadata: &Metadata) -> Result<String> {
-    let tree = output(&mut cargo("tree --package lethe --edges normal --prefix none --locked"))?;
+pub fn text(build: Build) -> Result<String> {
+    let metadata = MetadataCommand::new().current_dir(root()).exec()?;
+    let tree = output(&mut build.cargo("tree --package lethe --edges normal --prefix none"))?;
     let used: BTreeSet<(&str, &str)> = tree
         .lines()
         .filter_map(|line| line.split(' ').next().zip(line.split(' ').nth(1)))

@@ -1,45 +1,65 @@
 //! `cargo xtask`: everything beyond `cargo build`.
 
 mod bench;
+mod build;
+mod bundle;
+mod debian;
 mod hosts;
 mod install;
 mod licences;
+mod lint;
 mod package;
+mod project;
 mod shell;
+mod windows;
 
 use anyhow::{Result, bail};
 
-use shell::{bundle, cargo, run};
+use build::{Build, System};
 
 const USAGE: &str = "\
 Usage: cargo xtask <TASK>
 
-  bundle lethe --release   build Lethe.clap and Lethe.vst3 into target/bundled
-  install                  build them, and copy them into your plugin folders
-  test [ARGS]              build them, and run every test; ARGS go to `cargo test`
-  hosts [--headless]       drive them in pedalboard, DawDreamer, Ardour and a real window (Debian)
-  bench                    measure speed and memory against a SuperCollider baseline (Debian)
-  package [--universal]    make the release archive in target/package; on macOS, for both processors";
+  install              build the plugins, and copy them into your plugin folders
+  bundle               only build them, into target/bundled
+  demo [ARGS]          run `lethe demo`, in the build that the tests use too
+  test [ARGS]          run every test; ARGS go to `cargo test`
+  package [--windows | --universal]
+                       make the release archive in target/package: for this system, for Windows
+                       from Debian, or on macOS for both of its processors
+
+These run on Debian, and install the packages that they need:
+
+  hosts [--headless]   drive the plugins in pedalboard, DawDreamer, Ardour and a real window
+  windows [ARGS]       make the Windows archive and test it under Wine; ARGS pick the tests
+  cross-clippy         run clippy for Windows and both macOS targets
+  bench [OPTIONS]      measure speed and memory; `bench --help` lists the options";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    std::env::set_current_dir(shell::root())?;
+    let native = Build::native();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["bundle" | "bundle-universal", ..] => {
-            nice_plug_xtask::main_with_args("cargo xtask", arguments)
-        }
         ["install"] => install::run(),
-        ["test", ref rest @ ..] => {
-            bundle()?;
-            run(cargo("test --workspace --locked")
-                .args(rest)
-                .env("LETHE_CLAP", shell::clap_library()))
+        ["bundle"] | ["bundle", "lethe", "--release"] => bundle::make(&[native]).map(drop),
+        ["bundle-universal", "lethe", "--release"] => bundle::make(&Build::universal()?).map(drop),
+        ["demo", ref rest @ ..] => {
+            shell::run(shell::command(native.test_command()?).arg("demo").args(rest))
         }
+        ["test", ref rest @ ..] => {
+            let clap = bundle::make(&[native])?.clap_library();
+            shell::run(native.cargo("test --workspace").args(rest).env("LETHE_CLAP", clap))
+        }
+        ["package"] => package::make(&[native]).map(drop),
+        ["package", "--windows"] if native.system == System::Windows => {
+            package::make(&[native]).map(drop)
+        }
+        ["package", "--windows"] => package::make(&[windows::build()?]).map(drop),
+        ["package", "--universal"] => package::make(&Build::universal()?).map(drop),
         ["hosts"] => hosts::run(true),
         ["hosts", "--headless"] => hosts::run(false),
-        ["bench"] => bench::run(),
-        ["package"] => package::run(false),
-        ["package", "--universal"] => package::run(true),
+        ["windows", ref rest @ ..] => windows::run(rest),
+        ["cross-clippy"] => lint::run(),
+        ["bench", ref rest @ ..] => bench::run(rest),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

@@ -1,38 +1,36 @@
 //! The release archive.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use anyhow::{Context, Result};
-use cargo_metadata::MetadataCommand;
+use anyhow::Result;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use crate::licences;
-use crate::shell::{self, BUNDLES, bundle, bundled, command_binary, files_in, root, target};
+use crate::build::{Build, System};
+use crate::project::{self, files_in, root, target};
+use crate::{bundle, licences};
 
 const DOCUMENTS: [&str; 5] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "assets"];
 
-/// `universal` is for macOS, and needs both of its Rust targets.
-pub fn run(universal: bool) -> Result<()> {
-    let command = if universal {
-        let arguments = ["bundle-universal", "lethe", "--release", "--locked"];
-        nice_plug_xtask::main_with_args("cargo xtask", arguments.map(String::from))?;
-        signed_alone(&bundled("Lethe.app/Contents/MacOS/Lethe"))?
-    } else {
-        bundle()?;
-        command_binary()
-    };
-    let metadata = MetadataCommand::new().exec()?;
-    let lethe = metadata.root_package().context("the project has no root package")?;
-    let name =
-        format!("lethe-{}-{OS}-{}", lethe.version, if universal { "universal" } else { ARCH });
+/// Returns the archive, which holds one folder of its own name. More than one build makes it
+/// universal, on macOS.
+pub fn make(builds: &[Build]) -> Result<PathBuf> {
+    let system = builds[0].system;
+    // The command comes first. Building it displaces the plugin's library, which later tasks reuse.
+    let commands = builds.iter().map(|build| build.command()).collect::<Result<Vec<_>>>()?;
+    let bundles = bundle::make(builds)?;
+    let command = bundles.folder.join(system.command_name());
+    bundle::combine(&commands, &command)?;
+    if system == System::MacOs {
+        bundle::sign(&command)?;
+    }
+
+    let processor = if let [only] = builds { only.processor() } else { "universal" };
+    let name = format!("lethe-{}-{}-{processor}", project::version(), system.name());
     let path = target().join("package").join(format!("{name}.zip"));
     fs::create_dir_all(target().join("package"))?;
-
     let mut zip = ZipWriter::new(File::create(&path)?);
     let mut add = |inside: &Path, bytes: &[u8], mode: u32| -> Result<()> {
         zip.start_file_from_path(
@@ -41,26 +39,16 @@ pub fn run(universal: bool) -> Result<()> {
         )?;
         Ok(zip.write_all(bytes)?)
     };
-    add(format!("lethe{EXE_SUFFIX}").as_ref(), &fs::read(command)?, 0o755)?;
-    add("THIRD-PARTY-LICENSES.txt".as_ref(), licences::text(&metadata)?.as_bytes(), 0o644)?;
-    let parts: [(PathBuf, &[&str], u32); 2] =
-        [(bundled(""), &BUNDLES, 0o755), (root().into(), &DOCUMENTS, 0o644)];
-    for (folder, names, mode) in parts {
-        for name in names {
-            for file in files_in(&folder.join(name))? {
-                add(file.strip_prefix(&folder)?, &fs::read(&file)?, mode)?;
-            }
+    add("THIRD-PARTY-LICENSES.txt".as_ref(), licences::text(builds[0])?.as_bytes(), 0o644)?;
+    for file in files_in(&bundles.folder)? {
+        add(file.strip_prefix(&bundles.folder)?, &fs::read(&file)?, 0o755)?;
+    }
+    for document in DOCUMENTS {
+        for file in files_in(&root().join(document))? {
+            add(file.strip_prefix(root())?, &fs::read(&file)?, 0o644)?;
         }
     }
     zip.finish()?;
     println!("Wrote {}", path.display());
-    Ok(())
-}
-
-/// The signature that a program has inside a macOS bundle does not hold outside it.
-fn signed_alone(program: &Path) -> Result<PathBuf> {
-    let copy = target().join("lethe-universal");
-    fs::copy(program, &copy)?;
-    shell::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(&copy))?;
-    Ok(copy)
+    Ok(path)
 }

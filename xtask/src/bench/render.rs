@@ -1,0 +1,114 @@
+//! User CPU of `lethe render`, beside another build and the SuperCollider baseline.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use anyhow::{Result, ensure};
+use wait4::Wait4;
+
+use super::options::{Options, find};
+use crate::build::Build;
+use crate::debian;
+use crate::project::{empty_folder, root, target};
+use crate::shell::{command, output};
+
+const SECONDS: u32 = 600;
+const RATE_HZ: u32 = 48_000;
+const ROUNDS: usize = 7;
+const TAKE: &str = "take.wav";
+const RENDERED: &str = "out.wav";
+
+struct Case {
+    name: String,
+    command: Command,
+    /// The name of the case that this one is compared with, if that is run.
+    yardstick: String,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let other = options.against.map(|folder| find(folder, &["lethe"])).transpose()?;
+    let lethe = match options.build {
+        Some(folder) => find(folder, &["lethe"])?,
+        None => Build::native().command()?,
+    };
+    let scratch = empty_folder(target().join("bench/render"))?;
+    output(command(&lethe).args(["demo", "--seconds", "10", "-o"]).arg(scratch.join(TAKE)))?;
+
+    let mut cases = Vec::new();
+    if options.wants("baseline") {
+        debian::need(&["supercollider-language", "supercollider-server"])?;
+        cases.extend([baseline("audio", &scratch)?, baseline("control", &scratch)?]);
+    }
+    for preset in ["paper", "default"] {
+        let mut yardstick = baseline_name("control");
+        let mut add = |name: String, lethe: &Path| {
+            let yardstick = std::mem::replace(&mut yardstick, name.clone());
+            cases.push(Case { name, command: render(lethe, preset, &[]), yardstick });
+        };
+        other.iter().for_each(|other| add(format!("The other build, `{preset}`"), other));
+        add(format!("This build, `{preset}`"), &lethe);
+    }
+    cases.extend(options.cases.iter().map(|settings| Case {
+        name: format!("This build, `{}`", settings.join(" ")),
+        command: render(&lethe, "default", settings),
+        yardstick: "This build, `default`".into(),
+    }));
+    let seconds = median_seconds(&mut cases, &scratch)?;
+    print_table(&cases, &seconds);
+    Ok(())
+}
+
+fn render(lethe: &Path, preset: &str, settings: &[&str]) -> Command {
+    let mut render = command(lethe);
+    render.args(["render", TAKE, "-o", RENDERED, "--preset", preset]);
+    render.args(["--seconds", &SECONDS.to_string()]);
+    render.args(settings.iter().flat_map(|setting| ["--set", setting]));
+    render
+}
+
+fn baseline_name(rate: &str) -> String {
+    format!("SuperCollider, glides at {rate} rate")
+}
+
+fn baseline(rate: &str, scratch: &Path) -> Result<Case> {
+    let score = scratch.join(format!("{rate}.osc"));
+    let mut sclang = Command::new("sclang");
+    sclang.args([root().join("benches/baseline.scd"), scratch.join(TAKE)]);
+    sclang.args([&SECONDS.to_string(), rate]).arg(&score);
+    // It needs no display, and Qt's sandbox does not start as root.
+    output(sclang.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1"))?;
+    let mut command = Command::new("scsynth");
+    command.args(["-i", "1", "-o", "2", "-N"]).arg(score);
+    command.args(["_", RENDERED, &RATE_HZ.to_string(), "WAV", "float"]);
+    Ok(Case { name: baseline_name(rate), command, yardstick: String::new() })
+}
+
+/// The cases take turns, so that a slow spell of the machine falls on all alike.
+fn median_seconds(cases: &mut [Case], scratch: &Path) -> Result<Vec<f64>> {
+    let mut times = vec![Vec::new(); cases.len()];
+    for _ in 0..ROUNDS {
+        for (Case { command, .. }, times) in cases.iter_mut().zip(&mut times) {
+            let usage = command.current_dir(scratch).stdout(Stdio::null()).spawn()?.wait4()?;
+            ensure!(usage.status.success(), "{command:?} failed");
+            let bytes = fs::metadata(scratch.join(RENDERED))?.len();
+            ensure!(bytes >= 8 * u64::from(SECONDS * RATE_HZ), "{command:?} stopped early");
+            fs::remove_file(scratch.join(RENDERED))?;
+            times.push(usage.rusage.utime);
+        }
+    }
+    times.iter_mut().for_each(|times| times.sort());
+    Ok(times.iter().map(|times| times[ROUNDS / 2].as_secs_f64()).collect())
+}
+
+fn print_table(cases: &[Case], seconds: &[f64]) {
+    println!("\n| User CPU for {SECONDS} s | ns a frame | Ratio | To |\n| --- | --- | --- | --- |");
+    for (Case { name, yardstick, .. }, own_seconds) in cases.iter().zip(seconds) {
+        let nanos = 1e9 * own_seconds / f64::from(SECONDS * RATE_HZ);
+        let comparison = match cases.iter().position(|case| case.name == *yardstick) {
+            Some(index) => format!("{:.2} | {yardstick}", own_seconds / seconds[index]),
+            None => "|".into(),
+        };
+        println!("| {name} | {nanos:.1} | {comparison} |");
+    }
+}

@@ -1,0 +1,145 @@
+//! Lays the plugin's library out as each format wants it on each system.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::build::{Build, System};
+use crate::project::{self, target};
+use crate::shell;
+
+pub const NAMES: [&str; 2] = ["Lethe.clap", "Lethe.vst3"];
+
+/// A folder that holds both of [`NAMES`].
+pub struct Bundles {
+    pub folder: PathBuf,
+    system: System,
+    processor: &'static str,
+}
+
+/// More than one build makes universal bundles, on macOS.
+pub fn make(builds: &[Build]) -> Result<Bundles> {
+    let (system, processor) = (builds[0].system, builds[0].processor());
+    let folder = match system {
+        own if own == Build::native().system => target().join("bundled"),
+        other => target().join(format!("bundled-{}", other.name())),
+    };
+    let libraries = builds.iter().map(|build| build.plugin()).collect::<Result<Vec<_>>>()?;
+    let bundles = Bundles { folder: project::empty_folder(folder)?, system, processor };
+    bundles.lay_out(&libraries, &project::version())?;
+    if system == System::MacOs {
+        NAMES.iter().try_for_each(|name| sign(&bundles.folder.join(name)))?;
+    }
+    eprintln!("     Bundled {} in {}", NAMES.join(" and "), bundles.folder.display());
+    Ok(bundles)
+}
+
+impl Bundles {
+    /// The file that a CLAP host loads.
+    pub fn clap_library(&self) -> PathBuf {
+        self.folder.join(match self.system {
+            System::MacOs => "Lethe.clap/Contents/MacOS/Lethe",
+            System::Linux | System::Windows => "Lethe.clap",
+        })
+    }
+
+    fn vst3_library(&self) -> PathBuf {
+        self.folder.join("Lethe.vst3/Contents").join(match (self.system, self.processor) {
+            (System::Linux, "x86") => "i386-linux/Lethe.so".into(),
+            (System::Linux, processor) => format!("{processor}-linux/Lethe.so"),
+            (System::MacOs, _) => "MacOS/Lethe".into(),
+            (System::Windows, "aarch64") => "arm64-win/Lethe.vst3".into(),
+            (System::Windows, processor) => format!("{processor}-win/Lethe.vst3"),
+        })
+    }
+
+    fn lay_out(&self, libraries: &[PathBuf], version: &str) -> Result<()> {
+        for destination in [self.clap_library(), self.vst3_library()] {
+            fs::create_dir_all(destination.parent().context("a bundle lies in a folder")?)?;
+            combine(libraries, &destination)?;
+        }
+        if self.system == System::MacOs {
+            for (name, format) in NAMES.into_iter().zip(["clap", "vst3"]) {
+                let contents = self.folder.join(name).join("Contents");
+                fs::write(contents.join("PkgInfo"), "BNDL????")?;
+                fs::write(contents.join("Info.plist"), property_list(format, version))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Copies one binary, or joins several into a universal one.
+pub fn combine(binaries: &[PathBuf], destination: &Path) -> Result<()> {
+    match binaries {
+        [only] => Ok(fs::copy(only, destination).map(drop)?),
+        _ => shell::run(
+            Command::new("lipo").args(["-create", "-output"]).arg(destination).args(binaries),
+        ),
+    }
+}
+
+/// Apple's own processors run nothing unsigned. This signature names nobody.
+pub fn sign(path: &Path) -> Result<()> {
+    shell::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(path))
+}
+
+/// Each format has an identifier of its own, because macOS keeps one loaded bundle for each.
+fn property_list(format: &str, version: &str) -> String {
+    format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
+<plist version="1.0">
+<dict>
+  <key>CFBundleExecutable</key><string>Lethe</string>
+  <key>CFBundleIdentifier</key><string>audio.lethe.lethe.{format}</string>
+  <key>CFBundleInfoDictionaryVersion</key><string>6.0</string>
+  <key>CFBundleName</key><string>Lethe</string>
+  <key>CFBundlePackageType</key><string>BNDL</string>
+  <key>CFBundleShortVersionString</key><string>{version}</string>
+  <key>CFBundleVersion</key><string>{version}</string>
+  <key>NSHighResolutionCapable</key><true/>
+</dict>
+</plist>
+"#
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn laid_out(system: System) -> tempfile::TempDir {
+        let folder = tempfile::tempdir().unwrap();
+        let library = tempfile::NamedTempFile::new().unwrap();
+        let bundles = Bundles { folder: folder.path().into(), system, processor: "x86_64" };
+        bundles.lay_out(&[library.path().into()], "3.4.5").unwrap();
+        folder
+    }
+
+    #[test]
+    fn each_system_finds_its_libraries() {
+        for (system, clap, vst3) in [
+            (System::Linux, "Lethe.clap", "x86_64-linux/Lethe.so"),
+            (System::Windows, "Lethe.clap", "x86_64-win/Lethe.vst3"),
+            (System::MacOs, "Lethe.clap/Contents/MacOS/Lethe", "MacOS/Lethe"),
+        ] {
+            let folder = laid_out(system);
+            assert!(folder.path().join(clap).is_file(), "{system:?}");
+            assert!(folder.path().join("Lethe.vst3/Contents").join(vst3).is_file(), "{system:?}");
+        }
+    }
+
+    #[test]
+    fn the_macos_bundles_carry_lethes_own_name_and_version() {
+        let folder = laid_out(System::MacOs);
+        for format in ["clap", "vst3"] {
+            let path = folder.path().join(format!("Lethe.{format}/Contents/Info.plist"));
+            let list = fs::read_to_string(path).unwrap();
+            assert!(list.contains(&format!("Identifier</key><string>audio.lethe.lethe.{format}<")));
+            assert_eq!(list.matches("<string>3.4.5</string>").count(), 2);
+        }
+    }
+}
