@@ -1,4 +1,4 @@
-name: Package
+name: Build
 
 on:
   push:
@@ -10,7 +10,7 @@ permissions:
   contents: read
 
 jobs:
-  package:
+  test-and-package:
     strategy:
       fail-fast: false
       matrix:
@@ -33,3 +33,24 @@ jobs:
           name: lethe-${{ matrix.name }}
           path: target/package/*.zip
           if-no-files-found: error
+
+  release:
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: test-and-package
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    env:
+      GH_REPO: ${{ github.repository }}
+      GH_TOKEN: ${{ github.token }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - name: Attach the archives
+        # The names hold the crate's version, so a tag that disagrees with it finds none.
+        run: |
+          archives=("lethe-${GITHUB_REF_NAME#v}"-*.zip)
+          ls "${archives[@]}"
+          gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          gh release upload "$GITHUB_REF_NAME" "${archives[@]}" --clobber
