@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::engine::{Engine, Hooks};
-use crate::params::{Id, Values};
+use crate::params::{Id, Values, parse_seconds};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Change {
@@ -14,14 +14,18 @@ pub(super) struct Change {
 
 impl Change {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let (time, assignment) =
-            text.split_once(':').ok_or("it is not of the form SECONDS:ID=VALUE")?;
-        let seconds =
-            time.trim().parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
-        let seconds = seconds.ok_or_else(|| format!("`{time}` is not a time in seconds"))?;
+        // The time and the value may each have colons of their own.
+        let before_value = text.split('=').next().unwrap_or(text);
+        let colon = before_value.rfind(':').ok_or("it is not of the form TIME:ID=VALUE")?;
+        let (seconds, assignment) = (parse_time(&text[..colon])?, &text[colon + 1..]);
         let (id, value) = Id::parse_assignment(assignment).map_err(|error| error.to_string())?;
         Ok(Self { seconds, id, value })
     }
+}
+
+pub(super) fn parse_time(text: &str) -> Result<f64, String> {
+    let seconds = parse_seconds(text.trim()).filter(|seconds| *seconds >= 0.0);
+    seconds.ok_or_else(|| format!("`{text}` is not a time, such as 90, 2.5 or 1:30"))
 }
 
 pub(super) struct Automation {

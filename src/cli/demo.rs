@@ -41,6 +41,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    let is_piped = super::output::is_standard_output(&args.output);
+    anyhow::ensure!(!is_piped, "the demo writes two files, so it cannot use standard output");
     let picture = args.output.with_extension("png");
     let render = render::Args {
         output: args.output.clone(),

@@ -68,6 +68,13 @@ impl LiveInput {
         Ok(())
     }
 
+    /// Warns of any damage in as much as was played.
+    pub fn finish(self) {
+        if let Some(warning) = Warning::of_damage(&*self.source, self.frames_read, self.ended) {
+            eprintln!("warning: {}: {warning}", self.path.display());
+        }
+    }
+
     fn read(&mut self) -> Result<Vec<Frame>> {
         if self.ended {
             return Ok(vec![SILENCE; 4096]);
@@ -75,10 +82,6 @@ impl LiveInput {
         let mut frames = Vec::new();
         self.ended = !self.source.read(&mut frames).in_file(&self.path)?;
         self.frames_read += frames.len();
-        if self.ended && self.source.is_cut_short() {
-            let warning = Warning::CutShort(self.frames_read as f64 / self.rate_hz());
-            eprintln!("warning: {}: {warning}", self.path.display());
-        }
         Ok(frames)
     }
 }

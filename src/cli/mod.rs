@@ -4,6 +4,7 @@ mod automation;
 mod demo;
 mod inspect;
 mod live;
+mod output;
 mod overlaps;
 mod plot;
 mod records;
@@ -30,7 +31,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Let a take dissolve, and write the result as a WAV file
+    /// Let a take dissolve, and write the result as WAV or FLAC
     Render(Box<render::Args>),
     /// Render a take that Lethe synthesises, to a WAV file and a picture
     Demo(demo::Args),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::plot::Plot;
-use crate::control::archive::Archive;
+use crate::control::archive::{Archive, Slot};
 use crate::engine::{Hooks, Report};
 use crate::io::InFile;
 use crate::io::log::{FILE_NAMES, Log};
@@ -20,6 +20,8 @@ pub(super) struct Records {
 pub(super) struct StagedLog {
     folder: PathBuf,
     log: Log<StagedFile>,
+    /// As last written. A load or an undo changes it with no step of the controller.
+    archive: Vec<Slot>,
     /// The engine cannot be told of an error, so the first is kept here.
     result: std::io::Result<()>,
 }
@@ -29,7 +31,7 @@ impl StagedLog {
         fs::create_dir_all(folder).in_file(folder)?;
         let [cycles, archive] = FILE_NAMES.map(|name| StagedFile::create(&folder.join(name)));
         let log = Log::new([cycles?, archive?]).in_file(folder)?;
-        Ok(Self { folder: folder.to_owned(), log, result: Ok(()) })
+        Ok(Self { folder: folder.to_owned(), log, archive: Vec::new(), result: Ok(()) })
     }
 
     pub fn has_failed(&self) -> bool {
@@ -44,9 +46,12 @@ impl StagedLog {
 
 impl Hooks for Records {
     fn report(&mut self, report: &Report, archive: &Archive) {
-        if let Some(StagedLog { log, result: result @ Ok(()), .. }) = &mut self.log {
-            let archive = report.step.judgement.archive_changed.then_some(archive.slots());
-            *result = log.write(report, archive);
+        if let Some(StagedLog { log, archive: written, result: result @ Ok(()), .. }) =
+            &mut self.log
+        {
+            let is_new = report.step.judgement.archive_changed || archive.slots() != &written[..];
+            *result = log.write(report, is_new.then_some(archive.slots()));
+            archive.slots().clone_into(written);
         }
         self.plot.iter_mut().for_each(|plot| plot.add_cycle(report));
     }

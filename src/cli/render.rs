@@ -8,16 +8,18 @@ use anyhow::{Result, bail, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::automation::{Automation, Change};
+use super::automation::{Automation, Change, parse_time};
 use super::live::LiveInput;
+use super::output::{self, AudioWriter, Format};
 use super::overlaps;
 use super::plot::Plot;
 use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
 use crate::engine::{Engine, LoopState, Origin};
+use crate::io::folder::{AUDIO_EXTENSIONS, has_extension};
 use crate::io::staged::StagedFile;
-use crate::io::{InFile, audio, log, wav_writer};
+use crate::io::{InFile, audio, log};
 use crate::params::presets::Preset;
 use crate::params::{Id, Kind, Values};
 use crate::session::Session;
@@ -27,14 +29,20 @@ pub(super) const DEFAULT_BLOCK_FRAMES: u32 = 8192;
 
 #[derive(clap::Args, Default)]
 pub(super) struct Args {
-    /// The audio to freeze as the take: WAV, AIFF, FLAC, Ogg Vorbis or MP3
+    /// The audio to freeze as the take: WAV, AIFF, FLAC, MP3, M4A, Ogg Vorbis, a video and more
     #[arg(required_unless_present_any = ["session", "live"])]
     pub take: Option<PathBuf>,
-    /// Where to write the result, as stereo 32-bit float
+    /// Start the take here in TAKE, such as 90 or 1:30
+    #[arg(long, value_name = "TIME", requires = "take", value_parser = parse_time, allow_hyphen_values = true)]
+    pub from: Option<f64>,
+    /// End the take here in TAKE
+    #[arg(long, value_name = "TIME", requires = "take", value_parser = parse_time, allow_hyphen_values = true)]
+    pub to: Option<f64>,
+    /// Where to write the result: a .wav (32-bit float), a .flac (24-bit), or - for standard output
     #[arg(short, long, value_name = "OUT.wav")]
     pub output: PathBuf,
     /// The length of the result
-    #[arg(long, value_name = "N", default_value_t = 60.0, allow_negative_numbers = true)]
+    #[arg(long, value_name = "TIME", default_value_t = 60.0, value_parser = parse_time, allow_negative_numbers = true)]
     pub seconds: f64,
     /// Start from a factory preset (see `lethe presets`)
     #[arg(long, value_name = "NAME")]
@@ -49,7 +57,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "ID=VALUE", value_parser = Id::parse_assignment)]
     pub set: Vec<(Id, f64)>,
     /// Change a parameter during the render. May be repeated
-    #[arg(long, value_name = "SECONDS:ID=VALUE", value_parser = Change::parse)]
+    #[arg(long, value_name = "TIME:ID=VALUE", value_parser = Change::parse)]
     pub at: Vec<Change>,
     /// Play this file into the input. It is heard dry, and through the network by ampLive
     #[arg(long, value_name = "FILE")]
@@ -82,12 +90,30 @@ impl Args {
         let named = [Some(&self.output), self.save_session.as_ref(), self.plot.as_ref()];
         named.into_iter().flatten().cloned().chain(logs).collect()
     }
+
+    /// No file is written under a name that promises something else.
+    fn check_names(&self) -> Result<()> {
+        if let Some(plot) = &self.plot {
+            let is_png = plot.extension().is_none() || has_extension(plot, &["png"]);
+            ensure!(is_png, "{}: a plot is a .png file", plot.display());
+        }
+        if let Some(session) = &self.save_session {
+            let is_audio = has_extension(session, &AUDIO_EXTENSIONS);
+            ensure!(!is_audio, "{}: a session is a .lethe file", session.display());
+        }
+        let mut others = self.plot.iter().chain(&self.save_session);
+        ensure!(
+            !others.any(|path| output::is_standard_output(path)),
+            "only the audio can go to standard output"
+        );
+        Ok(())
+    }
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let mut session = args.session.as_deref().map(Session::open).transpose()?.unwrap_or_default();
     if let Some(path) = &args.take {
-        let (clip, warning) = audio::read_take(path)?;
+        let (clip, warning) = audio::read_take_between(path, args.from.unwrap_or(0.0), args.to)?;
         warning.inspect(|warning| eprintln!("warning: {}: {warning}", path.display()));
         session.memory = LoopState::of_take(Tape::from_clip(&clip), None);
     }
@@ -113,16 +139,18 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
 
     // Every output is opened first, so that a bad path costs no rendering.
     overlaps::refuse(&args.inputs(), &args.outputs())?;
+    args.check_names()?;
+    let format = Format::of(&args.output)?;
     let is_interrupted = interruption()?;
     let mut records = Records {
         log: args.log_dir.as_deref().map(StagedLog::create).transpose()?,
         plot: args.plot.as_ref().map(|_| Plot::new(total_frames, rate_hz)),
     };
-    let mut wav = StagedFile::create(&args.output)?;
+    let mut audio_file = output::create(&args.output)?;
     let session_file = args.save_session.as_deref().map(StagedFile::create).transpose()?;
     let plot_file = args.plot.as_deref().map(StagedFile::create).transpose()?;
 
-    wav_writer::write_header(&mut wav, 2, rate_hz, total_frames).in_file(&args.output)?;
+    let mut audio = AudioWriter::new(&mut audio_file, format, rate_hz, total_frames)?;
     engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
     let progress = crate::report::progress_bar("Rendering", total_frames);
     let mut buffer = vec![SILENCE; args.block_size as usize];
@@ -136,15 +164,17 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
             None => block.fill(SILENCE),
         }
         engine.process(block, &mut records);
-        wav_writer::write_samples(&mut wav, block.as_flattened()).in_file(&args.output)?;
+        audio.write(block)?;
         records.plot.iter_mut().for_each(|plot| plot.add_audio(block));
         frame += block.len() as u64;
         progress.set_position(frame);
     }
     engine.finish_last_cycle(&mut records);
+    live.into_iter().for_each(LiveInput::finish);
 
     records.log.map(StagedLog::commit).transpose()?;
-    wav.commit()?;
+    audio.finish()?;
+    audio_file.commit()?;
     if let Some(file) = session_file {
         // Handing over ends a recording that is still under way, so that it is saved too.
         let (parameters, memory) = (automation.values().to_stored(), engine.hand_over().memory);

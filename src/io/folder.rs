@@ -5,9 +5,16 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
+use super::windows_names;
+
 pub const SESSION_EXTENSION: &str = "lethe";
-pub const AUDIO_EXTENSIONS: [&str; 10] =
-    ["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "mp3"];
+/// What lists of files offer. A file's content decides whether it can be read.
+#[rustfmt::skip]
+pub const AUDIO_EXTENSIONS: [&str; 29] = [
+    "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "ogv",
+    "mp3", "mp2", "mp1", "mpga", "aac", "adts", "m4a", "m4b", "m4r", "mp4", "m4v", "mov", "3gp",
+    "mka", "mkv", "webm",
+];
 
 /// Whatever means something in a path on any system.
 const ESCAPED: &AsciiSet = &CONTROLS
@@ -52,7 +59,7 @@ impl Folder {
             ascii => utf8_percent_encode(&ascii.to_string(), ESCAPED).to_string(),
         };
         let mut stem: String = name.chars().map(escape).collect();
-        if stem.starts_with('.') || is_windows_device(&stem) {
+        if stem.starts_with('.') || windows_names::is_device(&stem) {
             stem = format!("%{:02X}{}", stem.as_bytes()[0], &stem[1..]);
         }
         self.0.join(format!("{stem}.{extension}"))
@@ -84,10 +91,4 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-}
-
-fn is_windows_device(stem: &str) -> bool {
-    let stem = stem.split('.').next().unwrap_or(stem).trim_end().to_ascii_uppercase();
-    ["CON", "PRN", "AUX", "NUL", "COM", "LPT"]
-        .contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
 }

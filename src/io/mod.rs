@@ -1,14 +1,17 @@
 //! Audio files and logs.
 
 pub mod audio;
+mod channels;
 mod codec;
 pub mod folder;
 pub mod log;
 pub mod recovered;
+mod signature;
 mod source;
 pub mod staged;
 pub mod wav_reader;
 pub mod wav_writer;
+mod windows_names;
 
 use std::path::{Path, PathBuf};
 

@@ -9,10 +9,20 @@ pub enum AudioError {
     Io(#[from] std::io::Error),
     #[error("the file is empty")]
     Empty,
-    #[error("it is not WAV, AIFF, FLAC, Ogg Vorbis or MP3 audio")]
+    #[error("it is a folder")]
+    Folder,
+    #[error("it is not WAV, AIFF, FLAC, MP3, M4A or any other audio that Lethe reads")]
     UnknownFormat,
-    #[error("its encoding is not supported ({0})")]
+    #[error("it is {0}, which Lethe cannot take as audio; convert it to plain WAV or FLAC")]
     Unsupported(String),
+    #[error(
+        "it is {container}, but damaged or of a kind that Lethe cannot decode ({reason}); if another program plays it, convert it to plain WAV or FLAC"
+    )]
+    Unreadable { container: String, reason: &'static str },
+    #[error(
+        "it is {0} with no sound that Lethe can decode; if it has any, convert it to plain WAV or FLAC"
+    )]
+    NoSoundTrack(String),
     #[error("the audio is damaged ({0})")]
     Damaged(String),
     #[error("its sample rate of {0} Hz is not supported")]
@@ -21,6 +31,12 @@ pub enum AudioError {
     TooShort(f64),
     #[error("it is silent")]
     Silent,
+    #[error(
+        "there is nothing from {from_seconds} s to {to_seconds} s; a take starts at 0 or later, and before it ends"
+    )]
+    NoSpan { from_seconds: f64, to_seconds: f64 },
+    #[error("it ends before {0} s, where the take was to start")]
+    EndsBefore(f64),
 }
 
 /// A decoder, part of the way through its file.
@@ -32,26 +48,9 @@ pub trait Source {
 
     /// Whether less was there than the file promised. Known once the end has been reached.
     fn is_cut_short(&self) -> bool;
-}
 
-/// Folds interleaved samples to stereo. In the usual order of channels, the centre and the
-/// low-frequency channel follow the front pair and go to both sides, and the rest are pairs.
-pub(super) fn fold(samples: &[f32], channels: usize, frames: &mut Vec<Frame>) {
-    let central = match channels {
-        1 => return frames.extend(samples.iter().map(|sample| [*sample; 2])),
-        2 => return frames.extend_from_slice(samples.as_chunks().0),
-        4 => 0,
-        3 | 5 => 1,
-        _ => 2 + channels % 2,
-    };
-    let weight = std::f32::consts::FRAC_1_SQRT_2;
-    // Scaled so that the same sound on every channel keeps its level.
-    let total = 1.0 + weight * (central + (channels - 2 - central) / 2) as f32;
-    frames.extend(samples.chunks_exact(channels).map(|all| {
-        let (centre, pairs) = all[2..].split_at(central);
-        [0, 1].map(|side| {
-            let others: f32 = centre.iter().chain(pairs.iter().skip(side).step_by(2)).sum();
-            (all[side] + weight * others) / total
-        })
-    }));
+    /// How many of the frames so far were silence, in place of sound that is damaged.
+    fn missing_frames(&self) -> u64 {
+        0
+    }
 }

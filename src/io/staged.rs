@@ -1,12 +1,12 @@
 //! Files that are written whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::{FileError, InFile};
+use super::{FileError, InFile, windows_names};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -29,6 +29,21 @@ impl StagedFile {
         })
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn standard_output() -> Result<Self, FileError> {
+        #[cfg(unix)]
+        let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+        #[cfg(windows)]
+        let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+        let path = PathBuf::from("standard output");
+        let file = BufWriter::with_capacity(BUFFER_BYTES, handle.in_file(&path)?.into());
+        Ok(Self { path, file, staging: None })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn commit_with(mut self, bytes: &[u8]) -> Result<(), FileError> {
         self.write_all(bytes).in_file(&self.path)?;
         self.commit()
@@ -36,11 +51,14 @@ impl StagedFile {
 
     pub fn commit(mut self) -> Result<(), FileError> {
         self.file.flush().in_file(&self.path)?;
-        let Some((temporary, destination)) = self.staging else { return Ok(()) };
+        let Some((mut temporary, destination)) = self.staging else { return Ok(()) };
         self.file.get_ref().sync_all().in_file(&self.path)?;
         // Windows will not move a file that is open.
         drop(self.file);
-        temporary.persist(destination).map_err(|failure| failure.error).in_file(&self.path)
+        // tempfile's own move fails on a long Windows path, and on any file that is being read.
+        fs::rename(&temporary, &destination).map_err(explained).in_file(&self.path)?;
+        temporary.disable_cleanup(true);
+        Ok(())
     }
 }
 
@@ -54,7 +72,43 @@ impl Write for StagedFile {
     }
 }
 
+impl Seek for StagedFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
+
+/// Windows replaces no file that another program holds, and says only that access is denied.
+fn explained(error: io::Error) -> io::Error {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    match error.raw_os_error() {
+        Some(ACCESS_DENIED | SHARING_VIOLATION) if cfg!(windows) => io::Error::new(
+            error.kind(),
+            "it is open in another program, or protected; close it there, or choose another name",
+        ),
+        _ => error,
+    }
+}
+
+/// So that a long render does not find out only at its end.
+#[cfg(windows)]
+fn check_replaceable(path: &Path) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const DELETE_ACCESS: u32 = 0x1_0000;
+    File::options().access_mode(DELETE_ACCESS).open(path).map(drop).map_err(explained)
+}
+
 fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if cfg!(windows)
+        && let Some(objection) = windows_names::objection(&name)
+    {
+        return Err(io::Error::new(io::ErrorKind::InvalidFilename, objection));
+    }
+    if cfg!(windows) && windows_names::is_device(&name) {
+        return Ok((File::options().write(true).open(path)?, None));
+    }
     let existing = fs::metadata(path).ok();
     match &existing {
         Some(found) if !found.is_file() => {
@@ -63,6 +117,8 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         Some(found) if found.permissions().readonly() => {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
+        #[cfg(windows)]
+        Some(_) => check_replaceable(path)?,
         _ => {}
     }
     // Resolving links keeps them, and replaces what they point to.

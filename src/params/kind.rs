@@ -1,6 +1,6 @@
 //! The kinds of parameter: their ranges, and how they are shown and typed.
 
-use super::note;
+use super::{note, time};
 
 /// A level at the bottom of its range is silence.
 pub(super) const SILENT_DB: f64 = -80.0;
@@ -121,7 +121,7 @@ impl Kind {
                 let before_note = text.split_inclusive("hz").next()?;
                 quantity(before_note, &[("khz", 1e3), ("hz", 1.0)])
             }),
-            (Self::Seconds { .. }, _) => quantity(&text, &[("ms", 1e-3), ("s", 1.0)]),
+            (Self::Seconds { .. }, _) => parse_seconds(&text),
             (Self::Number { .. }, _) => quantity(&text, &[("%", 0.01)]),
         }
     }
@@ -165,6 +165,11 @@ fn choose(names: &[&str], text: &str) -> Option<f64> {
     let word = text.trim_end_matches("bars").trim_end_matches("bar").trim_end();
     let word = if word == "0" { "off" } else { word };
     names.iter().position(|name| keyword(name) == word).map(|index| index as f64)
+}
+
+/// Reads the likes of `90`, `500 ms` and `1:30`.
+pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
+    time::clock_seconds(text).or_else(|| quantity(text, &[("ms", 1e-3), ("s", 1.0)]))
 }
 
 /// A finite number, with a decimal point or comma, and one of `units` or none.

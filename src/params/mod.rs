@@ -6,10 +6,11 @@ pub mod manual;
 mod note;
 pub mod presets;
 mod table;
+mod time;
 mod values;
 
-#[cfg(feature = "cli")]
-pub(crate) use kind::rounded;
 pub use kind::{Kind, Scale};
+#[cfg(feature = "cli")]
+pub(crate) use kind::{parse_seconds, rounded};
 pub use table::{Group, Id, Spec};
 pub use values::{ParamError, Values};

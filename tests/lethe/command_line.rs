@@ -2,10 +2,12 @@
 
 use std::fs;
 
+use lethe::io::audio::read_take;
 use lethe::io::wav_writer::save_clip;
 use lethe::params::Id;
 use lethe::session::Session;
 
+use crate::support::fixture;
 use crate::support::rig::Rig;
 use crate::support::sound::{
     assert_same_bits, clip, frames, noise, null_db, peak, phrase, rms_db, share_at, sine,
@@ -137,6 +139,16 @@ fn mistakes_are_named_and_cost_no_file() {
         ),
         ("render take.wav -o locked.wav", "locked.wav: the file is read-only"),
         ("render --session take.wav -o out.wav", "take.wav: it is not a Lethe session"),
+        ("render take.wav -o out.mp3", "cannot write .mp3 files; it writes .wav, .flac"),
+        ("render take.wav -o out.wav --plot a.jpg", "a plot is a .png"),
+        ("render take.wav -o out.wav --save-session a.flac", "a session is a .lethe"),
+        ("render take.wav -o out.wav --plot -", "only the audio can go to standard output"),
+        ("demo -o -", "cannot use standard output"),
+        ("render take.wav -o out.wav --from 1:00", "take.wav: it ends before 60 s"),
+        ("render take.wav -o out.wav --from 0.5 --to 0.2", "nothing from 0.5 s to 0.2 s"),
+        ("render take.wav -o out.wav --from -1", "`-1` is not a time"),
+        ("render --live take.wav -o out.wav --to 1", "<TAKE>"),
+        ("render . -o out.wav", "it is a folder"),
         ("experiment --audio nowhere", "nowhere"),
     ];
     if cfg!(target_os = "linux") {
@@ -234,4 +246,75 @@ fn a_session_with_nothing_to_play_is_refused_at_any_rate() {
     let output = workspace.spawn("render --session empty.lethe --sample-rate 48000 -o out.wav");
     assert!(String::from_utf8_lossy(&output.stderr).contains("the session has no take"));
     assert!(!output.status.success());
+}
+
+#[test]
+fn the_outputs_name_chooses_its_format() {
+    let workspace = Workspace::new();
+    let expected = workspace.render("take.wav --seconds 2");
+    workspace.run("render take.wav --seconds 2 -o out.FLAC");
+    assert!(fs::read(workspace.path("out.FLAC")).unwrap().starts_with(b"fLaC"));
+    let (flac, warning) = read_take(&workspace.path("out.FLAC")).unwrap();
+    assert_eq!((flac.frames.len(), warning), (expected.len(), None));
+    assert!(null_db(&flac.frames, &expected) < -110.0);
+
+    let piped = workspace.spawn("render take.wav --seconds 2 -o -");
+    assert!(piped.status.success() && piped.stdout == fs::read(workspace.path("out.wav")).unwrap());
+    assert_eq!(workspace.files(), ["out.FLAC", "out.wav", "take.wav"]);
+}
+
+#[test]
+fn a_flac_that_would_be_over_full_scale_is_clipped_with_a_warning() {
+    let workspace = Workspace::new();
+    save_clip(&workspace.path("hot.wav"), &clip(vec![[1.5, -1.5]; 9600])).unwrap();
+    let output = workspace.spawn("render --live hot.wav --seconds 0.1 -o out.flac");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("9600 samples were over full scale"));
+    let (flac, _) = read_take(&workspace.path("out.flac")).unwrap();
+    assert!(flac.frames.iter().all(|[left, right]| *left > 0.999 && *right == -1.0));
+}
+
+#[test]
+fn notes_and_times_may_be_written_as_musicians_write_them() {
+    let workspace = Workspace::new();
+    assert_same_bits(
+        &workspace.render("take.wav --seconds 0:03 --set room=D♭3 --at 0:01.5:ampFixed=1"),
+        &workspace.render("take.wav --seconds 3 --set room=C#3 --at 1.5:ampFixed=1"),
+    );
+    let late = workspace.spawn("render take.wav -o a.wav --seconds 1 --at 1:01:30:bufDur=1:00");
+    assert!(String::from_utf8_lossy(&late.stderr).contains("--at 3690:bufDur is not before"));
+    let parse = |id: Id, text: &str| id.spec().kind.parse(text);
+    assert_eq!(parse(Id::BufDur, "1:00"), Some(60.0));
+    assert_eq!(parse(Id::Room, "f♯2"), parse(Id::Room, "Gb2"));
+    assert_eq!(["0:60", "1:-5", ":30", "1:2:3:4"].map(|text| parse(Id::BufDur, text)), [None; 4]);
+}
+
+#[test]
+fn from_and_to_choose_the_take() {
+    let workspace = Workspace::new();
+    save_clip(&workspace.path("part.wav"), &clip(phrase(1.0)[frames(0.25)..frames(0.75)].into()))
+        .unwrap();
+    assert_same_bits(
+        &workspace.render("take.wav --from 0.25 --to 0:00.75 --seconds 2"),
+        &workspace.render("part.wav --seconds 2"),
+    );
+}
+
+#[test]
+fn damage_in_the_live_input_is_reported() {
+    let workspace = Workspace::new();
+    fs::copy(fixture("files/hole.ogg"), workspace.path("hole.ogg")).unwrap();
+    let output = workspace.spawn("render --live hole.ogg --seconds 3.9 -o out.wav");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("hole.ogg: it is damaged"));
+}
+
+#[test]
+fn the_archive_log_starts_with_the_dna_that_was_loaded() {
+    let workspace = Workspace::new();
+    workspace.render("take.wav --seconds 8 --save-session a.lethe");
+    workspace.render("--session a.lethe --seconds 1 --log-dir logs");
+    let controller = Session::open(&workspace.path("a.lethe")).unwrap().memory.controller.unwrap();
+    let log = fs::read_to_string(workspace.path("logs/lethe_archive.csv")).unwrap();
+    let features = |row: &str| row.split(',').skip(3).map(|cell| cell.parse().unwrap()).collect();
+    let rows: Vec<Vec<f32>> = log.lines().skip(1).map(features).collect();
+    assert!(!rows.is_empty() && rows == controller.archive().slots());
 }

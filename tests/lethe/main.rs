@@ -3,12 +3,14 @@
 mod support;
 
 mod architecture;
+mod awkward_files;
 mod capture;
 mod clap_plugin;
 mod command_line;
 mod editor;
 mod editor_files;
 mod faults;
+mod file_names;
 mod forgetting;
 mod formats;
 mod host_calls;

@@ -31,6 +31,7 @@ Usage: cargo xtask <TASK>
 These run on Debian, and install the packages that they need:
 
   hosts [--headless]   drive the plugins in pedalboard, DawDreamer, Ardour and a real window
+  formats [ARGS]       compare every audio format with FFmpeg, whole and damaged
   windows [ARGS]       make the Windows archive and test it under Wine; ARGS pick the tests
   cross-clippy         run clippy for Windows and both macOS targets
   bench [OPTIONS]      measure speed and memory; `bench --help` lists the options";
@@ -57,6 +58,10 @@ fn main() -> Result<()> {
         ["package", "--universal"] => package::make(&Build::universal()?).map(drop),
         ["hosts"] => hosts::run(true),
         ["hosts", "--headless"] => hosts::run(false),
+        ["formats", ref rest @ ..] => {
+            debian::need(&["ffmpeg"])?;
+            shell::run(native.cargo("test --workspace --test ffmpeg").arg("--").args(rest))
+        }
         ["windows", ref rest @ ..] => windows::run(rest),
         ["cross-clippy"] => lint::run(),
         ["bench", ref rest @ ..] => bench::run(rest),

@@ -1,0 +1,188 @@
+//! Reads everything but uncompressed WAV, through Symphonia.
+
+mod mp4_edits;
+mod stream;
+mod timeline;
+
+use std::io::ErrorKind;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use symphonia::core::audio::Channels;
+use symphonia::core::errors::{Error, SeekErrorKind};
+use symphonia::core::formats::{SeekMode, SeekTo};
+use symphonia::core::packet::Packet;
+
+use super::channels::fold;
+use super::source::{AudioError, Source};
+use crate::dsp::Frame;
+use stream::Stream;
+use timeline::{Length, Timeline};
+
+/// A decoder needs some of what comes before: MP3 most, for its bit reservoir.
+const PRE_ROLL_SECONDS: f64 = 2.0;
+/// Several minutes of a video's pictures. More packets than this with no sound end the file.
+const MOST_SOUNDLESS_PACKETS: usize = 100_000;
+
+pub(super) struct CodecReader {
+    stream: Stream,
+    timeline: Timeline,
+    /// Where the first packet of sound starts, in the file's own count of frames.
+    first_frame: Option<i64>,
+    has_ended: bool,
+    is_broken: bool,
+    samples: Vec<f32>,
+    decoded: Vec<Frame>,
+}
+
+impl CodecReader {
+    /// Gives the sound from `from_seconds` on. `container` names the file in errors.
+    pub fn open(
+        path: &Path,
+        container: Option<&str>,
+        from_seconds: f64,
+    ) -> Result<Self, AudioError> {
+        let start = || Self::at_first_sound(path, container, from_seconds);
+        let mut reader = start()?;
+        let is_far = from_seconds > 2.0 * PRE_ROLL_SECONDS;
+        if is_far && reader.stream.seeks_reliably && guarded(|| reader.seek()).is_err() {
+            // A file with no index can still be decoded up to there.
+            return start();
+        }
+        Ok(reader)
+    }
+
+    fn at_first_sound(
+        path: &Path,
+        container: Option<&str>,
+        from_seconds: f64,
+    ) -> Result<Self, AudioError> {
+        let refusal = |error| stream::refusal(error, container);
+        let stream = guarded(|| Ok(Stream::open(path, container))).map_err(refusal)??;
+        let first_wanted = (from_seconds * stream.rate_hz).round() as i64;
+        let mut reader = Self {
+            timeline: Timeline::new(first_wanted, stream.length, stream.jitter_frames),
+            stream,
+            first_frame: None,
+            has_ended: false,
+            is_broken: false,
+            samples: Vec::new(),
+            decoded: Vec::new(),
+        };
+        match guarded(|| reader.decode_more()).map_err(refusal)? {
+            true => Ok(reader),
+            false => Err(refusal(Error::DecodeError("none of its sound could be decoded"))),
+        }
+    }
+
+    fn seek(&mut self) -> Result<(), Error> {
+        let pre_roll_frames = (PRE_ROLL_SECONDS * self.stream.rate_hz) as i64;
+        let frame = (self.timeline.position() - pre_roll_frames).saturating_add(self.origin());
+        let to =
+            SeekTo::Timestamp { ts: self.stream.timestamp(frame), track_id: self.stream.track_id };
+        match self.stream.format.seek(SeekMode::Accurate, to) {
+            Err(Error::SeekError(SeekErrorKind::OutOfRange))
+                if matches!(self.stream.length, Some(Length::Exactly(_))) =>
+            {
+                self.has_ended = true;
+            }
+            Ok(found) if self.stream.frame(found.actual_ts) > frame + pre_roll_frames / 2 => {
+                return Err(Error::DecodeError("the seek went too far"));
+            }
+            result => drop(result?),
+        }
+        self.stream.decoder.reset();
+        self.timeline.lose_track();
+        Ok(())
+    }
+
+    /// The frame of the file's own count at which its sound begins.
+    fn origin(&self) -> i64 {
+        self.stream.delay_frames.saturating_add(self.first_frame.unwrap_or(0).max(0))
+    }
+
+    /// Gives the timeline one more packet's sound, or returns false at the end.
+    fn decode_more(&mut self) -> Result<bool, Error> {
+        for _ in 0..MOST_SOUNDLESS_PACKETS {
+            let Some(packet) = self.stream.next_packet()? else { return Ok(false) };
+            if packet.track_id == self.stream.track_id && self.decode(&packet) {
+                return Ok(true);
+            }
+        }
+        Err(Error::DecodeError("no sound was found in it"))
+    }
+
+    /// Returns whether the packet held any sound. One that is damaged leaves a hole.
+    fn decode(&mut self, packet: &Packet) -> bool {
+        let frame = self.stream.frame(packet.pts).saturating_add_unsigned(packet.trim_start.get());
+        let is_first = self.first_frame.is_none();
+        self.first_frame.get_or_insert(frame);
+        let start = frame.saturating_sub(self.origin());
+        if self.timeline.expect(start) {
+            // What it remembers of the sound before the hole would spoil the sound after it.
+            self.stream.decoder.reset();
+        }
+        let audio = match self.stream.decoder.decode(packet) {
+            Ok(audio) if f64::from(audio.spec().rate()) == self.stream.rate_hz => audio,
+            _ => {
+                self.timeline.lose_track();
+                return false;
+            }
+        };
+        if is_first && audio.frames() == 0 {
+            // Vorbis spends a packet on priming itself.
+            self.first_frame = None;
+        }
+        let mask = self.stream.channel_mask.unwrap_or(match audio.spec().channels() {
+            // Symphonia gives the first so many speakers when the file names none.
+            Channels::Positioned(mask) if mask.bits() & mask.bits().wrapping_add(1) != 0 => {
+                mask.bits()
+            }
+            _ => 0,
+        });
+        audio.copy_to_vec_interleaved(&mut self.samples);
+        self.decoded.clear();
+        fold(&self.samples, audio.num_planes().max(1), mask, &mut self.decoded);
+        self.timeline.place(start, &self.decoded);
+        !self.decoded.is_empty()
+    }
+}
+
+/// A file is anybody's input, and a decoder's panic at one must not end the host.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::DecodeError("its decoder failed")))
+}
+
+impl Source for CodecReader {
+    fn rate_hz(&self) -> f64 {
+        self.stream.rate_hz
+    }
+
+    fn read(&mut self, frames: &mut Vec<Frame>) -> Result<bool, AudioError> {
+        while !self.timeline.give(frames) {
+            if self.has_ended || self.timeline.is_complete() {
+                return Ok(false);
+            }
+            match guarded(|| self.decode_more()) {
+                Ok(is_more) => self.has_ended = !is_more,
+                Err(Error::IoError(error)) if error.raw_os_error().is_some() => {
+                    return Err(error.into());
+                }
+                // Some formats have no other way to end.
+                Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    (self.has_ended, self.is_broken) = (true, !self.stream.may_end_anywhere);
+                }
+                Err(_) => (self.has_ended, self.is_broken) = (true, true),
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_cut_short(&self) -> bool {
+        self.is_broken || self.timeline.is_cut_short()
+    }
+
+    fn missing_frames(&self) -> u64 {
+        self.timeline.missing_frames()
+    }
+}
