@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Label, Modal, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{Command, EditorContext, FileJob, theme};
+use super::{Command, EditorContext, FileJob, file_drop, theme};
 use crate::io::folder::{self, Entry, Folder};
 
 /// Short enough for any file system, even if every character takes four bytes.
@@ -64,6 +64,10 @@ impl FileDialog {
     }
 
     pub fn show(&mut self, context: &Context, plugin: &mut dyn EditorContext) {
+        if let Some(import) = file_drop::follow(context) {
+            plugin.send(import);
+            self.stage = Stage::Closed;
+        }
         if matches!(self.stage, Stage::Closed) {
             return;
         }

@@ -5,6 +5,7 @@ mod controller_panel;
 mod controls_panel;
 mod details_page;
 mod file_dialog;
+mod file_drop;
 mod guidance;
 mod header;
 mod layout;

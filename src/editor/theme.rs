@@ -1,7 +1,11 @@
 //! One dark theme. Wherever two colours are told apart they are blue and orange, which every
 //! common form of colour blindness distinguishes.
 
+use std::sync::{Arc, LazyLock};
+
+use egui::epaint::text::{FallbackRequest, FontInsert, FontProvider};
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, vec2};
+use egui_system_font_provider::SystemFontProvider;
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(14, 17, 22);
 pub const PANEL: Color32 = Color32::from_rgb(25, 30, 38);
@@ -29,7 +33,15 @@ pub fn heat(value: f64) -> Color32 {
     )
 }
 
+/// For the letters of a file's name that the built-in fonts lack. Listing the system's fonts takes
+/// a moment, so it waits until there is such a letter, and is then done once for every window.
+fn system_font(request: &FallbackRequest) -> Option<FontInsert> {
+    static FONTS: LazyLock<SystemFontProvider> = LazyLock::new(SystemFontProvider::new);
+    FONTS.font_for(request)
+}
+
 pub fn install(context: &Context) {
+    context.add_font_provider(Arc::new(system_font));
     context.set_theme(Theme::Dark);
     context.all_styles_mut(|style| {
         for (text, font) in

@@ -79,7 +79,7 @@ impl Plugin for Lethe {
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         entry::offer_handles(self.processor.params(), executor);
-        Some(Window::new(self.processor.params()))
+        Window::new(self.processor.params())
     }
 
     fn filter_state(state: &mut PluginState) {

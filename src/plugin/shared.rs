@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
+use raw_window_handle::Win32WindowHandle;
 
 use super::host_link::HostLink;
 use super::queues::{ReportEnds, StoreEnds};
@@ -23,7 +23,27 @@ pub(super) struct Shared {
     pub recovered: OnceLock<RecoveredFolder>,
     /// Whether an editor is open and can be seen.
     watched: AtomicBool,
-    pub repaint: RepaintNotifier,
+    pub repaint: Repaint,
+    /// The open window, on Windows.
+    pub dialog_owner: Mutex<Option<Win32WindowHandle>>,
+}
+
+/// Any thread asks, and the window's looks. Requests that it has not yet seen count as one.
+#[derive(Default)]
+pub(super) struct Repaint(AtomicBool);
+
+impl Repaint {
+    pub fn request_repaint(&self) {
+        self.request_repaint_with(true);
+    }
+
+    pub fn request_repaint_with(&self, is_needed: bool) {
+        self.0.fetch_or(is_needed, Ordering::Relaxed);
+    }
+
+    pub fn take(&self) -> bool {
+        self.0.swap(false, Ordering::Relaxed)
+    }
 }
 
 impl Shared {
@@ -35,7 +55,8 @@ impl Shared {
             host: HostLink::default(),
             recovered: OnceLock::new(),
             watched: AtomicBool::new(false),
-            repaint: RepaintNotifier::new(),
+            repaint: Repaint::default(),
+            dialog_owner: Mutex::new(None),
         }
     }
 

@@ -7,6 +7,7 @@ mod awkward_files;
 mod capture;
 mod clap_plugin;
 mod command_line;
+mod dropped_files;
 mod editor;
 mod editor_files;
 mod faults;
@@ -29,6 +30,8 @@ mod transport;
 mod window;
 #[cfg(target_os = "linux")]
 mod window_and_host;
+#[cfg(windows)]
+mod window_on_windows;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

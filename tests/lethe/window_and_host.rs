@@ -4,12 +4,14 @@ use egui::{Pos2, vec2};
 use lethe::params::Id;
 use lethe::params::presets::FACTORY;
 
+use crate::support::drag_source::drop_file;
 use crate::support::host::{Heard, Host, clap_id};
 use crate::support::screen::{Playing, Screen, places_of, xdotool};
 use crate::support::sound::{phrase, silence};
 use crate::support::user::User;
 use crate::support::vst3_host::{Call, Offer, Vst3Host};
 use crate::support::wait_until;
+use crate::support::workspace::Workspace;
 
 fn point_at(place: Pos2) {
     xdotool(&format!("mousemove {:.0} {:.0}", place.x, place.y));
@@ -128,4 +130,81 @@ fn the_hosts_undo_of_a_fader_puts_it_back_and_leaves_the_loop() {
     assert_eq!(undone.parameters, parameters);
     assert_eq!(undone.memory.take.unwrap().progress, turned.memory.take.unwrap().progress);
     playing.close();
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_dropped_file_is_imported_and_a_sleeping_host_is_woken_and_told_once() {
+    let (screen, files) = (Screen::new(), Workspace::new());
+    let session = Playing::new().host.session();
+    session.save(&files.path("夜の 100%.lethe")).unwrap();
+    let looped = session.memory.take.unwrap().frozen.stored().to_clip().frames;
+
+    let mut playing = Playing::of(Host::bundled());
+    playing.open_until_painted(&screen);
+    let drops = [("take.wav", phrase(1.0), 0), ("夜の 100%.lethe", looped, 1)];
+    for (dirty_calls, (name, take, rescans)) in (1..).zip(drops) {
+        drop_file(&files.path(name), screen.editor(), || playing.host.doze());
+        wait_until("the wake-up", || playing.host.take_wake_up());
+        wait_until("news of the import", || {
+            playing.host.doze();
+            playing.host.heard().dirty_calls == dirty_calls
+        });
+        playing.let_editor_react(&screen);
+        assert!(playing.host.take() == Some(take));
+        assert_eq!(playing.host.heard(), Heard { dirty_calls, rescans });
+    }
+    assert_eq!(playing.host.audio().events_heard, 0);
+    playing.close();
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn the_space_bar_is_the_hosts_except_while_a_value_is_typed() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    playing.open_until_painted(&screen);
+    screen.take_keyboard();
+    // The pointer stays over the editor throughout.
+    playing.drag(&screen, fader(), fader() - vec2(0.0, 10.0));
+    xdotool("key space");
+    playing.until("the space bar", || screen.has_heard_space());
+
+    playing.click_through(&screen, &["Type Room"]);
+    xdotool("key 1 space k H z Return");
+    playing.let_editor_react(&screen);
+    let room_hz = playing.host.session().parameters["room"].as_f64().unwrap();
+    assert!((room_hz - 1000.0).abs() < 0.01, "{room_hz}");
+    xdotool("key space");
+    playing.until("the space bar again", || screen.has_heard_space());
+    playing.close();
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_host_that_sized_its_frame_for_100_percent_is_asked_for_150() {
+    let screen = Screen::new();
+    let _scaled = screen.at_dpi(144);
+    let mut host = Vst3Host::new(Offer::Nowhere);
+    assert_eq!(host.open(screen.window as usize), [1000, 640]);
+    wait_in(&host, "the request", || host.requested_size().is_some());
+    assert_eq!(host.requested_size(), Some([1500, 960]));
+}
+
+#[test]
+#[ignore = "needs a Japanese font"]
+fn a_file_named_in_japanese_is_legible_in_the_list() {
+    const NAME: &str = "夜のメモ.wav";
+    let has_letters = |context: &egui::Context| {
+        context.fonts_mut(|fonts| fonts.has_glyphs(&egui::FontId::default(), "夜のメモ"))
+    };
+    let bare = egui::Context::default();
+    bare.run_ui(Default::default(), |_| {}).textures_delta.clear();
+    assert!(!has_letters(&bare), "the built-in fonts would pass this test");
+
+    let mut user = User::new(&[]);
+    std::fs::rename(user.home.path("take.wav"), user.home.path(NAME)).unwrap();
+    user.click("Files");
+    user.click("Import audio…");
+    user.wait_for(NAME);
+    assert!(has_letters(&user.window.ctx));
 }

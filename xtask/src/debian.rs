@@ -6,8 +6,10 @@ use anyhow::{Context, Result};
 
 use crate::shell::{output, run};
 
-/// An X display with software OpenGL, and a way to type and click on it.
-pub const DISPLAY_PACKAGES: [&str; 10] = [
+/// An X display with software OpenGL and a Japanese font, and a way to type and click on it.
+pub const DISPLAY_PACKAGES: [&str; 12] = [
+    "fontconfig",
+    "fonts-vlgothic",
     "libegl1",
     "libgl1",
     "libgl1-mesa-dri",

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::system_dialog;
 use crate::dsp::tape::Tape;
 use crate::editor::{FileJob, Notice, RecoveredTakes};
 use crate::engine::LoopState;
@@ -173,9 +174,11 @@ pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcom
         .add_filter(job.kind(), &both_cases);
     let opened_at = Instant::now();
     let chosen = if job.writes() {
-        dialog.set_file_name(format!("{}.{}", job.kind(), extensions[0])).save_file()
+        let dialog = dialog.set_file_name(format!("{}.{}", job.kind(), extensions[0]));
+        system_dialog::show(dialog, rfd::FileDialog::save_file, &params.shared)
     } else {
-        dialog.add_filter("All files", &["*"]).pick_file()
+        let dialog = dialog.add_filter("All files", &["*"]);
+        system_dialog::show(dialog, rfd::FileDialog::pick_file, &params.shared)
     };
     match chosen {
         // The dialog has asked about replacing the name that was typed, but not this longer one.

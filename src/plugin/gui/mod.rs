@@ -2,6 +2,7 @@
 
 mod bridge;
 mod file_jobs;
+mod system_dialog;
 mod window;
 
 pub use bridge::EditorBridge;

@@ -1,3 +1,5 @@
+#[cfg(target_os = "linux")]
+pub mod drag_source;
 pub mod host;
 pub mod rig;
 #[cfg(target_os = "linux")]

@@ -12,15 +12,26 @@ use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
-    ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask,
-    ImageFormat, WindowClass,
+    AtomEnum, ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateWindowAux,
+    EventMask, ImageFormat, InputFocus, PropMode, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 use super::host::Host;
 use super::sound::{assert_same_bits, phrase, rms_db, silence};
 use super::user::User;
 use super::wait_until;
+
+const SPACE_KEYCODE: u8 = 65;
+
+pub struct Scaled<'a>(&'a Screen);
+
+impl Drop for Scaled<'_> {
+    fn drop(&mut self) {
+        self.0.set_resources("");
+    }
+}
 
 pub struct Screen {
     connection: RustConnection,
@@ -59,6 +70,37 @@ impl Screen {
         self.connection.change_window_attributes(self.window, &redirect).unwrap().check().unwrap();
     }
 
+    /// As a window manager arranges it for the host's window.
+    pub fn take_keyboard(&self) {
+        let (x11, window) = (&self.connection, self.window);
+        let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS);
+        x11.change_window_attributes(window, &keys).unwrap();
+        x11.set_input_focus(InputFocus::PARENT, window, x11rb::CURRENT_TIME)
+            .unwrap()
+            .check()
+            .unwrap();
+    }
+
+    /// Since the last call, and since frames were last counted.
+    pub fn has_heard_space(&self) -> bool {
+        let mut events = std::iter::from_fn(|| self.connection.poll_for_event().unwrap());
+        events.any(|event| matches!(event, Event::KeyPress(key) if key.detail == SPACE_KEYCODE))
+    }
+
+    /// Until the result is dropped.
+    pub fn at_dpi(&self, dpi: u32) -> Scaled<'_> {
+        self.set_resources(&format!("Xft.dpi:\t{dpi}\n"));
+        Scaled(self)
+    }
+
+    fn set_resources(&self, text: &str) {
+        let (x11, name) = (&self.connection, AtomEnum::RESOURCE_MANAGER);
+        let root = x11.setup().roots[0].root;
+        let request =
+            x11.change_property8(PropMode::REPLACE, root, name, AtomEnum::STRING, text.as_bytes());
+        request.unwrap().check().unwrap();
+    }
+
     pub fn set_hidden(&self, is_hidden: bool) {
         let (connection, window) = (&self.connection, self.window);
         let request =
@@ -94,7 +136,7 @@ impl Screen {
         self.connection.query_tree(self.window).unwrap().reply().unwrap().children
     }
 
-    fn editor(&self) -> u32 {
+    pub fn editor(&self) -> u32 {
         self.children()[0]
     }
 

@@ -292,6 +292,11 @@ impl Vst3Host {
         }
     }
 
+    #[cfg_attr(target_os = "macos", expect(dead_code))]
+    pub fn requested_size(&self) -> Option<[i32; 2]> {
+        self.main_loop.size.get()
+    }
+
     pub fn close(&mut self) {
         if let Some(view) = self.view.take() {
             assert_eq!(unsafe { view.removed() }, kResultOk);

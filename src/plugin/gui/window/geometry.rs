@@ -19,8 +19,10 @@ pub(super) struct Geometry {
 }
 
 struct OnScreen {
-    /// Of the screen that the window was last on.
+    /// Of the screen that the window was last on. Before it has been on any, a guess.
     scale: f64,
+    /// The scale of the last size that the host was given. None if it has been given none.
+    told_scale: Option<f64>,
     /// None while the window is closed.
     pixels: Option<PhysicalSize<u32>>,
     /// The window writes and the main thread reads. A newer one replaces one that was not read.
@@ -32,13 +34,24 @@ pub(super) fn smallest_at(zoom: f32) -> ResizeHint {
     ResizeHint::resizable().with_min_logical_size(LogicalSize::new(size.x, size.y))
 }
 
-fn logical(EditorSize { width, height, zoom }: EditorSize) -> Size {
+pub(super) fn logical(EditorSize { width, height, zoom }: EditorSize) -> Size {
     LogicalSize::new(width * zoom, height * zoom).into()
+}
+
+/// A host asks for the size before there is a window to measure.
+pub(super) fn likely_scale() -> f64 {
+    #[cfg(windows)]
+    // SAFETY: It takes nothing. In a host that does not handle scaling, it gives 96.
+    return f64::from(unsafe { windows_sys::Win32::UI::HiDpi::GetDpiForSystem() }) / 96.0;
+    #[cfg(not(windows))]
+    1.0
 }
 
 impl Geometry {
     pub fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, screen: Mutex::new(OnScreen { scale: 1.0, pixels: None, request: None }) }
+        let screen =
+            OnScreen { scale: likely_scale(), told_scale: None, pixels: None, request: None };
+        Self { shared, screen: Mutex::new(screen) }
     }
 
     pub fn remembered(&self) -> EditorSize {
@@ -50,7 +63,22 @@ impl Geometry {
     }
 
     pub fn request(&self, size: EditorSize) {
-        self.screen.lock().request = Some(logical(size));
+        let mut screen = self.screen.lock();
+        (screen.request, screen.told_scale) = (Some(logical(size)), Some(screen.scale));
+    }
+
+    /// Whether the host's frame was sized for another scale than the screen turned out to have.
+    pub fn is_misjudged(&self) -> bool {
+        let screen = self.screen.lock();
+        // macOS sizes its windows in logical pixels.
+        !cfg!(target_os = "macos") && screen.told_scale.is_some_and(|told| told != screen.scale)
+    }
+
+    pub fn size_for_host(&self) -> NativeSize<u32> {
+        let size = self.native_size();
+        let mut screen = self.screen.lock();
+        screen.told_scale = Some(screen.scale);
+        size
     }
 
     /// With the screen's scale.

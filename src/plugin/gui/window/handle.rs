@@ -1,11 +1,10 @@
-//! The host's hold on an open window: nice-plug-egui's, with the sizing and closing put right.
+//! The host's hold on an open window.
 
 use std::sync::Arc;
 
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, SpawnedEditor};
 use nice_plug::prelude::ParentWindowHandle;
-use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::geometry::{Geometry, smallest_at};
 use super::gesture_relay::GestureRelay;
@@ -16,7 +15,6 @@ use crate::plugin::shared::Shared;
 type Outcome = Result<(), baseview::Error>;
 
 pub struct Handle {
-    egui: EguiEditorHandle,
     geometry: Arc<Geometry>,
     /// None unless the host is a VST3 host.
     relay: Option<Arc<GestureRelay>>,
@@ -24,7 +22,7 @@ pub struct Handle {
 
 pub struct OpenWindow {
     window: baseview::Window,
-    /// None unless it is in a host on X11.
+    /// None in the standalone.
     frame: Option<HostFrame>,
     /// After `window`, so that it is dropped later.
     _thread: Option<Watch>,
@@ -46,20 +44,18 @@ impl Drop for LastWords {
 
 impl Handle {
     pub(super) fn around(
-        SpawnedEditor { handle, window }: SpawnedEditor<EguiEditorHandle>,
+        window: baseview::Window,
         frame: Option<HostFrame>,
         thread: Option<Watch>,
         relay: Option<Arc<GestureRelay>>,
         geometry: Arc<Geometry>,
     ) -> SpawnedEditor<Self> {
-        let size = window.size();
-        geometry.note_open(size.physical, size.scale_factor);
         // The display's scale was not known until now.
         frame.iter().for_each(|frame| frame.size.set(geometry.native_size()));
         geometry.shared.host.set_window_open(true);
         let _last_words = LastWords { relay: relay.clone(), shared: geometry.shared.clone() };
         SpawnedEditor {
-            handle: Self { egui: handle, geometry, relay },
+            handle: Self { geometry, relay },
             window: OpenWindow { window, frame, _thread: thread, _last_words },
         }
     }
@@ -76,6 +72,7 @@ impl Drop for Handle {
         self.relay.iter().for_each(|relay| relay.note_closing());
         self.geometry.shared.host.set_window_open(false);
         self.geometry.note_closed();
+        *self.geometry.shared.dialog_owner.lock() = None;
     }
 }
 
@@ -84,7 +81,7 @@ impl EditorHandle for Handle {
     type Error = baseview::Error;
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
-        self.egui.host_main_thread_callback(&open.window);
+        open.window.host_main_thread_callback();
         self.relay.iter().for_each(|relay| relay.pass_on());
         if let Some((frame, (size, scale))) = open.frame.as_ref().zip(self.geometry.take_request())
             && !frame.request(size, scale)
@@ -100,30 +97,30 @@ impl EditorHandle for Handle {
     }
 
     fn run_until_closed(open: OpenWindow) -> Outcome {
-        EguiEditorHandle::run_until_closed(open.window)
+        open.window.run_until_closed()
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, open: &OpenWindow) -> Outcome {
-        self.egui.set_parent(parent, &open.window)
+        open.window.set_parent(&parent)
     }
 
     fn show(&self, open: &OpenWindow) -> Outcome {
         self.geometry.shared.set_watched(true);
-        self.egui.show(&open.window)
+        open.window.show().inspect(|()| self.repaint_if_seen())
     }
 
     fn hide(&self, open: &OpenWindow) -> Outcome {
         self.geometry.shared.set_watched(false);
-        self.egui.hide(&open.window)
+        open.window.hide()
     }
 
     fn set_size(&self, size: NativeSize<u32>, open: &OpenWindow) -> Outcome {
         open.frame.iter().for_each(|frame| frame.size.set(size));
-        self.egui.set_size(size, &open.window)
+        open.window.resize(size)
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, open: &OpenWindow) -> Outcome {
-        self.egui.set_fallback_scale_factor(scale, &open.window)
+        open.window.suggest_fallback_scale_factor(scale)
     }
 
     fn state_changed(&self) {

@@ -1,15 +1,16 @@
-//! The host's window around Lethe's, on X11.
+//! The host's window around Lethe's.
 //!
-//! There baseview resizes its own window first, and then asks the host for whatever size it sees.
-//! A host that manages its children, as Ardour does, answers with the old size, and the two undo
-//! each other. So baseview's requests are dropped, and Lethe asks for what the user wanted.
+//! baseview resizes its own window first, and then asks the host for whatever size it sees. A host
+//! that manages its children, as Ardour does, answers with the old size, and the two undo each
+//! other. On Windows it asks too early, and nice-plug drops the request. So baseview's requests go
+//! nowhere, and Lethe asks for what the user wanted.
 
 use std::cell::{Cell, RefCell};
-use std::error::Error;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use nice_plug::editor::dpi::{NativeSize, Size};
+use baseview::{HandlerError, WindowSize};
+use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{HostCallbacks, HostMainThreadCaller, HostMethods};
 use parking_lot::Mutex;
 
@@ -38,11 +39,10 @@ impl HostFrame {
         }
     }
 
-    pub fn for_baseview(&self) -> HostMethods {
-        HostMethods {
-            callbacks: Box::new(WithoutResizing(self.callbacks.clone())),
-            main_thread_caller: Box::new(self.waker.clone()),
-        }
+    pub fn for_baseview(&self) -> baseview::host::Host {
+        baseview::host::Host::new()
+            .with_callbacks(WithoutResizing(self.callbacks.clone()))
+            .with_main_thread(self.waker.clone())
     }
 
     /// Returns false if the host refuses. It may call back in first, but is not asked again then.
@@ -53,8 +53,8 @@ impl HostFrame {
     }
 }
 
-impl HostCallbacks for WithoutResizing {
-    fn request_resize(&mut self, _: Size, _: f64) -> Result<(), Box<dyn Error>> {
+impl baseview::host::HostCallbacks for WithoutResizing {
+    fn request_resize(&mut self, _: WindowSize) -> Result<(), HandlerError> {
         Ok(())
     }
 
@@ -69,7 +69,7 @@ impl MainThreadWaker {
     }
 }
 
-impl HostMainThreadCaller for MainThreadWaker {
+impl baseview::host::HostMainThreadCaller for MainThreadWaker {
     fn call_main_thread(&mut self) {
         self.wake();
     }

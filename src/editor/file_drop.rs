@@ -1,0 +1,40 @@
+//! A file that is dropped on the window is imported.
+
+use std::path::Path;
+
+use egui::{Align2, Context, LayerId, Order, Stroke, StrokeKind};
+
+use super::{Command, FileJob, theme};
+use crate::io::folder;
+
+/// Says what a file over the window would do, and returns the import once it is dropped.
+pub fn follow(context: &Context) -> Option<Command> {
+    let (hovered, import) = context.input(|input| {
+        let hovered = input.raw.hovered_files.iter().filter_map(|file| file.path.as_deref());
+        let dropped = choose(input.raw.dropped_files.iter().map(|file| file.path()));
+        let import =
+            |(job, path): (_, &Path)| Command::File { job, path: path.into(), overwrite: false };
+        (choose(hovered).map(|(job, _)| job), dropped.map(import))
+    });
+    if let Some(job) = hovered {
+        let painter = context.layer_painter(LayerId::new(Order::Tooltip, egui::Id::unique("drop")));
+        let (area, edge) = (context.content_rect(), Stroke::new(3.0, theme::ACCENT));
+        painter.rect(area, 0, theme::WELL.gamma_multiply(0.85), edge, StrokeKind::Inside);
+        let text = match job {
+            FileJob::ImportSession => "Drop to open this session",
+            _ => "Drop to make this the take",
+        };
+        painter.text(area.center(), Align2::CENTER_CENTER, text, theme::LARGE, theme::TEXT);
+    }
+    import
+}
+
+/// The first that Lethe knows by its name. Failing that the first is tried as audio, and the
+/// importer says what is wrong with it.
+fn choose<'a>(mut paths: impl Iterator<Item = &'a Path> + Clone) -> Option<(FileJob, &'a Path)> {
+    let known = |path: &'a Path| {
+        let mut jobs = [FileJob::ImportSession, FileJob::ImportAudio].into_iter();
+        Some((jobs.find(|job| folder::has_extension(path, job.extensions()))?, path))
+    };
+    paths.clone().find_map(known).or_else(|| Some((FileJob::ImportAudio, paths.next()?)))
+}

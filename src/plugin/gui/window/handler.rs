@@ -1,0 +1,159 @@
+//! What runs on the window's thread: it gathers baseview's events for egui, and draws the editor.
+//!
+//! egui-baseview would do this, but it discards dropped files and takes the keyboard at any click.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use baseview::{
+    Event, EventStatus, HandlerError, MouseCursor, MouseEvent, TimerHandle, WindowContext,
+    WindowHandler, WindowSize,
+};
+use egui::{CursorIcon, OutputCommand};
+
+use super::canvas::Canvas;
+use super::input::Input;
+use super::keyboard::Keyboard;
+use super::sizing::{self, Sizing};
+use crate::editor::View;
+use crate::plugin::background::Background;
+use crate::plugin::gui::system_dialog;
+use crate::plugin::shared::Shared;
+
+/// How soon a repaint that another thread has asked for is noticed.
+const POLL_PERIOD: Duration = Duration::from_millis(16);
+
+/// On Windows, a call to the host or the system may come back here before it returns. So `view` is
+/// only tried, and the other cells are never held across such a call.
+pub(super) struct Handler {
+    /// First, so that it has stopped by the time the view reports that nobody is watching.
+    _visibility: Option<Background>,
+    view: RefCell<View>,
+    egui: egui::Context,
+    input: RefCell<Input>,
+    canvas: RefCell<Canvas>,
+    keyboard: Keyboard,
+    cursor: Cell<CursorIcon>,
+    sizing: Sizing,
+    has_drawn: Arc<AtomicBool>,
+    shared: Arc<Shared>,
+    _timer: TimerHandle,
+    window: WindowContext,
+}
+
+impl Handler {
+    pub fn new(
+        window: WindowContext,
+        view: View,
+        sizing: Sizing,
+        shared: Arc<Shared>,
+    ) -> Result<Self, HandlerError> {
+        let (canvas, egui, waker) =
+            (Canvas::new(&window)?, egui::Context::default(), window.waker());
+        egui.set_zoom_factor(sizing.zoom());
+        egui.set_request_repaint_callback(move |asked| waker.request_redraw_after(asked.delay));
+        sizing.note_open(window.size());
+        system_dialog::note_owner(&window, &shared);
+
+        let has_drawn = Arc::<AtomicBool>::default();
+        #[cfg(target_os = "linux")]
+        let _visibility = super::x11_visibility::post(&window, has_drawn.clone(), shared.clone());
+        #[cfg(not(target_os = "linux"))]
+        let _visibility = None;
+        Ok(Self {
+            _visibility,
+            view: view.into(),
+            egui,
+            input: Input::new(canvas.longest_texture_side()).into(),
+            canvas: canvas.into(),
+            keyboard: Keyboard::new(&window, sizing.has_host()),
+            cursor: Cell::default(),
+            sizing,
+            has_drawn,
+            shared,
+            _timer: window.create_timer(POLL_PERIOD)?,
+            window,
+        })
+    }
+
+    /// A dialog has them for Escape's sake. At other times they are the host's.
+    fn wants_keys(&self) -> bool {
+        self.egui.egui_wants_keyboard_input()
+            || self.egui.memory(|memory| memory.top_modal_layer().is_some())
+    }
+}
+
+impl WindowHandler for Handler {
+    fn draw(&self) -> Result<(), HandlerError> {
+        let Ok(mut view) = self.view.try_borrow_mut() else {
+            self.shared.repaint.request_repaint();
+            return Ok(());
+        };
+        self.has_drawn.store(true, Ordering::Relaxed);
+        let size = self.window.size();
+        let input = self.input.borrow_mut().take(size, self.egui.zoom_factor());
+        let mut dragged_to = None;
+        let mut output = self.egui.run_ui(input, |ui| {
+            view.show(ui);
+            dragged_to = sizing::show_corner(ui).or(dragged_to);
+        });
+        self.canvas.borrow_mut().paint(&self.egui, &mut output, size.physical.into())?;
+
+        for command in output.platform_output.commands {
+            if let OutputCommand::CopyText(text) = command {
+                self.input.borrow_mut().copy(text);
+            }
+        }
+        let icon = output.platform_output.cursor_icon;
+        if self.cursor.replace(icon) != icon {
+            // If this fails, the old one will do.
+            self.window.set_mouse_cursor(cursor(icon)).ok();
+        }
+        self.keyboard.follow(self.wants_keys());
+        self.sizing.follow(dragged_to, self.egui.zoom_factor(), &self.window);
+        Ok(())
+    }
+
+    fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
+        self.sizing.note_resized(size);
+        self.window.request_redraw();
+        Ok(())
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        match &event {
+            Event::Mouse(MouseEvent::ButtonPressed { .. }) => self.keyboard.note_click(),
+            Event::Keyboard(key) if self.keyboard.passes_on(key) => return EventStatus::Ignored,
+            _ => {}
+        }
+        let pixels_per_point = self.window.scale_factor() as f32 * self.sizing.zoom();
+        let status = self.input.borrow_mut().add(event, pixels_per_point);
+        self.window.request_redraw();
+        status
+    }
+
+    fn poll(&self) {
+        if self.shared.repaint.take() {
+            self.window.request_redraw();
+        }
+    }
+
+    fn on_timer(&self, _: &TimerHandle) {
+        self.poll();
+    }
+}
+
+fn cursor(icon: CursorIcon) -> MouseCursor {
+    match icon {
+        CursorIcon::Text => MouseCursor::Text,
+        CursorIcon::PointingHand | CursorIcon::Grab => MouseCursor::Hand,
+        CursorIcon::Grabbing => MouseCursor::HandGrabbing,
+        CursorIcon::Crosshair => MouseCursor::Crosshair,
+        CursorIcon::ResizeVertical => MouseCursor::NsResize,
+        CursorIcon::ResizeHorizontal | CursorIcon::ResizeColumn => MouseCursor::EwResize,
+        CursorIcon::ResizeNwSe => MouseCursor::NwseResize,
+        _ => MouseCursor::Default,
+    }
+}
