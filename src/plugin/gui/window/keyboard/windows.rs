@@ -23,7 +23,7 @@ impl Focus {
         let RawWindowHandle::Win32(handle) = window.window_handle().ok()?.as_raw() else {
             return None;
         };
-        Some(Self { window: handle.hwnd.get() as HWND, lender: null_mut::<_>().into() })
+        Some(Self { window: handle.hwnd.get() as HWND, lender: Cell::new(null_mut()) })
     }
 
     pub fn borrow(&self) {
