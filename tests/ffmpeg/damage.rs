@@ -41,6 +41,25 @@ fn what_follows_a_hole_keeps_its_place() {
     }
 }
 
+#[test]
+fn a_download_that_stopped_gives_what_it_has_with_a_warning() {
+    let folder = Folder::new();
+    for (name, options) in [
+        ("a.m4a", "-c:a aac -movflags +faststart"),
+        ("a.mka", "-c:a flac"),
+        ("a.ogg", "-c:a libvorbis"),
+        ("a.mp3", ""),
+        ("a.wav", "-c:a pcm_mulaw"),
+    ] {
+        let path = folder.encode(name, 4.0, options);
+        let ((whole, _), bytes) = (read_take(&path).unwrap(), fs::read(&path).unwrap());
+        fs::write(&path, &bytes[..bytes.len() * 2 / 3]).unwrap();
+        let (clip, warning) = read_take(&path).unwrap();
+        assert_eq!(warning, Some(Warning::CutShort(clip.seconds())), "{name}");
+        assert!(clip.seconds() > 1.0 && whole.frames.starts_with(&clip.frames), "{name}");
+    }
+}
+
 /// `LETHE_MUTATIONS` asks for more than the usual number for each format.
 #[test]
 fn no_mutation_panics_hangs_or_takes_all_the_memory() {

@@ -12,7 +12,7 @@ const LOSSY: f64 = -80.0;
 
 /// A name, FFmpeg's options, the most that two decodes may differ by, and whether the file states
 /// the exact length of its sound. AAC's noise substitution is off, as each decoder makes its own noise.
-pub const FORMATS: [(&str, &str, f64, bool); 36] = [
+pub const FORMATS: [(&str, &str, f64, bool); 38] = [
     ("aac.m4a", "-c:a aac -aac_pns 0", LOSSY, true),
     ("mono.m4a", "-ac 1 -ar 22050 -c:a aac -aac_pns 0 -movflags +faststart", LOSSY, true),
     (
@@ -34,6 +34,8 @@ pub const FORMATS: [(&str, &str, f64, bool); 36] = [
     ("flac.mka", "-c:a flac", EXACT, true),
     ("pcm.mka", "-c:a pcm_s24le", EXACT, true),
     ("vorbis.webm", "-c:a libvorbis", LOSSY, false),
+    ("live.webm", "-c:a libvorbis -live 1", LOSSY, false),
+    ("piped.wav", "-c:a pcm_mulaw -seekable 0", EXACT, true),
     ("pcm.caf", "-c:a pcm_s24be", EXACT, true),
     ("float.caf", "-c:a pcm_f32le", EXACT, true),
     ("alac.caf", "-c:a alac", EXACT, false),

@@ -71,6 +71,12 @@ fn an_mp3_gives_all_of_its_sound_whatever_length_it_seems_to_have() {
 }
 
 #[test]
+fn ogg_files_that_were_joined_play_one_after_the_other() {
+    let bytes = fs::read(fixture("formats/tone.ogg")).unwrap();
+    assert_same_bits(&whole(&bytes.repeat(3)).frames, &whole(&bytes).frames.repeat(3));
+}
+
+#[test]
 fn a_hole_is_silence_with_a_warning_and_what_follows_keeps_its_place() {
     let (clip, warning) = import(&bytes_of("hole.ogg")).unwrap();
     let Some(Warning::Holes { missing_seconds, seconds: 4.0 }) = warning else {

@@ -42,7 +42,12 @@ impl CodecReader {
         container: Option<&str>,
         from_seconds: f64,
     ) -> Result<Self, AudioError> {
-        let start = || Self::at_first_sound(path, container, from_seconds);
+        let attempt = |may_seek| Self::at_first_sound(path, container, from_seconds, may_seek);
+        // Given the chance, some readers look past the sound, and fail if that is cut short.
+        let start = || match attempt(true) {
+            Err(refusal @ AudioError::Unreadable { .. }) => attempt(false).or(Err(refusal)),
+            result => result,
+        };
         let mut reader = start()?;
         let is_far = from_seconds > 2.0 * PRE_ROLL_SECONDS;
         if is_far && reader.stream.seeks_reliably && guarded(|| reader.seek()).is_err() {
@@ -56,9 +61,10 @@ impl CodecReader {
         path: &Path,
         container: Option<&str>,
         from_seconds: f64,
+        may_seek: bool,
     ) -> Result<Self, AudioError> {
         let refusal = |error| stream::refusal(error, container);
-        let stream = guarded(|| Ok(Stream::open(path, container))).map_err(refusal)??;
+        let stream = guarded(|| Ok(Stream::open(path, container, may_seek))).map_err(refusal)??;
         let first_wanted = (from_seconds * stream.rate_hz).round() as i64;
         let mut reader = Self {
             timeline: Timeline::new(first_wanted, stream.length, stream.jitter_frames),
@@ -104,9 +110,21 @@ impl CodecReader {
     /// Gives the timeline one more packet's sound, or returns false at the end.
     fn decode_more(&mut self) -> Result<bool, Error> {
         for _ in 0..MOST_SOUNDLESS_PACKETS {
-            let Some(packet) = self.stream.next_packet()? else { return Ok(false) };
-            if packet.track_id == self.stream.track_id && self.decode(&packet) {
-                return Ok(true);
+            match self.stream.next_packet() {
+                Ok(Some(packet))
+                    if packet.track_id == self.stream.track_id && self.decode(&packet) =>
+                {
+                    return Ok(true);
+                }
+                Ok(Some(_)) => {}
+                Ok(None) => return Ok(false),
+                Err(Error::ResetRequired) => {
+                    self.stream.follow_chain()?;
+                    // The new link counts from zero, and its sound starts where the last one's ended.
+                    self.stream.delay_frames = self.timeline.waiting_end().saturating_neg();
+                    self.first_frame = None;
+                }
+                Err(error) => return Err(error),
             }
         }
         Err(Error::DecodeError("no sound was found in it"))
@@ -165,7 +183,7 @@ impl Source for CodecReader {
             }
             match guarded(|| self.decode_more()) {
                 Ok(is_more) => self.has_ended = !is_more,
-                Err(Error::IoError(error)) if error.raw_os_error().is_some() => {
+                Err(Error::IoError(error)) if stream::is_the_systems(&error) => {
                     return Err(error.into());
                 }
                 // Some formats have no other way to end.

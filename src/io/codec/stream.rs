@@ -1,7 +1,7 @@
 //! Opens a file's sound track, and gathers what the file says about it.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{self, BufReader};
 use std::path::Path;
 
 use symphonia::core::codecs::audio::well_known::*;
@@ -55,11 +55,14 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub fn open(path: &Path, container: Option<&str>) -> Result<Self, AudioError> {
-        let format = probe(path).map_err(|error| refusal(error, container))?;
+    pub fn open(path: &Path, container: Option<&str>, may_seek: bool) -> Result<Self, AudioError> {
+        let format = probe(path, may_seek).map_err(|error| refusal(error, container))?;
         let (track, decoder) = sound_track(&*format, container)?;
         let rate_hz = f64::from(decoder.codec_params().sample_rate.unwrap_or(0));
         let kind = format.format_info().format;
+        // As when it was written to a pipe.
+        let is_unmeasured =
+            track.num_frames.or(format.media_info().duration.map(Duration::get)).is_none();
         let mut stream = Self {
             track_id: track.id,
             rate_hz,
@@ -75,7 +78,7 @@ impl Stream {
             },
             channel_mask: None,
             may_end_anywhere: BARE_FORMATS.contains(&kind)
-                || (kind == FORMAT_ID_CAF && track.num_frames.is_none()),
+                || (is_unmeasured && [FORMAT_ID_MKV, FORMAT_ID_WAVE].contains(&kind)),
             // In ADPCM, Symphonia takes a count of frames for one of blocks.
             seeks_reliably: kind != FORMAT_ID_WAVE,
             frames_per_tick: track.time_base.map_or(1.0, |base| frames_in_a_tick(base, rate_hz)),
@@ -101,6 +104,13 @@ impl Stream {
             packet.trim_end = Duration::ZERO;
         }
         Ok(packet)
+    }
+
+    /// Ogg files that were joined are a chain, and each link has a decoder of its own.
+    pub fn follow_chain(&mut self) -> Result<(), Error> {
+        let (track, decoder) = sound_track(&*self.format, None).or(Err(Error::ResetRequired))?;
+        (self.track_id, self.decoder) = (track.id, decoder);
+        Ok(())
     }
 
     pub fn frame(&self, timestamp: Timestamp) -> i64 {
@@ -148,7 +158,7 @@ impl Stream {
     }
 }
 
-fn probe(path: &Path) -> Result<Box<dyn FormatReader>, Error> {
+fn probe(path: &Path, may_seek: bool) -> Result<Box<dyn FormatReader>, Error> {
     let probe = |source: Box<dyn MediaSource>| {
         let stream = MediaSourceStream::new(source, Default::default());
         symphonia::default::get_probe().probe(
@@ -158,16 +168,14 @@ fn probe(path: &Path) -> Result<Box<dyn FormatReader>, Error> {
             Default::default(),
         )
     };
-    let without_seeking = || probe(Box::new(ReadOnlySource::new(File::open(path)?)));
-    match probe(Box::new(File::open(path)?)) {
+    if may_seek {
+        let format = probe(Box::new(File::open(path)?))?;
         // Given the chance, these readers guess a length from the first packets, and stop there.
-        Ok(format) if BARE_FORMATS.contains(&format.format_info().format) => without_seeking(),
-        Ok(format) => Ok(format),
-        // And the AIFF reader looks past the audio, and fails if that is cut short. An MP4 would be
-        // read whole to no purpose.
-        Err(error @ Error::Unsupported(_)) => Err(error),
-        Err(error) => without_seeking().map_err(|_| error),
+        if !BARE_FORMATS.contains(&format.format_info().format) {
+            return Ok(format);
+        }
     }
+    probe(Box::new(ReadOnlySource::new(File::open(path)?)))
 }
 
 /// The default track, or else the first that can be decoded.
@@ -219,8 +227,8 @@ fn decoder(
 /// Symphonia's errors do not tell damage from a variant that it lacks, so neither does this.
 pub(super) fn refusal(error: Error, container: Option<&str>) -> AudioError {
     let reason = match error {
-        Error::IoError(error) if error.raw_os_error().is_some() => return error.into(),
-        Error::IoError(_) => "it ends too soon",
+        Error::IoError(error) if is_the_systems(&error) => return error.into(),
+        Error::IoError(_) => "its lengths are wrong",
         Error::Unsupported(reason) if reason.contains("missing moov") => {
             "its index was never written"
         }
@@ -234,6 +242,11 @@ pub(super) fn refusal(error: Error, container: Option<&str>) -> AudioError {
         container: container.into(),
         reason,
     })
+}
+
+/// A seek that the system refuses went where a damaged file said.
+pub(super) fn is_the_systems(error: &io::Error) -> bool {
+    error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput
 }
 
 fn frames_in_a_tick(base: TimeBase, rate_hz: f64) -> f64 {

@@ -26,7 +26,7 @@ pub(super) struct Timeline {
     /// The next frame to give.
     position: i64,
     waiting: Vec<Frame>,
-    /// Where `waiting` ends. None until the next packet's timestamp has told.
+    /// Where the next packet's sound goes. None if only its timestamp can tell.
     end: Option<i64>,
     waiting_start: i64,
     latest_packet_start: i64,
@@ -49,6 +49,10 @@ impl Timeline {
 
     pub fn position(&self) -> i64 {
         self.position
+    }
+
+    pub fn waiting_end(&self) -> i64 {
+        self.waiting_start.saturating_add(self.waiting.len() as i64)
     }
 
     pub fn missing_frames(&self) -> u64 {
@@ -78,7 +82,7 @@ impl Timeline {
 
     /// Appends the next frames, or returns false if none are waiting.
     pub fn give(&mut self, frames: &mut Vec<Frame>) -> bool {
-        let mut end = self.waiting_start.saturating_add(self.waiting.len() as i64);
+        let mut end = self.waiting_end();
         if let Some(Length::Exactly(length)) = self.length {
             end = end.min(length);
         }
