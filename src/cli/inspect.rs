@@ -9,14 +9,14 @@ use crate::dsp::meters::{energy, peak};
 use crate::engine::Reel;
 use crate::io::InFile;
 use crate::params::{Id, Values};
-use crate::session::{FORMAT_VERSION, Session};
+use crate::session::Session;
 
 pub(super) fn describe(path: &Path) -> Result<String> {
     let session = Session::open(path)?;
     let values = Values::from_stored(&session.parameters).in_file(path)?;
     let take = session.memory.take.as_ref();
     let mut lines = vec![
-        format!("format      {FORMAT_VERSION}"),
+        format!("format      {}", Session::format_of(path)?),
         format!("take        {}", take.map_or("none".into(), |take| describe_audio(&take.frozen))),
         format!(
             "loop        {}",
@@ -24,6 +24,11 @@ pub(super) fn describe(path: &Path) -> Result<String> {
         ),
         format!("passes      {}", take.map_or(0, |take| take.progress.passes)),
     ];
+    if let Some(passes) = take.map(|take| take.past.passes()).filter(|passes| !passes.is_empty()) {
+        let numbers: Vec<String> =
+            passes.iter().map(|pass| pass.progress.passes.to_string()).collect();
+        lines.push(format!("past        after {} passes", numbers.join(", ")));
+    }
     if let Some(bars) = take.and_then(|take| take.progress.bars) {
         lines.push(format!(
             "synced      {} beats, from beat {:.3}",

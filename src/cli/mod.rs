@@ -4,6 +4,7 @@ mod automation;
 mod demo;
 mod inspect;
 mod live;
+mod midi;
 mod output;
 mod overlaps;
 mod plot;

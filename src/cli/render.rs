@@ -10,13 +10,14 @@ use signal_hook::flag;
 
 use super::automation::{Automation, Change, parse_time};
 use super::live::LiveInput;
+use super::midi::MidiInput;
 use super::output::{self, AudioWriter, Format};
 use super::overlaps;
 use super::plot::Plot;
 use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
-use crate::engine::{Engine, LoopState, Origin};
+use crate::engine::{Engine, HarmonySource, LoopState, Origin};
 use crate::io::folder::{AUDIO_EXTENSIONS, has_extension};
 use crate::io::staged::StagedFile;
 use crate::io::{InFile, audio, log};
@@ -62,6 +63,9 @@ pub(super) struct Args {
     /// Play this file into the input. It is heard dry, and through the network by ampLive
     #[arg(long, value_name = "FILE")]
     pub live: Option<PathBuf>,
+    /// Play this MIDI file into the note input. It sets harmonyFrom=midi, unless --set says otherwise
+    #[arg(long, value_name = "FILE.mid")]
+    pub midi: Option<PathBuf>,
     /// Render at this rate [default: the take's]
     #[arg(long, value_name = "HZ")]
     pub sample_rate: Option<f64>,
@@ -81,7 +85,7 @@ pub(super) struct Args {
 
 impl Args {
     fn inputs(&self) -> Vec<PathBuf> {
-        [&self.take, &self.session, &self.live].into_iter().flatten().cloned().collect()
+        [&self.take, &self.session, &self.live, &self.midi].into_iter().flatten().cloned().collect()
     }
 
     fn outputs(&self) -> Vec<PathBuf> {
@@ -135,6 +139,8 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     let mut automation = automation(args, &session, rate_hz)?;
     let mut engine = Engine::new(rate_hz, &automation.values().settings())?;
     live.iter_mut().for_each(|live| live.convert_to(rate_hz));
+    let midi = args.midi.as_deref().map(|path| MidiInput::open(path, rate_hz));
+    let mut midi = midi.transpose()?.unwrap_or_default();
     let total_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
 
     // Every output is opened first, so that a bad path costs no rendering.
@@ -158,6 +164,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     while frame < total_frames && !records.log.as_ref().is_some_and(StagedLog::has_failed) {
         ensure!(!is_interrupted.load(Ordering::Relaxed), "interrupted; no file was written");
         let end = automation.apply(frame, &mut engine, &mut records).min(total_frames);
+        let end = midi.play(frame, &mut engine).min(end);
         let block = &mut buffer[..(end - frame).min(args.block_size.into()) as usize];
         match &mut live {
             Some(live) => live.fill(block)?,
@@ -192,6 +199,9 @@ fn automation(args: &Args, session: &Session, rate_hz: f64) -> Result<Automation
         .in_file(args.session.as_deref().unwrap_or(Path::new("")))?;
     if let Some(name) = &args.preset {
         values = Preset::named(name)?.applied_to(&values);
+    }
+    if args.midi.is_some() {
+        values.set(Id::HarmonyFrom, f64::from(HarmonySource::Midi as u8));
     }
     let (presses, settings): (Vec<_>, Vec<_>) =
         args.set.iter().partition(|(id, _)| id.spec().kind == Kind::Trigger);

@@ -1,5 +1,7 @@
 //! Values that move without steps.
 
+use multiversion::multiversion;
+
 use super::lanes::Lanes;
 use super::{Frame, TICK_FRAMES};
 
@@ -162,5 +164,27 @@ impl Glide {
     pub fn next_frame(&mut self) -> f32 {
         self.run(1);
         self.value() as f32
+    }
+}
+
+/// Of audio that begins `offset` frames into the tick.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
+    let times = elapsed(offset, audio.len());
+    audio
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(times)
+        .for_each(|(sample, time)| *sample *= gain.at(*time));
+}
+
+/// Adds as much of `audio` as `sum` is long, from the start of the tick.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
+    let times = elapsed(0, sum.len());
+    for ((sum, sample), time) in
+        sum.as_flattened_mut().iter_mut().zip(audio.as_flattened()).zip(times)
+    {
+        *sum += gain.at(*time) * sample;
     }
 }

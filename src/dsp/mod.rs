@@ -18,9 +18,13 @@ pub mod network;
 pub mod octave_eq;
 pub mod octave_fit;
 pub mod octave_meter;
+pub(crate) mod offset;
+pub(crate) mod pitch;
 pub mod seam;
 pub mod spectrum;
+pub(crate) mod splice;
 pub mod stability;
+pub(crate) mod stft;
 pub mod tape;
 
 #[doc(hidden)]
@@ -42,6 +46,14 @@ pub const SILENT_TICK: Tick = [SILENCE; TICK_FRAMES];
 /// The nearest whole number of frames, and at least one.
 pub fn frames_in(seconds: f64, rate_hz: f64) -> usize {
     ((seconds * rate_hz).round() as usize).max(1)
+}
+
+/// Adds as much of `audio` as `sum` is long.
+#[inline]
+pub(crate) fn add(sum: &mut [Frame], audio: &[Frame]) {
+    for (sum, sample) in sum.as_flattened_mut().iter_mut().zip(audio.as_flattened()) {
+        *sum += sample;
+    }
 }
 
 /// Asks for the first `count` items ahead of time. Tapes and delay lines are far larger than the

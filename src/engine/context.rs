@@ -1,5 +1,6 @@
 //! What every part of the engine may consult.
 
+use super::chord::Chord;
 use super::settings::Settings;
 use super::transport::Transport;
 use crate::dsp::tape::pool::Pool;
@@ -12,6 +13,9 @@ pub(super) struct Context {
     /// As of the next frame to be processed.
     pub transport: Transport,
     pub pool: Pool,
+    /// What Harmony follows in place of the take.
+    pub chord: Option<Chord>,
+    pub is_overdubbing: bool,
 }
 
 impl Context {

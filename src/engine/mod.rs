@@ -7,6 +7,7 @@
 
 mod actions;
 mod capture;
+mod chord;
 mod context;
 mod hooks;
 mod looper;
@@ -19,19 +20,23 @@ mod status;
 mod transport;
 
 use capture::Capture;
+use chord::ChordSource;
 use context::Context;
 use output::Output;
 use player::{Cue, Player};
+use state::History;
 
 use crate::dsp::level::admit_all;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 
 pub use actions::{Action, Handover, Origin};
+pub use chord::{Chord, Note};
 pub use context::SHORTEST_TAKE_SECONDS;
 pub use hooks::{Hooks, Job, NoHooks, Report};
-pub use settings::{Amps, FreezeSource, Settings, TransportMode};
+pub use settings::{Amps, FreezeSource, HarmonySource, Settings, TransportMode};
 pub use state::{LoopState, Progress, Reel, Take};
+pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
 pub use status::{Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
 
@@ -41,9 +46,11 @@ pub use {Hooks as Link, LoopState as Memory, NoHooks as Unlinked};
 pub const LOWEST_RATE_HZ: f64 = 1_000.0;
 pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
 
-/// Two histories, the take, the loop being read and the one being written, the take and loop kept
-/// for undo, and three that other threads may still be looking at.
-const POOL_TAPES: usize = 10;
+/// Of the longest length. Two are the input's and the output's past. Five are the take, and the
+/// loop and its layers as they are read and written. Three may still be held by other threads. The
+/// rest hold the history and the past passes.
+const POOL_TAPES: usize = 20;
+const POOL_CHECK_SECONDS: f64 = 0.1;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
@@ -59,6 +66,10 @@ pub struct Engine {
     player: Box<Player>,
     output: Output,
     undo: Box<Option<LoopState>>,
+    history: History,
+    chords: ChordSource,
+    /// Until the pool is next looked at.
+    frames_to_pool_check: usize,
     capture_held: bool,
     refused_takes: u32,
     edit_count: u64,
@@ -74,14 +85,23 @@ impl Engine {
             return Err(StartError::Rate(rate_hz));
         }
         let pool = Pool::new(rate_hz, POOL_TAPES)?;
-        let context =
-            Context { rate_hz, settings: *settings, transport: Transport::default(), pool };
+        let context = Context {
+            rate_hz,
+            settings: *settings,
+            transport: Transport::default(),
+            pool,
+            chord: None,
+            is_overdubbing: false,
+        };
         Ok(Self {
             capture: Capture::new(&context),
             player: Box::new(Player::new(&context)),
             output: Output::new(&context),
             context,
             undo: Box::new(None),
+            history: History::new(),
+            chords: ChordSource::new(rate_hz),
+            frames_to_pool_check: 0,
             capture_held: false,
             refused_takes: 0,
             edit_count: 0,
@@ -104,7 +124,7 @@ impl Engine {
             self.output = Output::new(&self.context);
         }
         if !settings.auto_capture {
-            self.capture.cancel_automatic();
+            self.abandon_automatic_take();
         }
         if settings.sync_bars != before.sync_bars {
             self.player.align(&self.context, hooks);
@@ -125,6 +145,8 @@ impl Engine {
             (false, true, TransportMode::Restart) => {
                 // Nothing from before may reach this playback, not even a fade or by a freeze.
                 self.capture.forget_the_past(&self.context);
+                self.chords.clear();
+                self.keep_overdub();
                 self.player.silence();
                 self.output = Output::new(&self.context);
                 self.player.start(self.state().rewound(), Cue::Play, &self.context);
@@ -136,8 +158,16 @@ impl Engine {
             (true, true, _) if transport.has_jumped_from(&before) => {
                 self.player.align(&self.context, hooks);
             }
+            (true, true, _) if transport.tempo_bpm != before.tempo_bpm => {
+                self.player.looper_mut().retime(&self.context);
+            }
             _ => {}
         }
+    }
+
+    /// For Harmony to follow, from the next frame.
+    pub fn play_note(&mut self, note: Note) {
+        self.chords.play_note(note);
     }
 
     /// Replaces the input with the output.
@@ -146,14 +176,17 @@ impl Engine {
             self.player.looper().prefetch(audio.len(), &self.context);
         }
         while !audio.is_empty() {
-            let frames = audio.len().min(TICK_FRAMES);
+            let frames =
+                audio.len().min(TICK_FRAMES).min(self.chords.frames_left(&self.context.settings));
             admit_all(&audio[..frames], &mut self.input[..frames]);
             let frames = self.listen_ahead(frames);
             let (now, later) = audio.split_at_mut(frames);
             let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
 
+            self.context.chord = self.chords.chord(&self.context.settings);
             self.player.process(input, wet, &self.context, hooks);
             self.capture.record(input, wet, &self.context);
+            self.chords.process(input, &self.context.settings);
             hooks.hear(wet);
             self.output.mix(now, wet);
 
@@ -162,6 +195,7 @@ impl Engine {
             if self.capture.frames_left() == 0 {
                 self.finish_recording(hooks);
             }
+            self.keep_room(frames);
             audio = later;
         }
     }
@@ -169,6 +203,7 @@ impl Engine {
     /// The host has broken the flow of audio. The take and the loop stay as they are.
     pub fn reset(&mut self, hooks: &mut dyn Hooks) {
         self.flowing = false;
+        self.chords.play_note(Note::AllOff);
         self.cut_automatic_take_short(hooks);
         self.output = Output::new(&self.context);
         if self.context.settings.transport == TransportMode::Restart {
@@ -199,7 +234,7 @@ impl Engine {
     /// Rises when a take is made, imported, overdubbed, cleared or brought back: whatever leaves a
     /// project unsaved. Passes do not count, and nor does opening a project.
     pub fn edit_count(&self) -> u64 {
-        self.edit_count
+        self.edit_count + self.player.looper().overdub_count()
     }
 
     /// Whether sound may come out, or time matters, even while the input is silent.
@@ -220,12 +255,35 @@ impl Engine {
     /// How much of the input can go by before a take starts or ends. Starts one that is due now.
     fn listen_ahead(&mut self, frames: usize) -> usize {
         let is_listening = self.is_armed() && self.capture.progress().is_none();
-        match is_listening.then(|| capture::onset(&self.input[..frames])).flatten() {
+        match is_listening
+            .then(|| capture::onset(&self.input[..frames], self.context.settings.threshold))
+            .flatten()
+        {
             Some(0) => self.capture.start_automatically(&self.context),
             Some(onset) => return onset,
             None => {}
         }
         frames.min(self.capture.frames_left().max(1))
+    }
+
+    /// Gives up old audio before the pool runs out: past passes first, and takes last.
+    fn keep_room(&mut self, frames_passed: usize) {
+        self.frames_to_pool_check = self.frames_to_pool_check.saturating_sub(frames_passed);
+        if self.frames_to_pool_check > 0 {
+            return;
+        }
+        self.frames_to_pool_check = self.context.frames_in(POOL_CHECK_SECONDS);
+        if self.context.pool.is_nearly_full()
+            && !self.history.drop_a_past_pass()
+            && !self
+                .undo
+                .iter_mut()
+                .flat_map(|undo| &mut undo.take)
+                .any(|take| take.past.drop_oldest())
+            && !self.player.looper_mut().drop_a_past_pass()
+        {
+            self.history.drop_a_loop();
+        }
     }
 
     fn is_armed(&self) -> bool {

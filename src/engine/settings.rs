@@ -18,6 +18,14 @@ pub enum FreezeSource {
     Output,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum HarmonySource {
+    #[default]
+    Take,
+    Input,
+    Midi,
+}
+
 /// The gains of the three sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Amps {
@@ -40,13 +48,18 @@ pub struct Settings {
     pub take_seconds: f64,
     pub sync_bars: Option<u32>,
     pub auto_capture: bool,
+    /// The peak level that counts as playing.
+    pub threshold: f32,
     pub freeze_source: FreezeSource,
     pub transport: TransportMode,
 
     pub buffer_feedback: f64,
     pub sustain: f64,
     pub tone: f64,
+    pub harmony: f64,
+    pub harmony_source: HarmonySource,
     pub erosion: f64,
+    pub recall: f64,
     pub room_hz: f64,
     pub room_on: bool,
 

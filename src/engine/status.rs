@@ -1,6 +1,8 @@
 //! What the engine is doing, for display.
 
 use super::Engine;
+use super::chord::Chord;
+use super::state::Direction;
 use crate::dsp::Frame;
 use crate::dsp::stability::Matrix;
 
@@ -36,6 +38,10 @@ pub struct Status {
     pub phase: Phase,
     pub has_take: bool,
     pub can_undo: bool,
+    pub can_go_back: bool,
+    pub can_go_forward: bool,
+    /// What Harmony follows in place of the take.
+    pub chord: Option<Chord>,
     /// The last pass left nothing to hear.
     pub faded: bool,
     /// Whole passes so far, and the share of the current one.
@@ -83,6 +89,9 @@ impl Engine {
             phase,
             has_take: take.is_some(),
             can_undo: self.undo.is_some(),
+            can_go_back: self.history.can_step(Direction::Back),
+            can_go_forward: self.history.can_step(Direction::Forward),
+            chord: self.context.chord,
             faded: take.is_some_and(|take| take.progress.compensation.has_faded()),
             passes: take.map_or(0, |take| take.progress.passes),
             playhead: if take.is_some() { looper.playhead() } else { 0.0 },

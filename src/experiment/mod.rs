@@ -1,9 +1,12 @@
 //! `lethe experiment`: the paper's validation, the controls that it leaves as future work, and the
 //! tests of the Anchor model. Every run is seeded, so the numbers are the same each time.
 
+pub mod chords;
 pub mod drift;
 pub mod endurance;
 mod figures;
+pub mod harmony;
+pub mod likeness;
 pub mod probe;
 pub mod signals;
 mod statistics;
@@ -35,11 +38,13 @@ enum Part {
     Memory,
     /// Level over an hour, tuning and colour. Not run unless named
     Endurance,
+    /// The notes, progression and rhythm that are left after five minutes and an hour. Not run unless named
+    Harmony,
 }
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Take every audio file in this folder: beside the paper's signals, or for endurance in their place
+    /// Take every audio file in this folder: beside the built-in signals, or for endurance in their place
     #[arg(long, value_name = "DIR")]
     audio: Option<PathBuf>,
     /// Where to write the CSV files and figures
@@ -100,6 +105,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if args.parts.contains(&Part::Endurance) {
         let (runs, summary) = endurance::tables(if own.is_empty() { &signals } else { &own })?;
         publish("endurance", runs, summary)?;
+    }
+    if args.parts.contains(&Part::Harmony) {
+        let studies = chords::STUDIES.map(|study| Signal::new(study.name, study.clip(), false));
+        let (runs, summary) = harmony::tables(&[&studies[..], &own].concat())?;
+        publish("harmony", runs, summary)?;
     }
     crate::report::print(&format!("Wrote the results to {}\n", args.output.display()))
 }

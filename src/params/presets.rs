@@ -14,27 +14,27 @@ pub struct Preset {
 #[error("there is no preset `{0}`; `lethe presets` lists them")]
 pub struct UnknownPreset(String);
 
-pub static FACTORY: [Preset; 12] = [
+pub static FACTORY: [Preset; 15] = [
     Preset {
         name: "default",
-        description: "The take dissolves over a few minutes, and keeps its level and most of its colour",
+        description: "The take melts into a pad on its own chords, and keeps moving",
         changes: "",
     },
     Preset {
         name: "paper",
         description: "The published system: unsteered, it narrows to a whistle and may swell or fade out",
-        changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 room=750",
+        changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 harmony=0 room=750",
     },
     Preset {
         name: "sitting-room",
         description: "After Lucier: a voice is slowly replaced by the resonances of one unchanging room",
-        changes: "explore=0 tone=0.15 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71 \
+        changes: "explore=0 tone=0.15 harmony=0 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71 \
                   c11=0.3 c21=0.3 c31=0.3",
     },
     Preset {
         name: "tuned-drone",
         description: "Anything becomes a slow drone on the harmonics of A; set Room to your key",
-        changes: "room=110 tone=0.7 explore=0.2 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
+        changes: "room=110 tone=0.7 harmony=0 explore=0.2 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
     },
     Preset {
         name: "worn-groove",
@@ -66,18 +66,34 @@ pub static FACTORY: [Preset; 12] = [
     Preset {
         name: "fugitive",
         description: "The network flees its DNA in quick, pitch-bending lunges",
-        changes: "memory=-1 explore=1.6 gLR=0.8 lagTime=0.6 gUpdateEvery=7 tone=0.8 roomOn=off",
+        changes: "memory=-1 explore=1.6 gLR=0.8 lagTime=0.6 gUpdateEvery=7 tone=0.8 harmony=0.15 roomOn=off",
     },
     Preset {
         name: "fog",
-        description: "Long delays wash out every attack within a few passes, and leave the colour",
+        description: "Long delays wash out every attack within a few passes, and leave a blur of the chords",
         changes: "delayTimeMin=0.2 delayTimeMax=0.9 del1=0.35 del2=0.7 c11=0.1 c12=0.05 c13=0.05 c22=0.55 c33=0.55 \
-                  c23=0.5 c32=-0.5 explore=0.25 lagTime=10 gUpdateEvery=50 tone=1 roomOn=off",
+                  c23=0.5 c32=-0.5 explore=0.25 lagTime=10 gUpdateEvery=50 tone=1 harmony=0.3 roomOn=off",
     },
     Preset {
         name: "last-breath",
         description: "An ending: the loop darkens and fades to silence within a few minutes",
         changes: "sustain=0 tone=0 feedbackGBuffer=0.6 explore=0.6",
+    },
+    Preset {
+        name: "glass-pad",
+        description: "Every note of the take, held pure and wide, with no attacks left",
+        changes: "harmony=1 tone=1 roomOn=off explore=0.1 lagTime=10 gUpdateEvery=40 delayTimeMin=0.11 delayTimeMax=0.3 \
+                  del1=0.25 del2=0.8 c11=0.1 c12=0 c13=0 c22=0.5 c33=0.5 c23=0.45 c32=-0.45",
+    },
+    Preset {
+        name: "ghost-choir",
+        description: "Record a voice, and it sings the chords that you hold on a MIDI keyboard",
+        changes: "harmony=1 harmonyFrom=midi tone=1 roomOn=off explore=0.5 del1=0.35 del2=0.65 c22=0.5 c33=0.5",
+    },
+    Preset {
+        name: "accompanist",
+        description: "The loop stays as it is, and is tuned to whatever chord you play on the track",
+        changes: "harmony=0.8 harmonyFrom=input erosion=0 roomOn=off explore=0.3 del1=0.3 del2=0.8 c11=0.3",
     },
 ];
 

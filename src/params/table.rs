@@ -6,7 +6,7 @@ use crate::control::coefficients::{HIGHEST, LOWEST, START};
 use crate::dsp::level::db_to_gain;
 use crate::dsp::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
-use crate::engine::{FreezeSource, Settings, TransportMode};
+use crate::engine::{FreezeSource, HarmonySource, Settings, TransportMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Group {
@@ -65,7 +65,7 @@ macro_rules! parameters {
 parameters! {
     Sources {
         AmpCircular "ampCircular" "Circular" AMOUNT, 1.0, |s, v| s.amps.circular = v,
-            "How much of the evolving loop you hear. It also feeds the next pass, so the loop fades away if this stays down.";
+            "How much of the evolving loop you hear. It also feeds the next pass, so at zero it erases the loop.";
         AmpFixed "ampFixed" "Fixed" AMOUNT, 0.0, |s, v| s.amps.fixed = v,
             "How much of the untouched take goes in. It brings the original back into the loop.";
         AmpLive "ampLive" "Live" AMOUNT, 0.0, |s, v| s.amps.live = v,
@@ -104,7 +104,7 @@ parameters! {
             "Whether Freeze takes what you played or what Lethe made of it.";
         Transport "transport" "Transport" Kind::Choice(&["Free", "Follow", "Restart"]), 1.0,
             |s, v| s.transport = [TransportMode::Free, TransportMode::Follow, TransportMode::Restart][v as usize],
-            "Free always plays. Follow pauses when the song stops. Restart also rewinds at each start, so that every playback is the same.";
+            "Free always plays. Follow pauses when the song stops. Restart also rewinds at each start, so that a passage sounds the same each time.";
     }
     Loop {
         Feedback "feedbackGBuffer" "Feedback" linear(0.0, 1.5, 2), 0.75, |s, v| s.buffer_feedback = v,
@@ -116,7 +116,7 @@ parameters! {
         Erosion "erosion" "Erosion" AMOUNT, 1.0, |s, v| s.erosion = v,
             "How much each pass wears away. At zero the loop stays exactly as it is now.";
         Room "room" "Room" Kind::Pitch(Scale { min: LOWEST_ROOM_HZ, max: 1760.0, skew: 0.4 }), 110.0, |s, v| s.room_hz = v,
-            "The note whose harmonics the loop settles on. Tune it to your key.";
+            "With little Harmony, the loop settles on this note's harmonics. Tune it to your key.";
         RoomOn "roomOn" "Room On" Kind::Switch, 1.0, |s, v| s.room_on = v > 0.0,
             "Off, the loop is drawn toward no note.";
     }
@@ -178,6 +178,23 @@ parameters! {
             "An echo that learns to ring longer is also fed more.";
         Seed "seed" "Seed" Kind::Count { min: 0, max: 9999, zero: None }, 1.0, |s, v| s.control.seed = v as u32,
             "Another number gives another path. The same number and Rewind give the same one.";
+    }
+    Loop {
+        Harmony "harmony" "Harmony" AMOUNT, 0.7, |s, v| s.harmony = v,
+            "Keeps the take's chords in their places while its attacks, words and rhythm dissolve. At zero the notes go too. It needs some Tone.";
+        HarmonyFrom "harmonyFrom" "Harmony From" Kind::Choice(&["Take", "Input", "MIDI"]), 0.0,
+            |s, v| s.harmony_source = [HarmonySource::Take, HarmonySource::Input, HarmonySource::Midi][v as usize],
+            "Whose notes the loop keeps: the take's, the chord that you are playing on the track, or the chord on the note input.";
+    }
+    Take {
+        Back "back" "Back" Kind::Trigger, 0.0, |_, _| (),
+            "Steps back through your takes, imports, overdubs, clears and rewinds.";
+        Forward "forward" "Forward" Kind::Trigger, 0.0, |_, _| (),
+            "Steps forward again after Back.";
+    }
+    Loop {
+        Recall "recall" "Recall" AMOUNT, 0.0, |s, v| s.recall = v,
+            "Plays the loop's past, all the way back to the untouched take. Nothing erodes meanwhile.";
     }
 }
 

@@ -18,7 +18,8 @@ use crate::params::{Id, Kind, Scale, Spec, Values};
 const TRIGGERS_FIELD: &str = "triggers-on";
 
 /// The order in which presses of the same moment act. Record is last, so that none ends it at once.
-const TRIGGERS: [Id; 5] = [Id::Freeze, Id::Rewind, Id::Undo, Id::Clear, Id::Record];
+const TRIGGERS: [Id; 7] =
+    [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
 
 pub struct HostParams {
     params: Box<[HostParam]>,
@@ -203,9 +204,21 @@ unsafe impl Params for HostParams {
     }
 }
 
+/// What a parameter must be for a project from before it existed to sound as it did.
+fn released_value(id: Id) -> ParamValue {
+    let value = if id == Id::Harmony { 0.0 } else { id.spec().default };
+    match id.spec().kind {
+        Kind::Switch | Kind::Trigger => ParamValue::Bool(value > 0.0),
+        Kind::Count { .. } | Kind::Choice(_) => ParamValue::I32(value as i32),
+        _ => ParamValue::F32(value as f32),
+    }
+}
+
 /// Brings stored values into range, which nice-plug does not. It also holds the triggers back:
 /// nice-plug would set them as a host does, and a project saved with Clear on would clear itself.
 pub(super) fn filter_state(state: &mut PluginState) {
+    let has = |id: Id| state.params.contains_key(id.spec().key);
+    let is_format_1 = state.fields.contains_key(project::SESSION_FIELD) && !has(Id::Harmony);
     let mut triggers_on = Vec::new();
     for id in Id::ALL {
         let spec = id.spec();
@@ -217,6 +230,9 @@ pub(super) fn filter_state(state: &mut PluginState) {
             Some(ParamValue::Bool(on)) if spec.kind == Kind::Trigger => {
                 triggers_on.extend(on.then_some(spec.key));
                 state.params.remove(spec.key);
+            }
+            None if is_format_1 && id.is_part_of_the_sound() => {
+                state.params.insert(spec.key.into(), released_value(id));
             }
             _ => {}
         }

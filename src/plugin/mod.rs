@@ -15,6 +15,7 @@ mod worker;
 
 use std::sync::Arc;
 
+use nice_plug::midi::Key;
 use nice_plug::prelude::*;
 
 use crate::engine;
@@ -54,6 +55,18 @@ const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
     }
 }
 
+fn timed_note(event: NoteEvent<()>) -> Option<(usize, engine::Note)> {
+    let note = match event {
+        NoteEvent::NoteOn { key: Key::Number(key), .. } => engine::Note::On(key),
+        NoteEvent::NoteOff { key, .. } | NoteEvent::Choke { key, .. } => match key {
+            Key::Number(key) => engine::Note::Off(key),
+            Key::Wildcard => engine::Note::AllOff,
+        },
+        _ => return None,
+    };
+    Some((event.timing() as usize, note))
+}
+
 impl Plugin for Lethe {
     const NAME: &'static str = "Lethe";
     const VENDOR: &'static str = "Lethe";
@@ -61,6 +74,8 @@ impl Plugin for Lethe {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, 2), layout(1, 2), layout(1, 1)];
+    /// Notes only: controllers would add 2,080 hidden parameters to the VST3.
+    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
@@ -114,7 +129,8 @@ impl Plugin for Lethe {
             beats_per_bar: metre.map(|(count, unit)| 4.0 * f64::from(count) / f64::from(unit)),
             position_beats: host.pos_beats(),
         };
-        self.processor.process(buffer.as_slice(), transport);
+        let notes = std::iter::from_fn(|| context.next_event()).filter_map(timed_note);
+        self.processor.process_with_notes(buffer.as_slice(), transport, notes);
         if self.processor.is_busy() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
     }
 }

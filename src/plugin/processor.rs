@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::host_params::HostParams;
 use super::param_reader::ParamReader;
-use super::queues::{self, AudioEnds, Delivery, Edition, Load, Snapshot};
+use super::queues::{self, AudioEnds, Delivery, Edition, Load};
 use super::shared::Shared;
 use super::worker::WorkerTasks;
 use crate::dsp::level::flush;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
 use crate::editor::Notice;
-use crate::engine::{Action, Engine, Readout, StartError, Transport};
+use crate::engine::{Action, Engine, Note, Readout, StartError, Transport};
 use crate::params::Id;
 
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
@@ -90,13 +90,32 @@ impl Processor {
 
     /// Processes one or two channels in place.
     pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
+        self.process_with_notes(channels, transport, std::iter::empty());
+    }
+
+    /// `notes` are in order, each with its frame in the block.
+    pub fn process_with_notes(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        transport: Transport,
+        notes: impl Iterator<Item = (usize, Note)>,
+    ) {
         self.ends.hooks.watched = self.params.shared.is_watched();
         self.take_instructions(transport);
         let frames = channels.first().map_or(0, |channel| channel.len());
         let mut buffer = SILENT_TICK;
-        for start in (0..frames).step_by(TICK_FRAMES) {
-            let Some(engine) = &mut self.engine else { return };
-            let audio = &mut buffer[..TICK_FRAMES.min(frames - start)];
+        let (mut notes, mut start) = (notes.peekable(), 0);
+        while let Some(engine) = &mut self.engine {
+            while let Some((_, note)) =
+                notes.next_if(|(frame, _)| *frame <= start || start == frames)
+            {
+                engine.play_note(note);
+            }
+            let end = notes.peek().map_or(frames, |(frame, _)| frames.min(*frame));
+            if start == end {
+                break;
+            }
+            let audio = &mut buffer[..TICK_FRAMES.min(end - start)];
             interleave(channels, self.input_channels, start, audio);
             engine.process(audio, &mut self.ends.hooks);
             deinterleave(audio, start, channels);
@@ -104,6 +123,7 @@ impl Processor {
             if self.ends.hooks.watched {
                 self.peak = metered(self.peak, audio, engine.rate_hz());
             }
+            start += audio.len();
         }
         self.publish();
     }
@@ -167,7 +187,9 @@ impl Processor {
         };
         if self.published.replace(edition) != Some(edition) {
             let snapshots = &mut self.ends.snapshots;
-            *snapshots.input_buffer_mut() = Snapshot { edition, state: engine.state().clone() };
+            let snapshot = snapshots.input_buffer_mut();
+            snapshot.edition = edition;
+            snapshot.state.clone_from(engine.state());
             snapshots.publish();
             // An unread snapshot would keep its pages from being recorded on again.
             snapshots.input_buffer_mut().state.take = None;

@@ -1,11 +1,12 @@
 //! `session.json`.
 
+use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{EditorSize, FORMAT_VERSION, MANIFEST, Parameters, Session, SessionError};
 use crate::control::Controller;
-use crate::engine::Progress;
+use crate::engine::{MOST_PAST_PASSES, Progress};
 
 const FORMAT_NAME: &str = "lethe-session";
 /// No number that Lethe writes comes near this, and none below it can overflow the controller.
@@ -14,7 +15,7 @@ const LARGEST_NUMBER: f64 = 1e15;
 #[derive(Serialize, Deserialize)]
 pub(super) struct Manifest {
     format: String,
-    version: u64,
+    pub version: u64,
     #[serde(default)]
     pub parameters: Parameters,
     pub editor: Option<EditorSize>,
@@ -30,6 +31,11 @@ pub(super) struct TakeEntry {
     pub loop_rate_hz: Option<f64>,
     #[serde(default)]
     pub progress: Progress,
+    /// None while there is no `layers.wav`.
+    pub layers_rate_hz: Option<f64>,
+    /// One for each `past-N.wav`.
+    #[serde(default)]
+    pub past: ArrayVec<Progress, MOST_PAST_PASSES>,
 }
 
 impl Manifest {
@@ -38,6 +44,8 @@ impl Manifest {
             rate_hz: take.frozen.stored().rate_hz(),
             loop_rate_hz: take.evolved.as_ref().map(|reel| reel.stored().rate_hz()),
             progress: take.progress,
+            layers_rate_hz: take.layers.as_ref().map(|reel| reel.stored().rate_hz()),
+            past: take.past.passes().iter().map(|pass| pass.progress).collect(),
         });
         Self {
             format: FORMAT_NAME.into(),
@@ -47,6 +55,14 @@ impl Manifest {
             take,
             controller: session.memory.controller.clone(),
         }
+    }
+
+    /// Format 1 had no Harmony. Every other parameter that it lacks sounds the same at its default.
+    fn migrated(mut self) -> Self {
+        if self.version == 1 {
+            self.parameters.entry("harmony".into()).or_insert(0.0.into());
+        }
+        self
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, SessionError> {
@@ -69,9 +85,9 @@ impl Manifest {
         }
         // The version comes before the rest, which a newer format is free to change.
         match json["version"].as_u64() {
-            Some(1..=FORMAT_VERSION) => {
-                serde_path_to_error::deserialize(json).map_err(|error| damaged(&error))
-            }
+            Some(1..=FORMAT_VERSION) => serde_path_to_error::deserialize(json)
+                .map(Self::migrated)
+                .map_err(|error| damaged(&error)),
             Some(newer) if newer > FORMAT_VERSION => Err(SessionError::Newer(newer)),
             _ => Err(damaged(&"it has no valid version")),
         }

@@ -1,7 +1,8 @@
-//! The one stored format, for `.lethe` files and DAW projects alike: a zip of `session.json`,
-//! `take.wav` and `loop.wav`. `docs/file-format.md` describes it.
+//! The one stored format, for `.lethe` files and DAW projects alike: a zip of `session.json`
+//! and WAV files. `docs/file-format.md` describes it.
 
 mod manifest;
+mod past_wav;
 mod read;
 mod write;
 
@@ -16,12 +17,19 @@ use crate::engine::LoopState;
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile};
 
-pub const FORMAT_VERSION: u64 = 1;
-const MOST_UNPACKED_BYTES: u64 = 512_000_000;
+pub const FORMAT_VERSION: u64 = 2;
+/// A minute at the highest rate, with all that it can become, is 576 MB.
+const MOST_UNPACKED_BYTES: u64 = 590_000_000;
 
 const MANIFEST: &str = "session.json";
 const TAKE: &str = "take.wav";
 const LOOP: &str = "loop.wav";
+const LAYERS: &str = "layers.wav";
+
+/// Counted from the oldest.
+fn past_name(index: usize) -> String {
+    format!("past-{}.wav", index + 1)
+}
 
 /// Values by parameter ID.
 pub type Parameters = BTreeMap<String, serde_json::Value>;
@@ -81,6 +89,11 @@ impl Session {
 
     pub fn open(path: &Path) -> Result<Self, FileError> {
         read::unpack(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
+    }
+
+    /// The format that the file is in, which may be older than [`FORMAT_VERSION`].
+    pub fn format_of(path: &Path) -> Result<u64, FileError> {
+        read::format(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
     }
 
     pub fn save(&self, path: &Path) -> Result<(), FileError> {

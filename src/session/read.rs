@@ -2,45 +2,34 @@
 
 use std::fmt::Display;
 use std::io::{self, BufReader, Read, Seek};
+use std::sync::Arc;
 
 use zip::ZipArchive;
 
-use super::manifest::Manifest;
-use super::{LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE};
+use super::manifest::{Manifest, TakeEntry};
+use super::{
+    LAYERS, LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE, past_name, past_wav,
+};
 use crate::dsp::tape::Tape;
+use crate::dsp::tape::clip::Clip;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
-use crate::engine::{LoopState, Reel, SHORTEST_TAKE_SECONDS, Take};
+use crate::engine::{LoopState, Past, PastPass, Progress, Reel, SHORTEST_TAKE_SECONDS, Take};
 use crate::io::audio::{RATES_HZ, Source, read_clip};
 use crate::io::wav_reader::WavReader;
 
 /// Thirty times the largest that Lethe writes.
 const MOST_MANIFEST_BYTES: u64 = 8_000_000;
+/// The longest loop takes 11.6 MB.
+const MOST_PAST_BYTES: u64 = 12_000_000;
+
+pub(super) fn format(reader: impl Read + Seek) -> Result<u64, SessionError> {
+    Ok(Package::open(reader)?.manifest()?.version)
+}
 
 pub(super) fn unpack(reader: impl Read + Seek) -> Result<Session, SessionError> {
     let mut package = Package::open(reader)?;
-    let manifest = Manifest::parse(&package.read(MANIFEST, |entry| {
-        let mut bytes = Vec::new();
-        entry
-            .take(MOST_MANIFEST_BYTES + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| error.to_string())?;
-        if bytes.len() as u64 > MOST_MANIFEST_BYTES {
-            Err("it is far too large".into())
-        } else {
-            Ok(bytes)
-        }
-    })?)?;
-    let take = match manifest.take {
-        Some(entry) => Some(Take {
-            frozen: package.read(TAKE, |wav| read_reel(wav, entry.rate_hz))?,
-            evolved: entry
-                .loop_rate_hz
-                .map(|rate_hz| package.read(LOOP, |wav| read_reel(wav, rate_hz)))
-                .transpose()?,
-            progress: entry.progress,
-        }),
-        None => None,
-    };
+    let manifest = package.manifest()?;
+    let take = manifest.take.map(|entry| package.take(entry)).transpose()?;
     let memory = LoopState { take, controller: manifest.controller };
     Ok(Session { parameters: manifest.parameters, memory, editor: manifest.editor })
 }
@@ -82,6 +71,22 @@ impl<R: Read + Seek> Package<R> {
         })
     }
 
+    fn manifest(&mut self) -> Result<Manifest, SessionError> {
+        Manifest::parse(&self.read(MANIFEST, |entry| read_bytes(entry, MOST_MANIFEST_BYTES))?)
+    }
+
+    fn take(&mut self, entry: TakeEntry) -> Result<Take, SessionError> {
+        let mut reel = |name: &str, rate_hz: f64| self.read(name, |wav| read_reel(wav, rate_hz));
+        let frozen = reel(TAKE, entry.rate_hz)?;
+        let evolved = entry.loop_rate_hz.map(|rate_hz| reel(LOOP, rate_hz)).transpose()?;
+        let layers = entry.layers_rate_hz.map(|rate_hz| reel(LAYERS, rate_hz)).transpose()?;
+        let pass = |(index, progress): (usize, Progress)| {
+            self.read(&past_name(index), |wav| read_past(wav, progress))
+        };
+        let past = entry.past.into_iter().enumerate().map(pass).collect::<Result<Past, _>>()?;
+        Ok(Take { frozen, evolved, progress: entry.progress, layers, past })
+    }
+
     fn read<T>(
         &mut self,
         name: &str,
@@ -101,6 +106,25 @@ impl<R: Read + Seek> Package<R> {
             Ok(parsed)
         }
     }
+}
+
+fn read_bytes(entry: &mut dyn Read, most_bytes: u64) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    entry.take(most_bytes + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() as u64 > most_bytes { Err("it is far too large".into()) } else { Ok(bytes) }
+}
+
+fn read_past(wav: &mut dyn Read, progress: Progress) -> Result<PastPass, String> {
+    let file = read_bytes(wav, MOST_PAST_BYTES)?;
+    let is_a_loop = |clip: &Clip| {
+        RATES_HZ.contains(&clip.rate_hz)
+            && !clip.frames.is_empty()
+            && clip.seconds() <= LONGEST_TAPE_SECONDS + 1.0
+    };
+    let clip = past_wav::decode(&file)
+        .filter(is_a_loop)
+        .ok_or("it is not a past pass as Lethe writes them")?;
+    Ok(PastPass { tape: Tape::from_clip(&clip), progress, file: Some(Arc::new(file)) })
 }
 
 fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<Reel, String> {

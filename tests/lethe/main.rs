@@ -22,6 +22,7 @@ mod projects;
 mod recovered;
 mod repeatability;
 mod safety;
+mod seams;
 mod sessions;
 mod steering;
 mod sync;
@@ -34,4 +35,4 @@ mod window_and_host;
 mod window_on_windows;
 
 #[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
+static ALLOCATOR: support::Allocator = support::Allocator;

@@ -3,25 +3,29 @@
 use std::sync::Arc;
 
 use super::Tape;
-use super::page::Page;
 
 /// Owns the pages of tapes that are lent to the audio thread, so that they are freed elsewhere.
 #[derive(Default)]
 pub struct DeferredDrop {
-    pages: Vec<Arc<Page>>,
+    kept: Vec<Arc<dyn Send + Sync>>,
 }
 
 impl DeferredDrop {
     pub fn keep(&mut self, tape: &Tape) {
-        for page in &tape.pages {
-            if !self.pages.iter().any(|kept| Arc::ptr_eq(kept, page)) {
-                self.pages.push(page.clone());
-            }
+        // A page with two keepers would look in use to both, for ever.
+        for span in tape.spans.iter().filter(|span| !span.page.is_pooled()) {
+            self.keep_shared(span.page.clone());
+        }
+    }
+
+    pub(crate) fn keep_shared(&mut self, shared: Arc<dyn Send + Sync>) {
+        if !self.kept.iter().any(|kept| Arc::ptr_eq(kept, &shared)) {
+            self.kept.push(shared);
         }
     }
 
     /// Frees what nobody else holds.
     pub fn sweep(&mut self) {
-        self.pages.retain(|page| Arc::strong_count(page) > 1);
+        self.kept.retain(|kept| Arc::strong_count(kept) > 1);
     }
 }

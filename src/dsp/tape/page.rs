@@ -18,6 +18,10 @@ pub(super) struct Page {
 }
 
 impl Page {
+    pub fn is_pooled(&self) -> bool {
+        self.range.len() < self.cells.len()
+    }
+
     pub fn cells(&self) -> &[AtomicU64] {
         &self.cells[self.range.clone()]
     }

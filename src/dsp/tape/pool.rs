@@ -17,6 +17,7 @@ pub const LONGEST_TAPE_SECONDS: f64 = 60.0;
 const HIGHEST_FULL_RATE_HZ: f64 = 192_000.0;
 /// Two pages for each of the three tapes that grow at once.
 const PAGES_PREFAULTED: usize = 6;
+const SPARE_PAGES: usize = 32;
 const CELLS_PER_SYSTEM_PAGE: usize = 4096 / size_of::<AtomicU64>();
 
 #[derive(Debug, thiserror::Error)]
@@ -54,7 +55,7 @@ impl Pool {
         self.rate_hz
     }
 
-    pub(super) fn page_frames(&self) -> usize {
+    fn page_frames(&self) -> usize {
         page_frames(self.rate_hz)
     }
 
@@ -64,6 +65,12 @@ impl Pool {
         fence(Ordering::Acquire);
         self.pages_ever_used.fetch_max(index + 1, Ordering::Relaxed);
         Some(self.pages[index].clone())
+    }
+
+    /// Whether a few seconds of recording, at the highest speed, could find no page.
+    pub(crate) fn is_nearly_full(&self) -> bool {
+        let is_free = |page: &&Arc<Page>| Arc::strong_count(page) == 1;
+        self.pages.iter().rev().filter(is_free).nth(SPARE_PAGES).is_none()
     }
 
     pub fn prefaulter(&self) -> Prefaulter {

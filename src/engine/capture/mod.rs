@@ -5,6 +5,7 @@ mod take_length;
 
 use self::rolling_buffer::RollingBuffer;
 use self::take_length::{bar_lock, take_frames};
+use super::state::LoopState;
 use super::transport::BarLock;
 use super::{Context, FreezeSource};
 use crate::dsp::Frame;
@@ -15,12 +16,16 @@ use crate::dsp::tape::pool::longest_tape_frames;
 
 /// An automatic take that is cut off sooner is more likely an accident than a performance.
 const SHORTEST_INTERRUPTED_SECONDS: f64 = 0.25;
-/// −50 dBFS.
-const ONSET: f32 = 0.003_162_277_7;
 
 pub(super) struct Recorded {
     pub tape: Tape,
     pub bars: Option<BarLock>,
+}
+
+impl From<Recorded> for LoopState {
+    fn from(Recorded { tape, bars }: Recorded) -> Self {
+        Self::of_take(tape, bars)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -44,10 +49,10 @@ pub(super) struct Capture {
 }
 
 /// The first frame that is loud enough to start a take.
-pub(super) fn onset(input: &[Frame]) -> Option<usize> {
-    let is_loud = |frame: &Frame| frame[0].abs().max(frame[1].abs()) > ONSET;
+pub(super) fn onset(input: &[Frame], threshold: f32) -> Option<usize> {
+    let is_loud = |frame: &Frame| frame[0].abs().max(frame[1].abs()) > threshold;
     // The peak is far quicker to find, and is nearly always too low.
-    if peak(input) > ONSET { input.iter().position(is_loud) } else { None }
+    if peak(input) > threshold { input.iter().position(is_loud) } else { None }
 }
 
 impl Capture {
@@ -94,19 +99,9 @@ impl Capture {
         self.recorder = Recorder::ByHand(Recording { frames: 0, limit_frames, bars });
     }
 
-    pub fn cancel(&mut self) {
-        self.recorder = Recorder::Idle;
-    }
-
-    pub fn cancel_automatic(&mut self) {
-        if !self.is_by_hand() {
-            self.cancel();
-        }
-    }
-
     pub fn finish(&mut self, context: &Context) -> Option<Recorded> {
         let recording = self.recording()?;
-        self.cancel();
+        self.recorder = Recorder::Idle;
         Some(Recorded { tape: self.input.last(recording.frames, context)?, bars: recording.bars })
     }
 
@@ -114,6 +109,11 @@ impl Capture {
         let Recorder::Automatic(recording) = self.recorder else { return None };
         self.finish(context)
             .filter(|_| recording.frames >= context.frames_in(SHORTEST_INTERRUPTED_SECONDS))
+    }
+
+    /// Ends any recording, and returns it if it is worth keeping.
+    pub fn abandon(&mut self, context: &Context) -> Option<Recorded> {
+        self.cut_automatic_short(context).or_else(|| self.finish(context))
     }
 
     pub fn freeze(&self, context: &Context) -> Option<Recorded> {

@@ -2,9 +2,10 @@
 
 use multiversion::multiversion;
 
-use crate::dsp::glide::{Glide, Ramp, elapsed};
+use crate::dsp::glide::{Glide, Ramp, amplify, elapsed};
 use crate::dsp::meters::energy;
-use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
+use crate::dsp::seam::Fade;
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick, add};
 use crate::engine::restore::Restorer;
 use crate::engine::{Amps, Context};
 
@@ -22,10 +23,16 @@ pub(super) struct Mixer {
     pub frozen: Tick,
     /// The stored loop once put right, the input and the mix, as far as the tick has got.
     restored: Tick,
-    live: Tick,
+    pub live: Tick,
     mix: Tick,
+    /// The loop as it is heard, in a tick where that is not `restored`: see `is_blended`.
+    blended: Tick,
     /// False in a tick that leaves the stored loop as it is, and so does not fill `restored`.
     is_restored: bool,
+    /// While the past is being recalled.
+    present_gain: Option<Ramp>,
+    /// With how far it has got, while the loop is rising out of silence.
+    entry_fade: Option<(Fade, usize)>,
     gains: [Glide; 3],
     ramps: [Ramp; 3],
     lag_frames: usize,
@@ -53,6 +60,9 @@ impl Mixer {
             frozen: SILENT_TICK,
             live: SILENT_TICK,
             mix: SILENT_TICK,
+            blended: SILENT_TICK,
+            entry_fade: None,
+            present_gain: None,
             is_restored: false,
             gains: targets(context).map(Glide::at),
             ramps: Default::default(),
@@ -78,7 +88,15 @@ impl Mixer {
         if moving { (self.lag_frames / TICKS_PER_LAG).clamp(1, TICK_FRAMES) } else { TICK_FRAMES }
     }
 
-    pub fn plan(&mut self, frames: usize, restorer: &Restorer) {
+    pub fn plan(
+        &mut self,
+        frames: usize,
+        restorer: &Restorer,
+        present_gain: Option<Ramp>,
+        entry_fade: Option<(Fade, usize)>,
+    ) {
+        (self.present_gain, self.entry_fade) = (present_gain, entry_fade);
+
         self.is_restored = !restorer.is_idle();
         self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
     }
@@ -88,26 +106,49 @@ impl Mixer {
     }
 
     /// Returns the mix.
-    pub fn process(&mut self, offset: usize, input: &[Frame], restorer: &mut Restorer) -> &[Frame] {
+    pub fn process(
+        &mut self,
+        offset: usize,
+        input: &[Frame],
+        restorer: &mut Restorer,
+        recalled: &Tick,
+    ) -> &[Frame] {
         let part = offset..offset + input.len();
+        self.live[part.clone()].copy_from_slice(input);
         if self.is_restored {
             restorer.process(offset, &self.stored[offset..], &mut self.restored[part.clone()]);
         }
+        let mut heard = if self.is_restored { &self.restored } else { &self.stored };
+        if self.is_blended() {
+            let blended = &mut self.blended[part.clone()];
+            blended.copy_from_slice(&heard[part.clone()]);
+            if let Some((fade, frames_since_entry)) = self.entry_fade {
+                fade.fade_in(blended, frames_since_entry + offset);
+            }
+            if let Some(gain) = self.present_gain {
+                amplify(gain, offset, blended);
+                add(blended, &recalled[offset..]);
+            }
+            heard = &self.blended;
+        }
         if !self.is_only_circular() {
-            self.live[part.clone()].copy_from_slice(input);
-            let circular = if self.is_restored { &self.restored } else { &self.stored };
             let mix = &mut self.mix[part.clone()];
-            weigh(self.ramps, offset, &circular[offset..], &self.frozen[offset..], input, mix);
+            weigh(self.ramps, offset, &heard[offset..], &self.frozen[offset..], input, mix);
         }
         &self.mix()[part]
     }
 
-    pub fn circular(&self) -> &Tick {
+    /// The stored loop, once put right.
+    pub fn restored(&self) -> &Tick {
         if self.is_restored { &self.restored } else { &self.stored }
     }
 
     pub fn mix(&self) -> &Tick {
-        if self.is_only_circular() { self.circular() } else { &self.mix }
+        match (self.is_only_circular(), self.is_blended()) {
+            (false, _) => &self.mix,
+            (true, true) => &self.blended,
+            (true, false) => self.restored(),
+        }
     }
 
     /// Of the first `frames` frames of the tick.
@@ -124,6 +165,10 @@ impl Mixer {
             frozen: fed(&self.frozen, fixed),
             live: fed(&self.live, live),
         }
+    }
+
+    fn is_blended(&self) -> bool {
+        self.present_gain.is_some() || self.entry_fade.is_some()
     }
 
     fn is_only_circular(&self) -> bool {

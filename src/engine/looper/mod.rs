@@ -3,25 +3,33 @@
 //! Each tick is planned, played in as many pieces as the host's blocks cut it into, and closed.
 //! Whatever is not heard at once waits for the close, and so never sees a block's edge.
 
-mod guards;
+mod ahead;
+mod commit;
 mod matrix_glide;
 mod measurement;
 mod mixer;
 mod pass;
+mod recall;
+mod sync;
 mod write_back;
 
+use self::ahead::Lookahead;
 use self::matrix_glide::MatrixGlide;
 use self::measurement::MeasurementBridge;
 use self::mixer::Mixer;
 use self::pass::Pass;
-use self::write_back::{WriteBack, Written};
+use self::recall::Recall;
+use self::sync::{HostPlace, rounded};
+use self::write_back::{Sources, WriteBack};
 use super::restore::Restorer;
-use super::{Context, Hooks, LoopState, Reel};
+use super::{Context, Hooks, LoopState};
 use crate::dsp::glide::Ramp;
 use crate::dsp::meters::peak;
 use crate::dsp::network::{Network, NetworkRamps, Taps};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
+/// A host rounds the ends of its cycle to whole frames, as a pass does its own.
+const ALIGNED_FRAMES: f64 = 2.0;
 /// −140 dBFS. With no take and no live input, a network that stays quieter goes to sleep.
 const ASLEEP: f32 = 1e-7;
 
@@ -35,12 +43,17 @@ struct OpenTick {
 
 pub(super) struct Looper {
     state: LoopState,
+    /// `state` with the overdub of an unfinished pass spliced in, to be saved in its place.
+    checkpoint: Box<Option<LoopState>>,
     state_revision: u64,
+    /// How often something that was played has gone into the state.
+    overdub_count: u64,
     awake: bool,
     sounded_this_pass: bool,
     pass: Pass,
     tick: OpenTick,
     restorer: Restorer,
+    recall: Recall,
     mixer: Mixer,
     matrix: MatrixGlide,
     network: Network,
@@ -54,12 +67,15 @@ impl Looper {
         let measurement = MeasurementBridge::new(context);
         let mut looper = Self {
             state: LoopState::default(),
+            checkpoint: Box::new(None),
             state_revision: 0,
+            overdub_count: 0,
             awake: false,
             sounded_this_pass: false,
-            pass: Pass::first(None, context),
+            pass: Pass::first(None, None, 0, false, context),
             tick: OpenTick::default(),
             restorer: Restorer::new(context),
+            recall: Recall::new(),
             mixer: Mixer::new(context),
             matrix: MatrixGlide::new(
                 &measurement.controller().standing(&context.settings.control),
@@ -76,6 +92,7 @@ impl Looper {
 
     pub fn start(&mut self, state: LoopState, context: &Context) {
         self.state = state;
+        *self.checkpoint = None;
         self.state_revision += 1;
         self.restart(context);
     }
@@ -85,7 +102,7 @@ impl Looper {
         let take = self.state.take.as_ref();
         self.awake = take.is_some() || context.settings.amps.live > 0.0;
         self.sounded_this_pass = false;
-        self.pass = Pass::first(take, context);
+        self.pass = Pass::first(take, self.host_place(0, context), 0, false, context);
         self.tick = OpenTick::default();
         self.mixer = Mixer::new(context);
         self.network.clear();
@@ -96,13 +113,17 @@ impl Looper {
             context,
         );
         let compensation = self.state.compensation();
-        self.restorer.start(&compensation, context);
-        self.write_back.start(&compensation, context);
+        let loop_frames =
+            take.map_or(0, |take| take.circular().playable().frames().min(self.pass.frames));
+        self.restorer.start(&compensation, loop_frames, context);
+        self.recall.start(take, context);
+        self.write_back.start(&compensation, &self.restorer, context);
     }
 
     pub fn follow_settings(&mut self, context: &Context) {
         if self.awake {
             self.restorer.follow_settings(&self.state.compensation(), context);
+            self.recall.follow_settings(self.state.take.as_ref(), context);
             self.mixer.follow_settings(context);
             self.matrix.follow_settings(context);
             self.write_back.follow_settings(&self.state.compensation(), context);
@@ -135,7 +156,12 @@ impl Looper {
             }
             let offset = self.tick.played_frames;
             let part = done..input.len().min(done + self.tick.frames - offset);
-            let mix = self.mixer.process(offset, &input[part.clone()], &mut self.restorer);
+            let mix = self.mixer.process(
+                offset,
+                &input[part.clone()],
+                &mut self.restorer,
+                &self.recall.audio,
+            );
             self.network.process(&self.tick.ramps, offset, mix);
             self.network.taps().wet(offset, &mut wet[part.clone()]);
 
@@ -156,12 +182,21 @@ impl Looper {
             .min(self.measurement.frames_left());
         let ramps = self.matrix.plan(frames, context);
         self.tick = OpenTick { frames, played_frames: 0, ramps };
-        self.restorer.plan(frames);
-        self.mixer.plan(frames, &self.restorer);
-        if let Some(take) = &self.state.take {
-            self.pass.read_circular(take.circular().playable(), &mut self.mixer.stored[..frames]);
+        let (take, pass) = (self.state.take.as_ref(), &self.pass);
+        let ahead =
+            take.map(|take| Lookahead { take, pass, write_back: &self.write_back, speed: 1.0 });
+        self.restorer.plan(frames, ahead.as_ref(), context);
+        let present_gain = take.and_then(|take| self.recall.plan(frames, take, pass, context));
+        let entry_fade = take.and_then(|take| pass.entry_fade(take.circular().playable()));
+        self.mixer.plan(frames, &self.restorer, present_gain, entry_fade);
+        if let Some(take) = take {
+            pass.read_circular(
+                take.circular().playable(),
+                pass.position,
+                &mut self.mixer.stored[..frames],
+            );
             if self.mixer.needs_frozen() {
-                self.pass.read_frozen(take.frozen.playable(), &mut self.mixer.frozen[..frames]);
+                pass.read_fixed(take.frozen.playable(), &mut self.mixer.frozen[..frames]);
             }
         }
     }
@@ -173,13 +208,20 @@ impl Looper {
         }
         let frames = self.tick.played_frames;
         (self.tick.frames, self.tick.played_frames) = (0, 0);
+        let was_overdubbing = self.write_back.is_overdubbing();
         self.restorer.advance(frames);
+        self.recall.advance(frames);
         self.mixer.advance(frames);
         self.matrix.advance(frames);
         if let Some(take) = &self.state.take {
-            if self.pass.is_whole() {
-                let (taps, compensation) = (self.network.taps(), &take.progress.compensation);
-                self.write_back.write(frames, taps, &self.mixer, &self.pass, compensation, context);
+            if self.pass.is_written {
+                let sources = Sources {
+                    take,
+                    pass: &self.pass,
+                    mixer: &self.mixer,
+                    read_gain: self.restorer.gain(),
+                };
+                self.write_back.write(frames, self.network.taps(), &sources, context);
             }
         } else {
             let Taps { y1, d1, d2 } = self.network.taps();
@@ -193,6 +235,8 @@ impl Looper {
         }
         if self.pass.frames_left() == 0 {
             self.end_pass(frames_ahead, context);
+        } else if was_overdubbing && !self.write_back.is_overdubbing() {
+            self.make_checkpoint(context);
         }
     }
 
@@ -216,39 +260,12 @@ impl Looper {
         }
     }
 
-    /// Apart, so that each block is spared its large stack frame.
-    #[inline(never)]
-    fn end_pass(&mut self, frames_ahead: usize, context: &Context) {
-        let mut is_rewritten = false;
-        if let Some(take) = &mut self.state.take
-            && let Some(Written { tape }) = self.write_back.end_pass(
-                &self.pass,
-                self.restorer.restored_bands(),
-                &mut take.progress.compensation,
-                context,
-            )
-        {
-            is_rewritten = tape.is_some();
-            take.evolved = tape.map(Reel::new).or(take.evolved.take());
-            self.restorer.follow_compensation(&take.progress.compensation, context);
-            take.progress.passes += 1;
-        }
-        if self.measurement.controller().cycle() > 0 {
-            self.state.controller = Some(self.measurement.controller().clone());
-        }
-        self.state_revision += 1;
-        let transport = context.transport.after(frames_ahead, context.rate_hz);
-        self.pass = self.pass.next(is_rewritten, self.state.take.as_ref(), &transport, context);
-        let sounded = std::mem::take(&mut self.sounded_this_pass);
-        self.awake = self.state.take.is_some() || context.settings.amps.live > 0.0 || sounded;
-    }
-
     pub fn finish_pending_step(&mut self, context: &Context, hooks: &mut dyn Hooks) {
         self.measurement.finish_pending_step(&mut self.matrix, context, hooks);
     }
 
     pub fn state(&self) -> &LoopState {
-        &self.state
+        self.checkpoint.as_ref().as_ref().unwrap_or(&self.state)
     }
 
     pub fn state_revision(&self) -> u64 {
@@ -263,8 +280,37 @@ impl Looper {
         self.awake
     }
 
+    pub fn overdub_count(&self) -> u64 {
+        self.overdub_count
+    }
+
+    /// Where the host will be in a synced loop, `frames_ahead` from now.
+    fn host_place(&self, frames_ahead: usize, context: &Context) -> Option<HostPlace> {
+        let transport = context.transport.after(frames_ahead, context.rate_hz);
+        HostPlace::of(self.state.take.as_ref(), &transport, context)
+    }
+
+    fn position(&self) -> usize {
+        self.pass.position + self.tick.played_frames
+    }
+
     pub fn is_aligned(&self, context: &Context) -> bool {
-        self.pass.is_aligned(self.tick.played_frames, self.state.take.as_ref(), context)
+        let host =
+            self.host_place(0, context).filter(|_| context.transport.position_beats.is_some());
+        host.is_none_or(|host| host.lead_frames(self.position() as f64).abs() <= ALIGNED_FRAMES)
+    }
+
+    /// After a change of tempo: has a synced pass end on the bar line all the same.
+    pub fn retime(&mut self, context: &Context) {
+        let host =
+            self.host_place(0, context).filter(|_| context.transport.position_beats.is_some());
+        let Some((host, take)) = host.zip(self.state.take.as_ref()) else { return };
+        // The bar line that is nearest to where the pass was going to end.
+        let share_played = self.position() as f64 / self.pass.frames as f64;
+        let host_frames =
+            share_played * host.period_frames + host.lead_frames(share_played * host.period_frames);
+        let frames_to_bar = self.tick.played_frames + rounded(host.period_frames - host_frames);
+        self.pass.retime(frames_to_bar, take.circular().playable().frames(), context);
     }
 
     pub fn playhead(&self) -> f64 {

@@ -1,86 +1,72 @@
 //! One trip of the playhead through the loop.
 //!
 //! Each pass reads the tape that the last one wrote. The end of that tape runs straight on into
-//! the start of the one being written, so in steady playing there is no seam at all. Only a pass
-//! that starts cold is *spliced*, and fades at both ends.
+//! the start of the one being written, so in steady playing there is no seam at all. Only a tape
+//! that was started cold has a [`Seam`], until a pass has rewritten it.
 
-use crate::dsp::seam::{Fade, SEAM_SECONDS};
+use super::sync::{HostPlace, rounded};
+use crate::dsp::seam::{Fade, SEAM_SECONDS, Seam, starts_with_attack};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
-use crate::dsp::{Frame, SILENT_TICK};
-use crate::engine::transport::BarLock;
-use crate::engine::{Context, SHORTEST_TAKE_SECONDS, Take, Transport};
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, add};
+use crate::engine::context::Context;
+use crate::engine::state::Take;
 
 /// With no take, a pass is only how often the controller is noted down for saving. It is longer
 /// than any delay, so a silent one means an empty network.
 const PASS_SECONDS_WITHOUT_TAKE: f64 = 2.0;
-/// Rounds halves up even when the host's arithmetic leaves them a hair short.
-const ROUNDING: f64 = 0.501;
-/// A host rounds the ends of its cycle to whole frames, as a pass does its own.
-const ALIGNED_FRAMES: f64 = 2.0;
-/// Under a moving tempo every pass starts a little off the bar. Within this share, it is written.
+/// A synced pass may start a little off the bar. Within this share of its length, it is written.
 const MOST_LATENESS: f64 = 0.01;
 
+/// Positions count from where the playhead starts, which in reverse is the tape's end.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pass {
     pub frames: usize,
     pub position: usize,
+    pub is_reversed: bool,
     /// Where the playhead came in.
-    entry: usize,
-    /// A pass that is entered midway, or is catching up with the host, is heard but not written:
-    /// it would leave a hole in the loop.
-    is_whole: bool,
-    spliced: bool,
-    seam: Fade,
-}
-
-/// Where the host is in a synced loop.
-struct HostPlace {
-    period_frames: f64,
-    /// Zero while the transport is stopped.
-    frames: f64,
-}
-
-impl HostPlace {
-    fn of(take: Option<&Take>, transport: &Transport, context: &Context) -> Option<Self> {
-        let BarLock { origin_beats, length_beats } =
-            context.settings.sync_bars.and(take?.progress.bars)?;
-        let frames_per_beat = transport.frames_per_beat(context.rate_hz)?;
-        let period_frames = length_beats * frames_per_beat;
-        let beats = transport
-            .position_beats
-            .map_or(0.0, |now| (now - origin_beats).rem_euclid(length_beats));
-        let possible =
-            SHORTEST_TAKE_SECONDS * context.rate_hz..=longest_tape_frames(context.rate_hz) as f64;
-        possible
-            .contains(&period_frames)
-            .then_some(Self { period_frames, frames: beats * frames_per_beat })
-    }
-
-    /// Negative when the loop's start is less than `margin_frames` ahead.
-    fn signed_frames(&self, margin_frames: f64) -> f64 {
-        let early = self.frames + margin_frames >= self.period_frames;
-        if early { self.frames - self.period_frames } else { self.frames }
-    }
-}
-
-fn rounded(frames: f64) -> usize {
-    (frames + ROUNDING) as usize
+    pub entry: usize,
+    /// A pass that is catching up with the host is only heard: it would leave a hole in the loop.
+    pub is_written: bool,
+    /// Whether there was silence before the entry.
+    is_cold: bool,
+    /// The loop's.
+    seam: Option<Seam>,
+    fades_start: bool,
+    pub fade: Fade,
 }
 
 impl Pass {
-    /// A cold start: from the top, or from where the host is in a synced loop.
-    pub fn first(take: Option<&Take>, context: &Context) -> Self {
-        let (entry, frames) = match HostPlace::of(take, &context.transport, context) {
+    /// A cold start: from where the host is in a synced loop, or else from `entry`.
+    pub fn first(
+        take: Option<&Take>,
+        host: Option<HostPlace>,
+        entry: usize,
+        is_reversed: bool,
+        context: &Context,
+    ) -> Self {
+        let (entry, frames) = match host {
             Some(host) => {
                 let frames_in = host.signed_frames(1.0);
                 let entry = rounded(frames_in);
                 (entry, entry + rounded(host.period_frames - frames_in))
             }
-            None => (0, free_frames(take, context)),
+            None => (entry % free_frames(take, context), free_frames(take, context)),
         };
-        let seam = Fade::new(SEAM_SECONDS, context.rate_hz);
-        Self { frames, position: entry, entry, is_whole: entry == 0, spliced: true, seam }
+        let fade = Fade::new(SEAM_SECONDS, context.rate_hz);
+        let seam = take.map(|take| Seam::of(take.circular().playable().heading(is_reversed), fade));
+        let fades_start = seam.is_some_and(Seam::fades_start);
+        Self {
+            frames,
+            position: entry,
+            is_reversed,
+            entry,
+            is_written: true,
+            is_cold: true,
+            seam,
+            fades_start,
+            fade,
+        }
     }
 
     /// A synced pass lasts until the host's next bar line, so rounding never adds up.
@@ -88,90 +74,130 @@ impl Pass {
         &self,
         is_rewritten: bool,
         take: Option<&Take>,
-        transport: &Transport,
+        host: Option<HostPlace>,
         context: &Context,
     ) -> Self {
-        let (frames, is_whole) = match HostPlace::of(take, transport, context) {
+        let (frames, is_written) = match host {
             Some(host) => {
                 let late_frames = host.signed_frames(host.period_frames / 2.0);
                 let slack_frames =
-                    (MOST_LATENESS * host.period_frames).max(self.seam.frames as f64);
+                    (MOST_LATENESS * host.period_frames).max(self.fade.frames as f64);
                 (rounded(host.period_frames - late_frames), late_frames.abs() <= slack_frames)
             }
             None => (free_frames(take, context), true),
         };
+        let last_seam = self.seam.filter(|_| !is_rewritten);
+        let seam = take.filter(|_| last_seam.is_some() || !is_written);
         Self {
             frames: frames.min(longest_tape_frames(context.rate_hz)),
             position: 0,
             entry: 0,
-            is_whole,
-            spliced: !is_rewritten && (self.spliced || !self.is_whole),
-            seam: self.seam,
+            is_written,
+            is_cold: false,
+            seam: seam.map(|take| self.seam_of(take.circular().playable())),
+            fades_start: last_seam.is_some_and(Seam::fades_start),
+            ..*self
         }
     }
 
-    /// `frames_ahead` have been played but not yet counted.
-    pub fn is_aligned(&self, frames_ahead: usize, take: Option<&Take>, context: &Context) -> bool {
-        let host = HostPlace::of(take, &context.transport, context)
-            .filter(|_| context.transport.position_beats.is_some());
-        host.is_none_or(|host| {
-            let gap_frames = (host.frames - (self.position + frames_ahead) as f64)
-                .rem_euclid(host.period_frames);
-            gap_frames.min(host.period_frames - gap_frames) <= ALIGNED_FRAMES
-        })
+    /// Moves the end to the host's next bar line, unless a fade toward either end has begun.
+    pub fn retime(&mut self, frames_to_bar: usize, loop_frames: usize, context: &Context) {
+        let margin = self.fade.frames + TICK_FRAMES;
+        let is_near = |end: usize| end.abs_diff(self.position) <= margin;
+        if !is_near(self.frames) && !is_near(loop_frames) {
+            self.frames = (self.position + frames_to_bar.max(margin))
+                .min(longest_tape_frames(context.rate_hz));
+        }
     }
 
     pub fn is_whole(&self) -> bool {
-        self.is_whole
+        self.is_written && self.entry == 0
     }
 
     pub fn frames_left(&self) -> usize {
         self.frames - self.position
     }
 
-    pub fn read_frozen(&self, tape: &Tape, output: &mut [Frame]) {
-        self.read_until_cut(tape, output);
-        self.seam.fade_in(output, self.position - self.entry);
+    /// The loop, from `position` to no further than the end of the pass.
+    pub fn read_circular(&self, tape: &Tape, position: usize, output: &mut [Frame]) {
+        self.read(tape, self.seam, self.fades_start, position, output);
     }
 
-    pub fn read_circular(&self, tape: &Tape, output: &mut [Frame]) {
-        if self.spliced {
-            self.read_frozen(tape, output);
-        } else if !self.is_whole {
-            self.read_until_cut(tape, output);
-        } else if tape.frames() == self.frames {
-            tape.read(self.position, output);
-        } else {
-            self.read_until_cut(tape, output);
-            self.add_ending(tape, output);
+    /// The next tick of a tape that is never rewritten, such as the take.
+    pub fn read_fixed(&self, tape: &Tape, output: &mut [Frame]) {
+        let margin = self.fade.frames + TICK_FRAMES;
+        let is_near_an_end = self.position - self.entry < margin
+            || self.position + margin > self.frames.min(tape.frames());
+        let seam = is_near_an_end.then(|| self.seam_of(tape));
+        self.read(tape, seam, seam.is_some_and(Seam::fades_start), self.position, output);
+        if let Some(frames_since_entry) = self.entry_fade_for(tape) {
+            self.fade.fade_in(output, frames_since_entry);
         }
     }
 
-    /// What is written after a splice must rise from silence, as what was read before it fell.
-    pub fn fade_in_after_splice(&self, audio: &mut [Frame]) {
-        if self.spliced {
-            self.seam.fade_in(audio, self.position);
+    /// While the loop is rising out of silence: the fade, and how far it has got. The fade is only
+    /// heard, and is not in what [`read_circular`](Self::read_circular) gives to be written back.
+    pub fn entry_fade(&self, tape: &Tape) -> Option<(Fade, usize)> {
+        self.entry_fade_for(tape).map(|frames_since_entry| (self.fade, frames_since_entry))
+    }
+
+    /// The end of a tape with a seam leads into its old start, so the new one must begin as that.
+    pub fn keep_old_start(&self, old: &[Frame], new: &mut [Frame]) {
+        if self.seam.is_some() {
+            self.fade.cross_from(old, new, self.position - self.entry);
         }
     }
 
-    fn read_until_cut(&self, tape: &Tape, output: &mut [Frame]) {
-        tape.read(self.position, output);
-        self.seam.fade_out(output, tape.frames().min(self.frames).saturating_sub(self.position));
+    fn seam_of(&self, tape: &Tape) -> Seam {
+        Seam::of(tape.heading(self.is_reversed), self.fade)
+    }
+
+    /// How far the fade that `tape` needs after a cold entry has got, while it lasts.
+    fn entry_fade_for(&self, tape: &Tape) -> Option<usize> {
+        let frames_since_entry = self.position - self.entry;
+        let is_fading = self.is_cold && frames_since_entry < self.fade.frames;
+        let enters_by_itself = || {
+            matches!(self.seam_of(tape), Seam::Entrance { .. })
+                || starts_with_attack(tape.heading(self.is_reversed), self.fade)
+        };
+        (is_fading && !(self.entry == 0 && enters_by_itself())).then_some(frames_since_entry)
+    }
+
+    fn read(
+        &self,
+        tape: &Tape,
+        seam: Option<Seam>,
+        fades_start: bool,
+        position: usize,
+        output: &mut [Frame],
+    ) {
+        tape.heading(self.is_reversed).read(position, output);
+        if fades_start {
+            self.fade.fade_in(output, position);
+        }
+        if tape.frames() != self.frames {
+            self.fade.fade_out(output, tape.frames().min(self.frames).saturating_sub(position));
+            if matches!(seam, Some(Seam::Entrance { .. })) {
+                return;
+            }
+            self.add_ending(tape, position, output);
+        }
+        seam.inspect(|seam| seam.close(self.fade, output, self.frames - position));
     }
 
     /// A pass that is shorter or longer than its tape crosses over to the tape's last frames, which
     /// the next tape carries on from. For the one frame that sync slips by, that is interpolation.
-    fn add_ending(&self, tape: &Tape, output: &mut [Frame]) {
-        let ending_frames = self.seam.frames.min(tape.frames()).min(self.frames);
-        let before_ending = self.frames_left().saturating_sub(ending_frames);
-        let Some(output) = output.get_mut(before_ending..) else { return };
-        let frames_to_end = self.frames_left() - before_ending;
-        let mut ending = SILENT_TICK;
-        let ending = &mut ending[..output.len()];
-        tape.read(tape.frames() - frames_to_end, ending);
-        self.seam.fade_in(ending, ending_frames - frames_to_end);
-        for (frame, ending) in output.iter_mut().zip(ending) {
-            *frame = [frame[0] + ending[0], frame[1] + ending[1]];
+    fn add_ending(&self, tape: &Tape, position: usize, output: &mut [Frame]) {
+        let ending_frames = self.fade.frames.min(tape.frames()).min(self.frames);
+        let before_ending = (self.frames - position).saturating_sub(ending_frames);
+        let mut frames_to_end = self.frames - position - before_ending;
+        for output in output.get_mut(before_ending..).unwrap_or_default().chunks_mut(TICK_FRAMES) {
+            let mut ending = SILENT_TICK;
+            let ending = &mut ending[..output.len()];
+            tape.heading(self.is_reversed).read(tape.frames() - frames_to_end, ending);
+            self.fade.fade_in(ending, ending_frames - frames_to_end);
+            add(output, ending);
+            frames_to_end -= output.len();
         }
     }
 }

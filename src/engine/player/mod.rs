@@ -6,7 +6,7 @@
 use super::looper::Looper;
 use super::{Context, Hooks, LoopState};
 use crate::dsp::seam::Fade;
-use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick};
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick, add};
 
 const FADE_SECONDS: f64 = 0.01;
 
@@ -65,6 +65,10 @@ impl Player {
         &self.looper
     }
 
+    pub fn looper_mut(&mut self) -> &mut Looper {
+        &mut self.looper
+    }
+
     pub fn is_paused(&self) -> bool {
         matches!(self.motion, Motion::Paused(_))
     }
@@ -97,18 +101,24 @@ impl Player {
 
     /// Follows [`fade_out`](Self::fade_out) or [`silence`](Self::silence).
     pub fn start(&mut self, state: LoopState, cue: Cue, context: &Context) {
+        self.cue_up(if state.take.is_none() { Cue::Play } else { cue });
+        self.looper.start(state, context);
+    }
+
+    fn cue_up(&mut self, cue: Cue) {
         self.motion = Motion::Paused(Entry::Fresh);
-        if cue == Cue::Play || state.take.is_none() {
+        if cue == Cue::Play {
             self.resume();
         }
-        self.looper.start(state, context);
     }
 
     /// Moves a synced loop to where the host now is.
     pub fn align(&mut self, context: &Context, hooks: &mut dyn Hooks) {
         if !self.looper.is_aligned(context) {
             self.fade_out(context, hooks);
-            self.start(self.looper.state().clone(), self.cue(), context);
+            self.looper.close_tick(0, context, hooks);
+            self.cue_up(self.cue());
+            self.looper.jump(context);
         }
     }
 
@@ -116,6 +126,7 @@ impl Player {
     pub fn pause(&mut self, context: &Context, hooks: &mut dyn Hooks) {
         if self.looper.state().take.is_some() {
             self.fade_out(context, hooks);
+            self.looper.make_checkpoint(context);
             self.motion = Motion::Paused(match self.motion {
                 Motion::Paused(entry) | Motion::Entering { entry, frames: 0 } => entry,
                 Motion::Entering { .. } | Motion::Playing => Entry::Midway,
@@ -195,11 +206,5 @@ impl Player {
         } else {
             Motion::Playing
         };
-    }
-}
-
-fn add(sum: &mut [Frame], audio: &[Frame]) {
-    for (sum, sample) in sum.as_flattened_mut().iter_mut().zip(audio.as_flattened()) {
-        *sum += sample;
     }
 }

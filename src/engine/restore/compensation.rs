@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dsp::level::power_to_db;
+use crate::dsp::level::{db_to_gain, power_to_db};
 use crate::dsp::octave_meter::{BANDS, Bands, Shares};
 
 /// More than this would keep a loop alive that the user is fading out.
@@ -17,6 +17,8 @@ const MOST_BAND_DRIFT_DB: f64 = 6.0;
 const HIGHEST_AIM_DB: f64 = 4.0;
 /// A band with less of the energy than this counts as empty, in the take and in the loop.
 const EMPTY_BAND_SHARE: f64 = 1e-3;
+/// While the loop erodes, overdubs raise it no further than this many times the loudest of them.
+const MOST_LAYERS: f64 = 3.0;
 const FADED_DB: f64 = -60.0;
 /// The spectrum of a shorter pass is rough, and is trusted less.
 const LONG_PASS_SECONDS: f64 = 2.0;
@@ -29,6 +31,7 @@ const BAND_LEARNING: f64 = 0.15;
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::engine) struct PassSummary {
     pub seconds: f64,
+    pub is_eroded: bool,
     /// Of the loop as it was stored, and as it was heard once put right.
     pub stored_energy: f64,
     pub restored_energy: f64,
@@ -36,6 +39,10 @@ pub(in crate::engine) struct PassSummary {
     pub raw_energy: f64,
     pub written_energy: f64,
     pub live_energy: f64,
+    /// What the Overdub switch added, as it will be heard.
+    pub overdub_energy: f64,
+    /// Of the input that it added, which is less if that was in phase with the loop.
+    pub input_energy: f64,
     /// The mean square of the loudest moment of any source but the loop.
     pub peak_power: f64,
     /// How much of what was written came from the loop, and not from the other two sources.
@@ -62,6 +69,12 @@ pub(in crate::engine) struct Compensation {
     /// What a pass does by itself to the level, and to each band's share.
     drift_db: f64,
     band_drifts_db: Bands,
+    /// The level to hold, once what was played over the take has raised it. Until then, zero.
+    #[serde(default)]
+    raised_energy: f64,
+    /// Of the take with its overdubs, and zero while there are none.
+    #[serde(default)]
+    layers_energy: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,8 +93,60 @@ impl Compensation {
         self.held_energy
     }
 
-    pub fn note_held(&mut self, energy: f64) {
+    /// Takes in a change that is not learned from, and leaves the gains as they are. What was
+    /// played over the loop added `played_energy` of it, as it will be heard.
+    pub fn note_held(&mut self, energy: f64, played_energy: f64) {
         self.held_energy = energy;
+        if self.aim_energy() > 0.0 && played_energy > 0.0 {
+            let rise = 1.0 + played_energy / self.aim_energy();
+            self.raise_to(rise * self.aim_energy());
+            self.loop_energy *= rise;
+        }
+    }
+
+    /// An equaliser that is not fitted again would pile its boost up on a part that is played often.
+    pub fn note_spectrum(&mut self, shares: Option<Shares>) {
+        self.loop_shares = shares;
+    }
+
+    pub fn has_layers(&self) -> bool {
+        self.layers_energy > 0.0
+    }
+
+    /// Of what Harmony keeps. Zero until the take is known.
+    pub fn remembered_energy(&self) -> f64 {
+        if self.has_layers() {
+            self.layers_energy
+        } else {
+            self.take.map_or(0.0, |take| take.energy)
+        }
+    }
+
+    pub fn note_layers(&mut self, energy: f64) {
+        self.layers_energy = energy;
+    }
+
+    /// For a past pass that goes on with the layers of the present, if it had any itself.
+    pub fn follow_layers(&mut self, present: &Self) {
+        if self.has_layers() {
+            self.layers_energy = present.layers_energy;
+        }
+    }
+
+    /// The gain that keeps the layers at the loop's level, so that a new one weighs alike in both.
+    pub fn layers_gain(&self, sustain: f64) -> f64 {
+        db_to_gain(
+            (-sustain * self.level_db(self.remembered_energy())).clamp(-MOST_CUT_DB, MOST_GAIN_DB),
+        )
+    }
+
+    /// The stored loop's energy over that of what Harmony keeps.
+    pub fn loop_to_remembered(&self) -> f64 {
+        if self.remembered_energy() > 0.0 {
+            self.held_energy / self.remembered_energy()
+        } else {
+            1.0
+        }
     }
 
     pub fn loudest_energy(&self) -> f64 {
@@ -90,6 +155,10 @@ impl Compensation {
 
     pub fn peak_power(&self) -> f64 {
         self.peak_power
+    }
+
+    pub fn note_peak(&mut self, power: f64) {
+        self.peak_power = self.peak_power.max(power);
     }
 
     pub fn has_faded(&self) -> bool {
@@ -131,6 +200,7 @@ impl Compensation {
         });
         self.loudest_energy = self.loudest_energy.max(take.energy).max(pass.live_energy);
         self.peak_power = self.peak_power.max(pass.peak_power);
+        self.follow_playing(pass);
         (self.loop_energy, self.held_energy) = (pass.written_energy, pass.written_energy);
         self.loop_shares = pass.written_shares;
         self.circular_share = pass.circular_share;
@@ -153,9 +223,36 @@ impl Compensation {
         }
     }
 
-    /// Relative to the take, and zero until that is known.
+    /// Playing that is louder than the loop, and any overdub, is the new level and colour to keep.
+    fn follow_playing(&mut self, pass: &PassSummary) {
+        let Some(take) = self.take else { return };
+        let ceiling = if pass.is_eroded {
+            MOST_LAYERS * take.energy.max(pass.input_energy)
+        } else {
+            f64::INFINITY
+        };
+        let overdubbed = (self.aim_energy() + pass.overdub_energy).min(ceiling);
+        let energy = overdubbed.max(pass.live_energy);
+        if energy > self.aim_energy() {
+            self.raise_to(energy);
+            let bands = pass.written_shares.map(|shares| shares.bands()).or(take.bands);
+            self.take = Some(Profile { bands, ..take });
+        }
+    }
+
+    fn raise_to(&mut self, energy: f64) {
+        self.raised_energy = energy;
+        self.loudest_energy = self.loudest_energy.max(energy);
+    }
+
+    /// The level that Sustain holds. Zero until the take is known.
+    fn aim_energy(&self) -> f64 {
+        self.take.map_or(0.0, |take| take.energy.max(self.raised_energy))
+    }
+
+    /// Relative to that level, and zero until it is known.
     fn level_db(&self, energy: f64) -> f64 {
-        self.take.map_or(0.0, |take| power_to_db(energy) - power_to_db(take.energy))
+        self.take.map_or(0.0, |_| power_to_db(energy) - power_to_db(self.aim_energy()))
     }
 }
 

@@ -1,18 +1,20 @@
-//! Puts the loop's level and colour right as it is read, by what [`Compensation`] says.
+//! Puts the loop's level, colour and notes right as it is read: `sustain`, `tone` and `harmony`.
 
 mod compensation;
-
-use multiversion::multiversion;
+mod harmony;
 
 use super::Context;
 use crate::dsp::Frame;
-use crate::dsp::glide::{Glide, Ramp, elapsed};
+use crate::dsp::glide::{Glide, Ramp, amplify};
 use crate::dsp::level::db_to_gain;
 use crate::dsp::octave_eq::OctaveEq;
 use crate::dsp::octave_fit::{Fit, Fitter};
 use crate::dsp::octave_meter::Bands;
 
+use harmony::Harmony;
+
 pub(super) use compensation::{Compensation, PassSummary};
+pub(super) use harmony::Ahead;
 
 const GLIDE_SECONDS: f64 = 0.05;
 
@@ -22,6 +24,7 @@ pub(super) struct Restorer {
     fit: Option<Fit>,
     fitter: Fitter,
     equaliser: OctaveEq,
+    harmony: Harmony,
     gain: Glide,
     ramp: Ramp,
 }
@@ -33,12 +36,14 @@ impl Restorer {
             fit: None,
             fitter: Fitter::new(context.rate_hz),
             equaliser: OctaveEq::new(context.rate_hz),
+            harmony: Harmony::new(context.rate_hz),
             gain: Glide::at(1.0),
             ramp: Ramp::default(),
         }
     }
 
-    pub fn start(&mut self, compensation: &Compensation, context: &Context) {
+    pub fn start(&mut self, compensation: &Compensation, loop_frames: usize, context: &Context) {
+        self.harmony.start(loop_frames, context);
         self.follow_compensation(compensation, context);
         self.equaliser.restart();
         self.gain = Glide::at(self.target_gain(compensation, context));
@@ -50,7 +55,7 @@ impl Restorer {
     }
 
     pub fn follow_settings(&mut self, compensation: &Compensation, context: &Context) {
-        if self.tone != context.settings.tone {
+        if self.tone != self.equaliser_tone(context) {
             self.refit(compensation, context);
         }
         self.gain
@@ -62,27 +67,43 @@ impl Restorer {
         self.fit.map(|fit| fit.bands)
     }
 
-    pub fn plan(&mut self, frames: usize) {
+    /// `tone`, unless Harmony is keeping the colour.
+    pub fn equaliser_tone(&self, context: &Context) -> f64 {
+        if self.harmony.is_on(context) { 0.0 } else { context.settings.tone }
+    }
+
+    /// The gain on the stored loop.
+    pub fn gain(&self) -> f64 {
+        self.gain.value()
+    }
+
+    pub fn plan(&mut self, frames: usize, ahead: Option<&impl Ahead>, context: &Context) {
+        if let Some(ahead) = ahead {
+            self.harmony.plan(ahead, context);
+        }
         self.ramp = self.gain.plan(frames);
     }
 
     /// Whether the tick that is planned needs nothing done to it.
     pub fn is_idle(&self) -> bool {
-        self.ramp.is_constant(1.0) && self.equaliser.is_flat()
+        self.ramp.is_constant(1.0) && self.equaliser.is_flat() && !self.harmony.is_sounding()
     }
 
     pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
-        amplify(self.ramp, offset, stored, restored);
+        restored.copy_from_slice(&stored[..restored.len()]);
+        self.harmony.correct(offset, restored);
+        amplify(self.ramp, offset, restored);
         self.equaliser.process(restored);
     }
 
     pub fn advance(&mut self, frames: usize) {
         self.gain.advance(frames);
+        self.harmony.advance(frames);
         self.equaliser.flush_subnormals();
     }
 
     fn refit(&mut self, compensation: &Compensation, context: &Context) {
-        self.tone = context.settings.tone;
+        self.tone = self.equaliser_tone(context);
         let changes = compensation.band_changes_db(self.tone);
         self.fit = changes.map(|(shares, changes_db)| self.fitter.fit(&shares, &changes_db));
         self.equaliser.glide_to(
@@ -97,15 +118,5 @@ impl Restorer {
             compensation.read_gain_db(context.settings.sustain)
                 - self.fit.map_or(0.0, |fit| fit.level_db),
         )
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn amplify(gain: Ramp, offset: usize, input: &[Frame], output: &mut [Frame]) {
-    let times = elapsed(offset, output.len());
-    for ((out, sample), time) in
-        output.as_flattened_mut().iter_mut().zip(input.as_flattened()).zip(times)
-    {
-        *out = gain.at(*time) * sample;
     }
 }

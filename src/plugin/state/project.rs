@@ -8,7 +8,7 @@ use crate::engine::Origin;
 use crate::params::{Id, Values};
 use crate::session::{Session, SessionError};
 
-const SESSION_FIELD: &str = "session";
+pub const SESSION_FIELD: &str = "session";
 
 pub fn save(store: &Mutex<StateStore>, values: &Values) -> Fields {
     let mut locked = store.lock();

@@ -149,7 +149,7 @@ impl StateStore {
     }
 
     pub fn refit_handover(&mut self, mut handover: Handover, rate_hz: f64) -> Handover {
-        for state in [&mut handover.memory].into_iter().chain(&mut handover.undo) {
+        for state in handover.states_mut() {
             *state = std::mem::take(state).fitted(rate_hz);
             state.keep_in(&mut self.deferred_drop);
         }

@@ -11,9 +11,11 @@ pub mod user;
 pub mod vst3_host;
 pub mod workspace;
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use assert_no_alloc::AllocDisabler;
 use proptest::test_runner::{Config, RngSeed};
 
 pub const RATE_HZ: f64 = 48_000.0;
@@ -29,6 +31,27 @@ pub fn wait_until(what: &str, mut is_done: impl FnMut() -> bool) {
     while !is_done() {
         assert!(start.elapsed() < Duration::from_secs(60), "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// `AllocDisabler` zeroes memory by writing to it, which would make every engine's whole pool resident.
+pub struct Allocator;
+
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        unsafe { AllocDisabler.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { AllocDisabler.dealloc(pointer, layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        unsafe {
+            // Only so that it is counted.
+            self.dealloc(self.alloc(Layout::new::<u8>()), Layout::new::<u8>());
+            System.alloc_zeroed(layout)
+        }
     }
 }
 

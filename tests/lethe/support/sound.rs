@@ -52,6 +52,21 @@ pub fn phrase(seconds: f64) -> Vec<Frame> {
     audio
 }
 
+/// One of `fixtures/files`.
+pub fn take_named(name: &str) -> Vec<Frame> {
+    lethe::io::audio::read_take(&super::fixture(&format!("files/{name}.flac"))).unwrap().0.frames
+}
+
+/// The amplitude of a steady tone at `hz` in the left channel.
+pub fn amplitude_at(audio: &[Frame], hz: f64) -> f64 {
+    let left: Vec<Frame> = audio.iter().map(|frame| [frame[0]; 2]).collect();
+    (2.0 * share_at(audio, hz, RATE_HZ)).sqrt() * 10f64.powf(rms_db(&left) / 20.0)
+}
+
+pub fn scaled(audio: &[Frame], gain: f32) -> Vec<Frame> {
+    audio.iter().map(|frame| frame.map(|sample| gain * sample)).collect()
+}
+
 pub fn clip(frames: Vec<Frame>) -> Clip {
     Clip { rate_hz: RATE_HZ, frames }
 }

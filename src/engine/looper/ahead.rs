@@ -1,0 +1,67 @@
+//! What the playhead is coming to, for Harmony: the rest of this pass, and the start of the next.
+
+use super::pass::Pass;
+use super::write_back::WriteBack;
+use crate::dsp::Frame;
+use crate::dsp::seam::hide_cut;
+use crate::engine::restore::Ahead;
+use crate::engine::state::Take;
+
+pub(super) struct Lookahead<'a> {
+    pub take: &'a Take,
+    pub pass: &'a Pass,
+    pub write_back: &'a WriteBack,
+    pub speed: f64,
+}
+
+impl Lookahead<'_> {
+    /// The parts of `output` that lie in this pass and in the next, each with its position there.
+    fn split<'b>(
+        &self,
+        frames_ahead: usize,
+        output: &'b mut [Frame],
+    ) -> [(usize, &'b mut [Frame]); 2] {
+        let position = self.pass.position + frames_ahead;
+        let (now, next) =
+            output.split_at_mut(output.len().min(self.pass.frames.saturating_sub(position)));
+        [(position.min(self.pass.frames), now), (position.saturating_sub(self.pass.frames), next)]
+    }
+}
+
+impl Ahead for Lookahead<'_> {
+    fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]) {
+        let [(position, now), (next_position, next)] = self.split(frames_ahead, output);
+        let tape = self.take.circular().playable();
+        self.pass.read_circular(tape, position, now);
+        if self.pass.is_whole() {
+            self.write_back.tape().read(next_position, next);
+        } else {
+            tape.heading(self.pass.is_reversed).read(next_position, next);
+            hide_cut(now, next, self.pass.fade);
+        }
+    }
+
+    fn read_target(&self, frames_ahead: usize, output: &mut [Frame]) {
+        let [(position, now), (next_position, next)] = self.split(frames_ahead, output);
+        let tape = self.take.remembered().playable().heading(self.pass.is_reversed);
+        tape.read(position, now);
+        tape.read(next_position, next);
+        self.write_back.layers().overlay(next_position, next);
+        // The loop would be given the spectrum of any click.
+        if tape.frames() < self.pass.frames {
+            self.pass.fade.fade_out(now, tape.frames().saturating_sub(position));
+        }
+        hide_cut(now, next, self.pass.fade);
+    }
+
+    fn level(&self) -> Option<f32> {
+        self.take
+            .evolved
+            .as_ref()
+            .map(|_| self.take.progress.compensation.loop_to_remembered() as f32)
+    }
+
+    fn speed(&self) -> f64 {
+        self.speed
+    }
+}

@@ -1,0 +1,94 @@
+//! `recall`: plays the past in place of the present, as a blend of the nearest two passes.
+
+use super::pass::Pass;
+use crate::dsp::glide::{Glide, Ramp, Track, add_amplified};
+use crate::dsp::level::db_to_gain;
+use crate::dsp::{SILENT_TICK, Tick};
+use crate::engine::context::Context;
+use crate::engine::state::{MOST_PAST_PASSES, Take};
+
+const GLIDE_SECONDS: f64 = 0.1;
+/// Between the crossfades that hold the level of like and of unlike sounds: neither is 2 dB out.
+const CROSSFADE_POWER: f64 = 2.0 / 3.0;
+
+pub(super) struct Recall {
+    depth: Glide,
+    /// Of the present, and then of each pass back to the take.
+    gains: [Track; MOST_PAST_PASSES + 2],
+    /// What the past adds to the current tick.
+    pub audio: Tick,
+}
+
+/// Until the loop has changed, it is its own past.
+fn target(take: Option<&Take>, context: &Context) -> f64 {
+    if take.is_some_and(|take| take.evolved.is_some()) { context.settings.recall } else { 0.0 }
+}
+
+impl Recall {
+    pub fn new() -> Self {
+        Self { depth: Glide::at(0.0), gains: Default::default(), audio: SILENT_TICK }
+    }
+
+    pub fn start(&mut self, take: Option<&Take>, context: &Context) {
+        self.depth = Glide::at(target(take, context));
+        self.gains = std::array::from_fn(|step| {
+            Track::at(take.map_or(0.0, |take| self.gain(step, take, context)))
+        });
+    }
+
+    pub fn follow_settings(&mut self, take: Option<&Take>, context: &Context) {
+        self.depth.line_to(target(take, context), context.frames_in(GLIDE_SECONDS));
+    }
+
+    pub fn is_heard(&self) -> bool {
+        self.depth.value() > 0.0 || self.depth.is_moving()
+    }
+
+    /// Reads the past for the next tick, and returns the gain of the present, unless that is all.
+    pub fn plan(
+        &mut self,
+        frames: usize,
+        take: &Take,
+        pass: &Pass,
+        context: &Context,
+    ) -> Option<Ramp> {
+        if !self.is_heard() {
+            return None;
+        }
+        self.depth.plan(frames);
+        let ramps: [Ramp; MOST_PAST_PASSES + 2] = std::array::from_fn(|step| {
+            let gain = self.gain(step, take, context);
+            self.gains[step].plan(gain, frames)
+        });
+        let past = take.past.passes().iter().rev().map(|past| &past.tape);
+        self.audio = SILENT_TICK;
+        for (tape, gain) in past.chain([take.frozen.playable()]).zip(&ramps[1..]) {
+            if !gain.is_constant(0.0) {
+                let mut audio = SILENT_TICK;
+                pass.read_fixed(tape, &mut audio[..frames]);
+                add_amplified(*gain, &audio, &mut self.audio[..frames]);
+            }
+        }
+        Some(ramps[0])
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        if self.is_heard() {
+            self.depth.advance(frames);
+            self.gains.iter_mut().for_each(|gain| gain.advance(frames));
+        }
+    }
+
+    /// At the end of the tick, of the pass that lies `step` back from the present.
+    fn gain(&self, step: usize, take: &Take, context: &Context) -> f64 {
+        let past = take.past.passes();
+        let distance = (self.depth.planned_end() * (past.len() + 1) as f64 - step as f64).abs();
+        if distance >= 1.0 {
+            return 0.0;
+        }
+        let pass = past.len().checked_sub(step).and_then(|index| past.get(index));
+        let level_db = pass
+            .map_or(0.0, |pass| pass.progress.compensation.read_gain_db(context.settings.sustain));
+        db_to_gain(level_db) * (1.0 - distance).powf(CROSSFADE_POWER)
+    }
+}

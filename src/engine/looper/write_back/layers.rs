@@ -1,0 +1,121 @@
+//! Keeps a clean copy of what is in the loop, for Harmony to hold the loop to.
+//!
+//! It is mixed as the loop is, but goes through no network. So an overdub joins the take in it, and
+//! the old gives way to the new just as it does in the loop. It is only written while something is
+//! being added.
+
+use super::Sources;
+use crate::dsp::glide::{Ramp, add_amplified, amplify};
+use crate::dsp::level::admit_all;
+use crate::dsp::meters::{energy, peak};
+use crate::dsp::splice::splice;
+use crate::dsp::tape::Tape;
+use crate::dsp::{Frame, SILENT_TICK};
+use crate::engine::context::Context;
+use crate::engine::looper::pass::Pass;
+use crate::engine::state::{Reel, Take};
+
+/// −80 dBFS. Through the Live fader, the input has to pass the threshold instead.
+const AUDIBLE_OVERDUB: f32 = 1e-4;
+
+pub(in crate::engine::looper) struct Layers {
+    /// In the order that it is played, from `start` on.
+    tape: Tape,
+    start: Option<usize>,
+    has_new_playing: bool,
+    has_changed: bool,
+    /// Sums of squares: of what was written, and of what that replaces.
+    energy: f64,
+    replaced_energy: f64,
+}
+
+/// How a tick is written.
+pub(super) struct Mix {
+    pub erosion: f64,
+    pub overdub: Ramp,
+}
+
+impl Layers {
+    pub fn new(context: &Context) -> Self {
+        let tape = Tape::blank(&context.pool);
+        Self {
+            tape,
+            start: None,
+            has_new_playing: false,
+            has_changed: false,
+            energy: 0.0,
+            replaced_energy: 0.0,
+        }
+    }
+
+    /// Whether anything has been played into this pass.
+    pub fn has_new_playing(&self) -> bool {
+        self.has_new_playing
+    }
+
+    pub(super) fn write(&mut self, frames: usize, mix: Mix, sources: &Sources, context: &Context) {
+        let Sources { take, pass, mixer, .. } = *sources;
+        let (Mix { erosion, overdub }, amps) = (mix, mixer.amps());
+        let (old, input) = (take.remembered().playable(), &mixer.live[..frames]);
+        let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
+        self.has_new_playing |= is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)
+            || is_played(erosion * amps.live > 0.0, context.settings.threshold);
+        self.has_changed |=
+            self.has_new_playing || (take.is_overdubbed() && erosion * amps.fixed > 0.0);
+        // Under sync a pass may outrun the tape, and nothing can be spliced in beyond its end.
+        if !self.has_changed && pass.position + frames <= old.frames() {
+            return;
+        }
+        self.start.get_or_insert(pass.position);
+
+        let (mut mixed, mut bounded) = (SILENT_TICK, SILENT_TICK);
+        let (audio, bounded) = (&mut mixed[..frames], &mut bounded[..frames]);
+        old.heading(pass.is_reversed).read(pass.position, audio);
+        self.replaced_energy += energy(audio);
+        if erosion > 0.0 {
+            let level = take.progress.compensation.layers_gain(context.settings.sustain);
+            amplify(Ramp::constant(level * (1.0 - erosion + erosion * amps.circular)), 0, audio);
+            add_amplified(Ramp::constant(erosion * amps.fixed), &mixer.frozen, audio);
+            add_amplified(Ramp::constant(erosion * amps.live), input, audio);
+        }
+        add_amplified(overdub, input, audio);
+        admit_all(audio, bounded);
+        self.energy += energy(bounded);
+        if !self.tape.append(bounded, &context.pool) {
+            *self = Self::new(context);
+        }
+    }
+
+    /// Puts what has been written into `output`, which begins at `position`.
+    pub fn overlay(&self, position: usize, output: &mut [Frame]) {
+        let Some(start) = self.start else { return };
+        if let Some(output) = output.get_mut(start.saturating_sub(position)..) {
+            let skipped = position.saturating_sub(start);
+            let frames = output.len().min(self.tape.frames().saturating_sub(skipped));
+            self.tape.read(skipped, &mut output[..frames]);
+        }
+    }
+
+    pub(super) fn commit(&self, take: &mut Take, pass: &Pass, context: &Context) {
+        let Some(start) = self.start.filter(|_| self.has_changed) else { return };
+        let known_energy = take.progress.compensation.remembered_energy();
+        let (tape, energy) = if self.tape.frames() == pass.frames {
+            (Some(self.tape.clone()), self.energy / context.rate_hz)
+        } else {
+            let old = take.remembered().playable().heading(pass.is_reversed).to_tape();
+            let energy = known_energy + (self.energy - self.replaced_energy) / context.rate_hz;
+            let tape = if pass.frames_left() == 0 && start <= old.frames() {
+                // The next pass carries on from its end, so that is not faded.
+                let mut tape = old.part(0..start);
+                tape.extend(&self.tape, 0..self.tape.frames()).map(|()| tape)
+            } else {
+                splice(&old, &self.tape, start, &context.pool)
+            };
+            (tape, if known_energy > 0.0 { energy } else { 0.0 })
+        };
+        if let Some(tape) = tape {
+            take.layers = Some(Reel::new(tape.heading(pass.is_reversed).to_tape()));
+            take.progress.compensation.note_layers(energy.max(0.0));
+        }
+    }
+}

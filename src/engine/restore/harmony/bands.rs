@@ -1,0 +1,45 @@
+//! A spectrum's broad shape, in bands of about half an octave.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+use multiversion::multiversion;
+
+use crate::dsp::stft::Bins;
+use crate::dsp::{Frame, SILENCE};
+
+/// Bands are made of whole groups of this many bins, which is one vector.
+pub(super) const GROUP_BINS: usize = 4;
+/// Enough for a window of a million frames.
+const MOST_BANDS: usize = 40;
+
+pub(super) type Bands = ArrayVec<Frame, MOST_BANDS>;
+
+/// The bins of each band: 0 to 4, 8, 12, 16, 24, 32, 48 and so on.
+pub(super) fn ranges(bins: usize) -> impl Iterator<Item = Range<usize>> {
+    let next = |start: usize| start + ((start + 1).next_power_of_two() / 4).max(GROUP_BINS);
+    std::iter::successors(Some(0..GROUP_BINS), move |band| Some(band.end..next(band.end)))
+        .take_while(move |band| band.end <= bins)
+}
+
+pub(super) fn sums(powers: &Bins) -> Bands {
+    ranges(powers.len()).map(|band| sum(&powers[band])).collect()
+}
+
+/// Of whole groups, or of bands.
+#[multiversion(targets("x86_64+avx2"))]
+pub(super) fn sum(powers: &Bins) -> Frame {
+    let (groups, rest) = powers.as_chunks::<GROUP_BINS>();
+    let mut sums = [0.0; 2 * GROUP_BINS];
+    for group in groups {
+        sums.iter_mut().zip(group.as_flattened()).for_each(|(sum, power)| *sum += power);
+    }
+    let parts = sums.as_chunks().0.iter().chain(rest);
+    parts.fold(SILENCE, |sum, part: &Frame| [sum[0] + part[0], sum[1] + part[1]])
+}
+
+/// For each edge of each band, lowest first, the power of the bands that meet there. So the louder of
+/// two decides the gain between them.
+pub(super) fn at_edges(sums: &Bands) -> impl Iterator<Item = Frame> {
+    (0..=sums.len()).map(|edge| sum(&sums[edge.saturating_sub(1)..sums.len().min(edge + 1)]))
+}

@@ -1,0 +1,60 @@
+//! The overlapping windows of correction that the playhead has yet to pass.
+
+use crate::dsp::{Frame, SILENCE, add};
+
+pub(super) struct Correction {
+    ring: Box<[Frame]>,
+    playhead: usize,
+    /// From the playhead to the end of the last window. Beyond that, the ring is stale.
+    frames_left: usize,
+}
+
+impl Correction {
+    pub fn new(window_frames: usize) -> Self {
+        Self { ring: vec![SILENCE; 3 * window_frames / 2].into(), playhead: 0, frames_left: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        self.frames_left = 0;
+    }
+
+    pub fn frames_left(&self) -> usize {
+        self.frames_left
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.frames_left > 0
+    }
+
+    /// Adds a window that begins `frames_ahead` of the playhead.
+    pub fn overlap(&mut self, frames_ahead: usize, window: &[Frame]) {
+        let end = frames_ahead + window.len();
+        for part in self.parts_mut(self.frames_left, end - self.frames_left) {
+            part.fill(SILENCE);
+        }
+        self.frames_left = end;
+        let [first, second] = self.parts_mut(frames_ahead, window.len());
+        add(second, &window[first.len()..]);
+        add(first, window);
+    }
+
+    pub fn add_to(&self, offset: usize, audio: &mut [Frame]) {
+        let frames = audio.len().min(self.frames_left.saturating_sub(offset));
+        let (wrapped, first) = self.ring.split_at((self.playhead + offset) % self.ring.len());
+        let (early, late) = audio[..frames].split_at_mut(frames.min(first.len()));
+        add(early, first);
+        add(late, wrapped);
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.playhead = (self.playhead + frames) % self.ring.len();
+        self.frames_left = self.frames_left.saturating_sub(frames);
+    }
+
+    fn parts_mut(&mut self, frames_ahead: usize, frames: usize) -> [&mut [Frame]; 2] {
+        let (wrapped, first) =
+            self.ring.split_at_mut((self.playhead + frames_ahead) % self.ring.len());
+        let early_frames = frames.min(first.len());
+        [&mut first[..early_frames], &mut wrapped[..frames - early_frames]]
+    }
+}

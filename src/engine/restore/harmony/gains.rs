@@ -1,0 +1,216 @@
+//! The gain for each side of each bin: the target over the loop, to the power of the pull.
+
+use std::f32::consts::TAU;
+
+use multiversion::multiversion;
+use num_complex::Complex32;
+
+use super::bands::{self, Bands};
+use super::voicing::voice;
+use crate::control::random::{RandomSource, Seeded};
+use crate::dsp::level::{quick_exp2, quick_log2};
+use crate::dsp::stft::{Bins, Stft, Workspace};
+use crate::dsp::{Frame, SILENCE};
+use crate::engine::chord::Chord;
+use crate::engine::context::Context;
+
+/// The limits of one pass's correction, in doublings of power: −18 and +12 dB. A chord has to be
+/// heard at once, and gets −42 and +18 dB.
+const TAKE_LIMITS: [f32; 2] = [-6.0, 4.0];
+const CHORD_LIMITS: [f32; 2] = [-14.0, 6.0];
+/// It is also pulled to harder: in full, from the default Harmony up.
+const CHORD_URGENCY: f32 = 2.2;
+/// Of the pull, the share that the level gets. With all of it, the take's rhythm would stay.
+const ENVELOPE_SHARE: f32 = 0.5;
+/// Noise fills in only for bins that are to hold this share of the chord.
+const FILLED_SHARE: f32 = 1e-4;
+/// What is quieter than this share of the whole, in the loop and in the target, is left alone.
+const FLOOR_SHARE: f32 = 1e-9;
+/// −140 dBFS.
+const SMALLEST_FLOOR: f32 = 1e-14;
+/// Of the take's own spectrum, what stays under a chord, so that a voice is still a voice.
+const RESIDUE_SHARE: f32 = 0.003;
+
+/// How much of a difference one pass takes away: in each bin, and then in the broad shape.
+#[derive(Clone, Copy)]
+pub(super) struct Pull {
+    notes: f32,
+    colour: f32,
+}
+
+impl Pull {
+    /// None if Harmony is off.
+    pub fn of(context: &Context) -> Option<Self> {
+        let (harmony, tone) = (context.settings.harmony, context.settings.tone);
+        // The pull adds up over the passes, so a quarter already holds most of the notes.
+        let notes = harmony * harmony * (1.0 - (1.0 - tone).powi(4));
+        (notes > 0.0).then_some(Self { notes: notes as f32, colour: tone as f32 })
+    }
+}
+
+pub(super) struct Gains {
+    gains: Box<Bins>,
+    /// Stands in for the target while `has_chord`.
+    chord_powers: Box<Bins>,
+    has_chord: bool,
+    /// What brings the target to the loop's level.
+    level: f32,
+    floor: f32,
+    /// The target over the loop at the edges of the bands, in doublings.
+    colour: Bands,
+    totals: [Frame; 2],
+    /// Scales `gains` to the level that is wanted, on each side.
+    make_up: Frame,
+    fill_share: f32,
+    random: Seeded,
+}
+
+impl Gains {
+    pub fn new(bins: usize) -> Self {
+        Self {
+            gains: vec![SILENCE; bins].into(),
+            chord_powers: vec![SILENCE; bins].into(),
+            has_chord: false,
+            level: 1.0,
+            floor: SMALLEST_FLOOR,
+            colour: Bands::new(),
+            totals: [SILENCE; 2],
+            make_up: [1.0; 2],
+            fill_share: 0.0,
+            random: Seeded::new(0),
+        }
+    }
+
+    pub fn start(&mut self, seed: u32) {
+        self.random = Seeded::new(seed);
+    }
+
+    /// A chord comes with the width of a bin as it will be heard.
+    pub fn compare(
+        &mut self,
+        looped: &Bins,
+        target: &Bins,
+        level: f32,
+        chord: Option<(Chord, f64)>,
+    ) {
+        let (loop_bands, target_bands) = (bands::sums(looped), bands::sums(target));
+        let loop_total = bands::sum(&loop_bands);
+        let target_total = bands::sum(&target_bands).map(|total| level * total);
+        (self.level, self.has_chord, self.totals) =
+            (level, chord.is_some(), [loop_total, target_total]);
+        let whole: f32 = self.totals.as_flattened().iter().sum();
+        self.floor = (FLOOR_SHARE * whole).max(SMALLEST_FLOOR);
+        let ratio = |(looped, target): (Frame, Frame)| {
+            [0, 1].map(|side| {
+                quick_log2((level * target[side] + self.floor) / (looped[side] + self.floor))
+            })
+        };
+        self.colour =
+            bands::at_edges(&loop_bands).zip(bands::at_edges(&target_bands)).map(ratio).collect();
+        if let Some((chord, bin_hz)) = chord {
+            let powers = &mut self.chord_powers[..looped.len()];
+            voice(&chord, &target_bands, target_total, bin_hz, powers);
+            for (power, own) in powers.as_flattened_mut().iter_mut().zip(target.as_flattened()) {
+                *power += RESIDUE_SHARE * level * own;
+            }
+        }
+    }
+
+    pub fn weigh(&mut self, looped: &Bins, target: &Bins, pull: Pull) {
+        let (target, level, limits, notes) = if self.has_chord {
+            (&self.chord_powers[..], 1.0, CHORD_LIMITS, (CHORD_URGENCY * pull.notes).min(1.0))
+        } else {
+            (target, self.level, TAKE_LIMITS, pull.notes)
+        };
+        let broad = (1.0 - notes) * pull.colour;
+        let mut total = SILENCE;
+        for (index, band) in bands::ranges(looped.len()).enumerate() {
+            let colour =
+                [index, index + 1].map(|edge| self.colour[edge].map(|ratio| broad * ratio));
+            let rule = Rule { level, floor: self.floor, notes, colour, limits };
+            let power =
+                weigh(&rule, &looped[band.clone()], &target[band.clone()], &mut self.gains[band]);
+            total = [total[0] + power[0], total[1] + power[1]];
+        }
+        // Pulled part of the way, every bin loses a little. The level is Sustain's to change.
+        let [from, to] = self.totals;
+        self.make_up = [0, 1].map(|side| {
+            let ratio =
+                ((to[side] + self.floor) / (from[side] + self.floor)).clamp(1.0 / 16.0, 4.0);
+            let wanted = (from[side] + self.floor) * ratio.powf(ENVELOPE_SHARE * (notes + broad));
+            (wanted / (total[side] + self.floor)).sqrt().min(2.0)
+        });
+        self.fill_share = if self.has_chord { notes.powi(4) } else { 0.0 };
+    }
+
+    /// Turns the loop's spectrum into that of its correction.
+    pub fn filter(
+        &mut self,
+        stft: &Stft,
+        looped: &Bins,
+        lowest_bin: usize,
+        workspace: &mut Workspace,
+    ) {
+        let gains = &mut self.gains[..looped.len()];
+        less_one(self.make_up, gains);
+        // Rumble and offsets are left to die away.
+        for gain in gains.iter_mut().take(lowest_bin) {
+            *gain = gain.map(|gain| gain.min(0.0));
+        }
+        stft.filter(gains, workspace);
+        if self.fill_share == 0.0 {
+            return;
+        }
+        // No gain can raise a note that the loop does not hold at all, so noise fills in for it.
+        let [from, to] = self.totals.map(|[left, right]| left + right);
+        let share = self.fill_share * (4.0 * from / (to + self.floor)).min(1.0);
+        for (bin, wanted) in self.chord_powers[..looped.len()].iter().enumerate().skip(1) {
+            if wanted[0] + wanted[1] > FILLED_SHARE * to {
+                let had = [0, 1].map(|side| (gains[bin][side] + 1.0).powi(2) * looped[bin][side]);
+                let missing = [0, 1].map(|side| (share * wanted[side] - had[side]).max(0.0));
+                let phase = Complex32::cis(TAU * self.random.between(0.0, 1.0) as f32);
+                stft.add_noise(bin, missing, phase, workspace);
+            }
+        }
+    }
+}
+
+/// For one band, in doublings of power.
+struct Rule {
+    level: f32,
+    floor: f32,
+    notes: f32,
+    /// At its two edges.
+    colour: [Frame; 2],
+    limits: [f32; 2],
+}
+
+/// Returns the power that the loop would have with these gains.
+#[multiversion(targets("x86_64+avx2"))]
+fn weigh(rule: &Rule, looped: &Bins, target: &Bins, gains: &mut Bins) -> Frame {
+    const LANES: usize = 2 * bands::GROUP_BINS;
+    let Rule { level, floor, notes, colour: [low, high], limits } = *rule;
+    let step: [f32; LANES] =
+        std::array::from_fn(|lane| (high[lane % 2] - low[lane % 2]) / looped.len() as f32);
+    let mut colour: [f32; LANES] =
+        std::array::from_fn(|lane| low[lane % 2] + step[lane] * (lane / 2) as f32);
+    let mut sums = [0.0; LANES];
+    let [looped, target] =
+        [looped, target].map(|powers| powers.as_flattened().as_chunks::<LANES>().0);
+    let gains = gains.as_flattened_mut().as_chunks_mut::<LANES>().0;
+    for ((gains, looped), target) in gains.iter_mut().zip(looped).zip(target) {
+        for lane in 0..LANES {
+            let ratio = quick_log2((level * target[lane] + floor) / (looped[lane] + floor));
+            gains[lane] =
+                quick_exp2(0.5 * (notes * ratio + colour[lane]).clamp(limits[0], limits[1]));
+            sums[lane] += gains[lane] * gains[lane] * looped[lane];
+            colour[lane] += step[lane] * bands::GROUP_BINS as f32;
+        }
+    }
+    bands::sum(sums.as_chunks().0)
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn less_one(make_up: Frame, gains: &mut Bins) {
+    gains.iter_mut().for_each(|gain| *gain = [0, 1].map(|side| make_up[side] * gain[side] - 1.0));
+}

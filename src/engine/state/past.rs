@@ -1,0 +1,100 @@
+//! Some of the passes between the take and the present, for `recall` to play.
+
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+use educe::Educe;
+
+use super::Progress;
+use super::reel::resampled;
+use crate::dsp::tape::{DeferredDrop, Tape};
+
+pub const MOST_PAST_PASSES: usize = 7;
+/// Of audio in all of them together.
+const BUDGET_SECONDS: f64 = 121.0;
+/// A loop changes fastest while it is young: it is half gone after about this many passes.
+const YOUTH_PASSES: f64 = 3.0;
+
+#[derive(Educe)]
+#[educe(Clone)]
+pub struct PastPass {
+    /// At the engine's rate.
+    pub tape: Tape,
+    /// As it was when the pass began.
+    pub progress: Progress,
+    /// The file that it was read from. It is saved as that, and so loses precision only once.
+    pub file: Option<Arc<Vec<u8>>>,
+}
+
+#[derive(Default, Educe)]
+#[educe(Clone)]
+pub struct Past {
+    /// Oldest first.
+    passes: ArrayVec<PastPass, MOST_PAST_PASSES>,
+}
+
+impl FromIterator<PastPass> for Past {
+    fn from_iter<I: IntoIterator<Item = PastPass>>(passes: I) -> Self {
+        Self { passes: passes.into_iter().take(MOST_PAST_PASSES).collect() }
+    }
+}
+
+impl Past {
+    pub fn passes(&self) -> &[PastPass] {
+        &self.passes
+    }
+
+    /// Adds the newest. Over the budget, the pass that leaves the smallest gap gives way.
+    pub fn add(&mut self, pass: PastPass) {
+        let room = ((BUDGET_SECONDS / pass.tape.seconds()) as usize).clamp(1, MOST_PAST_PASSES);
+        while self.passes.len() >= room {
+            let index = self.least_needed(pass.progress.passes);
+            if index == self.passes.len() {
+                return;
+            }
+            self.passes.remove(index);
+        }
+        self.passes.push(pass);
+    }
+
+    pub fn drop_oldest(&mut self) -> bool {
+        self.passes.pop_at(0).is_some()
+    }
+
+    /// Removes that pass and all later ones, and returns it.
+    pub(super) fn rewind_to(&mut self, index: usize) -> Option<PastPass> {
+        self.passes.truncate(index.saturating_add(1));
+        self.passes.pop_at(index)
+    }
+
+    pub(super) fn fit(&mut self, rate_hz: f64) {
+        for pass in self.passes.iter_mut().filter(|pass| pass.tape.rate_hz() != rate_hz) {
+            pass.tape = resampled(&pass.tape, rate_hz);
+        }
+    }
+
+    pub(super) fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
+        for pass in &self.passes {
+            deferred_drop.keep(&pass.tape);
+            pass.file.iter().for_each(|file| deferred_drop.keep_shared(file.clone()));
+        }
+    }
+
+    /// One past the end stands for the pass numbered `newest`, which is about to be added.
+    fn least_needed(&self, newest: u64) -> usize {
+        let present = newest as f64 + 1.0;
+        let place = |pass: f64| importance(pass, present);
+        let kept = self.passes.iter().map(|pass| pass.progress.passes as f64);
+        let places: ArrayVec<f64, { MOST_PAST_PASSES + 3 }> =
+            [0.0].into_iter().chain(kept).chain([newest as f64, present]).map(place).collect();
+        let gap = |index: &usize| places[index + 2] - places[*index];
+        (0..=self.passes.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)
+    }
+}
+
+/// The scale on which passes are kept evenly spaced. It is stretched at both ends: near the
+/// present, and over the loop's youth.
+fn importance(pass: f64, present: f64) -> f64 {
+    let age = (present - pass).max(0.0);
+    5.0 * pass / (pass + YOUTH_PASSES) + 0.2 * pass.ln_1p() - 1.3 * age.ln_1p()
+}

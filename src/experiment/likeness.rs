@@ -1,0 +1,119 @@
+//! What a pass has in common with its take: its notes, their progression, and its rhythm.
+
+use crate::dsp::spectrum::Spectrum;
+use crate::dsp::{Frame, SILENCE};
+
+/// The measures are defined at this rate.
+pub const RATE_HZ: f64 = 48_000.0;
+/// Thirds of a semitone, over five octaves from A2.
+const BANDS_PER_OCTAVE: usize = 36;
+const BANDS: usize = 5 * BANDS_PER_OCTAVE;
+const LOWEST_HZ: f64 = 110.0;
+
+/// One pass, as each of the three measures sees it.
+pub struct Profile {
+    /// The level of each band, less its trend over an octave.
+    pub notes: Vec<f64>,
+    /// How each second's twelve pitch classes differ from the whole pass's.
+    pub progression: Vec<f64>,
+    /// The envelope over 30 ms, less its trend over a second.
+    pub rhythm: Vec<f64>,
+}
+
+impl Profile {
+    pub fn of(audio: &[Frame]) -> Self {
+        Self { notes: notes(audio), progression: progression(audio), rhythm: rhythm(audio) }
+    }
+}
+
+/// Pearson's correlation.
+pub fn likeness(a: &[f64], b: &[f64]) -> f64 {
+    let (a, b) = (centred(a), centred(b));
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
+}
+
+/// The strength of each pitch class, starting at A.
+pub fn pitch_classes(audio: &[Frame]) -> [f64; 12] {
+    classes(&band_powers(audio, 16_384, 4800))
+}
+
+fn centred(values: &[f64]) -> Vec<f64> {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    values.iter().map(|value| value - mean).collect()
+}
+
+/// Summed over as many whole windows as `audio` holds.
+fn band_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> Vec<f64> {
+    let window_frames = window_frames.min(audio.len());
+    let mut spectrum = Spectrum::with_window(window_frames, RATE_HZ);
+    let mut powers = vec![0.0; window_frames / 2];
+    for window in audio.windows(window_frames).step_by(hop_frames) {
+        powers
+            .iter_mut()
+            .zip(spectrum.powers(window))
+            .for_each(|(sum, power)| *sum += f64::from(power));
+    }
+    // In bins, of which the first begins half a bin below zero.
+    let edge = |band: usize| {
+        LOWEST_HZ * ((band as f64 - 0.5) / BANDS_PER_OCTAVE as f64).exp2() / spectrum.bin_hz() + 0.5
+    };
+    let between = |low: f64, high: f64| {
+        let share = |bin: usize| high.min(bin as f64 + 1.0) - low.max(bin as f64);
+        (low as usize..=high as usize).map(|bin| share(bin) * powers[bin]).sum()
+    };
+    (0..BANDS).map(|band| between(edge(band), edge(band + 1))).collect()
+}
+
+fn classes(powers: &[f64]) -> [f64; 12] {
+    let mut classes = [0.0; 12];
+    for (band, power) in powers.iter().enumerate() {
+        classes[(band + 1) / 3 % 12] += power.sqrt();
+    }
+    classes
+}
+
+fn notes(audio: &[Frame]) -> Vec<f64> {
+    let powers = band_powers(audio, 32_768, 16_384);
+    let floor = 1e-6 * powers.iter().copied().fold(0.0, f64::max) + 1e-30;
+    let levels: Vec<f64> = powers.iter().map(|power| 10.0 * (power + floor).log10()).collect();
+    let trend = |band: usize| {
+        let octave = (band..=band + BANDS_PER_OCTAVE)
+            .map(|other| other.saturating_sub(BANDS_PER_OCTAVE / 2));
+        octave.map(|other| levels[other.min(BANDS - 1)]).sum::<f64>()
+            / (BANDS_PER_OCTAVE + 1) as f64
+    };
+    (0..BANDS).map(|band| levels[band] - trend(band)).collect()
+}
+
+fn progression(audio: &[Frame]) -> Vec<f64> {
+    const WINDOW_FRAMES: usize = 16_384;
+    const HOP_FRAMES: usize = 4800;
+    let padding = &[SILENCE; WINDOW_FRAMES][..];
+    let padded = [&padding[..WINDOW_FRAMES / 2], audio, padding].concat();
+    let second = |index: usize| {
+        centred(&pitch_classes(
+            &padded[10 * index * HOP_FRAMES..][..9 * HOP_FRAMES + WINDOW_FRAMES],
+        ))
+    };
+    let seconds: Vec<_> = (0..(audio.len().div_ceil(HOP_FRAMES) + 1) / 10).map(second).collect();
+    let mean = |class: usize| {
+        seconds.iter().map(|second| second[class]).sum::<f64>() / seconds.len() as f64
+    };
+    seconds.iter().flat_map(|second| (0..12).map(|class| second[class] - mean(class))).collect()
+}
+
+fn rhythm(audio: &[Frame]) -> Vec<f64> {
+    let level = |centre: usize| {
+        let moment = &audio[centre.saturating_sub(720)..audio.len().min(centre + 720)];
+        let energy: f64 =
+            moment.as_flattened().iter().map(|sample| f64::from(*sample).powi(2)).sum();
+        (energy / moment.len() as f64).sqrt()
+    };
+    let envelope: Vec<f64> = (0..audio.len()).step_by(480).map(level).collect();
+    let count = envelope.len();
+    let trend = |index: usize| {
+        (0..100).map(|step| envelope[(index + 50 * count + step - 50) % count]).sum::<f64>() / 100.0
+    };
+    (0..count).map(|index| envelope[index] - trend(index)).collect()
+}

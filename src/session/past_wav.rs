@@ -1,0 +1,107 @@
+//! A past pass as a WAV file in IMA ADPCM: an eighth of the size, and other tools can play it.
+//!
+//! The audio is scaled to fill the format's range. A chunk of Lethe's own holds the way back.
+
+use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ms, encode_adpcm_ima_ms};
+
+use crate::dsp::meters::peak;
+use crate::dsp::tape::clip::Clip;
+
+const IMA_ADPCM: u16 = 0x11;
+const BLOCK_FRAMES: usize = 2041;
+const BLOCK_BYTES_PER_CHANNEL: usize = 1024;
+/// Leaves room for the coder's overshoot.
+const PEAK_STEPS: f32 = 24_000.0;
+
+#[derive(Clone, Copy)]
+struct Header {
+    channels: usize,
+    rate_hz: u32,
+    frames: usize,
+    /// The value of one step of the 16-bit samples.
+    step: f32,
+}
+
+impl Header {
+    const BYTES: usize = 72;
+
+    fn block_bytes(self) -> usize {
+        self.channels * BLOCK_BYTES_PER_CHANNEL
+    }
+
+    fn data_bytes(self) -> usize {
+        self.frames.div_ceil(BLOCK_FRAMES) * self.block_bytes()
+    }
+
+    fn to_bytes(self) -> Vec<u8> {
+        let long = |value: usize| (value as u32).to_le_bytes();
+        let bytes_per_second = self.rate_hz as usize * self.block_bytes() / BLOCK_FRAMES;
+        let mut bytes =
+            [*b"RIFF", long(Self::BYTES - 8 + self.data_bytes()), *b"WAVE", *b"fmt ", long(20)]
+                .concat();
+        bytes.extend([IMA_ADPCM, self.channels as u16].map(u16::to_le_bytes).concat());
+        bytes.extend([self.rate_hz.to_le_bytes(), long(bytes_per_second)].concat());
+        bytes.extend(
+            [self.block_bytes() as u16, 4, 2, BLOCK_FRAMES as u16].map(u16::to_le_bytes).concat(),
+        );
+        bytes.extend(
+            [*b"fact", long(4), long(self.frames), *b"step", long(4), self.step.to_le_bytes()]
+                .concat(),
+        );
+        bytes.extend([*b"data", long(self.data_bytes())].concat());
+        bytes
+    }
+
+    /// None unless `file` is laid out just as Lethe writes it.
+    fn of(file: &[u8]) -> Option<Self> {
+        let long = |start: usize| Some(u32::from_le_bytes(*file.get(start..)?.first_chunk()?));
+        let header = Self {
+            channels: usize::from(*file.get(22).filter(|count| matches!(count, 1 | 2))?),
+            rate_hz: long(24)?,
+            frames: long(48)? as usize,
+            step: f32::from_bits(long(60)?),
+        };
+        (file.starts_with(&header.to_bytes()) && file.len() == Self::BYTES + header.data_bytes())
+            .then_some(header)
+    }
+}
+
+pub(super) fn encode(clip: &Clip) -> Vec<u8> {
+    let header = Header {
+        channels: if clip.is_mono() { 1 } else { 2 },
+        rate_hz: clip.rate_hz.round() as u32,
+        frames: clip.frames.len(),
+        step: peak(&clip.frames).max(1e-20) / PEAK_STEPS,
+    };
+    let (channels, scale) = (header.channels, header.step.recip());
+    let mut file = header.to_bytes();
+    file.resize(Header::BYTES + header.data_bytes(), 0);
+    let mut states = vec![AdpcmImaState::new(); channels];
+    let blocks = file[Header::BYTES..].chunks_mut(header.block_bytes());
+    for (frames, block) in clip.frames.chunks(BLOCK_FRAMES).zip(blocks) {
+        let mut samples = vec![0; BLOCK_FRAMES * channels];
+        for (samples, frame) in samples.chunks_mut(channels).zip(frames) {
+            samples
+                .iter_mut()
+                .zip(frame)
+                .for_each(|(sample, value)| *sample = (value * scale) as i16);
+        }
+        encode_adpcm_ima_ms(&samples, &mut states, block).expect("a block has a usual size");
+    }
+    file
+}
+
+pub(super) fn decode(file: &[u8]) -> Option<Clip> {
+    let header = Header::of(file)?;
+    let mut frames = Vec::with_capacity(header.frames + BLOCK_FRAMES);
+    let mut samples = vec![0; BLOCK_FRAMES * header.channels];
+    for block in file[Header::BYTES..].chunks(header.block_bytes()) {
+        decode_adpcm_ima_ms(block, header.channels == 2, &mut samples).ok()?;
+        let frame = |all: &[i16]| {
+            [all[0], all[header.channels - 1]].map(|sample| f32::from(sample) * header.step)
+        };
+        frames.extend(samples.chunks(header.channels).map(frame));
+    }
+    frames.truncate(header.frames);
+    Some(Clip { rate_hz: header.rate_hz.into(), frames })
+}
