@@ -53,7 +53,7 @@ impl Automation {
             self.changes.pop_front_if(|(due, _)| *due <= frame)
         {
             // Every `freeze=on` is a press, with no need for an `off` in between.
-            let is_edge = id != Id::Record || self.values.get(id) != value;
+            let is_edge = !matches!(id, Id::Record | Id::Pedal) || self.values.get(id) != value;
             actions.extend(id.action(value > 0.0).filter(|_| is_edge));
             self.values.set(id, value);
             engine.set_settings(&self.values.settings(), hooks);

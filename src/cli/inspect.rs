@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::dsp::level::power_to_db;
 use crate::dsp::meters::{energy, peak};
-use crate::engine::Reel;
+use crate::engine::{Reel, Take};
 use crate::io::InFile;
 use crate::params::{Id, Values};
 use crate::session::Session;
@@ -24,10 +24,10 @@ pub(super) fn describe(path: &Path) -> Result<String> {
         ),
         format!("passes      {}", take.map_or(0, |take| take.progress.passes)),
     ];
-    if let Some(passes) = take.map(|take| take.past.passes()).filter(|passes| !passes.is_empty()) {
-        let numbers: Vec<String> =
-            passes.iter().map(|pass| pass.progress.passes.to_string()).collect();
-        lines.push(format!("past        after {} passes", numbers.join(", ")));
+    let past: Vec<String> =
+        take.into_iter().flat_map(Take::past_passes).map(|passes| passes.to_string()).collect();
+    if !past.is_empty() {
+        lines.push(format!("past        after {} passes", past.join(", ")));
     }
     if let Some(bars) = take.and_then(|take| take.progress.bars) {
         lines.push(format!(

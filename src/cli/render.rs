@@ -17,7 +17,7 @@ use super::plot::Plot;
 use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
-use crate::engine::{Engine, HarmonySource, LoopState, Origin};
+use crate::engine::{Engine, HarmonySource, LoopState, Origin, Phase};
 use crate::io::folder::{AUDIO_EXTENSIONS, has_extension};
 use crate::io::staged::StagedFile;
 use crate::io::{InFile, audio, log};
@@ -178,6 +178,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     }
     engine.finish_last_cycle(&mut records);
     live.into_iter().for_each(LiveInput::finish);
+    warn_if_nothing_captured(&engine, automation.values());
 
     records.log.map(StagedLog::commit).transpose()?;
     audio.finish()?;
@@ -217,6 +218,15 @@ fn automation(args: &Args, session: &Session, rate_hz: f64) -> Result<Automation
     }
     let presses = presses.into_iter().map(|(id, value)| Change { seconds: 0.0, id, value });
     Ok(Automation::new(values, presses.chain(args.at.iter().copied()), rate_hz))
+}
+
+fn warn_if_nothing_captured(engine: &Engine, values: &Values) {
+    if engine.status().phase == Phase::Armed && engine.edit_count() == 0 {
+        let threshold = Id::Threshold.spec().kind.format(values.get(Id::Threshold));
+        eprintln!(
+            "warning: nothing was captured: the input never passed the threshold of {threshold}; try --set threshold=-70"
+        );
+    }
 }
 
 /// Rises at Ctrl-C, so that the staged files can be removed. A second one ends the program at once.

@@ -128,6 +128,10 @@ impl Glide {
         self.track.value
     }
 
+    pub(crate) fn target(&self) -> f64 {
+        self.target
+    }
+
     pub fn is_moving(&self) -> bool {
         self.track.value != self.target
     }

@@ -21,6 +21,7 @@ pub mod octave_meter;
 pub(crate) mod offset;
 pub(crate) mod pitch;
 pub mod seam;
+pub(crate) mod sinc;
 pub mod spectrum;
 pub(crate) mod splice;
 pub mod stability;

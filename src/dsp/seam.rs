@@ -15,6 +15,7 @@ const BEND_TOLERANCE: f32 = 1.5;
 const HIT_SEAMS: usize = 5;
 /// It is also bright: it moves by this share of its peak in one frame, as a tone of 400 Hz does.
 const HIT_SLOPE: f32 = 0.05;
+const ENDING_FRAMES: usize = 32;
 const MOST_LIFT: f32 = 2.0;
 
 /// An S-shaped fade of a fixed length.
@@ -95,6 +96,10 @@ impl LeadIn {
         Self { value: start[0][side], slope: start[1][side] - start[0][side], radians_per_frame }
     }
 
+    fn is_silent(self) -> bool {
+        self.value == 0.0 && self.slope == 0.0
+    }
+
     fn at(self, frames_before: usize) -> f32 {
         let (sine, cosine) = (self.radians_per_frame * frames_before as f32).sin_cos();
         self.value * cosine - self.slope / self.radians_per_frame * sine
@@ -168,6 +173,35 @@ fn edge(tape: Heading, position: usize, fade: Fade) -> Tick {
 
 fn edge_frames(tape: Heading, fade: Fade) -> usize {
     fade.frames.min(tape.frames()).clamp(3, TICK_FRAMES)
+}
+
+/// The last moment of a signal, from which to guess how it would go on.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Ending {
+    newest_first: [Frame; ENDING_FRAMES],
+}
+
+impl Ending {
+    pub fn follow(&mut self, audio: &[Frame]) {
+        let kept = self.newest_first.len().saturating_sub(audio.len());
+        self.newest_first.copy_within(..kept, audio.len().min(ENDING_FRAMES));
+        self.newest_first
+            .iter_mut()
+            .zip(audio.iter().rev())
+            .for_each(|(last, frame)| *last = *frame);
+    }
+
+    pub fn scaled(self, gain: f32) -> Self {
+        Self { newest_first: self.newest_first.map(|frame| frame.map(|sample| gain * sample)) }
+    }
+
+    /// A tone that carries it on with no kink, from `frames_since` after its end.
+    pub fn carry_on(&self, frames_since: usize, output: &mut [Frame]) {
+        let tones = [0, 1].map(|side| LeadIn::of(&self.newest_first, side));
+        for (frame, distance) in output.iter_mut().zip(frames_since + 1..) {
+            *frame = tones.map(|tone| if tone.is_silent() { 0.0 } else { tone.at(distance) });
+        }
+    }
 }
 
 /// Fades `before` out and `after` in, unless the one runs straight into the other.

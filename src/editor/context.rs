@@ -1,5 +1,6 @@
 //! Everything that the editor may know of the plugin, and ask of it.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -34,6 +35,17 @@ pub trait EditorContext: Send {
         for id in self.values().differences_from(values) {
             self.set_at_once(id, values.get(id));
         }
+    }
+
+    /// Makes these seconds of the take the take.
+    fn trim(&mut self, _seconds: Range<f64>) {}
+
+    /// Goes on from the past pass that began after so many passes.
+    fn revisit(&mut self, _passes: u64) {}
+
+    /// For each past pass, oldest first, how many passes had gone before it.
+    fn past_passes(&mut self) -> Vec<u64> {
+        Vec::new()
     }
 
     /// As of the last [`Command::ListFolder`]. None where takes are not recovered.

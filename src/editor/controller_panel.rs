@@ -11,8 +11,8 @@ use crate::params::Id;
 pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
     let mut area = layout::panel(ui, area, "Controller");
     let (status, history) = (&scene.telemetry.live.status, &scene.telemetry.history);
-    gauge::show(ui, area.cut_bottom(52.0, 4.0), status);
-    let delays = layout::grid(area.cut_bottom(18.0, GAP), 2, 1, 24.0);
+    gauge::show(ui, area.cut_bottom(28.0, 4.0), status);
+    let delays = layout::grid(area.cut_bottom(18.0, 4.0), 2, 1, 14.0);
     for ((name, seconds), cell) in
         ["Delay τ1", "Delay τ2"].into_iter().zip(status.delay_seconds).zip(delays)
     {
@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
             "This echo's time right now",
         );
     }
-    let matrix_area = area.cut_bottom((0.45 * area.height()).min(240.0), GAP);
+    let matrix_area = area.cut_bottom((0.5 * area.height()).clamp(158.0, 240.0), 4.0);
 
     let score = Trace {
         name: "D score",
@@ -32,7 +32,10 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
                In the Paper model, moments above the dashed line join the DNA.",
         centre: 0.5,
         least_reach: 0.5,
-        mark: Some(("archive", scene.values.get(Id::ArchiveThreshold))),
+        mark: scene
+            .values
+            .is_on(Id::Model)
+            .then(|| ("archive", scene.values.get(Id::ArchiveThreshold))),
         colour: theme::ACCENT,
         pick: |judgement| judgement.score,
     };
@@ -45,7 +48,9 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
         colour: theme::WARNING,
         pick: |judgement| judgement.reward,
     };
-    score.show(ui, area.cut_top(0.55 * area.height(), 4.0), history);
-    reward.show(ui, area, history);
+    let (columns, rows) = if area.height() < 150.0 { (2, 1) } else { (1, 2) };
+    for (trace, cell) in [score, reward].into_iter().zip(layout::grid(area, columns, rows, GAP)) {
+        trace.show(ui, cell, history);
+    }
     matrix::show(ui, matrix_area, scene);
 }

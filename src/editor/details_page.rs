@@ -3,17 +3,17 @@
 use egui::{Rect, Ui};
 
 use super::Scene;
-use super::controls_panel::{FORGETTING, OUTPUT, SOURCES};
 use super::layout::{self, Cut, GAP};
-use super::widgets::{choice, dna, knob};
-use crate::params::{Group, Id, Kind};
+use super::widgets::{choice, dna};
+use super::{buttons, controls_panel};
+use crate::params::{Group, Id};
 
-const CONTROLLER_COLUMNS: usize = 6;
+const CONTROLLER_COLUMNS: usize = 7;
 /// What a panel's edges take from its width.
 const PANEL_MARGINS: f32 = 20.0;
 
 pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    let mut mind = area.cut_right(0.25 * area.width(), GAP);
+    let mut mind = area.cut_right(0.22 * area.width(), GAP);
     let row_height = (area.height() - 2.0 * GAP) * 0.27;
     show_row(ui, area.cut_top(row_height, GAP), &[Group::Take, Group::Loop], scene);
     show_row(
@@ -34,10 +34,13 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
 }
 
 fn members(group: Group) -> Vec<Id> {
-    let on_first_page = [&SOURCES[..], &FORGETTING, &OUTPUT, &Id::MATRIX].concat();
-    let belongs = |id: &Id| {
-        id.spec().group == group && id.spec().kind != Kind::Trigger && !on_first_page.contains(id)
+    let is_on_first_page = |id: Id| {
+        controls_panel::holds(id)
+            || buttons::holds(id)
+            || Id::MATRIX.contains(&id)
+            || id == Id::Recall
     };
+    let belongs = |id: &Id| id.spec().group == group && !is_on_first_page(*id);
     Id::ALL.into_iter().filter(belongs).collect()
 }
 
@@ -67,9 +70,6 @@ fn show_group(ui: &mut Ui, area: Rect, group: Group, columns: usize, scene: &mut
             cell.center(),
             egui::vec2(cell.width(), (cell.height() - 8.0).min(96.0)),
         );
-        match id.spec().kind {
-            Kind::Choice(_) | Kind::Switch => choice::show(ui, cell, *id, scene),
-            _ => knob::show(ui, cell, *id, scene),
-        }
+        choice::knob_or_choice(ui, cell, *id, scene);
     }
 }

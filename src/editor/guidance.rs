@@ -12,7 +12,7 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
     let (state, advice) = match status.phase {
         _ if values.is_on(Id::Bypass) => ("Bypassed", "Switch Bypass off, under Details."),
         Phase::Recording { seconds, by_hand: true, .. } => {
-            return (format!("Recording {seconds:.1} s"), "Press Record again to start the loop.");
+            return (format!("Recording {seconds:.1} s"), "Record or Pedal starts the loop.");
         }
         Phase::Recording { seconds, limit_seconds, .. } => {
             return (
@@ -26,9 +26,16 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         _ if telemetry.tapes.is_some() && !status.has_take => {
             ("Take loaded", "It will play when your DAW runs the track.")
         }
-        Phase::Armed => ("Waiting for sound", "Play, and the first note starts a take."),
+        Phase::Armed => ("Waiting for sound", "Play above the threshold to start a take."),
         Phase::Empty => ("No take", "Press Record, play and press Freeze, or raise Live."),
         Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
+        _ if status.has_take && status.is_stopped => ("Stopped", "Press Play, or tap the pedal."),
+        _ if status.has_take && status.is_overdubbing => {
+            ("Overdubbing", "Play along. Back takes it out again.")
+        }
+        _ if status.has_take && values.is_on(Id::Recall) => {
+            ("Recalling the past", "Nothing erodes until Recall is back at Now.")
+        }
         _ if !is_fed => ("Silent", "Raise Circular, Fixed or Live."),
         _ if status.faded => ("The loop has faded", "Press Rewind to bring the take back."),
         Phase::Learning { share } => {
@@ -45,7 +52,10 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         Phase::Evolving if !values.is_on(Id::Erosion) => {
             ("Holding the loop", "Raise Erosion to let it go on dissolving.")
         }
-        Phase::Evolving => ("Evolving", "Let it dissolve, Freeze a new take, or Rewind."),
+        Phase::Evolving if values.is_on(Id::FollowTempo) && !values.is_on(Id::Sync) => {
+            ("Evolving", "Follow Tempo needs a take made with Sync.")
+        }
+        Phase::Evolving => ("Evolving", "Let it dissolve, overdub, or drag Recall."),
     };
     (state.into(), advice)
 }

@@ -22,7 +22,7 @@ impl Header {
                 RichText::new("LETHE").size(21.0).extra_letter_spacing(5.0).color(theme::TEXT),
             );
             ui.add_space(14.0);
-            ui.selectable_value(&mut self.page, Page::Play, "Play")
+            ui.selectable_value(&mut self.page, Page::Perform, "Perform")
                 .on_hover_text("The take and the main controls");
             ui.selectable_value(&mut self.page, Page::Details, "Details")
                 .on_hover_text("Every other setting, and the DNA");

@@ -1,8 +1,8 @@
 //! Panels are laid out by cutting strips off rectangles, so they fill the window at any size.
 
 use egui::{
-    Align, Align2, Color32, FontId, Layout, Pos2, Rect, Role, Sense, Ui, UiBuilder, WidgetInfo,
-    vec2,
+    Align, Align2, Button, Color32, Direction, FontId, Layout, Pos2, Rect, Response, Role, Sense,
+    TextWrapMode, Ui, UiBuilder, WidgetInfo, vec2,
 };
 
 use super::theme;
@@ -100,6 +100,14 @@ pub fn describe(ui: &Ui, area: Rect, name: &str, value: &str, help: &str) {
 /// Ordinary widgets, left to right.
 pub fn row<R>(ui: &mut Ui, area: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
     inside(ui, area, Layout::left_to_right(Align::Center), add)
+}
+
+/// A button that fills `area`, however small that is.
+pub fn button(ui: &mut Ui, area: Rect, is_enabled: bool, button: Button) -> Response {
+    inside(ui, area, Layout::centered_and_justified(Direction::TopDown), |ui| {
+        ui.spacing_mut().button_padding = vec2(1.0, 1.0);
+        ui.add_enabled(is_enabled, button.wrap_mode(TextWrapMode::Extend))
+    })
 }
 
 pub fn inside<R>(ui: &mut Ui, area: Rect, layout: Layout, add: impl FnOnce(&mut Ui) -> R) -> R {

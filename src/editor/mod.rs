@@ -1,5 +1,6 @@
 //! The editor: views of the engine's telemetry, and controls that go through a [`EditorContext`].
 
+mod buttons;
 mod context;
 mod controller_panel;
 mod controls_panel;
@@ -50,7 +51,7 @@ pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Page {
     #[default]
-    Play,
+    Perform,
     Details,
 }
 
@@ -106,6 +107,9 @@ impl View {
             let (_, area) = ui.allocate_space(size);
             self.show_pages(ui, area, &telemetry);
         });
+        if self.triggers.is_waiting() {
+            ui.ctx().request_repaint();
+        }
         self.files.show(ui.ctx(), &mut *self.plugin);
     }
 
@@ -117,9 +121,9 @@ impl View {
             &mut Scene { values: self.plugin.values(), plugin: &mut *self.plugin, telemetry };
         self.header.show(ui, header, scene, &mut self.files);
         match self.header.page {
-            Page::Play => {
-                let controller = area.cut_right((0.3 * area.width()).clamp(284.0, 420.0), GAP);
-                let controls = area.cut_bottom(212.0, GAP);
+            Page::Perform => {
+                let controls = area.cut_bottom((0.34 * area.height()).clamp(186.0, 240.0), GAP);
+                let controller = area.cut_right((0.29 * area.width()).clamp(270.0, 420.0), GAP);
                 self.take.show(ui, area, scene, &mut self.triggers);
                 controls_panel::show(ui, controls, scene);
                 controller_panel::show(ui, controller, scene);

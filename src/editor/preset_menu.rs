@@ -5,7 +5,9 @@ use egui::{Button, ComboBox, RichText, Role, Ui, Vec2, WidgetInfo, vec2};
 use super::file_dialog::FileDialog;
 use super::{Command, FileJob, Scene, Telemetry};
 use crate::dsp::tape::TapeId;
+use crate::engine::Phase;
 use crate::io::folder::Entry;
+use crate::params::Values;
 use crate::params::presets::{FACTORY, Preset};
 
 const MENU_SIZE: Vec2 = vec2(210.0, 26.0);
@@ -44,8 +46,9 @@ impl PresetMenu {
 
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
         self.session.take_if(|session| session.take != take_of(scene.telemetry));
-        let matching =
-            FACTORY.iter().position(|preset| preset.applied_to(&scene.values) == scene.values);
+        let matching = FACTORY
+            .iter()
+            .position(|preset| preset.applied_while_playing(&scene.values) == scene.values);
         self.factory = matching.or(self.factory);
         let name = match (self.session_name(), self.factory) {
             (Some(name), _) => name.clone(),
@@ -59,7 +62,7 @@ impl PresetMenu {
         let menu = ui.allocate_ui(MENU_SIZE, |ui| {
             let menu = ComboBox::from_id_salt("presets")
                 .width(MENU_SIZE.x)
-                .height(480.0)
+                .height(520.0)
                 .truncate()
                 .selected_text(name);
             menu.show_ui(ui, |ui| self.list(ui, scene, files.sessions())).response
@@ -135,8 +138,17 @@ impl PresetMenu {
     }
 
     fn choose_factory(&mut self, index: usize, scene: &mut Scene) {
-        scene.plugin.set_all(&FACTORY[index].applied_to(&scene.values));
+        scene.plugin.set_all(&applied(&FACTORY[index], scene));
         (self.factory, self.session) = (Some(index), None);
+    }
+}
+
+fn applied(preset: &Preset, scene: &Scene) -> Values {
+    let is_recording = matches!(scene.telemetry.live.status.phase, Phase::Recording { .. });
+    if is_recording || scene.telemetry.tapes.is_some() {
+        preset.applied_while_playing(&scene.values)
+    } else {
+        preset.applied_to(&scene.values)
     }
 }
 

@@ -20,13 +20,18 @@ pub struct Triggers {
     waiting: VecDeque<(Id, Stroke)>,
     current: Option<Gesture>,
     record: RecordButton,
+    holds_pedal: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Stroke {
+pub enum Stroke {
     Press,
-    Latch,
+    /// These two make an edge even if the parameter is there already: the pedal throws the same
+    /// switches without moving them.
+    On,
+    Off,
     Release,
+    Flip,
 }
 
 /// What has come of the user's last click on Record.
@@ -51,24 +56,44 @@ impl Stroke {
         match (self, is_on) {
             (Self::Press, false) => &[1.0, 0.0],
             (Self::Press, true) => &[0.0, 1.0, 0.0],
-            (Self::Latch, false) => &[1.0],
-            (Self::Latch, true) => &[0.0, 1.0],
-            (Self::Release, _) => &[0.0],
+            (Self::On | Self::Flip, false) => &[1.0],
+            (Self::On, true) => &[0.0, 1.0],
+            (Self::Off, false) => &[1.0, 0.0],
+            (Self::Off | Self::Flip, true) | (Self::Release, _) => &[0.0],
         }
     }
 }
 
 impl Triggers {
-    pub fn click(&mut self, id: Id, is_recording: bool, context: &Context) {
-        if id != Id::Record {
-            self.waiting.push_back((id, Stroke::Press));
-        } else if is_recording || self.record == RecordButton::Asked {
+    pub fn send(&mut self, id: Id, stroke: Stroke) {
+        self.waiting.push_back((id, stroke));
+    }
+
+    pub fn click_record(&mut self, is_recording: bool) {
+        if is_recording || self.record == RecordButton::Asked {
             self.release_record();
         } else {
-            self.waiting.push_back((id, Stroke::Latch));
+            self.send(Id::Record, Stroke::On);
             self.record = RecordButton::Asked;
         }
-        context.request_repaint();
+    }
+
+    pub fn holds_pedal(&self) -> bool {
+        self.holds_pedal
+    }
+
+    pub fn move_pedal(&mut self, is_down: bool, is_latching: bool) {
+        self.holds_pedal = is_down;
+        match (is_down, is_latching) {
+            (true, false) => self.send(Id::Pedal, Stroke::On),
+            (false, false) => self.send(Id::Pedal, Stroke::Release),
+            (true, true) => self.send(Id::Pedal, Stroke::Flip),
+            (false, true) => {}
+        }
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        !self.waiting.is_empty()
     }
 
     /// A recording may end by itself. Record then goes off, so that a footswitch finds it ready.
@@ -81,7 +106,7 @@ impl Triggers {
     }
 
     fn release_record(&mut self) {
-        self.waiting.push_back((Id::Record, Stroke::Release));
+        self.send(Id::Record, Stroke::Release);
         self.record = RecordButton::Up;
     }
 

@@ -1,9 +1,9 @@
 //! How takes come and go: recording, freezing, loading, undo, the history, rewind and clear.
 
-use super::capture::Recorded;
+use super::capture::{Recorded, Switch};
 use super::player::Cue;
-use super::state::{Direction, History, Take};
-use super::{Engine, Hooks, LoopState, NoHooks};
+use super::state::{Direction, History, Place, Take};
+use super::{Engine, Hooks, LoopState, NoHooks, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -15,6 +15,8 @@ pub enum Action {
     Clear,
     Back,
     Forward,
+    PedalDown,
+    PedalUp,
 }
 
 /// Who asked for a load.
@@ -32,6 +34,7 @@ pub struct Handover {
     pub undo: Option<LoopState>,
     history: History,
     cue: Cue,
+    is_playing: bool,
     capture_held: bool,
     edit_count: u64,
 }
@@ -46,8 +49,10 @@ impl Handover {
 impl Engine {
     pub fn act(&mut self, action: Action, hooks: &mut dyn Hooks) {
         match action {
-            Action::StartRecording => self.start_recording(hooks),
-            Action::StopRecording if self.capture.is_by_hand() => self.finish_recording(hooks),
+            Action::StartRecording => self.start_recording(Switch::Record, hooks),
+            Action::StopRecording if self.capture.switch() == Some(Switch::Record) => {
+                self.finish_recording(hooks)
+            }
             Action::StopRecording => {}
             Action::Freeze if self.capture.progress().is_some() => self.finish_recording(hooks),
             Action::Freeze => self.adopt(self.capture.freeze(&self.context), hooks),
@@ -56,6 +61,8 @@ impl Engine {
             Action::Clear => self.clear(hooks),
             Action::Back => self.step(Direction::Back, hooks),
             Action::Forward => self.step(Direction::Forward, hooks),
+            Action::PedalDown => self.move_pedal(true, hooks),
+            Action::PedalUp => self.move_pedal(false, hooks),
         }
     }
 
@@ -70,6 +77,7 @@ impl Engine {
         if let Some(recorded) = self.capture.abandon(&self.context) {
             self.history.push(&recorded.into());
         }
+        self.reset_switches();
         self.replace_state(state);
         self.undo.take_if(|undo| undo.take.is_none());
         self.edit_count -= 1;
@@ -88,13 +96,14 @@ impl Engine {
     /// Ends any recording, and gives up all that must outlive this engine. Allocates.
     pub fn hand_over(&mut self) -> Handover {
         self.cut_automatic_take_short(&mut NoHooks);
-        self.act(Action::StopRecording, &mut NoHooks);
+        self.finish_recording_by_hand(&mut NoHooks);
         self.player.looper_mut().make_checkpoint(&self.context);
         Handover {
             memory: self.state().clone(),
             undo: self.undo.take(),
             history: std::mem::replace(&mut self.history, History::new()),
             cue: self.player.cue(),
+            is_playing: self.context.is_playing,
             capture_held: self.capture_held,
             edit_count: self.edit_count(),
         }
@@ -102,6 +111,7 @@ impl Engine {
 
     /// Frees. A step of the history that has not been fitted to this rate is dropped.
     pub fn take_over(&mut self, handover: Handover) {
+        self.context.is_playing = handover.is_playing;
         self.player.start(handover.memory, handover.cue, &self.context);
         *self.undo = handover.undo;
         self.history = handover.history;
@@ -109,10 +119,56 @@ impl Engine {
         (self.capture_held, self.edit_count) = (handover.capture_held, handover.edit_count);
     }
 
-    fn start_recording(&mut self, hooks: &mut dyn Hooks) {
-        self.act(Action::StopRecording, hooks);
+    /// Overdub and Play, which their parameters and the pedal both throw.
+    pub(super) fn set_switches(
+        &mut self,
+        is_overdubbing: bool,
+        is_playing: bool,
+        hooks: &mut dyn Hooks,
+    ) {
+        if (is_overdubbing, is_playing) == (self.context.is_overdubbing, self.context.is_playing) {
+            return;
+        }
+        self.player.interrupt(&self.context, hooks);
+        if is_overdubbing && !self.context.is_overdubbing {
+            self.player.looper_mut().make_checkpoint(&self.context);
+            self.note_overdub();
+        }
+        (self.context.is_overdubbing, self.context.is_playing) = (is_overdubbing, is_playing);
+        self.player.follow_settings(&self.context, hooks);
+    }
+
+    /// Forgets the pedal, so that what starts next depends on the parameters alone.
+    pub(super) fn reset_switches(&mut self) {
+        let Settings { overdub, play, .. } = self.context.settings;
+        (self.context.is_overdubbing, self.context.is_playing, self.press) = (overdub, play, None);
+    }
+
+    fn note_overdub(&mut self) {
+        if self.state().take.is_some() {
+            self.history.push(self.player.looper().state());
+        }
+    }
+
+    /// As if the overdub that began at `place` in the history never had.
+    pub(super) fn retract_overdub(&mut self, place: Place, hooks: &mut dyn Hooks) {
+        if let Some(state) = self.history.retract(place) {
+            let playhead = self.player.playhead();
+            self.stop_playing(hooks);
+            self.return_to(state, playhead);
+        }
+    }
+
+    fn finish_recording_by_hand(&mut self, hooks: &mut dyn Hooks) {
+        if self.capture.switch().is_some() {
+            self.finish_recording(hooks);
+        }
+    }
+
+    pub(super) fn start_recording(&mut self, switch: Switch, hooks: &mut dyn Hooks) {
+        self.finish_recording_by_hand(hooks);
         self.abandon_recording();
-        self.capture.start_by_hand(&self.context);
+        self.capture.start_by_hand(switch, &self.context);
     }
 
     /// What was recorded is not played, but goes to the history, and to undo unless that holds a
@@ -157,7 +213,7 @@ impl Engine {
         self.replace_state(recorded.into());
     }
 
-    fn clear(&mut self, hooks: &mut dyn Hooks) {
+    pub(super) fn clear(&mut self, hooks: &mut dyn Hooks) {
         self.stop_playing(hooks);
         self.abandon_recording();
         self.replace_state(LoopState::default());
@@ -172,7 +228,10 @@ impl Engine {
         if playing.take.is_some() || (is_a_change && !self.undo_has_take()) {
             *self.undo = Some(playing.clone());
         }
-        self.start_edited(state, Cue::Play);
+        self.start_edited(state, None, Cue::Play);
+        if self.context.is_overdubbing {
+            self.note_overdub();
+        }
     }
 
     fn rewind(&mut self, hooks: &mut dyn Hooks) {
@@ -195,27 +254,35 @@ impl Engine {
         let Some(previous) = self.undo.take() else { return };
         self.abandon_automatic_take();
         self.stop_playing(hooks);
-        self.history.push(self.player.looper().state());
+        self.history.push_unless_known(self.player.looper().state());
         self.history.remove(&previous);
         *self.undo = Some(self.state().clone());
-        self.start_edited(previous, self.player.cue());
+        self.start_edited(previous, None, self.player.cue());
     }
 
-    fn step(&mut self, direction: Direction, hooks: &mut dyn Hooks) {
+    pub(super) fn step(&mut self, direction: Direction, hooks: &mut dyn Hooks) {
         if !self.history.can_step(direction) {
             return;
         }
+        let playhead = self.player.playhead();
         self.stop_playing(hooks);
         // A take that had started by itself is left in the empty state's place.
         let recorded = self.capture.cut_automatic_short(&self.context).map(LoopState::from);
         let left = recorded.as_ref().unwrap_or(self.player.looper().state());
         if let Some(state) = self.history.step(direction, left) {
-            self.start_edited(state, self.player.cue());
+            self.return_to(state, playhead);
         }
     }
 
-    fn start_edited(&mut self, state: LoopState, cue: Cue) {
-        self.player.start(state, cue, &self.context);
+    /// Another state of the same take goes on from the same place, and so stays in time.
+    fn return_to(&mut self, state: LoopState, playhead: f64) {
+        let is_same_take = state.take.is_some() && state.take_id() == self.state().take_id();
+        self.context.is_overdubbing = false;
+        self.start_edited(state, is_same_take.then_some(playhead), self.player.cue());
+    }
+
+    fn start_edited(&mut self, state: LoopState, playhead: Option<f64>, cue: Cue) {
+        self.player.start_at(state, playhead, cue, &self.context);
         self.capture_held = false;
         self.edit_count += 1;
     }

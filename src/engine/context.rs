@@ -15,7 +15,9 @@ pub(super) struct Context {
     pub pool: Pool,
     /// What Harmony follows in place of the take.
     pub chord: Option<Chord>,
+    /// As `overdub` and `play`, or the pedal, last left them.
     pub is_overdubbing: bool,
+    pub is_playing: bool,
 }
 
 impl Context {

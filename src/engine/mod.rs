@@ -12,6 +12,7 @@ mod context;
 mod hooks;
 mod looper;
 mod output;
+mod pedal;
 mod player;
 mod restore;
 mod settings;
@@ -23,6 +24,7 @@ use capture::Capture;
 use chord::ChordSource;
 use context::Context;
 use output::Output;
+use pedal::Press;
 use player::{Cue, Player};
 use state::History;
 
@@ -34,7 +36,7 @@ pub use actions::{Action, Handover, Origin};
 pub use chord::{Chord, Note};
 pub use context::SHORTEST_TAKE_SECONDS;
 pub use hooks::{Hooks, Job, NoHooks, Report};
-pub use settings::{Amps, FreezeSource, HarmonySource, Settings, TransportMode};
+pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 pub use state::{LoopState, Progress, Reel, Take};
 pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
 pub use status::{Phase, Readout, Status};
@@ -68,6 +70,7 @@ pub struct Engine {
     undo: Box<Option<LoopState>>,
     history: History,
     chords: ChordSource,
+    press: Option<Press>,
     /// Until the pool is next looked at.
     frames_to_pool_check: usize,
     capture_held: bool,
@@ -91,7 +94,8 @@ impl Engine {
             transport: Transport::default(),
             pool,
             chord: None,
-            is_overdubbing: false,
+            is_overdubbing: settings.overdub,
+            is_playing: settings.play,
         };
         Ok(Self {
             capture: Capture::new(&context),
@@ -101,6 +105,7 @@ impl Engine {
             undo: Box::new(None),
             history: History::new(),
             chords: ChordSource::new(rate_hz),
+            press: None,
             frames_to_pool_check: 0,
             capture_held: false,
             refused_takes: 0,
@@ -118,7 +123,14 @@ impl Engine {
         }
         self.player.interrupt(&self.context, hooks);
         let before = std::mem::replace(&mut self.context.settings, *settings);
-        self.player.follow_settings(&self.context);
+        self.player.follow_settings(&self.context, hooks);
+        let thrown =
+            |now: bool, before: bool, switch: bool| if now == before { switch } else { now };
+        self.set_switches(
+            thrown(settings.overdub, before.overdub, self.context.is_overdubbing),
+            thrown(settings.play, before.play, self.context.is_playing),
+            hooks,
+        );
         self.output.follow_settings(&self.context);
         if !self.flowing {
             self.output = Output::new(&self.context);
@@ -126,7 +138,7 @@ impl Engine {
         if !settings.auto_capture {
             self.abandon_automatic_take();
         }
-        if settings.sync_bars != before.sync_bars {
+        if (settings.sync_bars, settings.follow_tempo) != (before.sync_bars, before.follow_tempo) {
             self.player.align(&self.context, hooks);
         }
         if settings.transport == TransportMode::Free {
@@ -137,6 +149,9 @@ impl Engine {
     pub fn set_transport(&mut self, transport: Transport, hooks: &mut dyn Hooks) {
         let transport = transport.checked();
         let before = std::mem::replace(&mut self.context.transport, transport);
+        if transport.tempo_bpm != before.tempo_bpm {
+            self.player.follow_tempo(&self.context, hooks);
+        }
         match (before.rolling, transport.rolling, self.context.settings.transport) {
             (true, false, TransportMode::Follow | TransportMode::Restart) => {
                 self.cut_automatic_take_short(hooks);
@@ -147,6 +162,7 @@ impl Engine {
                 self.capture.forget_the_past(&self.context);
                 self.chords.clear();
                 self.keep_overdub();
+                self.reset_switches();
                 self.player.silence();
                 self.output = Output::new(&self.context);
                 self.player.start(self.state().rewound(), Cue::Play, &self.context);
@@ -157,9 +173,6 @@ impl Engine {
             }
             (true, true, _) if transport.has_jumped_from(&before) => {
                 self.player.align(&self.context, hooks);
-            }
-            (true, true, _) if transport.tempo_bpm != before.tempo_bpm => {
-                self.player.looper_mut().retime(&self.context);
             }
             _ => {}
         }
@@ -176,8 +189,13 @@ impl Engine {
             self.player.looper().prefetch(audio.len(), &self.context);
         }
         while !audio.is_empty() {
-            let frames =
-                audio.len().min(TICK_FRAMES).min(self.chords.frames_left(&self.context.settings));
+            let player_frames_left = self.player.frames_left();
+            let frames = audio
+                .len()
+                .min(TICK_FRAMES)
+                .min(player_frames_left)
+                .min(self.pedal_frames_left())
+                .min(self.chords.frames_left(&self.context.settings));
             admit_all(&audio[..frames], &mut self.input[..frames]);
             let frames = self.listen_ahead(frames);
             let (now, later) = audio.split_at_mut(frames);
@@ -192,9 +210,13 @@ impl Engine {
 
             self.flowing = true;
             self.context.transport = self.context.transport.after(frames, self.context.rate_hz);
+            if frames == player_frames_left {
+                self.player.settle(&self.context, hooks);
+            }
             if self.capture.frames_left() == 0 {
                 self.finish_recording(hooks);
             }
+            self.advance_pedal(frames, hooks);
             self.keep_room(frames);
             audio = later;
         }
@@ -242,6 +264,7 @@ impl Engine {
         self.player.is_sounding()
             || self.state().take.is_some()
             || self.capture.progress().is_some()
+            || self.pedal_frames_left() < usize::MAX
     }
 
     pub fn rate_hz(&self) -> f64 {

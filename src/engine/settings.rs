@@ -26,6 +26,13 @@ pub enum HarmonySource {
     Midi,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PedalMode {
+    #[default]
+    Momentary,
+    Latching,
+}
+
 /// The gains of the three sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Amps {
@@ -52,6 +59,15 @@ pub struct Settings {
     pub threshold: f32,
     pub freeze_source: FreezeSource,
     pub transport: TransportMode,
+
+    pub speed: f64,
+    pub reverse: bool,
+    pub inertia_seconds: f64,
+    pub follow_tempo: bool,
+    pub overdub: bool,
+    pub play: bool,
+    pub fade_seconds: f64,
+    pub pedal_mode: PedalMode,
 
     pub buffer_feedback: f64,
     pub sustain: f64,

@@ -37,6 +37,9 @@ impl Phase {
 pub struct Status {
     pub phase: Phase,
     pub has_take: bool,
+    /// As `overdub` and `play`, or the pedal, last left them.
+    pub is_overdubbing: bool,
+    pub is_stopped: bool,
     pub can_undo: bool,
     pub can_go_back: bool,
     pub can_go_forward: bool,
@@ -65,6 +68,8 @@ pub struct Readout {
     pub status: Status,
     /// The output's falling peak.
     pub peak: Frame,
+    /// That of the louder side of the input.
+    pub input_peak: f32,
     /// Zero until the host has activated the plugin.
     pub rate_hz: f64,
 }
@@ -77,7 +82,7 @@ impl Engine {
             (Some((frames, limit)), _) => Phase::Recording {
                 seconds: seconds(frames),
                 limit_seconds: seconds(limit),
-                by_hand: self.capture.is_by_hand(),
+                by_hand: self.capture.switch().is_some(),
             },
             _ if self.is_armed() => Phase::Armed,
             _ if self.player.is_paused() => Phase::Paused,
@@ -88,13 +93,15 @@ impl Engine {
         Status {
             phase,
             has_take: take.is_some(),
+            is_overdubbing: self.context.is_overdubbing,
+            is_stopped: !self.context.is_playing,
             can_undo: self.undo.is_some(),
             can_go_back: self.history.can_step(Direction::Back),
             can_go_forward: self.history.can_step(Direction::Forward),
             chord: self.context.chord,
             faded: take.is_some_and(|take| take.progress.compensation.has_faded()),
             passes: take.map_or(0, |take| take.progress.passes),
-            playhead: if take.is_some() { looper.playhead() } else { 0.0 },
+            playhead: if take.is_some() { self.player.playhead() } else { 0.0 },
             matrix: looper.matrix().in_force(),
             delay_seconds: looper
                 .matrix()

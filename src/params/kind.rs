@@ -48,13 +48,21 @@ pub enum Kind {
     Switch,
     /// A switch that acts when it goes on.
     Trigger,
+    /// A ratio of speeds, with 1 in the middle.
+    Speed,
+    /// In decibels from full scale.
+    Decibels(Scale),
 }
 
 impl Kind {
     pub fn scale(self) -> Scale {
         let steps = |min: u32, max: u32| Scale { min: min.into(), max: max.into(), skew: 1.0 };
         match self {
-            Self::Number { scale, .. } | Self::Seconds { scale, .. } | Self::Pitch(scale) => scale,
+            Self::Number { scale, .. }
+            | Self::Seconds { scale, .. }
+            | Self::Pitch(scale)
+            | Self::Decibels(scale) => scale,
+            Self::Speed => Scale { min: 0.25, max: 4.0, skew: 0.43 },
             Self::Level => Scale { min: SILENT_DB, max: 6.0, skew: 3.0 },
             Self::Count { min, max, .. } => steps(min, max),
             Self::Choice(names) => steps(0, names.len() as u32 - 1),
@@ -73,7 +81,7 @@ impl Kind {
         let value = value.clamp(min, max);
         let decimals = match self {
             _ if self.is_stepped() => 0,
-            Self::Level => 3,
+            Self::Level | Self::Decibels(_) => 3,
             _ => 6 - (value.abs() as u32).checked_ilog10().map_or(0, |digits| digits as usize + 1),
         };
         rounded(value, decimals)
@@ -92,7 +100,8 @@ impl Kind {
                 format!("{:.1} Hz {}", rounded(value, 1), note::name(rounded(value, 1)))
             }
             Self::Level if rounded(value, 1) <= SILENT_DB => "-inf dB".into(),
-            Self::Level => format!("{:.1} dB", rounded(value, 1)),
+            Self::Level | Self::Decibels(_) => format!("{:.1} dB", rounded(value, 1)),
+            Self::Speed => format!("{:.3}x", rounded(value, 3)),
             Self::Count { zero: Some(name), .. } if value == 0.0 => name.into(),
             Self::Count { .. } => format!("{value:.0}"),
             Self::Choice(names) => names[(value as usize).min(names.len() - 1)].into(),
@@ -117,6 +126,12 @@ impl Kind {
             }
             (Self::Level, "-inf" | "-inf db" | "-infdb" | "silence" | "off") => Some(SILENT_DB),
             (Self::Level, _) => quantity(&text, &[("db", 1.0)]).map(|db| db.max(SILENT_DB)),
+            (Self::Decibels(_), _) => quantity(&text, &[("dbfs", 1.0), ("db", 1.0)]),
+            (Self::Speed, _) => match text.strip_suffix("st") {
+                Some(semitones) => Some((quantity(semitones, &[])? / 12.0).exp2())
+                    .filter(|speed| speed.is_finite()),
+                None => quantity(&text, &[("x", 1.0), ("×", 1.0), ("%", 0.01)]),
+            },
             (Self::Pitch(_), _) => note::hz(&text).or_else(|| {
                 let before_note = text.split_inclusive("hz").next()?;
                 quantity(before_note, &[("khz", 1e3), ("hz", 1.0)])
@@ -147,6 +162,8 @@ impl Kind {
             }
             Self::Seconds { .. } => format!("{min} to {max} s"),
             Self::Pitch(_) => format!("{min} to {max} Hz"),
+            Self::Speed => format!("{min} to {max}, or -24 to 24 st"),
+            Self::Decibels(_) => format!("{min} to {max} dB"),
             Self::Level => format!("-inf to {max} dB"),
             Self::Choice(names) => {
                 names.iter().map(|name| keyword(name)).collect::<Vec<_>>().join(", ")

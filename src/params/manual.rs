@@ -25,7 +25,7 @@ pub fn markdown() -> String {
         "# Parameters\n\n\
          `lethe params --markdown` writes this page. Hosts show the names; `--set`, `--at` and\n\
          session files use the IDs, which never change. Typed values may carry a unit (`50 ms`,\n\
-         `-6 dB`, `40%`), and `room` takes a note name (`F#2`).\n",
+         `-6 dB`, `40%`), `room` takes a note name (`F#2`), and `speed` takes semitones (`-12 st`).\n",
     );
     for group in Group::ALL {
         text +=

@@ -3,7 +3,7 @@
 
 mod kind;
 pub mod manual;
-mod note;
+pub(crate) mod note;
 pub mod presets;
 mod table;
 mod time;

@@ -1,6 +1,6 @@
 //! Note names, in equal temperament with A4 at 440 Hz.
 
-const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+pub const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 const A4_SEMITONES_ABOVE_C0: f64 = 57.0;
 
 /// The nearest note.

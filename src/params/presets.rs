@@ -107,11 +107,13 @@ impl Preset {
         self.applied_to(&Values::default())
     }
 
-    /// Dry and wet belong to the user's mix, and stay as they are.
+    /// Dry, wet, the threshold and the kind of pedal belong to the user's set-up, and stay as they are.
     pub fn applied_to(&self, current: &Values) -> Values {
         let mut values = *current;
         for id in Id::ALL {
-            if id.is_part_of_the_sound() && !matches!(id, Id::Dry | Id::Wet) {
+            if id.is_part_of_the_sound()
+                && !matches!(id, Id::Dry | Id::Wet | Id::Threshold | Id::PedalMode)
+            {
                 values.set(id, id.spec().default);
             }
         }
@@ -120,5 +122,10 @@ impl Preset {
             values.set(id, value);
         }
         values
+    }
+
+    /// For when there is a take or a recording: only the sound changes.
+    pub fn applied_while_playing(&self, current: &Values) -> Values {
+        self.applied_to(current).with(&Id::PERFORMANCE.map(|id| (id, current.get(id))))
     }
 }

@@ -6,7 +6,7 @@ use crate::control::coefficients::{HIGHEST, LOWEST, START};
 use crate::dsp::level::db_to_gain;
 use crate::dsp::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
-use crate::engine::{FreezeSource, HarmonySource, Settings, TransportMode};
+use crate::engine::{FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Group {
@@ -195,6 +195,30 @@ parameters! {
     Loop {
         Recall "recall" "Recall" AMOUNT, 0.0, |s, v| s.recall = v,
             "Plays the loop's past, all the way back to the untouched take. Nothing erodes meanwhile.";
+        Speed "speed" "Speed" Kind::Speed, 1.0, |s, v| s.speed = v,
+            "As on tape: half speed is an octave down. It can be typed in semitones, as -12 st.";
+        Reverse "reverse" "Reverse" Kind::Switch, 0.0, |s, v| s.reverse = v > 0.0,
+            "Plays the loop backwards. What you overdub meanwhile is backwards afterwards.";
+        Inertia "inertia" "Inertia" seconds(0.0, 5.0, 3), 0.05, |s, v| s.inertia_seconds = v,
+            "How long the tape takes to change its speed or turn round.";
+        Overdub "overdub" "Overdub" Kind::Switch, 0.0, |s, v| s.overdub = v > 0.0,
+            "Adds what you play to the loop, at its own level. With Erosion at zero, Lethe is a plain looper.";
+        Play "play" "Play" Kind::Switch, 1.0, |s, v| s.play = v > 0.0,
+            "Off fades the loop out and holds it. On fades it back in.";
+        FadeTime "fadeTime" "Fade Time" seconds(0.01, 30.0, 3), 0.05, |s, v| s.fade_seconds = v,
+            "How long the loop takes to fade out when it is stopped, and back in.";
+    }
+    Take {
+        Threshold "threshold" "Threshold" Kind::Decibels(Scale { min: -70.0, max: -10.0, skew: 1.0 }), -50.0,
+            |s, v| s.threshold = db_to_gain(v) as f32,
+            "How loud a sound must be to start a take by itself. Set it just above your hum and hiss.";
+        FollowTempo "followTempo" "Follow Tempo" Kind::Switch, 0.0, |s, v| s.follow_tempo = v > 0.0,
+            "Plays a synced loop faster or slower, as tape, so that every beat stays on the grid.";
+        Pedal "pedal" "Pedal" Kind::Trigger, 0.0, |_, _| (),
+            "One switch for everything. Tap to record, to play, and to go in and out of overdub. Double-tap to stop. Hold to step back, or to clear a stopped loop.";
+        PedalMode "pedalMode" "Pedal Mode" Kind::Choice(&["Momentary", "Latching"]), 0.0,
+            |s, v| s.pedal_mode = [PedalMode::Momentary, PedalMode::Latching][v as usize],
+            "Your kind of footswitch. With Latching, every change is a tap, and there is no hold.";
     }
 }
 
@@ -237,6 +261,24 @@ impl Id {
     pub fn from_key(key: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|id| id.spec().key == key)
     }
+
+    /// What a player has set up or is playing, which a preset must not pull from under them.
+    pub(crate) const PERFORMANCE: [Self; 14] = [
+        Self::BufDur,
+        Self::Sync,
+        Self::AutoCapture,
+        Self::Transport,
+        Self::Recall,
+        Self::Speed,
+        Self::Reverse,
+        Self::Inertia,
+        Self::Overdub,
+        Self::Play,
+        Self::FadeTime,
+        Self::Threshold,
+        Self::FollowTempo,
+        Self::PedalMode,
+    ];
 
     /// Triggers and bypass are things that one does, and no session or preset does them.
     pub fn is_part_of_the_sound(self) -> bool {

@@ -55,7 +55,7 @@ impl Values {
     }
 
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings { threshold: 0.003_162_277_7, ..Settings::default() };
+        let mut settings = Settings::default();
         for id in Id::ALL {
             (id.spec().apply)(&mut settings, self.get(id));
         }
@@ -111,6 +111,8 @@ impl Id {
             (Self::Undo, true) => Some(Action::Undo),
             (Self::Back, true) => Some(Action::Back),
             (Self::Forward, true) => Some(Action::Forward),
+            (Self::Pedal, true) => Some(Action::PedalDown),
+            (Self::Pedal, false) => Some(Action::PedalUp),
             (Self::Clear, true) => Some(Action::Clear),
             _ => None,
         }

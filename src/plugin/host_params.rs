@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
@@ -21,6 +21,9 @@ const TRIGGERS_FIELD: &str = "triggers-on";
 const TRIGGERS: [Id; 7] =
     [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
 
+/// Of those that piled up while the host was not running.
+const MOST_PEDAL_MOVES: u32 = 4;
+
 pub struct HostParams {
     params: Box<[HostParam]>,
     news: Arc<News>,
@@ -38,8 +41,10 @@ enum HostParam {
 struct News {
     /// Spares most blocks a look at every parameter.
     has_changed: AtomicBool,
-    /// Rising edges, one bit for each parameter, so that none is missed between two blocks.
-    presses: AtomicU64,
+    /// Rising edges, one bit for each of [`TRIGGERS`], so that none is missed between two blocks.
+    presses: AtomicU32,
+    /// Twice the number of times that the pedal has moved, plus one if it is now down.
+    pedal_moves: AtomicU32,
     is_loading: AtomicBool,
 }
 
@@ -50,8 +55,15 @@ impl News {
 
     fn note_trigger(&self, id: Id, on: bool) {
         self.note_change();
-        let is_press = on && !self.is_loading.load(SeqCst);
-        self.presses.fetch_or(u64::from(is_press) << id as usize, SeqCst);
+        if self.is_loading.load(SeqCst) {
+            return;
+        }
+        match TRIGGERS.iter().position(|trigger| *trigger == id) {
+            Some(bit) => self.presses.fetch_or(u32::from(on) << bit, SeqCst),
+            None => self
+                .pedal_moves
+                .update(SeqCst, SeqCst, |moves| (moves | 1).wrapping_add(1) | u32::from(on)),
+        };
     }
 }
 
@@ -149,15 +161,28 @@ impl HostParams {
         self.news.has_changed.load(SeqCst)
     }
 
+    pub(super) fn add_to_page(&self, id: Id, page: &mut impl RemoteControlsPage) {
+        match &self.params[id as usize] {
+            HostParam::Float(param) => page.add_param(param),
+            HostParam::Int(param) => page.add_param(param),
+            HostParam::Bool(param) => page.add_param(param),
+        }
+    }
+
     pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
         let waiting = self.news.presses.swap(0, SeqCst);
-        let pressed = TRIGGERS.into_iter().filter(move |id| waiting >> *id as usize & 1 == 1);
-        pressed.filter_map(|id| id.action(true))
+        let pressed = TRIGGERS.into_iter().zip(0..).filter(move |(_, bit)| waiting >> bit & 1 == 1);
+        let moves = self.news.pedal_moves.swap(0, SeqCst);
+        let pedal = (0..(moves / 2).min(MOST_PEDAL_MOVES))
+            .rev()
+            .map(move |later| (Id::Pedal, later % 2 != moves % 2));
+        pressed.map(|(id, _)| (id, true)).chain(pedal).filter_map(|(id, on)| id.action(on))
     }
 
     /// A press that the host has not yet run must not fall on a take that was loaded after it.
     pub(super) fn forget_presses(&self) {
         self.news.presses.store(0, SeqCst);
+        self.news.pedal_moves.store(0, SeqCst);
     }
 
     fn restore_triggers(&self, keys_on: &str) {

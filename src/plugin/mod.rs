@@ -20,6 +20,7 @@ use nice_plug::prelude::*;
 
 use crate::engine;
 use crate::io::recovered::RecoveredFolder;
+use crate::params::Id;
 use gui::Window;
 
 pub use entry::clap::clap_entry;
@@ -135,6 +136,17 @@ impl Plugin for Lethe {
     }
 }
 
+/// For a controller's eight knobs or buttons.
+const REMOTE_PAGES: [(&str, [Id; 8]); 4] = {
+    use Id::*;
+    [
+        ("Play", [AmpCircular, AmpFixed, AmpLive, Erosion, Harmony, Recall, Speed, Wet]),
+        ("Looper", [Pedal, Record, Overdub, Play, Reverse, Freeze, Back, Forward]),
+        ("Sound", [Tone, Sustain, Room, Memory, Explore, DelayTimeMax, LagTime, HarmonyFrom]),
+        ("Take", [BufDur, Sync, FollowTempo, Threshold, Inertia, FadeTime, Rewind, Clear]),
+    ]
+};
+
 impl ClapPlugin for Lethe {
     const CLAP_ID: &'static str = "audio.lethe.lethe";
     const CLAP_DESCRIPTION: Option<&'static str> = Some("A looper that forgets");
@@ -142,6 +154,17 @@ impl ClapPlugin for Lethe {
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] =
         &[ClapFeature::AudioEffect, ClapFeature::Delay, ClapFeature::Stereo, ClapFeature::Mono];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        let params = self.processor.params();
+        context.add_section("Lethe", |section| {
+            for (name, ids) in REMOTE_PAGES {
+                section.add_page(name, |page| {
+                    ids.into_iter().for_each(|id| params.add_to_page(id, page))
+                });
+            }
+        });
+    }
 }
 
 impl Vst3Plugin for Lethe {

@@ -29,6 +29,7 @@ pub struct Processor {
     delivered_serial: u64,
     published: Option<Edition>,
     peak: Frame,
+    input_peak: Frame,
 }
 
 impl Processor {
@@ -45,6 +46,7 @@ impl Processor {
             delivered_serial: 0,
             published: None,
             peak: [0.0; 2],
+            input_peak: [0.0; 2],
         };
         (processor, WorkerTasks::new(worker, shared))
     }
@@ -117,6 +119,9 @@ impl Processor {
             }
             let audio = &mut buffer[..TICK_FRAMES.min(end - start)];
             interleave(channels, self.input_channels, start, audio);
+            if self.ends.hooks.watched {
+                self.input_peak = metered(self.input_peak, audio, engine.rate_hz());
+            }
             engine.process(audio, &mut self.ends.hooks);
             deinterleave(audio, start, channels);
             self.reader.advance(audio.len() as f64 / engine.rate_hz());
@@ -177,6 +182,7 @@ impl Processor {
         self.ends.readout.write(Readout {
             status: engine.status(),
             peak: self.peak,
+            input_peak: self.input_peak[0].max(self.input_peak[1]),
             rate_hz: engine.rate_hz(),
         });
         let edition = Edition {

@@ -5,7 +5,6 @@ use egui_kittest::kittest::Queryable;
 use lethe::dsp::Frame;
 use lethe::dsp::stability::spectral_radius;
 use lethe::editor::EditorContext;
-use lethe::params::presets::Preset;
 use lethe::params::{Id, Kind};
 
 use crate::support::rig::Rig;
@@ -155,10 +154,10 @@ fn a_factory_preset_keeps_the_take() {
     let take = user.studio.take();
     user.click("Presets");
     user.click("Tuned drone");
-    assert_eq!(user.studio.params.values(), Preset::named("tuned-drone").unwrap().values());
+    assert_eq!(user.studio.params.values(), user.preset("tuned-drone"));
     user.click("Previous preset");
     user.click("Previous preset");
-    assert_eq!(user.studio.params.values(), Preset::named("paper").unwrap().values());
+    assert_eq!(user.studio.params.values(), user.preset("paper").with(&[(Id::Transport, 1.0)]));
     assert_eq!(user.studio.take(), take);
 }
 
@@ -223,7 +222,7 @@ fn a_value_that_was_left_half_typed_is_forgotten() {
     user.settle();
     user.click("Details");
     user.studio.set(Id::Wet, -12.0);
-    user.click("Play");
+    user.click("Perform");
     assert_eq!(user.value(Id::Wet), -12.0);
 }
 

@@ -198,7 +198,7 @@ fn the_arrows_pass_a_damaged_session_and_never_replace_an_unsaved_take() {
     user.click("Freeze");
     let unsaved = user.studio.take();
     user.click("Next preset");
-    assert_eq!(user.studio.params.values(), Preset::named("default").unwrap().values());
+    assert_eq!(user.studio.params.values(), user.preset("paper").with(&[(Id::Transport, 1.0)]));
     assert_eq!(user.studio.take(), unsaved);
 }
 

@@ -45,9 +45,19 @@ fn presets_all_differ_and_leave_the_mix_alone() {
         (Id::Transport, 0.0),
         (Id::Sustain, 0.0),
         (Id::Tone, 0.0),
+        (Id::Harmony, 0.0),
         (Id::Room, 750.0),
     ];
     assert_eq!(Preset::named("paper").unwrap().values(), Values::default().with(&paper));
+}
+
+#[test]
+fn a_speed_can_be_typed_in_semitones() {
+    for (text, speed) in
+        [("-12 st", 0.5), ("+24st", 4.0), ("50%", 0.5), ("2×", 2.0), ("0,25", 0.25)]
+    {
+        assert_eq!(Id::parse_assignment(&format!("speed={text}")), Ok((Id::Speed, speed)));
+    }
 }
 
 proptest! {

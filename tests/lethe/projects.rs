@@ -164,7 +164,7 @@ fn saving_200_times_during_playback_changes_no_sample_and_every_save_is_consiste
 fn triggers_that_were_saved_on_do_nothing_when_loaded() {
     let mut host = evolved(Layout::Stereo);
     let mut project = json_of(&host.save());
-    for key in ["record", "freeze", "rewind", "undo", "clear"] {
+    for key in ["record", "freeze", "rewind", "undo", "clear", "back", "forward", "pedal"] {
         project["params"][key] = json!({"bool": true});
     }
     let plain = opened(&host.save()).play(&noise(1, 2.0));
@@ -217,5 +217,23 @@ fn a_project_of_format_1_opens_whole() {
     );
     crate::sessions::assert_is_the_format_1_fixture(&session);
     host.set(&[WET_ONLY]);
+    assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
+}
+
+#[test]
+fn a_project_of_format_1_sounds_the_same_in_an_instance_that_has_been_played() {
+    let state = std::fs::read(fixture("sessions/v1.clap-state")).unwrap();
+    let mut used = Host::new();
+    used.set(&[(Id::Harmony, 1.0), (Id::Speed, 0.5), (Id::Play, 0.0), (Id::HarmonyFrom, 2.0)]);
+    used.play(&silence(0.1));
+    used.load(&state);
+    assert_eq!(used.session().parameters["harmony"], json!(0.0));
+    assert_same_bits(&used.play(&silence(2.0)), &opened(&state).play(&silence(2.0)));
+}
+
+#[test]
+fn a_project_of_format_2_opens_whole() {
+    let mut host = opened(&std::fs::read(fixture("sessions/v2.clap-state")).unwrap());
+    crate::sessions::assert_is_the_format_2_fixture(&host.session());
     assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
 }

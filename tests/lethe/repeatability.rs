@@ -14,7 +14,8 @@ use crate::support::studio::Studio;
 
 const SETUP: [(Id, f64); 3] = [(Id::BufDur, 0.7), (Id::WarmUpCycles, 15.0), (Id::AmpLive, 0.3)];
 
-/// Capture, automation, a change of model, a freeze from the output, an undo and limiting.
+/// Capture, automation, a change of model, a freeze from the output, an undo, limiting, a
+/// followed chord, the tape and the pedal.
 fn perform(
     studio: &mut Studio,
     mut block_frames: impl FnMut() -> usize,
@@ -35,9 +36,26 @@ fn perform(
         (7.3, Id::Bypass, 1.0),
         (7.5, Id::Bypass, 0.0),
         (8.0, Id::Seed, 2.0),
+        (8.2, Id::HarmonyFrom, 1.0),
+        (9.0, Id::Speed, 0.6),
+        (9.3, Id::Overdub, 1.0),
+        (9.6, Id::Reverse, 1.0),
+        (10.1, Id::Inertia, 0.4),
+        (10.1, Id::Speed, 3.1),
+        (10.7, Id::Overdub, 0.0),
+        (10.9, Id::Recall, 0.4),
+        (11.2, Id::Reverse, 0.0),
+        (11.3, Id::Speed, 1.0),
+        (12.0, Id::FadeTime, 0.2),
+        (12.0, Id::Play, 0.0),
+        (12.5, Id::Pedal, 1.0),
+        (13.7, Id::Back, 1.0),
+        (13.7, Id::Threshold, -30.0),
+        (14.0, Id::Forward, 1.0),
+        (14.0, Id::FollowTempo, 1.0),
     ];
     let input: Vec<Frame> =
-        phrase(1.5).repeat(6).iter().map(|frame| frame.map(|sample| 3.0 * sample)).collect();
+        phrase(1.5).repeat(10).iter().map(|frame| frame.map(|sample| 3.0 * sample)).collect();
     let mut output = Vec::new();
     let mut play_until = |seconds: f64, studio: &mut Studio| {
         while output.len() < frames(seconds) {
@@ -50,7 +68,7 @@ fn perform(
         play_until(seconds, studio);
         studio.set(id, value);
     }
-    play_until(9.0, studio);
+    play_until(15.0, studio);
     output
 }
 

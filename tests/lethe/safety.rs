@@ -73,9 +73,12 @@ proptest! {
         let mut rig = Rig::at_rate(RATE_HZ, values);
         rig.load_take(&take);
         let loudest_db = rms_db(&take).max(rms_db(&live) + 20.0 * values.get(Id::AmpLive).log10());
-        for _ in 0..16 {
+        for round in 1..=16 {
             rig.play(&live);
-            prop_assert!(rms_db(&rig.circular()) <= loudest_db + 6.0);
+            // Each time round, the Overdub switch feeds the loop one more layer.
+            let layers = values.get(Id::Overdub) * (f64::from(round) * values.get(Id::Speed)).ceil();
+            let fed = 10f64.powf(loudest_db / 20.0) + layers * 10f64.powf(rms_db(&live) / 20.0);
+            prop_assert!(rms_db(&rig.circular()) <= 20.0 * fed.log10() + 6.0);
         }
     }
 }
@@ -134,7 +137,7 @@ fn any_move() -> impl Strategy<Value = Move> {
         |id: &Id| !matches!(id, Id::Transport | Id::BufDur | Id::Dry) && id.action(true).is_none();
     let ids: Vec<Id> = Id::ALL.into_iter().filter(is_general).collect();
     prop_oneof![
-        4 => prop::sample::select(vec![StartRecording, StopRecording, Freeze, Freeze, Rewind, Undo, Undo, Clear]).prop_map(Move::Act),
+        4 => prop::sample::select(vec![StartRecording, StopRecording, Freeze, Freeze, Rewind, Undo, Undo, Clear, Back, Forward, PedalDown, PedalDown, PedalUp]).prop_map(Move::Act),
         1 => (0.06..0.9).prop_map(Move::Load),
         4 => (prop::sample::select(ids), position()).prop_map(|(id, at)| Move::Set(id, id.spec().kind.scale().value(at))),
         1 => (0.25..0.8).prop_map(|seconds| Move::Set(Id::BufDur, seconds)),
@@ -154,7 +157,8 @@ proptest! {
     ) {
         let input: Vec<Frame> = sine(61.0, 20.0).iter().map(|frame| frame.map(|sample| sample / 4.0)).collect();
         let mut rig = Rig::new(&[(Id::BufDur, 0.3), (Id::AmpLive, 0.5), (Id::WarmUpCycles, 10.0)]);
-        let mut output = Vec::new();
+        // The history and the pedal change takes without telling undo.
+        let (mut output, mut keeps_count) = (Vec::new(), true);
         let (mut current, mut previous): (Option<Vec<Frame>>, Option<Vec<Frame>>) = (None, None);
         let mut follow = |rig: &Rig, is_undo: bool, is_replaced: bool| {
             let take = rig.take();
@@ -169,6 +173,8 @@ proptest! {
         for (step, wait_frames) in moves {
             let revision = rig.engine.state().take.as_ref().map(|take| take.frozen.stored().id());
             let is_undo = matches!(step, Move::Act(Action::Undo));
+            let was_stepped = matches!(step, Move::Act(Action::Back | Action::Forward | Action::PedalDown | Action::PedalUp));
+            keeps_count &= !was_stepped;
             match step {
                 Move::Act(action) => rig.act(action),
                 Move::Load(seconds) => rig.load_take(&input[frames(0.004)..][..frames(seconds)]),
@@ -176,7 +182,7 @@ proptest! {
                 Move::Roll(beats, bpm) => rig.roll_from(beats, bpm),
                 Move::Stop => rig.stop(),
             }
-            follow(&rig, is_undo, revision != rig.engine.state().take.as_ref().map(|take| take.frozen.stored().id()));
+            follow(&rig, is_undo && keeps_count, revision != rig.engine.state().take.as_ref().map(|take| take.frozen.stored().id()));
             output.extend(rig.play(&input[output.len()..][..wait_frames]));
             follow(&rig, false, false);
             prop_assert!(rig.engine.status().has_take || rig.engine.status().phase != Phase::Paused);

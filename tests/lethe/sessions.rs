@@ -19,14 +19,18 @@ fn original() -> Vec<u8> {
     std::fs::read(fixture("sessions/v1.lethe")).unwrap()
 }
 
-fn unzipped() -> Files {
-    let mut zip = zip::ZipArchive::new(Cursor::new(original())).unwrap();
-    let read = |name: &str| {
-        let mut bytes = Vec::new();
-        zip.by_name(name).unwrap().read_to_end(&mut bytes).unwrap();
-        (name.to_owned(), bytes)
+fn unzip(bytes: &[u8]) -> Files {
+    let mut zip = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let read = |index: usize| {
+        let (mut file, mut bytes) = (zip.by_index(index).unwrap(), Vec::new());
+        file.read_to_end(&mut bytes).unwrap();
+        (file.name().unwrap().into(), bytes)
     };
-    ["session.json", "take.wav", "loop.wav"].map(read).into()
+    (0..zip::ZipArchive::new(Cursor::new(bytes)).unwrap().len()).map(read).collect()
+}
+
+fn unzipped() -> Files {
+    unzip(&original())
 }
 
 fn zipped(files: &Files) -> Vec<u8> {
@@ -72,21 +76,44 @@ pub fn assert_is_the_format_1_fixture(session: &Session) {
 }
 
 #[test]
-fn a_session_of_format_1_opens_whole_and_is_written_back_the_same() {
+fn a_session_of_format_1_opens_whole_with_no_harmony_and_keeps_its_audio() {
     let session = Session::from_bytes(&original()).unwrap();
     assert_is_the_format_1_fixture(&session);
     assert_eq!(
         Values::from_stored(&session.parameters),
-        Ok(Values::default().with(&[(Id::Room, 220.0)]))
+        Ok(Values::default().with(&[(Id::Room, 220.0), (Id::Harmony, 0.0)]))
     );
     let mut written = zip::ZipArchive::new(Cursor::new(session.to_bytes())).unwrap();
-    for (name, bytes) in unzipped() {
+    for (name, bytes) in unzipped().into_iter().skip(1) {
         assert!(
             std::io::BufReader::new(written.by_name(&name).unwrap())
                 .bytes()
                 .map(Result::unwrap)
                 .eq(bytes),
             "{name}"
+        );
+    }
+}
+
+pub fn assert_is_the_format_2_fixture(session: &Session) {
+    let take = session.memory.take.as_ref().unwrap();
+    assert_eq!((take.frozen.stored().frames(), take.progress.passes), (2000, 24));
+    assert!(take.is_overdubbed() && take.past_passes().count() == 7);
+    let expected =
+        [(Id::Harmony, 0.9), (Id::Speed, 2.0), (Id::Reverse, 1.0), (Id::Threshold, -40.0)];
+    assert_eq!(Values::from_stored(&session.parameters), Ok(Values::default().with(&expected)));
+}
+
+#[test]
+fn a_session_of_format_2_opens_whole_and_is_written_back_the_same() {
+    let bytes = std::fs::read(fixture("sessions/v2.lethe")).unwrap();
+    let session = Session::from_bytes(&bytes).unwrap();
+    assert_is_the_format_2_fixture(&session);
+    assert!(session.to_bytes() == bytes);
+    for format in [1, 2] {
+        assert_eq!(
+            Session::format_of(&fixture(&format!("sessions/v{format}.lethe"))).unwrap(),
+            format
         );
     }
 }
@@ -125,8 +152,8 @@ fn a_bad_session_is_refused_with_the_reason() {
         (flipped, "damaged: take.wav: Invalid checksum"),
         (oversized, "too large: it unpacks to 600 MB"),
         (
-            with_json(|json| *json = json!({"format": "lethe-session", "version": 2, "take": 7})),
-            "newer Lethe: its format is 2",
+            with_json(|json| *json = json!({"format": "lethe-session", "version": 3, "take": 7})),
+            "newer Lethe: its format is 3",
         ),
         (with_json(|json| json["controller"]["cycle"] = json!("soon")), "controller.cycle"),
         (with_json(|json| json["take"]["rate_hz"] = json!(1e300)), "out of range"),
@@ -216,6 +243,25 @@ proptest! {
                 **index.get_mut(&mut leaves) = value;
             }
         }))?;
+    }
+
+    #[test]
+    fn no_damage_to_a_past_pass_or_its_entry_breaks_lethe(
+        index in 0..80usize,
+        byte in any::<u8>(),
+        (leaf, value) in (any::<prop::sample::Index>(), nasty()),
+        is_in_the_json in any::<bool>(),
+    ) {
+        let mut files = unzip(&std::fs::read(fixture("sessions/v2.lethe")).unwrap());
+        if is_in_the_json {
+            let mut json: Value = serde_json::from_slice(&files[0].1).unwrap();
+            json["parameters"]["recall"] = json!(0.4 * f64::from(byte % 2));
+            **leaf.get_mut(&mut leaves(&mut json["take"])) = value;
+            files[0].1 = json.to_string().into();
+        } else {
+            files.last_mut().unwrap().1[index] = byte;
+        }
+        open_and_play(&zipped(&files))?;
     }
 
     #[test]

@@ -1,10 +1,26 @@
 //! A switch, or a menu of choices, under its name.
 
-use egui::{ComboBox, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Button, ComboBox, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::control;
+use super::{control, knob};
 use crate::editor::{Scene, layout, theme};
 use crate::params::{Id, Kind};
+
+pub fn knob_or_choice(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+    match id.spec().kind {
+        Kind::Choice(_) | Kind::Switch => show(ui, area, id, scene),
+        _ => knob::show(ui, area, id, scene),
+    }
+}
+
+/// A button that stays lit.
+pub fn toggle(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+    let on = scene.values.is_on(id);
+    let button = Button::new(id.spec().name).selected(on);
+    if layout::button(ui, area, true, button).on_hover_text(id.spec().help).clicked() {
+        scene.plugin.set_at_once(id, f64::from(!on));
+    }
+}
 
 pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let spec = id.spec();

@@ -9,7 +9,8 @@ use crate::params::Id;
 pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let area = control::caption(ui, area, id, scene);
     let track = Rect::from_center_size(area.center(), vec2(6.0, area.height() - 22.0));
-    let grip = control::grip(ui, area.shrink2(vec2(4.0, 0.0)), id, track.height(), scene);
+    let grip =
+        control::grip(ui, area.shrink2(vec2(4.0, 0.0)), id, vec2(0.0, -track.height()), scene);
     let (x, height_of) =
         (track.center().x, |position: f32| lerp(track.bottom()..=track.top(), position));
 

@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
         ui,
         Rect::from_center_size(area.center(), Vec2::splat(2.0 * radius + 4.0)),
         id,
-        TRAVEL_POINTS,
+        TRAVEL_POINTS * Vec2::UP,
         scene,
     );
 
@@ -30,7 +30,11 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
         Shape::line(points.collect(), Stroke::new(3.0, colour))
     };
     let kind = id.spec().kind;
-    let rest = if kind == Kind::Level { 0.0 } else { kind.scale().position(0.0) as f32 };
+    let rest = match kind {
+        Kind::Level => 0.0,
+        Kind::Speed => kind.scale().position(1.0) as f32,
+        _ => kind.scale().position(0.0) as f32,
+    };
     let painter = ui.painter();
     painter.add(arc(0.0, 1.0, theme::LINE));
     if grip.position != rest {

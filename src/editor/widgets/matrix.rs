@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
         ui,
         heading.right_center(),
         Align2::RIGHT_CENTER,
-        "large: now    small: home + learned",
+        "now, over home + learned",
         theme::SMALL,
         theme::DIM,
     );
@@ -61,7 +61,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
 }
 
 fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene: &mut Scene) {
-    let grip = control::grip(ui, area, id, TRAVEL_POINTS, scene);
+    let grip = control::grip(ui, area, id, vec2(0.0, -TRAVEL_POINTS), scene);
     let edge = Stroke::new(1.0, if grip.is_hot { theme::TEXT } else { theme::RAISED });
     ui.painter().rect(area, 4, theme::heat(in_force), edge, StrokeKind::Inside);
     if entry::show(
@@ -77,7 +77,7 @@ fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene
     let parts = format!("{} {sign}{:.2}", kind.format(home), learned.abs());
     layout::text(
         ui,
-        area.center() - vec2(0.0, 9.0),
+        area.center() - vec2(0.0, 9.5),
         Align2::CENTER_CENTER,
         &kind.format(in_force),
         theme::LARGE,
@@ -85,7 +85,7 @@ fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene
     );
     layout::text(
         ui,
-        area.center() + vec2(0.0, 7.0),
+        area.center() + vec2(0.0, 5.0),
         Align2::CENTER_CENTER,
         &parts,
         theme::SMALL,
@@ -94,7 +94,7 @@ fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene
 
     // Along the foot, a tick at home and a bar out to where the controller has taken it.
     let x_of = |value: f64| lerp(area.shrink(5.0).x_range(), kind.scale().position(value) as f32);
-    let y = area.bottom() - 4.5;
+    let y = area.bottom() - 3.5;
     ui.painter().line_segment(
         [(x_of(home), y).into(), (x_of(home + learned), y).into()],
         Stroke::new(3.0, theme::WARNING),

@@ -64,14 +64,6 @@ impl Spectrogram {
                     Color32::WHITE,
                 );
             }
-        } else {
-            layout::centred(
-                ui,
-                area,
-                "…and here you will see it being forgotten",
-                theme::BODY,
-                theme::DIM,
-            );
         }
         for (hz, label) in [(100.0, "100 Hz"), (1e3, "1 kHz"), (8e3, "8 kHz")] {
             let y = lerp(area.bottom()..=area.top(), spectrum::height_of(hz) as f32);

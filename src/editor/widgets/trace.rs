@@ -48,10 +48,9 @@ impl Trace {
             .fold(self.least_reach, f64::max);
         let reach = (furthest * 10.0).ceil() / 10.0;
         let (low, high) = (self.centre - reach, self.centre + reach);
-        let scale = area.cut_left(26.0, 4.0);
+        let scale = area.cut_left(22.0, 3.0);
         for (value, place, anchor) in [
             (high, scale.right_top(), Align2::RIGHT_TOP),
-            (self.centre, scale.right_center(), Align2::RIGHT_CENTER),
             (low, scale.right_bottom(), Align2::RIGHT_BOTTOM),
         ] {
             layout::text(ui, place, anchor, &format!("{value:.1}"), theme::SMALL, theme::DIM);
@@ -109,12 +108,5 @@ impl Trace {
                 theme::DIM,
             );
         }
-        layout::tag(
-            ui,
-            area.left_bottom() + egui::vec2(3.0, -2.0),
-            Align2::LEFT_BOTTOM,
-            "1 min ago",
-            theme::DIM,
-        );
     }
 }

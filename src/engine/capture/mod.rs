@@ -4,9 +4,8 @@ mod rolling_buffer;
 mod take_length;
 
 use self::rolling_buffer::RollingBuffer;
-use self::take_length::{bar_lock, take_frames};
+use self::take_length::{Timing, take_frames};
 use super::state::LoopState;
-use super::transport::BarLock;
 use super::{Context, FreezeSource};
 use crate::dsp::Frame;
 use crate::dsp::meters::peak;
@@ -19,27 +18,38 @@ const SHORTEST_INTERRUPTED_SECONDS: f64 = 0.25;
 
 pub(super) struct Recorded {
     pub tape: Tape,
-    pub bars: Option<BarLock>,
+    pub timing: Option<Timing>,
 }
 
 impl From<Recorded> for LoopState {
-    fn from(Recorded { tape, bars }: Recorded) -> Self {
-        Self::of_take(tape, bars)
+    fn from(Recorded { tape, timing }: Recorded) -> Self {
+        let mut state = Self::of_take(tape, timing.map(|timing| timing.bars));
+        if let Some(take) = &mut state.take {
+            take.progress.tempo_bpm = timing.map(|timing| timing.tempo_bpm);
+        }
+        state
     }
+}
+
+/// What a recording was started with, and so what ends it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Switch {
+    Record,
+    Pedal,
 }
 
 #[derive(Clone, Copy)]
 enum Recorder {
     Idle,
     Automatic(Recording),
-    ByHand(Recording),
+    ByHand(Recording, Switch),
 }
 
 #[derive(Clone, Copy)]
 struct Recording {
     frames: usize,
     limit_frames: usize,
-    bars: Option<BarLock>,
+    timing: Option<Timing>,
 }
 
 pub(super) struct Capture {
@@ -73,7 +83,8 @@ impl Capture {
 
     pub fn record(&mut self, input: &[Frame], wet: &[Frame], context: &Context) {
         let mut recorded_frames = 0;
-        if let Recorder::Automatic(recording) | Recorder::ByHand(recording) = &mut self.recorder {
+        if let Recorder::Automatic(recording) | Recorder::ByHand(recording, _) = &mut self.recorder
+        {
             recording.frames += input.len();
             recorded_frames = recording.frames;
         }
@@ -85,24 +96,27 @@ impl Capture {
     pub fn start_automatically(&mut self, context: &Context) {
         // Beginning a little early keeps the seam's fade off the attack.
         let frames = context.frames_in(SEAM_SECONDS).min(self.input.frames());
-        let (limit_frames, bars) = (take_frames(context), bar_lock(frames, context));
-        self.recorder = Recorder::Automatic(Recording { frames, limit_frames, bars });
+        let (limit_frames, timing) = (take_frames(context), Timing::of(frames, context));
+        self.recorder = Recorder::Automatic(Recording { frames, limit_frames, timing });
     }
 
-    pub fn start_by_hand(&mut self, context: &Context) {
-        let bars = bar_lock(0, context);
-        let limit_frames = if bars.is_some() {
+    pub fn start_by_hand(&mut self, switch: Switch, context: &Context) {
+        let timing = Timing::of(0, context);
+        let limit_frames = if timing.is_some() {
             take_frames(context)
         } else {
             longest_tape_frames(context.rate_hz)
         };
-        self.recorder = Recorder::ByHand(Recording { frames: 0, limit_frames, bars });
+        self.recorder = Recorder::ByHand(Recording { frames: 0, limit_frames, timing }, switch);
     }
 
     pub fn finish(&mut self, context: &Context) -> Option<Recorded> {
         let recording = self.recording()?;
         self.recorder = Recorder::Idle;
-        Some(Recorded { tape: self.input.last(recording.frames, context)?, bars: recording.bars })
+        Some(Recorded {
+            tape: self.input.last(recording.frames, context)?,
+            timing: recording.timing,
+        })
     }
 
     pub fn cut_automatic_short(&mut self, context: &Context) -> Option<Recorded> {
@@ -122,7 +136,7 @@ impl Capture {
             FreezeSource::Output => &self.wet,
         };
         let tape = buffer.last(take_frames(context), context)?;
-        Some(Recorded { bars: bar_lock(tape.frames(), context), tape })
+        Some(Recorded { timing: Timing::of(tape.frames(), context), tape })
     }
 
     /// The frames recorded and the most there will be, while a take is being recorded.
@@ -135,14 +149,15 @@ impl Capture {
         self.progress().map_or(usize::MAX, |(frames, limit)| limit.saturating_sub(frames))
     }
 
-    pub fn is_by_hand(&self) -> bool {
-        matches!(self.recorder, Recorder::ByHand(_))
+    /// None unless a recording was started by hand.
+    pub fn switch(&self) -> Option<Switch> {
+        if let Recorder::ByHand(_, switch) = self.recorder { Some(switch) } else { None }
     }
 
     fn recording(&self) -> Option<Recording> {
         match self.recorder {
             Recorder::Idle => None,
-            Recorder::Automatic(recording) | Recorder::ByHand(recording) => Some(recording),
+            Recorder::Automatic(recording) | Recorder::ByHand(recording, _) => Some(recording),
         }
     }
 }

@@ -24,10 +24,20 @@ pub(super) fn take_frames(context: &Context) -> usize {
     }
 }
 
-/// A take made with the transport stopped has no place of its own, and starts on the first bar.
-pub(super) fn bar_lock(frames_ago: usize, context: &Context) -> Option<BarLock> {
-    let (length_beats, frames_per_beat) = synced_length(context)?;
-    let origin =
-        context.transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
-    Some(BarLock { origin_beats: origin.unwrap_or(0.0), length_beats })
+/// Of a synced take.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Timing {
+    pub bars: BarLock,
+    pub tempo_bpm: f64,
+}
+
+impl Timing {
+    /// A take made with the transport stopped has no place of its own, and starts on the first bar.
+    pub(super) fn of(frames_ago: usize, context: &Context) -> Option<Self> {
+        let (length_beats, frames_per_beat) = synced_length(context)?;
+        let origin =
+            context.transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
+        let bars = BarLock { origin_beats: origin.unwrap_or(0.0), length_beats };
+        Some(Self { bars, tempo_bpm: context.transport.tempo_bpm? })
+    }
 }

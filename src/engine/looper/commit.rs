@@ -19,18 +19,22 @@ impl Looper {
         }
         self.recall.follow_settings(take, context);
         self.write_back.begin_pass(&self.restorer, context);
-        self.pass =
-            self.pass.next(is_rewritten, take, self.host_place(frames_ahead, context), context);
+        self.pass = self.pass.next(
+            is_rewritten,
+            take,
+            self.next_host_place(frames_ahead, context),
+            context,
+        );
         let sounded = std::mem::take(&mut self.sounded_this_pass);
         self.awake = take.is_some() || context.settings.amps.live > 0.0 || sounded;
     }
 
-    /// Starts cold from where the host is, and keeps what the unfinished pass had done.
-    pub fn jump(&mut self, context: &Context) {
+    /// Starts cold, and keeps what the unfinished pass had done.
+    pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
         if self.pass.position > self.pass.entry {
             self.commit(context);
         }
-        self.restart(context);
+        self.restart(playhead, context);
     }
 
     /// Has the state hold whatever has been played into the unfinished pass, which goes on.

@@ -11,6 +11,7 @@ mod mixer;
 mod pass;
 mod recall;
 mod sync;
+mod timing;
 mod write_back;
 
 use self::ahead::Lookahead;
@@ -19,7 +20,6 @@ use self::measurement::MeasurementBridge;
 use self::mixer::Mixer;
 use self::pass::Pass;
 use self::recall::Recall;
-use self::sync::{HostPlace, rounded};
 use self::write_back::{Sources, WriteBack};
 use super::restore::Restorer;
 use super::{Context, Hooks, LoopState};
@@ -28,8 +28,8 @@ use crate::dsp::meters::peak;
 use crate::dsp::network::{Network, NetworkRamps, Taps};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
-/// A host rounds the ends of its cycle to whole frames, as a pass does its own.
-const ALIGNED_FRAMES: f64 = 2.0;
+pub(super) use sync::Clock;
+
 /// −140 dBFS. With no take and no live input, a network that stays quieter goes to sleep.
 const ASLEEP: f32 = 1e-7;
 
@@ -50,6 +50,7 @@ pub(super) struct Looper {
     overdub_count: u64,
     awake: bool,
     sounded_this_pass: bool,
+    clock: Clock,
     pass: Pass,
     tick: OpenTick,
     restorer: Restorer,
@@ -72,7 +73,8 @@ impl Looper {
             overdub_count: 0,
             awake: false,
             sounded_this_pass: false,
-            pass: Pass::first(None, None, 0, false, context),
+            clock: Clock::Host,
+            pass: Pass::first(None, None, None, context),
             tick: OpenTick::default(),
             restorer: Restorer::new(context),
             recall: Recall::new(),
@@ -86,23 +88,24 @@ impl Looper {
             measurement,
             write_back: WriteBack::new(context),
         };
-        looper.restart(context);
+        looper.restart(None, context);
         looper
     }
 
-    pub fn start(&mut self, state: LoopState, context: &Context) {
+    pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
         self.state = state;
         *self.checkpoint = None;
         self.state_revision += 1;
-        self.restart(context);
+        self.restart(playhead, context);
     }
 
     /// From `state`, with an empty network and everything at its target.
-    fn restart(&mut self, context: &Context) {
+    fn restart(&mut self, playhead: Option<f64>, context: &Context) {
         let take = self.state.take.as_ref();
         self.awake = take.is_some() || context.settings.amps.live > 0.0;
         self.sounded_this_pass = false;
-        self.pass = Pass::first(take, self.host_place(0, context), 0, false, context);
+        self.clock = Clock::wanted(take, context);
+        self.pass = Pass::first(take, self.host_place(0, context), playhead, context);
         self.tick = OpenTick::default();
         self.mixer = Mixer::new(context);
         self.network.clear();
@@ -128,7 +131,7 @@ impl Looper {
             self.matrix.follow_settings(context);
             self.write_back.follow_settings(&self.state.compensation(), context);
         } else {
-            self.restart(context);
+            self.restart(None, context);
             self.mixer.raise_live_from_silence(context);
         }
     }
@@ -183,8 +186,8 @@ impl Looper {
         let ramps = self.matrix.plan(frames, context);
         self.tick = OpenTick { frames, played_frames: 0, ramps };
         let (take, pass) = (self.state.take.as_ref(), &self.pass);
-        let ahead =
-            take.map(|take| Lookahead { take, pass, write_back: &self.write_back, speed: 1.0 });
+        let speed = context.settings.speed * self.tempo_ratio(context).unwrap_or(1.0);
+        let ahead = take.map(|take| Lookahead { take, pass, write_back: &self.write_back, speed });
         self.restorer.plan(frames, ahead.as_ref(), context);
         let present_gain = take.and_then(|take| self.recall.plan(frames, take, pass, context));
         let entry_fade = take.and_then(|take| pass.entry_fade(take.circular().playable()));
@@ -276,45 +279,21 @@ impl Looper {
         &self.matrix
     }
 
+    pub fn has_take(&self) -> bool {
+        self.state.take.is_some()
+    }
+
+    pub fn needs_input(&self, context: &Context) -> bool {
+        let is_wanted = context.settings.amps.live > 0.0 || context.is_overdubbing;
+        is_wanted || self.mixer.amps().live > 0.0 || self.write_back.is_overdubbing()
+    }
+
     pub fn is_awake(&self) -> bool {
         self.awake
     }
 
     pub fn overdub_count(&self) -> u64 {
         self.overdub_count
-    }
-
-    /// Where the host will be in a synced loop, `frames_ahead` from now.
-    fn host_place(&self, frames_ahead: usize, context: &Context) -> Option<HostPlace> {
-        let transport = context.transport.after(frames_ahead, context.rate_hz);
-        HostPlace::of(self.state.take.as_ref(), &transport, context)
-    }
-
-    fn position(&self) -> usize {
-        self.pass.position + self.tick.played_frames
-    }
-
-    pub fn is_aligned(&self, context: &Context) -> bool {
-        let host =
-            self.host_place(0, context).filter(|_| context.transport.position_beats.is_some());
-        host.is_none_or(|host| host.lead_frames(self.position() as f64).abs() <= ALIGNED_FRAMES)
-    }
-
-    /// After a change of tempo: has a synced pass end on the bar line all the same.
-    pub fn retime(&mut self, context: &Context) {
-        let host =
-            self.host_place(0, context).filter(|_| context.transport.position_beats.is_some());
-        let Some((host, take)) = host.zip(self.state.take.as_ref()) else { return };
-        // The bar line that is nearest to where the pass was going to end.
-        let share_played = self.position() as f64 / self.pass.frames as f64;
-        let host_frames =
-            share_played * host.period_frames + host.lead_frames(share_played * host.period_frames);
-        let frames_to_bar = self.tick.played_frames + rounded(host.period_frames - host_frames);
-        self.pass.retime(frames_to_bar, take.circular().playable().frames(), context);
-    }
-
-    pub fn playhead(&self) -> f64 {
-        self.pass.position as f64 / self.pass.frames as f64
     }
 
     /// None once the DNA has been learned.

@@ -37,21 +37,28 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// A cold start: from where the host is in a synced loop, or else from `entry`.
+    /// A cold start: from where the host is in a synced loop, or else from `playhead`, which
+    /// goes from 0 to 1 whichever way the tape runs, or else from the top.
     pub fn first(
         take: Option<&Take>,
         host: Option<HostPlace>,
-        entry: usize,
-        is_reversed: bool,
+        playhead: Option<f64>,
         context: &Context,
     ) -> Self {
+        let is_reversed = take.is_some() && context.settings.reverse;
         let (entry, frames) = match host {
             Some(host) => {
                 let frames_in = host.signed_frames(1.0);
                 let entry = rounded(frames_in);
                 (entry, entry + rounded(host.period_frames - frames_in))
             }
-            None => (entry % free_frames(take, context), free_frames(take, context)),
+            None => {
+                let (frames, share) = (
+                    free_frames(take, context),
+                    playhead.map(|share| if is_reversed { 1.0 - share } else { share }),
+                );
+                (rounded(share.unwrap_or(0.0) * frames as f64) % frames, frames)
+            }
         };
         let fade = Fade::new(SEAM_SECONDS, context.rate_hz);
         let seam = take.map(|take| Seam::of(take.circular().playable().heading(is_reversed), fade));

@@ -1,13 +1,52 @@
-//! Where the host is in a synced loop.
+//! Whose time a loop keeps, and where the host is in a synced one.
+
+use std::ops::RangeInclusive;
 
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::engine::context::{Context, SHORTEST_TAKE_SECONDS};
 use crate::engine::state::Take;
 use crate::engine::transport::{BarLock, Transport};
 
+const TEMPO_RATIOS: RangeInclusive<f64> = 0.25..=3.9;
 /// Rounds halves up even when the host's arithmetic leaves them a hair short.
 const ROUNDING: f64 = 0.501;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::engine) enum Clock {
+    /// At speed 1, a synced pass ends on the host's bar line: it is cut short, or gets a rest.
+    Host,
+    /// A pass is as long as it was recorded, and the tape's speed is steered to the host's bars.
+    Followed,
+    /// At any other speed, and in reverse, the loop keeps its own time.
+    Free,
+}
+
+impl Clock {
+    /// Once the tape is up to speed.
+    pub fn wanted(take: Option<&Take>, context: &Context) -> Self {
+        if take.is_some() && (context.settings.speed != 1.0 || context.settings.reverse) {
+            Self::Free
+        } else if tempo_ratio(take, context).is_some_and(|ratio| ratio != 1.0) {
+            Self::Followed
+        } else {
+            Self::Host
+        }
+    }
+}
+
+/// The host's tempo over a synced take's, while Follow Tempo is on and the tape can run that fast.
+pub(super) fn tempo_ratio(take: Option<&Take>, context: &Context) -> Option<f64> {
+    let take = take.filter(|_| context.settings.follow_tempo)?;
+    let bars = context.settings.sync_bars.and(take.progress.bars)?;
+    // Older sessions do not say, and their takes are taken to fill their bars.
+    let take_bpm = take
+        .progress
+        .tempo_bpm
+        .unwrap_or(60.0 * bars.length_beats / take.frozen.stored().seconds());
+    Some(context.transport.tempo_bpm? / take_bpm).filter(|ratio| TEMPO_RATIOS.contains(ratio))
+}
+
+/// In frames of tape.
 #[derive(Clone, Copy)]
 pub(super) struct HostPlace {
     pub period_frames: f64,
@@ -20,10 +59,20 @@ pub(super) fn rounded(frames: f64) -> usize {
 }
 
 impl HostPlace {
-    pub fn of(take: Option<&Take>, transport: &Transport, context: &Context) -> Option<Self> {
+    pub fn of(
+        take: Option<&Take>,
+        clock: Clock,
+        transport: &Transport,
+        context: &Context,
+    ) -> Option<Self> {
         let BarLock { origin_beats, length_beats } =
             context.settings.sync_bars.and(take?.progress.bars)?;
-        let frames_per_beat = transport.frames_per_beat(context.rate_hz)?;
+        let speed = match clock {
+            Clock::Host => 1.0,
+            Clock::Followed => tempo_ratio(take, context)?,
+            Clock::Free => return None,
+        };
+        let frames_per_beat = speed * transport.frames_per_beat(context.rate_hz)?;
         let period_frames = length_beats * frames_per_beat;
         let beats = transport
             .position_beats

@@ -3,9 +3,15 @@
 //! To stop, the looper is run a few milliseconds ahead into a fading *tail*. It is then free to
 //! start on something else in the very same frame, while the tail plays out on top.
 
+mod capstan;
+mod deck;
+mod varispeed;
+
+use self::deck::Deck;
 use super::looper::Looper;
 use super::{Context, Hooks, LoopState};
-use crate::dsp::seam::Fade;
+use crate::dsp::glide::Glide;
+use crate::dsp::seam::{Ending, Fade};
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick, add};
 
 const FADE_SECONDS: f64 = 0.01;
@@ -38,10 +44,14 @@ enum Entry {
 }
 
 pub(super) struct Player {
-    looper: Looper,
+    deck: Deck,
     motion: Motion,
+    /// `play`'s fade. At zero the loop is held, whatever the transport does.
+    level: Glide,
+    level_frames_left: usize,
+    is_stopped: bool,
     fade: Fade,
-    last_input: Frame,
+    last_input: Ending,
     faded_input: Tick,
     tail: Box<[Frame]>,
     tail_position: usize,
@@ -51,10 +61,13 @@ impl Player {
     pub fn new(context: &Context) -> Self {
         let fade = Fade::new(FADE_SECONDS, context.rate_hz);
         Self {
-            looper: Looper::new(context),
+            deck: Deck::new(context),
             motion: Motion::Entering { entry: Entry::Fresh, frames: 0 },
+            level: Glide::at(1.0),
+            level_frames_left: 0,
+            is_stopped: false,
             fade,
-            last_input: SILENCE,
+            last_input: Ending::default(),
             faded_input: SILENT_TICK,
             tail: vec![SILENCE; fade.frames].into(),
             tail_position: fade.frames,
@@ -62,11 +75,16 @@ impl Player {
     }
 
     pub fn looper(&self) -> &Looper {
-        &self.looper
+        &self.deck.looper
     }
 
     pub fn looper_mut(&mut self) -> &mut Looper {
-        &mut self.looper
+        &mut self.deck.looper
+    }
+
+    /// From 0 to 1, and from the tape's start whichever way it runs.
+    pub fn playhead(&self) -> f64 {
+        self.deck.share_played()
     }
 
     pub fn is_paused(&self) -> bool {
@@ -83,50 +101,90 @@ impl Player {
     }
 
     fn is_running(&self) -> bool {
-        !self.is_paused() && self.looper.is_awake()
+        !self.is_paused() && !self.is_stopped && self.looper().is_awake()
     }
 
-    /// Call before the settings change.
+    /// Whether there is sound to be smooth with.
+    fn has_begun(&self) -> bool {
+        self.is_running() && !matches!(self.motion, Motion::Entering { frames: 0, .. })
+    }
+
+    /// Call before the settings or the switches change.
     pub fn interrupt(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.looper.close_tick(0, context, hooks);
+        self.deck.looper.close_tick(0, context, hooks);
     }
 
-    pub fn follow_settings(&mut self, context: &Context) {
-        self.looper.follow_settings(context);
+    pub fn follow_settings(&mut self, context: &Context, hooks: &mut dyn Hooks) {
+        self.deck.looper.follow_settings(context);
+        self.follow_speed(context, hooks);
+        if !self.has_begun() && self.deck.is_gliding() {
+            self.jump(Some(self.playhead()), context, hooks);
+        }
+        let target = self.level_target(context);
+        if target != self.level.target() {
+            self.level_frames_left = context.frames_in(context.settings.fade_seconds);
+            self.level.line_to(target, self.level_frames_left);
+            self.is_stopped &= target == 0.0;
+            if !self.is_running() && target == 0.0 {
+                (self.level, self.level_frames_left, self.is_stopped) = (Glide::at(0.0), 0, true);
+            }
+            self.align(context, hooks);
+        }
+    }
+
+    /// The host's tempo has changed.
+    pub fn follow_tempo(&mut self, context: &Context, hooks: &mut dyn Hooks) {
+        self.follow_speed(context, hooks);
+        if self.is_running() {
+            self.deck.looper.retime(context);
+        }
     }
 
     pub fn finish_last_cycle(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.looper.finish_pending_step(context, hooks);
+        self.deck.looper.finish_pending_step(context, hooks);
     }
 
     /// Follows [`fade_out`](Self::fade_out) or [`silence`](Self::silence).
     pub fn start(&mut self, state: LoopState, cue: Cue, context: &Context) {
-        self.cue_up(if state.take.is_none() { Cue::Play } else { cue });
-        self.looper.start(state, context);
+        self.start_at(state, None, cue, context);
     }
 
-    fn cue_up(&mut self, cue: Cue) {
-        self.motion = Motion::Paused(Entry::Fresh);
-        if cue == Cue::Play {
-            self.resume();
+    /// As [`start`](Self::start), from `playhead` unless the host says where.
+    pub fn start_at(
+        &mut self,
+        state: LoopState,
+        playhead: Option<f64>,
+        cue: Cue,
+        context: &Context,
+    ) {
+        self.cue_up(if state.take.is_none() { Cue::Play } else { cue });
+        self.deck.start(state, playhead, context);
+        if playhead.is_none() {
+            let level = self.level_target(context);
+            (self.level, self.level_frames_left, self.is_stopped) =
+                (Glide::at(level), 0, level == 0.0);
         }
     }
 
     /// Moves a synced loop to where the host now is.
     pub fn align(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if !self.looper.is_aligned(context) {
-            self.fade_out(context, hooks);
-            self.looper.close_tick(0, context, hooks);
-            self.cue_up(self.cue());
-            self.looper.jump(context);
+        if !self.deck.is_aligned(context) {
+            self.jump(None, context, hooks);
         }
+    }
+
+    /// To `playhead`, or the top, unless the host says where.
+    pub fn jump(&mut self, playhead: Option<f64>, context: &Context, hooks: &mut dyn Hooks) {
+        self.fade_out(context, hooks);
+        self.cue_up(self.cue());
+        self.deck.jump(playhead, context, hooks);
     }
 
     /// Only a take pauses. Used live, Lethe is an effect like any other.
     pub fn pause(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if self.looper.state().take.is_some() {
+        if self.looper().has_take() {
             self.fade_out(context, hooks);
-            self.looper.make_checkpoint(context);
+            self.deck.looper.make_checkpoint(context);
             self.motion = Motion::Paused(match self.motion {
                 Motion::Paused(entry) | Motion::Entering { entry, frames: 0 } => entry,
                 Motion::Entering { .. } | Motion::Playing => Entry::Midway,
@@ -142,26 +200,54 @@ impl Player {
 
     pub fn silence(&mut self) {
         self.tail_position = self.tail.len();
-        self.last_input = SILENCE;
+        self.last_input = Ending::default();
     }
 
     pub fn fade_out(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if !self.is_running() || matches!(self.motion, Motion::Entering { frames: 0, .. }) {
+        if !self.has_begun() {
             return;
         }
         let unplayed = self.tail.len() - self.tail_position;
         self.tail.copy_within(self.tail_position.., 0);
         self.tail[unplayed..].fill(SILENCE);
         self.tail_position = 0;
+        let mut level = self.level;
         for start in (0..self.fade.frames).step_by(TICK_FRAMES) {
             let frames_to_cut = self.fade.frames - start;
-            // The input to come is unknown, so its last frame dies away instead.
-            let (mut input, mut wet) = ([self.last_input; TICK_FRAMES], SILENT_TICK);
+            // The input to come is unknown, so a guess at it dies away instead.
+            let (mut input, mut wet) = (SILENT_TICK, SILENT_TICK);
             let frames = frames_to_cut.min(TICK_FRAMES);
+            self.last_input.carry_on(start, &mut input[..frames]);
             self.fade.fade_out(&mut input[..frames], frames_to_cut);
-            self.run(&input[..frames], &mut wet[..frames], context, hooks);
+            self.run(&input[..frames], &mut wet[..frames], true, context, hooks);
+            apply_level(&mut level, &mut wet[..frames]);
             self.fade.fade_out(&mut wet[..frames], frames_to_cut);
             add(&mut self.tail[start..], &wet[..frames]);
+        }
+    }
+
+    /// How much may be processed before [`settle`](Self::settle) is due.
+    pub fn frames_left(&self) -> usize {
+        let fade_frames =
+            if self.level_frames_left > 0 { self.level_frames_left } else { usize::MAX };
+        if self.is_running() { self.deck.frames_left().min(fade_frames) } else { usize::MAX }
+    }
+
+    /// Turns the tape, finds the bar again or stops, as a glide or a fade has just called for.
+    pub fn settle(&mut self, context: &Context, hooks: &mut dyn Hooks) {
+        if self.deck.must_turn() {
+            self.deck.turn(context, hooks);
+            // The input meets a cold tape, and has to fade in again.
+            self.motion = Motion::Entering { entry: Entry::Fresh, frames: 1 };
+        }
+        self.follow_speed(context, hooks);
+        if self.level.value() == 0.0 && self.level.target() == 0.0 {
+            let cue = self.cue();
+            self.pause(context, hooks);
+            self.is_stopped = true;
+            if cue == Cue::Play {
+                self.resume();
+            }
         }
     }
 
@@ -174,29 +260,55 @@ impl Player {
         hooks: &mut dyn Hooks,
     ) {
         if self.is_running() {
-            self.run(input, wet, context, hooks);
+            self.run(input, wet, false, context, hooks);
+            apply_level(&mut self.level, wet);
+            self.level_frames_left = self.level_frames_left.saturating_sub(wet.len());
         } else {
             wet.fill(SILENCE);
         }
-        self.last_input = input.last().copied().unwrap_or(self.last_input);
+        self.last_input.follow(input);
         add(wet, &self.tail[self.tail_position..]);
         self.tail_position = (self.tail_position + wet.len()).min(self.tail.len());
+    }
+
+    fn cue_up(&mut self, cue: Cue) {
+        self.motion = Motion::Paused(Entry::Fresh);
+        if cue == Cue::Play {
+            self.resume();
+        }
+    }
+
+    fn follow_speed(&mut self, context: &Context, hooks: &mut dyn Hooks) {
+        let entered_frames = match self.motion {
+            Motion::Playing => self.fade.frames,
+            Motion::Entering { frames, .. } => frames,
+            Motion::Paused(_) => 0,
+        };
+        let last_input = self.last_input.scaled(self.fade.gain(entered_frames));
+        if self.deck.follow(last_input, context) {
+            self.align(context, hooks);
+        }
+    }
+
+    fn level_target(&self, context: &Context) -> f64 {
+        f64::from(context.is_playing || !self.looper().has_take())
     }
 
     fn run(
         &mut self,
         input: &[Frame],
         wet: &mut [Frame],
+        coasts: bool,
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
         let Motion::Entering { entry, frames } = self.motion else {
-            return self.looper.process(input, wet, context, hooks);
+            return self.deck.process(input, wet, coasts, context, hooks);
         };
         let faded = &mut self.faded_input[..input.len()];
         faded.copy_from_slice(input);
         self.fade.fade_in(faded, frames);
-        self.looper.process(faded, wet, context, hooks);
+        self.deck.process(faded, wet, coasts, context, hooks);
         if entry == Entry::Midway {
             self.fade.fade_in(wet, frames);
         }
@@ -206,5 +318,15 @@ impl Player {
         } else {
             Motion::Playing
         };
+    }
+}
+
+/// The square, so that a long fade falls evenly to the ear.
+fn apply_level(level: &mut Glide, audio: &mut [Frame]) {
+    if level.is_moving() || level.value() != 1.0 {
+        for frame in audio {
+            let gain = level.next_frame().powi(2);
+            *frame = frame.map(|sample| sample * gain);
+        }
     }
 }

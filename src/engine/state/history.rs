@@ -21,6 +21,9 @@ pub(in crate::engine) enum Direction {
     Forward,
 }
 
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Place(u64);
+
 pub(in crate::engine) struct History {
     /// In no order. It never outgrows what was reserved.
     steps: Vec<Step>,
@@ -44,8 +47,7 @@ impl Step {
     }
 
     fn has_take_of(&self, other: &LoopState) -> bool {
-        let id = |state: &LoopState| state.take.as_ref().map(|take| take.frozen.stored().id());
-        id(&self.state) == id(other)
+        self.state.take_id() == other.take_id()
     }
 
     fn is_same_as(&self, other: &LoopState) -> bool {
@@ -68,6 +70,29 @@ impl History {
             self.steps.push(Step { place: self.place - 1, state: replaced.clone() });
             self.thin();
         }
+    }
+
+    /// Unless it holds nothing that was played but a take that is here already.
+    pub fn push_unless_known(&mut self, replaced: &LoopState) {
+        let is_overdubbed = replaced.take.as_ref().is_some_and(Take::is_overdubbed);
+        if is_overdubbed || !self.steps.iter().any(|step| step.has_take_of(replaced)) {
+            self.push(replaced);
+        }
+    }
+
+    pub fn place(&self) -> Place {
+        Place(self.place)
+    }
+
+    /// Takes the last [`push`](Self::push) back, and with it goes back to `before`.
+    pub fn retract(&mut self, before: Place) -> Option<LoopState> {
+        let index = self
+            .steps
+            .iter()
+            .position(|step| step.place + 1 == self.place)
+            .filter(|_| self.place > before.0)?;
+        self.place = before.0;
+        Some(self.steps.swap_remove(index).state)
     }
 
     /// Forgets a state that is playing again.

@@ -4,15 +4,18 @@ mod history;
 mod past;
 mod reel;
 
+use std::ops::Range;
+
 use educe::Educe;
 use serde::{Deserialize, Serialize};
 
+use super::context::SHORTEST_TAKE_SECONDS;
 use super::restore::Compensation;
 use super::transport::BarLock;
 use crate::control::Controller;
-use crate::dsp::tape::{DeferredDrop, Tape};
+use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
-pub(super) use history::{Direction, History};
+pub(super) use history::{Direction, History, Place};
 pub(crate) use past::{MOST_PAST_PASSES, Past, PastPass};
 pub use reel::Reel;
 
@@ -43,6 +46,9 @@ pub struct Take {
 pub struct Progress {
     pub passes: u64,
     pub bars: Option<BarLock>,
+    /// Of a synced take, as it was recorded.
+    #[serde(default)]
+    pub(super) tempo_bpm: Option<f64>,
     #[serde(rename = "upkeep")]
     pub(super) compensation: Compensation,
 }
@@ -61,6 +67,11 @@ impl Take {
         self.layers.is_some()
     }
 
+    /// For each pass that `recall` can play, oldest first, how many passes had gone before it.
+    pub fn past_passes(&self) -> impl Iterator<Item = u64> {
+        self.past.passes().iter().map(|pass| pass.progress.passes)
+    }
+
     /// What Harmony keeps.
     pub(super) fn remembered(&self) -> &Reel {
         self.layers.as_ref().unwrap_or(&self.frozen)
@@ -77,6 +88,10 @@ impl LoopState {
         Self { take: Some(Take::fresh(Reel::centred(tape), progress)), controller: None }
     }
 
+    pub(super) fn take_id(&self) -> Option<TapeId> {
+        self.take.as_ref().map(|take| take.frozen.stored().id())
+    }
+
     /// Back at the frozen take and the seed.
     pub fn rewound(&self) -> Self {
         let rewound = |take: &Take| {
@@ -87,11 +102,19 @@ impl LoopState {
         Self { take: self.take.as_ref().map(rewound), controller: None }
     }
 
-    /// Ready to go on from one of the past passes, counted from the oldest. What came after is gone.
-    pub fn revisited(&self, index: usize) -> Option<Self> {
+    /// With only this stretch of the take, unless that is too short.
+    pub fn trimmed(&self, seconds: Range<f64>) -> Option<Self> {
+        let tape = self.take.as_ref()?.frozen.stored();
+        let frame = |seconds: f64| (seconds * tape.rate_hz()).round() as usize;
+        let part = tape.part(frame(seconds.start)..frame(seconds.end));
+        (part.seconds() >= SHORTEST_TAKE_SECONDS).then(|| Self::of_take(part, None))
+    }
+
+    /// Ready to go on from the past pass that began after `passes` others. What came after is gone.
+    pub fn revisited(&self, passes: u64) -> Option<Self> {
         let mut state = self.clone();
         let take = state.take.as_mut()?;
-        let PastPass { tape, mut progress, .. } = take.past.rewind_to(index)?;
+        let PastPass { tape, mut progress, .. } = take.past.rewind_to(passes)?;
         progress.compensation.follow_layers(&take.progress.compensation);
         take.layers.take_if(|_| !progress.compensation.has_layers());
         (take.evolved, take.progress) = (Some(Reel::new(tape)), progress);

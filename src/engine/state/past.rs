@@ -62,8 +62,9 @@ impl Past {
     }
 
     /// Removes that pass and all later ones, and returns it.
-    pub(super) fn rewind_to(&mut self, index: usize) -> Option<PastPass> {
-        self.passes.truncate(index.saturating_add(1));
+    pub(super) fn rewind_to(&mut self, passes: u64) -> Option<PastPass> {
+        let index = self.passes.iter().position(|pass| pass.progress.passes == passes)?;
+        self.passes.truncate(index + 1);
         self.passes.pop_at(index)
     }
 

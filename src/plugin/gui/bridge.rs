@@ -1,5 +1,6 @@
 //! What an open editor sees of the plugin.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::thread;
@@ -9,11 +10,12 @@ use nice_plug::context::gui::GuiContext;
 use super::file_jobs::{self, Import, Outcome};
 use crate::dsp::Frame;
 use crate::editor::{Command, EditorContext, Event, FileJob, Notice, RecoveredTakes, Telemetry};
-use crate::engine::Origin;
+use crate::engine::{LoopState, Origin, Take};
 use crate::io::folder::{self, Folder};
 use crate::params::{Id, Kind, Values};
 use crate::plugin::host_params::HostParams;
 use crate::plugin::shared::Shared;
+use crate::plugin::state::Fitted;
 
 pub struct EditorBridge {
     params: Arc<HostParams>,
@@ -110,16 +112,33 @@ impl EditorBridge {
         id.spec().kind.scale().position(value) as f32
     }
 
-    fn play(&mut self, import: Import) -> Option<Event> {
-        // The store has the host told of the take, and of these with it.
-        import.values.iter().for_each(|values| _ = self.set_together(values));
+    fn load(&mut self, fitted: Fitted, values: Option<Values>) {
         self.params.forget_presses();
-        self.shared().store.lock().load(import.fitted, Origin::Import, import.values);
+        self.shared().store.lock().load(fitted, Origin::Import, values);
         self.shared().host.wake();
         if !self.shared().host.hears_of_changes() {
             // A gesture is then the only way to tell it that the project has changed.
             self.set_at_once(Id::Rewind, 0.0);
         }
+    }
+
+    /// Plays what `edit` makes of the state, as a change that Back reverses.
+    fn edit_state(
+        &mut self,
+        edit: impl FnOnce(&LoopState) -> Option<LoopState>,
+        done: String,
+        refused: &str,
+    ) {
+        let edited = edit(self.shared().store.lock().state());
+        let Some(state) = edited else { return self.notify(Notice::Error(refused.into())) };
+        self.load(Fitted::new(state, &self.shared().store), None);
+        self.notify(Notice::Done(format!("{done}. Back undoes that.")));
+    }
+
+    fn play(&mut self, import: Import) -> Option<Event> {
+        // The store has the host told of the take, and of these with it.
+        import.values.iter().for_each(|values| _ = self.set_together(values));
+        self.load(import.fitted, import.values);
         let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
         self.notify(Notice::Done(format!(
             "Opened {}{warning}",
@@ -172,6 +191,24 @@ impl EditorContext for EditorBridge {
         if self.set_together(values) {
             self.shared().host.note_change();
         }
+    }
+
+    fn trim(&mut self, seconds: Range<f64>) {
+        let done = format!("Trimmed the take to {:.2} s", seconds.end - seconds.start);
+        self.edit_state(|state| state.trimmed(seconds), done, "That is too short to be a take");
+    }
+
+    fn revisit(&mut self, passes: u64) {
+        // Otherwise it would be heard as one more step into the past.
+        if self.values().is_on(Id::Recall) {
+            self.set_at_once(Id::Recall, 0.0);
+        }
+        let done = format!("Going on from pass {}", passes + 1);
+        self.edit_state(|state| state.revisited(passes), done, "That pass is no longer kept");
+    }
+
+    fn past_passes(&mut self) -> Vec<u64> {
+        self.shared().store.lock().state().take.iter().flat_map(Take::past_passes).collect()
     }
 
     fn recovered_takes(&self) -> Option<Arc<RecoveredTakes>> {

@@ -15,8 +15,10 @@ use clack_extensions::params::{
 };
 use clack_extensions::state::{HostState, HostStateImpl, PluginState, StateError};
 use clack_extensions::tail::PluginTail;
-use clack_host::events::EventFlags;
-use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::event_types::{
+    NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
+};
+use clack_host::events::{EventFlags, Match};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
 use clack_host::utils::{BeatTime, SecondsTime};
@@ -388,6 +390,11 @@ impl Audio {
     /// Sent with the next block.
     pub fn move_transport(&mut self, transport: TransportEvent) {
         self.events.push(&transport);
+    }
+
+    /// Sent with the next block.
+    pub fn press_key(&mut self, frame: u32, key: u16) {
+        self.events.push(&NoteOnEvent::new(frame, Pckn::new(0u16, 0u16, key, Match::All), 0.8));
     }
 
     /// Exchanges parameter changes with no block.

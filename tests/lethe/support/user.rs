@@ -7,7 +7,8 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use lethe::dsp::Frame;
 use lethe::editor::{DEFAULT_SIZE, View};
-use lethe::params::Id;
+use lethe::params::presets::Preset;
+use lethe::params::{Id, Values};
 
 use super::sound::phrase;
 use super::studio::Studio;
@@ -112,6 +113,11 @@ impl User {
         self.window.event(egui::Event::Text(text.into()));
         self.window.key_press(Key::Enter);
         self.settle();
+    }
+
+    /// A factory preset, with this user's Take Length.
+    pub fn preset(&self, name: &str) -> Values {
+        Preset::named(name).unwrap().values().with(&[(Id::BufDur, 1.0)])
     }
 
     pub fn value(&self, id: Id) -> f64 {

@@ -1,0 +1,139 @@
+//! How fast the tape runs: `speed` and `reverse` over `inertia`, and the pull of the host's tempo.
+
+use crate::dsp::sinc::HIGHEST_SPEED;
+use crate::engine::context::Context;
+
+/// Even with no inertia, a turn has to fade down and up again.
+const SHORTEST_GLIDE_SECONDS: f64 = 0.02;
+/// A step in tempo puts the loop behind by half of this, times the step's share.
+const TEMPO_GLIDE_SECONDS: f64 = 0.004;
+/// A lead is made up over this time, at no more than this share of the speed.
+const CATCH_UP_SECONDS: f64 = 0.05;
+const MOST_CORRECTION: f64 = 0.01;
+/// Below this speed the sound fades, as it does when tape comes to a stop.
+const SLOWEST_FULL_SPEED: f64 = 0.25;
+
+/// A straight line, a frame at a time, that ends exactly on its target.
+#[derive(Clone, Copy)]
+struct Line {
+    target: f64,
+    step: f64,
+    frames_left: usize,
+}
+
+impl Line {
+    fn at(value: f64) -> Self {
+        Self { target: value, step: 0.0, frames_left: 0 }
+    }
+
+    fn value(self) -> f64 {
+        self.target - self.step * self.frames_left as f64
+    }
+
+    fn head_for(&mut self, target: f64, frames: usize) {
+        if target != self.target {
+            *self =
+                Self { target, step: (target - self.value()) / frames as f64, frames_left: frames };
+        }
+    }
+
+    fn advance(&mut self) {
+        self.frames_left = self.frames_left.saturating_sub(1);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Capstan {
+    /// Negative in reverse.
+    velocity: Line,
+    /// The host's tempo over the take's, with whatever it takes to catch up.
+    tempo: Line,
+}
+
+fn wanted_velocity(has_take: bool, context: &Context) -> f64 {
+    match (has_take, context.settings.reverse) {
+        (false, _) => 1.0,
+        (true, false) => context.settings.speed,
+        (true, true) => -context.settings.speed,
+    }
+}
+
+impl Capstan {
+    /// Already up to speed.
+    pub fn new(has_take: bool, tempo_ratio: f64, context: &Context) -> Self {
+        Self {
+            velocity: Line::at(wanted_velocity(has_take, context)),
+            tempo: Line::at(tempo_ratio),
+        }
+    }
+
+    pub fn follow_settings(&mut self, has_take: bool, context: &Context) {
+        let frames =
+            context.frames_in(context.settings.inertia_seconds.max(SHORTEST_GLIDE_SECONDS));
+        self.velocity.head_for(wanted_velocity(has_take, context), frames);
+    }
+
+    /// The host is `lead_frames` ahead.
+    pub fn follow_tempo(&mut self, ratio: f64, lead_frames: f64, context: &Context) {
+        // In steps, so that how the host rounds its position changes nothing.
+        let lead_seconds = (4.0 * lead_frames).round() / 4.0 / context.rate_hz;
+        let correction = (lead_seconds / CATCH_UP_SECONDS).clamp(-MOST_CORRECTION, MOST_CORRECTION);
+        self.tempo.head_for(ratio * (1.0 + correction), context.frames_in(TEMPO_GLIDE_SECONDS));
+    }
+
+    /// A copy that stays at this speed.
+    pub fn held(&self) -> Self {
+        Self { velocity: Line::at(self.velocity()), tempo: Line::at(self.tempo.value()) }
+    }
+
+    fn velocity(&self) -> f64 {
+        self.velocity.value()
+    }
+
+    pub fn is_gliding(&self) -> bool {
+        self.velocity.frames_left > 0
+    }
+
+    pub fn is_steady(&self) -> bool {
+        !self.is_gliding() && self.tempo.frames_left == 0
+    }
+
+    /// Whether every frame of tape is one frame of sound, in either direction.
+    pub fn is_at_unity(&self) -> bool {
+        self.is_steady() && self.speed() == 1.0
+    }
+
+    /// Until the glide ends, or the tape stops to turn. While it is steady there is no end.
+    pub fn frames_left(&self) -> usize {
+        match self.velocity.frames_left {
+            0 => usize::MAX,
+            frames => self.frames_to_turn().unwrap_or(frames),
+        }
+    }
+
+    pub fn is_reversed(&self) -> bool {
+        (self.velocity.target < 0.0) != self.frames_to_turn().is_some()
+    }
+
+    /// Counted back from the glide's end, so that it is the same frame whenever it is asked for.
+    fn frames_to_turn(&self) -> Option<usize> {
+        let Line { target, step, frames_left } = self.velocity;
+        let frames_after = Some(target / step).filter(|frames| *frames >= 0.0)?;
+        frames_left.checked_sub(frames_after as usize).filter(|frames| *frames > 0)
+    }
+
+    pub fn advance(&mut self) {
+        self.velocity.advance();
+        self.tempo.advance();
+    }
+
+    /// Frames of tape to a frame of sound.
+    pub fn speed(&self) -> f64 {
+        (self.velocity().abs() * self.tempo.value()).min(HIGHEST_SPEED)
+    }
+
+    pub fn gain(&self) -> f32 {
+        let share = (self.velocity().abs() / SLOWEST_FULL_SPEED).min(1.0) as f32;
+        share * share * (3.0 - 2.0 * share)
+    }
+}
