@@ -8,7 +8,7 @@ use egui_kittest::kittest::Queryable;
 use lethe::editor::DEFAULT_SIZE;
 use lethe::params::Id;
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, POINT, RECT, WPARAM};
-use windows_sys::Win32::Graphics::Gdi::{ClientToScreen, GetUpdateRect};
+use windows_sys::Win32::Graphics::Gdi::{ClientToScreen, GetUpdateRect, InvalidateRect};
 use windows_sys::Win32::UI::HiDpi::GetDpiForWindow;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
@@ -36,11 +36,11 @@ struct Desktop {
 
 impl Desktop {
     fn new() -> Self {
+        unsafe { SetProcessDPIAware() };
         let mut host = Vst3Host::new(Offer::Nowhere);
         host.set(Id::BufDur, 1.0);
         host.play(&phrase(1.0).repeat(3));
         unsafe {
-            SetProcessDPIAware();
             let name = w!("host");
             let class = WNDCLASSW {
                 lpfnWndProc: Some(host_window),
@@ -77,7 +77,7 @@ impl Desktop {
 
     fn let_editor_draw(&self) {
         for _ in 0..4 {
-            unsafe { windows_sys::Win32::Graphics::Gdi::InvalidateRect(self.editor(), null(), 0) };
+            unsafe { InvalidateRect(self.editor(), null(), 0) };
             self.until("a frame", || unsafe { GetUpdateRect(self.editor(), null_mut(), 0) == 0 });
         }
     }
@@ -127,7 +127,8 @@ fn the_first_opening_fits_the_frame_that_the_host_was_told_to_make() {
     let expected = DEFAULT_SIZE * desktop.scale();
     println!("at {}%: {} by {}", 100.0 * desktop.scale(), area.right, area.bottom);
     assert_eq!([area.right, area.bottom], [expected.x as i32, expected.y as i32]);
-    assert_eq!(desktop.host.requested_size().unwrap_or(desktop.size), [area.right, area.bottom]);
+    assert_eq!(desktop.size, [area.right, area.bottom]);
+    assert_eq!(desktop.host.requested_size(), None);
 }
 
 #[test]

@@ -37,7 +37,13 @@ pub fn run(test_filter: &[&str]) -> Result<()> {
         prefix.stop()
     };
     test("test --package lethe --tests", &[])?;
-    test("test --package lethe --test lethe", &["--ignored", "--test-threads=1", "--nocapture"])?;
+    for dpi in [144, 96] {
+        prefix.set_dpi(dpi)?;
+        test(
+            "test --package lethe --test lethe",
+            &["--ignored", "--test-threads=1", "--nocapture"],
+        )?;
+    }
     test("test --package xtask", &[])?;
     if test_filter.is_empty() {
         compare_with_linux(&prefix, &unpacked.join("lethe.exe"))?;

@@ -39,6 +39,18 @@ impl Prefix {
         ])
     }
 
+    /// Without the second value Wine makes every program aware of each monitor's scale, which
+    /// baseview, on a Windows as old as Wine's, mistakes for unaware.
+    pub fn set_dpi(&self, dpi: u32) -> Result<()> {
+        for (name, value) in [("LogPixels", dpi), ("DpiScalingVer", 0x1000)] {
+            let mut reg = Command::new("wine");
+            reg.args(["reg", "add", r"HKCU\Control Panel\Desktop", "/f", "/t", "REG_DWORD"]);
+            reg.args(["/v", name, "/d", &value.to_string()]).env_remove("DISPLAY");
+            shell::run(self.enter(&mut reg))?;
+        }
+        self.stop()
+    }
+
     pub fn stop(&self) -> Result<()> {
         // This fails when there is nothing to end.
         self.enter(Command::new("wineserver").arg("--kill")).status()?;
