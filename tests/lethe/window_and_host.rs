@@ -4,7 +4,7 @@ use egui::{Pos2, vec2};
 use lethe::params::Id;
 use lethe::params::presets::FACTORY;
 
-use crate::support::drag_source::drop_file;
+use crate::support::drag_source::DragSource;
 use crate::support::host::{Heard, Host, clap_id};
 use crate::support::screen::{Playing, Screen, places_of, xdotool};
 use crate::support::sound::{phrase, silence};
@@ -144,7 +144,7 @@ fn a_dropped_file_is_imported_and_a_sleeping_host_is_woken_and_told_once() {
     playing.open_until_painted(&screen);
     let drops = [("take.wav", phrase(1.0), 0), ("夜の 100%.lethe", looped, 1)];
     for (dirty_calls, (name, take, rescans)) in (1..).zip(drops) {
-        drop_file(&files.path(name), screen.editor(), || playing.host.doze());
+        DragSource::over(screen.window).drop_on_editor(&files.path(name), || playing.host.doze());
         wait_until("the wake-up", || playing.host.take_wake_up());
         wait_until("news of the import", || {
             playing.host.doze();
@@ -207,4 +207,20 @@ fn a_file_named_in_japanese_is_legible_in_the_list() {
     user.click("Import audio…");
     user.wait_for(NAME);
     assert!(has_letters(&user.window.ctx));
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_drag_beside_the_editor_is_still_the_hosts_and_closing_leaves_no_proxy() {
+    let (screen, files, mut playing) = (Screen::new(), Workspace::new(), Playing::new());
+    playing.open_until_painted(&screen);
+    let source = DragSource::over(screen.window);
+    screen.take_drops(source.atom("XdndAware"));
+    source.move_to(1100, 700);
+    source.drop_on_editor(&files.path("take.wav"), || playing.host.idle());
+    let expected =
+        ["XdndEnter", "XdndPosition", "XdndLeave"].map(|kind| (source.atom(kind), source.window));
+    assert_eq!(screen.messages(), expected);
+    playing.close();
+    assert_eq!(source.proxy(), None);
 }

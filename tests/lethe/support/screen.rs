@@ -87,6 +87,25 @@ impl Screen {
         events.any(|event| matches!(event, Event::KeyPress(key) if key.detail == SPACE_KEYCODE))
     }
 
+    pub fn take_drops(&self, xdnd_aware: u32) {
+        let (x11, window) = (&self.connection, self.window);
+        let request =
+            x11.change_property32(PropMode::REPLACE, window, xdnd_aware, AtomEnum::ATOM, &[5]);
+        request.unwrap().check().unwrap();
+    }
+
+    /// The kind and the sender of each that the host has been sent.
+    pub fn messages(&self) -> Vec<(u32, u32)> {
+        self.connection.sync().unwrap();
+        let message = |event| match event {
+            Event::ClientMessage(message) => Some((message.type_, message.data.as_data32()[0])),
+            _ => None,
+        };
+        std::iter::from_fn(|| self.connection.poll_for_event().unwrap())
+            .filter_map(message)
+            .collect()
+    }
+
     /// Until the result is dropped.
     pub fn at_dpi(&self, dpi: u32) -> Scaled<'_> {
         self.set_resources(&format!("Xft.dpi:\t{dpi}\n"));
@@ -136,7 +155,7 @@ impl Screen {
         self.connection.query_tree(self.window).unwrap().reply().unwrap().children
     }
 
-    pub fn editor(&self) -> u32 {
+    fn editor(&self) -> u32 {
         self.children()[0]
     }
 

@@ -28,8 +28,8 @@ const POLL_PERIOD: Duration = Duration::from_millis(16);
 /// On Windows, a call to the host or the system may come back here before it returns. So `view` is
 /// only tried, and the other cells are never held across such a call.
 pub(super) struct Handler {
-    /// First, so that it has stopped by the time the view reports that nobody is watching.
-    _visibility: Option<Background>,
+    /// First, so that they have stopped by the time the view reports that nobody is watching.
+    _threads: Vec<Background>,
     view: RefCell<View>,
     egui: egui::Context,
     input: RefCell<Input>,
@@ -58,12 +58,8 @@ impl Handler {
         system_dialog::note_owner(&window, &shared);
 
         let has_drawn = Arc::<AtomicBool>::default();
-        #[cfg(target_os = "linux")]
-        let _visibility = super::x11_visibility::post(&window, has_drawn.clone(), shared.clone());
-        #[cfg(not(target_os = "linux"))]
-        let _visibility = None;
         Ok(Self {
-            _visibility,
+            _threads: helpers(&window, &has_drawn, &shared),
             view: view.into(),
             egui,
             input: Input::new(canvas.longest_texture_side()).into(),
@@ -143,6 +139,28 @@ impl WindowHandler for Handler {
     fn on_timer(&self, _: &TimerHandle) {
         self.poll();
     }
+}
+
+#[cfg(target_os = "linux")]
+fn helpers(
+    window: &WindowContext,
+    has_drawn: &Arc<AtomicBool>,
+    shared: &Arc<Shared>,
+) -> Vec<Background> {
+    use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+
+    let Ok(RawWindowHandle::Xlib(handle)) = window.window_handle().map(|it| it.as_raw()) else {
+        return Vec::new();
+    };
+    let window = handle.window as u32;
+    let visibility = super::x11_visibility::post(window, has_drawn.clone(), shared.clone());
+    visibility.into_iter().chain(super::x11_drops::post(window)).collect()
+}
+
+/// Only X11 needs any.
+#[cfg(not(target_os = "linux"))]
+fn helpers(_: &WindowContext, _: &Arc<AtomicBool>, _: &Arc<Shared>) -> Vec<Background> {
+    Vec::new()
 }
 
 fn cursor(icon: CursorIcon) -> MouseCursor {

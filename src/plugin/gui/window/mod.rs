@@ -12,6 +12,8 @@ mod pinned_library;
 mod sizing;
 mod thread_watch;
 #[cfg(target_os = "linux")]
+mod x11_drops;
+#[cfg(target_os = "linux")]
 mod x11_visibility;
 
 use std::error::Error;

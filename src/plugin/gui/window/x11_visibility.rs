@@ -10,7 +10,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::{ConnectionExt as _, MapState};
 
@@ -23,15 +22,10 @@ const FIRST_SERIAL: u32 = 0;
 
 /// Watches until the result is dropped.
 pub(super) fn post(
-    window: &impl HasWindowHandle,
+    window: u32,
     has_drawn: Arc<AtomicBool>,
     shared: Arc<Shared>,
 ) -> Option<Background> {
-    let window = match window.window_handle().ok()?.as_raw() {
-        RawWindowHandle::Xlib(handle) => u32::try_from(handle.window).ok()?,
-        RawWindowHandle::Xcb(handle) => handle.window.get(),
-        _ => return None,
-    };
     let work = move |lease: Lease| {
         if watch(window, &has_drawn, &shared, &lease).is_err() {
             // Better drawn unseen than seen standing still.
