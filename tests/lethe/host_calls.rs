@@ -77,10 +77,15 @@ fn assert_is_told_of_takes_only(host: &mut dyn AnyHost) {
         host.feed(&silence(0.1));
         wait_until("news of the press", || host.dirty_calls() == calls);
     }
+    host.turn(Id::Overdub, 1.0);
+    host.feed(&noise(1, 0.2));
+    host.turn(Id::Overdub, 0.0);
+    host.feed(&silence(1.0));
+    wait_until("news of the overdub", || host.dirty_calls() > 3);
 }
 
 #[test]
-fn a_clap_host_hears_of_a_take_a_clear_and_an_undo_but_not_of_passes_or_loads() {
+fn a_clap_host_hears_of_a_take_a_clear_an_undo_and_an_overdub_but_not_of_passes_or_loads() {
     assert_is_told_of_takes_only(&mut Host::bundled());
 }
 

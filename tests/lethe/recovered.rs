@@ -15,11 +15,11 @@ use lethe::params::Id;
 use lethe::session::Session;
 
 use crate::support::host::Host;
-use crate::support::sound::{noise, rms_db, silence};
+use crate::support::sound::{noise, rms_db, share_at, silence, sine};
 use crate::support::studio::Studio;
 use crate::support::user::User;
-use crate::support::wait_until;
 use crate::support::workspace::Workspace;
+use crate::support::{RATE_HZ, wait_until};
 
 const ROLE: &str = "LETHE_TEST_ROLE";
 
@@ -172,6 +172,37 @@ fn a_take_that_the_worker_has_not_seen_is_kept_when_the_project_closes() {
     record(&mut studio, &take_of(1));
     drop(tasks);
     assert!(takes_in(&home) == [take_of(1)]);
+}
+
+#[test]
+fn overdubs_leave_one_copy_that_has_them_all_beside_the_take() {
+    let home = Workspace::new();
+    let mut studio = studio_in(&home);
+    studio.set(Id::Erosion, 0.0);
+    record(&mut studio, &sine(200.0, 1.0));
+    let tones_hz = [500.0, 900.0, 1300.0];
+    for hz in tones_hz {
+        studio.set(Id::Overdub, 1.0);
+        studio.play(&sine(hz, 1.0));
+        studio.set(Id::Overdub, 0.0);
+        studio.play(&silence(2.0));
+    }
+    finish(&mut studio);
+    let mut copies = folder_in(&home).list();
+    copies.sort_by(|a, b| a.name.cmp(&b.name));
+    let [overdub, take] = &copies[..] else { panic!("{copies:?}") };
+    assert!(overdub.name.starts_with("Overdub ") && take.name.starts_with("Take "));
+    let played = Session::open(&overdub.path).unwrap().memory.take.unwrap();
+    let looped = played.circular().stored().to_clip().frames;
+    assert!(tones_hz.iter().all(|hz| share_at(&looped, *hz, RATE_HZ) > 0.1));
+
+    // Opening it makes no further copy.
+    let mut user = at_the_list(home);
+    user.click(&overdub.name);
+    user.wait_for("Opened Overdub");
+    user.play(&silence(2.0));
+    finish(&mut user.studio);
+    assert_eq!(folder_in(&user.home).list().len(), 2);
 }
 
 #[test]

@@ -32,7 +32,7 @@ pub struct StateStore {
     pub undo_points: UndoPoints,
     /// The count of edits that the host knows of. None if an import is news whatever the count.
     reported_edits: Option<u64>,
-    last_loaded_take: Option<TapeId>,
+    last_loaded_tapes: [Option<TapeId>; 2],
 }
 
 /// A state that is ready for the engine, unless the rate changes first.
@@ -68,7 +68,7 @@ impl StateStore {
             editor_size: None,
             undo_points: UndoPoints::default(),
             reported_edits: Some(0),
-            last_loaded_take: None,
+            last_loaded_tapes: [None; 2],
         }
     }
 
@@ -100,8 +100,9 @@ impl StateStore {
         self.reported_edits.replace(edit_count).is_none_or(|reported| edit_count > reported)
     }
 
-    pub fn last_loaded_take(&self) -> Option<TapeId> {
-        self.last_loaded_take
+    /// The take, and its overdubs.
+    pub fn last_loaded_tapes(&self) -> [Option<TapeId>; 2] {
+        self.last_loaded_tapes
     }
 
     pub fn session(&mut self, values: &Values) -> Session {
@@ -130,7 +131,8 @@ impl StateStore {
             fit(fitted.state, self.rate_hz)
         };
         state.keep_in(&mut self.deferred_drop);
-        self.last_loaded_take = state.take.as_ref().map(|take| take.frozen.stored().id());
+        let reels = state.take.as_ref().map(|take| [Some(&take.frozen), take.layers.as_ref()]);
+        self.last_loaded_tapes = reels.unwrap_or_default().map(|reel| Some(reel?.stored().id()));
         self.reported_edits.take_if(|_| origin != Origin::Project);
         self.in_transit = Some(Load { serial: self.serial + 1, state, origin, values });
         self.unreadable = None;
