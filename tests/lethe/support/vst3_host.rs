@@ -213,6 +213,7 @@ impl Vst3Host {
     }
 
     /// From 0 to 1.
+    #[cfg_attr(target_os = "macos", expect(dead_code))]
     pub fn position(&self, id: Id) -> f64 {
         unsafe { self.controller.getParamNormalized(clap_id(id).get()) }
     }
