@@ -17,7 +17,8 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
 /// The same command, on an X display of its own.
 pub fn under_xvfb(inner: &Command, server_options: &str) -> Command {
     let mut outer = Command::new("xvfb-run");
-    outer.args(["--auto-servernum", "--server-args", server_options]);
+    // Otherwise it restarts when one test disconnects, and may refuse the next.
+    outer.args(["--auto-servernum", "--server-args", &format!("{server_options} -noreset")]);
     outer.arg(inner.get_program()).args(inner.get_args());
     outer.envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))));
     if let Some(folder) = inner.get_current_dir() {
