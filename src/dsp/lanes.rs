@@ -11,6 +11,13 @@ use super::Frame;
 /// The frames in one vector of AVX.
 pub(super) const WIDTH: usize = 4;
 
+/// For sums that a loop has built up in vectors. Where the compiler can see them added across
+/// afterwards, it takes the loop's vectors apart too.
+#[inline(always)]
+pub(crate) fn keep_whole<Sums>(sums: Sums) -> Sums {
+    std::hint::black_box(sums)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Lanes<const FRAMES: usize = WIDTH>(pub [Frame; FRAMES]);
 

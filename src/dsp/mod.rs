@@ -10,7 +10,7 @@
 pub mod dc_blocker;
 pub mod delay;
 pub mod glide;
-mod lanes;
+pub(crate) mod lanes;
 pub mod level;
 pub mod limiter;
 pub mod meters;

@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use super::Frame;
+use super::lanes::keep_whole;
 use super::seam::Fade;
 
 pub const HIGHEST_SPEED: f64 = 4.0;
@@ -101,7 +102,7 @@ impl Kernel {
                 sums[1][lane] += weights[lane] * right[lane];
             }
         }
-        sums.map(|[a, b, c, d, e, f, g, h]| ((a + e) + (c + g)) + ((b + f) + (d + h)))
+        keep_whole(sums).map(|[a, b, c, d, e, f, g, h]| ((a + e) + (c + g)) + ((b + f) + (d + h)))
     }
 
     #[inline(always)]

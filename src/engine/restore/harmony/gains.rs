@@ -8,6 +8,7 @@ use num_complex::Complex32;
 use super::bands::{self, Bands};
 use super::voicing::voice;
 use crate::control::random::{RandomSource, Seeded};
+use crate::dsp::lanes::keep_whole;
 use crate::dsp::level::{quick_exp2, quick_log2};
 use crate::dsp::stft::{Bins, Stft, Workspace};
 use crate::dsp::{Frame, SILENCE};
@@ -123,15 +124,13 @@ impl Gains {
             (target, self.level, TAKE_LIMITS, pull.notes)
         };
         let broad = (1.0 - notes) * pull.colour;
-        let mut total = SILENCE;
         for (index, band) in bands::ranges(looped.len()).enumerate() {
             let colour =
                 [index, index + 1].map(|edge| self.colour[edge].map(|ratio| broad * ratio));
             let rule = Rule { level, floor: self.floor, notes, colour, limits };
-            let power =
-                weigh(&rule, &looped[band.clone()], &target[band.clone()], &mut self.gains[band]);
-            total = [total[0] + power[0], total[1] + power[1]];
+            weigh(&rule, &looped[band.clone()], &target[band.clone()], &mut self.gains[band]);
         }
+        let total = power_with(&self.gains, looped);
         // Pulled part of the way, every bin loses a little. The level is Sustain's to change.
         let [from, to] = self.totals;
         self.make_up = [0, 1].map(|side| {
@@ -185,29 +184,31 @@ struct Rule {
     limits: [f32; 2],
 }
 
-/// Returns the power that the loop would have with these gains.
 #[multiversion(targets("x86_64+avx2"))]
-fn weigh(rule: &Rule, looped: &Bins, target: &Bins, gains: &mut Bins) -> Frame {
-    const LANES: usize = 2 * bands::GROUP_BINS;
+fn weigh(rule: &Rule, looped: &Bins, target: &Bins, gains: &mut Bins) {
     let Rule { level, floor, notes, colour: [low, high], limits } = *rule;
-    let step: [f32; LANES] =
-        std::array::from_fn(|lane| (high[lane % 2] - low[lane % 2]) / looped.len() as f32);
-    let mut colour: [f32; LANES] =
-        std::array::from_fn(|lane| low[lane % 2] + step[lane] * (lane / 2) as f32);
-    let mut sums = [0.0; LANES];
-    let [looped, target] =
-        [looped, target].map(|powers| powers.as_flattened().as_chunks::<LANES>().0);
-    let gains = gains.as_flattened_mut().as_chunks_mut::<LANES>().0;
-    for ((gains, looped), target) in gains.iter_mut().zip(looped).zip(target) {
-        for lane in 0..LANES {
-            let ratio = quick_log2((level * target[lane] + floor) / (looped[lane] + floor));
-            gains[lane] =
-                quick_exp2(0.5 * (notes * ratio + colour[lane]).clamp(limits[0], limits[1]));
-            sums[lane] += gains[lane] * gains[lane] * looped[lane];
-            colour[lane] += step[lane] * bands::GROUP_BINS as f32;
+    let step = [0, 1].map(|side| (high[side] - low[side]) / looped.len() as f32);
+    for (bin, ((gain, looped), target)) in (0_i32..).zip(gains.iter_mut().zip(looped).zip(target)) {
+        for side in 0..2 {
+            let ratio = quick_log2((level * target[side] + floor) / (looped[side] + floor));
+            let colour = low[side] + step[side] * bin as f32;
+            gain[side] = quick_exp2(0.5 * (notes * ratio + colour).clamp(limits[0], limits[1]));
         }
     }
-    bands::sum(sums.as_chunks().0)
+}
+
+/// The power that the loop would have with these gains.
+#[multiversion(targets("x86_64+avx2"))]
+fn power_with(gains: &Bins, looped: &Bins) -> Frame {
+    const LANES: usize = 2 * bands::GROUP_BINS;
+    let [gains, looped] = [gains, looped].map(|bins| bins.as_flattened().as_chunks::<LANES>().0);
+    let mut sums = [0.0; LANES];
+    for (gains, looped) in gains.iter().zip(looped) {
+        for lane in 0..LANES {
+            sums[lane] += gains[lane] * gains[lane] * looped[lane];
+        }
+    }
+    bands::sum(keep_whole(sums).as_chunks().0)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
