@@ -155,13 +155,30 @@ impl Seam {
     }
 }
 
-/// Whether a tape may come out of silence with no fade: it rises by itself, or begins with a hit.
-pub(crate) fn starts_with_attack(tape: Heading, fade: Fade) -> bool {
+/// Whether a tape rises out of silence by itself, or begins with a hit.
+fn starts_with_attack(tape: Heading, fade: Fade) -> bool {
     let start = &edge(tape, 0, fade)[..edge_frames(tape, fade)];
-    let slope = steepest_slope(start);
-    let is_hit = slope > HIT_SLOPE * peak(start)
-        && 2.0 * peak(&edge(tape, HIT_SEAMS * fade.frames, fade)) < peak(start);
-    peak(&start[..1]) <= slope || is_hit
+    peak(&start[..1]) <= steepest_slope(start) || starts_with_hit(tape, fade)
+}
+
+fn starts_with_hit(tape: Heading, fade: Fade) -> bool {
+    let start = &edge(tape, 0, fade)[..edge_frames(tape, fade)];
+    steepest_slope(start) > HIT_SLOPE * peak(start)
+        && 2.0 * peak(&edge(tape, HIT_SEAMS * fade.frames, fade)) < peak(start)
+}
+
+/// Whether a tape may follow silence with no fade. A tone that was cut out of a longer one may
+/// not, even at a zero crossing.
+pub(crate) fn enters_by_itself(tape: Heading, fade: Fade) -> bool {
+    let start = &edge(tape, 0, fade)[..edge_frames(tape, fade)];
+    match Seam::of(tape, fade) {
+        Seam::Entrance { .. } => true,
+        Seam::Joined => starts_with_attack(tape, fade),
+        Seam::Bridged { .. } => {
+            starts_with_hit(tape, fade)
+                || (starts_with_attack(tape, fade) && joins(&SILENT_TICK[..2], start))
+        }
+    }
 }
 
 /// What is looked at beside a seam, and silence after it.

@@ -5,7 +5,7 @@
 //! that was started cold has a [`Seam`], until a pass has rewritten it.
 
 use super::sync::{HostPlace, rounded};
-use crate::dsp::seam::{Fade, SEAM_SECONDS, Seam, starts_with_attack};
+use crate::dsp::seam::{Fade, SEAM_SECONDS, Seam, enters_by_itself};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, add};
@@ -163,11 +163,9 @@ impl Pass {
     fn entry_fade_for(&self, tape: &Tape) -> Option<usize> {
         let frames_since_entry = self.position - self.entry;
         let is_fading = self.is_cold && frames_since_entry < self.fade.frames;
-        let enters_by_itself = || {
-            matches!(self.seam_of(tape), Seam::Entrance { .. })
-                || starts_with_attack(tape.heading(self.is_reversed), self.fade)
-        };
-        (is_fading && !(self.entry == 0 && enters_by_itself())).then_some(frames_since_entry)
+        let needs_none =
+            || self.entry == 0 && enters_by_itself(tape.heading(self.is_reversed), self.fade);
+        (is_fading && !needs_none()).then_some(frames_since_entry)
     }
 
     fn read(
