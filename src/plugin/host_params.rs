@@ -9,6 +9,7 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use super::shared::Shared;
+use super::stack::OwnStack;
 use super::state::project;
 use crate::editor::Notice;
 use crate::engine::Action;
@@ -210,7 +211,7 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        project::save(&self.shared.store, &self.values())
+        OwnStack::new().run(|| project::save(&self.shared.store, &self.values()))
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
@@ -221,7 +222,8 @@ unsafe impl Params for HostParams {
         }
         self.restore_triggers(keys_on);
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
-        if let Err(error) = project::load(&self.shared.store, fields, fingerprint) {
+        let loaded = OwnStack::new().run(|| project::load(&self.shared.store, fields, fingerprint));
+        if let Err(error) = loaded {
             let message = format!("The project's take could not be opened: {error}");
             nice_plug::nice_error!("{message}");
             self.shared.reports.lock().notify(Notice::Error(message));

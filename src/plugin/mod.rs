@@ -10,6 +10,7 @@ mod processor;
 mod queues;
 mod reports;
 mod shared;
+mod stack;
 mod state;
 mod worker;
 
@@ -22,6 +23,7 @@ use crate::engine;
 use crate::io::recovered::RecoveredFolder;
 use crate::params::Id;
 use gui::Window;
+use stack::OwnStack;
 
 pub use entry::clap::clap_entry;
 pub use entry::vst3::*;
@@ -35,6 +37,7 @@ pub use {EditorBridge as PluginDesk, WorkerTasks as Chores};
 
 pub struct Lethe {
     processor: Box<Processor>,
+    stack: OwnStack,
     /// Lethe's own thread: nice-plug's shared one aborts the host if a task outlives its instance.
     /// Without it, the sound is the same.
     _worker: Option<Worker>,
@@ -42,9 +45,13 @@ pub struct Lethe {
 
 impl Default for Lethe {
     fn default() -> Self {
-        let (processor, mut tasks) = Processor::new();
+        let mut stack = OwnStack::new();
+        let (processor, mut tasks) = stack.run(|| {
+            let (processor, tasks) = Processor::new();
+            (Box::new(processor), tasks)
+        });
         tasks.recover_takes(processor.params(), RecoveredFolder::of_user());
-        Self { processor: Box::new(processor), _worker: Worker::spawn(tasks).ok() }
+        Self { processor, stack, _worker: Worker::spawn(tasks).ok() }
     }
 }
 
@@ -109,11 +116,12 @@ impl Plugin for Lethe {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let inputs = layout.main_input_channels.map_or(0, NonZeroU32::get);
-        self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok()
+        self.stack
+            .run(|| self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok())
     }
 
     fn reset(&mut self) {
-        self.processor.reset();
+        self.stack.run(|| self.processor.reset());
     }
 
     fn process(
@@ -131,7 +139,7 @@ impl Plugin for Lethe {
             position_beats: host.pos_beats(),
         };
         let notes = std::iter::from_fn(|| context.next_event()).filter_map(timed_note);
-        self.processor.process_with_notes(buffer.as_slice(), transport, notes);
+        self.stack.run(|| self.processor.process_with_notes(buffer.as_slice(), transport, notes));
         if self.processor.is_busy() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
     }
 }

@@ -198,3 +198,24 @@ fn a_clap_state_with_a_false_length_is_refused_and_the_take_stays() {
         assert!(host.save() == state);
     }
 }
+
+#[test]
+fn a_host_with_small_stacks_can_replace_save_and_load_a_take() {
+    let play = || {
+        let mut host = Host::bundled();
+        host.set(&[(Id::BufDur, 1.0), WET_ONLY]);
+        host.play(&phrase(3.0));
+        let project = host.save();
+        for id in [Id::Overdub, Id::Freeze, Id::Rewind, Id::Clear, Id::Undo, Id::Back] {
+            for value in [1.0, 0.0] {
+                host.set(&[(id, value)]);
+                host.play(&noise(1, 0.3));
+            }
+        }
+        host.load(&project);
+        host.play(&silence(1.0))
+    };
+    // An overflow aborts the tests.
+    let thread = std::thread::Builder::new().stack_size(192 << 10).spawn(play).unwrap();
+    assert!(rms_db(&thread.join().unwrap()) > -40.0);
+}
