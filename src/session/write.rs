@@ -1,6 +1,8 @@
 //! Packs a session.
 
 use std::io::{Cursor, Write};
+use std::sync::Arc;
+use std::thread;
 
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
@@ -8,6 +10,7 @@ use zip::{CompressionMethod, DateTime, ZipWriter};
 
 use super::manifest::Manifest;
 use super::{LAYERS, LOOP, MANIFEST, Session, TAKE, past_name, past_wav};
+use crate::engine::PastPass;
 use crate::io::wav_writer::write_clip;
 
 pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
@@ -29,13 +32,23 @@ pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
             zip.start_file(name, stored)?;
             write_clip(&mut zip, &reel.stored().to_clip())?;
         }
-        for (index, pass) in take.past.passes().iter().enumerate() {
+        for (index, file) in past_files(take.past.passes()).iter().enumerate() {
             zip.start_file(past_name(index), stored)?;
-            match &pass.file {
-                Some(file) => zip.write_all(file)?,
-                None => zip.write_all(&past_wav::encode(&pass.tape.to_clip()))?,
-            }
+            zip.write_all(file)?;
         }
     }
     Ok(zip.finish()?.into_inner())
+}
+
+/// Encoding the past is most of a save, and the host is waiting, so each pass gets a thread.
+fn past_files(passes: &[PastPass]) -> Vec<Arc<Vec<u8>>> {
+    let file_of = |pass: &PastPass| {
+        pass.file.clone().unwrap_or_else(|| Arc::new(past_wav::encode(&pass.tape.to_clip())))
+    };
+    thread::scope(|scope| {
+        let start = |pass| thread::Builder::new().spawn_scoped(scope, move || file_of(pass)).ok();
+        let jobs: Vec<_> = passes.iter().map(start).collect();
+        let files = jobs.into_iter().map(|job| job?.join().ok());
+        files.zip(passes).map(|(file, pass)| file.unwrap_or_else(|| file_of(pass))).collect()
+    })
 }
