@@ -33,3 +33,12 @@ def share_near(audio: Audio, hz: float, rate_hz: float = RATE_HZ) -> float:
     power = np.abs(np.fft.rfft(audio[0] * np.hanning(audio.shape[1]))) ** 2
     is_near = np.abs(np.fft.rfftfreq(audio.shape[1], 1 / rate_hz) / hz - 1) < 0.05
     return float(power[is_near].sum() / power.sum())
+
+
+def share_of_pitch_classes(audio: Audio, pitch_classes: set[int]) -> float:
+    """Of the power from 100 Hz to 3.5 kHz. C is 0."""
+    power = np.abs(np.fft.rfft(audio[0] * np.hanning(audio.shape[1]))) ** 2
+    hz = np.fft.rfftfreq(audio.shape[1], 1 / RATE_HZ)
+    heard = (hz > 100) & (hz < 3500)
+    keys = np.round(69 + 12 * np.log2(hz[heard] / 440)).astype(int)
+    return float(power[heard][np.isin(keys % 12, list(pitch_classes))].sum() / power[heard].sum())

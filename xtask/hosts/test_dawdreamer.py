@@ -2,7 +2,7 @@
 
 import dawdreamer
 import numpy as np
-from sound import BUNDLE, RATE_HZ, Audio, level_db, part, share_near, silence, tone
+from sound import BUNDLE, RATE_HZ, Audio, level_db, part, share_near, share_of_pitch_classes, silence, tone
 
 
 class Track:
@@ -60,3 +60,17 @@ def test_a_saved_state_bounces_the_same_at_any_block_size(tmp_path):
         track.plugin.load_state(str(tmp_path / "state"))
         bounces.append(track.render(silence(15)))
     assert share_near(bounces[0], 330) > 0.8 and np.array_equal(*bounces)
+
+
+def test_midi_notes_retune_a_loop_of_noise_within_a_second():
+    track = Track()
+    track.set("Dry", 0)
+    track.set("Harmony From", 1)
+    triad = [54, 58, 61]
+    for key in triad:
+        track.plugin.add_midi_note(key, 100, 25.0, 3.0)
+    noise = np.random.default_rng(1).normal(0, 0.1, (2, 10 * RATE_HZ)).astype(np.float32)
+    output = track.render(np.hstack([noise, silence(17)]))
+    wanted = {key % 12 for key in triad}
+    assert share_of_pitch_classes(part(output, 24, 24.4), wanted) < 0.4
+    assert share_of_pitch_classes(part(output, 26, 26.4), wanted) > 0.6
