@@ -24,7 +24,13 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &Scene, triggers: &mut Triggers)
     let stepping = layout::grid(area, STEPPING.len(), 1, BUTTON_GAP);
     for (id, cell) in PLAYING.into_iter().zip(playing).chain(STEPPING.into_iter().zip(stepping)) {
         let (spec, is_lit) = (id.spec(), is_lit(id, status));
-        let label = if id == Id::Play && is_lit { "Stop" } else { spec.name };
+        let label = match id {
+            Id::Play if is_lit => "Stop",
+            Id::Back => "‹ Back",
+            Id::Forward => "Forward ›",
+            Id::Undo => "Undo take",
+            _ => spec.name,
+        };
         let mut button = Button::new(RichText::new(label).font(if PLAYING.contains(&id) {
             theme::LARGE
         } else {
