@@ -194,11 +194,14 @@ mod tests {
         let home = tempfile::tempdir().unwrap();
         let folder = RecoveredFolder::inside(home.path());
         fs::create_dir(folder.path()).unwrap();
-        let abandon = || std::mem::forget(StagedFile::create(&folder.path().join("x")).unwrap());
-        abandon();
+        let stage = || StagedFile::create(&folder.path().join("x")).unwrap();
+        let staged = stage();
         let old = folder.files().next().unwrap().path;
+        // A killed host holds no file open, which on Windows would keep it from going.
+        drop(staged);
+        fs::write(&old, "half").unwrap();
         date(&old, 2 * ABANDONED_AGE);
-        abandon();
+        let _being_written = stage();
         folder.add("Take", b"new").unwrap();
         assert!(!old.exists());
         assert_eq!(folder.files().count(), 2, "the take, and a file that is still being written");

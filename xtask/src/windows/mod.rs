@@ -36,7 +36,7 @@ pub fn run(test_filter: &[&str]) -> Result<()> {
         // Its desktop belongs to the display that has just gone.
         prefix.stop()
     };
-    test("test --package lethe --tests", &[])?;
+    test("test --package lethe --tests --no-fail-fast", &[])?;
     for dpi in [144, 96] {
         prefix.set_dpi(dpi)?;
         test(
