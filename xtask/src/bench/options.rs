@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 pub const USAGE: &str = "\
 Usage: cargo xtask bench [PART]... [OPTION]...
@@ -51,6 +51,10 @@ impl<'a> Options<'a> {
                 }
                 _ => bail!("there is no part or option `{argument}`\n\n{USAGE}"),
             }
+        }
+        if let Some(part) = PLUGIN_PARTS.into_iter().find(|part| options.wants(part)) {
+            let cause = "always measures this checkout, so it cannot be run with --build";
+            ensure!(options.build.is_none(), "`{part}` {cause}");
         }
         Ok(options)
     }
