@@ -2,7 +2,7 @@
 //! and WAV files. `docs/file-format.md` describes it.
 
 mod manifest;
-mod past_wav;
+pub(crate) mod past_wav;
 mod read;
 mod write;
 

@@ -66,7 +66,7 @@ impl Header {
     }
 }
 
-pub(super) fn encode(clip: &Clip) -> Vec<u8> {
+pub(crate) fn encode(clip: &Clip) -> Vec<u8> {
     let header = Header {
         channels: if clip.is_mono() { 1 } else { 2 },
         rate_hz: clip.rate_hz.round() as u32,

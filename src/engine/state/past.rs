@@ -22,7 +22,7 @@ pub struct PastPass {
     pub tape: Tape,
     /// As it was when the pass began.
     pub progress: Progress,
-    /// The file that it was read from. It is saved as that, and so loses precision only once.
+    /// Its file, if it was read from one or is already encoded. So it loses precision only once.
     pub file: Option<Arc<Vec<u8>>>,
 }
 

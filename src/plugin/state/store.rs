@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 
 use parking_lot::Mutex;
 
+use super::past_files::{PastFile, PastFiles};
 use super::undo_points::UndoPoints;
 use crate::dsp::tape::{DeferredDrop, TapeId};
-use crate::engine::{Handover, LoopState, Origin};
+use crate::engine::{Handover, LoopState, Origin, PastPass};
 use crate::params::Values;
 use crate::plugin::queues::{Delivery, Edition, Load, Snapshot, StoreEnds};
 use crate::session::{EditorSize, Session};
@@ -33,6 +34,7 @@ pub struct StateStore {
     /// The count of edits that the host knows of. None if an import is news whatever the count.
     reported_edits: Option<u64>,
     last_loaded_tapes: [Option<TapeId>; 2],
+    past_files: PastFiles,
 }
 
 /// A state that is ready for the engine, unless the rate changes first.
@@ -69,6 +71,7 @@ impl StateStore {
             undo_points: UndoPoints::default(),
             reported_edits: Some(0),
             last_loaded_tapes: [None; 2],
+            past_files: PastFiles::default(),
         }
     }
 
@@ -106,11 +109,18 @@ impl StateStore {
     }
 
     pub fn session(&mut self, values: &Values) -> Session {
-        Session {
-            parameters: values.to_stored(),
-            memory: self.state().clone(),
-            editor: self.editor_size,
-        }
+        let mut memory = self.state().clone();
+        memory.take.iter_mut().for_each(|take| self.past_files.attach_to(take));
+        Session { parameters: values.to_stored(), memory, editor: self.editor_size }
+    }
+
+    pub(in crate::plugin) fn past_pass_to_encode(&mut self) -> Option<PastPass> {
+        self.catch_up();
+        self.past_files.next_to_encode(self.snapshot.state.take.as_ref())
+    }
+
+    pub(in crate::plugin) fn keep_past_file(&mut self, file: PastFile) {
+        self.past_files.add(file);
     }
 
     pub fn unreadable_project(&mut self) -> Option<&Fields> {

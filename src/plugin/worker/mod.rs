@@ -13,6 +13,7 @@ use super::background::Background;
 use super::host_params::HostParams;
 use super::queues::{Parcel, WorkerEnds};
 use super::shared::Shared;
+use super::state::PastFile;
 use crate::engine::Readout;
 use crate::io::recovered::RecoveredFolder;
 
@@ -78,11 +79,14 @@ impl WorkerTasks {
         let Some(mut store) = self.shared.store.try_lock() else { return };
         store.tidy();
         self.recovery.iter_mut().for_each(|recovery| recovery.catch_up(&mut store));
-        let is_edited = store.take_is_edited();
+        let (is_edited, unencoded) = (store.take_is_edited(), store.past_pass_to_encode());
         // The host may answer by saving at once.
         drop(store);
         if is_edited {
             self.shared.host.note_change();
+        }
+        if let Some(file) = unencoded.as_ref().map(PastFile::of) {
+            self.shared.store.lock().keep_past_file(file);
         }
     }
 

@@ -1,0 +1,80 @@
+//! Past passes that the worker has encoded ahead of a save, when the host would be waiting.
+
+use std::sync::Arc;
+
+use crate::dsp::tape::TapeId;
+use crate::engine::{PastPass, Take};
+use crate::session::past_wav;
+
+/// A pass that is younger than this mostly gives way before any save comes.
+const SETTLED_AGE_PASSES: u64 = 6;
+
+pub struct PastFile {
+    tape: TapeId,
+    file: Arc<Vec<u8>>,
+}
+
+impl PastFile {
+    /// Takes time in proportion to the pass.
+    pub fn of(pass: &PastPass) -> Self {
+        Self { tape: pass.tape.id(), file: Arc::new(past_wav::encode(&pass.tape.to_clip())) }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct PastFiles(Vec<PastFile>);
+
+impl PastFiles {
+    /// Also forgets those that `take` no longer has.
+    pub fn next_to_encode(&mut self, take: Option<&Take>) -> Option<PastPass> {
+        let passes = take.map_or(&[][..], |take| take.past.passes());
+        self.0.retain(|known| passes.iter().any(|pass| pass.tape.id() == known.tape));
+        let present = take?.progress.passes;
+        let is_settled =
+            |pass: &PastPass| present.saturating_sub(pass.progress.passes) >= SETTLED_AGE_PASSES;
+        passes.iter().find(|pass| is_settled(pass) && self.file_of(pass).is_none()).cloned()
+    }
+
+    pub fn add(&mut self, file: PastFile) {
+        self.0.push(file);
+    }
+
+    pub fn attach_to(&self, take: &mut Take) {
+        let with_file = |pass: &PastPass| PastPass { file: self.file_of(pass), ..pass.clone() };
+        take.past = take.past.passes().iter().map(with_file).collect();
+    }
+
+    fn file_of(&self, pass: &PastPass) -> Option<Arc<Vec<u8>>> {
+        let known = self.0.iter().find(|known| known.tape == pass.tape.id());
+        pass.file.as_ref().or(known.map(|known| &known.file)).cloned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::tape::Tape;
+    use crate::dsp::tape::clip::Clip;
+    use crate::engine::{LoopState, Progress};
+
+    #[test]
+    fn only_settled_passes_are_encoded_and_each_gets_its_own_file() {
+        let tape =
+            |level: f32| Tape::from_clip(&Clip { rate_hz: 48_000.0, frames: vec![[level; 2]; 99] });
+        let pass = |passes: u64| {
+            let mut progress = Progress::default();
+            progress.passes = passes;
+            PastPass { tape: tape(0.01 * passes as f32), progress, file: None }
+        };
+        let mut take = LoopState::of_take(tape(0.5), None).take.unwrap();
+        (take.past, take.progress.passes) = ([1, 4, 9].map(pass).into_iter().collect(), 10);
+        let mut files = PastFiles::default();
+        while let Some(pass) = files.next_to_encode(Some(&take)) {
+            files.add(PastFile::of(&pass));
+        }
+        files.attach_to(&mut take);
+        let is_right = |pass: &PastPass| pass.file == Some(PastFile::of(pass).file);
+        assert!(take.past.passes().iter().map(is_right).eq([true, true, false]));
+        assert!(files.next_to_encode(None).is_none() && files.0.is_empty());
+    }
+}
