@@ -5,7 +5,9 @@
 use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ms, encode_adpcm_ima_ms};
 
 use crate::dsp::meters::peak;
+use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
+use crate::dsp::{Frame, SILENCE};
 
 const IMA_ADPCM: u16 = 0x11;
 const BLOCK_FRAMES: usize = 2041;
@@ -66,28 +68,43 @@ impl Header {
     }
 }
 
-pub(crate) fn encode(clip: &Clip) -> Vec<u8> {
+/// A block at a time, as the allocator would keep a copy of the whole resident.
+fn for_each_block(tape: &Tape, mut visit: impl FnMut(&[Frame])) {
+    let mut block = vec![SILENCE; BLOCK_FRAMES];
+    for position in (0..tape.frames()).step_by(BLOCK_FRAMES) {
+        tape.read(position, &mut block);
+        visit(&block);
+    }
+}
+
+pub(crate) fn encode(tape: &Tape) -> Vec<u8> {
+    let (mut is_mono, mut highest) = (true, 1e-20_f32);
+    for_each_block(tape, |block| {
+        is_mono = is_mono && block.iter().all(|[left, right]| left == right);
+        highest = highest.max(peak(block));
+    });
     let header = Header {
-        channels: if clip.is_mono() { 1 } else { 2 },
-        rate_hz: clip.rate_hz.round() as u32,
-        frames: clip.frames.len(),
-        step: peak(&clip.frames).max(1e-20) / PEAK_STEPS,
+        channels: if is_mono { 1 } else { 2 },
+        rate_hz: tape.rate_hz().round() as u32,
+        frames: tape.frames(),
+        step: highest / PEAK_STEPS,
     };
     let (channels, scale) = (header.channels, header.step.recip());
     let mut file = header.to_bytes();
-    file.resize(Header::BYTES + header.data_bytes(), 0);
+    file.reserve_exact(header.data_bytes());
     let mut states = vec![AdpcmImaState::new(); channels];
-    let blocks = file[Header::BYTES..].chunks_mut(header.block_bytes());
-    for (frames, block) in clip.frames.chunks(BLOCK_FRAMES).zip(blocks) {
-        let mut samples = vec![0; BLOCK_FRAMES * channels];
-        for (samples, frame) in samples.chunks_mut(channels).zip(frames) {
-            samples
-                .iter_mut()
-                .zip(frame)
-                .for_each(|(sample, value)| *sample = (value * scale) as i16);
+    let mut samples = vec![0; BLOCK_FRAMES * channels];
+    for_each_block(tape, |block| {
+        for (samples, frame) in samples.chunks_mut(channels).zip(block) {
+            for (sample, value) in samples.iter_mut().zip(frame) {
+                *sample = (value * scale) as i16;
+            }
         }
-        encode_adpcm_ima_ms(&samples, &mut states, block).expect("a block has a usual size");
-    }
+        let start = file.len();
+        file.resize(start + header.block_bytes(), 0);
+        encode_adpcm_ima_ms(&samples, &mut states, &mut file[start..])
+            .expect("a block has a usual size");
+    });
     file
 }
 

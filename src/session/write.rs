@@ -43,7 +43,7 @@ pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
 /// Encoding the past is most of a save, and the host is waiting, so each pass gets a thread.
 fn past_files(passes: &[PastPass]) -> Vec<Arc<Vec<u8>>> {
     let file_of = |pass: &PastPass| {
-        pass.file.clone().unwrap_or_else(|| Arc::new(past_wav::encode(&pass.tape.to_clip())))
+        pass.file.clone().unwrap_or_else(|| Arc::new(past_wav::encode(&pass.tape)))
     };
     thread::scope(|scope| {
         let start = |pass| thread::Builder::new().spawn_scoped(scope, move || file_of(pass)).ok();

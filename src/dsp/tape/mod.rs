@@ -253,10 +253,11 @@ mod tests {
         let mut tape = Tape::blank(&pool);
         assert!(tape.append(&counting(0..3500), &pool));
         let mut joined = tape.heading(true).to_tape().part(700..2900);
-        joined.adjust(2.0, [1.0, 0.0]);
+        // Small enough to bring the count inside the bound on samples.
+        joined.adjust(1.0 / 256.0, [1.0, 0.0]);
         joined.extend(&tape, 999..9000).unwrap();
         let backwards =
-            counting(600..2800).into_iter().rev().map(|[a, b]| [2.0 * a + 1.0, 2.0 * b]);
+            counting(600..2800).into_iter().rev().map(|[a, b]| [a / 256.0 + 1.0, b / 256.0]);
         let mut expected: Vec<Frame> = backwards.chain(counting(999..3500)).collect();
         assert_eq!(joined.to_clip().frames, expected);
 

@@ -17,7 +17,7 @@ pub struct PastFile {
 impl PastFile {
     /// Takes time in proportion to the pass.
     pub fn of(pass: &PastPass) -> Self {
-        Self { tape: pass.tape.id(), file: Arc::new(past_wav::encode(&pass.tape.to_clip())) }
+        Self { tape: pass.tape.id(), file: Arc::new(past_wav::encode(&pass.tape)) }
     }
 }
 
