@@ -7,20 +7,22 @@
 //! u = x − x[−1]        h = u + R·u[−1] + R²·u[−2] + R³·u[−3] + R⁴·h[−4]
 //! ```
 
-use multiversion::multiversion;
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::with_simd;
 use super::level::flush;
 use super::{Frame, SILENCE, TICK_FRAMES};
 
 const POLE_AT_48_KHZ: f64 = 0.995;
+const STEP_FRAMES: usize = 4;
 
 pub struct DcBlocker {
     /// R to R⁴.
-    poles: [f32; WIDTH],
+    poles: [f32; STEP_FRAMES],
     /// The last frames of the tick before, and then this tick.
-    input: [Frame; WIDTH + TICK_FRAMES],
-    last_outputs: Lanes,
+    input: [Frame; STEP_FRAMES + TICK_FRAMES],
+    last_outputs: [Frame; STEP_FRAMES],
 }
 
 impl DcBlocker {
@@ -28,12 +30,12 @@ impl DcBlocker {
     pub fn new(rate_hz: f64) -> Self {
         let poles = [1.0, 2.0, 3.0, 4.0]
             .map(|power| POLE_AT_48_KHZ.powf(power * 48_000.0 / rate_hz) as f32);
-        Self { poles, input: [SILENCE; _], last_outputs: Lanes::ZERO }
+        Self { poles, input: [SILENCE; _], last_outputs: [SILENCE; _] }
     }
 
     pub fn clear(&mut self) {
-        self.input[..WIDTH].fill(SILENCE);
-        self.last_outputs = Lanes::ZERO;
+        self.input[..STEP_FRAMES].fill(SILENCE);
+        self.last_outputs.fill(SILENCE);
     }
 
     /// At most one tick.
@@ -44,45 +46,48 @@ impl DcBlocker {
 
     /// Where to put the next tick, to spare [`process`](Self::process)'s copy.
     pub fn input_mut(&mut self, frames: usize) -> &mut [Frame] {
-        &mut self.input[WIDTH..][..frames]
+        &mut self.input[STEP_FRAMES..][..frames]
     }
 
     /// Filters as much of [`input_mut`](Self::input_mut) as `output` is long.
     pub fn filter_into(&mut self, output: &mut [Frame]) {
         let frames = output.len();
-        let (groups, rest) = output.as_chunks_mut();
-        filter(self.poles, &self.input, &mut self.last_outputs, groups);
-        let start = frames - rest.len();
-        for (frame, inputs) in rest.iter_mut().zip(self.input[start..].windows(WIDTH + 1)) {
-            let Lanes([fourth_last, b, c, d]) = self.last_outputs;
-            [*frame] = step(self.poles, inputs, Lanes([fourth_last])).0;
-            self.last_outputs = Lanes([b, c, d, *frame]);
+        let (steps, rest) = output.as_chunks_mut();
+        let mut recent = [filter(self.poles, &self.input, self.last_outputs, steps); 2];
+        if !rest.is_empty() {
+            // A whole step, of which only the first frames count.
+            let input = &self.input[frames - rest.len()..];
+            filter(self.poles, input, recent[0], &mut recent[1..]);
+            rest.copy_from_slice(&recent[1][..rest.len()]);
         }
-        self.input.copy_within(frames..frames + WIDTH, 0);
-        self.last_outputs = self.last_outputs.map(flush);
+        self.last_outputs.copy_from_slice(&recent.as_flattened()[rest.len()..][..STEP_FRAMES]);
+        self.last_outputs.as_flattened_mut().iter_mut().for_each(|sample| *sample = flush(*sample));
+        self.input.copy_within(frames..frames + STEP_FRAMES, 0);
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn filter(poles: [f32; WIDTH], input: &[Frame], last: &mut Lanes, output: &mut [[Frame; WIDTH]]) {
-    let mut h = *last;
-    for (group, inputs) in output.iter_mut().zip(input.windows(2 * WIDTH).step_by(WIDTH)) {
-        h = step(poles, inputs, h);
-        *group = h.0;
-    }
-    *last = h;
-}
+type Step = [Frame; STEP_FRAMES];
 
-/// `inputs` begin four frames early.
-#[inline(always)]
-fn step<const N: usize>(poles: [f32; WIDTH], inputs: &[Frame], earlier: Lanes<N>) -> Lanes<N> {
-    let x = |ago: usize| Lanes::load(inputs, WIDTH - ago);
-    let r = |power: usize| Lanes::splat(poles[power - 1]);
-    (x(0) - x(1))
-        + r(1) * (x(1) - x(2))
-        + r(2) * (x(2) - x(3))
-        + r(3) * (x(3) - x(4))
-        + r(4) * earlier
+/// `input` begins a step early. Returns the last step, for the next to carry on from.
+fn filter(poles: [f32; STEP_FRAMES], input: &[Frame], last: Step, output: &mut [Step]) -> Step {
+    let [r1, r2, r3, r4] = poles;
+    with_simd!(|simd| {
+        let mut h = f32x8::from_slice(simd, last.as_flattened());
+        for (step, input) in
+            output.iter_mut().zip(input.windows(2 * STEP_FRAMES).step_by(STEP_FRAMES))
+        {
+            let x = |ago: usize| {
+                f32x8::from_slice(simd, input[STEP_FRAMES - ago..][..STEP_FRAMES].as_flattened())
+            };
+            h = (x(0) - x(1))
+                + r1 * (x(1) - x(2))
+                + r2 * (x(2) - x(3))
+                + r3 * (x(3) - x(4))
+                + r4 * h;
+            h.store_slice(step.as_flattened_mut());
+        }
+        bytemuck::cast(h.to_array())
+    })
 }
 
 #[cfg(test)]

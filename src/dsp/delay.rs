@@ -1,17 +1,19 @@
 //! A delay line with a moving, linearly interpolated read head.
 
-use std::ops::Range;
+use fearless_simd::i32x16;
+use fearless_simd::prelude::*;
 
-use multiversion::multiversion;
-
-use super::glide::{Ramp, Track, elapsed_by_frame};
-use super::lanes::{Lanes, WIDTH};
+use super::glide::{Ramp, Track};
+use super::lanes::{Lanes, WIDTH, rewrite};
 use super::{Frame, SILENCE, TICK_FRAMES};
 
 /// What a shortened lap holds beyond its delay, for a tick's reads, writes and movement.
 const SPARE_FRAMES: usize = 4 * TICK_FRAMES;
 /// A read head that moves faster than this scrubs, which is heard as a click and not as a bend.
 const MAX_SLEW_FRAMES_PER_FRAME: f64 = 0.5;
+const MOST_CROSSINGS: usize = (MAX_SLEW_FRAMES_PER_FRAME * WIDTH as f64) as usize;
+/// More than one read can cover: a tick, and the head's movement in it.
+const SOURCE_FRAMES: usize = 2 * TICK_FRAMES;
 
 /// A delay through one tick. The whole frames stand apart, so that `f32` keeps the fraction exact.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,34 +41,23 @@ impl Sweep {
         Self { whole_frames: self.whole_frames + frames, ..self }
     }
 
-    /// Through 32 bits, which convert to and from floats in one instruction.
-    fn rest_at(self, frame: usize) -> f32 {
-        self.rest.at((frame as u32 + 1) as f32)
+    /// The whole frames in `rest`. Through 32 bits, which convert to and from floats in one instruction.
+    #[inline(always)]
+    fn extra_frames(self, frame: usize) -> usize {
+        self.rest.at((frame as u32 + 1) as f32) as u32 as usize
     }
 
-    /// How many frames from `frame` on, up to `limit`, lie `extra` whole frames further back.
-    #[inline(always)]
-    fn run_from(self, frame: usize, extra: f32, limit: usize) -> usize {
-        let is_rising = self.rest.step > 0.0;
-        let edge = if is_rising { extra + 1.0 } else { extra };
-        let holds_for = |run: usize| {
-            let rest = self.rest_at(frame + run - 1);
-            if is_rising { rest < edge } else { rest >= edge || edge == 0.0 }
-        };
-        if holds_for(limit) {
-            return limit;
+    /// At least as many whole frames as the head can pass within one group of lanes.
+    fn crossings(self) -> usize {
+        match self.rest.step.abs() * WIDTH as f32 {
+            0.0 => 0,
+            ..1.0 => 1,
+            _ => MOST_CROSSINGS,
         }
-        let estimate = ((edge - self.rest_at(frame)) / self.rest.step) as u32 as usize;
-        let mut run = estimate.min(limit - 1) + 1;
-        while !holds_for(run) {
-            run -= 1;
-        }
-        run
     }
 }
 
-/// A ring that is written in laps, which need not all be as long. Each lap begins with the last
-/// frame of the one before, so no write and no interpolation has to wrap.
+/// A ring that is written in laps, which need not all be as long, so that no write has to wrap.
 pub struct DelayLine {
     ring: Box<[Frame]>,
     head: usize,
@@ -74,59 +65,21 @@ pub struct DelayLine {
     last_lap_frames: usize,
     /// The next lap begins once this one is as long.
     lap_frames: usize,
-}
-
-/// Frames that are read at one whole delay: each output lies between two neighbours of `source`.
-#[derive(Clone, Copy)]
-pub(super) struct Run<'a> {
-    source: &'a [Frame],
-    /// The sweep's own, and the whole frames that it has passed.
-    rest: Ramp,
-    extra_frames: f32,
-}
-
-impl Run<'_> {
-    pub fn frames(&self) -> usize {
-        self.source.len() - 1
-    }
-
-    pub fn is_moving(&self) -> bool {
-        self.rest.step != 0.0
-    }
-
-    /// How far toward the older neighbour the head is.
-    #[inline(always)]
-    pub fn fraction<const N: usize>(&self, elapsed_frames: Lanes<N>) -> Lanes<N> {
-        self.rest.across(elapsed_frames) - Lanes::splat(self.extra_frames)
-    }
-
-    #[inline(always)]
-    pub fn interpolate<const N: usize>(&self, start: usize, fraction: Lanes<N>) -> Lanes<N> {
-        let (older, newer) = (Lanes::load(self.source, start), Lanes::load(self.source, start + 1));
-        newer + fraction * (older - newer)
-    }
-
-    #[inline(always)]
-    fn read<const N: usize>(&self, offset: usize, output: &mut [Frame]) {
-        let (times, output) =
-            (elapsed_by_frame(offset, self.frames()), &mut output[..self.frames()]);
-        for start in Lanes::<N>::starts(self.frames()) {
-            self.interpolate(start, self.fraction(Lanes::<N>::load(times, start)))
-                .store(output, start);
-        }
-    }
+    /// For a read that spans two laps.
+    joined: Box<[Frame; SOURCE_FRAMES]>,
 }
 
 impl DelayLine {
     pub fn new(max_delay_frames: usize) -> Self {
         let lap_frames = max_delay_frames + 2 * TICK_FRAMES;
         let ring = vec![SILENCE; lap_frames + TICK_FRAMES].into();
-        Self { ring, head: 1, last_lap_frames: 0, lap_frames }
+        let joined = Box::new([SILENCE; _]);
+        Self { ring, head: 0, last_lap_frames: 0, lap_frames, joined }
     }
 
     /// Takes constant time.
     pub fn clear(&mut self) {
-        (self.ring[0], self.head, self.last_lap_frames) = (SILENCE, 1, 0);
+        (self.head, self.last_lap_frames) = (0, 0);
     }
 
     /// Uses no more of the ring than a head that is now at `delay` can need, so that a short delay
@@ -139,8 +92,12 @@ impl DelayLine {
 
     /// Asks for what the next `frames` frames will read and write.
     pub(super) fn prefetch(&self, delay: Sweep, frames: usize) {
-        super::prefetch(self.since(delay.whole_frames + 1), frames);
-        super::prefetch(&self.ring[self.head..], frames);
+        const CACHE_LINE_FRAMES: usize = 8;
+        for start in [self.index_of(delay.whole_frames + 1), self.head] {
+            for index in (start..start + frames).step_by(CACHE_LINE_FRAMES) {
+                prefetch_index::prefetch_index(&self.ring, index);
+            }
+        }
     }
 
     /// Appends at most one tick.
@@ -150,9 +107,8 @@ impl DelayLine {
 
     /// Appends at most one tick, for the caller to fill.
     pub(super) fn extend(&mut self, frames: usize) -> &mut [Frame] {
-        if self.head > self.lap_frames {
-            (self.ring[0], self.last_lap_frames, self.head) =
-                (self.ring[self.head - 1], self.head, 1);
+        if self.head >= self.lap_frames {
+            self.last_lap_frames = std::mem::take(&mut self.head);
         }
         self.head += frames;
         &mut self.ring[self.head - frames..self.head]
@@ -161,45 +117,72 @@ impl DelayLine {
     /// Reads what will come out while the next frames are written, from `offset` frames into the
     /// tick. `output` must be no longer than the shortest delay.
     pub fn read(&mut self, delay: Sweep, offset: usize, output: &mut [Frame]) {
-        read(self, delay, offset, output);
-    }
-
-    /// What [`read`](Self::read) would take for at least one of the frames in `wanted`.
-    #[inline(always)]
-    pub(super) fn run(&self, delay: Sweep, offset: usize, wanted: Range<usize>) -> Run<'_> {
-        let frame = offset + wanted.start;
-        let extra_frames = delay.rest_at(frame) as u32;
-        let source = self.since(delay.whole_frames + extra_frames as usize + 1 - wanted.start);
-        let frames = delay.run_from(frame, extra_frames as f32, wanted.len().min(source.len() - 1));
-        Run { source: &source[..=frames], rest: delay.rest, extra_frames: extra_frames as f32 }
-    }
-
-    /// From `frames_ago` to the end of the lap that it is in.
-    #[inline(always)]
-    fn since(&self, frames_ago: usize) -> &[Frame] {
-        let Some(before_lap) = frames_ago.checked_sub(self.head).filter(|frames| *frames > 0)
-        else {
-            return &self.ring[self.head - frames_ago..self.head];
-        };
-        match self.last_lap_frames.checked_sub(before_lap + 1) {
-            Some(start) => &self.ring[start..self.last_lap_frames],
-            None => &[SILENCE; TICK_FRAMES + 1][..=before_lap.min(TICK_FRAMES)],
+        let Some(last) = output.len().checked_sub(1).map(|last| offset + last) else { return };
+        let [a, b] = [offset, last].map(|frame| delay.extra_frames(frame));
+        let oldest = a.max(b) + delay.crossings() + 1;
+        let source = self.source(delay.whole_frames + oldest, oldest - a.min(b) + output.len());
+        match delay.crossings() {
+            0 => interpolate_still(source, delay.rest.start - a as f32, output),
+            1 => interpolate::<1>(source, oldest, delay, offset, output),
+            _ => interpolate::<MOST_CROSSINGS>(source, oldest, delay, offset, output),
         }
+    }
+
+    /// So many frames from `frames_ago` on, in one piece.
+    fn source(&mut self, frames_ago: usize, frames: usize) -> &[Frame] {
+        let before_lap = frames_ago.saturating_sub(self.head);
+        let silent_frames = before_lap.saturating_sub(self.last_lap_frames).min(frames);
+        let from_start = &self.ring[self.index_of(frames_ago)..];
+        if before_lap == 0 || (before_lap >= frames && silent_frames == 0) {
+            return &from_start[..frames];
+        }
+        let (old, new) = self.joined[..frames].split_at_mut(before_lap.min(frames));
+        let (silent, old) = old.split_at_mut(silent_frames);
+        silent.fill(SILENCE);
+        old.copy_from_slice(&from_start[..old.len()]);
+        new.copy_from_slice(&self.ring[..new.len()]);
+        &self.joined[..frames]
+    }
+
+    /// Of the frame that was written `frames_ago`, or else of the oldest.
+    fn index_of(&self, frames_ago: usize) -> usize {
+        let in_last_lap = || (self.last_lap_frames + self.head).saturating_sub(frames_ago);
+        self.head.checked_sub(frames_ago).unwrap_or_else(in_last_lap)
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn read(line: &DelayLine, delay: Sweep, offset: usize, output: &mut [Frame]) {
-    let mut done = 0;
-    while done < output.len() {
-        let run = line.run(delay, offset, done..output.len());
-        if run.frames() >= WIDTH {
-            run.read::<WIDTH>(offset + done, &mut output[done..]);
-        } else {
-            run.read::<1>(offset + done, &mut output[done..]);
+/// Each output lies `fraction` of the way back from the next frame of `source` to its own.
+fn interpolate_still(source: &[Frame], fraction: f32, output: &mut [Frame]) {
+    let (older, newer) = (source, &source[1..]);
+    rewrite!(output, [older, newer], |_| newer + fraction * (older - newer));
+}
+
+/// `source` begins `oldest` frames further back than the delay's whole frames. Every pair of
+/// neighbours that the head may be between is loaded, and each lane keeps its own, with no branch.
+fn interpolate<const CROSSINGS: usize>(
+    source: &[Frame],
+    oldest: usize,
+    delay: Sweep,
+    offset: usize,
+    output: &mut [Frame],
+) {
+    let nearest_lane = if delay.rest.step < 0.0 { 2 * output.len().min(WIDTH) - 1 } else { 0 };
+    rewrite!(output, [], |group| {
+        let rest = group.ramp(delay.rest, offset);
+        let extra: i32x16<_> = rest.max(0.0).to_int();
+        let least = extra.to_array()[nearest_lane % (2 * WIDTH)];
+        let frames = group.range();
+        let near = &source[frames.start + oldest - least as usize - CROSSINGS - 1..];
+        let near = &near[..frames.len() + CROSSINGS + 1];
+        let mut newer = group.moved_to(CROSSINGS + 1).load(near);
+        let mut older = group.moved_to(CROSSINGS).load(near);
+        for crossing in 0..CROSSINGS {
+            let is_past = extra.simd_gt(least + crossing as i32);
+            newer = is_past.select(older, newer);
+            older = is_past.select(group.moved_to(CROSSINGS - 1 - crossing).load(near), older);
         }
-        done += run.frames();
-    }
+        newer + (rest - extra.to_float::<Lanes<_>>()) * (older - newer)
+    });
 }
 
 #[cfg(test)]

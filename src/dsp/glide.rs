@@ -1,33 +1,23 @@
 //! Values that move without steps.
 
-use multiversion::multiversion;
-
-use super::lanes::Lanes;
-use super::{Frame, TICK_FRAMES};
+use super::lanes::rewrite;
+use super::{Frame, TICK_FRAMES, Tick};
 
 /// For each interleaved sample of a tick, how many frames have passed once it has been played.
-static ELAPSED: Aligned = {
+static ELAPSED: Tick = {
     let mut table = [[0.0; 2]; TICK_FRAMES];
     let mut frame = 0;
     while frame < TICK_FRAMES {
         table[frame] = [(frame + 1) as f32; 2];
         frame += 1;
     }
-    Aligned(table)
+    table
 };
 
-#[repr(align(64))]
-struct Aligned([Frame; TICK_FRAMES]);
-
 /// The arguments of [`Ramp::at`] for the samples of `frames` frames, `offset` frames into a tick.
-#[inline(always)]
+#[doc(hidden)]
 pub fn elapsed(offset: usize, frames: usize) -> &'static [f32] {
-    elapsed_by_frame(offset, frames).as_flattened()
-}
-
-#[inline(always)]
-pub(super) fn elapsed_by_frame(offset: usize, frames: usize) -> &'static [Frame] {
-    &ELAPSED.0[offset..][..frames]
+    ELAPSED[offset..][..frames].as_flattened()
 }
 
 /// A straight line through one tick.
@@ -45,11 +35,6 @@ impl Ramp {
     #[inline(always)]
     pub fn at(self, elapsed_frames: f32) -> f32 {
         self.start + self.step * elapsed_frames
-    }
-
-    #[inline(always)]
-    pub(super) fn across<const N: usize>(self, elapsed_frames: Lanes<N>) -> Lanes<N> {
-        elapsed_frames.map(|time| self.at(time))
     }
 
     pub fn is_constant(self, value: f32) -> bool {
@@ -172,23 +157,11 @@ impl Glide {
 }
 
 /// Of audio that begins `offset` frames into the tick.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
-    let times = elapsed(offset, audio.len());
-    audio
-        .as_flattened_mut()
-        .iter_mut()
-        .zip(times)
-        .for_each(|(sample, time)| *sample *= gain.at(*time));
+    rewrite!(audio, [], |group| audio * group.ramp(gain, offset));
 }
 
 /// Adds as much of `audio` as `sum` is long, from the start of the tick.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
-    let times = elapsed(0, sum.len());
-    for ((sum, sample), time) in
-        sum.as_flattened_mut().iter_mut().zip(audio.as_flattened()).zip(times)
-    {
-        *sum += gain.at(*time) * sample;
-    }
+    rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
 }

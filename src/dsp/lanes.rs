@@ -1,101 +1,198 @@
-//! A few frames side by side, for inner loops that the compiler does not vectorise well alone.
-//!
-//! These are plain arrays, and so become whichever vectors the function around them is compiled
-//! for. A SIMD crate's types would be fixed to the oldest processor that the build supports.
+//! Frames side by side in the processor's vectors, for the inner loops.
 
-use std::array::from_fn;
-use std::ops::{Add, Mul, Sub};
+use std::ops::Range;
 
-use super::Frame;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, f32x16, u64x8};
 
-/// The frames in one vector of AVX.
-pub(super) const WIDTH: usize = 4;
+use super::glide::Ramp;
+use super::level::{LARGEST, SMALLEST};
+use super::{Frame, SILENCE};
 
-/// For sums that a loop has built up in vectors. Where the compiler can see them added across
-/// afterwards, it takes the loop's vectors apart too.
-#[inline(always)]
-pub(crate) fn keep_whole<Sums>(sums: Sums) -> Sums {
-    std::hint::black_box(sums)
+/// The frames in one [`Lanes`].
+pub(crate) const WIDTH: usize = 8;
+
+/// As many of the processor's own vectors as it takes, so that sums round alike everywhere.
+pub(crate) type Lanes<S> = f32x16<S>;
+
+/// Looks at the processor now, so that the audio thread never waits for another that is doing so.
+pub(crate) fn prepare() {
+    let _ = Level::new();
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Lanes<const FRAMES: usize = WIDTH>(pub [Frame; FRAMES]);
-
-impl<const FRAMES: usize> Lanes<FRAMES> {
-    pub const ZERO: Self = Self::splat(0.0);
-
-    #[inline(always)]
-    pub const fn splat(value: f32) -> Self {
-        Self([[value; 2]; FRAMES])
-    }
-
-    /// Where to start each step so as to cover `frames`, which must be at least `FRAMES`. The last
-    /// step overlaps the one before, which is harmless where no output is also an input.
-    #[inline(always)]
-    pub fn starts(frames: usize) -> impl Iterator<Item = usize> {
-        (0..frames).step_by(FRAMES).map(move |start| start.min(frames - FRAMES))
-    }
-
-    #[inline(always)]
-    pub fn load(audio: &[Frame], start: usize) -> Self {
-        let frames = &audio[start..start + FRAMES];
-        Self(from_fn(|frame| frames[frame]))
-    }
-
-    #[inline(always)]
-    pub fn store(self, audio: &mut [Frame], start: usize) {
-        audio[start..start + FRAMES].copy_from_slice(&self.0);
-    }
-
-    #[inline(always)]
-    pub fn map(self, change: impl Fn(f32) -> f32) -> Self {
-        self.zip(self, |sample, _| change(sample))
-    }
-
-    #[inline(always)]
-    fn zip(mut self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
-        for (a, b) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
-            *a = combine(*a, *b);
-        }
-        self
-    }
-
-    /// The left channel of one and the right channel of the other.
-    #[inline(always)]
-    pub fn from_sides(left: Self, right: Self) -> Self {
-        Self(from_fn(|frame| [left.0[frame][0], right.0[frame][1]]))
-    }
-}
-
-impl Lanes {
-    #[inline(always)]
-    pub fn halves(self) -> [Lanes<2>; 2] {
-        let [a, b, c, d] = self.0;
-        [Lanes([a, b]), Lanes([c, d])]
-    }
-}
-
-impl Lanes<2> {
-    #[inline(always)]
-    pub fn sum(self) -> Frame {
-        let [a, b] = self.0;
-        [a[0] + b[0], a[1] + b[1]]
-    }
-}
-
-macro_rules! operator {
-    ($name:ident, $method:ident) => {
-        impl<const FRAMES: usize> $name for Lanes<FRAMES> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                self.zip(other, f32::$method)
-            }
-        }
+/// Compiles the body for each kind of processor, and runs the one for this.
+macro_rules! with_simd {
+    (|$simd:pat_param| $body:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
     };
 }
 
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
+/// Replaces each [`Group`] of some audio with the value of the body. There, the audio's name and
+/// those in the list each stand for that group's [`Lanes`]. A frame may be visited twice.
+///
+/// ```text
+/// rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
+/// ```
+macro_rules! rewrite {
+    ($audio:ident, [$($input:ident),*], |$group:pat_param| $body:expr) => {
+        $crate::dsp::lanes::with_simd!(|simd| {
+            // With every length known to be the same, the loop needs no bounds checks.
+            $(let $input = &$input[..$audio.len()];)*
+            $crate::dsp::lanes::rewrite_groups(
+                simd,
+                $audio,
+                #[inline(always)]
+                move |group, #[allow(unused_variables)] $audio| {
+                    $(let $input = group.load($input);)*
+                    let $group = group;
+                    $body
+                },
+            )
+        })
+    };
+}
+
+pub(crate) use {rewrite, with_simd};
+
+#[inline(always)]
+pub(crate) fn rewrite_groups<S: Simd>(
+    simd: S,
+    audio: &mut [Frame],
+    mut new: impl FnMut(Group<S>, Lanes<S>) -> Lanes<S>,
+) {
+    // A short group is slow, so the last overlaps the one before, and is worked out first.
+    let mut last = None;
+    if audio.len() < WIDTH {
+        let group = Group::new(simd, 0..audio.len());
+        return group.store(new(group, group.load(audio)), audio);
+    } else if !audio.len().is_multiple_of(WIDTH) {
+        let group = Group::new(simd, audio.len() - WIDTH..audio.len());
+        last = Some((group, new(group, group.load(audio))));
+    }
+    let mut group = Group::new(simd, 0..WIDTH);
+    while group.start <= audio.len() - WIDTH {
+        group.store(new(group, group.load(audio)), audio);
+        group = group.next();
+    }
+    if let Some((group, lanes)) = last {
+        group.store(lanes, audio);
+    }
+}
+
+/// The same few frames of any audio. Lanes beyond them load as silence, and are not stored.
+#[derive(Clone, Copy)]
+pub(crate) struct Group<S: Simd> {
+    pub simd: S,
+    /// Each frame's, on both of its sides.
+    pub indices: Lanes<S>,
+    start: usize,
+    frames: usize,
+}
+
+impl<S: Simd> Group<S> {
+    /// At most [`WIDTH`] frames.
+    #[inline(always)]
+    pub fn new(simd: S, Range { start, end }: Range<usize>) -> Self {
+        let indices = Lanes::from_fn(simd, |lane| (lane / 2) as f32) + start as u32 as f32;
+        Self { simd, indices, start, frames: end - start }
+    }
+
+    #[inline(always)]
+    fn next(self) -> Self {
+        Self { indices: self.indices + WIDTH as f32, start: self.start + WIDTH, ..self }
+    }
+
+    #[inline(always)]
+    pub fn range(self) -> Range<usize> {
+        self.start..self.start + self.frames
+    }
+
+    #[inline(always)]
+    pub fn moved_to(self, start: usize) -> Self {
+        Self { start, ..self }
+    }
+
+    #[inline(always)]
+    pub fn load(self, audio: &[Frame]) -> Lanes<S> {
+        let mut frames = [SILENCE; WIDTH];
+        frames[..self.frames].copy_from_slice(&audio[self.range()]);
+        Lanes::load_array(self.simd, bytemuck::cast(frames))
+    }
+
+    #[inline(always)]
+    pub fn store(self, lanes: Lanes<S>, audio: &mut [Frame]) {
+        let frames: [Frame; WIDTH] = bytemuck::cast(lanes.to_array());
+        audio[self.range()].copy_from_slice(&frames[..self.frames]);
+    }
+
+    /// The same frame in every place.
+    #[inline(always)]
+    pub fn splat(self, frame: Frame) -> Lanes<S> {
+        u64x8::splat(self.simd, bytemuck::cast(frame)).bitcast()
+    }
+
+    /// For audio that begins `offset` frames into the tick.
+    #[inline(always)]
+    pub fn ramp(self, ramp: Ramp, offset: usize) -> Lanes<S> {
+        (self.indices + (offset as u32 + 1) as f32) * ramp.step + ramp.start
+    }
+
+    /// Three sources, each with its own [`ramp`](Self::ramp).
+    #[inline(always)]
+    pub fn mix(self, [a, b, c]: [Ramp; 3], offset: usize, [x, y, z]: [Lanes<S>; 3]) -> Lanes<S> {
+        self.ramp(a, offset) * x + self.ramp(b, offset) * y + self.ramp(c, offset) * z
+    }
+}
+
+/// As [`level::flush`](super::level::flush).
+#[inline(always)]
+pub(crate) fn flush<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
+    lanes.abs().simd_ge(SMALLEST).select(lanes, Lanes::splat(lanes.simd, 0.0))
+}
+
+/// As [`level::bound`](super::level::bound).
+#[inline(always)]
+pub(crate) fn bound<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
+    flush(lanes).max(-LARGEST).min(LARGEST)
+}
+
+/// The left channel of one and the right channel of the other.
+#[inline(always)]
+pub(crate) fn from_sides<S: Simd>(left: Lanes<S>, right: Lanes<S>) -> Lanes<S> {
+    let is_left = Lanes::load_array(left.simd, bytemuck::cast([[1f32, 0.0]; WIDTH])).simd_gt(0.0);
+    is_left.select(left, right)
+}
+
+#[inline(always)]
+pub(crate) fn swap_sides<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
+    let frames: u64x8<S> = lanes.bitcast();
+    ((frames << 32) | (frames >> 32)).bitcast()
+}
+
+/// The frames, and not their sides.
+#[inline(always)]
+pub(crate) fn reversed<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
+    lanes.bitcast::<u64x8<S>>().reverse().bitcast()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::level;
+
+    #[test]
+    fn audio_of_any_length_is_rewritten_as_it_would_be_a_frame_at_a_time() {
+        let values = [0.25, -40.0, 1e-20, f32::NAN, 33.0, -0.5, f32::INFINITY];
+        let gain = Ramp { start: 0.5, step: 0.01 };
+        let input: [Frame; 3 * WIDTH] = std::array::from_fn(|index| [values[index % 7], 1.0]);
+        for frames in 0..=input.len() {
+            let audio = &mut vec![[2.0, 0.0]; frames][..];
+            rewrite!(audio, [input], |group| audio
+                + group.ramp(gain, 5) * bound(swap_sides(input)));
+            for (index, (frame, [left, _])) in audio.iter().zip(input).enumerate() {
+                let gain = gain.at((index + 6) as f32);
+                assert_eq!(*frame, [2.0 + gain, gain * level::bound(left)], "{index} of {frames}");
+            }
+        }
+    }
+}

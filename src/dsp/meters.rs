@@ -1,65 +1,72 @@
 //! Measures of a run of audio. Both channels count, so opposite phase does not read as silence.
 
-use multiversion::multiversion;
-
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::{Group, Lanes, WIDTH, with_simd};
 use super::{Frame, SILENCE};
+use fearless_simd::f32x4;
+use fearless_simd::prelude::*;
 
-/// Sums are kept in this many frames' parts whatever the processor, so that they round alike
-/// everywhere.
-const PART_FRAMES: usize = 4 * WIDTH;
+/// Two sums take turns, so that no addition waits for the last.
+type Pair = [Frame; 2 * WIDTH];
 
 /// The sum of squares, averaged over the channels.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn energy(frames: &[Frame]) -> f64 {
-    sum_squares(frames, frames, |sample, _| sample)
+    with_simd!(|simd| sum_squares::<_, false>(simd, frames, frames))
 }
 
 /// The energy of the first difference, which weighs high frequencies more.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn slope_energy(frames: &[Frame]) -> f64 {
     let later = frames.get(1..).unwrap_or_default();
-    sum_squares(later, &frames[..later.len()], |later, earlier| later - earlier)
+    with_simd!(|simd| sum_squares::<_, true>(simd, later, &frames[..later.len()]))
 }
 
 #[inline(always)]
-fn sum_squares(a: &[Frame], b: &[Frame], combine: impl Fn(Lanes, Lanes) -> Lanes) -> f64 {
-    let mut sums = [Lanes::ZERO; PART_FRAMES / WIDTH];
-    let mut add = |a: &[Frame; PART_FRAMES], b: &[Frame; PART_FRAMES]| {
-        for (part, sum) in sums.iter_mut().enumerate() {
-            let value = combine(Lanes::load(a, part * WIDTH), Lanes::load(b, part * WIDTH));
-            *sum = *sum + value * value;
-        }
-    };
-    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks(), b.as_chunks());
-    for (a, b) in a_groups.iter().zip(b_groups) {
-        add(a, b);
+fn sum_squares<S: Simd, const OF_DIFFERENCE: bool>(simd: S, a: &[Frame], b: &[Frame]) -> f64 {
+    let mut sums = [Lanes::splat(simd, 0.0); 2];
+    let (a_pairs, a_rest) = a.as_chunks();
+    let (b_pairs, b_rest) = b.as_chunks();
+    for (a, b) in a_pairs.iter().zip(b_pairs) {
+        add_squares::<S, OF_DIFFERENCE>(&mut sums, a, b);
     }
     if !a_rest.is_empty() {
-        add(&padded(a_rest), &padded(b_rest));
+        add_squares::<S, OF_DIFFERENCE>(&mut sums, &padded(a_rest), &padded(b_rest));
     }
-    let mut total = Lanes::ZERO;
+    let mut total = f32x4::splat(simd, 0.0);
     for sum in sums {
-        let [low, high] = sum.halves();
-        total = total + low + high;
+        for half in <[_; 2]>::from(sum.split()) {
+            let (low, high) = half.split();
+            total = total + low + high;
+        }
     }
-    let [[a, b], [c, d]] = total.0;
+    let [a, b, c, d] = total.to_array();
     f64::from((a + b) + (c + d)) / 2.0
 }
 
 #[inline(always)]
-fn padded(frames: &[Frame]) -> [Frame; PART_FRAMES] {
-    let mut group = [SILENCE; PART_FRAMES];
-    group[..frames.len()].copy_from_slice(frames);
-    group
+fn add_squares<S: Simd, const OF_DIFFERENCE: bool>(sums: &mut [Lanes<S>; 2], a: &Pair, b: &Pair) {
+    for (sum, start) in sums.iter_mut().zip([0, WIDTH]) {
+        let group = Group::new(sum.simd, start..start + WIDTH);
+        let values = if OF_DIFFERENCE { group.load(a) - group.load(b) } else { group.load(a) };
+        *sum += values * values;
+    }
+}
+
+#[inline(always)]
+fn padded(frames: &[Frame]) -> Pair {
+    let mut pair = [SILENCE; _];
+    pair[..frames.len()].copy_from_slice(frames);
+    pair
 }
 
 /// The largest magnitude. NaN counts as larger than any number.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn peak(frames: &[Frame]) -> f32 {
     // Magnitudes order as their bits do, and integers vectorise where `f32::max` does not.
-    let bits = frames.as_flattened().iter().map(|sample| sample.abs().to_bits());
-    f32::from_bits(bits.fold(0, u32::max))
+    with_simd!(|_| {
+        let mut bits = 0;
+        for sample in frames.as_flattened() {
+            bits = sample.abs().to_bits().max(bits);
+        }
+        f32::from_bits(bits)
+    })
 }
 
 /// The original's envelope follower. It jumps up at once and keeps 1% of itself per sample on

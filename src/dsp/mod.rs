@@ -4,11 +4,13 @@
 //! coefficient moves in a straight line. A sample depends on its place in the tick and never on
 //! where the host's blocks fall, which is what makes the output the same at any block size.
 //!
-//! The inner loops are compiled a second time for AVX2. Neither version fuses or reorders
-//! arithmetic, so both give the same bits.
+//! The inner loops are compiled for several kinds of processor, through `lanes`. No version fuses
+//! or reorders arithmetic, so all give the same bits.
 
 pub mod dc_blocker;
 pub mod delay;
+pub(crate) mod extrapolation;
+pub mod fade;
 pub mod glide;
 pub(crate) mod lanes;
 pub mod level;
@@ -20,6 +22,8 @@ pub mod octave_fit;
 pub mod octave_meter;
 pub(crate) mod offset;
 pub(crate) mod pitch;
+pub(crate) mod place;
+pub(crate) mod quick_log;
 pub mod seam;
 pub(crate) mod sinc;
 pub mod spectrum;
@@ -49,20 +53,18 @@ pub fn frames_in(seconds: f64, rate_hz: f64) -> usize {
     ((seconds * rate_hz).round() as usize).max(1)
 }
 
-/// Adds as much of `audio` as `sum` is long.
-#[inline]
-pub(crate) fn add(sum: &mut [Frame], audio: &[Frame]) {
-    for (sum, sample) in sum.as_flattened_mut().iter_mut().zip(audio.as_flattened()) {
-        *sum += sample;
-    }
+/// Whether the two sides are the same, bit for bit.
+pub(crate) fn is_mono(audio: &[Frame]) -> bool {
+    let differences = |bits: u32, [left, right]: &Frame| bits | (left.to_bits() ^ right.to_bits());
+    // Stereo is nearly always told by the first of these.
+    audio.chunks(64).all(|part| part.iter().fold(0, differences) == 0)
 }
 
-/// Asks for the first `count` items ahead of time. Tapes and delay lines are far larger than the
-/// cache, and a tick is too short a run for the processor to see it coming.
-#[inline(always)]
-fn prefetch<T>(items: &[T], count: usize) {
-    const CACHE_LINE_BYTES: usize = 64;
-    for index in (0..count.min(items.len())).step_by(CACHE_LINE_BYTES / size_of::<T>()) {
-        prefetch_index::prefetch_index(items, index);
+/// Adds as much of `audio` as `sum` is long.
+pub(crate) fn add(sum: &mut [Frame], audio: &[Frame]) {
+    let frames = sum.len().min(audio.len());
+    let sum = &mut sum[..frames];
+    if frames > 0 {
+        lanes::rewrite!(sum, [audio], |_| sum + audio);
     }
 }

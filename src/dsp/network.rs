@@ -5,12 +5,9 @@
 //!                                 f1, f2 = d1, d2 delayed by the room
 //! ```
 
-use multiversion::multiversion;
-
-use super::delay::{DelayLine, Run, Sweep};
-use super::glide::{Ramp, elapsed_by_frame};
-use super::lanes::{Lanes, WIDTH};
-use super::level::{bound, flush};
+use super::delay::{DelayLine, Sweep};
+use super::glide::Ramp;
+use super::lanes::{bound, flush, from_sides, rewrite};
 use super::{Frame, SILENT_TICK, Tick, frames_in};
 
 #[doc(hidden)]
@@ -37,10 +34,15 @@ pub struct Taps {
     pub d2: Tick,
 }
 
+/// `f1` and `f2`.
+#[repr(align(64))]
+struct Returns([Tick; 2]);
+
 pub struct Network {
     delays: [DelayLine; 2],
     rooms: [DelayLine; 2],
     taps: Box<Taps>,
+    returns: Box<Returns>,
 }
 
 impl Network {
@@ -50,6 +52,7 @@ impl Network {
             delays: pair(MAX_DELAY_SECONDS),
             rooms: pair(1.0 / LOWEST_ROOM_HZ),
             taps: Box::new(Taps { y1: SILENT_TICK, d1: SILENT_TICK, d2: SILENT_TICK }),
+            returns: Box::new(Returns([SILENT_TICK; 2])),
         }
     }
 
@@ -88,66 +91,24 @@ impl Network {
             self.delays[line].read(ramps.delays[line], offset, delayed);
             self.delays[line].fit(ramps.delays[line]);
             self.rooms[line].write(delayed);
+            self.rooms[line].read(room, offset, &mut self.returns.0[line][..frames]);
         }
-        let ([line1, line2], [room1, room2]) = (&mut self.delays, &self.rooms);
-        let (y2, y3) = (line1.extend(frames), line2.extend(frames));
-        let mut done = 0;
-        while done < frames {
-            // The two rooms are written in step, so their runs are as long.
-            let returns =
-                [room1.run(room, offset, done..frames), room2.run(room, offset, done..frames)];
-            let is_moving =
-                returns[0].is_moving() || ramps.matrix.iter().any(|ramp| ramp.step != 0.0);
-            let multiply = match (returns[0].frames() >= WIDTH, is_moving) {
-                (true, false) => multiply::<WIDTH, false>,
-                (true, true) => multiply::<WIDTH, true>,
-                (false, _) => multiply::<1, true>,
-            };
-            let (y1, y2, y3) = (&mut y1[offset + done..], &mut y2[done..], &mut y3[done..]);
-            multiply(&ramps.matrix, offset + done, &input[done..], &returns, y1, y2, y3);
-            done += returns[0].frames();
-        }
+        let [y2, y3] = self.delays.each_mut().map(|line| line.extend(frames));
+        let (y1, Returns([f1, f2])) = (&mut y1[offset..][..frames], &*self.returns);
+        let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = ramps.matrix;
+        rewrite!(y1, [input, f1, f2], |group| {
+            let sources = [input, f1, f2];
+            group.store(bound(group.mix([c21, c22, c23], offset, sources)), y2);
+            group.store(bound(group.mix([c31, c32, c33], offset, sources)), y3);
+            group.mix([c11, c12, c13], offset, sources)
+        });
     }
 }
 
 impl Taps {
     /// What is heard: `y1 + d1` on the left and `y1 + d2` on the right.
     pub fn wet(&self, offset: usize, output: &mut [Frame]) {
-        let add = if output.len() >= WIDTH { add_delays::<WIDTH> } else { add_delays::<1> };
-        add(self, offset, output);
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn multiply<const N: usize, const MOVING: bool>(
-    matrix: &[Ramp; 9],
-    offset: usize,
-    input: &[Frame],
-    returns: &[Run; 2],
-    y1: &mut [Frame],
-    y2: &mut [Frame],
-    y3: &mut [Frame],
-) {
-    let ([first, second], frames) = (*returns, returns[0].frames());
-    let (times, input) = (elapsed_by_frame(offset, frames), &input[..frames]);
-    let (y1, y2, y3) = (&mut y1[..frames], &mut y2[..frames], &mut y3[..frames]);
-    let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = *matrix;
-    for start in Lanes::<N>::starts(frames) {
-        let time = if MOVING { Lanes::<N>::load(times, start) } else { Lanes::ZERO };
-        let now = |c: Ramp| if MOVING { c.across(time) } else { Lanes::splat(c.start) };
-        let (g, fraction) = (Lanes::load(input, start), first.fraction(time));
-        let (f1, f2) = (first.interpolate(start, fraction), second.interpolate(start, fraction));
-        (now(c11) * g + now(c12) * f1 + now(c13) * f2).store(y1, start);
-        (now(c21) * g + now(c22) * f1 + now(c23) * f2).map(bound).store(y2, start);
-        (now(c31) * g + now(c32) * f1 + now(c33) * f2).map(bound).store(y3, start);
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn add_delays<const N: usize>(taps: &Taps, offset: usize, output: &mut [Frame]) {
-    let [y1, d1, d2] = [&taps.y1, &taps.d1, &taps.d2].map(|tap| &tap[offset..][..output.len()]);
-    for start in Lanes::<N>::starts(output.len()) {
-        let delayed = Lanes::from_sides(Lanes::load(d1, start), Lanes::load(d2, start));
-        (Lanes::<N>::load(y1, start) + delayed).map(flush).store(output, start);
+        let (y1, d1, d2) = (&self.y1[offset..], &self.d1[offset..], &self.d2[offset..]);
+        rewrite!(output, [y1, d1, d2], |_| flush(y1 + from_sides(d1, d2)));
     }
 }

@@ -4,11 +4,13 @@
 //! stay accurate in `f32` far below the sample rate. They never change, so the weights can move
 //! freely.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
-use multiversion::multiversion;
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 
-use super::lanes::Lanes;
+use super::lanes::with_simd;
 use super::level::flush;
 use super::octave_meter::{BANDS, Bands, centre_hz};
 use super::{Frame, SILENCE};
@@ -20,9 +22,9 @@ pub(super) const DAMPING: f64 = 0.55;
 const LAYOUT: [[usize; 4]; 3] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, BANDS, BANDS]];
 
 /// A value for each channel of each band.
-type Bank = [Lanes; LAYOUT.len()];
+type Bank = [[f32; 8]; LAYOUT.len()];
 
-const EMPTY: Bank = [Lanes::ZERO; _];
+const EMPTY: Bank = [[0.0; _]; _];
 
 pub struct OctaveEq {
     /// Of each band's velocity, what is left after a frame, and what its position takes from it.
@@ -35,6 +37,8 @@ pub struct OctaveEq {
     last_input: Frame,
     weights: Bank,
     target_weights: Bank,
+    /// Whether any target weight is not zero.
+    has_boost: bool,
     weight_steps: Bank,
     glide_frames_left: usize,
 }
@@ -46,7 +50,7 @@ pub(super) fn has_band(band: usize, rate_hz: f64) -> bool {
 
 fn bank(per_band: impl Fn(usize) -> f64) -> Bank {
     let frame = |band: usize| if band < BANDS { [per_band(band) as f32; 2] } else { SILENCE };
-    LAYOUT.map(|bands| Lanes(bands.map(frame)))
+    LAYOUT.map(|bands| bytemuck::cast(bands.map(frame)))
 }
 
 impl OctaveEq {
@@ -60,14 +64,17 @@ impl OctaveEq {
         Self {
             keep: bank(|band| 1.0 - 2.0 * unity_weight(band)),
             spring: bank(|band| 4.0 * tangent(band).powi(2) * scale(band)),
-            unity_weights: std::array::from_fn(|band| {
-                if has_band(band, rate_hz) { unity_weight(band) } else { 0.0 }
-            }),
+            unity_weights: from_fn(
+                |band| {
+                    if has_band(band, rate_hz) { unity_weight(band) } else { 0.0 }
+                },
+            ),
             velocity: EMPTY,
             position: EMPTY,
             last_input: SILENCE,
             weights: EMPTY,
             target_weights: EMPTY,
+            has_boost: false,
             weight_steps: EMPTY,
             glide_frames_left: 0,
         }
@@ -82,29 +89,30 @@ impl OctaveEq {
     /// A boost is a band's gain less one.
     pub fn glide_to(&mut self, boosts: &Bands, frames: usize) {
         self.target_weights = bank(|band| boosts[band] * self.unity_weights[band]);
-        self.weight_steps = std::array::from_fn(|i| {
-            (self.target_weights[i] - self.weights[i]).map(|gap| gap / frames as f32)
+        self.has_boost = self.target_weights != EMPTY;
+        self.weight_steps = from_fn(|i| {
+            from_fn(|lane| (self.target_weights[i][lane] - self.weights[i][lane]) / frames as f32)
         });
         self.glide_frames_left = if self.target_weights == self.weights { 0 } else { frames };
     }
 
     /// Whether it leaves audio as it is, and will until the next glide.
     pub fn is_flat(&self) -> bool {
-        self.glide_frames_left == 0 && self.weights == EMPTY
+        self.glide_frames_left == 0 && !self.has_boost
     }
 
     /// Costs nothing while there is no boost.
     pub fn process(&mut self, audio: &mut [Frame]) {
         let (gliding, steady) = audio.split_at_mut(audio.len().min(self.glide_frames_left));
         if !gliding.is_empty() {
-            filter(self, gliding, true);
+            with_simd!(|simd| self.filter::<true>(simd, gliding));
             self.glide_frames_left -= gliding.len();
             if self.glide_frames_left == 0 {
                 self.weights = self.target_weights;
             }
         }
-        if self.weights != EMPTY {
-            filter(self, steady, false);
+        if self.has_boost {
+            with_simd!(|simd| self.filter::<false>(simd, steady));
         }
     }
 
@@ -116,32 +124,30 @@ impl OctaveEq {
     }
 
     #[inline(always)]
-    fn run<const GLIDING: bool>(&mut self, audio: &mut [Frame]) {
-        let Self { keep, spring, mut velocity, mut position, mut weights, .. } = *self;
-        let mut last_input = Lanes([self.last_input; _]);
+    fn filter<const GLIDING: bool>(&mut self, simd: impl Simd, audio: &mut [Frame]) {
+        let load = |bank: Bank| bank.map(|lanes| f32x8::load_array(simd, lanes));
+        let splat = |frame: Frame| f32x8::load_array(simd, bytemuck::cast([frame; 4]));
+        let [keep, spring, steps, mut velocity, mut position, mut weights] =
+            [self.keep, self.spring, self.weight_steps, self.velocity, self.position, self.weights]
+                .map(load);
+        let mut last_input = self.last_input;
         for frame in audio {
-            let input = Lanes([*frame; _]);
-            let force = input + std::mem::replace(&mut last_input, input);
+            let force = splat(*frame) + splat(std::mem::replace(&mut last_input, *frame));
             for i in 0..LAYOUT.len() {
                 if GLIDING {
-                    weights[i] = weights[i] + self.weight_steps[i];
+                    weights[i] += steps[i];
                 }
                 velocity[i] = keep[i] * velocity[i] + force - spring[i] * position[i];
-                position[i] = position[i] + velocity[i];
+                position[i] += velocity[i];
             }
-            let [a, b, c]: Bank = std::array::from_fn(|i| weights[i] * velocity[i]);
-            let [low, high] = (a + b).halves();
-            let [left, right] = (low + high + c.halves()[0]).sum();
-            *frame = [frame[0] + left, frame[1] + right];
+            let (low, high) = (weights[0] * velocity[0] + weights[1] * velocity[1]).split();
+            let [a, b, c, d] = (low + high + (weights[2] * velocity[2]).split().0).to_array();
+            *frame = [frame[0] + (a + c), frame[1] + (b + d)];
         }
-        (self.velocity, self.position, self.weights) = (velocity, position, weights);
-        self.last_input = last_input.0[0];
+        [self.velocity, self.position, self.weights] =
+            [velocity, position, weights].map(|bank| bank.map(SimdBase::to_array));
+        self.last_input = last_input;
     }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn filter(equaliser: &mut OctaveEq, audio: &mut [Frame], gliding: bool) {
-    if gliding { equaliser.run::<true>(audio) } else { equaliser.run::<false>(audio) }
 }
 
 #[cfg(test)]

@@ -7,12 +7,11 @@ use std::f64::consts::{PI, SQRT_2};
 use std::ops::Range;
 use std::sync::Arc;
 
-use multiversion::multiversion;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 use serde::{Deserialize, Serialize};
 
-use super::level::flush;
+use super::lanes::{flush, rewrite, with_simd};
 use super::{Frame, SILENCE};
 
 pub const BANDS: usize = 10;
@@ -166,7 +165,7 @@ impl Stage {
     /// Moves the window on, and returns its newest frames decimated.
     fn hop<'a>(&mut self, decimated: &'a mut [Frame]) -> &'a [Frame] {
         let newest = self.audio[WINDOW_FRAMES - self.hop_frames..].as_chunks::<DECIMATION>().0;
-        decimate(newest, &mut self.carried, decimated);
+        with_simd!(|_| decimate(newest, &mut self.carried, decimated));
         self.audio.copy_within(self.hop_frames.., 0);
         self.filled_frames = WINDOW_FRAMES - self.hop_frames;
         &decimated[..self.hop_frames / DECIMATION]
@@ -174,7 +173,7 @@ impl Stage {
 }
 
 /// Through a triangular filter, whose rising half is `carried` to the next output.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn decimate(groups: &[[Frame; DECIMATION]], carried: &mut Frame, output: &mut [Frame]) {
     let mut risings = [*carried; WINDOW_FRAMES / DECIMATION + 1];
     for ((out, rising), [a, b, c, d]) in output.iter_mut().zip(&mut risings[1..]).zip(groups) {
@@ -205,21 +204,11 @@ impl Transform {
     }
 
     fn add_squares(&mut self, audio: &[Frame], squares: &mut [Frame]) {
-        multiply(audio.as_flattened(), self.window.as_flattened(), self.buffer.as_flattened_mut());
-        self.fft
-            .process_with_scratch(bytemuck::cast_slice_mut(&mut self.buffer), &mut self.scratch);
-        add_squares(self.buffer.as_flattened(), squares.as_flattened_mut());
+        let (buffer, window) = (&mut self.buffer[..], &self.window[..]);
+        rewrite!(buffer, [audio, window], |_| audio * window);
+        self.fft.process_with_scratch(bytemuck::cast_slice_mut(buffer), &mut self.scratch);
+        rewrite!(squares, [buffer], |_| squares + flush(buffer) * flush(buffer));
     }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn multiply(a: &[f32], b: &[f32], products: &mut [f32]) {
-    products.iter_mut().zip(a).zip(b).for_each(|((product, a), b)| *product = a * b);
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn add_squares(values: &[f32], sums: &mut [f32]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += flush(*value) * flush(*value));
 }
 
 #[cfg(test)]

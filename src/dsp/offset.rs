@@ -1,6 +1,6 @@
 //! Finds a recording's DC offset without reading all of it.
 
-use super::seam::Fade;
+use super::fade::Fade;
 use super::tape::Tape;
 use super::{Frame, SILENCE, frames_in};
 

@@ -1,8 +1,12 @@
-//! Short fades that hide a cut, and the least that makes a tape into a loop.
+//! The least that makes a tape into a loop.
 
+use super::extrapolation::LeadIn;
 use super::meters::{energy, peak};
 use super::tape::Heading;
-use super::{Frame, SILENT_TICK, TICK_FRAMES, Tick, frames_in};
+use super::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
+
+#[doc(hidden)]
+pub use super::fade::Fade;
 
 /// Long enough to silence a click, and short enough to spare an attack.
 pub const SEAM_SECONDS: f64 = 0.005;
@@ -15,52 +19,7 @@ const BEND_TOLERANCE: f32 = 1.5;
 const HIT_SEAMS: usize = 5;
 /// It is also bright: it moves by this share of its peak in one frame, as a tone of 400 Hz does.
 const HIT_SLOPE: f32 = 0.05;
-const ENDING_FRAMES: usize = 32;
 const MOST_LIFT: f32 = 2.0;
-
-/// An S-shaped fade of a fixed length.
-#[derive(Clone, Copy, Debug)]
-pub struct Fade {
-    pub frames: usize,
-}
-
-impl Fade {
-    pub fn new(seconds: f64, rate_hz: f64) -> Self {
-        Self { frames: frames_in(seconds, rate_hz) }
-    }
-
-    /// The gain `distance` frames from the cut. Opposite fades sum to one.
-    pub fn gain(self, distance: usize) -> f32 {
-        let share = ((distance as f32 + 0.5) / self.frames as f32).min(1.0);
-        share * share * (3.0 - 2.0 * share)
-    }
-
-    /// Fades in audio that begins `frames_since_cut` frames after a cut.
-    pub fn fade_in(self, audio: &mut [Frame], frames_since_cut: usize) {
-        for (frame, distance) in audio.iter_mut().zip(frames_since_cut..self.frames) {
-            *frame = frame.map(|sample| sample * self.gain(distance));
-        }
-    }
-
-    /// Crosses from `old` to `audio`, which both begin `frames_since_cut` frames after a cut.
-    pub(crate) fn cross_from(self, old: &[Frame], audio: &mut [Frame], frames_since_cut: usize) {
-        for ((frame, old), distance) in audio.iter_mut().zip(old).zip(frames_since_cut..self.frames)
-        {
-            let gain = self.gain(distance);
-            *frame = [0, 1].map(|side| gain * frame[side] + (1.0 - gain) * old[side]);
-        }
-    }
-
-    /// Fades out audio that begins `frames_to_cut` frames before a cut, and silences the rest.
-    pub fn fade_out(self, audio: &mut [Frame], frames_to_cut: usize) {
-        let untouched = frames_to_cut.saturating_sub(self.frames);
-        for (index, frame) in audio.iter_mut().enumerate().skip(untouched) {
-            let distance = frames_to_cut.checked_sub(index + 1);
-            let gain = distance.map_or(0.0, |distance| self.gain(distance));
-            *frame = frame.map(|sample| sample * gain);
-        }
-    }
-}
 
 /// How a tape's end gets to its start.
 #[derive(Clone, Copy, Debug)]
@@ -77,45 +36,9 @@ pub(crate) enum Seam {
     },
 }
 
-/// A sinusoid with the value, the slope and the mean pitch of a start.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct LeadIn {
-    value: f32,
-    slope: f32,
-    radians_per_frame: f32,
-}
-
-impl LeadIn {
-    fn of(start: &[Frame], side: usize) -> Self {
-        let (mut energy, mut slope_energy) = (f32::MIN_POSITIVE, 0.0);
-        for pair in start.windows(2) {
-            energy += pair[0][side].powi(2);
-            slope_energy += (pair[1][side] - pair[0][side]).powi(2);
-        }
-        let radians_per_frame = (slope_energy / energy).sqrt().clamp(1e-3, 1.5);
-        Self { value: start[0][side], slope: start[1][side] - start[0][side], radians_per_frame }
-    }
-
-    fn is_silent(self) -> bool {
-        self.value == 0.0 && self.slope == 0.0
-    }
-
-    fn at(self, frames_before: usize) -> f32 {
-        let (sine, cosine) = (self.radians_per_frame * frames_before as f32).sin_cos();
-        self.value * cosine - self.slope / self.radians_per_frame * sine
-    }
-}
-
 impl Seam {
     pub fn of(tape: Heading, fade: Fade) -> Self {
-        let frames = edge_frames(tape, fade);
-        let (start, end) =
-            (edge(tape, 0, fade), edge(tape, tape.frames().saturating_sub(frames), fade));
-        let (start, end) = (&start[..frames], &end[..frames]);
-        if peak(start) > ENTRANCE_RATIO * peak(end) {
-            return Self::Entrance { is_attack: starts_with_attack(tape, fade) };
-        }
-        if joins(end, start) { Self::Joined } else { Self::bridge(start, end, fade) }
+        Start::of(tape, fade).seam()
     }
 
     fn bridge(start: &[Frame], end: &[Frame], fade: Fade) -> Self {
@@ -155,29 +78,61 @@ impl Seam {
     }
 }
 
-/// Whether a tape rises out of silence by itself, or begins with a hit.
-fn starts_with_attack(tape: Heading, fade: Fade) -> bool {
-    let start = &edge(tape, 0, fade)[..edge_frames(tape, fade)];
-    peak(&start[..1]) <= steepest_slope(start) || starts_with_hit(tape, fade)
-}
-
-fn starts_with_hit(tape: Heading, fade: Fade) -> bool {
-    let start = &edge(tape, 0, fade)[..edge_frames(tape, fade)];
-    steepest_slope(start) > HIT_SLOPE * peak(start)
-        && 2.0 * peak(&edge(tape, HIT_SEAMS * fade.frames, fade)) < peak(start)
-}
-
 /// Whether a tape may follow silence with no fade. A tone that was cut out of a longer one may
 /// not, even at a zero crossing.
 pub(crate) fn enters_by_itself(tape: Heading, fade: Fade) -> bool {
-    let start = &edge(tape, 0, fade)[..edge_frames(tape, fade)];
-    match Seam::of(tape, fade) {
+    let start = Start::of(tape, fade);
+    match start.seam() {
         Seam::Entrance { .. } => true,
-        Seam::Joined => starts_with_attack(tape, fade),
+        Seam::Joined => start.is_attack(),
         Seam::Bridged { .. } => {
-            starts_with_hit(tape, fade)
-                || (starts_with_attack(tape, fade) && joins(&SILENT_TICK[..2], start))
+            start.is_hit() || (start.rises() && joins(&SILENT_TICK[..2], start.audio()))
         }
+    }
+}
+
+/// The first moment of a tape.
+struct Start<'a> {
+    tape: Heading<'a>,
+    fade: Fade,
+    edge: Tick,
+}
+
+impl<'a> Start<'a> {
+    fn of(tape: Heading<'a>, fade: Fade) -> Self {
+        Self { tape, fade, edge: edge(tape, 0, fade) }
+    }
+
+    fn audio(&self) -> &[Frame] {
+        &self.edge[..edge_frames(self.tape, self.fade)]
+    }
+
+    fn seam(&self) -> Seam {
+        let start = self.audio();
+        let end = edge(self.tape, self.tape.frames().saturating_sub(start.len()), self.fade);
+        let end = &end[..start.len()];
+        if peak(start) > ENTRANCE_RATIO * peak(end) {
+            Seam::Entrance { is_attack: self.is_attack() }
+        } else if joins(end, start) {
+            Seam::Joined
+        } else {
+            Seam::bridge(start, end, self.fade)
+        }
+    }
+
+    fn is_attack(&self) -> bool {
+        self.rises() || self.is_hit()
+    }
+
+    /// Out of silence, by itself.
+    fn rises(&self) -> bool {
+        peak(&self.edge[..1]) <= steepest_slope(self.audio())
+    }
+
+    fn is_hit(&self) -> bool {
+        let first_peak = peak(self.audio());
+        steepest_slope(self.audio()) > HIT_SLOPE * first_peak
+            && 2.0 * peak(&edge(self.tape, HIT_SEAMS * self.fade.frames, self.fade)) < first_peak
     }
 }
 
@@ -190,35 +145,6 @@ fn edge(tape: Heading, position: usize, fade: Fade) -> Tick {
 
 fn edge_frames(tape: Heading, fade: Fade) -> usize {
     fade.frames.min(tape.frames()).clamp(3, TICK_FRAMES)
-}
-
-/// The last moment of a signal, from which to guess how it would go on.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Ending {
-    newest_first: [Frame; ENDING_FRAMES],
-}
-
-impl Ending {
-    pub fn follow(&mut self, audio: &[Frame]) {
-        let kept = self.newest_first.len().saturating_sub(audio.len());
-        self.newest_first.copy_within(..kept, audio.len().min(ENDING_FRAMES));
-        self.newest_first
-            .iter_mut()
-            .zip(audio.iter().rev())
-            .for_each(|(last, frame)| *last = *frame);
-    }
-
-    pub fn scaled(self, gain: f32) -> Self {
-        Self { newest_first: self.newest_first.map(|frame| frame.map(|sample| gain * sample)) }
-    }
-
-    /// A tone that carries it on with no kink, from `frames_since` after its end.
-    pub fn carry_on(&self, frames_since: usize, output: &mut [Frame]) {
-        let tones = [0, 1].map(|side| LeadIn::of(&self.newest_first, side));
-        for (frame, distance) in output.iter_mut().zip(frames_since + 1..) {
-            *frame = tones.map(|tone| if tone.is_silent() { 0.0 } else { tone.at(distance) });
-        }
-    }
 }
 
 /// Fades `before` out and `after` in, unless the one runs straight into the other.

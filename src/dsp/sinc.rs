@@ -6,9 +6,12 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use fearless_simd::prelude::*;
+
 use super::Frame;
-use super::lanes::keep_whole;
-use super::seam::Fade;
+use super::fade::Fade;
+use super::lanes::{Lanes, WIDTH, rewrite};
+use super::place::Place;
 
 pub const HIGHEST_SPEED: f64 = 4.0;
 /// How many frames the kernel reaches to either side, at speed 1 and at most.
@@ -21,16 +24,21 @@ const CUTOFF: f64 = 0.843;
 const KAISER_BETA: f64 = 7.9;
 /// The rows of the table between two frames, at speed 1.
 const PHASES: f64 = 128.0;
-const LANES: usize = 8;
+const LANES: usize = 2 * WIDTH;
 
-type Group = [f32; LANES];
+#[repr(align(64))]
+struct Taps {
+    weights: [f32; LANES],
+    /// From there to the next row.
+    rises: [f32; LANES],
+}
 
 pub struct Kernel {
     stretch: f64,
     phases: usize,
     /// In each row.
     groups: usize,
-    rows: Box<[Group]>,
+    rows: Box<[Taps]>,
 }
 
 /// Shared by all instances. The first call allocates.
@@ -75,7 +83,12 @@ impl Kernel {
             weights.into_iter().map(move |weight| (weight / sum) as f32)
         };
         let rows: Vec<f32> = (0..=phases).flat_map(row).collect();
-        Self { stretch, phases, groups, rows: rows.as_chunks().0.into() }
+        let rows: &[[f32; LANES]] = rows.as_chunks().0;
+        let taps = |(weights, next): (&[f32; LANES], &[f32; LANES])| Taps {
+            weights: *weights,
+            rises: std::array::from_fn(|lane| next[lane] - weights[lane]),
+        };
+        Self { stretch, phases, groups, rows: rows.iter().zip(&rows[groups..]).map(taps).collect() }
     }
 
     pub fn for_speed(kernels: &[Self], speed: f64) -> &Self {
@@ -87,46 +100,92 @@ impl Kernel {
         self.groups * LANES / 2
     }
 
-    /// The two sides of a tape, `fraction` of the way from `frame` to the next.
-    #[inline(always)]
-    pub fn read(&self, sides: [&[f32]; 2], frame: usize, fraction: f32) -> Frame {
-        let taps = frame + 1 - self.reach_frames()..=frame + self.reach_frames();
-        let [left, right] =
-            [sides[0][taps.clone()].as_chunks::<LANES>().0, sides[1][taps].as_chunks().0];
-        let mut sums = [[0.0; LANES]; 2];
-        for ((weights, left), right) in self.weights(fraction).zip(left).zip(right) {
-            for lane in 0..LANES {
-                sums[0][lane] += weights[lane] * left[lane];
-            }
-            for lane in 0..LANES {
-                sums[1][lane] += weights[lane] * right[lane];
-            }
-        }
-        keep_whole(sums).map(|[a, b, c, d, e, f, g, h]| ((a + e) + (c + g)) + ((b + f) + (d + h)))
-    }
-
-    #[inline(always)]
-    fn write(&self, audio: Frame, tape: &mut [Frame], frame: usize, fraction: f32) {
-        let taps = tape[frame + 1 - self.reach_frames()..].as_chunks_mut::<LANES>().0;
-        for (weights, frames) in self.weights(fraction).zip(taps) {
-            for (frame, weight) in frames.iter_mut().zip(weights) {
-                *frame = [frame[0] + weight * audio[0], frame[1] + weight * audio[1]];
-            }
+    /// The two sides of a tape, at `start` and at each `step` after it.
+    pub fn read(&self, sides: [&[f32]; 2], start: Place, step: Place, output: &mut [Frame]) {
+        // Up to speed 2, the loop over a row is unrolled.
+        match self.groups {
+            2 => self.read_rows::<2>(sides, start, step, output),
+            3 => self.read_rows::<3>(sides, start, step, output),
+            4 => self.read_rows::<4>(sides, start, step, output),
+            _ => self.read_rows::<0>(sides, start, step, output),
         }
     }
 
-    #[inline(always)]
-    fn weights(&self, fraction: f32) -> impl Iterator<Item = Group> {
-        let place = fraction * self.phases as f32;
-        let phase = (place as u32 as usize).min(self.phases - 1);
-        let share = place - phase as u32 as f32;
-        let (before, after) =
-            self.rows[phase * self.groups..][..2 * self.groups].split_at(self.groups);
-        before
-            .iter()
-            .zip(after)
-            .map(move |(a, b)| std::array::from_fn(|lane| a[lane] + share * (b[lane] - a[lane])))
+    /// `GROUPS` is those in a row, or zero for any number.
+    fn read_rows<const GROUPS: usize>(
+        &self,
+        sides: [&[f32]; 2],
+        start: Place,
+        step: Place,
+        output: &mut [Frame],
+    ) {
+        let (rows, phases, any_groups) = (&self.rows[..], self.phases, self.groups);
+        rewrite!(output, [], |group| {
+            let groups = if GROUPS == 0 { any_groups } else { GROUPS };
+            let mut sums = [Lanes::splat(group.simd, 0.0); LANES];
+            for (sums, index) in sums.as_chunks_mut().0.iter_mut().zip(group.range()) {
+                let place = start.after(index, step);
+                let ((phase, share), first) =
+                    (place.phase(phases), place.frame() + 1 - groups * WIDTH);
+                let taps = first..first + groups * LANES;
+                let sides = [&sides[0][taps.clone()], &sides[1][taps]];
+                *sums = products(group.simd, &rows[phase * groups..][..groups], share, sides);
+            }
+            add_across(sums)
+        });
     }
+
+    #[inline(always)]
+    fn write<S: Simd>(&self, simd: S, audio: Frame, tape: &mut [Frame], place: Place) {
+        let audio = Lanes::load_array(simd, bytemuck::cast([audio; WIDTH]));
+        let tape = tape[place.frame() + 1 - self.reach_frames()..].as_flattened_mut();
+        let (phase, share) = place.phase(self.phases);
+        let row = &self.rows[phase * self.groups..][..self.groups];
+        for (taps, [early, late]) in row.iter().zip(tape.as_chunks_mut().0.as_chunks_mut().0) {
+            let weights = taps.at(simd, share);
+            let (for_early, for_late) = weights.interleave(weights);
+            (Lanes::load_array_ref(simd, early) + for_early * audio).store_array(early);
+            (Lanes::load_array_ref(simd, late) + for_late * audio).store_array(late);
+        }
+    }
+}
+
+impl Taps {
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, share: f32) -> Lanes<S> {
+        Lanes::load_array_ref(simd, &self.weights)
+            + share * Lanes::load_array_ref(simd, &self.rises)
+    }
+}
+
+/// For each side, lanes that add up to its sample.
+#[inline(always)]
+fn products<S: Simd>(
+    simd: S,
+    row: &[Taps],
+    share: f32,
+    [left, right]: [&[f32]; 2],
+) -> [Lanes<S>; 2] {
+    // Adding to −0 changes nothing, so the compiler leaves the first addition out.
+    let mut sums = [Lanes::splat(simd, -0.0); 2];
+    for ((taps, left), right) in row.iter().zip(left.as_chunks().0).zip(right.as_chunks().0) {
+        let weights = taps.at(simd, share);
+        sums[0] += weights * Lanes::load_array_ref(simd, left);
+        sums[1] += weights * Lanes::load_array_ref(simd, right);
+    }
+    sums
+}
+
+/// Each vector's total, in the lane of its index.
+#[inline(always)]
+fn add_across<S: Simd>(mut vectors: [Lanes<S>; LANES]) -> Lanes<S> {
+    for halving in 1..=LANES.ilog2() {
+        for index in 0..LANES >> halving {
+            let (even, odd) = vectors[2 * index].deinterleave(vectors[2 * index + 1]);
+            vectors[index] = even + odd;
+        }
+    }
+    vectors[0]
 }
 
 /// Writing adds many kernels up, so a change from one to another has to be spread over a few frames.
@@ -144,8 +203,11 @@ impl KernelFade {
         Self { old: kernel, new: kernel, frames_left: 0 }
     }
 
-    /// Call once a frame.
-    #[inline(always)]
+    pub fn has_settled_on(&self, kernel: &Kernel) -> bool {
+        self.frames_left == 0 && std::ptr::eq(kernel, self.new)
+    }
+
+    /// Call once a frame, until it has settled.
     pub fn follow(&mut self, kernel: &'static Kernel) {
         if self.frames_left > 0 {
             self.frames_left -= 1;
@@ -154,14 +216,14 @@ impl KernelFade {
         }
     }
 
-    /// Adds `audio` to a tape, `fraction` of the way from `frame` to the next.
+    /// Adds `audio` to a tape.
     #[inline(always)]
-    pub fn write(&self, mut audio: Frame, tape: &mut [Frame], frame: usize, fraction: f32) {
+    pub fn write(&self, simd: impl Simd, mut audio: Frame, tape: &mut [Frame], place: Place) {
         if self.frames_left > 0 {
             let old_share = Self::FADE.gain(self.frames_left - 1);
-            self.old.write(audio.map(|sample| old_share * sample), tape, frame, fraction);
+            self.old.write(simd, audio.map(|sample| old_share * sample), tape, place);
             audio = audio.map(|sample| (1.0 - old_share) * sample);
         }
-        self.new.write(audio, tape, frame, fraction);
+        self.new.write(simd, audio, tape, place);
     }
 }

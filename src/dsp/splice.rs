@@ -1,6 +1,7 @@
 //! Puts a stretch of new recording into a tape, with a crossfade at each cut.
 
-use super::seam::{Fade, SEAM_SECONDS};
+use super::fade::Fade;
+use super::seam::SEAM_SECONDS;
 use super::tape::Tape;
 use super::tape::pool::Pool;
 use super::{SILENT_TICK, TICK_FRAMES, frames_in};

@@ -1,24 +1,28 @@
 //! Short-time spectra of stereo audio, and the way back.
 //!
-//! Both sides go through one complex transform, as left + i·right. The window is a sine, whose
-//! squares add up to one at half overlap.
+//! Both sides go through one complex transform, as left + i·right. The window has a flat top, and
+//! sine slopes whose squares add up to one where two windows overlap.
 
-use std::f64::consts::PI;
+use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-use multiversion::multiversion;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::level::flush;
+use super::lanes::{Group, WIDTH, flush, reversed, rewrite, swap_sides, with_simd};
 use super::{Frame, SILENCE};
 
 /// A value for each side of each bin.
 pub type Bins = [Frame];
 
+/// Each slope is this part of a window. Slopes of a half keep the notes no better, and take half as
+/// many transforms again.
+const SLOPES_IN_WINDOW: usize = 4;
+
 pub struct Stft {
     fft: Arc<dyn Fft<f32>>,
-    window: Box<[f32]>,
+    /// The rising one, and the falling.
+    slopes: [Box<[Frame]>; 2],
 }
 
 /// Holds one window of audio, or its spectrum.
@@ -39,12 +43,23 @@ impl Workspace {
 
 impl Stft {
     pub fn new(frames: usize, planner: &mut FftPlanner<f32>) -> Self {
-        let sine = |index: usize| (PI * (index as f64 + 0.5) / frames as f64).sin() as f32;
-        Self { fft: planner.plan_fft_forward(frames), window: (0..frames).map(sine).collect() }
+        let slope_frames = frames / SLOPES_IN_WINDOW;
+        let sine = |index: usize| (FRAC_PI_2 * (index as f64 + 0.5) / slope_frames as f64).sin();
+        let rising = (0..slope_frames).map(|index| [sine(index) as f32; 2]);
+        let slopes = [rising.clone().collect(), rising.rev().collect()];
+        Self { fft: planner.plan_fft_forward(frames), slopes }
     }
 
     pub fn frames(&self) -> usize {
-        self.window.len()
+        SLOPES_IN_WINDOW * self.overlap_frames()
+    }
+
+    pub fn overlap_frames(&self) -> usize {
+        self.slopes[0].len()
+    }
+
+    pub fn hop_frames(&self) -> usize {
+        self.frames() - self.overlap_frames()
     }
 
     pub fn bins(&self) -> usize {
@@ -52,7 +67,10 @@ impl Stft {
     }
 
     pub fn apply_window(&self, workspace: &mut Workspace) {
-        apply_window(&self.window, &mut workspace.frames);
+        for (start, slope) in [0, self.hop_frames()].into_iter().zip(&self.slopes) {
+            let audio = &mut workspace.frames[start..][..slope.len()];
+            rewrite!(audio, [slope], |_| audio * slope);
+        }
     }
 
     /// From audio to its spectrum, or from the result of [`filter`](Self::filter) back to audio.
@@ -63,26 +81,36 @@ impl Stft {
 
     /// Moves `powers` toward those of the spectrum by `share`. A full-scale sine comes to about one.
     pub fn follow_powers(&self, workspace: &Workspace, share: f32, powers: &mut Bins) {
-        let (rising, falling) = workspace.frames[..self.frames()].split_at(self.bins());
-        follow_powers(
-            &rising[1..],
-            &falling[1..],
-            self.power_scale(),
-            share,
-            &mut powers[1..self.bins()],
-        );
+        let spectrum = &workspace.frames[..self.frames()];
+        let scale = 1.0 / (self.frames() as f32 * self.hop_frames() as f32);
+        let (rising, powers) = (&spectrum[1..], &mut powers[1..self.bins()]);
+        rewrite!(powers, [rising], |group| {
+            let falling =
+                reversed(group.moved_to(spectrum.len() - group.range().end).load(spectrum));
+            let (sums, differences) = (rising + falling, swap_sides(rising - falling));
+            let now = scale * (sums * sums + differences * differences);
+            flush(powers + share * (now - powers))
+        });
     }
 
-    /// Weighs each side of each bin, and mirrors the spectrum so that the next transform undoes the last.
+    /// Weighs each side of each bin, and mirrors the spectrum so that the next transform undoes the
+    /// last. `gains` has a spare bin at its end.
     pub fn filter(&self, gains: &Bins, workspace: &mut Workspace) {
-        let (rising, falling) = workspace.frames[..self.frames()].split_at_mut(self.bins());
-        (rising[0], falling[0]) = (SILENCE, SILENCE);
-        filter(
-            &gains[1..self.bins()],
-            0.5 / self.frames() as f32,
-            &mut rising[1..],
-            &mut falling[1..],
-        );
+        let (spectrum, scale) =
+            (&mut workspace.frames[..self.frames()], 0.5 / self.frames() as f32);
+        let gains = &gains[..=self.bins()];
+        with_simd!(|simd| {
+            for start in (1..self.bins()).step_by(WIDTH) {
+                let rising = Group::new(simd, start..start + WIDTH);
+                let falling = rising.moved_to(spectrum.len() + 1 - rising.range().end);
+                let (own, other) = (rising.load(gains), swap_sides(rising.load(gains)));
+                let (common, apart) = (scale * (own + other), scale * (own - other));
+                let (a, b) = (rising.load(spectrum), reversed(falling.load(spectrum)));
+                rising.store(common * b + apart * a, spectrum);
+                falling.store(reversed(common * a + apart * b), spectrum);
+            }
+        });
+        (spectrum[0], spectrum[self.bins()]) = (SILENCE, SILENCE);
     }
 
     /// After [`filter`](Self::filter): adds noise that [`follow_powers`](Self::follow_powers) would
@@ -94,46 +122,10 @@ impl Stft {
         phase: Complex32,
         workspace: &mut Workspace,
     ) {
-        // Twice the power, as only one of the two windows is to come.
-        let scale = 0.5 / (self.power_scale() * (self.frames() as f32).powi(2));
-        let [left, right] = powers.map(|power| phase * (scale * power).sqrt());
+        let [left, right] = powers.map(|power| phase * (0.5 * power.sqrt()));
         let values: &mut [Complex32] = bytemuck::cast_slice_mut(&mut workspace.frames);
         values[self.frames() - bin] += left + Complex32::I * right;
         values[bin] += left.conj() + Complex32::I * right.conj();
-    }
-
-    fn power_scale(&self) -> f32 {
-        2.0 / (self.frames() as f32).powi(2)
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn apply_window(window: &[f32], audio: &mut [Frame]) {
-    for (frame, weight) in audio.iter_mut().zip(window) {
-        *frame = [frame[0] * weight, frame[1] * weight];
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn follow_powers(rising: &[Frame], falling: &[Frame], scale: f32, share: f32, powers: &mut Bins) {
-    for ((power, a), b) in powers.iter_mut().zip(rising).zip(falling.iter().rev()) {
-        // With the sides of `a` in both orders, each line is one vector operation.
-        let (sums, differences) = ([a[0] + b[0], a[1] + b[1]], [a[1] - b[1], a[0] - b[0]]);
-        for side in 0..2 {
-            let now = scale * (sums[side] * sums[side] + differences[side] * differences[side]);
-            power[side] = flush(power[side] + share * (now - power[side]));
-        }
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn filter(gains: &Bins, scale: f32, rising: &mut [Frame], falling: &mut [Frame]) {
-    for (([left, right], a), b) in gains.iter().zip(rising).zip(falling.iter_mut().rev()) {
-        let (common, apart) = (scale * (left + right), scale * (left - right));
-        (*b, *a) = (
-            [common * a[0] + apart * b[0], common * a[1] - apart * b[1]],
-            [common * b[0] + apart * a[0], common * b[1] - apart * a[1]],
-        );
     }
 }
 
@@ -156,7 +148,7 @@ mod tests {
         let totals = [0, 1].map(|side| powers.iter().map(|bin| bin[side]).sum::<f32>());
         assert!((totals[0] - 1.0).abs() < 0.01 && (totals[1] - 0.25).abs() < 0.01, "{totals:?}");
 
-        stft.filter(&[[2.0, -1.0]; 512], &mut workspace);
+        stft.filter(&[[2.0, -1.0]; 513], &mut workspace);
         stft.transform(&mut workspace);
         for (after, before) in workspace.frames.iter().zip(windowed) {
             assert!(

@@ -30,7 +30,7 @@ use state::History;
 
 use crate::dsp::level::admit_all;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
-use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick, lanes};
 
 pub use actions::{Action, Handover, Origin};
 pub use chord::{Chord, Note};
@@ -87,6 +87,7 @@ impl Engine {
         if !(LOWEST_RATE_HZ..=HIGHEST_RATE_HZ).contains(&rate_hz) {
             return Err(StartError::Rate(rate_hz));
         }
+        lanes::prepare();
         let pool = Pool::new(rate_hz, POOL_TAPES)?;
         let context = Context {
             rate_hz,

@@ -1,10 +1,11 @@
 //! Dry plus limited wet, behind a bypass.
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
 
 use super::Context;
 use crate::dsp::Frame;
 use crate::dsp::glide::Glide;
+use crate::dsp::lanes::{Lanes, rewrite};
 use crate::dsp::limiter::Limiter;
 
 const GLIDE_SECONDS: f64 = 0.02;
@@ -80,12 +81,12 @@ fn apply(gain: &mut Glide, audio: &mut [Frame]) {
 
 /// Where the wet signal is silent, any dry sample that is finite and not subnormal keeps its bits,
 /// negative zero included.
-#[multiversion(targets("x86_64+avx2"))]
 fn add_wet(audio: &mut [Frame], wet: &[Frame]) {
-    for (sample, wet) in audio.as_flattened_mut().iter_mut().zip(wet.as_flattened()) {
-        let dry = if sample.abs() <= LARGEST_DRY { *sample } else { 0.0 };
+    rewrite!(audio, [wet], |group| {
+        let zero = Lanes::splat(group.simd, 0.0);
+        let dry = audio.abs().simd_le(LARGEST_DRY).select(audio, zero);
         // Subtracting +0 leaves −0 as it is, which adding it would not.
-        let sum = dry - (0.0 - wet);
-        *sample = if sum.abs() < f32::MIN_POSITIVE { 0f32.copysign(sum) } else { sum };
-    }
+        let sum = dry - (zero - wet);
+        sum.abs().simd_lt(f32::MIN_POSITIVE).select(zero.copysign(sum), sum)
+    });
 }

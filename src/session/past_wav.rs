@@ -7,7 +7,7 @@ use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ms, encode_adpcm_im
 use crate::dsp::meters::peak;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
-use crate::dsp::{Frame, SILENCE};
+use crate::dsp::{Frame, SILENCE, is_mono};
 
 const IMA_ADPCM: u16 = 0x11;
 const BLOCK_FRAMES: usize = 2041;
@@ -78,13 +78,13 @@ fn for_each_block(tape: &Tape, mut visit: impl FnMut(&[Frame])) {
 }
 
 pub(crate) fn encode(tape: &Tape) -> Vec<u8> {
-    let (mut is_mono, mut highest) = (true, 1e-20_f32);
+    let (mut is_stereo, mut highest) = (false, 1e-20_f32);
     for_each_block(tape, |block| {
-        is_mono = is_mono && block.iter().all(|[left, right]| left == right);
+        is_stereo = is_stereo || !is_mono(block);
         highest = highest.max(peak(block));
     });
     let header = Header {
-        channels: if is_mono { 1 } else { 2 },
+        channels: if is_stereo { 2 } else { 1 },
         rate_hz: tape.rate_hz().round() as u32,
         frames: tape.frames(),
         step: highest / PEAK_STEPS,

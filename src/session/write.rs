@@ -40,14 +40,16 @@ pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
     Ok(zip.finish()?.into_inner())
 }
 
-/// Encoding the past is most of a save, and the host is waiting, so each pass gets a thread.
+/// Encoding the past is most of a save, and the host is waiting, so each pass that the worker has
+/// not done gets a thread.
 fn past_files(passes: &[PastPass]) -> Vec<Arc<Vec<u8>>> {
     let file_of = |pass: &PastPass| {
         pass.file.clone().unwrap_or_else(|| Arc::new(past_wav::encode(&pass.tape)))
     };
     thread::scope(|scope| {
         let start = |pass| thread::Builder::new().spawn_scoped(scope, move || file_of(pass)).ok();
-        let jobs: Vec<_> = passes.iter().map(start).collect();
+        let jobs: Vec<_> =
+            passes.iter().map(|pass| pass.file.is_none().then(|| start(pass))?).collect();
         let files = jobs.into_iter().map(|job| job?.join().ok());
         files.zip(passes).map(|(file, pass)| file.unwrap_or_else(|| file_of(pass))).collect()
     })

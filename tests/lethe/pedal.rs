@@ -1,8 +1,8 @@
 //! One footswitch runs the looper, through the bundled plugin.
 
 use lethe::dsp::Frame;
+use lethe::dsp::fade::Fade;
 use lethe::dsp::level::admit_all;
-use lethe::dsp::seam::Fade;
 use lethe::params::Id;
 use serde_json::json;
 

@@ -4,7 +4,7 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Async, Fft, FixedAsync, FixedSync, Resampler};
 use rubato::{SincInterpolationParameters, WindowFunction};
 
-use crate::dsp::{Frame, SILENCE, frames_in};
+use crate::dsp::{Frame, SILENCE, frames_in, is_mono};
 
 const RESAMPLER_CHUNK_FRAMES: usize = 2048;
 
@@ -20,7 +20,7 @@ impl Clip {
     }
 
     pub fn is_mono(&self) -> bool {
-        self.frames.iter().all(|[left, right]| left.to_bits() == right.to_bits())
+        is_mono(&self.frames)
     }
 
     /// The same sound, pitch and duration at another rate.

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use prefetch_index::prefetch_index;
+
 use crate::dsp::Frame;
 
 /// The longest take is sixty pages. Its two ends may each lie inside another.
@@ -30,11 +32,15 @@ impl Page {
 /// Atomics are copied one at a time. That is quicker with all of a cache line's loads ahead of its
 /// stores.
 const LINE_FRAMES: usize = 8;
+/// Tapes are far larger than the cache, and a tick is too short a run for the processor to see it
+/// coming. So each line that is copied asks for the one this far on.
+const PREFETCH_FRAMES: usize = 512;
 
 pub(super) fn copy_out(cells: &[AtomicU64], frames: &mut [Frame]) {
     let (lines, rest) = cells.as_chunks::<LINE_FRAMES>();
     let (frame_lines, frame_rest) = frames.as_chunks_mut::<LINE_FRAMES>();
     for (frames, line) in frame_lines.iter_mut().zip(lines) {
+        prefetch_index(line, PREFETCH_FRAMES);
         *frames = bytemuck::cast(line.each_ref().map(|cell| cell.load(Relaxed)));
     }
     frame_rest.iter_mut().zip(rest).for_each(|(frame, cell)| *frame = unpack(cell.load(Relaxed)));
@@ -44,6 +50,7 @@ pub(super) fn copy_in(frames: &[Frame], cells: &[AtomicU64]) {
     let (lines, rest) = cells.as_chunks::<LINE_FRAMES>();
     let (frame_lines, frame_rest) = frames.as_chunks::<LINE_FRAMES>();
     for (frames, line) in frame_lines.iter().zip(lines) {
+        prefetch_index(line, PREFETCH_FRAMES);
         let bits: [u64; LINE_FRAMES] = bytemuck::cast(*frames);
         line.iter().zip(bits).for_each(|(cell, bits)| cell.store(bits, Relaxed));
     }

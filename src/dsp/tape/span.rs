@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::page::{Page, copy_in, copy_out};
 use crate::dsp::level::bound;
-use crate::dsp::{Frame, SILENCE, TICK_FRAMES, prefetch};
+use crate::dsp::{Frame, SILENCE};
 
 #[derive(Clone)]
 pub(super) struct Span {
@@ -58,8 +58,6 @@ impl Span {
         copy_out(&cells[..output.len()], output);
         if self.is_reversed {
             output.reverse();
-        } else {
-            prefetch(&cells[output.len()..], output.len().min(TICK_FRAMES));
         }
         if self.gain != 1.0 || self.offset != SILENCE {
             for frame in output {
@@ -73,7 +71,6 @@ impl Span {
         let cells = &self.page.cells()[(self.start + self.frames) as usize..];
         let frames = audio.len().min(cells.len());
         copy_in(&audio[..frames], &cells[..frames]);
-        prefetch(&cells[frames..], frames);
         self.frames += frames as u32;
         frames
     }

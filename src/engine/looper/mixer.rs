@@ -1,10 +1,9 @@
 //! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
 
-use multiversion::multiversion;
-
-use crate::dsp::glide::{Glide, Ramp, amplify, elapsed};
+use crate::dsp::fade::Fade;
+use crate::dsp::glide::{Glide, Ramp, amplify};
+use crate::dsp::lanes::rewrite;
 use crate::dsp::meters::energy;
-use crate::dsp::seam::Fade;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick, add};
 use crate::engine::restore::Restorer;
 use crate::engine::{Amps, Context};
@@ -96,7 +95,6 @@ impl Mixer {
         entry_fade: Option<(Fade, usize)>,
     ) {
         (self.present_gain, self.entry_fade) = (present_gain, entry_fade);
-
         self.is_restored = !restorer.is_idle();
         self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
     }
@@ -132,8 +130,11 @@ impl Mixer {
             heard = &self.blended;
         }
         if !self.is_only_circular() {
-            let mix = &mut self.mix[part.clone()];
-            weigh(self.ramps, offset, &heard[offset..], &self.frozen[offset..], input, mix);
+            let (mix, gains) = (&mut self.mix[part.clone()], self.ramps);
+            let (circular, frozen) = (&heard[offset..], &self.frozen[offset..]);
+            rewrite!(mix, [circular, frozen, input], |group| {
+                group.mix(gains, offset, [circular, frozen, input])
+            });
         }
         &self.mix()[part]
     }
@@ -184,24 +185,5 @@ impl Mixer {
     pub fn amps(&self) -> Amps {
         let [circular, fixed, live] = self.gains.each_ref().map(Glide::value);
         Amps { circular, fixed, live }
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn weigh(
-    gains: [Ramp; 3],
-    offset: usize,
-    circular: &[Frame],
-    frozen: &[Frame],
-    live: &[Frame],
-    mix: &mut [Frame],
-) {
-    let times = elapsed(offset, mix.len());
-    let count = times.len();
-    let [circular, frozen, live] =
-        [circular, frozen, live].map(|source| &source.as_flattened()[..count]);
-    for (i, mix) in mix.as_flattened_mut()[..count].iter_mut().enumerate() {
-        let [a, b, c] = gains.map(|gain| gain.at(times[i]));
-        *mix = a * circular[i] + b * frozen[i] + c * live[i];
     }
 }

@@ -5,7 +5,8 @@
 //! that was started cold has a [`Seam`], until a pass has rewritten it.
 
 use super::sync::{HostPlace, rounded};
-use crate::dsp::seam::{Fade, SEAM_SECONDS, Seam, enters_by_itself};
+use crate::dsp::fade::Fade;
+use crate::dsp::seam::{SEAM_SECONDS, Seam, enters_by_itself};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, add};

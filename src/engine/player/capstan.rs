@@ -98,6 +98,11 @@ impl Capstan {
         !self.is_gliding() && self.tempo.frames_left == 0
     }
 
+    /// Steady, and not pulled by any tempo.
+    pub fn is_free_running(&self) -> bool {
+        self.is_steady() && self.tempo.target == 1.0
+    }
+
     /// Whether every frame of tape is one frame of sound, in either direction.
     pub fn is_at_unity(&self) -> bool {
         self.is_steady() && self.speed() == 1.0

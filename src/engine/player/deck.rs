@@ -2,7 +2,7 @@
 
 use super::capstan::Capstan;
 use super::varispeed::Varispeed;
-use crate::dsp::seam::Ending;
+use crate::dsp::extrapolation::Ending;
 use crate::dsp::{Frame, SILENT_TICK};
 use crate::engine::context::Context;
 use crate::engine::hooks::Hooks;
@@ -154,6 +154,14 @@ impl Deck {
             if !self.needs_varispeed(context) {
                 self.varispeed.disengage();
             }
+        }
+        if self.needs_varispeed(context)
+            && self.looper.tempo_ratio(context).is_none()
+            && self.capstan.is_free_running()
+        {
+            // Nothing is being followed, so the servo's turns can go by unheeded.
+            let frames_over = frames.saturating_sub(self.servo_frames_left);
+            self.servo_frames_left += frames_over.next_multiple_of(SERVO_FRAMES);
         }
         let frames = frames.min(self.servo_frames_left);
         self.servo_frames_left -= frames;

@@ -4,14 +4,16 @@
 //! start on something else in the very same frame, while the tail plays out on top.
 
 mod capstan;
+mod contact;
 mod deck;
 mod varispeed;
 
 use self::deck::Deck;
 use super::looper::Looper;
 use super::{Context, Hooks, LoopState};
+use crate::dsp::extrapolation::Ending;
+use crate::dsp::fade::Fade;
 use crate::dsp::glide::Glide;
-use crate::dsp::seam::{Ending, Fade};
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick, add};
 
 const FADE_SECONDS: f64 = 0.01;

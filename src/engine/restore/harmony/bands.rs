@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
-use multiversion::multiversion;
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 
+use crate::dsp::lanes::with_simd;
 use crate::dsp::stft::Bins;
 use crate::dsp::{Frame, SILENCE};
 
@@ -27,13 +29,15 @@ pub(super) fn sums(powers: &Bins) -> Bands {
 }
 
 /// Of whole groups, or of bands.
-#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn sum(powers: &Bins) -> Frame {
     let (groups, rest) = powers.as_chunks::<GROUP_BINS>();
-    let mut sums = [0.0; 2 * GROUP_BINS];
-    for group in groups {
-        sums.iter_mut().zip(group.as_flattened()).for_each(|(sum, power)| *sum += power);
-    }
+    let sums = with_simd!(|simd| {
+        let mut sums = f32x8::splat(simd, 0.0);
+        for group in groups {
+            sums += f32x8::from_slice(simd, group.as_flattened());
+        }
+        sums.to_array()
+    });
     let parts = sums.as_chunks().0.iter().chain(rest);
     parts.fold(SILENCE, |sum, part: &Frame| [sum[0] + part[0], sum[1] + part[1]])
 }

@@ -28,14 +28,16 @@ impl Correction {
 
     /// Adds a window that begins `frames_ahead` of the playhead.
     pub fn overlap(&mut self, frames_ahead: usize, window: &[Frame]) {
-        let end = frames_ahead + window.len();
-        for part in self.parts_mut(self.frames_left, end - self.frames_left) {
-            part.fill(SILENCE);
-        }
-        self.frames_left = end;
-        let [first, second] = self.parts_mut(frames_ahead, window.len());
-        add(second, &window[first.len()..]);
-        add(first, window);
+        let (shared, new) = window.split_at(self.frames_left.saturating_sub(frames_ahead));
+        let gap_frames = frames_ahead.saturating_sub(self.frames_left);
+        self.parts_mut(self.frames_left, gap_frames).into_iter().for_each(|gap| gap.fill(SILENCE));
+        let [first, second] = self.parts_mut(frames_ahead, shared.len());
+        add(second, &shared[first.len()..]);
+        add(first, shared);
+        let [first, second] = self.parts_mut(frames_ahead + shared.len(), new.len());
+        second.copy_from_slice(&new[first.len()..]);
+        first.copy_from_slice(&new[..first.len()]);
+        self.frames_left = frames_ahead + window.len();
     }
 
     pub fn add_to(&self, offset: usize, audio: &mut [Frame]) {

@@ -2,14 +2,15 @@
 
 use std::f32::consts::TAU;
 
-use multiversion::multiversion;
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 use num_complex::Complex32;
 
 use super::bands::{self, Bands};
 use super::voicing::voice;
 use crate::control::random::{RandomSource, Seeded};
-use crate::dsp::lanes::keep_whole;
-use crate::dsp::level::{quick_exp2, quick_log2};
+use crate::dsp::lanes::{rewrite, with_simd};
+use crate::dsp::quick_log::{exp2_lanes, log2, log2_lanes};
 use crate::dsp::stft::{Bins, Stft, Workspace};
 use crate::dsp::{Frame, SILENCE};
 use crate::engine::chord::Chord;
@@ -50,6 +51,7 @@ impl Pull {
 }
 
 pub(super) struct Gains {
+    /// Each less one, as the correction is added to the loop.
     gains: Box<Bins>,
     /// Stands in for the target while `has_chord`.
     chord_powers: Box<Bins>,
@@ -60,8 +62,6 @@ pub(super) struct Gains {
     /// The target over the loop at the edges of the bands, in doublings.
     colour: Bands,
     totals: [Frame; 2],
-    /// Scales `gains` to the level that is wanted, on each side.
-    make_up: Frame,
     fill_share: f32,
     random: Seeded,
 }
@@ -69,14 +69,13 @@ pub(super) struct Gains {
 impl Gains {
     pub fn new(bins: usize) -> Self {
         Self {
-            gains: vec![SILENCE; bins].into(),
+            gains: vec![SILENCE; bins + 1].into(),
             chord_powers: vec![SILENCE; bins].into(),
             has_chord: false,
             level: 1.0,
             floor: SMALLEST_FLOOR,
             colour: Bands::new(),
             totals: [SILENCE; 2],
-            make_up: [1.0; 2],
             fill_share: 0.0,
             random: Seeded::new(0),
         }
@@ -84,6 +83,10 @@ impl Gains {
 
     pub fn start(&mut self, seed: u32) {
         self.random = Seeded::new(seed);
+    }
+
+    pub fn has_chord(&self) -> bool {
+        self.has_chord
     }
 
     /// A chord comes with the width of a bin as it will be heard.
@@ -102,9 +105,8 @@ impl Gains {
         let whole: f32 = self.totals.as_flattened().iter().sum();
         self.floor = (FLOOR_SHARE * whole).max(SMALLEST_FLOOR);
         let ratio = |(looped, target): (Frame, Frame)| {
-            [0, 1].map(|side| {
-                quick_log2((level * target[side] + self.floor) / (looped[side] + self.floor))
-            })
+            [0, 1]
+                .map(|side| log2((level * target[side] + self.floor) / (looped[side] + self.floor)))
         };
         self.colour =
             bands::at_edges(&loop_bands).zip(bands::at_edges(&target_bands)).map(ratio).collect();
@@ -117,7 +119,7 @@ impl Gains {
         }
     }
 
-    pub fn weigh(&mut self, looped: &Bins, target: &Bins, pull: Pull) {
+    pub fn weigh(&mut self, looped: &Bins, target: &Bins, pull: Pull, lowest_bin: usize) {
         let (target, level, limits, notes) = if self.has_chord {
             (&self.chord_powers[..], 1.0, CHORD_LIMITS, (CHORD_URGENCY * pull.notes).min(1.0))
         } else {
@@ -133,29 +135,24 @@ impl Gains {
         let total = power_with(&self.gains, looped);
         // Pulled part of the way, every bin loses a little. The level is Sustain's to change.
         let [from, to] = self.totals;
-        self.make_up = [0, 1].map(|side| {
+        let make_up = [0, 1].map(|side| {
             let ratio =
                 ((to[side] + self.floor) / (from[side] + self.floor)).clamp(1.0 / 16.0, 4.0);
             let wanted = (from[side] + self.floor) * ratio.powf(ENVELOPE_SHARE * (notes + broad));
             (wanted / (total[side] + self.floor)).sqrt().min(2.0)
         });
-        self.fill_share = if self.has_chord { notes.powi(4) } else { 0.0 };
-    }
-
-    /// Turns the loop's spectrum into that of its correction.
-    pub fn filter(
-        &mut self,
-        stft: &Stft,
-        looped: &Bins,
-        lowest_bin: usize,
-        workspace: &mut Workspace,
-    ) {
         let gains = &mut self.gains[..looped.len()];
-        less_one(self.make_up, gains);
+        rewrite!(gains, [], |group| group.splat(make_up) * gains - 1.0);
         // Rumble and offsets are left to die away.
         for gain in gains.iter_mut().take(lowest_bin) {
             *gain = gain.map(|gain| gain.min(0.0));
         }
+        self.fill_share = if self.has_chord { notes.powi(4) } else { 0.0 };
+    }
+
+    /// Turns the loop's spectrum into that of its correction.
+    pub fn filter(&mut self, stft: &Stft, looped: &Bins, workspace: &mut Workspace) {
+        let gains = &self.gains;
         stft.filter(gains, workspace);
         if self.fill_share == 0.0 {
             return;
@@ -184,34 +181,25 @@ struct Rule {
     limits: [f32; 2],
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn weigh(rule: &Rule, looped: &Bins, target: &Bins, gains: &mut Bins) {
-    let Rule { level, floor, notes, colour: [low, high], limits } = *rule;
+    let Rule { level, floor, notes, colour: [low, high], limits: [least, most] } = *rule;
     let step = [0, 1].map(|side| (high[side] - low[side]) / looped.len() as f32);
-    for (bin, ((gain, looped), target)) in (0_i32..).zip(gains.iter_mut().zip(looped).zip(target)) {
-        for side in 0..2 {
-            let ratio = quick_log2((level * target[side] + floor) / (looped[side] + floor));
-            let colour = low[side] + step[side] * bin as f32;
-            gain[side] = quick_exp2(0.5 * (notes * ratio + colour).clamp(limits[0], limits[1]));
-        }
-    }
+    rewrite!(gains, [looped, target], |group| {
+        let ratio = log2_lanes((level * target + floor) / (looped + floor));
+        let colour = group.splat(low) + group.splat(step) * group.indices;
+        exp2_lanes(0.5 * (notes * ratio + colour).max(least).min(most))
+    });
 }
 
 /// The power that the loop would have with these gains.
-#[multiversion(targets("x86_64+avx2"))]
 fn power_with(gains: &Bins, looped: &Bins) -> Frame {
-    const LANES: usize = 2 * bands::GROUP_BINS;
-    let [gains, looped] = [gains, looped].map(|bins| bins.as_flattened().as_chunks::<LANES>().0);
-    let mut sums = [0.0; LANES];
-    for (gains, looped) in gains.iter().zip(looped) {
-        for lane in 0..LANES {
-            sums[lane] += gains[lane] * gains[lane] * looped[lane];
+    let [gains, looped] = [gains, looped].map(|bins| bins.as_flattened().as_chunks().0);
+    with_simd!(|simd| {
+        let mut sums = f32x8::splat(simd, 0.0);
+        for (gains, looped) in gains.iter().zip(looped) {
+            let gains = f32x8::load_array_ref(simd, gains);
+            sums += gains * gains * f32x8::load_array_ref(simd, looped);
         }
-    }
-    bands::sum(keep_whole(sums).as_chunks().0)
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn less_one(make_up: Frame, gains: &mut Bins) {
-    gains.iter_mut().for_each(|gain| *gain = [0, 1].map(|side| make_up[side] * gain[side] - 1.0));
+        bands::sum(sums.to_array().as_chunks().0)
+    })
 }

@@ -1,21 +1,24 @@
 //! Harmony: pulls the loop's short-time spectrum toward that of the take, or of a chord.
 //!
 //! The loop is read from a finished tape, so it can be analysed ahead of the playhead, and there is
-//! no latency. Each window gives a *correction*, to be added to the loop as it is read. A window
-//! takes a whole hop to work out, a [`Stage`] at a time, so that no block does more than one
-//! transform and no other thread is needed.
+//! no latency. Each window gives a *correction*, to be added to the loop as it is read. It is worked
+//! out over the half window before it is due, a [`Stage`] at a time, so that no block does more
+//! than one transform and no other thread is needed.
 
 mod bands;
 mod correction;
 mod gains;
+mod job;
 mod voicing;
 
 use rustfft::FftPlanner;
 
 use self::correction::Correction;
 use self::gains::{Gains, Pull};
+use self::job::{Job, Pace, Stage};
+use crate::dsp::lanes::{from_sides, rewrite, swap_sides};
 use crate::dsp::stft::{Stft, Workspace};
-use crate::dsp::{Frame, SILENCE, TICK_FRAMES, frames_in};
+use crate::dsp::{Frame, SILENCE, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
 
 /// Rounded up to a power of two frames. A loop that is too short for it gets a shorter window.
@@ -41,67 +44,21 @@ pub(in crate::engine) trait Ahead {
     fn speed(&self) -> f64;
 }
 
-#[derive(Clone, Copy)]
-enum Stage {
-    ReadTarget,
-    Transform,
-    AverageTarget,
-    ReadLoop,
-    AverageLoop,
-    Compare,
-    Weigh,
-    Filter,
-    Add,
-}
-
-const STAGES: [Stage; 11] = {
-    use Stage::*;
-    [
-        ReadTarget,
-        Transform,
-        AverageTarget,
-        ReadLoop,
-        Transform,
-        AverageLoop,
-        Compare,
-        Weigh,
-        Filter,
-        Transform,
-        Add,
-    ]
-};
-
 pub(in crate::engine) struct Harmony {
     /// Longest first.
     transforms: Box<[Stft]>,
     /// None if the loop is too short for any of them.
     size: Option<usize>,
     workspace: Workspace,
-    /// Averages, which mean nothing while `windows` is zero.
+    /// Averages, which mean nothing until a window has been measured.
     loop_powers: Box<[Frame]>,
     target_powers: Box<[Frame]>,
-    windows: u32,
+    is_target_mono: bool,
+    pace: Pace,
     gains: Gains,
     correction: Correction,
     /// None between windows.
     job: Option<Job>,
-}
-
-/// The window that is being worked out.
-struct Job {
-    stages_done: usize,
-    /// Until the playhead reaches it.
-    frames_ahead: usize,
-    level: f32,
-    pull: Pull,
-    is_mono: bool,
-}
-
-fn is_mono(audio: &[Frame]) -> bool {
-    // Stereo is nearly always told by the first of these.
-    audio
-        .chunks(64)
-        .all(|part| part.iter().fold(true, |is_same, [left, right]| is_same & (left == right)))
 }
 
 impl Harmony {
@@ -120,7 +77,8 @@ impl Harmony {
             workspace: Workspace::new(&transforms),
             loop_powers: vec![SILENCE; longest / 2].into(),
             target_powers: vec![SILENCE; longest / 2].into(),
-            windows: 0,
+            is_target_mono: false,
+            pace: Pace::default(),
             gains: Gains::new(longest / 2),
             correction: Correction::new(longest),
             job: None,
@@ -128,11 +86,11 @@ impl Harmony {
         }
     }
 
-    /// A window ends a hop and a half ahead, which must already have been written.
+    /// A window ends one and a half of its lengths ahead, which must already have been written.
     pub fn start(&mut self, loop_frames: usize, context: &Context) {
-        let fits = |stft: &Stft| 3 * stft.bins() + 2 * TICK_FRAMES <= loop_frames;
+        let fits = |stft: &Stft| 3 * stft.frames() / 2 + 2 * TICK_FRAMES <= loop_frames;
         self.size = self.transforms.iter().position(fits);
-        (self.windows, self.job) = (0, None);
+        (self.pace, self.job) = (Pace::default(), None);
         self.correction.clear();
         self.gains.start(context.settings.control.seed);
     }
@@ -149,18 +107,11 @@ impl Harmony {
     /// Does what is due before the next tick.
     pub fn plan(&mut self, ahead: &impl Ahead, context: &Context) {
         let Some(size) = self.size else { return };
-        let hop_frames = self.transforms[size].bins();
         if self.job.is_none() {
-            self.job = self.next_job(hop_frames, ahead, context);
+            self.job = self.next_job(size, ahead, context);
         }
-        while let Some(job) = &self.job {
-            let stages_left = STAGES.len() - job.stages_done;
-            if job.frames_ahead.saturating_sub(TICK_FRAMES)
-                > (stages_left - 1) * hop_frames / STAGES.len()
-            {
-                return;
-            }
-            self.run_stage(size, ahead, context);
+        while let Some(stage) = self.job.as_mut().and_then(Job::take_due_stage) {
+            self.run(stage, size, ahead, context);
         }
     }
 
@@ -176,82 +127,80 @@ impl Harmony {
         }
     }
 
-    fn next_job(
-        &mut self,
-        hop_frames: usize,
-        ahead: &impl Ahead,
-        context: &Context,
-    ) -> Option<Job> {
+    fn next_job(&mut self, size: usize, ahead: &impl Ahead, context: &Context) -> Option<Job> {
         let level = ahead.level().or(context.chord.map(|_| 1.0));
         let Some((pull, level)) = Pull::of(context).zip(level) else {
-            self.windows = 0;
+            self.pace = Pace::default();
             return None;
         };
+        let (stft, frames_left) = (&self.transforms[size], self.correction.frames_left());
+        let lead_frames = stft.frames() / 2;
         // It overlaps the last window, or else begins once that has died away.
-        let frames_left = self.correction.frames_left();
-        let frames_ahead =
-            if self.windows > 0 { frames_left - hop_frames } else { frames_left.max(hop_frames) };
-        (frames_ahead <= hop_frames).then_some(Job {
-            stages_done: 0,
-            frames_ahead,
-            level,
-            pull,
-            is_mono: true,
-        })
+        let frames_ahead = if self.pace.has_begun() {
+            frames_left - stft.overlap_frames()
+        } else {
+            frames_left.max(lead_frames)
+        };
+        if frames_ahead > lead_frames {
+            return None;
+        }
+        let is_urgent = context.chord.is_some() || self.gains.has_chord();
+        let is_measured = self.pace.next_window(if is_urgent { 1.0 } else { ahead.speed() });
+        Some(Job::new(is_measured, frames_ahead, lead_frames, level, pull))
     }
 
-    fn run_stage(&mut self, size: usize, ahead: &impl Ahead, context: &Context) {
-        let Self { workspace, loop_powers, target_powers, gains, job: Some(job), .. } = self else {
-            return;
-        };
+    fn run(&mut self, stage: Stage, size: usize, ahead: &impl Ahead, context: &Context) {
+        let Self { workspace, gains, job: Some(job), .. } = self else { return };
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
-        let share = |seconds: f64| {
-            let steady = 1.0 - (-(bins as f64) / (seconds * context.rate_hz)).exp();
-            (steady as f32).max(1.0 / (self.windows as f32 + 1.0))
-        };
-        let stage = STAGES[job.stages_done];
-        job.stages_done += 1;
+        let (looped, target) = (&mut self.loop_powers[..bins], &mut self.target_powers[..bins]);
         match stage {
-            Stage::ReadTarget | Stage::ReadLoop => {
-                let audio = &mut workspace.frames[..frames];
-                match stage {
-                    Stage::ReadTarget => ahead.read_target(job.frames_ahead, audio),
-                    _ => ahead.read_loop(job.frames_ahead, audio),
-                }
-                job.is_mono &= is_mono(audio);
+            Stage::ReadTarget => {
+                ahead.read_target(job.frames_ahead, &mut workspace.frames[..frames]);
+                self.is_target_mono = is_mono(&workspace.frames[..frames]);
+                stft.apply_window(workspace);
+            }
+            Stage::ReadLoop => {
+                ahead.read_loop(job.frames_ahead, &mut workspace.frames[..frames]);
+                job.is_mono = self.is_target_mono && is_mono(&workspace.frames[..frames]);
                 stft.apply_window(workspace);
             }
             Stage::Transform => stft.transform(workspace),
             Stage::AverageTarget | Stage::AverageLoop => {
                 let (powers, seconds) = match stage {
-                    Stage::AverageTarget => (&mut target_powers[..bins], TARGET_SECONDS),
-                    _ if context.chord.is_some() => (&mut loop_powers[..bins], CHORD_SECONDS),
-                    _ => (&mut loop_powers[..bins], LOOP_SECONDS),
+                    Stage::AverageTarget => (target, TARGET_SECONDS),
+                    _ if context.chord.is_some() => (looped, CHORD_SECONDS),
+                    _ => (looped, LOOP_SECONDS),
                 };
-                if self.windows == 0 {
+                let share = self.pace.share(seconds * context.rate_hz / stft.hop_frames() as f64);
+                if share == 1.0 {
                     powers.fill(SILENCE);
                 }
-                stft.follow_powers(workspace, share(seconds), powers);
+                stft.follow_powers(workspace, share, powers);
             }
             Stage::Compare => {
                 let bin_hz = ahead.speed() * context.rate_hz / frames as f64;
-                let chord = context.chord.map(|chord| (chord, bin_hz));
-                gains.compare(&loop_powers[..bins], &target_powers[..bins], job.level, chord);
+                gains.compare(
+                    looped,
+                    target,
+                    job.level,
+                    context.chord.map(|chord| (chord, bin_hz)),
+                );
             }
-            Stage::Weigh => gains.weigh(&loop_powers[..bins], &target_powers[..bins], job.pull),
-            Stage::Filter => {
+            Stage::Weigh => {
                 let lowest_bin = (LOWEST_HZ * frames as f64 / context.rate_hz) as usize + 1;
-                gains.filter(stft, &loop_powers[..bins], lowest_bin, workspace);
+                gains.weigh(looped, target, job.pull, lowest_bin);
             }
+            Stage::Filter => gains.filter(stft, looped, workspace),
             Stage::Add => {
                 stft.apply_window(workspace);
+                let audio = &mut workspace.frames[..frames];
                 if job.is_mono {
                     // Rounding would part the sides, and double what a project has to store.
-                    workspace.frames[..frames].iter_mut().for_each(|frame| frame[1] = frame[0]);
+                    rewrite!(audio, [], |_| from_sides(audio, swap_sides(audio)));
                 }
-                self.correction.overlap(job.frames_ahead, &workspace.frames[..frames]);
-                (self.windows, self.job) = (self.windows.saturating_add(1), None);
+                self.correction.overlap(job.frames_ahead, audio);
+                self.job = None;
             }
         }
     }

@@ -1,0 +1,67 @@
+//! Where the sound meets a tape that is off speed: the read head, and the write head before it.
+
+use crate::dsp::lanes::{flush, rewrite, with_simd};
+use crate::dsp::place::Place;
+use crate::dsp::sinc::{Kernel, KernelFade, LONGEST_REACH_FRAMES, smooth_reach_frames};
+use crate::dsp::{Frame, SILENCE};
+
+/// Covers a wider kernel that is still being faded out.
+const LEAD_MARGIN_FRAMES: f64 = 12.0;
+
+/// Frames of sound over which nothing changes but the place. In a glide, each has its own.
+#[derive(Clone, Copy)]
+pub(super) struct Contact {
+    pub frames: usize,
+    /// The read head, at the first of them.
+    pub place: Place,
+    pub step: Place,
+    pub speed: f64,
+    /// That of the write head, which draws further ahead as the tape speeds up.
+    pub write_speed: f64,
+    pub kernel: &'static Kernel,
+    pub write_kernels: KernelFade,
+    pub gain: f32,
+    /// The share of the resampled signal.
+    pub blend: f32,
+}
+
+/// How far the write head is ahead of the read head: clear of all that the looper has played.
+pub(super) fn input_lead_frames(speed: f64) -> f64 {
+    2.0 * smooth_reach_frames(speed) + LEAD_MARGIN_FRAMES
+}
+
+impl Contact {
+    /// How much of the tape [`read`](Self::read) needs.
+    pub fn needed_frames(&self) -> usize {
+        self.place.after(self.frames - 1, self.step).frame() + self.kernel.reach_frames() + 1
+    }
+
+    /// Returns how much of `tape` it has touched.
+    pub fn write(&self, input: &[Frame], tape: &mut [Frame]) -> usize {
+        let start = self.place.after(1, Place::new(input_lead_frames(self.speed)));
+        let gain = self.blend * self.write_speed as f32;
+        with_simd!(|simd| {
+            for (index, audio) in input.iter().enumerate().filter(|(_, audio)| **audio != SILENCE) {
+                let audio = audio.map(|sample| gain * sample);
+                self.write_kernels.write(simd, audio, tape, start.after(index, self.step));
+            }
+        });
+        start.after(self.frames - 1, self.step).frame() + LONGEST_REACH_FRAMES + 1
+    }
+
+    pub fn read(&self, sides: [&[f32]; 2], output: &mut [Frame]) {
+        self.kernel.read(sides, self.place, self.step, output);
+        if self.blend < 1.0 {
+            for (index, audio) in output.iter_mut().enumerate() {
+                let place = self.place.after(index, self.step);
+                let (frame, (_, share)) = (place.frame(), place.phase(1));
+                let direct =
+                    sides.map(|side| side[frame] + share * (side[frame + 1] - side[frame]));
+                *audio =
+                    [0, 1].map(|side| direct[side] + self.blend * (audio[side] - direct[side]));
+            }
+        }
+        let gain = self.gain;
+        rewrite!(output, [], |_| flush(gain * output));
+    }
+}

@@ -1,0 +1,126 @@
+//! When each part of the work on a window is done.
+
+use super::gains::Pull;
+use crate::dsp::TICK_FRAMES;
+
+/// With fewer measured than one in two, notes go unseen and the level wanders.
+const MOST_WINDOWS_PER_MEASUREMENT: f64 = 2.0;
+
+#[derive(Clone, Copy)]
+pub(super) enum Stage {
+    ReadTarget,
+    Transform,
+    AverageTarget,
+    ReadLoop,
+    AverageLoop,
+    Compare,
+    Weigh,
+    Filter,
+    Add,
+}
+
+/// The window that is being worked out.
+pub(super) struct Job {
+    stages_left: &'static [Stage],
+    frames_per_stage: usize,
+    /// Until the playhead reaches it.
+    pub frames_ahead: usize,
+    pub level: f32,
+    pub pull: Pull,
+    pub is_mono: bool,
+}
+
+impl Job {
+    /// A window that is not measured gets the gains of the last.
+    pub fn new(
+        is_measured: bool,
+        frames_ahead: usize,
+        lead_frames: usize,
+        level: f32,
+        pull: Pull,
+    ) -> Self {
+        use Stage::*;
+        let stages_left: &[Stage] = if is_measured {
+            &[
+                ReadTarget,
+                Transform,
+                AverageTarget,
+                ReadLoop,
+                Transform,
+                AverageLoop,
+                Compare,
+                Weigh,
+                Filter,
+                Transform,
+                Add,
+            ]
+        } else {
+            &[ReadLoop, Transform, Filter, Transform, Add]
+        };
+        let frames_per_stage = lead_frames / stages_left.len();
+        Self { stages_left, frames_per_stage, frames_ahead, level, pull, is_mono: false }
+    }
+
+    /// The next stage, unless it can wait until after the coming tick.
+    pub fn take_due_stage(&mut self) -> Option<Stage> {
+        let (stage, later) = self.stages_left.split_first()?;
+        let is_due = self.frames_ahead <= TICK_FRAMES + later.len() * self.frames_per_stage;
+        is_due.then(|| {
+            self.stages_left = later;
+            *stage
+        })
+    }
+}
+
+/// Which windows are measured. A fast tape brings more of them in a second, but the gains need
+/// change no more often than at speed 1.
+#[derive(Default)]
+pub(super) struct Pace {
+    measurements: u32,
+    /// From the last measurement but one to the last, and from there on.
+    last_gap_windows: u32,
+    windows_since: u32,
+    /// How many measurements have been made before they were due.
+    credit: f64,
+}
+
+impl Pace {
+    pub fn has_begun(&self) -> bool {
+        self.measurements > 0
+    }
+
+    /// Returns whether it is to be measured.
+    pub fn next_window(&mut self, speed: f64) -> bool {
+        self.windows_since += 1;
+        self.credit -= speed.clamp(1.0, MOST_WINDOWS_PER_MEASUREMENT).recip();
+        let is_measured = self.credit < 0.0;
+        if is_measured {
+            self.credit += 1.0;
+            self.measurements = self.measurements.saturating_add(1);
+            self.last_gap_windows = std::mem::take(&mut self.windows_since);
+        }
+        is_measured
+    }
+
+    /// The last measurement's share in an average with this time constant. The first few count
+    /// alike, so that the average need not rise from nothing.
+    pub fn share(&self, time_constant_windows: f64) -> f32 {
+        let steady = 1.0 - (-f64::from(self.last_gap_windows) / time_constant_windows).exp();
+        (steady as f32).max(1.0 / self.measurements as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn measurements_keep_the_rate_of_speed_1_but_never_skip_two_windows() {
+        for (speed, expected) in [(0.25, 120), (1.0, 120), (1.6, 75), (2.0, 60), (4.0, 60)] {
+            let mut pace = Pace::default();
+            let measured: Vec<bool> = (0..120).map(|_| pace.next_window(speed)).collect();
+            assert_eq!(measured.iter().filter(|is_measured| **is_measured).count(), expected);
+            assert!(measured[0] && measured.windows(2).all(|pair| pair[0] || pair[1]));
+        }
+    }
+}
