@@ -36,11 +36,11 @@ impl Place {
         Self(self.0 - Self::at_frame(frames).0)
     }
 
-    /// Which of so many equal parts of its frame it is in, and how far through that.
+    /// Which of `PHASES` equal parts of its frame it is in, and how far through that.
     #[inline(always)]
-    pub fn phase(self, phases: usize) -> (usize, f32) {
-        let scaled =
-            u64::from((self.0 >> (Self::FRACTION_BITS - u32::BITS)) as u32) * phases as u64;
-        ((scaled >> u32::BITS) as usize, scaled as u32 as f32 / (1u64 << u32::BITS) as f32)
+    pub fn phase<const PHASES: usize>(self) -> (usize, f32) {
+        let share_bits = Self::FRACTION_BITS - PHASES.ilog2();
+        let share = (self.0 >> (share_bits - u32::BITS)) as u32;
+        ((self.0 >> share_bits) as usize % PHASES, share as f32 / (1u64 << u32::BITS) as f32)
     }
 }

@@ -22,8 +22,8 @@ const KERNELS: usize = 2 * STEPS_PER_OCTAVE + 1;
 /// Of the Nyquist frequency: half way down the slope, which starts at 0.69.
 const CUTOFF: f64 = 0.843;
 const KAISER_BETA: f64 = 7.9;
-/// The rows of the table between two frames, at speed 1.
-const PHASES: f64 = 128.0;
+/// The rows of the table between two frames.
+const PHASES: usize = 64;
 const LANES: usize = 2 * WIDTH;
 
 #[repr(align(64))]
@@ -35,7 +35,6 @@ struct Taps {
 
 pub struct Kernel {
     stretch: f64,
-    phases: usize,
     /// In each row.
     groups: usize,
     rows: Box<[Taps]>,
@@ -67,8 +66,7 @@ fn bessel(x: f64) -> f64 {
 impl Kernel {
     fn new(stretch: f64) -> Self {
         let reach = REACH_FRAMES as f64 * stretch;
-        let (groups, phases) =
-            ((2.0 * reach / LANES as f64).ceil() as usize, (PHASES / stretch) as usize);
+        let groups = (2.0 * reach / LANES as f64).ceil() as usize;
         let weight = |distance: f64| {
             let (angle, edge) =
                 (PI * CUTOFF * distance / stretch, 1.0 - (distance / reach).powi(2));
@@ -76,19 +74,19 @@ impl Kernel {
             if edge > 0.0 { sinc * bessel(KAISER_BETA * edge.sqrt()) } else { 0.0 }
         };
         let row = |phase: usize| {
-            let centre = (groups * LANES / 2 - 1) as f64 + phase as f64 / phases as f64;
+            let centre = (groups * LANES / 2 - 1) as f64 + phase as f64 / PHASES as f64;
             let weights: Vec<f64> =
                 (0..groups * LANES).map(|tap| weight(tap as f64 - centre)).collect();
             let sum: f64 = weights.iter().sum();
             weights.into_iter().map(move |weight| (weight / sum) as f32)
         };
-        let rows: Vec<f32> = (0..=phases).flat_map(row).collect();
+        let rows: Vec<f32> = (0..=PHASES).flat_map(row).collect();
         let rows: &[[f32; LANES]] = rows.as_chunks().0;
         let taps = |(weights, next): (&[f32; LANES], &[f32; LANES])| Taps {
             weights: *weights,
             rises: std::array::from_fn(|lane| next[lane] - weights[lane]),
         };
-        Self { stretch, phases, groups, rows: rows.iter().zip(&rows[groups..]).map(taps).collect() }
+        Self { stretch, groups, rows: rows.iter().zip(&rows[groups..]).map(taps).collect() }
     }
 
     pub fn for_speed(kernels: &[Self], speed: f64) -> &Self {
@@ -102,34 +100,37 @@ impl Kernel {
 
     /// The two sides of a tape, at `start` and at each `step` after it.
     pub fn read(&self, sides: [&[f32]; 2], start: Place, step: Place, output: &mut [Frame]) {
-        // Up to speed 2, the loop over a row is unrolled.
         match self.groups {
             2 => self.read_rows::<2>(sides, start, step, output),
             3 => self.read_rows::<3>(sides, start, step, output),
             4 => self.read_rows::<4>(sides, start, step, output),
-            _ => self.read_rows::<0>(sides, start, step, output),
+            5 => self.read_rows::<5>(sides, start, step, output),
+            6 => self.read_rows::<6>(sides, start, step, output),
+            7 => self.read_rows::<7>(sides, start, step, output),
+            _ => self.read_rows::<8>(sides, start, step, output),
         }
     }
 
-    /// `GROUPS` is those in a row, or zero for any number.
+    /// With the size of a row known, its loop is unrolled and needs no bounds checks.
     fn read_rows<const GROUPS: usize>(
         &self,
-        sides: [&[f32]; 2],
+        [left, right]: [&[f32]; 2],
         start: Place,
         step: Place,
         output: &mut [Frame],
     ) {
-        let (rows, phases, any_groups) = (&self.rows[..], self.phases, self.groups);
+        let Some(rows) = self.rows.as_chunks::<GROUPS>().0.first_chunk::<PHASES>() else { return };
+        let start = start.back_by(self.reach_frames() - 1);
         rewrite!(output, [], |group| {
-            let groups = if GROUPS == 0 { any_groups } else { GROUPS };
-            let mut sums = [Lanes::splat(group.simd, 0.0); LANES];
-            for (sums, index) in sums.as_chunks_mut().0.iter_mut().zip(group.range()) {
-                let place = start.after(index, step);
-                let ((phase, share), first) =
-                    (place.phase(phases), place.frame() + 1 - groups * WIDTH);
-                let taps = first..first + groups * LANES;
-                let sides = [&sides[0][taps.clone()], &sides[1][taps]];
-                *sums = products(group.simd, &rows[phase * groups..][..groups], share, sides);
+            let (right, last_start) = (&right[..left.len()], left[GROUPS * LANES..].len());
+            let mut place = start.after(group.range().start, step);
+            let mut sums = [Lanes::splat(group.simd, 0.0); WIDTH];
+            for sum in &mut sums {
+                // Only the unused lanes of a short group can be past the end.
+                let (first, (phase, share)) = (place.frame().min(last_start), place.phase::<PHASES>());
+                let taps = first..first + GROUPS * LANES;
+                *sum = products(group.simd, &rows[phase], share, [&left[taps.clone()], &right[taps]]);
+                place = place.after(1, step);
             }
             add_across(sums)
         });
@@ -139,7 +140,7 @@ impl Kernel {
     fn write<S: Simd>(&self, simd: S, audio: Frame, tape: &mut [Frame], place: Place) {
         let audio = Lanes::load_array(simd, bytemuck::cast([audio; WIDTH]));
         let tape = tape[place.frame() + 1 - self.reach_frames()..].as_flattened_mut();
-        let (phase, share) = place.phase(self.phases);
+        let (phase, share) = place.phase::<PHASES>();
         let row = &self.rows[phase * self.groups..][..self.groups];
         for (taps, [early, late]) in row.iter().zip(tape.as_chunks_mut().0.as_chunks_mut().0) {
             let weights = taps.at(simd, share);
@@ -158,14 +159,14 @@ impl Taps {
     }
 }
 
-/// For each side, lanes that add up to its sample.
+/// The lower half of the lanes adds up to the left sample, and the upper half to the right.
 #[inline(always)]
 fn products<S: Simd>(
     simd: S,
     row: &[Taps],
     share: f32,
     [left, right]: [&[f32]; 2],
-) -> [Lanes<S>; 2] {
+) -> Lanes<S> {
     // Adding to −0 changes nothing, so the compiler leaves the first addition out.
     let mut sums = [Lanes::splat(simd, -0.0); 2];
     for ((taps, left), right) in row.iter().zip(left.as_chunks().0).zip(right.as_chunks().0) {
@@ -173,19 +174,23 @@ fn products<S: Simd>(
         sums[0] += weights * Lanes::load_array_ref(simd, left);
         sums[1] += weights * Lanes::load_array_ref(simd, right);
     }
-    sums
+    add_pairs(sums[0], sums[1])
 }
 
-/// Each vector's total, in the lane of its index.
+/// The total of each half of each vector, in order.
 #[inline(always)]
-fn add_across<S: Simd>(mut vectors: [Lanes<S>; LANES]) -> Lanes<S> {
-    for halving in 1..=LANES.ilog2() {
-        for index in 0..LANES >> halving {
-            let (even, odd) = vectors[2 * index].deinterleave(vectors[2 * index + 1]);
-            vectors[index] = even + odd;
-        }
-    }
-    vectors[0]
+fn add_across<S: Simd>([a, b, c, d, e, f, g, h]: [Lanes<S>; WIDTH]) -> Lanes<S> {
+    add_pairs(
+        add_pairs(add_pairs(a, b), add_pairs(c, d)),
+        add_pairs(add_pairs(e, f), add_pairs(g, h)),
+    )
+}
+
+/// The sums of neighbouring lanes: those of `low`, and then those of `high`.
+#[inline(always)]
+fn add_pairs<S: Simd>(low: Lanes<S>, high: Lanes<S>) -> Lanes<S> {
+    let (even, odd) = low.deinterleave(high);
+    even + odd
 }
 
 /// Writing adds many kernels up, so a change from one to another has to be spread over a few frames.

@@ -54,7 +54,7 @@ impl Contact {
         if self.blend < 1.0 {
             for (index, audio) in output.iter_mut().enumerate() {
                 let place = self.place.after(index, self.step);
-                let (frame, (_, share)) = (place.frame(), place.phase(1));
+                let (frame, (_, share)) = (place.frame(), place.phase::<1>());
                 let direct =
                     sides.map(|side| side[frame] + share * (side[frame + 1] - side[frame]));
                 *audio =
