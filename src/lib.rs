@@ -4,18 +4,7 @@
 //! It follows Vitucci, Di Furia and Scagliola, *Memory as Transformation: LETHE* (arXiv
 //! 2609.04289), and section numbers in comments are that paper's.
 //!
-//! Imports point only down this list:
-//!
-//! | Module | Job |
-//! | --- | --- |
-//! | [`cli`], [`plugin`] | the two front ends |
-//! | [`experiment`] | the research harness |
-//! | [`editor`] | views of telemetry, and commands |
-//! | [`params`] | the one table of parameters, and the factory presets |
-//! | [`session`], [`io`] | the stored format; audio files and logs |
-//! | [`engine`] | the life of a take, and the sample clock |
-//! | [`control`] | the controller and its two models |
-//! | [`dsp`] | signal processing |
+//! [`engine`] is the instrument, and `docs/architecture.md` says where everything else is.
 //!
 //! The `plugin` feature brings the plugin and its editor, and `cli` the command and the experiment.
 //! Both are on by default.

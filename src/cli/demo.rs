@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::automation::parse_time;
 use super::render;
 use crate::dsp::tape::Tape;
 use crate::engine::LoopState;
@@ -16,7 +17,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "OUT.wav", default_value = "lethe-demo.wav")]
     output: PathBuf,
     /// The length of the result
-    #[arg(long, value_name = "N", default_value_t = 120.0)]
+    #[arg(long, value_name = "TIME", default_value_t = 120.0, value_parser = parse_time)]
     seconds: f64,
     /// Use a factory preset (see `lethe presets`)
     #[arg(long, value_name = "NAME")]

@@ -1,6 +1,6 @@
 //! `--midi`: a standard MIDI file, played into the note input.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::Path;
 
 use anyhow::Result;
@@ -60,14 +60,14 @@ fn timed_notes(bytes: &[u8]) -> Result<Vec<(f64, Note)>, MidiError> {
         return Err(MidiError::Sequential);
     }
     let mut events = Vec::new();
-    for track in &file.tracks {
+    for (index, track) in file.tracks.iter().enumerate() {
         let mut tick = 0;
         for event in track {
             tick += u64::from(event.delta.as_int());
-            events.push((tick, event.kind));
+            events.push((tick, index, event.kind));
         }
     }
-    events.sort_by_key(|(tick, _)| *tick);
+    events.sort_by_key(|(tick, ..)| *tick);
 
     let tick_seconds = |beat_seconds: f64| match file.header.timing {
         Timing::Metrical(ticks) => beat_seconds / f64::from(ticks.as_int().max(1)),
@@ -75,7 +75,8 @@ fn timed_notes(bytes: &[u8]) -> Result<Vec<(f64, Note)>, MidiError> {
     };
     let (mut notes, mut seconds, mut last_tick, mut beat_seconds) =
         (Vec::new(), 0.0, 0, FIRST_BEAT_SECONDS);
-    for (tick, kind) in events {
+    let mut keys = HeldKeys::default();
+    for (tick, track, kind) in events {
         seconds +=
             (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(beat_seconds);
         match kind {
@@ -83,7 +84,8 @@ fn timed_notes(bytes: &[u8]) -> Result<Vec<(f64, Note)>, MidiError> {
                 beat_seconds = f64::from(micros.as_int()) / 1e6
             }
             TrackEventKind::Midi { channel, message } if channel != DRUM_CHANNEL => {
-                notes.extend(note_of(message).map(|note| (seconds, note)));
+                let changes = keys.follow((track, channel.into()), message);
+                notes.extend(changes.into_iter().map(|note| (seconds, note)));
             }
             _ => {}
         }
@@ -95,17 +97,48 @@ fn timed_notes(bytes: &[u8]) -> Result<Vec<(f64, Note)>, MidiError> {
     }
 }
 
-fn note_of(message: MidiMessage) -> Option<Note> {
-    match message {
-        MidiMessage::NoteOn { key, vel } if vel > 0 => Some(Note::On(key.into())),
-        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-            Some(Note::Off(key.into()))
+/// A track and a channel.
+type Part = (usize, u8);
+
+/// A key is down for as long as any part holds it.
+#[derive(Default)]
+struct HeldKeys(BTreeSet<(u8, Part)>);
+
+impl HeldKeys {
+    fn follow(&mut self, part: Part, message: MidiMessage) -> Vec<Note> {
+        match message {
+            MidiMessage::NoteOn { key, vel } if vel > 0 => {
+                self.0.insert((key.into(), part));
+                vec![Note::On(key.into())]
+            }
+            MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
+                self.release(key.into(), part).into_iter().collect()
+            }
+            MidiMessage::Controller { controller, .. }
+                if ALL_NOTES_OFF.contains(&controller.into()) =>
+            {
+                (0..128).filter_map(|key| self.release(key, part)).collect()
+            }
+            _ => Vec::new(),
         }
-        MidiMessage::Controller { controller, .. }
-            if ALL_NOTES_OFF.contains(&controller.into()) =>
-        {
-            Some(Note::AllOff)
-        }
-        _ => None,
+    }
+
+    fn release(&mut self, key: u8, part: Part) -> Option<Note> {
+        let was_held = self.0.remove(&(key, part));
+        (was_held && self.0.iter().all(|(held, _)| *held != key)).then_some(Note::Off(key))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_that_two_tracks_share_is_held_until_both_let_go() {
+        let play = |vel: u8| MidiMessage::NoteOn { key: 60.into(), vel: vel.into() };
+        let mut keys = HeldKeys::default();
+        let notes = [(0, 90), (1, 90), (1, 0), (0, 0)]
+            .map(|(track, velocity)| keys.follow((track, 0), play(velocity)));
+        assert_eq!(notes[2..], [vec![], vec![Note::Off(60)]]);
     }
 }

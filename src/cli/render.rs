@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -17,10 +17,11 @@ use super::plot::Plot;
 use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
-use crate::engine::{Engine, HarmonySource, LoopState, Origin, Phase};
-use crate::io::folder::{AUDIO_EXTENSIONS, has_extension};
+use crate::dsp::tape::pool::{LONGEST_TAPE_SECONDS, longest_tape_frames};
+use crate::engine::{Engine, HarmonySource, LoopState, Origin, Phase, Take};
+use crate::io::folder::{AUDIO_EXTENSIONS, SESSION_EXTENSION, has_extension};
 use crate::io::staged::StagedFile;
-use crate::io::{InFile, audio, log};
+use crate::io::{FileError, InFile, audio, log};
 use crate::params::presets::Preset;
 use crate::params::{Id, Kind, Values};
 use crate::session::Session;
@@ -117,11 +118,33 @@ impl Args {
 pub(super) fn run(args: &Args) -> Result<()> {
     let mut session = args.session.as_deref().map(Session::open).transpose()?.unwrap_or_default();
     if let Some(path) = &args.take {
-        let (clip, warning) = audio::read_take_between(path, args.from.unwrap_or(0.0), args.to)?;
+        let (clip, warning) = audio::read_take_between(path, args.from.unwrap_or(0.0), args.to)
+            .map_err(with_advice)?;
         warning.inspect(|warning| eprintln!("warning: {}: {warning}", path.display()));
         session.memory = LoopState::of_take(Tape::from_clip(&clip), None);
     }
     render(args, session)
+}
+
+/// For a file that was given as the take, and belongs after a flag.
+fn with_advice(error: FileError) -> anyhow::Error {
+    let path = error.path.display();
+    if has_extension(&error.path, &[SESSION_EXTENSION]) {
+        anyhow!("{path}: it is a Lethe session, and not audio; give it with --session")
+    } else if has_extension(&error.path, &["mid", "midi"]) {
+        anyhow!("{path}: it is a MIDI file, and not audio; give it with --midi, beside a take")
+    } else {
+        error.into()
+    }
+}
+
+fn warn_if_take_is_cut(session: &Session, rate_hz: f64) {
+    let most_seconds = longest_tape_frames(rate_hz) as f64 / rate_hz;
+    let is_cut =
+        |take: &Take| take.frozen.stored().seconds().min(LONGEST_TAPE_SECONDS) > most_seconds;
+    if session.memory.take.as_ref().is_some_and(is_cut) {
+        eprintln!("warning: at {rate_hz} Hz, only the take's first {most_seconds:.1} s are played");
+    }
 }
 
 pub(super) fn render(args: &Args, session: Session) -> Result<()> {
@@ -138,6 +161,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     let rate_hz = args.sample_rate.unwrap_or(source_rate_hz);
     let mut automation = automation(args, &session, rate_hz)?;
     let mut engine = Engine::new(rate_hz, &automation.values().settings())?;
+    warn_if_take_is_cut(&session, rate_hz);
     live.iter_mut().for_each(|live| live.convert_to(rate_hz));
     let midi = args.midi.as_deref().map(|path| MidiInput::open(path, rate_hz));
     let mut midi = midi.transpose()?.unwrap_or_default();

@@ -121,6 +121,11 @@ impl Glide {
         self.track.value != self.target
     }
 
+    /// None once it has arrived.
+    pub(crate) fn frames_left(&self) -> Option<usize> {
+        self.is_moving().then_some(self.frames_left.max(1))
+    }
+
     /// Where the tick last planned will end.
     pub fn planned_end(&self) -> f64 {
         self.track.end

@@ -20,6 +20,7 @@ impl Limiter {
         Self { release: (-1.0 / (RELEASE_SECONDS * rate_hz)).exp() as f32, envelope: 0.0 }
     }
 
+    #[doc(hidden)]
     pub fn clear(&mut self) {
         self.envelope = 0.0;
     }

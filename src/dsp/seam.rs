@@ -1,5 +1,7 @@
 //! The least that makes a tape into a loop.
 
+use std::f64::consts::TAU;
+
 use super::extrapolation::LeadIn;
 use super::meters::{energy, peak};
 use super::tape::Heading;
@@ -17,8 +19,8 @@ const ENTRANCE_RATIO: f32 = 4.0;
 const BEND_TOLERANCE: f32 = 1.5;
 /// A hit has lost half of its peak this many seams after it began.
 const HIT_SEAMS: usize = 5;
-/// It is also bright: it moves by this share of its peak in one frame, as a tone of 400 Hz does.
-const HIT_SLOPE: f32 = 0.05;
+/// It is also bright: its slope is as steep as that of a tone of this pitch.
+const HIT_HZ: f64 = 380.0;
 const MOST_LIFT: f32 = 2.0;
 
 /// How a tape's end gets to its start.
@@ -131,7 +133,8 @@ impl<'a> Start<'a> {
 
     fn is_hit(&self) -> bool {
         let first_peak = peak(self.audio());
-        steepest_slope(self.audio()) > HIT_SLOPE * first_peak
+        let least_slope = (TAU * HIT_HZ / self.tape.rate_hz()) as f32 * first_peak;
+        steepest_slope(self.audio()) > least_slope
             && 2.0 * peak(&edge(self.tape, HIT_SEAMS * self.fade.frames, self.fade)) < first_peak
     }
 }

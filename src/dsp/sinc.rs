@@ -27,7 +27,7 @@ const PHASES: usize = 64;
 const LANES: usize = 2 * WIDTH;
 
 #[repr(align(64))]
-struct Taps {
+struct Weights {
     weights: [f32; LANES],
     /// From there to the next row.
     rises: [f32; LANES],
@@ -37,7 +37,7 @@ pub struct Kernel {
     stretch: f64,
     /// In each row.
     groups: usize,
-    rows: Box<[Taps]>,
+    rows: Box<[Weights]>,
 }
 
 /// Shared by all instances. The first call allocates.
@@ -82,7 +82,7 @@ impl Kernel {
         };
         let rows: Vec<f32> = (0..=PHASES).flat_map(row).collect();
         let rows: &[[f32; LANES]] = rows.as_chunks().0;
-        let taps = |(weights, next): (&[f32; LANES], &[f32; LANES])| Taps {
+        let taps = |(weights, next): (&[f32; LANES], &[f32; LANES])| Weights {
             weights: *weights,
             rises: std::array::from_fn(|lane| next[lane] - weights[lane]),
         };
@@ -127,9 +127,11 @@ impl Kernel {
             let mut sums = [Lanes::splat(group.simd, 0.0); WIDTH];
             for sum in &mut sums {
                 // Only the unused lanes of a short group can be past the end.
-                let (first, (phase, share)) = (place.frame().min(last_start), place.phase::<PHASES>());
+                let (first, (phase, share)) =
+                    (place.frame().min(last_start), place.phase::<PHASES>());
                 let taps = first..first + GROUPS * LANES;
-                *sum = products(group.simd, &rows[phase], share, [&left[taps.clone()], &right[taps]]);
+                *sum =
+                    products(group.simd, &rows[phase], share, [&left[taps.clone()], &right[taps]]);
                 place = place.after(1, step);
             }
             add_across(sums)
@@ -151,7 +153,7 @@ impl Kernel {
     }
 }
 
-impl Taps {
+impl Weights {
     #[inline(always)]
     fn at<S: Simd>(&self, simd: S, share: f32) -> Lanes<S> {
         Lanes::load_array_ref(simd, &self.weights)
@@ -161,12 +163,7 @@ impl Taps {
 
 /// The lower half of the lanes adds up to the left sample, and the upper half to the right.
 #[inline(always)]
-fn products<S: Simd>(
-    simd: S,
-    row: &[Taps],
-    share: f32,
-    [left, right]: [&[f32]; 2],
-) -> Lanes<S> {
+fn products<S: Simd>(simd: S, row: &[Weights], share: f32, [left, right]: [&[f32]; 2]) -> Lanes<S> {
     // Adding to −0 changes nothing, so the compiler leaves the first addition out.
     let mut sums = [Lanes::splat(simd, -0.0); 2];
     for ((taps, left), right) in row.iter().zip(left.as_chunks().0).zip(right.as_chunks().0) {

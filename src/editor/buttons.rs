@@ -3,7 +3,7 @@
 use egui::{Button, Rect, RichText, Role, Ui, WidgetInfo};
 
 use super::layout::{self, Cut};
-use super::triggers::{Stroke, Triggers};
+use super::triggers::{Movement, Triggers};
 use super::{Scene, theme};
 use crate::engine::{Phase, Status};
 use crate::params::Id;
@@ -45,13 +45,13 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &Scene, triggers: &mut Triggers)
             match id {
                 // The pedal began this recording, and Freeze ends any.
                 Id::Record if is_lit && !scene.values.is_on(id) => {
-                    triggers.send(Id::Freeze, Stroke::Press)
+                    triggers.send(Id::Freeze, Movement::Press)
                 }
                 Id::Record => triggers.click_record(is_lit),
                 Id::Overdub | Id::Play => {
-                    triggers.send(id, if is_lit { Stroke::Off } else { Stroke::On })
+                    triggers.send(id, if is_lit { Movement::Off } else { Movement::On })
                 }
-                _ => triggers.send(id, Stroke::Press),
+                _ => triggers.send(id, Movement::Press),
             }
         }
     }

@@ -73,6 +73,12 @@ pub struct View {
     refused_takes: Option<u32>,
 }
 
+impl Drop for View {
+    fn drop(&mut self) {
+        self.triggers.let_go_of_pedal(&mut *self.plugin);
+    }
+}
+
 impl View {
     pub fn new(mut plugin: Box<dyn EditorContext>) -> Self {
         plugin.send(Command::ListFolder);
@@ -133,9 +139,14 @@ impl View {
     }
 
     fn take_events(&mut self) {
+        let mut has_unseen_error = false;
         while let Some(event) = self.plugin.next_event() {
             match event {
-                Event::Notice(notice) => self.notice = Some(notice),
+                Event::Notice(Notice::Done(_)) if has_unseen_error => {}
+                Event::Notice(notice) => {
+                    has_unseen_error = matches!(notice, Notice::Error(_));
+                    self.notice = Some(notice);
+                }
                 Event::SessionNamed(name) => {
                     self.header.presets.name_session(name, &self.plugin.telemetry());
                 }

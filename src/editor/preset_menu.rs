@@ -45,7 +45,8 @@ impl PresetMenu {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
-        self.session.take_if(|session| session.take != take_of(scene.telemetry));
+        let is_overdubbing = scene.telemetry.live.status.is_overdubbing;
+        self.session.take_if(|session| is_overdubbing || session.take != take_of(scene.telemetry));
         let matching = FACTORY
             .iter()
             .position(|preset| preset.applied_while_playing(&scene.values) == scene.values);

@@ -3,8 +3,8 @@
 use egui::{Align2, Rect, Ui, vec2};
 
 use super::layout::{self, Cut};
-use super::triggers::{Stroke, Triggers};
-use super::widgets::keyboard::Keyboard;
+use super::triggers::{Movement, Triggers};
+use super::widgets::keyboard::NoteDisplay;
 use super::widgets::spectrogram::Spectrogram;
 use super::widgets::timeline;
 use super::widgets::waveform::Waveform;
@@ -16,7 +16,7 @@ use crate::params::Id;
 #[derive(Default)]
 pub struct TakePanel {
     waveform: Waveform,
-    keyboard: Keyboard,
+    keyboard: NoteDisplay,
     spectrogram: Spectrogram,
 }
 
@@ -38,7 +38,7 @@ impl TakePanel {
         show_guidance(ui, area.cut_top(20.0, 5.0), scene);
         buttons::show(ui, area.cut_bottom(buttons::HEIGHT, 6.0), scene, triggers);
         if timeline::show(ui, area.cut_bottom(36.0, 6.0), scene) {
-            triggers.send(Id::Rewind, Stroke::Press);
+            triggers.send(Id::Rewind, Movement::Press);
         }
         if let Some(seconds) =
             self.waveform.show(ui, area.cut_top(0.44 * area.height(), 4.0), scene.telemetry)

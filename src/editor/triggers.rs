@@ -9,6 +9,7 @@ use std::time::Duration;
 use egui::Context;
 
 use super::EditorContext;
+use crate::engine::PedalMode;
 use crate::params::Id;
 
 /// A host that is not running, or is playing automation, may never pass a change on.
@@ -17,14 +18,14 @@ const POLL_PERIOD: Duration = Duration::from_millis(15);
 
 #[derive(Default)]
 pub struct Triggers {
-    waiting: VecDeque<(Id, Stroke)>,
+    waiting: VecDeque<(Id, Movement)>,
     current: Option<Gesture>,
     record: RecordButton,
     holds_pedal: bool,
 }
 
 #[derive(Clone, Copy)]
-pub enum Stroke {
+pub enum Movement {
     Press,
     /// These two make an edge even if the parameter is there already: the pedal throws the same
     /// switches without moving them.
@@ -50,7 +51,7 @@ struct Gesture {
     sent_at_seconds: f64,
 }
 
-impl Stroke {
+impl Movement {
     /// A trigger that was left on has to go off before it can rise.
     fn values(self, is_on: bool) -> &'static [f64] {
         match (self, is_on) {
@@ -65,15 +66,15 @@ impl Stroke {
 }
 
 impl Triggers {
-    pub fn send(&mut self, id: Id, stroke: Stroke) {
-        self.waiting.push_back((id, stroke));
+    pub fn send(&mut self, id: Id, movement: Movement) {
+        self.waiting.push_back((id, movement));
     }
 
     pub fn click_record(&mut self, is_recording: bool) {
         if is_recording || self.record == RecordButton::Asked {
             self.release_record();
         } else {
-            self.send(Id::Record, Stroke::On);
+            self.send(Id::Record, Movement::On);
             self.record = RecordButton::Asked;
         }
     }
@@ -85,10 +86,22 @@ impl Triggers {
     pub fn move_pedal(&mut self, is_down: bool, is_latching: bool) {
         self.holds_pedal = is_down;
         match (is_down, is_latching) {
-            (true, false) => self.send(Id::Pedal, Stroke::On),
-            (false, false) => self.send(Id::Pedal, Stroke::Release),
-            (true, true) => self.send(Id::Pedal, Stroke::Flip),
+            (true, false) => self.send(Id::Pedal, Movement::On),
+            (false, false) => self.send(Id::Pedal, Movement::Release),
+            (true, true) => self.send(Id::Pedal, Movement::Flip),
             (false, true) => {}
+        }
+    }
+
+    /// For when the window closes. A pedal that was left down would become a hold.
+    pub fn let_go_of_pedal(&self, plugin: &mut dyn EditorContext) {
+        if plugin.values().settings().pedal_mode != PedalMode::Momentary {
+            return;
+        }
+        if self.current.as_ref().is_some_and(|gesture| gesture.id == Id::Pedal) {
+            plugin.set(Id::Pedal, 0.0);
+        } else if self.holds_pedal || self.waiting.iter().any(|(id, _)| *id == Id::Pedal) {
+            plugin.set_at_once(Id::Pedal, 0.0);
         }
     }
 
@@ -106,17 +119,17 @@ impl Triggers {
     }
 
     fn release_record(&mut self) {
-        self.send(Id::Record, Stroke::Release);
+        self.send(Id::Record, Movement::Release);
         self.record = RecordButton::Up;
     }
 
     pub fn advance(&mut self, plugin: &mut dyn EditorContext, context: &Context) {
         let now_seconds = context.input(|input| input.time);
         if self.current.is_none()
-            && let Some((id, stroke)) = self.waiting.pop_front()
+            && let Some((id, movement)) = self.waiting.pop_front()
         {
             let in_flight = plugin.values().get(id);
-            let to_send = stroke.values(in_flight > 0.0);
+            let to_send = movement.values(in_flight > 0.0);
             plugin.begin_gesture(id);
             self.current = Some(Gesture { id, to_send, in_flight, sent_at_seconds: now_seconds });
         }

@@ -2,7 +2,7 @@
 
 use super::capture::{Recorded, Switch};
 use super::player::Cue;
-use super::state::{Direction, History, Place, Take};
+use super::state::{Direction, History, Mark, Take};
 use super::{Engine, Hooks, LoopState, NoHooks, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,7 @@ pub struct Handover {
     pub undo: Option<LoopState>,
     history: History,
     cue: Cue,
+    is_overdubbing: bool,
     is_playing: bool,
     capture_held: bool,
     edit_count: u64,
@@ -78,9 +79,11 @@ impl Engine {
             self.history.push(&recorded.into());
         }
         self.reset_switches();
+        // The project is as it was saved, so this is no edit.
+        let edit_count = self.edit_count;
         self.replace_state(state);
+        self.edit_count = edit_count;
         self.undo.take_if(|undo| undo.take.is_none());
-        self.edit_count -= 1;
     }
 
     /// No take starts by itself until the user has changed the state.
@@ -103,6 +106,7 @@ impl Engine {
             undo: self.undo.take(),
             history: std::mem::replace(&mut self.history, History::new()),
             cue: self.player.cue(),
+            is_overdubbing: self.context.is_overdubbing,
             is_playing: self.context.is_playing,
             capture_held: self.capture_held,
             edit_count: self.edit_count(),
@@ -111,6 +115,7 @@ impl Engine {
 
     /// Frees. A step of the history that has not been fitted to this rate is dropped.
     pub fn take_over(&mut self, handover: Handover) {
+        self.context.is_overdubbing &= handover.is_overdubbing;
         self.context.is_playing = handover.is_playing;
         self.player.start(handover.memory, handover.cue, &self.context);
         *self.undo = handover.undo;
@@ -150,9 +155,9 @@ impl Engine {
         }
     }
 
-    /// As if the overdub that began at `place` in the history never had.
-    pub(super) fn retract_overdub(&mut self, place: Place, hooks: &mut dyn Hooks) {
-        if let Some(state) = self.history.retract(place) {
+    /// As if the overdub that began at `mark` in the history never had.
+    pub(super) fn retract_overdub(&mut self, mark: Mark, hooks: &mut dyn Hooks) {
+        if let Some(state) = self.history.retract(mark) {
             let playhead = self.player.playhead();
             self.stop_playing(hooks);
             self.return_to(state, playhead);
@@ -229,9 +234,6 @@ impl Engine {
             *self.undo = Some(playing.clone());
         }
         self.start_edited(state, None, Cue::Play);
-        if self.context.is_overdubbing {
-            self.note_overdub();
-        }
     }
 
     fn rewind(&mut self, hooks: &mut dyn Hooks) {
@@ -239,6 +241,7 @@ impl Engine {
         if self.state().take.as_ref().is_some_and(|take| take.evolved.is_some()) {
             self.history.push(self.player.looper().state());
         }
+        self.edit_count += u64::from(self.state().take.as_ref().is_some_and(Take::is_overdubbed));
         self.player.start(self.state().rewound(), self.player.cue(), &self.context);
     }
 
@@ -285,6 +288,9 @@ impl Engine {
         self.player.start_at(state, playhead, cue, &self.context);
         self.capture_held = false;
         self.edit_count += 1;
+        if self.context.is_overdubbing {
+            self.note_overdub();
+        }
     }
 
     /// The state then holds all that has been played into the loop.

@@ -107,7 +107,7 @@ impl Engine {
             history: History::new(),
             chords: ChordSource::new(rate_hz),
             press: None,
-            frames_to_pool_check: 0,
+            frames_to_pool_check: 1,
             capture_held: false,
             refused_takes: 0,
             edit_count: 0,
@@ -195,6 +195,7 @@ impl Engine {
                 .len()
                 .min(TICK_FRAMES)
                 .min(player_frames_left)
+                .min(self.frames_to_pool_check)
                 .min(self.pedal_frames_left())
                 .min(self.chords.frames_left(&self.context.settings));
             admit_all(&audio[..frames], &mut self.input[..frames]);
@@ -244,7 +245,7 @@ impl Engine {
         self.player.finish_last_cycle(&self.context, hooks);
     }
 
-    /// Everything that a save needs, as it was at the start of the current pass.
+    /// Everything that a save needs, as it was at the start of the pass or the end of an overdub.
     pub fn state(&self) -> &LoopState {
         self.player.looper().state()
     }
@@ -254,8 +255,9 @@ impl Engine {
         self.player.looper().state_revision()
     }
 
-    /// Rises when a take is made, imported, overdubbed, cleared or brought back: whatever leaves a
-    /// project unsaved. Passes do not count, and nor does opening a project.
+    /// Rises when a take is made, imported, overdubbed, cleared or brought back, or loses its
+    /// overdubs: whatever leaves a project unsaved.
+    /// Passes do not count, and nor does opening a project.
     pub fn edit_count(&self) -> u64 {
         self.edit_count + self.player.looper().overdub_count()
     }
@@ -292,7 +294,7 @@ impl Engine {
 
     /// Gives up old audio before the pool runs out: past passes first, and takes last.
     fn keep_room(&mut self, frames_passed: usize) {
-        self.frames_to_pool_check = self.frames_to_pool_check.saturating_sub(frames_passed);
+        self.frames_to_pool_check -= frames_passed;
         if self.frames_to_pool_check > 0 {
             return;
         }

@@ -3,7 +3,7 @@
 
 use super::capture::Switch;
 use super::settings::PedalMode;
-use super::state::{Direction, Place};
+use super::state::{Direction, Mark};
 use super::{Engine, Hooks};
 
 const DOUBLE_TAP_SECONDS: f64 = 0.35;
@@ -24,7 +24,7 @@ enum Began {
     /// By ending a recording.
     Loop,
     /// With where the history stood.
-    Overdub(Place),
+    Overdub(Mark),
     /// By ending an overdub.
     Playback,
     Start,
@@ -79,9 +79,9 @@ impl Engine {
             self.set_switches(false, true, hooks);
             Began::Start
         } else {
-            let (place, is_overdubbing) = (self.history.place(), !self.context.is_overdubbing);
+            let (mark, is_overdubbing) = (self.history.mark(), !self.context.is_overdubbing);
             self.set_switches(is_overdubbing, true, hooks);
-            if is_overdubbing { Began::Overdub(place) } else { Began::Playback }
+            if is_overdubbing { Began::Overdub(mark) } else { Began::Playback }
         }
     }
 
@@ -110,8 +110,8 @@ impl Engine {
             Began::Recording if self.capture.switch() == Some(Switch::Pedal) => {
                 self.capture.finish(&self.context);
             }
-            Began::Overdub(place) if self.context.is_overdubbing => {
-                self.retract_overdub(place, hooks)
+            Began::Overdub(mark) if self.context.is_overdubbing => {
+                self.retract_overdub(mark, hooks)
             }
             _ => {}
         }

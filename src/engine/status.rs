@@ -47,7 +47,7 @@ pub struct Status {
     pub chord: Option<Chord>,
     /// The last pass left nothing to hear.
     pub faded: bool,
-    /// Whole passes so far, and the share of the current one.
+    /// The passes so far, and the share of the current one.
     pub passes: u64,
     pub playhead: f64,
     /// The values in force, after every glide and guard.

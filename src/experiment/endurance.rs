@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use anyhow::Result;
 
 use super::signals::Signal;
-use super::statistics::{largest, smallest};
+use super::statistics::{largest, smallest, swing};
 use super::table::{Table, as_text, row};
 use super::trial::Trial;
 use crate::control::Variant;
@@ -39,7 +39,7 @@ pub fn life(take: &Clip, minutes: usize, seed: u32) -> Result<Life> {
         spectra.extend((windows_left < 2).then(|| Shares::of(&audio, take.rate_hz)));
     }
     Ok(Life {
-        level_swing_db: largest(levels_db.iter().map(|level| (level - levels_db[0]).abs())),
+        level_swing_db: swing(&levels_db),
         final_change: spectra[0]
             .shares
             .iter()

@@ -5,7 +5,7 @@ use itertools::{Itertools, iproduct};
 
 use super::likeness::{Profile, RATE_HZ, likeness};
 use super::signals::Signal;
-use super::statistics::{largest, median};
+use super::statistics::{largest, median, swing};
 use super::table::{Table, as_text, row};
 use super::trial::Trial;
 use crate::control::Variant;
@@ -58,9 +58,7 @@ pub fn kept(take: &Clip, values: &Values, minutes: &[u32]) -> Result<Vec<Kept>> 
                     progression: likeness(&profile.progression, &original.progression),
                     rhythm: likeness(&profile.rhythm, &original.rhythm),
                     sameness: likeness(&samples(), &earlier).abs(),
-                    level_swing_db: largest(
-                        levels_db.iter().map(|level| (level - levels_db[0]).abs()),
-                    ),
+                    level_swing_db: swing(&levels_db),
                     profile,
                 });
             }

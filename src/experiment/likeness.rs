@@ -9,6 +9,13 @@ pub const RATE_HZ: f64 = 48_000.0;
 const BANDS_PER_OCTAVE: usize = 36;
 const BANDS: usize = 5 * BANDS_PER_OCTAVE;
 const LOWEST_HZ: f64 = 110.0;
+/// For pitch classes: ten hops make a second.
+const WINDOW_FRAMES: usize = 16_384;
+const HOP_FRAMES: usize = 4800;
+/// The envelope reaches 15 ms to either side, every 10 ms. Its trend is over a second.
+const ENVELOPE_REACH_FRAMES: usize = 720;
+const ENVELOPE_STEP_FRAMES: usize = 480;
+const TREND_STEPS: usize = 100;
 
 /// One pass, as each of the three measures sees it.
 pub struct Profile {
@@ -35,7 +42,7 @@ pub fn likeness(a: &[f64], b: &[f64]) -> f64 {
 
 /// The strength of each pitch class, starting at A.
 pub fn pitch_classes(audio: &[Frame]) -> [f64; 12] {
-    classes(&band_powers(audio, 16_384, 4800))
+    classes(&band_powers(audio, WINDOW_FRAMES, HOP_FRAMES))
 }
 
 fn centred(values: &[f64]) -> Vec<f64> {
@@ -87,8 +94,6 @@ fn notes(audio: &[Frame]) -> Vec<f64> {
 }
 
 fn progression(audio: &[Frame]) -> Vec<f64> {
-    const WINDOW_FRAMES: usize = 16_384;
-    const HOP_FRAMES: usize = 4800;
     let padding = &[SILENCE; WINDOW_FRAMES][..];
     let padded = [&padding[..WINDOW_FRAMES / 2], audio, padding].concat();
     let second = |index: usize| {
@@ -105,15 +110,18 @@ fn progression(audio: &[Frame]) -> Vec<f64> {
 
 fn rhythm(audio: &[Frame]) -> Vec<f64> {
     let level = |centre: usize| {
-        let moment = &audio[centre.saturating_sub(720)..audio.len().min(centre + 720)];
+        let moment = &audio[centre.saturating_sub(ENVELOPE_REACH_FRAMES)
+            ..audio.len().min(centre + ENVELOPE_REACH_FRAMES)];
         let energy: f64 =
             moment.as_flattened().iter().map(|sample| f64::from(*sample).powi(2)).sum();
         (energy / moment.len() as f64).sqrt()
     };
-    let envelope: Vec<f64> = (0..audio.len()).step_by(480).map(level).collect();
+    let envelope: Vec<f64> = (0..audio.len()).step_by(ENVELOPE_STEP_FRAMES).map(level).collect();
     let count = envelope.len();
     let trend = |index: usize| {
-        (0..100).map(|step| envelope[(index + 50 * count + step - 50) % count]).sum::<f64>() / 100.0
+        let first = index + (count - 1) * (TREND_STEPS / 2);
+        (first..first + TREND_STEPS).map(|step| envelope[step % count]).sum::<f64>()
+            / TREND_STEPS as f64
     };
     (0..count).map(|index| envelope[index] - trend(index)).collect()
 }

@@ -5,6 +5,8 @@ use statrs::statistics::{Data, OrderStatistics, RankTieBreaker, Statistics};
 use statrs::stats_tests::ttest_onesample::ttest_onesample;
 use statrs::stats_tests::{Alternative, NaNPolicy};
 
+use super::likeness::likeness;
+
 pub(super) fn median(values: &[f64]) -> f64 {
     Data::new(values.to_vec()).median()
 }
@@ -17,10 +19,15 @@ pub(super) fn smallest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(f64::INFINITY, f64::min)
 }
 
+/// The furthest that any value is from the first.
+pub(super) fn swing(values: &[f64]) -> f64 {
+    largest(values.iter().map(|value| (value - values[0]).abs()))
+}
+
 /// None if either never changes.
 pub(super) fn correlation(a: &[f64], b: &[f64]) -> Option<f64> {
     let varies = |values: &[f64]| values.iter().any(|value| *value != values[0]);
-    (varies(a) && varies(b)).then(|| a.covariance(b) / (a.std_dev() * b.std_dev()))
+    (varies(a) && varies(b)).then(|| likeness(a, b))
 }
 
 /// t and p, or None if the sample never changes.

@@ -1,7 +1,7 @@
 //! Reads any audio file as stereo. The format is known by the content, never by the name.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufRead, BufReader};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -22,7 +22,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Warning {
     #[error(
-        "it is longer than {LONGEST_TAPE_SECONDS} s, so only the first {LONGEST_TAPE_SECONDS} s are used"
+        "it is longer than {LONGEST_TAPE_SECONDS} s, the most that a take can be, so the rest is left out"
     )]
     TooLong,
     #[error("it is cut short or damaged, so only the {0:.2} s that could be read are used")]
@@ -67,7 +67,11 @@ fn open_from(path: &Path, from_seconds: f64) -> Result<Box<dyn Source>, AudioErr
         return Err(AudioError::Unsupported(kind));
     }
     let container = signature::container(head);
-    let compressed = || CodecReader::open(path, container, from_seconds);
+    // The decoder opens the path again, and what has been read from a pipe is gone.
+    let compressed = || match path.is_file() {
+        true => CodecReader::open(path, container, from_seconds),
+        false => Err(io::Error::other("only plain WAV can be read from a pipe").into()),
+    };
     let source: Box<dyn Source> = match wav_reader::recognises(head).then(|| WavReader::new(file)) {
         // Symphonia knows a few more of WAV's encodings, but the first refusal has the name.
         Some(Err(refusal @ AudioError::Unsupported(_))) => Box::new(compressed().or(Err(refusal))?),

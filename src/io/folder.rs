@@ -49,7 +49,7 @@ impl Folder {
                 .unwrap_or_else(std::env::temp_dir)
                 .join("Lethe")
         };
-        Self(std::env::var_os("LETHE_HOME").map_or_else(usual, PathBuf::from))
+        Self(chosen_home().unwrap_or_else(usual))
     }
 
     /// Always directly inside the folder, whatever `name` holds.
@@ -75,6 +75,11 @@ impl Folder {
         entries.sort_by_cached_key(|entry| (entry.name.to_lowercase(), entry.path.clone()));
         entries
     }
+}
+
+/// `LETHE_HOME`, unless it is empty.
+pub(super) fn chosen_home() -> Option<PathBuf> {
+    std::env::var_os("LETHE_HOME").filter(|home| !home.is_empty()).map(PathBuf::from)
 }
 
 /// The name that [`Folder::path_for`] was given.

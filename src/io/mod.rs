@@ -33,3 +33,11 @@ impl<T, E: Into<Box<dyn std::error::Error + Send + Sync>>> InFile<T> for Result<
         self.map_err(|cause| FileError { path: path.to_owned(), cause: cause.into() })
     }
 }
+
+/// Windows would say only that access is denied.
+pub(crate) fn refuse_folder(path: &Path) -> std::io::Result<()> {
+    if path.is_dir() {
+        return Err(std::io::Error::new(std::io::ErrorKind::IsADirectory, "it is a folder"));
+    }
+    Ok(())
+}

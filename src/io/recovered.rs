@@ -12,7 +12,7 @@ use std::time::{Duration, SystemTime};
 
 use time::OffsetDateTime;
 
-use super::folder::{Entry, Folder, SESSION_EXTENSION};
+use super::folder::{Entry, Folder, SESSION_EXTENSION, chosen_home};
 use super::staged::StagedFile;
 use super::{FileError, InFile};
 
@@ -36,7 +36,7 @@ struct Kept {
 impl RecoveredFolder {
     /// In `LETHE_HOME` if that is set, and otherwise in the system's place for application data.
     pub fn of_user() -> Self {
-        let data = dirs::data_local_dir().filter(|_| std::env::var_os("LETHE_HOME").is_none());
+        let data = dirs::data_local_dir().filter(|_| chosen_home().is_none());
         Self::inside(&data.map_or_else(|| Folder::of_user().0, |data| data.join("Lethe")))
     }
 
@@ -71,7 +71,7 @@ impl RecoveredFolder {
         let path = self.0.join(format!("{title} {sum:08x}.{SESSION_EXTENSION}"));
         fs::create_dir_all(&self.0).in_file(&self.0)?;
         StagedFile::create(&path)?.commit_with(session)?;
-        self.prune(MOST_FILES, MOST_BYTES);
+        self.prune(MOST_FILES, MOST_BYTES, &path);
         self.sweep_abandoned();
         Ok(path)
     }
@@ -109,8 +109,8 @@ impl RecoveredFolder {
         })
     }
 
-    /// The newest stays, however large it is.
-    fn prune(&self, most_files: usize, most_bytes: u64) {
+    /// The file that was just `added` stays, however large it is and whatever the clock says.
+    fn prune(&self, most_files: usize, most_bytes: u64, added: &Path) {
         let mut files: Vec<_> =
             self.files().filter(|file| split_name(&file.path).is_some()).collect();
         // Every instance must come to the same order, or between them they would delete too many.
@@ -118,7 +118,8 @@ impl RecoveredFolder {
         let mut bytes = 0;
         for (newer_files, file) in files.iter().enumerate() {
             bytes += file.bytes;
-            if newer_files >= most_files || (newer_files > 0 && bytes > most_bytes) {
+            let is_surplus = newer_files >= most_files || (newer_files > 0 && bytes > most_bytes);
+            if is_surplus && file.path != added {
                 self.remove(&file.path);
             }
         }
@@ -184,9 +185,19 @@ mod tests {
         for (most_bytes, left) in
             [(1200, [true; 3]), (1199, [false, true, true]), (1, [false, false, true])]
         {
-            folder.prune(MOST_FILES, most_bytes);
+            folder.prune(MOST_FILES, most_bytes, &paths[2]);
             assert_eq!(paths.each_ref().map(|path| path.exists()), left);
         }
+    }
+
+    #[test]
+    fn a_take_is_kept_when_the_clock_has_been_set_back() {
+        let home = tempfile::tempdir().unwrap();
+        let folder = RecoveredFolder::inside(home.path());
+        let [_, added] = [1, 2].map(|byte: u8| folder.add("Take", &[byte]).unwrap());
+        date(&added, ABANDONED_AGE);
+        folder.prune(1, MOST_BYTES, &added);
+        assert!(added.exists());
     }
 
     #[test]

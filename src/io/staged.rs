@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::{FileError, InFile, windows_names};
+use super::{FileError, InFile, refuse_folder, windows_names};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -101,14 +101,16 @@ fn check_replaceable(path: &Path) -> io::Result<()> {
 
 fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
+    // This device is asked for on purpose, to throw an output away.
+    if cfg!(windows) && name.eq_ignore_ascii_case("NUL") {
+        return Ok((File::options().write(true).open(path)?, None));
+    }
     if cfg!(windows)
         && let Some(objection) = windows_names::objection(&name)
     {
         return Err(io::Error::new(io::ErrorKind::InvalidFilename, objection));
     }
-    if cfg!(windows) && windows_names::is_device(&name) {
-        return Ok((File::options().write(true).open(path)?, None));
-    }
+    refuse_folder(path)?;
     let existing = fs::metadata(path).ok();
     match &existing {
         Some(found) if !found.is_file() => {

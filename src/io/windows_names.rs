@@ -13,8 +13,6 @@ pub(super) fn is_device(name: &str) -> bool {
 pub(super) fn objection(name: &str) -> Option<String> {
     match name.chars().find(|letter| r#"<>:"|?*"#.contains(*letter)) {
         Some(letter) => Some(format!("Windows does not allow `{letter}` in a file's name")),
-        // This one is asked for on purpose, to throw an output away.
-        None if name.eq_ignore_ascii_case("NUL") => None,
         None => is_device(name).then(|| "Windows reserves this name for a device".into()),
     }
 }

@@ -145,7 +145,7 @@ impl Kind {
     /// too large to be seconds is meant as what it shows.
     pub fn parse_typed(self, text: &str) -> Option<f64> {
         let value = self.parse(text)?;
-        let is_bare = !text.trim_end().ends_with(['s', 'S']);
+        let is_bare = !text.trim_end().ends_with(['s', 'S']) && !text.contains(':');
         Some(match self {
             Self::Seconds { scale, decimals: 3.. } if is_bare && value > scale.max => value / 1e3,
             _ => value,

@@ -88,7 +88,7 @@ parameters! {
             |s, v| s.sync_bars = (v as u32).checked_sub(1).map(|doublings| 1 << doublings),
             "Makes the next take this many bars long, and keeps its loop in time with the song.";
         AutoCapture "autoCapture" "Auto Capture" Kind::Switch, 1.0, |s, v| s.auto_capture = v > 0.0,
-            "With nothing in memory, the first sound starts a take.";
+            "With no take, the first sound starts a take.";
         Record "record" "Record" Kind::Trigger, 0.0, |_, _| (),
             "Records a new take for as long as it is on, up to a minute.";
         Freeze "freeze" "Freeze" Kind::Trigger, 0.0, |_, _| (),
@@ -96,9 +96,9 @@ parameters! {
         Rewind "rewind" "Rewind" Kind::Trigger, 0.0, |_, _| (),
             "Starts again from the untouched take.";
         Undo "undo" "Undo" Kind::Trigger, 0.0, |_, _| (),
-            "Brings back the loop from before the last take, import or clear. Again goes forward.";
+            "Brings back the loop from before the last take, import or clear. Twice swaps back.";
         Clear "clear" "Clear" Kind::Trigger, 0.0, |_, _| (),
-            "Empties the memory. Undo brings it back.";
+            "Removes the take and the loop. Undo brings them back.";
         FreezeFrom "freezeFrom" "Freeze From" Kind::Choice(&["Input", "Output"]), 0.0,
             |s, v| s.freeze_source = [FreezeSource::Input, FreezeSource::Output][v as usize],
             "Whether Freeze takes what you played or what Lethe made of it.";

@@ -2,32 +2,23 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
+use super::news::News;
 use super::shared::Shared;
 use super::stack::OwnStack;
 use super::state::project;
-use crate::editor::Notice;
-use crate::engine::Action;
 use crate::params::{Id, Kind, Scale, Spec, Values};
 
 /// Made by [`filter_state`] for the same load, and never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
 
-/// The order in which presses of the same moment act. Record is last, so that none ends it at once.
-const TRIGGERS: [Id; 7] =
-    [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
-
-/// Of those that piled up while the host was not running.
-const MOST_PEDAL_MOVES: u32 = 4;
-
 pub struct HostParams {
     params: Box<[HostParam]>,
-    news: Arc<News>,
+    pub(super) news: Arc<News>,
     pub(super) shared: Arc<Shared>,
 }
 
@@ -35,37 +26,6 @@ enum HostParam {
     Float(FloatParam),
     Int(IntParam),
     Bool(BoolParam),
-}
-
-/// What the host has done since the last block, noted as it happens.
-#[derive(Default)]
-struct News {
-    /// Spares most blocks a look at every parameter.
-    has_changed: AtomicBool,
-    /// Rising edges, one bit for each of [`TRIGGERS`], so that none is missed between two blocks.
-    presses: AtomicU32,
-    /// Twice the number of times that the pedal has moved, plus one if it is now down.
-    pedal_moves: AtomicU32,
-    is_loading: AtomicBool,
-}
-
-impl News {
-    fn note_change(&self) {
-        self.has_changed.store(true, SeqCst);
-    }
-
-    fn note_trigger(&self, id: Id, on: bool) {
-        self.note_change();
-        if self.is_loading.load(SeqCst) {
-            return;
-        }
-        match TRIGGERS.iter().position(|trigger| *trigger == id) {
-            Some(bit) => self.presses.fetch_or(u32::from(on) << bit, SeqCst),
-            None => self
-                .pedal_moves
-                .update(SeqCst, SeqCst, |moves| (moves | 1).wrapping_add(1) | u32::from(on)),
-        };
-    }
 }
 
 impl HostParam {
@@ -152,16 +112,6 @@ impl HostParams {
         self.params[id as usize].modulated()
     }
 
-    /// Whether any parameter may have changed since the last call.
-    pub(super) fn take_has_changed(&self) -> bool {
-        self.news.has_changed.swap(false, SeqCst)
-    }
-
-    /// Whether anything has been set or pressed that no block has seen yet.
-    pub(super) fn has_news(&self) -> bool {
-        self.news.has_changed.load(SeqCst)
-    }
-
     pub(super) fn add_to_page(&self, id: Id, page: &mut impl RemoteControlsPage) {
         match &self.params[id as usize] {
             HostParam::Float(param) => page.add_param(param),
@@ -170,37 +120,14 @@ impl HostParams {
         }
     }
 
-    pub(super) fn take_presses(&self) -> impl Iterator<Item = Action> {
-        let waiting = self.news.presses.swap(0, SeqCst);
-        let pressed = TRIGGERS.into_iter().zip(0..).filter(move |(_, bit)| waiting >> bit & 1 == 1);
-        let moves = self.news.pedal_moves.swap(0, SeqCst);
-        let pedal = (0..(moves / 2).min(MOST_PEDAL_MOVES))
-            .rev()
-            .map(move |later| (Id::Pedal, later % 2 != moves % 2));
-        pressed.map(|(id, _)| (id, true)).chain(pedal).filter_map(|(id, on)| id.action(on))
-    }
-
-    /// A press that the host has not yet run must not fall on a take that was loaded after it.
-    pub(super) fn forget_presses(&self) {
-        self.news.presses.store(0, SeqCst);
-        self.news.pedal_moves.store(0, SeqCst);
-    }
-
-    fn restore_triggers(&self, keys_on: &str) {
-        self.news.is_loading.store(true, SeqCst);
+    fn restore_triggers(&self, is_on: impl Fn(Id) -> bool) {
         for (id, param) in Id::ALL.into_iter().zip(&self.params) {
             if let (Kind::Trigger, HostParam::Bool(param)) = (id.spec().kind, param) {
                 // SAFETY: This is the call that nice-plug makes for each parameter, at the same
                 // point of the same load. It only stores to atomics.
-                unsafe {
-                    param._internal_set_plain_value(
-                        keys_on.split(' ').any(|key| key == id.spec().key),
-                    )
-                };
+                unsafe { param._internal_set_plain_value(is_on(id)) };
             }
         }
-        self.news.is_loading.store(false, SeqCst);
-        self.forget_presses();
     }
 }
 
@@ -216,17 +143,18 @@ unsafe impl Params for HostParams {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         let keys_on = fields.get(TRIGGERS_FIELD).map_or("", String::as_str);
-        let fingerprint = project::fingerprint(fields, keys_on);
+        let is_on = |id: Id| keys_on.split(' ').any(|key| key == id.spec().key);
+        let fingerprint = project::fingerprint(fields, is_on);
         if project::undo_gestures(&self.shared.store, fingerprint) {
             return;
         }
-        self.restore_triggers(keys_on);
+        self.news.while_loading(|| self.restore_triggers(is_on));
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
         let loaded = OwnStack::new().run(|| project::load(&self.shared.store, fields, fingerprint));
         if let Err(error) = loaded {
             let message = format!("The project's take could not be opened: {error}");
             nice_plug::nice_error!("{message}");
-            self.shared.reports.lock().notify(Notice::Error(message));
+            self.shared.report_error(message);
         }
     }
 }

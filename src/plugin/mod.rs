@@ -5,6 +5,7 @@ mod entry;
 mod gui;
 mod host_link;
 mod host_params;
+mod news;
 mod param_reader;
 mod processor;
 mod queues;

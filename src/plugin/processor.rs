@@ -9,7 +9,6 @@ use super::shared::Shared;
 use super::worker::WorkerTasks;
 use crate::dsp::level::flush;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
-use crate::editor::Notice;
 use crate::engine::{Action, Engine, Note, Readout, StartError, Transport};
 use crate::params::Id;
 
@@ -62,9 +61,7 @@ impl Processor {
             return Ok(());
         }
         let shared = self.params.shared.clone();
-        let report = |error: &StartError| {
-            shared.reports.lock().notify(Notice::Error(format!("Lethe cannot run: {error}")))
-        };
+        let report = |error: &StartError| shared.report_error(format!("Lethe cannot run: {error}"));
         let mut engine =
             Engine::new(rate_hz, &self.params.values().settings()).inspect_err(report)?;
         let mut store = shared.store.lock();
@@ -151,7 +148,7 @@ impl Processor {
         // A project's parameters are set before its take is sent, so look in the opposite order.
         let is_delivered = deliveries.update();
         let mut has_changed = self.reader.refresh(&self.params);
-        let Delivery { serial, load, hold_capture } = deliveries.output_buffer_mut();
+        let Delivery { serial, overtaken, load, hold_capture } = deliveries.output_buffer_mut();
         if let Some(Load { values: Some(values), serial, .. }) = load
             && *serial > self.delivered_serial
         {
@@ -162,6 +159,10 @@ impl Processor {
             engine.set_settings(&self.reader.values().settings(), hooks);
         }
         if is_delivered {
+            if let Some(load) = overtaken.take().filter(|load| load.serial > self.delivered_serial)
+            {
+                engine.load(load.state.clone(), load.origin, hooks);
+            }
             if let Some(load) = load.take().filter(|load| load.serial > self.delivered_serial) {
                 engine.load(load.state, load.origin, hooks);
             }
@@ -171,7 +172,7 @@ impl Processor {
             self.delivered_serial = *serial;
         }
         engine.set_transport(transport, hooks);
-        self.params.take_presses().for_each(|action| engine.act(action, hooks));
+        self.params.news.drain_presses().for_each(|action| engine.act(action, hooks));
         if !self.reader.values().is_on(Id::Record) {
             engine.act(Action::StopRecording, hooks);
         }

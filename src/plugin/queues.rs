@@ -1,4 +1,6 @@
-//! Every queue to and from the audio thread. None of them blocks or allocates.
+//! The queues to and from the audio thread, but for the host's `news`. None blocks or allocates.
+
+use std::sync::Arc;
 
 use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, TripleBuffer};
@@ -16,10 +18,12 @@ const SLOT_CAPACITY: usize = 16_384;
 const WET_CAPACITY_FRAMES: usize = 32_768;
 
 /// The store writes and the audio thread reads. A newer one replaces one that was not read, and
-/// repeats its `load`.
+/// repeats its loads.
 #[derive(Clone, Default)]
 pub(super) struct Delivery {
     pub serial: u64,
+    /// To be loaded first, so that it reaches the history. The store's `DeferredDrop` frees it.
+    pub overtaken: Option<Arc<Load>>,
     pub load: Option<Load>,
     pub hold_capture: bool,
 }
@@ -60,13 +64,13 @@ pub(super) struct Cycle {
 /// A job or its result, with the controller that it is about.
 #[derive(Clone)]
 pub(super) struct Parcel<T> {
-    pub note: Option<T>,
+    pub content: Option<T>,
     pub controller: Controller,
 }
 
 impl<T> Default for Parcel<T> {
     fn default() -> Self {
-        Self { note: None, controller: Controller::new(&ControlSettings::default()) }
+        Self { content: None, controller: Controller::new(&ControlSettings::default()) }
     }
 }
 
@@ -141,14 +145,14 @@ pub(super) fn connect() -> (AudioEnds, StoreEnds, WorkerEnds, ReportEnds) {
 impl Hooks for AudioHooks {
     fn offer(&mut self, job: &Job, controller: &Controller) {
         let parcel = self.jobs.input_buffer_mut();
-        parcel.note = Some(*job);
+        parcel.content = Some(*job);
         parcel.controller.clone_from(controller);
         self.jobs.publish();
     }
 
     fn collect(&mut self, job_id: u64, controller: &mut Controller) -> Option<Step> {
         let parcel = self.results.read();
-        let (_, step) = parcel.note.filter(|(id, _)| *id == job_id)?;
+        let (_, step) = parcel.content.filter(|(id, _)| *id == job_id)?;
         controller.clone_from(&parcel.controller);
         self.steps_by_worker += 1;
         Some(step)

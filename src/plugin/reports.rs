@@ -13,7 +13,8 @@ const MOST_NOTICES: usize = 8;
 
 pub(super) struct Reports {
     ends: ReportEnds,
-    pub history: RecentCycles,
+    pub recent_cycles: RecentCycles,
+    /// Any thread but the audio thread writes, and the window reads. The oldest gives way.
     notices: VecDeque<Notice>,
     /// While the user wants a log. The worker writes it.
     log: Option<LogQueue>,
@@ -21,6 +22,7 @@ pub(super) struct Reports {
 
 struct LogQueue {
     folder: PathBuf,
+    /// Whoever gathers writes, and the worker reads. It is unbounded.
     rows: Vec<LogRow>,
     has_begun: bool,
 }
@@ -32,7 +34,7 @@ pub(super) struct LogRow {
 
 impl Reports {
     pub fn new(ends: ReportEnds) -> Self {
-        Self { ends, history: RecentCycles::default(), notices: VecDeque::new(), log: None }
+        Self { ends, recent_cycles: RecentCycles::default(), notices: VecDeque::new(), log: None }
     }
 
     pub fn readout(&mut self) -> Readout {
@@ -43,10 +45,11 @@ impl Reports {
         while let Ok(Cycle { report, archive_slots, skipped }) = self.ends.cycles.pop() {
             let archive = archive_slots
                 .map(|count| (0..count).map_while(|_| self.ends.slots.pop().ok()).collect());
-            self.history.add(&report.step, archive.clone());
+            self.recent_cycles.add(&report.step, archive.clone());
             let Some(log) = &mut self.log else { continue };
             // A log begins with the archive as it stands, which may never change again.
-            let archive = if log.has_begun { archive } else { Some(self.history.archive.clone()) };
+            let archive =
+                if log.has_begun { archive } else { Some(self.recent_cycles.archive.clone()) };
             log.rows.push(LogRow { report, archive });
             log.has_begun = true;
             if skipped > 0 {
@@ -64,7 +67,7 @@ impl Reports {
         self.log.is_some()
     }
 
-    /// With the folder that they are for. It gathers even with no log, which keeps the history
+    /// With the folder that they are for. It gathers even with no log, which keeps the plots
     /// current while the window is closed.
     pub fn take_unlogged(&mut self) -> Option<(PathBuf, Vec<LogRow>)> {
         self.gather();

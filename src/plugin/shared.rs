@@ -11,6 +11,7 @@ use super::queues::{ReportEnds, StoreEnds};
 use super::reports::Reports;
 use super::state::StateStore;
 use crate::dsp::tape::pool::Prefaulter;
+use crate::editor::Notice;
 use crate::io::recovered::RecoveredFolder;
 
 /// What every thread but the audio thread may lock. That one only reads `watched`.
@@ -58,6 +59,11 @@ impl Shared {
             repaint: Repaint::default(),
             dialog_owner: Mutex::new(None),
         }
+    }
+
+    /// The window shows it, when one is open.
+    pub fn report_error(&self, message: String) {
+        self.reports.lock().notify(Notice::Error(message));
     }
 
     pub fn is_watched(&self) -> bool {

@@ -71,6 +71,19 @@ impl Manifest {
         // A byte-order mark overrides UTF-8, and is removed.
         let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
         let mut json: Value = serde_json::from_str(&text).map_err(|error| damaged(&error))?;
+        if json["format"] != FORMAT_NAME {
+            return Err(SessionError::Foreign(format!(
+                "{MANIFEST} does not name the format `{FORMAT_NAME}`"
+            )));
+        }
+        // The version comes before the rest, which a newer format is free to change.
+        match json["version"].as_f64().filter(|version| version.fract() == 0.0) {
+            Some(newer) if newer > FORMAT_VERSION as f64 => {
+                return Err(SessionError::Newer(newer as u64));
+            }
+            Some(1.0..) => {}
+            _ => return Err(damaged(&"it has no valid version")),
+        }
         // Parameters are left as they are, for the table to judge.
         let fields =
             json.as_object_mut().into_iter().flatten().filter(|(name, _)| *name != "parameters");
@@ -78,19 +91,7 @@ impl Manifest {
             .map(|(_, field)| field)
             .try_for_each(tidy_numbers)
             .map_err(|number| damaged(&format!("the number {number:e} is out of range")))?;
-        if json["format"] != FORMAT_NAME {
-            return Err(SessionError::Foreign(format!(
-                "{MANIFEST} does not name the format `{FORMAT_NAME}`"
-            )));
-        }
-        // The version comes before the rest, which a newer format is free to change.
-        match json["version"].as_u64() {
-            Some(1..=FORMAT_VERSION) => serde_path_to_error::deserialize(json)
-                .map(Self::migrated)
-                .map_err(|error| damaged(&error)),
-            Some(newer) if newer > FORMAT_VERSION => Err(SessionError::Newer(newer)),
-            _ => Err(damaged(&"it has no valid version")),
-        }
+        serde_path_to_error::deserialize(json).map(Self::migrated).map_err(|error| damaged(&error))
     }
 }
 

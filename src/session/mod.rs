@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::LoopState;
 use crate::io::staged::StagedFile;
-use crate::io::{FileError, InFile};
+use crate::io::{FileError, InFile, refuse_folder};
 
 pub const FORMAT_VERSION: u64 = 2;
 /// A minute at the highest rate, with all that it can become, is 576 MB.
@@ -88,15 +88,19 @@ impl Session {
     }
 
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        read::unpack(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
+        read::unpack(reader(path)?).in_file(path)
     }
 
     /// The format that the file is in, which may be older than [`FORMAT_VERSION`].
     pub fn format_of(path: &Path) -> Result<u64, FileError> {
-        read::format(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
+        read::format(reader(path)?).in_file(path)
     }
 
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
         StagedFile::create(path)?.commit_with(&self.to_bytes())
     }
+}
+
+fn reader(path: &Path) -> Result<BufReader<File>, FileError> {
+    refuse_folder(path).and_then(|()| File::open(path)).map(BufReader::new).in_file(path)
 }

@@ -14,7 +14,7 @@ use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{LoopState, Past, PastPass, Progress, Reel, SHORTEST_TAKE_SECONDS, Take};
-use crate::io::audio::{RATES_HZ, Source, read_clip};
+use crate::io::audio::{RATES_HZ, Source, Warning, read_clip};
 use crate::io::wav_reader::WavReader;
 
 /// Thirty times the largest that Lethe writes.
@@ -135,8 +135,11 @@ fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<Reel, String> {
     // Both limits leave room for the rounding of rates and of synced passes.
     let (mut clip, warning) =
         read_clip(&mut source, LONGEST_TAPE_SECONDS + 1.0).map_err(|error| error.to_string())?;
+    if warning == Some(Warning::TooLong) {
+        return Err(format!("it is longer than {LONGEST_TAPE_SECONDS} s"));
+    }
     if warning.is_some() || clip.seconds() < SHORTEST_TAKE_SECONDS / 4.0 {
-        return Err(format!("it is cut short, or too long ({:.2} s were read)", clip.seconds()));
+        return Err(format!("it is cut short ({:.2} s were read)", clip.seconds()));
     }
     if exact_rate_hz.round() == clip.rate_hz {
         clip.rate_hz = exact_rate_hz;

@@ -149,6 +149,8 @@ fn mistakes_are_named_and_cost_no_file() {
         ("render take.wav -o out.wav --from -1", "`-1` is not a time"),
         ("render --live take.wav -o out.wav --to 1", "<TAKE>"),
         ("render . -o out.wav", "it is a folder"),
+        ("render --session . -o out.wav", "it is a folder"),
+        ("render take.wav -o .", "it is a folder"),
         ("experiment --audio nowhere", "nowhere"),
     ];
     if cfg!(target_os = "linux") {

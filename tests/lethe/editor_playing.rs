@@ -2,9 +2,12 @@
 
 use egui::{Pos2, vec2};
 use egui_kittest::kittest::Queryable;
+use lethe::editor::EditorContext;
 use lethe::params::Id;
+use nice_plug::prelude::Params;
 
 use crate::support::sound::{frames, noise, phrase, silence, sine};
+use crate::support::studio::Studio;
 use crate::support::user::User;
 
 fn drag(user: &mut User, from: Pos2, to: Pos2) {
@@ -83,6 +86,34 @@ fn dragging_on_the_waveform_trims_the_take() {
     assert!(take[frames(0.25) - 1..].windows(trimmed.len()).take(3).any(|part| part == trimmed));
     user.click("Back");
     assert_eq!(user.studio.take(), Some(take));
+}
+
+#[test]
+fn back_reaches_a_projects_take_that_was_trimmed_before_the_track_had_run() {
+    let saved = User::with_take();
+    let mut studio = Studio::new(&[]);
+    studio.params.deserialize_fields(&saved.studio.params.serialize_fields());
+    let mut editor = studio.plugin(saved.home.0.path());
+    editor.trim(0.0..0.8);
+    editor.trim(0.0..0.5);
+    studio.processor.activate(44_100.0, 2).unwrap();
+    studio.play(&silence(0.1));
+    assert_eq!(studio.take().unwrap().len(), frames(0.5));
+    studio.set(Id::Back, 1.0);
+    studio.play(&silence(0.1));
+    assert!(studio.take() == saved.studio.take());
+}
+
+#[test]
+fn closing_the_window_lets_go_of_the_pedal() {
+    let mut user = User::with_take();
+    user.button(user.window.get_by_label("Pedal").rect().center(), true);
+    user.settle();
+    assert_eq!(user.value(Id::Pedal), 1.0);
+    let User { window, mut studio, .. } = user;
+    drop(window);
+    studio.play(&silence(0.1));
+    assert_eq!(studio.params.values().get(Id::Pedal), 0.0);
 }
 
 #[test]

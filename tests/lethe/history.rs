@@ -54,6 +54,17 @@ fn back_returns_an_overdub_that_rewind_or_restart_dropped() {
 }
 
 #[test]
+fn back_returns_the_loop_that_undo_brought_into_an_overdub() {
+    let mut rig = Rig::with_take(&phrase(1.0), &PLAIN_LOOPER);
+    record(&mut rig, &noise(1, 0.5));
+    rig.set(Id::Overdub, 1.0);
+    rig.act(Action::Undo);
+    rig.play(&sine(440.0, 1.5));
+    rig.act(Action::Back);
+    assert!(rig.circular() == phrase(1.0));
+}
+
+#[test]
 fn a_new_take_after_back_loses_nothing_that_lay_ahead() {
     let (mut rig, takes) = (Rig::new(&[]), [1, 2, 3, 4].map(|seed| noise(seed, 0.3)));
     takes[..3].iter().for_each(|take| drop(record(&mut rig, take)));
@@ -116,6 +127,20 @@ fn with_the_longest_takes_room_is_made_for_every_recording_and_pass() {
         rig.act(Action::Back);
         assert_eq!(rig.take().as_ref(), Some(take));
     }
+}
+
+#[test]
+fn making_room_leaves_an_import_alone() {
+    let mut rig = Rig::at_rate(2000.0, Values::default());
+    rig.load_take(&phrase(1.0));
+    for seed in 0..7 {
+        record(&mut rig, &noise(seed, 2.5));
+        overdub(&mut rig, &noise(seed, 2.6));
+    }
+    while rig.engine.status().can_go_back {
+        rig.act(Action::Back);
+    }
+    assert!(rig.take() == Some(phrase(1.0)));
 }
 
 #[derive(Clone, Debug)]

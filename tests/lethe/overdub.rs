@@ -143,6 +143,28 @@ fn an_overdub_is_saved_as_soon_as_it_ends_or_the_song_stops() {
 }
 
 #[test]
+fn an_overdub_is_one_edit_and_rewinding_it_away_is_another() {
+    let mut rig = Rig::with_take(&sine(110.0, 2.0), &[]);
+    let edits = rig.engine.edit_count();
+    overdub(&mut rig, &sine(440.0, 0.5));
+    rig.listen(5.0);
+    assert_eq!(rig.engine.edit_count(), edits + 1);
+    (0..2).for_each(|_| rig.act(Action::Rewind));
+    assert_eq!(rig.engine.edit_count(), edits + 2);
+}
+
+#[test]
+fn an_overdub_that_back_ended_stays_off_when_the_rate_changes() {
+    let mut rig = Rig::with_take(&sine(110.0, 1.0), &[]);
+    rig.set(Id::Overdub, 1.0);
+    rig.play(&sine(440.0, 0.5));
+    rig.act(Action::Back);
+    let mut next = Rig::at_rate(RATE_HZ, rig.values);
+    next.engine.take_over(rig.engine.hand_over());
+    assert!(!next.engine.status().is_overdubbing);
+}
+
+#[test]
 fn with_no_take_overdub_does_nothing() {
     let mut rig = Rig::new(&[WET_ONLY, (Id::AutoCapture, 0.0)]);
     assert_eq!(peak(&overdub(&mut rig, &sine(220.0, 3.0))), 0.0);

@@ -206,6 +206,24 @@ fn overdubs_leave_one_copy_that_has_them_all_beside_the_take() {
 }
 
 #[test]
+fn an_overdub_that_is_cleared_at_once_is_still_kept_and_opens_with_overdub_off() {
+    let home = Workspace::new();
+    let mut studio = studio_in(&home);
+    studio.set(Id::Erosion, 0.0);
+    record(&mut studio, &sine(200.0, 1.0));
+    studio.set(Id::Overdub, 1.0);
+    studio.play(&[sine(500.0, 1.0), sine(900.0, 1.0), silence(0.1)].concat());
+    studio.set(Id::Clear, 1.0);
+    studio.play(&silence(0.1));
+    finish(&mut studio);
+    let copy = folder_in(&home).list().into_iter().find(|copy| copy.name.starts_with("Overdub "));
+    let session = Session::open(&copy.unwrap().path).unwrap();
+    assert_eq!(session.parameters["overdub"], false);
+    let looped = session.memory.take.unwrap().circular().stored().to_clip().frames;
+    assert!(share_at(&looped, 900.0, RATE_HZ) > 0.1);
+}
+
+#[test]
 fn only_files_that_lethe_put_there_are_ever_deleted() {
     let home = Workspace::new();
     let folder = folder_in(&home);

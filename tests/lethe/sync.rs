@@ -3,9 +3,10 @@
 use lethe::engine::Action;
 use lethe::params::Id;
 
+use crate::overdub::overdub;
 use crate::support::RATE_HZ;
 use crate::support::rig::{PLAIN_LOOPER, Rig, WET_ONLY};
-use crate::support::sound::{assert_no_click, frames, noise, rms_db, silence, sine};
+use crate::support::sound::{amplitude_at, assert_no_click, frames, noise, rms_db, silence, sine};
 
 const ONE_BAR: (Id, f64) = (Id::Sync, 1.0);
 
@@ -23,6 +24,22 @@ fn a_synced_take_follows_tempo_and_metre_and_is_halved_to_fit() {
     let mut with_no_tempo = Rig::new(&[ONE_BAR, (Id::BufDur, 0.4)]);
     with_no_tempo.play(&noise(1, 1.0));
     assert_eq!(with_no_tempo.take().unwrap().len(), frames(0.4));
+}
+
+#[test]
+fn an_overdub_is_kept_when_the_song_starts_in_the_rest_after_a_short_take() {
+    let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR, (Id::AutoCapture, 0.0)]].concat());
+    rig.roll_from(0.0, 120.0);
+    rig.play(&sine(110.0, 2.0));
+    rig.act(Action::Freeze);
+    rig.roll_from(3.0, 30.0);
+    rig.listen(0.1);
+    overdub(&mut rig, &sine(440.0, 1.0));
+    rig.listen(0.1);
+    let looped = rig.circular();
+    assert!(amplitude_at(&looped[frames(6.2)..frames(7.0)], 440.0) > 0.19);
+    assert!(amplitude_at(&looped[..frames(1.9)], 110.0) > 0.19);
+    assert_no_click(&looped);
 }
 
 /// A loop of one bar, recorded from beat 4, with one spike 1000 frames in.

@@ -57,7 +57,6 @@ fn window_tests(clap: &Path, has_gl: bool) -> Result<()> {
         .env("PATH", path)
         .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
         .env("LETHE_CLAP", clap)
-        .env("LETHE_HOME", &scratch)
         .env("LETHE_TEST_DIALOG", scratch.join("dialog-is-open"));
     shell::run(&mut shell::under_xvfb(&tests, &format!("-screen 0 1280x800x24 {server_options}")))
 }

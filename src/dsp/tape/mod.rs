@@ -101,6 +101,11 @@ impl Tape {
         TapeId([self.recording, self.start_frame, self.frames as u64])
     }
 
+    /// Whether any of it takes up room in a [`Pool`].
+    pub(crate) fn is_pooled(&self) -> bool {
+        self.spans.iter().any(|span| span.page.is_pooled())
+    }
+
     /// Past the end is silence.
     pub fn read(&self, mut position: usize, mut output: &mut [Frame]) {
         for span in &self.spans {
@@ -200,6 +205,10 @@ pub(crate) struct Heading<'a> {
 }
 
 impl Heading<'_> {
+    pub fn rate_hz(self) -> f64 {
+        self.tape.rate_hz
+    }
+
     pub fn frames(self) -> usize {
         self.tape.frames
     }

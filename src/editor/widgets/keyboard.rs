@@ -28,7 +28,7 @@ const MOST_NAMED: usize = 3;
 const SILENT_POWER: f32 = 1e-8;
 
 #[derive(Default)]
-pub struct Keyboard {
+pub struct NoteDisplay {
     take: Notes,
     looped: Notes,
     wet: Vec<Frame>,
@@ -101,7 +101,7 @@ fn names(is_named: [bool; 12]) -> String {
     if named.is_empty() { "–".into() } else { named.join(" ") }
 }
 
-impl Keyboard {
+impl NoteDisplay {
     pub fn add(&mut self, wet: &[Frame], rate_hz: f64) {
         self.wet.extend_from_slice(wet);
         self.wet.drain(..self.wet.len().saturating_sub(window_frames(rate_hz)));

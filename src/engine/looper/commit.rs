@@ -51,15 +51,19 @@ impl Looper {
         {
             *self.checkpoint = Some(state);
             self.state_revision += 1;
-            self.overdub_count += 1;
+            self.overdub_count += u64::from(self.write_back.acknowledge_playing());
         }
     }
 
     /// Returns false if there is no past pass to give up.
     pub fn drop_a_past_pass(&mut self) -> bool {
         // The passes would shift under a recall.
-        let take = self.state.take.as_mut().filter(|_| !self.recall.is_heard());
-        let is_dropped = take.is_some_and(|take| take.past.drop_oldest());
+        if self.recall.is_heard() {
+            return false;
+        }
+        let states = [&mut self.state].into_iter().chain(&mut *self.checkpoint);
+        let takes = states.flat_map(|state| &mut state.take);
+        let is_dropped = takes.fold(false, |any, take| take.past.drop_oldest() | any);
         self.state_revision += u64::from(is_dropped);
         is_dropped
     }
@@ -82,7 +86,7 @@ impl Looper {
         if whole.is_none() && has_changed {
             self.write_back.commit_spectrum(take);
         }
-        self.overdub_count += u64::from(has_changed && self.write_back.layers().has_new_playing());
+        self.overdub_count += u64::from(has_changed && self.write_back.acknowledge_playing());
         let share = (pass.position - pass.entry) as f64 / pass.frames as f64;
         if whole.is_some() || (has_changed && share >= LEAST_SHARE_OF_A_PASS) {
             take.progress.passes += 1;

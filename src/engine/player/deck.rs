@@ -33,21 +33,21 @@ impl Deck {
         }
     }
 
-    /// From silence, `share` of the way through the tape unless the host says where.
-    pub fn start(&mut self, state: LoopState, share: Option<f64>, context: &Context) {
-        self.looper.start(state, share, context);
+    /// From silence, at `playhead` unless the host says where.
+    pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
+        self.looper.start(state, playhead, context);
         self.spin_up(context);
     }
 
     /// From silence and in the direction that is set, keeping what the unfinished pass had done.
-    pub fn jump(&mut self, share: Option<f64>, context: &Context, hooks: &mut dyn Hooks) {
+    pub fn jump(&mut self, playhead: Option<f64>, context: &Context, hooks: &mut dyn Hooks) {
         self.looper.close_tick(0, context, hooks);
-        self.looper.jump(share, context);
+        self.looper.jump(playhead, context);
         self.spin_up(context);
     }
 
     /// Of the tape, from its start whichever way it runs.
-    pub fn share_played(&self) -> f64 {
+    pub fn playhead(&self) -> f64 {
         self.looper.playhead(self.varispeed.lead_frames())
     }
 
@@ -59,7 +59,7 @@ impl Deck {
     /// The tape is standing, and so silent. It goes on from there the other way.
     pub fn turn(&mut self, context: &Context, hooks: &mut dyn Hooks) {
         let capstan = self.capstan;
-        self.jump(Some(self.share_played()), context, hooks);
+        self.jump(Some(self.playhead()), context, hooks);
         self.capstan = capstan;
         self.looper.set_clock(Clock::Free);
         self.varispeed.start(true);

@@ -50,8 +50,7 @@ pub(super) struct Player {
     motion: Motion,
     /// `play`'s fade. At zero the loop is held, whatever the transport does.
     level: Glide,
-    level_frames_left: usize,
-    is_stopped: bool,
+    is_held: bool,
     fade: Fade,
     last_input: Ending,
     faded_input: Tick,
@@ -66,8 +65,7 @@ impl Player {
             deck: Deck::new(context),
             motion: Motion::Entering { entry: Entry::Fresh, frames: 0 },
             level: Glide::at(1.0),
-            level_frames_left: 0,
-            is_stopped: false,
+            is_held: false,
             fade,
             last_input: Ending::default(),
             faded_input: SILENT_TICK,
@@ -86,7 +84,7 @@ impl Player {
 
     /// From 0 to 1, and from the tape's start whichever way it runs.
     pub fn playhead(&self) -> f64 {
-        self.deck.share_played()
+        self.deck.playhead()
     }
 
     pub fn is_paused(&self) -> bool {
@@ -103,7 +101,7 @@ impl Player {
     }
 
     fn is_running(&self) -> bool {
-        !self.is_paused() && !self.is_stopped && self.looper().is_awake()
+        !self.is_paused() && !self.is_held && self.looper().is_awake()
     }
 
     /// Whether there is sound to be smooth with.
@@ -124,11 +122,10 @@ impl Player {
         }
         let target = self.level_target(context);
         if target != self.level.target() {
-            self.level_frames_left = context.frames_in(context.settings.fade_seconds);
-            self.level.line_to(target, self.level_frames_left);
-            self.is_stopped &= target == 0.0;
+            self.level.line_to(target, context.frames_in(context.settings.fade_seconds));
+            self.is_held &= target == 0.0;
             if !self.is_running() && target == 0.0 {
-                (self.level, self.level_frames_left, self.is_stopped) = (Glide::at(0.0), 0, true);
+                (self.level, self.is_held) = (Glide::at(0.0), true);
             }
             self.align(context, hooks);
         }
@@ -163,8 +160,7 @@ impl Player {
         self.deck.start(state, playhead, context);
         if playhead.is_none() {
             let level = self.level_target(context);
-            (self.level, self.level_frames_left, self.is_stopped) =
-                (Glide::at(level), 0, level == 0.0);
+            (self.level, self.is_held) = (Glide::at(level), level == 0.0);
         }
     }
 
@@ -230,8 +226,7 @@ impl Player {
 
     /// How much may be processed before [`settle`](Self::settle) is due.
     pub fn frames_left(&self) -> usize {
-        let fade_frames =
-            if self.level_frames_left > 0 { self.level_frames_left } else { usize::MAX };
+        let fade_frames = self.level.frames_left().unwrap_or(usize::MAX);
         if self.is_running() { self.deck.frames_left().min(fade_frames) } else { usize::MAX }
     }
 
@@ -246,7 +241,7 @@ impl Player {
         if self.level.value() == 0.0 && self.level.target() == 0.0 {
             let cue = self.cue();
             self.pause(context, hooks);
-            self.is_stopped = true;
+            self.is_held = true;
             if cue == Cue::Play {
                 self.resume();
             }
@@ -264,7 +259,6 @@ impl Player {
         if self.is_running() {
             self.run(input, wet, false, context, hooks);
             apply_level(&mut self.level, wet);
-            self.level_frames_left = self.level_frames_left.saturating_sub(wet.len());
         } else {
             wet.fill(SILENCE);
         }

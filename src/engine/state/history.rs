@@ -3,7 +3,7 @@
 //! They lie on one line. A change made after stepping back does not cut off what lay ahead: that
 //! comes to lie behind, with the state that the change replaced as the nearest.
 
-use super::{LoopState, Past, Take};
+use super::{LoopState, Past, Reel, Take};
 
 /// So many of the newest are kept whatever they are.
 const SURE_STEPS: usize = 8;
@@ -12,7 +12,7 @@ const MOST_STEPS: usize = 12;
 /// Shorter takes are mostly slips of a footswitch. They have places of their own.
 const SCRAP_SECONDS: f64 = 0.24;
 const MOST_SCRAPS: usize = 4;
-/// So many of the newest keep their past passes, which are most of a state's audio.
+/// After a change, so many of the newest keep their past passes, which are most of a state's audio.
 const STEPS_WITH_PAST: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,22 +22,22 @@ pub(in crate::engine) enum Direction {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Place(u64);
+pub(in crate::engine) struct Mark(u64);
 
 pub(in crate::engine) struct History {
     /// In no order. It never outgrows what was reserved.
-    steps: Vec<Step>,
+    steps: Vec<Entry>,
     /// The place of the state that is playing, and the highest that has been given out.
     place: u64,
     last_place: u64,
 }
 
-struct Step {
+struct Entry {
     place: u64,
     state: LoopState,
 }
 
-impl Step {
+impl Entry {
     fn take(&self) -> Option<&Take> {
         self.state.take.as_ref()
     }
@@ -67,7 +67,7 @@ impl History {
         self.last_place += 2;
         self.place = self.last_place;
         if replaced.take.is_some() {
-            self.steps.push(Step { place: self.place - 1, state: replaced.clone() });
+            self.steps.push(Entry { place: self.place - 1, state: replaced.clone() });
             self.thin();
         }
     }
@@ -80,12 +80,12 @@ impl History {
         }
     }
 
-    pub fn place(&self) -> Place {
-        Place(self.place)
+    pub fn mark(&self) -> Mark {
+        Mark(self.place)
     }
 
     /// Takes the last [`push`](Self::push) back, and with it goes back to `before`.
-    pub fn retract(&mut self, before: Place) -> Option<LoopState> {
+    pub fn retract(&mut self, before: Mark) -> Option<LoopState> {
         let index = self
             .steps
             .iter()
@@ -107,24 +107,32 @@ impl History {
     /// Leaves `playing` in its place, and returns the next state that way.
     pub fn step(&mut self, direction: Direction, playing: &LoopState) -> Option<LoopState> {
         let index = self.nearest(direction)?;
-        let left = Step { place: self.place, state: playing.clone() };
-        let Step { place, state } = std::mem::replace(&mut self.steps[index], left);
+        let left = Entry { place: self.place, state: playing.clone() };
+        let Entry { place, state } = std::mem::replace(&mut self.steps[index], left);
         self.place = place;
         Some(state)
     }
 
     /// Frees some audio, by dropping the oldest past pass. Returns false if there is none.
     pub fn drop_a_past_pass(&mut self) -> bool {
-        let has_past = |step: &Step| step.take().is_some_and(|take| !take.past.passes().is_empty());
+        let has_past = |step: &Entry| {
+            step.take()
+                .is_some_and(|take| take.past.passes().iter().any(|pass| pass.tape.is_pooled()))
+        };
         self.oldest_take(has_past).is_some_and(|take| take.past.drop_oldest())
     }
 
     /// Frees more: first the oldest loop that holds nothing played, and then the oldest step.
+    /// What was imported takes no room in the pool, and stays.
     pub fn drop_a_loop(&mut self) {
-        let is_only_worn = |take: &Take| take.evolved.is_some() && !take.is_overdubbed();
+        let is_pooled = |reel: &Reel| reel.stored().is_pooled();
+        let is_only_worn =
+            |take: &Take| take.evolved.iter().any(is_pooled) && !take.is_overdubbed();
         if let Some(index) = self.oldest(|step| step.take().is_some_and(is_only_worn)) {
             self.steps[index].state = self.steps[index].state.rewound();
-        } else if let Some(index) = self.oldest(|_| true) {
+        } else if let Some(index) =
+            self.oldest(|step| step.take().is_some_and(|take| take.reels().any(is_pooled)))
+        {
             self.steps.swap_remove(index);
         }
     }
@@ -146,24 +154,24 @@ impl History {
         that_way.min_by_key(|(place, _)| place.abs_diff(self.place)).map(|(_, index)| index)
     }
 
-    fn oldest(&self, is_wanted: impl Fn(&Step) -> bool) -> Option<usize> {
+    fn oldest(&self, is_wanted: impl Fn(&Entry) -> bool) -> Option<usize> {
         let wanted = self.steps.iter().zip(0..).filter(|(step, _)| is_wanted(step));
         wanted.min_by_key(|(step, _)| step.place).map(|(_, index)| index)
     }
 
-    fn oldest_take(&mut self, is_wanted: impl Fn(&Step) -> bool) -> Option<&mut Take> {
+    fn oldest_take(&mut self, is_wanted: impl Fn(&Entry) -> bool) -> Option<&mut Take> {
         let index = self.oldest(is_wanted)?;
         self.steps[index].state.take.as_mut()
     }
 
-    fn remove_all(&mut self, is_unwanted: impl Fn(&Step) -> bool) {
+    fn remove_all(&mut self, is_unwanted: impl Fn(&Entry) -> bool) {
         while let Some(index) = self.steps.iter().position(&is_unwanted) {
             self.steps.swap_remove(index);
         }
     }
 
     /// How many steps, other than scraps, lie ahead of this one.
-    fn age(&self, step: &Step) -> usize {
+    fn age(&self, step: &Entry) -> usize {
         self.steps.iter().filter(|other| !other.is_scrap() && other.place > step.place).count()
     }
 
@@ -185,13 +193,13 @@ impl History {
     fn surplus(&self) -> Option<usize> {
         let scraps = self.steps.iter().filter(|step| step.is_scrap()).count();
         if scraps > MOST_SCRAPS {
-            return self.oldest(Step::is_scrap);
+            return self.oldest(Entry::is_scrap);
         }
         if self.steps.len() - scraps <= MOST_STEPS {
             return None;
         }
-        let is_old = |step: &Step| !step.is_scrap() && self.age(step) >= SURE_STEPS;
-        let is_repeated = |step: &Step| {
+        let is_old = |step: &Entry| !step.is_scrap() && self.age(step) >= SURE_STEPS;
+        let is_repeated = |step: &Entry| {
             self.steps.iter().filter(|other| other.has_take_of(&step.state)).count() > 1
         };
         self.oldest(|step| is_old(step) && is_repeated(step)).or_else(|| self.oldest(is_old))

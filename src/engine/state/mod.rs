@@ -15,7 +15,7 @@ use super::transport::BarLock;
 use crate::control::Controller;
 use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
-pub(super) use history::{Direction, History, Place};
+pub(super) use history::{Direction, History, Mark};
 pub(crate) use past::{MOST_PAST_PASSES, Past, PastPass};
 pub use reel::Reel;
 

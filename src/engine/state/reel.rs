@@ -50,6 +50,9 @@ impl Reel {
     }
 
     pub(super) fn fit(&mut self, rate_hz: f64) {
+        if self.stored.rate_hz() != rate_hz && self.playable().rate_hz() == rate_hz {
+            return;
+        }
         self.playable = None;
         if self.stored.rate_hz() != rate_hz {
             // The copy lets go of the pool of the engine that recorded it.

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::thread;
+use std::time::Instant;
 
 use nice_plug::context::gui::GuiContext;
 
@@ -25,6 +26,8 @@ pub struct EditorBridge {
     gestures: Vec<Id>,
     /// File jobs write and the window reads. It is unbounded.
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
+    /// When the import that was last played began. A slow one must not replace a later one.
+    last_import: Option<Instant>,
     recovered: Option<Arc<RecoveredTakes>>,
 }
 
@@ -39,6 +42,7 @@ impl EditorBridge {
             home,
             gestures: Vec::new(),
             outcomes: mpsc::channel(),
+            last_import: None,
             recovered: None,
         }
     }
@@ -83,6 +87,7 @@ impl EditorBridge {
                 (job == FileJob::ExportSession)
                     .then(|| Event::SessionNamed(folder::display_name(&path)))
             }
+            Outcome::Opened(import) if Some(import.begun_at) < self.last_import => None,
             Outcome::Opened(import) => self.play(*import),
         }
     }
@@ -113,7 +118,7 @@ impl EditorBridge {
     }
 
     fn load(&mut self, fitted: Fitted, values: Option<Values>) {
-        self.params.forget_presses();
+        self.params.news.forget_presses();
         self.shared().store.lock().load(fitted, Origin::Import, values);
         self.shared().host.wake();
         if !self.shared().host.hears_of_changes() {
@@ -136,6 +141,7 @@ impl EditorBridge {
     }
 
     fn play(&mut self, import: Import) -> Option<Event> {
+        self.last_import = Some(import.begun_at);
         // The store has the host told of the take, and of these with it.
         import.values.iter().for_each(|values| _ = self.set_together(values));
         self.load(import.fitted, import.values);
@@ -153,7 +159,7 @@ impl Drop for EditorBridge {
         self.shared().set_watched(false);
         // A window that closes in the middle of a drag or a press lets go of it.
         while let Some(&id) = self.gestures.last() {
-            if id.spec().kind == Kind::Trigger && id != Id::Record {
+            if id.spec().kind == Kind::Trigger && !matches!(id, Id::Record | Id::Pedal) {
                 self.set(id, 0.0);
             }
             self.end_gesture(id);
@@ -232,7 +238,7 @@ impl EditorContext for EditorBridge {
         let mut reports = self.shared().reports.lock();
         reports.gather();
         let (readout, history, logging) =
-            (reports.readout(), reports.history.clone(), reports.is_logging());
+            (reports.readout(), reports.recent_cycles.clone(), reports.is_logging());
         Telemetry { live: readout, history, tapes, logging, holds_unreadable_project }
     }
 

@@ -37,6 +37,7 @@ pub(super) enum Outcome {
 /// Read and ready, but not yet playing.
 pub(super) struct Import {
     pub path: PathBuf,
+    pub begun_at: Instant,
     pub fitted: Fitted,
     /// A session's. Audio has none.
     pub values: Option<Values>,
@@ -87,6 +88,7 @@ pub(super) fn run(
 }
 
 fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
+    let begun_at = Instant::now();
     let (state, values, warning) = if job == FileJob::ImportSession {
         let session = Session::open(&path)?;
         let values = Values::from_stored(&session.parameters).in_file(&path)?;
@@ -97,6 +99,7 @@ fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileErr
     };
     Ok(Outcome::Opened(Box::new(Import {
         path,
+        begun_at,
         fitted: Fitted::new(state, &shared.store),
         values,
         warning,
@@ -145,7 +148,7 @@ fn list_recovered(folder: &RecoveredFolder) -> RecoveredTakes {
 
 pub(super) fn keep_recovered(on: bool, home: &Folder, shared: &Shared) -> Outcome {
     if let Some(Err(error)) = shared.recovered.get().map(|folder| folder.set_on(on)) {
-        shared.reports.lock().notify(Notice::Error(format!("The switch is unchanged. {error}")));
+        shared.report_error(format!("The switch is unchanged. {error}"));
     }
     list(home, shared)
 }
@@ -168,16 +171,19 @@ pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcom
     let extensions = job.extensions();
     let both_cases: Vec<String> =
         extensions.iter().flat_map(|text| [text.to_string(), text.to_uppercase()]).collect();
-    let dialog = rfd::FileDialog::new()
-        .set_title(job.title())
-        .set_directory(&home.0)
-        .add_filter(job.kind(), &both_cases);
+    let dialog = rfd::FileDialog::new().set_title(job.title()).set_directory(&home.0);
+    let filtered = dialog.clone().add_filter(job.kind(), &both_cases);
     let opened_at = Instant::now();
     let chosen = if job.writes() {
-        let dialog = dialog.set_file_name(format!("{}.{}", job.kind(), extensions[0]));
+        let dialog = filtered.set_file_name(format!("{}.{}", job.kind(), extensions[0]));
         system_dialog::show(dialog, rfd::FileDialog::save_file, &params.shared)
     } else {
-        let dialog = dialog.add_filter("All files", &["*"]);
+        // macOS merges the filters into one list, and has no wildcard.
+        let dialog = if cfg!(target_os = "macos") {
+            dialog
+        } else {
+            filtered.add_filter("All files", &["*"])
+        };
         system_dialog::show(dialog, rfd::FileDialog::pick_file, &params.shared)
     };
     match chosen {

@@ -25,9 +25,8 @@ pub fn save(store: &Mutex<StateStore>, values: &Values) -> Fields {
     Fields::from([(SESSION_FIELD.into(), text)])
 }
 
-/// `trigger_keys` are those of the triggers that were saved on, with spaces between them.
-pub fn fingerprint(fields: &Fields, trigger_keys: &str) -> Option<Fingerprint> {
-    let is_on = |id: Id| trigger_keys.split(' ').any(|key| key == id.spec().key);
+/// `is_on` tells which triggers were saved on.
+pub fn fingerprint(fields: &Fields, is_on: impl Fn(Id) -> bool) -> Option<Fingerprint> {
     fields.get(SESSION_FIELD).map(|text| Fingerprint::of(text, is_on))
 }
 

@@ -4,6 +4,7 @@
 //! sample rate resamples under it, so that no load can slip in at the old rate.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use parking_lot::Mutex;
 
@@ -27,6 +28,8 @@ pub struct StateStore {
     serial: u64,
     /// Sent, but not yet seen in a snapshot.
     in_transit: Option<Load>,
+    /// The first load that an import replaced while it was in transit. It may be the project's take.
+    overtaken: Option<Arc<Load>>,
     /// A project that could not be read. It is written back as it came until there is a new take.
     unreadable: Option<Fields>,
     pub editor_size: Option<EditorSize>,
@@ -66,6 +69,7 @@ impl StateStore {
             snapshot: Snapshot::default(),
             serial: 0,
             in_transit: None,
+            overtaken: None,
             unreadable: None,
             editor_size: None,
             undo_points: UndoPoints::default(),
@@ -85,20 +89,17 @@ impl StateStore {
     pub fn edited_state(&mut self) -> (u64, &LoopState) {
         self.catch_up();
         let Snapshot { edition, state, .. } = &self.snapshot;
-        match &self.in_transit {
-            Some(load) => {
-                (edition.edit_count + u64::from(load.origin != Origin::Project), &load.state)
-            }
-            None => (edition.edit_count, state),
-        }
+        let loads = self.overtaken.as_deref().into_iter().chain(&self.in_transit);
+        let imports = loads.filter(|load| load.origin == Origin::Import).count() as u64;
+        (edition.edit_count + imports, self.in_transit.as_ref().map_or(state, |load| &load.state))
     }
 
     pub fn edit_count(&mut self) -> u64 {
         self.edited_state().0
     }
 
-    /// Whether there has been an edit since the last call.
-    pub fn take_is_edited(&mut self) -> bool {
+    /// Returns whether there has been an edit since the last call.
+    pub fn acknowledge_edits(&mut self) -> bool {
         let edit_count = self.edit_count();
         self.reported_edits.replace(edit_count).is_none_or(|reported| edit_count > reported)
     }
@@ -144,7 +145,13 @@ impl StateStore {
         let reels = state.take.as_ref().map(|take| [Some(&take.frozen), take.layers.as_ref()]);
         self.last_loaded_tapes = reels.unwrap_or_default().map(|reel| Some(reel?.stored().id()));
         self.reported_edits.take_if(|_| origin != Origin::Project);
-        self.in_transit = Some(Load { serial: self.serial + 1, state, origin, values });
+        self.catch_up();
+        let load = Load { serial: self.serial + 1, state, origin, values };
+        match self.in_transit.replace(load) {
+            _ if origin == Origin::Project => self.overtaken = None,
+            Some(replaced) if self.overtaken.is_none() => self.overtake(replaced),
+            _ => {}
+        }
         self.unreadable = None;
         self.send();
     }
@@ -153,6 +160,9 @@ impl StateStore {
     pub fn set_rate(&mut self, rate_hz: f64) {
         self.catch_up();
         self.rate_hz = Some(rate_hz);
+        if let Some(load) = self.overtaken.take() {
+            self.overtake(Load { state: load.state.clone().fitted(rate_hz), ..*load });
+        }
         if let Some(load) = &mut self.in_transit {
             load.state = std::mem::take(&mut load.state).fitted(rate_hz);
             load.state.keep_in(&mut self.deferred_drop);
@@ -174,18 +184,29 @@ impl StateStore {
         self.deferred_drop.sweep();
     }
 
+    fn overtake(&mut self, load: Load) {
+        load.state.keep_in(&mut self.deferred_drop);
+        let load = self.overtaken.insert(Arc::new(load));
+        self.deferred_drop.keep_shared(load.clone());
+    }
+
     fn send(&mut self) {
         self.serial += 1;
-        let (serial, load, hold_capture) =
-            (self.serial, self.in_transit.clone(), self.unreadable.is_some());
-        self.ends.deliveries.write(Delivery { serial, load, hold_capture });
-        self.ends.deliveries.input_buffer_mut().load = None;
+        self.ends.deliveries.write(Delivery {
+            serial: self.serial,
+            overtaken: self.overtaken.clone(),
+            load: self.in_transit.clone(),
+            hold_capture: self.unreadable.is_some(),
+        });
+        let unread = self.ends.deliveries.input_buffer_mut();
+        (unread.overtaken, unread.load) = (None, None);
     }
 
     fn catch_up(&mut self) {
         if self.ends.snapshots.update() {
             self.snapshot = std::mem::take(self.ends.snapshots.output_buffer_mut());
             let Edition { serial, capture_held, .. } = self.snapshot.edition;
+            self.overtaken.take_if(|load| load.serial <= serial);
             self.in_transit.take_if(|load| load.serial <= serial);
             self.unreadable.take_if(|_| serial == self.serial && !capture_held);
         }

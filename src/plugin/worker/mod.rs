@@ -76,10 +76,11 @@ impl WorkerTasks {
     }
 
     fn follow_store(&mut self) {
+        // A change of rate holds the store for long, and the controller's steps should not wait.
         let Some(mut store) = self.shared.store.try_lock() else { return };
         store.tidy();
         self.recovery.iter_mut().for_each(|recovery| recovery.catch_up(&mut store));
-        let (is_edited, unencoded) = (store.take_is_edited(), store.past_pass_to_encode());
+        let (is_edited, unencoded) = (store.acknowledge_edits(), store.past_pass_to_encode());
         // The host may answer by saving at once.
         drop(store);
         if is_edited {
@@ -93,11 +94,12 @@ impl WorkerTasks {
     fn step_controller(&mut self) {
         let WorkerEnds { jobs, results } = &mut self.ends;
         if jobs.update()
-            && let Parcel { note: Some(job), controller } = jobs.output_buffer()
+            && let Parcel { content: Some(job), controller } = jobs.output_buffer()
         {
             let result = results.input_buffer_mut();
             result.controller.clone_from(controller);
-            result.note = Some((job.id, result.controller.step(&job.measurement, &job.settings)));
+            result.content =
+                Some((job.id, result.controller.step(&job.measurement, &job.settings)));
             results.publish();
         }
     }

@@ -10,15 +10,15 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::dsp::tape::TapeId;
-use crate::editor::Notice;
 use crate::io::recovered::RecoveredFolder;
+use crate::params::Id;
 use crate::plugin::host_params::HostParams;
 use crate::plugin::state::StateStore;
 use crate::session::Session;
 
 /// Far more than `back` can return to.
 const MOST_KNOWN_TAPES: usize = 128;
-/// Behind a disk that has stalled, further takes wait in the engine instead of in memory.
+/// Behind a disk that has stalled, no more are begun. Of the rest, the one then playing gets a copy.
 const MOST_WRITES: usize = 8;
 /// The first overdub is written at once, and later ones no more often than this.
 const OVERDUB_PERIOD: Duration = Duration::from_secs(30);
@@ -32,13 +32,25 @@ pub(super) struct Recovery {
     /// Noticed already, or loaded from a file or a project. The newest is first.
     known_tapes: VecDeque<TapeId>,
     writes: Vec<Write>,
-    has_unwritten_overdub: bool,
+    unwritten_overdub: Option<(Lineage, Box<Session>)>,
     last_overdub: Option<OverdubCopy>,
 }
 
-struct OverdubCopy {
+/// Which take a loop is of, and how far it has come.
+#[derive(Clone, Copy)]
+struct Lineage {
     take: TapeId,
     passes: u64,
+}
+
+impl Lineage {
+    fn grew_from(self, earlier: Self) -> bool {
+        self.take == earlier.take && self.passes >= earlier.passes
+    }
+}
+
+struct OverdubCopy {
+    lineage: Lineage,
     begun_at: Instant,
     write: Write,
 }
@@ -57,7 +69,7 @@ impl Recovery {
             edit_count: 0,
             known_tapes: VecDeque::new(),
             writes: Vec::new(),
-            has_unwritten_overdub: false,
+            unwritten_overdub: None,
             last_overdub: None,
         }
     }
@@ -73,34 +85,37 @@ impl Recovery {
         store.last_loaded_tapes().into_iter().flatten().for_each(|tape| _ = self.learn(tape));
         let (edit_count, state) = store.edited_state();
         let is_edited = std::mem::replace(&mut self.edit_count, edit_count) != edit_count;
-        let Some(played) = &state.take else { return };
-        let (take, passes) = (played.frozen.stored().id(), played.progress.passes);
+        let Some(played) = &state.take else { return self.write_overdub() };
+        let lineage = Lineage { take: played.frozen.stored().id(), passes: played.progress.passes };
         // Without an edit, a tape that looks new is an old one, worn or at another sample rate.
-        let is_new_take = self.learn(take) && is_edited;
-        self.has_unwritten_overdub = played.layers.as_ref().is_some_and(|layers| {
-            (is_edited && self.learn(layers.stored().id())) || self.has_unwritten_overdub
-        });
+        let is_new_take = self.learn(lineage.take) && is_edited;
+        let is_new_overdub =
+            is_edited && played.layers.iter().any(|layers| self.learn(layers.stored().id()));
+        if self.unwritten_overdub.as_ref().is_some_and(|(left, _)| !lineage.grew_from(*left)) {
+            self.write_overdub();
+        }
+        if is_new_overdub {
+            self.unwritten_overdub = Some((lineage, self.writer.session(store)));
+        } else if is_new_take {
+            self.writes.extend(self.writer.start("Take", self.writer.session(store), None));
+        }
         let is_too_soon = |last: &OverdubCopy| {
-            last.take == take
+            last.lineage.take == lineage.take
                 && (last.begun_at.elapsed() < OVERDUB_PERIOD || !last.write.is_finished())
         };
-        if self.has_unwritten_overdub {
-            if is_closing || !self.last_overdub.as_ref().is_some_and(is_too_soon) {
-                self.write_overdub(store, take, passes);
-            }
-        } else if is_new_take {
-            self.writes.extend(self.writer.start("Take", store, None));
+        if is_closing || !self.last_overdub.as_ref().is_some_and(is_too_soon) {
+            self.write_overdub();
         }
     }
 
     /// It replaces the copy that it grew from, so that a long overdub pushes no take out.
-    fn write_overdub(&mut self, store: &mut StateStore, take: TapeId, passes: u64) {
-        let earlier = self.last_overdub.take_if(|last| last.take == take && last.passes <= passes);
+    fn write_overdub(&mut self) {
+        let Some((lineage, session)) = self.unwritten_overdub.take() else { return };
+        let earlier = self.last_overdub.take_if(|last| lineage.grew_from(last.lineage));
         self.writes.extend(self.last_overdub.take().map(|other| other.write));
-        let write = self.writer.start("Overdub", store, earlier.map(|earlier| earlier.write));
+        let write = self.writer.start("Overdub", session, earlier.map(|earlier| earlier.write));
         self.last_overdub =
-            write.map(|write| OverdubCopy { take, passes, begun_at: Instant::now(), write });
-        self.has_unwritten_overdub = false;
+            write.map(|write| OverdubCopy { lineage, begun_at: Instant::now(), write });
     }
 
     /// Returns whether it was new.
@@ -124,13 +139,18 @@ impl Drop for Recovery {
 }
 
 impl Writer {
+    /// With Overdub off, so that nothing is recorded over a copy when it is opened.
+    fn session(&self, store: &mut StateStore) -> Box<Session> {
+        Box::new(store.session(&self.params.values().with(&[(Id::Overdub, 0.0)])))
+    }
+
     fn start(
         self: &Arc<Self>,
         kind: &'static str,
-        store: &mut StateStore,
+        session: Box<Session>,
         replaces: Option<Write>,
     ) -> Option<Write> {
-        let (writer, session) = (self.clone(), store.session(&self.params.values()));
+        let writer = self.clone();
         let thread = thread::Builder::new().name("lethe-recovery".into());
         let spawned = thread.spawn(move || writer.write(kind, session, replaces));
         spawned.inspect_err(|error| self.report(error)).ok()
@@ -140,7 +160,7 @@ impl Writer {
     fn write(
         &self,
         kind: &'static str,
-        session: Session,
+        session: Box<Session>,
         replaces: Option<Write>,
     ) -> Option<PathBuf> {
         // The tapes are let go of before the disk is touched, however slow that may be.
@@ -167,7 +187,7 @@ impl Writer {
         if !self.is_failing.swap(true, SeqCst) {
             let place = self.folder.path().display();
             let message = format!("No copy of the take was kept: {cause}, in {place}");
-            self.params.shared.reports.lock().notify(Notice::Error(message));
+            self.params.shared.report_error(message);
         }
     }
 }

@@ -6,7 +6,7 @@
 
 use super::Sources;
 use crate::dsp::glide::{Ramp, add_amplified, amplify};
-use crate::dsp::level::admit_all;
+use crate::dsp::lanes::{bound, rewrite};
 use crate::dsp::meters::{energy, peak};
 use crate::dsp::splice::splice;
 use crate::dsp::tape::Tape;
@@ -23,6 +23,8 @@ pub(in crate::engine::looper) struct Layers {
     tape: Tape,
     start: Option<usize>,
     has_new_playing: bool,
+    /// As that, but since the last [`acknowledge_playing`](Self::acknowledge_playing).
+    has_uncounted_playing: bool,
     has_changed: bool,
     /// Sums of squares: of what was written, and of what that replaces.
     energy: f64,
@@ -42,6 +44,7 @@ impl Layers {
             tape,
             start: None,
             has_new_playing: false,
+            has_uncounted_playing: false,
             has_changed: false,
             energy: 0.0,
             replaced_energy: 0.0,
@@ -53,23 +56,30 @@ impl Layers {
         self.has_new_playing
     }
 
+    /// Returns whether anything has been played since the last call.
+    pub(super) fn acknowledge_playing(&mut self) -> bool {
+        std::mem::take(&mut self.has_uncounted_playing)
+    }
+
     pub(super) fn write(&mut self, frames: usize, mix: Mix, sources: &Sources, context: &Context) {
         let Sources { take, pass, mixer, .. } = *sources;
         let (Mix { erosion, overdub }, amps) = (mix, mixer.amps());
         let (old, input) = (take.remembered().playable(), &mixer.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
-        self.has_new_playing |= is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)
+        let has_playing = is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)
             || is_played(erosion * amps.live > 0.0, context.settings.threshold);
+        self.has_new_playing |= has_playing;
+        self.has_uncounted_playing |= has_playing;
         self.has_changed |=
             self.has_new_playing || (take.is_overdubbed() && erosion * amps.fixed > 0.0);
-        // Under sync a pass may outrun the tape, and nothing can be spliced in beyond its end.
+        // Under sync a pass may outrun the tape, and the copy has to grow with the loop.
         if !self.has_changed && pass.position + frames <= old.frames() {
             return;
         }
         self.start.get_or_insert(pass.position);
 
-        let (mut mixed, mut bounded) = (SILENT_TICK, SILENT_TICK);
-        let (audio, bounded) = (&mut mixed[..frames], &mut bounded[..frames]);
+        let mut mixed = SILENT_TICK;
+        let audio = &mut mixed[..frames];
         old.heading(pass.is_reversed).read(pass.position, audio);
         self.replaced_energy += energy(audio);
         if erosion > 0.0 {
@@ -79,9 +89,9 @@ impl Layers {
             add_amplified(Ramp::constant(erosion * amps.live), input, audio);
         }
         add_amplified(overdub, input, audio);
-        admit_all(audio, bounded);
-        self.energy += energy(bounded);
-        if !self.tape.append(bounded, &context.pool) {
+        rewrite!(audio, [], |_| bound(audio));
+        self.energy += energy(audio);
+        if !self.tape.append(audio, &context.pool) {
             *self = Self::new(context);
         }
     }

@@ -149,6 +149,11 @@ impl WriteBack {
         &self.layers
     }
 
+    /// Returns whether anything has been played into the loop since the last call.
+    pub fn acknowledge_playing(&mut self) -> bool {
+        self.layers.acknowledge_playing()
+    }
+
     pub fn is_overdubbing(&self) -> bool {
         self.gains.overdub.value() > 0.0
     }
@@ -260,14 +265,14 @@ impl WriteBack {
         if !self.tally.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
             return false;
         }
-        let (gain, gained_energy) = self.tally.level_part(context.settings.sustain);
+        let (gain, gained_squares) = self.tally.level_part(context.settings.sustain);
         let mut part = self.tape.clone();
         part.adjust(gain, [0.0; 2]);
         let old = take.circular().playable().heading(pass.is_reversed).to_tape();
         let Some(spliced) = splice(&old, &part, pass.entry, &context.pool) else { return false };
         take.evolved = Some(Reel::new(spliced.heading(pass.is_reversed).to_tape()));
         let (compensation, gained_energy) =
-            (&mut take.progress.compensation, gained_energy / context.rate_hz);
+            (&mut take.progress.compensation, gained_squares / context.rate_hz);
         compensation
             .note_held((compensation.held_energy() + gained_energy).max(0.0), gained_energy);
         compensation

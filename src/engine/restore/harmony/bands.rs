@@ -15,7 +15,7 @@ pub(super) const GROUP_BINS: usize = 4;
 /// Enough for a window of a million frames.
 const MOST_BANDS: usize = 40;
 
-pub(super) type Bands = ArrayVec<Frame, MOST_BANDS>;
+pub(super) type BandPowers = ArrayVec<Frame, MOST_BANDS>;
 
 /// The bins of each band: 0 to 4, 8, 12, 16, 24, 32, 48 and so on.
 pub(super) fn ranges(bins: usize) -> impl Iterator<Item = Range<usize>> {
@@ -24,7 +24,7 @@ pub(super) fn ranges(bins: usize) -> impl Iterator<Item = Range<usize>> {
         .take_while(move |band| band.end <= bins)
 }
 
-pub(super) fn sums(powers: &Bins) -> Bands {
+pub(super) fn sums(powers: &Bins) -> BandPowers {
     ranges(powers.len()).map(|band| sum(&powers[band])).collect()
 }
 
@@ -44,6 +44,6 @@ pub(super) fn sum(powers: &Bins) -> Frame {
 
 /// For each edge of each band, lowest first, the power of the bands that meet there. So the louder of
 /// two decides the gain between them.
-pub(super) fn at_edges(sums: &Bands) -> impl Iterator<Item = Frame> {
+pub(super) fn at_edges(sums: &BandPowers) -> impl Iterator<Item = Frame> {
     (0..=sums.len()).map(|edge| sum(&sums[edge.saturating_sub(1)..sums.len().min(edge + 1)]))
 }

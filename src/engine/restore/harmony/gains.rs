@@ -6,7 +6,7 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use num_complex::Complex32;
 
-use super::bands::{self, Bands};
+use super::bands::{self, BandPowers};
 use super::voicing::voice;
 use crate::control::random::{RandomSource, Seeded};
 use crate::dsp::lanes::{rewrite, with_simd};
@@ -60,7 +60,7 @@ pub(super) struct Gains {
     level: f32,
     floor: f32,
     /// The target over the loop at the edges of the bands, in doublings.
-    colour: Bands,
+    colour: BandPowers,
     totals: [Frame; 2],
     fill_share: f32,
     random: Seeded,
@@ -74,7 +74,7 @@ impl Gains {
             has_chord: false,
             level: 1.0,
             floor: SMALLEST_FLOOR,
-            colour: Bands::new(),
+            colour: BandPowers::new(),
             totals: [SILENCE; 2],
             fill_share: 0.0,
             random: Seeded::new(0),
@@ -82,7 +82,7 @@ impl Gains {
     }
 
     pub fn start(&mut self, seed: u32) {
-        self.random = Seeded::new(seed);
+        (self.random, self.has_chord) = (Seeded::new(seed), false);
     }
 
     pub fn has_chord(&self) -> bool {

@@ -2,20 +2,20 @@
 //!
 //! The loop is read from a finished tape, so it can be analysed ahead of the playhead, and there is
 //! no latency. Each window gives a *correction*, to be added to the loop as it is read. It is worked
-//! out over the half window before it is due, a [`Stage`] at a time, so that no block does more
-//! than one transform and no other thread is needed.
+//! out over the half window before it is due, a [`Stage`] at a time, so that the work is spread
+//! over many ticks and no other thread is needed.
 
 mod bands;
 mod correction;
 mod gains;
-mod job;
 mod voicing;
+mod window;
 
 use rustfft::FftPlanner;
 
 use self::correction::Correction;
 use self::gains::{Gains, Pull};
-use self::job::{Job, Pace, Stage};
+use self::window::{Pace, Stage, Window};
 use crate::dsp::lanes::{from_sides, rewrite, swap_sides};
 use crate::dsp::stft::{Stft, Workspace};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES, frames_in, is_mono};
@@ -58,7 +58,7 @@ pub(in crate::engine) struct Harmony {
     gains: Gains,
     correction: Correction,
     /// None between windows.
-    job: Option<Job>,
+    window: Option<Window>,
 }
 
 impl Harmony {
@@ -81,7 +81,7 @@ impl Harmony {
             pace: Pace::default(),
             gains: Gains::new(longest / 2),
             correction: Correction::new(longest),
-            job: None,
+            window: None,
             transforms,
         }
     }
@@ -90,7 +90,7 @@ impl Harmony {
     pub fn start(&mut self, loop_frames: usize, context: &Context) {
         let fits = |stft: &Stft| 3 * stft.frames() / 2 + 2 * TICK_FRAMES <= loop_frames;
         self.size = self.transforms.iter().position(fits);
-        (self.pace, self.job) = (Pace::default(), None);
+        (self.pace, self.window) = (Pace::default(), None);
         self.correction.clear();
         self.gains.start(context.settings.control.seed);
     }
@@ -107,10 +107,10 @@ impl Harmony {
     /// Does what is due before the next tick.
     pub fn plan(&mut self, ahead: &impl Ahead, context: &Context) {
         let Some(size) = self.size else { return };
-        if self.job.is_none() {
-            self.job = self.next_job(size, ahead, context);
+        if self.window.is_none() {
+            self.window = self.next_window(size, ahead, context);
         }
-        while let Some(stage) = self.job.as_mut().and_then(Job::take_due_stage) {
+        while let Some(stage) = self.window.as_mut().and_then(Window::take_due_stage) {
             self.run(stage, size, ahead, context);
         }
     }
@@ -122,12 +122,17 @@ impl Harmony {
 
     pub fn advance(&mut self, frames: usize) {
         self.correction.advance(frames);
-        if let Some(job) = &mut self.job {
-            job.frames_ahead -= frames;
+        if let Some(window) = &mut self.window {
+            window.frames_ahead -= frames;
         }
     }
 
-    fn next_job(&mut self, size: usize, ahead: &impl Ahead, context: &Context) -> Option<Job> {
+    fn next_window(
+        &mut self,
+        size: usize,
+        ahead: &impl Ahead,
+        context: &Context,
+    ) -> Option<Window> {
         let level = ahead.level().or(context.chord.map(|_| 1.0));
         let Some((pull, level)) = Pull::of(context).zip(level) else {
             self.pace = Pace::default();
@@ -146,23 +151,23 @@ impl Harmony {
         }
         let is_urgent = context.chord.is_some() || self.gains.has_chord();
         let is_measured = self.pace.next_window(if is_urgent { 1.0 } else { ahead.speed() });
-        Some(Job::new(is_measured, frames_ahead, lead_frames, level, pull))
+        Some(Window::new(is_measured, frames_ahead, lead_frames, level, pull))
     }
 
     fn run(&mut self, stage: Stage, size: usize, ahead: &impl Ahead, context: &Context) {
-        let Self { workspace, gains, job: Some(job), .. } = self else { return };
+        let Self { workspace, gains, window: Some(window), .. } = self else { return };
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
         let (looped, target) = (&mut self.loop_powers[..bins], &mut self.target_powers[..bins]);
         match stage {
             Stage::ReadTarget => {
-                ahead.read_target(job.frames_ahead, &mut workspace.frames[..frames]);
+                ahead.read_target(window.frames_ahead, &mut workspace.frames[..frames]);
                 self.is_target_mono = is_mono(&workspace.frames[..frames]);
                 stft.apply_window(workspace);
             }
             Stage::ReadLoop => {
-                ahead.read_loop(job.frames_ahead, &mut workspace.frames[..frames]);
-                job.is_mono = self.is_target_mono && is_mono(&workspace.frames[..frames]);
+                ahead.read_loop(window.frames_ahead, &mut workspace.frames[..frames]);
+                window.is_mono = self.is_target_mono && is_mono(&workspace.frames[..frames]);
                 stft.apply_window(workspace);
             }
             Stage::Transform => stft.transform(workspace),
@@ -183,24 +188,24 @@ impl Harmony {
                 gains.compare(
                     looped,
                     target,
-                    job.level,
+                    window.level,
                     context.chord.map(|chord| (chord, bin_hz)),
                 );
             }
             Stage::Weigh => {
                 let lowest_bin = (LOWEST_HZ * frames as f64 / context.rate_hz) as usize + 1;
-                gains.weigh(looped, target, job.pull, lowest_bin);
+                gains.weigh(looped, target, window.pull, lowest_bin);
             }
             Stage::Filter => gains.filter(stft, looped, workspace),
             Stage::Add => {
                 stft.apply_window(workspace);
                 let audio = &mut workspace.frames[..frames];
-                if job.is_mono {
+                if window.is_mono {
                     // Rounding would part the sides, and double what a project has to store.
                     rewrite!(audio, [], |_| from_sides(audio, swap_sides(audio)));
                 }
-                self.correction.overlap(job.frames_ahead, audio);
-                self.job = None;
+                self.correction.overlap(window.frames_ahead, audio);
+                self.window = None;
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Spreads a chord over the take's own register and colour.
 
-use super::bands::{self, Bands};
+use super::bands::{self, BandPowers};
 use crate::dsp::pitch::hz_of;
 use crate::dsp::stft::Bins;
 use crate::dsp::{Frame, SILENCE};
@@ -20,7 +20,13 @@ const SPREAD: f64 = 0.003;
 const NARROWEST_BINS: f64 = 1.2;
 
 /// Fills `powers` with the chord. Each note gets its weight's share of `total`, on each side.
-pub(super) fn voice(chord: &Chord, colour: &Bands, total: Frame, bin_hz: f64, powers: &mut Bins) {
+pub(super) fn voice(
+    chord: &Chord,
+    colour: &BandPowers,
+    total: Frame,
+    bin_hz: f64,
+    powers: &mut Bins,
+) {
     powers.fill(SILENCE);
     let all_weights: f32 = chord.weights.iter().sum();
     for (class, weight) in (0..).zip(chord.weights).filter(|(_, weight)| *weight > 0.0) {
@@ -43,7 +49,7 @@ pub(super) fn voice(chord: &Chord, colour: &Bands, total: Frame, bin_hz: f64, po
 }
 
 /// In the octave and a half around `bin`, and nothing outside the spectrum.
-fn power_near(bin: f64, colour: &Bands, bins: usize) -> f32 {
+fn power_near(bin: f64, colour: &BandPowers, bins: usize) -> f32 {
     bands::ranges(bins).position(|band| band.contains(&(bin as usize))).map_or(0.0, |band| {
         let near = &colour[band.saturating_sub(1)..colour.len().min(band + 2)];
         (near.as_flattened().iter().sum::<f32>() + 1e-20).powf(CONTRAST)

@@ -98,13 +98,13 @@ pub(super) struct Timer {
     handler: ComPtr<ITimerHandler>,
 }
 
-struct Tick(Arc<Shared>);
+struct TimerHandler(Arc<Shared>);
 
-impl Class for Tick {
+impl Class for TimerHandler {
     type Interfaces = (ITimerHandler,);
 }
 
-impl ITimerHandlerTrait for Tick {
+impl ITimerHandlerTrait for TimerHandler {
     unsafe fn onTimer(&self) {
         self.0.host.deliver();
     }
@@ -112,7 +112,7 @@ impl ITimerHandlerTrait for Tick {
 
 impl Timer {
     pub fn start(run_loop: ComPtr<IRunLoop>, shared: Arc<Shared>) -> Option<Self> {
-        let handler = ComWrapper::new(Tick(shared)).to_com_ptr::<ITimerHandler>()?;
+        let handler = ComWrapper::new(TimerHandler(shared)).to_com_ptr::<ITimerHandler>()?;
         // SAFETY: Both are counted, and the handler is kept until it has been unregistered.
         let result = unsafe { run_loop.registerTimer(handler.as_ptr(), TIMER_MILLISECONDS) };
         (result == kResultOk).then(|| Self { run_loop, handler })

@@ -14,7 +14,7 @@ use parking_lot::Mutex;
 use super::host_frame::MainThreadWaker;
 use crate::plugin::host_params::HostParams;
 
-enum Step {
+enum Edit {
     Begin,
     Set(f32),
     End,
@@ -25,7 +25,7 @@ pub(super) struct GestureRelay {
     /// None where the window runs on the main thread.
     main_thread: Option<MainThreadWaker>,
     /// The window writes and the main thread reads. It is unbounded.
-    waiting: Mutex<VecDeque<(ParamPtr, Step)>>,
+    waiting: Mutex<VecDeque<(ParamPtr, Edit)>>,
     is_closing: AtomicBool,
     /// What the pointers point into.
     _params: Arc<HostParams>,
@@ -49,12 +49,12 @@ impl GestureRelay {
     pub fn pass_on(&self) {
         // The host may call back in, so the lock is not kept.
         let next = || self.waiting.lock().pop_front();
-        while let Some((param, step)) = next() {
+        while let Some((param, edit)) = next() {
             // SAFETY: The pointers last as long as `_params`. Setting a value only stores to atomics.
             unsafe {
-                match step {
-                    Step::Begin => self.host.raw_begin_set_parameter(param),
-                    Step::Set(position) => {
+                match edit {
+                    Edit::Begin => self.host.raw_begin_set_parameter(param),
+                    Edit::Set(position) => {
                         // nice-plug tells the window of a value that it finds changed, and aborts
                         // if the window is closing. This way it finds no change.
                         if self.is_closing.load(SeqCst) {
@@ -62,14 +62,14 @@ impl GestureRelay {
                         }
                         self.host.raw_set_parameter_normalized(param, position);
                     }
-                    Step::End => self.host.raw_end_set_parameter(param),
+                    Edit::End => self.host.raw_end_set_parameter(param),
                 }
             }
         }
     }
 
-    fn push(&self, param: ParamPtr, step: Step) {
-        self.waiting.lock().push_back((param, step));
+    fn push(&self, param: ParamPtr, edit: Edit) {
+        self.waiting.lock().push_back((param, edit));
         match &self.main_thread {
             None => self.pass_on(),
             // The main thread is waiting for this one to end, and then passes on what is left.
@@ -85,15 +85,15 @@ impl GuiContextInner for GestureRelay {
     }
 
     unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        self.push(param, Step::Begin);
+        self.push(param, Edit::Begin);
     }
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, position: f32) {
-        self.push(param, Step::Set(position));
+        self.push(param, Edit::Set(position));
     }
 
     unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        self.push(param, Step::End);
+        self.push(param, Edit::End);
     }
 
     fn get_state(&self) -> PluginState {

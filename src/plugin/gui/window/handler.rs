@@ -26,7 +26,7 @@ use crate::plugin::shared::Shared;
 const POLL_PERIOD: Duration = Duration::from_millis(16);
 
 /// On Windows, a call to the host or the system may come back here before it returns. So `view` is
-/// only tried, and the other cells are never held across such a call.
+/// only tried, and the other cells are held across none but the clipboard's and OpenGL's.
 pub(super) struct Handler {
     /// First, so that they have stopped by the time the view reports that nobody is watching.
     _threads: Vec<Background>,

@@ -20,7 +20,7 @@ pub(super) enum Stage {
 }
 
 /// The window that is being worked out.
-pub(super) struct Job {
+pub(super) struct Window {
     stages_left: &'static [Stage],
     frames_per_stage: usize,
     /// Until the playhead reaches it.
@@ -30,7 +30,7 @@ pub(super) struct Job {
     pub is_mono: bool,
 }
 
-impl Job {
+impl Window {
     /// A window that is not measured gets the gains of the last.
     pub fn new(
         is_measured: bool,

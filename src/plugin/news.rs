@@ -1,0 +1,94 @@
+//! What the host has set and pressed since the last block.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+
+use crate::engine::Action;
+use crate::params::Id;
+
+/// The order in which presses of the same moment act. Record is last, so that none ends it at once.
+const BUTTONS: [Id; 7] =
+    [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
+
+/// Of those that piled up while the host was not running.
+const MOST_PEDAL_MOVES: u32 = 4;
+
+/// Any of the host's threads writes, and the audio thread reads. It is never full: presses of one
+/// button between two blocks count as one.
+#[derive(Default)]
+pub(super) struct News {
+    /// Spares most blocks a look at every parameter.
+    has_changed: AtomicBool,
+    /// Rising edges, one bit for each of [`BUTTONS`], so that none is missed between two blocks.
+    presses: AtomicU32,
+    /// Twice the number of times that the pedal has moved, plus one if it is now down.
+    pedal_moves: AtomicU32,
+    is_loading: AtomicBool,
+}
+
+impl News {
+    pub fn note_change(&self) {
+        self.has_changed.store(true, SeqCst);
+    }
+
+    pub fn note_trigger(&self, id: Id, on: bool) {
+        self.note_change();
+        if self.is_loading.load(SeqCst) {
+            return;
+        }
+        if id == Id::Pedal {
+            let moved = |moves: u32| (moves | 1).wrapping_add(1) | u32::from(on);
+            self.pedal_moves.update(SeqCst, SeqCst, moved);
+        } else if let Some(bit) = BUTTONS.iter().position(|button| *button == id) {
+            self.presses.fetch_or(u32::from(on) << bit, SeqCst);
+        }
+    }
+
+    /// Whether anything has been set or pressed that no block has seen yet.
+    pub fn has_changed(&self) -> bool {
+        self.has_changed.load(SeqCst)
+    }
+
+    /// Returns whether any parameter may have changed since the last call.
+    pub fn acknowledge_changes(&self) -> bool {
+        self.has_changed.swap(false, SeqCst)
+    }
+
+    pub fn drain_presses(&self) -> impl Iterator<Item = Action> {
+        let waiting = self.presses.swap(0, SeqCst);
+        let pressed = BUTTONS.into_iter().zip(0..).filter(move |(_, bit)| waiting >> bit & 1 == 1);
+        let moves = self.pedal_moves.swap(0, SeqCst);
+        let pedal = (0..(moves / 2).min(MOST_PEDAL_MOVES))
+            .rev()
+            .map(move |later| (Id::Pedal, later % 2 != moves % 2));
+        pressed.map(|(id, _)| (id, true)).chain(pedal).filter_map(|(id, on)| id.action(on))
+    }
+
+    /// A press that the host has not yet run must not fall on a take that was loaded after it.
+    pub fn forget_presses(&self) {
+        self.presses.store(0, SeqCst);
+        self.pedal_moves.store(0, SeqCst);
+    }
+
+    /// Triggers that `load` sets are not presses.
+    pub fn while_loading(&self, load: impl FnOnce()) {
+        self.is_loading.store(true, SeqCst);
+        load();
+        self.is_loading.store(false, SeqCst);
+        self.forget_presses();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::params::Kind;
+
+    #[test]
+    fn every_trigger_reaches_the_engine() {
+        for id in Id::ALL.into_iter().filter(|id| id.spec().kind == Kind::Trigger) {
+            let news = News::default();
+            news.note_trigger(id, true);
+            assert_eq!(news.drain_presses().collect::<Vec<_>>(), [id.action(true).unwrap()]);
+        }
+    }
+}
