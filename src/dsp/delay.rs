@@ -1,10 +1,9 @@
 //! A delay line with a moving, linearly interpolated read head.
 
-use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
 use super::glide::{Ramp, Track};
-use super::lanes::{Lanes, WIDTH, rewrite};
+use super::lanes::{WIDTH, rewrite};
 use super::{Frame, SILENCE, TICK_FRAMES};
 
 /// What a shortened lap holds beyond its delay, for a tick's reads, writes and movement.
@@ -45,15 +44,6 @@ impl Sweep {
     #[inline(always)]
     fn extra_frames(self, frame: usize) -> usize {
         self.rest.at((frame as u32 + 1) as f32) as u32 as usize
-    }
-
-    /// At least as many whole frames as the head can pass within one group of lanes.
-    fn crossings(self) -> usize {
-        match self.rest.step.abs() * WIDTH as f32 {
-            0.0 => 0,
-            ..1.0 => 1,
-            _ => MOST_CROSSINGS,
-        }
     }
 }
 
@@ -117,15 +107,49 @@ impl DelayLine {
     /// Reads what will come out while the next frames are written, from `offset` frames into the
     /// tick. `output` must be no longer than the shortest delay.
     pub fn read(&mut self, delay: Sweep, offset: usize, output: &mut [Frame]) {
-        let Some(last) = output.len().checked_sub(1).map(|last| offset + last) else { return };
-        let [a, b] = [offset, last].map(|frame| delay.extra_frames(frame));
-        let oldest = a.max(b) + delay.crossings() + 1;
-        let source = self.source(delay.whole_frames + oldest, oldest - a.min(b) + output.len());
-        match delay.crossings() {
-            0 => interpolate_still(source, delay.rest.start - a as f32, output),
-            1 => interpolate::<1>(source, oldest, delay, offset, output),
-            _ => interpolate::<MOST_CROSSINGS>(source, oldest, delay, offset, output),
+        let Ramp { start, step } = delay.rest;
+        if step == 0.0 {
+            // The fraction may have been rounded up to one.
+            let (extra, fraction) = if start < 1.0 { (0, start) } else { (1, start - 1.0) };
+            let source = self.source(delay.whole_frames + extra + 1, output.len() + 1);
+            interpolate_still(source, fraction, output);
+        } else if step.abs() * (WIDTH as f32) < 1.0 {
+            self.read_moving::<1>(delay, offset, output);
+        } else {
+            self.read_moving::<MOST_CROSSINGS>(delay, offset, output);
         }
+    }
+
+    /// The head passes at most `CROSSINGS` whole frames within one group of lanes. Every pair of
+    /// neighbours that it may be between is loaded, and each lane keeps its own, with no branch.
+    fn read_moving<const CROSSINGS: usize>(
+        &mut self,
+        delay: Sweep,
+        offset: usize,
+        output: &mut [Frame],
+    ) {
+        let Some(last) = output.len().checked_sub(1) else { return };
+        let [a, b] = [0, last].map(|frame| delay.extra_frames(offset + frame));
+        let (newest, oldest) = (a.min(b), a.max(b) + CROSSINGS + 1);
+        let source = self.source(delay.whole_frames + oldest, oldest - newest + output.len());
+        let nearest_lane = if delay.rest.step < 0.0 { last.min(WIDTH - 1) } else { 0 };
+        let floor = Floor::of(delay.rest, offset + nearest_lane);
+        rewrite!(output, [], |group| {
+            let frames = group.range();
+            let extra = floor.at(frames.start).max(newest as i32);
+            let near = &source[frames.start + oldest - extra as usize - CROSSINGS - 1..];
+            let near = &near[..frames.len() + CROSSINGS + 1];
+            let mut fraction = group.ramp(delay.rest, offset) - extra as f32;
+            let mut newer = group.moved_to(CROSSINGS + 1).load(near);
+            let mut older = group.moved_to(CROSSINGS).load(near);
+            for next in (0..CROSSINGS).rev() {
+                let is_past = fraction.simd_ge(1.0);
+                fraction = is_past.select(fraction - 1.0, fraction);
+                newer = is_past.select(older, newer);
+                older = is_past.select(group.moved_to(next).load(near), older);
+            }
+            newer + fraction * (older - newer)
+        });
     }
 
     /// So many frames from `frames_ago` on, in one piece.
@@ -157,32 +181,30 @@ fn interpolate_still(source: &[Frame], fraction: f32, output: &mut [Frame]) {
     rewrite!(output, [older, newer], |_| newer + fraction * (older - newer));
 }
 
-/// `source` begins `oldest` frames further back than the delay's whole frames. Every pair of
-/// neighbours that the head may be between is loaded, and each lane keeps its own, with no branch.
-fn interpolate<const CROSSINGS: usize>(
-    source: &[Frame],
-    oldest: usize,
-    delay: Sweep,
-    offset: usize,
-    output: &mut [Frame],
-) {
-    let nearest_lane = if delay.rest.step < 0.0 { 2 * output.len().min(WIDTH) - 1 } else { 0 };
-    rewrite!(output, [], |group| {
-        let rest = group.ramp(delay.rest, offset);
-        let extra: i32x16<_> = rest.max(0.0).to_int();
-        let least = extra.to_array()[nearest_lane % (2 * WIDTH)];
-        let frames = group.range();
-        let near = &source[frames.start + oldest - least as usize - CROSSINGS - 1..];
-        let near = &near[..frames.len() + CROSSINGS + 1];
-        let mut newer = group.moved_to(CROSSINGS + 1).load(near);
-        let mut older = group.moved_to(CROSSINGS).load(near);
-        for crossing in 0..CROSSINGS {
-            let is_past = extra.simd_gt(least + crossing as i32);
-            newer = is_past.select(older, newer);
-            older = is_past.select(group.moved_to(CROSSINGS - 1 - crossing).load(near), older);
-        }
-        newer + (rest - extra.to_float::<Lanes<_>>()) * (older - newer)
-    });
+/// The whole frames in a ramp, or just after a crossing one fewer. In fixed point, so that no load
+/// has to wait for the floats.
+#[derive(Clone, Copy)]
+struct Floor {
+    start: i32,
+    step: i32,
+}
+
+impl Floor {
+    const FRACTION_BITS: u32 = 20;
+    /// Far more than either kind of number is rounded by.
+    const MARGIN_FRAMES: f32 = 1.0 / 32.0;
+
+    fn of(ramp: Ramp, first_frame: usize) -> Self {
+        let start = ramp.at((first_frame as u32 + 1) as f32) - Self::MARGIN_FRAMES;
+        let [start, step] =
+            [start, ramp.step].map(|it| (it * (1 << Self::FRACTION_BITS) as f32) as i32);
+        Self { start, step }
+    }
+
+    #[inline(always)]
+    fn at(self, frame: usize) -> i32 {
+        (self.start + self.step * frame as i32) >> Self::FRACTION_BITS
+    }
 }
 
 #[cfg(test)]

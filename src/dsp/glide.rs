@@ -3,6 +3,8 @@
 use super::lanes::rewrite;
 use super::{Frame, TICK_FRAMES, Tick};
 
+pub use super::ramp::Ramp;
+
 /// For each interleaved sample of a tick, how many frames have passed once it has been played.
 static ELAPSED: Tick = {
     let mut table = [[0.0; 2]; TICK_FRAMES];
@@ -18,28 +20,6 @@ static ELAPSED: Tick = {
 #[doc(hidden)]
 pub fn elapsed(offset: usize, frames: usize) -> &'static [f32] {
     ELAPSED[offset..][..frames].as_flattened()
-}
-
-/// A straight line through one tick.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Ramp {
-    pub start: f32,
-    pub step: f32,
-}
-
-impl Ramp {
-    pub fn constant(value: f64) -> Self {
-        Self { start: value as f32, step: 0.0 }
-    }
-
-    #[inline(always)]
-    pub fn at(self, elapsed_frames: f32) -> f32 {
-        self.start + self.step * elapsed_frames
-    }
-
-    pub fn is_constant(self, value: f32) -> bool {
-        self.start == value && self.step == 0.0
-    }
 }
 
 /// A value that is told, tick by tick, where to be at the tick's end. A tick may be cut short,

@@ -5,9 +5,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x16, u64x8};
 
-use super::glide::Ramp;
-use super::level::{LARGEST, SMALLEST};
-use super::{Frame, SILENCE};
+use super::ramp::Ramp;
+use super::{Frame, LARGEST, SILENCE, SMALLEST};
 
 /// The frames in one [`Lanes`].
 pub(crate) const WIDTH: usize = 8;
@@ -178,20 +177,20 @@ pub(crate) fn reversed<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::level;
 
     #[test]
     fn audio_of_any_length_is_rewritten_as_it_would_be_a_frame_at_a_time() {
         let values = [0.25, -40.0, 1e-20, f32::NAN, 33.0, -0.5, f32::INFINITY];
+        let bounded = [0.25, -32.0, 0.0, 0.0, 32.0, -0.5, 32.0];
         let gain = Ramp { start: 0.5, step: 0.01 };
         let input: [Frame; 3 * WIDTH] = std::array::from_fn(|index| [values[index % 7], 1.0]);
         for frames in 0..=input.len() {
             let audio = &mut vec![[2.0, 0.0]; frames][..];
             rewrite!(audio, [input], |group| audio
                 + group.ramp(gain, 5) * bound(swap_sides(input)));
-            for (index, (frame, [left, _])) in audio.iter().zip(input).enumerate() {
+            for (index, frame) in audio.iter().enumerate() {
                 let gain = gain.at((index + 6) as f32);
-                assert_eq!(*frame, [2.0 + gain, gain * level::bound(left)], "{index} of {frames}");
+                assert_eq!(*frame, [2.0 + gain, gain * bounded[index % 7]], "{index} of {frames}");
             }
         }
     }

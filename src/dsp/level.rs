@@ -2,13 +2,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::Frame;
 use super::lanes::{self, Lanes, rewrite};
-
-/// −300 dBFS. Even the square of anything larger is a normal number.
-pub(super) const SMALLEST: f32 = 1e-15;
-/// +30 dBFS. Nothing inside a loop gets larger, and no real input is.
-pub(super) const LARGEST: f32 = 32.0;
+use super::{Frame, LARGEST, SMALLEST};
 
 pub fn db_to_gain(db: f64) -> f64 {
     10f64.powf(db / 20.0)

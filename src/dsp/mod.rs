@@ -24,6 +24,7 @@ pub(crate) mod offset;
 pub(crate) mod pitch;
 pub(crate) mod place;
 pub(crate) mod quick_log;
+mod ramp;
 pub mod seam;
 pub(crate) mod sinc;
 pub mod spectrum;
@@ -39,6 +40,11 @@ pub use tape::{clip, pool};
 pub type Frame = [f32; 2];
 
 pub const SILENCE: Frame = [0.0; 2];
+
+/// −300 dBFS. Even the square of anything larger is a normal number.
+const SMALLEST: f32 = 1e-15;
+/// +30 dBFS. Nothing inside a loop gets larger, and no real input is.
+const LARGEST: f32 = 32.0;
 
 /// The longest tick.
 pub const TICK_FRAMES: usize = 256;

@@ -96,12 +96,20 @@ impl Network {
         let [y2, y3] = self.delays.each_mut().map(|line| line.extend(frames));
         let (y1, Returns([f1, f2])) = (&mut y1[offset..][..frames], &*self.returns);
         let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = ramps.matrix;
-        rewrite!(y1, [input, f1, f2], |group| {
-            let sources = [input, f1, f2];
-            group.store(bound(group.mix([c21, c22, c23], offset, sources)), y2);
-            group.store(bound(group.mix([c31, c32, c33], offset, sources)), y3);
-            group.mix([c11, c12, c13], offset, sources)
-        });
+        if ramps.matrix.iter().all(|ramp| ramp.step == 0.0) {
+            rewrite!(y1, [input, f1, f2], |group| {
+                group.store(bound(input * c21.start + f1 * c22.start + f2 * c23.start), y2);
+                group.store(bound(input * c31.start + f1 * c32.start + f2 * c33.start), y3);
+                input * c11.start + f1 * c12.start + f2 * c13.start
+            });
+        } else {
+            rewrite!(y1, [input, f1, f2], |group| {
+                let sources = [input, f1, f2];
+                group.store(bound(group.mix([c21, c22, c23], offset, sources)), y2);
+                group.store(bound(group.mix([c31, c32, c33], offset, sources)), y3);
+                group.mix([c11, c12, c13], offset, sources)
+            });
+        }
     }
 }
 

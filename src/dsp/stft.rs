@@ -15,11 +15,8 @@ use super::{Frame, SILENCE};
 /// A value for each side of each bin.
 pub type Bins = [Frame];
 
-/// Each slope is this part of a window. Slopes of a half keep the notes no better, and take half as
-/// many transforms again.
-const SLOPES_IN_WINDOW: usize = 4;
-
 pub struct Stft {
+    frames: usize,
     fft: Arc<dyn Fft<f32>>,
     /// The rising one, and the falling.
     slopes: [Box<[Frame]>; 2],
@@ -42,16 +39,16 @@ impl Workspace {
 }
 
 impl Stft {
-    pub fn new(frames: usize, planner: &mut FftPlanner<f32>) -> Self {
-        let slope_frames = frames / SLOPES_IN_WINDOW;
+    /// Slopes of half the window, which is the most, make it a plain sine.
+    pub fn new(frames: usize, slope_frames: usize, planner: &mut FftPlanner<f32>) -> Self {
         let sine = |index: usize| (FRAC_PI_2 * (index as f64 + 0.5) / slope_frames as f64).sin();
         let rising = (0..slope_frames).map(|index| [sine(index) as f32; 2]);
         let slopes = [rising.clone().collect(), rising.rev().collect()];
-        Self { fft: planner.plan_fft_forward(frames), slopes }
+        Self { frames, fft: planner.plan_fft_forward(frames), slopes }
     }
 
     pub fn frames(&self) -> usize {
-        SLOPES_IN_WINDOW * self.overlap_frames()
+        self.frames
     }
 
     pub fn overlap_frames(&self) -> usize {
@@ -110,7 +107,9 @@ impl Stft {
                 falling.store(reversed(common * a + apart * b), spectrum);
             }
         });
-        (spectrum[0], spectrum[self.bins()]) = (SILENCE, SILENCE);
+        // An offset goes with the lowest bin, or each window's own would add up over the passes.
+        spectrum[0] = [0, 1].map(|side| 2.0 * scale * gains[1][side] * spectrum[0][side]);
+        spectrum[self.bins()] = SILENCE;
     }
 
     /// After [`filter`](Self::filter): adds noise that [`follow_powers`](Self::follow_powers) would
@@ -135,7 +134,7 @@ mod tests {
 
     #[test]
     fn each_side_is_measured_and_filtered_by_itself() {
-        let stft = Stft::new(1024, &mut FftPlanner::new());
+        let stft = Stft::new(1024, 320, &mut FftPlanner::new());
         let mut workspace = Workspace::new(std::slice::from_ref(&stft));
         let tones = |index: usize| [(0.3 * index as f32).sin(), 0.5 * (0.9 * index as f32).cos()];
         workspace.frames = (0..1024).map(tones).collect();

@@ -35,7 +35,7 @@ fn an_overdub_is_kept_when_the_song_starts_in_the_rest_after_a_short_take() {
     rig.roll_from(3.0, 30.0);
     rig.listen(0.1);
     overdub(&mut rig, &sine(440.0, 1.0));
-    rig.listen(0.1);
+    rig.play(&sine(440.0, 0.1));
     let looped = rig.circular();
     assert!(amplitude_at(&looped[frames(6.2)..frames(7.0)], 440.0) > 0.19);
     assert!(amplitude_at(&looped[..frames(1.9)], 110.0) > 0.19);

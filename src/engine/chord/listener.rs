@@ -35,7 +35,7 @@ pub(super) struct Listener {
 impl Listener {
     pub fn new(rate_hz: f64) -> Self {
         let frames = frames_in(WINDOW_SECONDS, rate_hz).next_power_of_two();
-        let stft = Stft::new(frames, &mut FftPlanner::new());
+        let stft = Stft::new(frames, frames / 2, &mut FftPlanner::new());
         Self {
             workspace: Workspace::new(std::slice::from_ref(&stft)),
             bin_hz: rate_hz / frames as f64,

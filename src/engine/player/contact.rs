@@ -16,8 +16,8 @@ pub(super) struct Contact {
     pub place: Place,
     pub step: Place,
     pub speed: f64,
-    /// That of the write head, which draws further ahead as the tape speeds up.
-    pub write_speed: f64,
+    /// Makes up for how thinly the write head spreads the input.
+    pub write_gain: f32,
     pub kernel: &'static Kernel,
     pub write_kernels: KernelFade,
     pub gain: f32,
@@ -39,10 +39,9 @@ impl Contact {
     /// Returns how much of `tape` it has touched.
     pub fn write(&self, input: &[Frame], tape: &mut [Frame]) -> usize {
         let start = self.place.after(1, Place::new(input_lead_frames(self.speed)));
-        let gain = self.blend * self.write_speed as f32;
         with_simd!(|simd| {
             for (index, audio) in input.iter().enumerate().filter(|(_, audio)| **audio != SILENCE) {
-                let audio = audio.map(|sample| gain * sample);
+                let audio = audio.map(|sample| self.write_gain * sample);
                 self.write_kernels.write(simd, audio, tape, start.after(index, self.step));
             }
         });

@@ -243,6 +243,7 @@ impl Varispeed {
         let kernel = Kernel::for_speed(self.kernels, speed);
         let mut next = *capstan;
         next.advance();
+        // The write head draws further ahead as the tape speeds up.
         let write_speed = speed + (input_lead_frames(next.speed()) - input_lead_frames(speed));
         let last_write_speed = self.last_write_speed.replace(write_speed).unwrap_or(write_speed);
         self.write_kernels.follow(kernel);
@@ -256,12 +257,19 @@ impl Varispeed {
             step: Place::new(speed + drift),
             speed,
             // A frame of input stands for half of the step before it, and half of the step after.
-            write_speed: (last_write_speed + write_speed) / 2.0,
+            write_gain: self.input_blend() * ((last_write_speed + write_speed) / 2.0) as f32,
             kernel,
             write_kernels: self.write_kernels,
             gain: capstan.gain(),
             blend: BLEND.gain(self.blend_frames),
         }
+    }
+
+    /// Ends early, as what lies written ahead of the looper is dropped once the blend is over.
+    fn input_blend(&self) -> f32 {
+        let lead_frames = input_lead_frames(1.0) as usize;
+        let fade = Fade { frames: BLEND.frames - lead_frames };
+        fade.gain(self.blend_frames.saturating_sub(lead_frames))
     }
 
     fn shift_back(&mut self) {

@@ -24,6 +24,9 @@ use crate::engine::context::Context;
 /// Rounded up to a power of two frames. A loop that is too short for it gets a shorter window.
 const LONGEST_WINDOW_SECONDS: f64 = 0.25;
 const LOWEST_HZ: f64 = 25.0;
+/// An overlap of a half keeps the notes no better, and takes over a third more transforms. With
+/// only a quarter, an attack is heard too far ahead of itself.
+const OVERLAP_SIXTEENTHS: usize = 5;
 const WINDOW_SIZES: usize = 5;
 const SHORTEST_WINDOW_FRAMES: usize = 4 * TICK_FRAMES;
 /// The time constants of the two averages. Both are too slow to follow an attack. The target's is
@@ -70,7 +73,7 @@ impl Harmony {
         let mut planner = FftPlanner::new();
         let transforms: Box<[Stft]> = sizes
             .filter(|frames| *frames >= SHORTEST_WINDOW_FRAMES)
-            .map(|frames| Stft::new(frames, &mut planner))
+            .map(|frames| Stft::new(frames, frames * OVERLAP_SIXTEENTHS / 16, &mut planner))
             .collect();
         Self {
             size: None,
