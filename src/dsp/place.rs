@@ -21,6 +21,10 @@ impl Place {
         self.0 as f64 / Self::ONE_FRAME
     }
 
+    pub fn is_whole(self) -> bool {
+        self == Self::at_frame(self.frame())
+    }
+
     /// The whole frame at or before it.
     #[inline(always)]
     pub fn frame(self) -> usize {

@@ -101,18 +101,20 @@ impl Kernel {
     /// The two sides of a tape, at `start` and at each `step` after it.
     pub fn read(&self, sides: [&[f32]; 2], start: Place, step: Place, output: &mut [Frame]) {
         match self.groups {
-            2 => self.read_rows::<2>(sides, start, step, output),
-            3 => self.read_rows::<3>(sides, start, step, output),
-            4 => self.read_rows::<4>(sides, start, step, output),
-            5 => self.read_rows::<5>(sides, start, step, output),
-            6 => self.read_rows::<6>(sides, start, step, output),
-            7 => self.read_rows::<7>(sides, start, step, output),
-            _ => self.read_rows::<8>(sides, start, step, output),
+            2 => self.read_rows::<2, false>(sides, start, step, output),
+            3 => self.read_rows::<3, false>(sides, start, step, output),
+            4 if step.is_whole() => self.read_rows::<4, true>(sides, start, step, output),
+            4 => self.read_rows::<4, false>(sides, start, step, output),
+            5 => self.read_rows::<5, false>(sides, start, step, output),
+            6 => self.read_rows::<6, false>(sides, start, step, output),
+            7 => self.read_rows::<7, false>(sides, start, step, output),
+            _ => self.read_rows::<8, false>(sides, start, step, output),
         }
     }
 
-    /// With the size of a row known, its loop is unrolled and needs no bounds checks.
-    fn read_rows<const GROUPS: usize>(
+    /// With the size of a row known, its loop is unrolled and needs no bounds checks. An octave
+    /// up, the phase never moves, and the weights stay in registers.
+    fn read_rows<const GROUPS: usize, const HAS_ONE_PHASE: bool>(
         &self,
         [left, right]: [&[f32]; 2],
         start: Place,
@@ -127,8 +129,8 @@ impl Kernel {
             let mut sums = [Lanes::splat(group.simd, 0.0); WIDTH];
             for sum in &mut sums {
                 // Only the unused lanes of a short group can be past the end.
-                let (first, (phase, share)) =
-                    (place.frame().min(last_start), place.phase::<PHASES>());
+                let first = place.frame().min(last_start);
+                let (phase, share) = if HAS_ONE_PHASE { start } else { place }.phase::<PHASES>();
                 let taps = first..first + GROUPS * LANES;
                 *sum =
                     products(group.simd, &rows[phase], share, [&left[taps.clone()], &right[taps]]);

@@ -15,7 +15,7 @@ use crate::dsp::lanes::with_simd;
 use crate::dsp::meters::peak;
 use crate::dsp::place::Place;
 use crate::dsp::sinc::{HIGHEST_SPEED, Kernel, KernelFade, LONGEST_REACH_FRAMES, kernels};
-use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick};
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES};
 
 /// Between the resampled and the direct signal.
 const BLEND: Fade = Fade { frames: TICK_FRAMES };
@@ -57,7 +57,7 @@ pub(super) struct Varispeed {
     write_kernels: KernelFade,
     input: Box<[Frame]>,
     /// What the looper has just played, and all that it has, with the sides apart.
-    played: Box<Tick>,
+    played: Box<[Frame]>,
     wet: [Box<[f32]>; 2],
     /// Never grows past a tick.
     contacts: Vec<Contact>,
@@ -75,7 +75,7 @@ impl Varispeed {
             last_write_speed: None,
             write_kernels: KernelFade::new(&kernels()[0]),
             input: vec![SILENCE; BUFFER_FRAMES].into(),
-            played: Box::new(SILENT_TICK),
+            played: vec![SILENCE; AHEAD_FRAMES].into(),
             wet: [(); 2].map(|()| vec![0.0; BUFFER_FRAMES].into()),
             contacts: Vec::with_capacity(TICK_FRAMES),
         }
@@ -201,8 +201,8 @@ impl Varispeed {
                 self.input_frames = self.input_frames.max(touched_frames);
             }
         }
-        while self.played_frames < needed_frames {
-            let part = self.played_frames..needed_frames.min(self.played_frames + TICK_FRAMES);
+        if self.played_frames < needed_frames {
+            let part = self.played_frames..needed_frames;
             play(&self.input[part.clone()], &mut self.played[..part.len()]);
             let [left, right] = &mut self.wet;
             let (left, right) = (&mut left[part.clone()], &mut right[part.clone()]);
