@@ -39,6 +39,7 @@ impl DcBlocker {
     }
 
     /// At most one tick.
+    #[doc(hidden)]
     pub fn process(&mut self, audio: &mut [Frame]) {
         self.input_mut(audio.len()).copy_from_slice(audio);
         self.filter_into(audio);

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::glide::{Ramp, Track};
-use super::lanes::{WIDTH, rewrite};
+use super::lanes::{Buffer, WIDTH, rewrite, silent_buffer};
 use super::{Frame, SILENCE, TICK_FRAMES};
 
 /// What a shortened lap holds beyond its delay, for a tick's reads, writes and movement.
@@ -49,7 +49,7 @@ impl Sweep {
 
 /// A ring that is written in laps, which need not all be as long, so that no write has to wrap.
 pub struct DelayLine {
-    ring: Box<[Frame]>,
+    ring: Buffer,
     head: usize,
     /// Where the lap before ended. Zero after a clear, when all that is older reads as silence.
     last_lap_frames: usize,
@@ -62,7 +62,7 @@ pub struct DelayLine {
 impl DelayLine {
     pub fn new(max_delay_frames: usize) -> Self {
         let lap_frames = max_delay_frames + 2 * TICK_FRAMES;
-        let ring = vec![SILENCE; lap_frames + TICK_FRAMES].into();
+        let ring = silent_buffer(lap_frames + TICK_FRAMES);
         let joined = Box::new([SILENCE; _]);
         Self { ring, head: 0, last_lap_frames: 0, lap_frames, joined }
     }

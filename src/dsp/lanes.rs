@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use aligned_vec::{ABox, avec};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x16, u64x8};
 
@@ -13,6 +14,14 @@ pub(crate) const WIDTH: usize = 8;
 
 /// As many of the processor's own vectors as it takes, so that sums round alike everywhere.
 pub(crate) type Lanes<S> = f32x16<S>;
+
+/// Starts on a cache line, as a vector that lies across two takes twice as long to load or store.
+pub(crate) type Buffer = ABox<[Frame]>;
+
+/// Allocates.
+pub(crate) fn silent_buffer(frames: usize) -> Buffer {
+    avec![SILENCE; frames].into_boxed_slice()
+}
 
 /// Looks at the processor now, so that the audio thread never waits for another that is doing so.
 pub(crate) fn prepare() {

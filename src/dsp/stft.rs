@@ -9,7 +9,9 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::lanes::{Group, WIDTH, flush, reversed, rewrite, swap_sides, with_simd};
+use super::lanes::{
+    Buffer, Group, WIDTH, flush, reversed, rewrite, silent_buffer, swap_sides, with_simd,
+};
 use super::{Frame, SILENCE};
 
 /// A value for each side of each bin.
@@ -19,21 +21,21 @@ pub struct Stft {
     frames: usize,
     fft: Arc<dyn Fft<f32>>,
     /// The rising one, and the falling.
-    slopes: [Box<[Frame]>; 2],
+    slopes: [Buffer; 2],
 }
 
 /// Holds one window of audio, or its spectrum.
 pub struct Workspace {
-    pub frames: Box<[Frame]>,
-    scratch: Box<[Complex32]>,
+    pub frames: Buffer,
+    scratch: Buffer,
 }
 
 impl Workspace {
     pub fn new(transforms: &[Stft]) -> Self {
         let most = |size: fn(&Stft) -> usize| transforms.iter().map(size).max().unwrap_or(0);
         Self {
-            frames: vec![SILENCE; most(Stft::frames)].into(),
-            scratch: vec![Complex32::ZERO; most(|stft| stft.fft.get_inplace_scratch_len())].into(),
+            frames: silent_buffer(most(Stft::frames)),
+            scratch: silent_buffer(most(|stft| stft.fft.get_inplace_scratch_len())),
         }
     }
 }
@@ -42,8 +44,11 @@ impl Stft {
     /// Slopes of half the window, which is the most, make it a plain sine.
     pub fn new(frames: usize, slope_frames: usize, planner: &mut FftPlanner<f32>) -> Self {
         let sine = |index: usize| (FRAC_PI_2 * (index as f64 + 0.5) / slope_frames as f64).sin();
-        let rising = (0..slope_frames).map(|index| [sine(index) as f32; 2]);
-        let slopes = [rising.clone().collect(), rising.rev().collect()];
+        let mut slopes = [(); 2].map(|()| silent_buffer(slope_frames));
+        for index in 0..slope_frames {
+            slopes[0][index] = [sine(index) as f32; 2];
+            slopes[1][slope_frames - 1 - index] = slopes[0][index];
+        }
         Self { frames, fft: planner.plan_fft_forward(frames), slopes }
     }
 
@@ -73,7 +78,7 @@ impl Stft {
     /// From audio to its spectrum, or from the result of [`filter`](Self::filter) back to audio.
     pub fn transform(&self, workspace: &mut Workspace) {
         let values = bytemuck::cast_slice_mut(&mut workspace.frames[..self.frames()]);
-        self.fft.process_with_scratch(values, &mut workspace.scratch);
+        self.fft.process_with_scratch(values, bytemuck::cast_slice_mut(&mut workspace.scratch));
     }
 
     /// Moves `powers` toward those of the spectrum by `share`. A full-scale sine comes to about one.
@@ -137,9 +142,9 @@ mod tests {
         let stft = Stft::new(1024, 320, &mut FftPlanner::new());
         let mut workspace = Workspace::new(std::slice::from_ref(&stft));
         let tones = |index: usize| [(0.3 * index as f32).sin(), 0.5 * (0.9 * index as f32).cos()];
-        workspace.frames = (0..1024).map(tones).collect();
+        workspace.frames.iter_mut().zip(0..).for_each(|(frame, index)| *frame = tones(index));
         stft.apply_window(&mut workspace);
-        let windowed = workspace.frames.clone();
+        let windowed = workspace.frames.to_vec();
         stft.transform(&mut workspace);
 
         let mut powers = [SILENCE; 512];

@@ -28,9 +28,10 @@ use pedal::Press;
 use player::{Cue, Player};
 use state::History;
 
+use crate::dsp::lanes::{self, Buffer, silent_buffer};
 use crate::dsp::level::admit_all;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
-use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick, lanes};
+use crate::dsp::{Frame, TICK_FRAMES};
 
 pub use actions::{Action, Handover, Origin};
 pub use chord::{Chord, Note};
@@ -78,8 +79,8 @@ pub struct Engine {
     edit_count: u64,
     /// False until the first block and after a reset, when there is no sound to be smooth with.
     flowing: bool,
-    input: Box<Tick>,
-    wet: Box<Tick>,
+    input: Buffer,
+    wet: Buffer,
 }
 
 impl Engine {
@@ -112,8 +113,8 @@ impl Engine {
             refused_takes: 0,
             edit_count: 0,
             flowing: false,
-            input: Box::new(SILENT_TICK),
-            wet: Box::new(SILENT_TICK),
+            input: silent_buffer(TICK_FRAMES),
+            wet: silent_buffer(TICK_FRAMES),
         })
     }
 

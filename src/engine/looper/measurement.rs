@@ -9,10 +9,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::matrix_glide::MatrixGlide;
 use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
+use crate::dsp::lanes::{Buffer, silent_buffer};
 use crate::dsp::meters::{Follower, energy, slope_energy};
 use crate::dsp::network::Taps;
 use crate::dsp::stability::Matrix;
-use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
+use crate::dsp::{Frame, TICK_FRAMES};
 use crate::engine::{Amps, Context, Hooks, Job, Report};
 
 /// −70 dBFS. With no take, warm-up counts only the cycles that are louder.
@@ -27,7 +28,7 @@ pub(super) struct MeasurementBridge {
     followers: [Follower; 3],
     /// Sums over the cycle so far.
     sums: Measurement,
-    wet: Tick,
+    wet: Buffer,
 }
 
 impl MeasurementBridge {
@@ -40,7 +41,7 @@ impl MeasurementBridge {
             frames_left: 0,
             followers: Default::default(),
             sums: Measurement::default(),
-            wet: SILENT_TICK,
+            wet: silent_buffer(TICK_FRAMES),
         }
     }
 

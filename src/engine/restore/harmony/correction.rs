@@ -1,9 +1,10 @@
 //! The overlapping windows of correction that the playhead has yet to pass.
 
+use crate::dsp::lanes::{Buffer, silent_buffer};
 use crate::dsp::{Frame, SILENCE, add};
 
 pub(super) struct Correction {
-    ring: Box<[Frame]>,
+    ring: Buffer,
     playhead: usize,
     /// From the playhead to the end of the last window. Beyond that, the ring is stale.
     frames_left: usize,
@@ -11,7 +12,7 @@ pub(super) struct Correction {
 
 impl Correction {
     pub fn new(window_frames: usize) -> Self {
-        Self { ring: vec![SILENCE; 3 * window_frames / 2].into(), playhead: 0, frames_left: 0 }
+        Self { ring: silent_buffer(3 * window_frames / 2), playhead: 0, frames_left: 0 }
     }
 
     pub fn clear(&mut self) {
@@ -54,8 +55,8 @@ impl Correction {
     }
 
     fn parts_mut(&mut self, frames_ahead: usize, frames: usize) -> [&mut [Frame]; 2] {
-        let (wrapped, first) =
-            self.ring.split_at_mut((self.playhead + frames_ahead) % self.ring.len());
+        let start = (self.playhead + frames_ahead) % self.ring.len();
+        let (wrapped, first) = self.ring.split_at_mut(start);
         let early_frames = frames.min(first.len());
         [&mut first[..early_frames], &mut wrapped[..frames - early_frames]]
     }

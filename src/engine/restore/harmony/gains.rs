@@ -9,7 +9,7 @@ use num_complex::Complex32;
 use super::bands::{self, BandPowers};
 use super::voicing::voice;
 use crate::control::random::{RandomSource, Seeded};
-use crate::dsp::lanes::{rewrite, with_simd};
+use crate::dsp::lanes::{Buffer, rewrite, silent_buffer, with_simd};
 use crate::dsp::quick_log::{exp2_lanes, log2, log2_lanes};
 use crate::dsp::stft::{Bins, Stft, Workspace};
 use crate::dsp::{Frame, SILENCE};
@@ -52,9 +52,9 @@ impl Pull {
 
 pub(super) struct Gains {
     /// Each less one, as the correction is added to the loop.
-    gains: Box<Bins>,
+    gains: Buffer,
     /// Stands in for the target while `has_chord`.
-    chord_powers: Box<Bins>,
+    chord_powers: Buffer,
     has_chord: bool,
     /// What brings the target to the loop's level.
     level: f32,
@@ -69,8 +69,8 @@ pub(super) struct Gains {
 impl Gains {
     pub fn new(bins: usize) -> Self {
         Self {
-            gains: vec![SILENCE; bins + 1].into(),
-            chord_powers: vec![SILENCE; bins].into(),
+            gains: silent_buffer(bins + 1),
+            chord_powers: silent_buffer(bins),
             has_chord: false,
             level: 1.0,
             floor: SMALLEST_FLOOR,

@@ -16,7 +16,7 @@ use rustfft::FftPlanner;
 use self::correction::Correction;
 use self::gains::{Gains, Pull};
 use self::window::{Pace, Stage, Window};
-use crate::dsp::lanes::{from_sides, rewrite, swap_sides};
+use crate::dsp::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
 use crate::dsp::stft::{Stft, Workspace};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
@@ -54,8 +54,8 @@ pub(in crate::engine) struct Harmony {
     size: Option<usize>,
     workspace: Workspace,
     /// Averages, which mean nothing until a window has been measured.
-    loop_powers: Box<[Frame]>,
-    target_powers: Box<[Frame]>,
+    loop_powers: Buffer,
+    target_powers: Buffer,
     is_target_mono: bool,
     pace: Pace,
     gains: Gains,
@@ -78,8 +78,8 @@ impl Harmony {
         Self {
             size: None,
             workspace: Workspace::new(&transforms),
-            loop_powers: vec![SILENCE; longest / 2].into(),
-            target_powers: vec![SILENCE; longest / 2].into(),
+            loop_powers: silent_buffer(longest / 2),
+            target_powers: silent_buffer(longest / 2),
             is_target_mono: false,
             pace: Pace::default(),
             gains: Gains::new(longest / 2),
