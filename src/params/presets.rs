@@ -56,7 +56,8 @@ pub static FACTORY: [Preset; 15] = [
     Preset {
         name: "afterimage",
         description: "The take keeps returning clear, over a haze of its own past",
-        changes: "ampCircular=0.75 ampFixed=0.45 memory=1 tone=0.8 delayTimeMax=0.2",
+        changes: "ampCircular=0.65 ampFixed=0.55 memory=1 tone=0.8 explore=0.3 roomOn=off delayTimeMin=0.08 \
+                  delayTimeMax=0.3 del1=0.35 del2=0.75 c11=0.8 c21=0.25 c31=0.25",
     },
     Preset {
         name: "palimpsest",
