@@ -71,20 +71,17 @@ type Step = [Frame; STEP_FRAMES];
 
 /// `input` begins a step early. Returns the last step, for the next to carry on from.
 fn filter(poles: [f32; STEP_FRAMES], input: &[Frame], last: Step, output: &mut [Step]) -> Step {
-    let [r1, r2, r3, r4] = poles;
     with_simd!(|simd| {
+        let [r1, r2, r3, r4] = poles;
         let mut h = f32x8::from_slice(simd, last.as_flattened());
-        for (step, input) in
-            output.iter_mut().zip(input.windows(2 * STEP_FRAMES).step_by(STEP_FRAMES))
-        {
-            let x = |ago: usize| {
-                f32x8::from_slice(simd, input[STEP_FRAMES - ago..][..STEP_FRAMES].as_flattened())
-            };
-            h = (x(0) - x(1))
-                + r1 * (x(1) - x(2))
-                + r2 * (x(2) - x(3))
-                + r3 * (x(3) - x(4))
-                + r4 * h;
+        let delayed = |frames: usize| {
+            &input[STEP_FRAMES - frames..].as_chunks::<STEP_FRAMES>().0[..output.len()]
+        };
+        let [x0, x1, x2, x3, x4] = [delayed(0), delayed(1), delayed(2), delayed(3), delayed(4)];
+        for (index, step) in output.iter_mut().enumerate() {
+            let x = |steps: &[Step]| f32x8::from_slice(simd, steps[index].as_flattened());
+            let (x0, x1, x2, x3, x4) = (x(x0), x(x1), x(x2), x(x3), x(x4));
+            h = (x0 - x1) + r1 * (x1 - x2) + r2 * (x2 - x3) + r3 * (x3 - x4) + r4 * h;
             h.store_slice(step.as_flattened_mut());
         }
         bytemuck::cast(h.to_array())

@@ -1,5 +1,7 @@
 //! A delay line with a moving, linearly interpolated read head.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::glide::{Ramp, Track};
@@ -11,6 +13,8 @@ const SPARE_FRAMES: usize = 4 * TICK_FRAMES;
 /// A read head that moves faster than this scrubs, which is heard as a click and not as a bend.
 const MAX_SLEW_FRAMES_PER_FRAME: f64 = 0.5;
 const MOST_CROSSINGS: usize = (MAX_SLEW_FRAMES_PER_FRAME * WIDTH as f64) as usize;
+/// A head that passes a whole frame less often than this is read in runs between those crossings.
+const SHORTEST_RUN_FRAMES: f32 = 32.0;
 /// More than one read can cover: a tick, and the head's movement in it.
 const SOURCE_FRAMES: usize = 2 * TICK_FRAMES;
 
@@ -44,6 +48,22 @@ impl Sweep {
     #[inline(always)]
     fn extra_frames(self, frame: usize) -> usize {
         self.rest.at((frame as u32 + 1) as f32) as u32 as usize
+    }
+
+    /// The end of a run of `frames` that all have the whole frames of the first.
+    fn end_of_run(self, Range { start, end }: Range<usize>) -> usize {
+        let extra = self.extra_frames(start);
+        if self.extra_frames(end - 1) == extra {
+            return end;
+        }
+        let crossing = extra as u32 + u32::from(self.rest.step > 0.0);
+        let estimate = ((crossing as f32 - self.rest.start) / self.rest.step) as u32 as usize;
+        let mut end = estimate.min(end).max(start + 1);
+        // Rounding may have made it late.
+        while self.extra_frames(end - 1) != extra {
+            end -= 1;
+        }
+        end
     }
 }
 
@@ -113,36 +133,60 @@ impl DelayLine {
             let (extra, fraction) = if start < 1.0 { (0, start) } else { (1, start - 1.0) };
             let source = self.source(delay.whole_frames + extra + 1, output.len() + 1);
             interpolate_still(source, fraction, output);
-        } else if step.abs() * (WIDTH as f32) < 1.0 {
-            self.read_moving::<1>(delay, offset, output);
+        } else if step.abs() * SHORTEST_RUN_FRAMES < 1.0 {
+            self.read_slow(delay, offset, output);
         } else {
-            self.read_moving::<MOST_CROSSINGS>(delay, offset, output);
+            self.read_fast(delay, offset, output);
         }
     }
 
-    /// The head passes at most `CROSSINGS` whole frames within one group of lanes. Every pair of
-    /// neighbours that it may be between is loaded, and each lane keeps its own, with no branch.
-    fn read_moving<const CROSSINGS: usize>(
-        &mut self,
+    /// As [`read`](Self::read), but with no copy into `spare` where the delay is whole frames.
+    pub(super) fn peek<'a>(
+        &'a mut self,
         delay: Sweep,
         offset: usize,
-        output: &mut [Frame],
-    ) {
+        spare: &'a mut [Frame],
+    ) -> &'a [Frame] {
+        if delay.rest.is_constant(0.0) {
+            return self.source(delay.whole_frames, spare.len());
+        }
+        self.read(delay, offset, spare);
+        spare
+    }
+
+    fn read_slow(&mut self, delay: Sweep, offset: usize, output: &mut [Frame]) {
+        let mut done = 0;
+        while done < output.len() {
+            let start = offset + done;
+            let frames = delay.end_of_run(start..offset + output.len()) - start;
+            let (run, extra) = (&mut output[done..][..frames], delay.extra_frames(start));
+            let older = self.source(delay.whole_frames + extra + 1 - done, frames + 1);
+            let (newer, extra) = (&older[1..], extra as u32 as f32);
+            rewrite!(run, [older, newer], |group| {
+                newer + (group.ramp(delay.rest, start) - extra) * (older - newer)
+            });
+            done += frames;
+        }
+    }
+
+    /// Every pair of neighbours that the head may be between within one group of lanes is loaded,
+    /// and each lane keeps its own, with no branch.
+    fn read_fast(&mut self, delay: Sweep, offset: usize, output: &mut [Frame]) {
         let Some(last) = output.len().checked_sub(1) else { return };
         let [a, b] = [0, last].map(|frame| delay.extra_frames(offset + frame));
-        let (newest, oldest) = (a.min(b), a.max(b) + CROSSINGS + 1);
+        let (newest, oldest) = (a.min(b), a.max(b) + MOST_CROSSINGS + 1);
         let source = self.source(delay.whole_frames + oldest, oldest - newest + output.len());
         let nearest_lane = if delay.rest.step < 0.0 { last.min(WIDTH - 1) } else { 0 };
         let floor = Floor::of(delay.rest, offset + nearest_lane);
         rewrite!(output, [], |group| {
             let frames = group.range();
             let extra = floor.at(frames.start).max(newest as i32);
-            let near = &source[frames.start + oldest - extra as usize - CROSSINGS - 1..];
-            let near = &near[..frames.len() + CROSSINGS + 1];
+            let near = &source[frames.start + oldest - extra as usize - MOST_CROSSINGS - 1..];
+            let near = &near[..frames.len() + MOST_CROSSINGS + 1];
             let mut fraction = group.ramp(delay.rest, offset) - extra as f32;
-            let mut newer = group.moved_to(CROSSINGS + 1).load(near);
-            let mut older = group.moved_to(CROSSINGS).load(near);
-            for next in (0..CROSSINGS).rev() {
+            let mut newer = group.moved_to(MOST_CROSSINGS + 1).load(near);
+            let mut older = group.moved_to(MOST_CROSSINGS).load(near);
+            for next in (0..MOST_CROSSINGS).rev() {
                 let is_past = fraction.simd_ge(1.0);
                 fraction = is_past.select(fraction - 1.0, fraction);
                 newer = is_past.select(older, newer);
@@ -215,9 +259,11 @@ mod tests {
     fn a_moving_head_reads_a_line_exactly_across_the_wrap() {
         let mut line = DelayLine::new(400);
         let mut delay = Track::at(300.25);
-        for tick in 0..40 {
+        for tick in 0..80 {
             let start = delay.value();
-            let sweep = Sweep::toward(&mut delay, [390.7, 120.1, 121.0][tick % 3], 100);
+            let [slower, slow] = [0.3, 2.9].map(|frames| [start + frames, start - frames]);
+            let targets = [390.7, slow[0], slower[1], 120.1, slower[0], slow[1], start.round()];
+            let sweep = Sweep::toward(&mut delay, targets[tick % 7], 100);
             delay.advance(100);
             let mut output = [SILENCE; 100];
             line.read(sweep, 0, &mut output);

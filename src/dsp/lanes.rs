@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use aligned_vec::{ABox, avec};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f32x16, u64x8};
+use fearless_simd::{Level, f32x16, i32x16, mask32x16, u64x8};
 
 use super::ramp::Ramp;
 use super::{Frame, LARGEST, SILENCE, SMALLEST};
@@ -155,7 +155,13 @@ impl<S: Simd> Group<S> {
 /// As [`level::flush`](super::level::flush).
 #[inline(always)]
 pub(crate) fn flush<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
-    lanes.abs().simd_ge(SMALLEST).select(lanes, Lanes::splat(lanes.simd, 0.0))
+    only_where(lanes.abs().simd_ge(SMALLEST), lanes)
+}
+
+/// Zero elsewhere. With AVX2 this is an instruction shorter than a `select`.
+#[inline(always)]
+pub(crate) fn only_where<S: Simd>(mask: mask32x16<S>, lanes: Lanes<S>) -> Lanes<S> {
+    (i32x16::load_array(lanes.simd, mask.into()) & lanes.bitcast::<i32x16<S>>()).bitcast()
 }
 
 /// As [`level::bound`](super::level::bound).

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{self, Lanes, rewrite};
+use super::lanes::{self, rewrite};
 use super::{Frame, LARGEST, SMALLEST};
 
 pub fn db_to_gain(db: f64) -> f64 {
@@ -35,7 +35,7 @@ pub fn admit(sample: f32) -> f32 {
 pub fn admit_all(input: &[Frame], output: &mut [Frame]) {
     let frames = input.len().min(output.len());
     let output = &mut output[..frames];
-    rewrite!(output, [input], |group| {
-        input.abs().simd_le(LARGEST).select(lanes::flush(input), Lanes::splat(group.simd, 0.0))
+    rewrite!(output, [input], |_| {
+        lanes::only_where(input.abs().simd_le(LARGEST), lanes::flush(input))
     });
 }

@@ -57,6 +57,19 @@ fn padded(frames: &[Frame]) -> Pair {
     pair
 }
 
+/// Whether every bit is zero.
+pub(crate) fn is_blank(frames: &[Frame]) -> bool {
+    // Sound is nearly always told by its first frame.
+    frames.first().is_none_or(|frame| frame[0].to_bits() == 0)
+        && with_simd!(|_| {
+            let mut bits = 0;
+            for sample in frames.as_flattened() {
+                bits |= sample.to_bits();
+            }
+            bits == 0
+        })
+}
+
 /// The largest magnitude. NaN counts as larger than any number.
 pub fn peak(frames: &[Frame]) -> f32 {
     // Magnitudes order as their bits do, and integers vectorise where `f32::max` does not.

@@ -34,7 +34,7 @@ pub struct Taps {
     pub d2: Tick,
 }
 
-/// `f1` and `f2`.
+/// Room for `f1` and `f2`.
 #[repr(align(64))]
 struct Returns([Tick; 2]);
 
@@ -85,16 +85,18 @@ impl Network {
     fn process_chunk(&mut self, ramps: &NetworkRamps, offset: usize, input: &[Frame]) {
         let frames = input.len();
         let Taps { y1, d1, d2 } = &mut *self.taps;
-        let room = ramps.room.longer_by(frames);
         for (line, tap) in [d1, d2].into_iter().enumerate() {
             let delayed = &mut tap[offset..][..frames];
             self.delays[line].read(ramps.delays[line], offset, delayed);
             self.delays[line].fit(ramps.delays[line]);
             self.rooms[line].write(delayed);
-            self.rooms[line].read(room, offset, &mut self.returns.0[line][..frames]);
         }
+        let ([room1, room2], Returns([spare1, spare2])) = (&mut self.rooms, &mut *self.returns);
+        let room = ramps.room.longer_by(frames);
+        let f1 = room1.peek(room, offset, &mut spare1[..frames]);
+        let f2 = room2.peek(room, offset, &mut spare2[..frames]);
         let [y2, y3] = self.delays.each_mut().map(|line| line.extend(frames));
-        let (y1, Returns([f1, f2])) = (&mut y1[offset..][..frames], &*self.returns);
+        let y1 = &mut y1[offset..][..frames];
         let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = ramps.matrix;
         if ramps.matrix.iter().all(|ramp| ramp.step == 0.0) {
             rewrite!(y1, [input, f1, f2], |group| {

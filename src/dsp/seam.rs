@@ -69,10 +69,9 @@ impl Seam {
             fade.fade_out(audio, frames_to_seam);
         }
         let Self::Bridged { lead_ins, lift } = self else { return };
-        let distances = (1..=frames_to_seam).rev();
-        for (frame, distance) in
-            audio.iter_mut().zip(distances).skip(frames_to_seam.saturating_sub(fade.frames))
-        {
+        let before_fade = frames_to_seam.saturating_sub(fade.frames);
+        let distances = (1..=frames_to_seam - before_fade).rev();
+        for (frame, distance) in audio.iter_mut().skip(before_fade).zip(distances) {
             let gain = 1.0 - fade.gain(distance - 1);
             let hump = 1.0 + 4.0 * lift * gain * (1.0 - gain);
             *frame = [0, 1].map(|side| hump * (frame[side] + gain * lead_ins[side].at(distance)));

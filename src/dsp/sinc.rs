@@ -56,11 +56,7 @@ pub fn smooth_reach_frames(speed: f64) -> f64 {
 
 /// The modified Bessel function of order zero.
 fn bessel(x: f64) -> f64 {
-    let terms = (1..24).scan(1.0, |term, k: i32| {
-        *term *= (x / f64::from(2 * k)).powi(2);
-        Some(*term)
-    });
-    1.0 + terms.sum::<f64>()
+    (1..24).rev().fold(1.0, |sum, k: i32| 1.0 + sum * (x * x * (0.25 / f64::from(k * k))))
 }
 
 impl Kernel {

@@ -30,8 +30,9 @@ use state::History;
 
 use crate::dsp::lanes::{self, Buffer, silent_buffer};
 use crate::dsp::level::admit_all;
+use crate::dsp::meters::is_blank;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
-use crate::dsp::{Frame, TICK_FRAMES};
+use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 pub use actions::{Action, Handover, Origin};
 pub use chord::{Chord, Note};
@@ -80,6 +81,7 @@ pub struct Engine {
     /// False until the first block and after a reset, when there is no sound to be smooth with.
     flowing: bool,
     input: Buffer,
+    is_input_blank: bool,
     wet: Buffer,
 }
 
@@ -114,6 +116,7 @@ impl Engine {
             edit_count: 0,
             flowing: false,
             input: silent_buffer(TICK_FRAMES),
+            is_input_blank: true,
             wet: silent_buffer(TICK_FRAMES),
         })
     }
@@ -199,7 +202,7 @@ impl Engine {
                 .min(self.frames_to_pool_check)
                 .min(self.pedal_frames_left())
                 .min(self.chords.frames_left(&self.context.settings));
-            admit_all(&audio[..frames], &mut self.input[..frames]);
+            self.admit(&audio[..frames]);
             let frames = self.listen_ahead(frames);
             let (now, later) = audio.split_at_mut(frames);
             let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
@@ -277,6 +280,16 @@ impl Engine {
 
     pub fn prefaulter(&self) -> Prefaulter {
         self.context.pool.prefaulter()
+    }
+
+    fn admit(&mut self, audio: &[Frame]) {
+        // A track is mostly silent while its loop plays.
+        if !is_blank(audio) {
+            admit_all(audio, &mut self.input[..audio.len()]);
+            self.is_input_blank = false;
+        } else if !std::mem::replace(&mut self.is_input_blank, true) {
+            self.input.fill(SILENCE);
+        }
     }
 
     /// How much of the input can go by before a take starts or ends. Starts one that is due now.

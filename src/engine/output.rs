@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::Context;
 use crate::dsp::Frame;
 use crate::dsp::glide::Glide;
-use crate::dsp::lanes::{Lanes, rewrite};
+use crate::dsp::lanes::{Lanes, only_where, rewrite};
 use crate::dsp::limiter::Limiter;
 
 const GLIDE_SECONDS: f64 = 0.02;
@@ -84,7 +84,7 @@ fn apply(gain: &mut Glide, audio: &mut [Frame]) {
 fn add_wet(audio: &mut [Frame], wet: &[Frame]) {
     rewrite!(audio, [wet], |group| {
         let zero = Lanes::splat(group.simd, 0.0);
-        let dry = audio.abs().simd_le(LARGEST_DRY).select(audio, zero);
+        let dry = only_where(audio.abs().simd_le(LARGEST_DRY), audio);
         // Subtracting +0 leaves −0 as it is, which adding it would not.
         let sum = dry - (zero - wet);
         sum.abs().simd_lt(f32::MIN_POSITIVE).select(zero.copysign(sum), sum)

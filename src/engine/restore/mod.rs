@@ -5,7 +5,8 @@ mod harmony;
 
 use super::Context;
 use crate::dsp::Frame;
-use crate::dsp::glide::{Glide, Ramp, amplify};
+use crate::dsp::glide::{Glide, Ramp};
+use crate::dsp::lanes::rewrite;
 use crate::dsp::level::db_to_gain;
 use crate::dsp::octave_eq::OctaveEq;
 use crate::dsp::octave_fit::{Fit, Fitter};
@@ -90,16 +91,25 @@ impl Restorer {
     }
 
     pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
-        restored.copy_from_slice(&stored[..restored.len()]);
-        self.harmony.correct(offset, restored);
-        amplify(self.ramp, offset, restored);
+        let (gain, mut done) = (self.ramp, 0);
+        while done < restored.len() {
+            let (start, correction) = (offset + done, self.harmony.correction(offset + done));
+            let frames = correction.len().min(restored.len() - done);
+            let (part, stored) = (&mut restored[done..][..frames], &stored[done..]);
+            rewrite!(part, [stored, correction], |group| {
+                (stored + correction) * group.ramp(gain, start)
+            });
+            done += frames;
+        }
         self.equaliser.process(restored);
     }
 
     pub fn advance(&mut self, frames: usize) {
         self.gain.advance(frames);
         self.harmony.advance(frames);
-        self.equaliser.flush_subnormals();
+        if !self.equaliser.is_flat() {
+            self.equaliser.flush_subnormals();
+        }
     }
 
     fn refit(&mut self, compensation: &Compensation, context: &Context) {

@@ -7,7 +7,11 @@ use crate::dsp::meters::energy;
 use crate::dsp::network::Taps;
 
 pub(super) fn sum_taps(feedback: Ramp, Taps { y1, d1, d2 }: &Taps, audio: &mut [Frame]) {
-    rewrite!(audio, [y1, d1, d2], |group| flush(group.ramp(feedback, 0) * (y1 + d1 + d2)));
+    if feedback.step == 0.0 {
+        rewrite!(audio, [y1, d1, d2], |_| flush((y1 + d1 + d2) * feedback.start));
+    } else {
+        rewrite!(audio, [y1, d1, d2], |group| flush(group.ramp(feedback, 0) * (y1 + d1 + d2)));
+    }
 }
 
 pub(super) fn blend(new_share: Ramp, old: &[Frame], audio: &mut [Frame]) {
@@ -20,7 +24,11 @@ pub(super) fn blend(new_share: Ramp, old: &[Frame], audio: &mut [Frame]) {
 }
 
 pub(super) fn make_up(level: Ramp, guard: Ramp, audio: &mut [Frame]) {
-    rewrite!(audio, [], |group| bound(group.ramp(level, 0) * group.ramp(guard, 0) * audio));
+    if level.step == 0.0 && guard.step == 0.0 {
+        rewrite!(audio, [], |_| bound(audio * (level.start * guard.start)));
+    } else {
+        rewrite!(audio, [], |group| bound(group.ramp(level, 0) * group.ramp(guard, 0) * audio));
+    }
 }
 
 /// The last resort, for a burst too sudden for the guard's ramp. Returns the energy left.

@@ -1,7 +1,7 @@
 //! The overlapping windows of correction that the playhead has yet to pass.
 
 use crate::dsp::lanes::{Buffer, silent_buffer};
-use crate::dsp::{Frame, SILENCE, add};
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, add};
 
 pub(super) struct Correction {
     ring: Buffer,
@@ -41,12 +41,13 @@ impl Correction {
         self.frames_left = frames_ahead + window.len();
     }
 
-    pub fn add_to(&self, offset: usize, audio: &mut [Frame]) {
-        let frames = audio.len().min(self.frames_left.saturating_sub(offset));
-        let (wrapped, first) = self.ring.split_at((self.playhead + offset) % self.ring.len());
-        let (early, late) = audio[..frames].split_at_mut(frames.min(first.len()));
-        add(early, first);
-        add(late, wrapped);
+    /// As much as lies in one piece, from `frames_ahead` of the playhead.
+    pub fn ahead(&self, frames_ahead: usize) -> &[Frame] {
+        if frames_ahead >= self.frames_left {
+            return &SILENT_TICK;
+        }
+        let piece = &self.ring[(self.playhead + frames_ahead) % self.ring.len()..];
+        &piece[..piece.len().min(self.frames_left - frames_ahead)]
     }
 
     pub fn advance(&mut self, frames: usize) {

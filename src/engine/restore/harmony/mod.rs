@@ -118,9 +118,9 @@ impl Harmony {
         }
     }
 
-    /// Adds the correction to audio that begins `offset` frames into the tick.
-    pub fn correct(&self, offset: usize, audio: &mut [Frame]) {
-        self.correction.add_to(offset, audio);
+    /// What to add to the loop from `offset` frames into the tick: at least one frame of it.
+    pub fn correction(&self, offset: usize) -> &[Frame] {
+        self.correction.ahead(offset)
     }
 
     pub fn advance(&mut self, frames: usize) {
