@@ -6,7 +6,7 @@ use std::thread;
 
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, DateTime, ZipWriter};
+use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::manifest::Manifest;
 use super::{LAYERS, LOOP, MANIFEST, Session, TAKE, past_name, past_wav};
@@ -14,7 +14,9 @@ use crate::engine::PastPass;
 use crate::io::wav_writer::write_clip;
 
 pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
-    let undated = SimpleFileOptions::default().last_modified_time(DateTime::DEFAULT);
+    // The same bytes whenever and wherever it is written.
+    let undated =
+        SimpleFileOptions::default().last_modified_time(DateTime::DEFAULT).system(System::Unix);
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     zip.start_file(MANIFEST, undated.compression_method(CompressionMethod::Deflated))?;
     zip.write_all(
