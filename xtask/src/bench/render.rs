@@ -15,7 +15,7 @@ use crate::shell::{command, output};
 
 const SECONDS: u32 = 600;
 const RATE_HZ: u32 = 48_000;
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 21;
 const TAKE: &str = "take.wav";
 const RENDERED: &str = "out.wav";
 
@@ -54,7 +54,7 @@ pub fn run(options: &Options) -> Result<()> {
         command: render(&lethe, "default", settings),
         yardstick: "This build, `default`".into(),
     }));
-    let seconds = median_seconds(&mut cases, &scratch)?;
+    let seconds = time(&mut cases, &scratch)?;
     print_table(&cases, &seconds);
     Ok(())
 }
@@ -84,8 +84,8 @@ fn baseline(rate: &str, scratch: &Path) -> Result<Case> {
     Ok(Case { name: baseline_name(rate), command, yardstick: String::new() })
 }
 
-/// The cases take turns, so that a slow spell of the machine falls on all alike.
-fn median_seconds(cases: &mut [Case], scratch: &Path) -> Result<Vec<f64>> {
+/// Each case's seconds in each round. They take turns, so that a slow spell falls on all alike.
+fn time(cases: &mut [Case], scratch: &Path) -> Result<Vec<Vec<f64>>> {
     let mut times = vec![Vec::new(); cases.len()];
     for _ in 0..ROUNDS {
         for (Case { command, .. }, times) in cases.iter_mut().zip(&mut times) {
@@ -94,19 +94,27 @@ fn median_seconds(cases: &mut [Case], scratch: &Path) -> Result<Vec<f64>> {
             let bytes = fs::metadata(scratch.join(RENDERED))?.len();
             ensure!(bytes >= 8 * u64::from(SECONDS * RATE_HZ), "{command:?} stopped early");
             fs::remove_file(scratch.join(RENDERED))?;
-            times.push(usage.rusage.utime);
+            times.push(usage.rusage.utime.as_secs_f64());
         }
     }
-    times.iter_mut().for_each(|times| times.sort());
-    Ok(times.iter().map(|times| times[ROUNDS / 2].as_secs_f64()).collect())
+    Ok(times)
 }
 
-fn print_table(cases: &[Case], seconds: &[f64]) {
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn print_table(cases: &[Case], seconds: &[Vec<f64>]) {
     println!("\n| User CPU for {SECONDS} s | ns a frame | Ratio | To |\n| --- | --- | --- | --- |");
     for (Case { name, yardstick, .. }, own_seconds) in cases.iter().zip(seconds) {
-        let nanos = 1e9 * own_seconds / f64::from(SECONDS * RATE_HZ);
+        let nanos = 1e9 * median(own_seconds.iter().copied()) / f64::from(SECONDS * RATE_HZ);
         let comparison = match cases.iter().position(|case| case.name == *yardstick) {
-            Some(index) => format!("{:.2} | {yardstick}", own_seconds / seconds[index]),
+            Some(index) => {
+                let ratios = own_seconds.iter().zip(&seconds[index]).map(|(own, its)| own / its);
+                format!("{:.2} | {yardstick}", median(ratios))
+            }
             None => "|".into(),
         };
         println!("| {name} | {nanos:.1} | {comparison} |");
