@@ -28,6 +28,7 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         }
         Phase::Armed => ("Waiting for sound", "Play above the threshold to start a take."),
         Phase::Empty => ("No take", "Press Record, play and press Freeze, or raise Live."),
+        Phase::Paused if status.is_stopped => ("Stopped", "Press Play here, and in your DAW."),
         Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
         _ if status.has_take && status.is_stopped => ("Stopped", "Press Play, or tap the pedal."),
         _ if status.has_take && status.is_overdubbing => {

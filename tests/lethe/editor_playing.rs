@@ -45,6 +45,18 @@ fn the_window_shows_what_the_pedal_has_done_and_its_buttons_can_undo_that() {
 }
 
 #[test]
+fn a_stopped_loop_is_not_said_to_wait_only_for_the_song() {
+    let mut user = User::with_take();
+    for rolling in [true, false] {
+        user.studio.transport.rolling = rolling;
+        user.play(&silence(0.2));
+    }
+    assert_eq!(user.shown("Status"), "Paused with the transport");
+    user.click("Play");
+    assert_eq!(user.shown("Status"), "Stopped");
+}
+
+#[test]
 fn a_preset_leaves_the_performance_alone_and_never_ends_a_recording() {
     let mut user = User::new(&[(Id::Speed, 0.5), (Id::Transport, 2.0)]);
     user.play(&noise(1, 0.5));

@@ -65,6 +65,7 @@ pub struct Studio {
     /// Run after every block, unless taken away.
     pub tasks: Option<WorkerTasks>,
     pub params: Arc<HostParams>,
+    pub transport: Transport,
     relay: Arc<Relay>,
 }
 
@@ -75,6 +76,7 @@ impl Studio {
             params: processor.params(),
             processor,
             tasks: Some(tasks),
+            transport: Transport::default(),
             relay: Arc::default(),
         };
         changes.iter().for_each(|(id, value)| studio.set(*id, *value));
@@ -110,9 +112,7 @@ impl Studio {
         }
         let [mut left, mut right] =
             [0, 1].map(|side| input.iter().map(|frame| frame[side]).collect::<Vec<_>>());
-        on_audio_thread(|| {
-            self.processor.process(&mut [&mut left, &mut right], Transport::default())
-        });
+        on_audio_thread(|| self.processor.process(&mut [&mut left, &mut right], self.transport));
         self.tasks.as_mut().map(WorkerTasks::run);
         left.into_iter().zip(right).map(Frame::from).collect()
     }
