@@ -97,21 +97,35 @@ impl Network {
         let f2 = room2.peek(room, offset, &mut spare2[..frames]);
         let [y2, y3] = self.delays.each_mut().map(|line| line.extend(frames));
         let y1 = &mut y1[offset..][..frames];
-        let [c11, c12, c13, c21, c22, c23, c31, c32, c33] = ramps.matrix;
-        if ramps.matrix.iter().all(|ramp| ramp.step == 0.0) {
-            rewrite!(y1, [input, f1, f2], |group| {
-                group.store(bound(input * c21.start + f1 * c22.start + f2 * c23.start), y2);
-                group.store(bound(input * c31.start + f1 * c32.start + f2 * c33.start), y3);
-                input * c11.start + f1 * c12.start + f2 * c13.start
-            });
-        } else {
-            rewrite!(y1, [input, f1, f2], |group| {
-                let sources = [input, f1, f2];
-                group.store(bound(group.mix([c21, c22, c23], offset, sources)), y2);
-                group.store(bound(group.mix([c31, c32, c33], offset, sources)), y3);
-                group.mix([c11, c12, c13], offset, sources)
-            });
-        }
+        let ([top, middle, bottom], sources) = (rows(&ramps.matrix), [input, f1, f2]);
+        mix_row::<false>(top, offset, sources, y1);
+        mix_row::<true>(middle, offset, sources, y2);
+        mix_row::<true>(bottom, offset, sources, y3);
+    }
+}
+
+fn rows(matrix: &[Ramp; 9]) -> [[Ramp; 3]; 3] {
+    std::array::from_fn(|row| matrix.as_chunks().0[row])
+}
+
+/// A row at a time, as all nine ramps do not fit in AVX2's registers.
+fn mix_row<const IS_FED_BACK: bool>(
+    row: [Ramp; 3],
+    offset: usize,
+    [input, f1, f2]: [&[Frame]; 3],
+    output: &mut [Frame],
+) {
+    if row.iter().all(|ramp| ramp.step == 0.0) {
+        let [c1, c2, c3] = row.map(|ramp| ramp.start);
+        rewrite!(output, [input, f1, f2], |_| {
+            let sum = input * c1 + f1 * c2 + f2 * c3;
+            if IS_FED_BACK { bound(sum) } else { sum }
+        });
+    } else {
+        rewrite!(output, [input, f1, f2], |group| {
+            let sum = group.mix(row, offset, [input, f1, f2]);
+            if IS_FED_BACK { bound(sum) } else { sum }
+        });
     }
 }
 
