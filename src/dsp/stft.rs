@@ -6,13 +6,15 @@
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
+use fearless_simd::prelude::*;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::lanes::{
-    Buffer, Group, WIDTH, flush, reversed, rewrite, silent_buffer, swap_sides, with_simd,
-};
+use super::lanes::{Buffer, Group, WIDTH, reversed, rewrite, silent_buffer, swap_sides, with_simd};
 use super::{Frame, SILENCE};
+
+/// −300 dBFS, which keeps a falling average from becoming subnormal.
+const LEAST_POWER: f32 = 1e-30;
 
 /// A value for each side of each bin.
 pub type Bins = [Frame];
@@ -90,8 +92,8 @@ impl Stft {
             let falling =
                 reversed(group.moved_to(spectrum.len() - group.range().end).load(spectrum));
             let (sums, differences) = (rising + falling, swap_sides(rising - falling));
-            let now = scale * (sums * sums + differences * differences);
-            flush(powers + share * (now - powers))
+            let now = sums * sums + differences * differences;
+            ((1.0 - share) * powers + (share * scale) * now).max(LEAST_POWER)
         });
     }
 

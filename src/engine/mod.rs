@@ -51,9 +51,9 @@ pub const LOWEST_RATE_HZ: f64 = 1_000.0;
 pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
 
 /// Of the longest length. Two are the input's and the output's past. Five are the take, and the
-/// loop and its layers as they are read and written. Three may still be held by other threads. The
-/// rest hold the history and the past passes.
-const POOL_TAPES: usize = 20;
+/// loop and its layers as they are read and written. Three may still be held by other threads.
+/// One has room for Harmony's spectra. The rest hold the history and the past passes.
+const POOL_TAPES: usize = 21;
 const POOL_CHECK_SECONDS: f64 = 0.1;
 
 #[derive(Debug, thiserror::Error)]

@@ -213,6 +213,12 @@ impl Heading<'_> {
         self.tape.frames
     }
 
+    /// That of [`to_tape`](Self::to_tape).
+    pub fn id(self) -> TapeId {
+        let TapeId([recording, start_frame, frames]) = self.tape.id();
+        TapeId([recording ^ if self.is_reversed { REVERSED } else { 0 }, start_frame, frames])
+    }
+
     /// Past the end is silence.
     pub fn read(self, position: usize, output: &mut [Frame]) {
         if !self.is_reversed {
@@ -274,6 +280,8 @@ mod tests {
         let mut read = vec![SILENCE; 2000];
         joined.heading(true).read(1500, &mut read);
         assert_eq!(read, expected[1500..3500]);
+        assert_eq!(joined.heading(true).id(), joined.heading(true).to_tape().id());
+        assert_ne!(joined.heading(true).id(), joined.id());
     }
 
     #[test]

@@ -1,9 +1,12 @@
 //! What the playhead is coming to, for Harmony: the rest of this pass, and the start of the next.
 
+use std::ops::Range;
+
 use super::pass::Pass;
 use super::write_back::WriteBack;
 use crate::dsp::Frame;
 use crate::dsp::seam::hide_cut;
+use crate::dsp::tape::Heading;
 use crate::engine::restore::Ahead;
 use crate::engine::state::Take;
 
@@ -15,6 +18,10 @@ pub(super) struct Lookahead<'a> {
 }
 
 impl Lookahead<'_> {
+    fn target(&self) -> Heading<'_> {
+        self.take.remembered().playable().heading(self.pass.is_reversed)
+    }
+
     /// The parts of `output` that lie in this pass and in the next, each with its position there.
     fn split<'b>(
         &self,
@@ -43,7 +50,7 @@ impl Ahead for Lookahead<'_> {
 
     fn read_target(&self, frames_ahead: usize, output: &mut [Frame]) {
         let [(position, now), (next_position, next)] = self.split(frames_ahead, output);
-        let tape = self.take.remembered().playable().heading(self.pass.is_reversed);
+        let tape = self.target();
         tape.read(position, now);
         tape.read(next_position, next);
         self.write_back.layers().overlay(next_position, next);
@@ -52,6 +59,11 @@ impl Ahead for Lookahead<'_> {
             self.pass.fade.fade_out(now, tape.frames().saturating_sub(position));
         }
         hide_cut(now, next, self.pass.fade);
+    }
+
+    fn target_until_seam(&self, frames_ahead: usize) -> (Heading<'_>, Range<usize>) {
+        let tape = self.target();
+        (tape, self.pass.position + frames_ahead..self.pass.frames.min(tape.frames()))
     }
 
     fn level(&self) -> Option<f32> {

@@ -37,7 +37,7 @@ impl Restorer {
             fit: None,
             fitter: Fitter::new(context.rate_hz),
             equaliser: OctaveEq::new(context.rate_hz),
-            harmony: Harmony::new(context.rate_hz),
+            harmony: Harmony::new(context),
             gain: Glide::at(1.0),
             ramp: Ramp::default(),
         }

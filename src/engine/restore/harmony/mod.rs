@@ -8,17 +8,23 @@
 mod bands;
 mod correction;
 mod gains;
+mod spectrum_cache;
+mod target;
 mod voicing;
 mod window;
+
+use std::ops::Range;
 
 use rustfft::FftPlanner;
 
 use self::correction::Correction;
 use self::gains::{Gains, Pull};
+use self::target::Target;
 use self::window::{Pace, Stage, Window};
 use crate::dsp::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
 use crate::dsp::stft::{Stft, Workspace};
-use crate::dsp::{Frame, SILENCE, TICK_FRAMES, frames_in, is_mono};
+use crate::dsp::tape::Heading;
+use crate::dsp::{Frame, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
 
 /// Rounded up to a power of two frames. A loop that is too short for it gets a shorter window.
@@ -41,6 +47,8 @@ pub(in crate::engine) trait Ahead {
     fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]);
     /// The take, with whatever has been played over it.
     fn read_target(&self, frames_ahead: usize, output: &mut [Frame]);
+    /// The target's tape, and the stretch of it from `frames_ahead` to the end of this pass.
+    fn target_until_seam(&self, frames_ahead: usize) -> (Heading<'_>, Range<usize>);
     /// The loop's energy over the target's. None while the two are the same.
     fn level(&self) -> Option<f32>;
     /// How much higher than it is recorded the loop is heard.
@@ -53,10 +61,9 @@ pub(in crate::engine) struct Harmony {
     /// None if the loop is too short for any of them.
     size: Option<usize>,
     workspace: Workspace,
-    /// Averages, which mean nothing until a window has been measured.
+    /// An average, which means nothing until a window has been measured.
     loop_powers: Buffer,
-    target_powers: Buffer,
-    is_target_mono: bool,
+    target: Target,
     pace: Pace,
     gains: Gains,
     correction: Correction,
@@ -65,8 +72,8 @@ pub(in crate::engine) struct Harmony {
 }
 
 impl Harmony {
-    pub fn new(rate_hz: f64) -> Self {
-        let longest = frames_in(LONGEST_WINDOW_SECONDS, rate_hz)
+    pub fn new(context: &Context) -> Self {
+        let longest = frames_in(LONGEST_WINDOW_SECONDS, context.rate_hz)
             .next_power_of_two()
             .max(SHORTEST_WINDOW_FRAMES);
         let sizes = (0..WINDOW_SIZES).map(|halvings| longest >> halvings);
@@ -79,8 +86,7 @@ impl Harmony {
             size: None,
             workspace: Workspace::new(&transforms),
             loop_powers: silent_buffer(longest / 2),
-            target_powers: silent_buffer(longest / 2),
-            is_target_mono: false,
+            target: Target::new(&transforms[0], context),
             pace: Pace::default(),
             gains: Gains::new(longest / 2),
             correction: Correction::new(longest),
@@ -94,6 +100,7 @@ impl Harmony {
         let fits = |stft: &Stft| 3 * stft.frames() / 2 + 2 * TICK_FRAMES <= loop_frames;
         self.size = self.transforms.iter().position(fits);
         (self.pace, self.window) = (Pace::default(), None);
+        self.target.start(context);
         self.correction.clear();
         self.gains.start(context.settings.control.seed);
     }
@@ -158,46 +165,38 @@ impl Harmony {
     }
 
     fn run(&mut self, stage: Stage, size: usize, ahead: &impl Ahead, context: &Context) {
-        let Self { workspace, gains, window: Some(window), .. } = self else { return };
+        let Self { workspace, target, gains, window: Some(window), .. } = self else { return };
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
-        let (looped, target) = (&mut self.loop_powers[..bins], &mut self.target_powers[..bins]);
+        let looped = &mut self.loop_powers[..bins];
+        let share =
+            |seconds: f64| self.pace.share(seconds * context.rate_hz / stft.hop_frames() as f64);
         match stage {
-            Stage::ReadTarget => {
-                ahead.read_target(window.frames_ahead, &mut workspace.frames[..frames]);
-                self.is_target_mono = is_mono(&workspace.frames[..frames]);
-                stft.apply_window(workspace);
-            }
+            Stage::ReadTarget => target.read(window.frames_ahead, stft, workspace, ahead, context),
+            Stage::TransformTarget => target.transform(stft, workspace),
+            Stage::AverageTarget => target.average(share(TARGET_SECONDS), stft, workspace, context),
             Stage::ReadLoop => {
                 ahead.read_loop(window.frames_ahead, &mut workspace.frames[..frames]);
-                window.is_mono = self.is_target_mono && is_mono(&workspace.frames[..frames]);
+                window.is_mono = target.is_mono && is_mono(&workspace.frames[..frames]);
                 stft.apply_window(workspace);
             }
             Stage::Transform => stft.transform(workspace),
-            Stage::AverageTarget | Stage::AverageLoop => {
-                let (powers, seconds) = match stage {
-                    Stage::AverageTarget => (target, TARGET_SECONDS),
-                    _ if context.chord.is_some() => (looped, CHORD_SECONDS),
-                    _ => (looped, LOOP_SECONDS),
-                };
-                let share = self.pace.share(seconds * context.rate_hz / stft.hop_frames() as f64);
-                if share == 1.0 {
-                    powers.fill(SILENCE);
-                }
-                stft.follow_powers(workspace, share, powers);
+            Stage::AverageLoop => {
+                let seconds = if context.chord.is_some() { CHORD_SECONDS } else { LOOP_SECONDS };
+                stft.follow_powers(workspace, share(seconds), looped);
             }
             Stage::Compare => {
                 let bin_hz = ahead.speed() * context.rate_hz / frames as f64;
                 gains.compare(
                     looped,
-                    target,
+                    &target.powers[..bins],
                     window.level,
                     context.chord.map(|chord| (chord, bin_hz)),
                 );
             }
             Stage::Weigh => {
                 let lowest_bin = (LOWEST_HZ * frames as f64 / context.rate_hz) as usize + 1;
-                gains.weigh(looped, target, window.pull, lowest_bin);
+                gains.weigh(looped, &target.powers[..bins], window.pull, lowest_bin);
             }
             Stage::Filter => gains.filter(stft, looped, workspace),
             Stage::Add => {
@@ -207,7 +206,7 @@ impl Harmony {
                     // Rounding would part the sides, and double what a project has to store.
                     rewrite!(audio, [], |_| from_sides(audio, swap_sides(audio)));
                 }
-                self.correction.overlap(window.frames_ahead, audio);
+                self.correction.overlap(window.frames_ahead, &mut workspace.frames, frames);
                 self.window = None;
             }
         }

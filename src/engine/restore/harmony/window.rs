@@ -9,9 +9,10 @@ const MOST_WINDOWS_PER_MEASUREMENT: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub(super) enum Stage {
     ReadTarget,
-    Transform,
+    TransformTarget,
     AverageTarget,
     ReadLoop,
+    Transform,
     AverageLoop,
     Compare,
     Weigh,
@@ -43,7 +44,7 @@ impl Window {
         let stages_left: &[Stage] = if is_measured {
             &[
                 ReadTarget,
-                Transform,
+                TransformTarget,
                 AverageTarget,
                 ReadLoop,
                 Transform,
