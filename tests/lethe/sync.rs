@@ -42,6 +42,22 @@ fn an_overdub_is_kept_when_the_song_starts_in_the_rest_after_a_short_take() {
     assert_no_click(&looped);
 }
 
+#[test]
+fn an_overdub_is_kept_after_a_step_in_tempo_just_before_the_bar_line() {
+    let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR]].concat());
+    rig.roll_from(0.0, 480.0);
+    // Too near for the pass to be made longer, so the next one starts well before its bar.
+    rig.play(&sine(110.0, 1.0 - 0.008));
+    rig.transport.tempo_bpm = Some(60.0);
+    rig.listen(0.1);
+    let played = sine(440.0, 0.4);
+    overdub(&mut rig, &played[..frames(0.3)]);
+    rig.play(&played[frames(0.3)..]);
+    assert_no_click(&rig.listen(9.0));
+    let overdubbed = &rig.circular()[frames(0.15)..frames(0.35)];
+    assert!([110.0, 440.0].iter().all(|hz| amplitude_at(overdubbed, *hz) > 0.19));
+}
+
 /// A loop of one bar, recorded from beat 4, with one spike 1000 frames in.
 fn synced_spike(bpm: f64) -> Rig {
     let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR, (Id::AutoCapture, 0.0)]].concat());
@@ -91,6 +107,34 @@ fn a_synced_loop_finds_its_place_after_a_seek_a_stop_a_rewind_and_a_new_tempo() 
         upset(&mut rig);
         let errors = spike_errors_in_frames(&mut rig, 6.1);
         assert!(errors.len() >= 3 && errors.iter().all(|error| error.abs() <= 1.0), "{errors:?}");
+    }
+}
+
+#[test]
+fn the_downbeat_is_on_time_after_a_step_in_tempo_where_the_rest_begins() {
+    for step_seconds in [1.98, 1.99, 2.0, 2.01, 2.02] {
+        let mut rig = synced_spike(120.0);
+        rig.transport.tempo_bpm = Some(60.0);
+        rig.listen(step_seconds);
+        rig.transport.tempo_bpm = Some(100.0);
+        let errors = spike_errors_in_frames(&mut rig, 6.3);
+        assert!(errors.len() == 3 && errors.iter().all(|error| error.abs() <= 1.0), "{errors:?}");
+    }
+}
+
+#[test]
+fn a_step_in_tempo_where_the_rest_begins_makes_no_click() {
+    for (rest_bpm, next_bpm) in [(60.0, 100.0), (118.0, 200.0), (118.0, 60.0)] {
+        for step_seconds in [1.99, 1.994, 1.998, 2.002, 2.008] {
+            let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR]].concat());
+            rig.roll_from(0.0, 120.0);
+            rig.play(&sine(110.0, 2.0));
+            rig.transport.tempo_bpm = Some(rest_bpm);
+            let mut output = rig.listen(step_seconds);
+            rig.transport.tempo_bpm = Some(next_bpm);
+            output.extend(rig.listen(2.5));
+            assert_no_click(&output);
+        }
     }
 }
 

@@ -82,7 +82,10 @@ impl Looper {
         let (pass, progress) = (&self.pass, take.progress);
         let old_loop = take.evolved.as_ref().map(|reel| reel.playable().clone());
         let whole = self.write_back.commit_pass(take, pass, &self.restorer, context);
-        let has_changed = whole.unwrap_or_else(|| self.write_back.commit_part(take, pass, context));
+        let is_worth_keeping = pass.is_on_time || self.write_back.layers().has_new_playing();
+        let has_changed = whole.unwrap_or_else(|| {
+            is_worth_keeping && self.write_back.commit_part(take, pass, context)
+        });
         if whole.is_none() && has_changed {
             self.write_back.commit_spectrum(take);
         }

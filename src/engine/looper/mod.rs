@@ -217,15 +217,13 @@ impl Looper {
         self.mixer.advance(frames);
         self.matrix.advance(frames);
         if let Some(take) = &self.state.take {
-            if self.pass.is_written {
-                let sources = Sources {
-                    take,
-                    pass: &self.pass,
-                    mixer: &self.mixer,
-                    read_gain: self.restorer.gain(),
-                };
-                self.write_back.write(frames, self.network.taps(), &sources, context);
-            }
+            let sources = Sources {
+                take,
+                pass: &self.pass,
+                mixer: &self.mixer,
+                read_gain: self.restorer.gain(),
+            };
+            self.write_back.write(frames, self.network.taps(), &sources, context);
         } else {
             let Taps { y1, d1, d2 } = self.network.taps();
             self.sounded_this_pass |= [y1, d1, d2].iter().any(|tap| peak(&tap[..frames]) > ASLEEP);

@@ -16,7 +16,7 @@ use crate::engine::state::Take;
 /// With no take, a pass is only how often the controller is noted down for saving. It is longer
 /// than any delay, so a silent one means an empty network.
 const PASS_SECONDS_WITHOUT_TAKE: f64 = 2.0;
-/// A synced pass may start a little off the bar. Within this share of its length, it is written.
+/// A synced pass may start a little off the bar. Within this share of its length, it is on time.
 const MOST_LATENESS: f64 = 0.01;
 
 /// Positions count from where the playhead starts, which in reverse is the tape's end.
@@ -27,8 +27,9 @@ pub(super) struct Pass {
     pub is_reversed: bool,
     /// Where the playhead came in.
     pub entry: usize,
-    /// A pass that is catching up with the host is only heard: it would leave a hole in the loop.
-    pub is_written: bool,
+    /// A pass that is catching up with the host would leave a hole in the loop. It is kept only for
+    /// the sake of an overdub, and is then spliced in.
+    pub is_on_time: bool,
     /// Whether there was silence before the entry.
     is_cold: bool,
     /// The loop's.
@@ -69,7 +70,7 @@ impl Pass {
             position: entry,
             is_reversed,
             entry,
-            is_written: true,
+            is_on_time: true,
             is_cold: true,
             seam,
             fades_start,
@@ -85,7 +86,7 @@ impl Pass {
         host: Option<HostPlace>,
         context: &Context,
     ) -> Self {
-        let (frames, is_written) = match host {
+        let (frames, is_on_time) = match host {
             Some(host) => {
                 let late_frames = host.signed_frames(host.period_frames / 2.0);
                 let slack_frames =
@@ -95,12 +96,12 @@ impl Pass {
             None => (free_frames(take, context), true),
         };
         let last_seam = self.seam.filter(|_| !is_rewritten);
-        let seam = take.filter(|_| last_seam.is_some() || !is_written);
+        let seam = take.filter(|_| last_seam.is_some() || !is_on_time);
         Self {
             frames: frames.min(longest_tape_frames(context.rate_hz)),
             position: 0,
             entry: 0,
-            is_written,
+            is_on_time,
             is_cold: false,
             seam: seam.map(|take| self.seam_of(take.circular().playable())),
             fades_start: last_seam.is_some_and(Seam::fades_start),
@@ -108,18 +109,17 @@ impl Pass {
         }
     }
 
-    /// Moves the end to the host's next bar line, unless a fade toward either end has begun.
-    pub fn retime(&mut self, frames_to_bar: usize, loop_frames: usize, context: &Context) {
+    /// Moves the end to the host's next bar line, unless the fade toward that end has begun.
+    pub fn retime(&mut self, frames_to_bar: usize, context: &Context) {
         let margin = self.fade.frames + TICK_FRAMES;
-        let is_near = |end: usize| end.abs_diff(self.position) <= margin;
-        if !is_near(self.frames) && !is_near(loop_frames) {
+        if self.frames_left() > margin {
             self.frames = (self.position + frames_to_bar.max(margin))
                 .min(longest_tape_frames(context.rate_hz));
         }
     }
 
     pub fn is_whole(&self) -> bool {
-        self.is_written && self.entry == 0
+        self.is_on_time && self.entry == 0
     }
 
     pub fn frames_left(&self) -> usize {

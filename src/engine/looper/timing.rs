@@ -48,12 +48,12 @@ impl Looper {
     /// After a change of tempo: has a synced pass end on the bar line all the same.
     pub fn retime(&mut self, context: &Context) {
         let host = self.rolling_host_place(0, context).filter(|_| self.clock == Clock::Host);
-        let Some((host, take)) = host.zip(self.state.take.as_ref()) else { return };
+        let Some(host) = host else { return };
         // The host may have just passed the bar line that the pass is about to end on, or not yet.
         let own_frames = host.period_frames * self.position() as f64 / self.pass.frames as f64;
         let host_frames = own_frames + host.lead_frames(own_frames);
         let frames_to_bar = self.tick.played_frames + rounded(host.period_frames - host_frames);
-        self.pass.retime(frames_to_bar, take.circular().playable().frames(), context);
+        self.pass.retime(frames_to_bar, context);
     }
 
     /// Where the host will be in a synced loop, `frames_ahead` from now.
