@@ -58,6 +58,22 @@ fn an_overdub_is_kept_after_a_step_in_tempo_just_before_the_bar_line() {
     assert!([110.0, 440.0].iter().all(|hz| amplitude_at(overdubbed, *hz) > 0.19));
 }
 
+#[test]
+fn an_overdub_in_a_late_pass_leaves_harmony_the_rest_of_the_take() {
+    let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR]].concat());
+    rig.roll_from(0.0, 120.0);
+    rig.play(&sine(110.0, 4.0 - 0.009));
+    rig.transport.tempo_bpm = Some(480.0);
+    rig.listen(0.1);
+    overdub(&mut rig, &sine(440.0, 0.2));
+    rig.listen(0.4);
+    rig.roll_from(0.0, 120.0);
+    rig.set(Id::Erosion, 0.1);
+    rig.listen(20.0);
+    let amplitude = amplitude_at(&rig.listen(2.0)[frames(1.5)..frames(1.9)], 110.0);
+    assert!(amplitude > 0.18, "{amplitude}");
+}
+
 /// A loop of one bar, recorded from beat 4, with one spike 1000 frames in.
 fn synced_spike(bpm: f64) -> Rig {
     let mut rig = Rig::new(&[&PLAIN_LOOPER[..], &[ONE_BAR, (Id::AutoCapture, 0.0)]].concat());

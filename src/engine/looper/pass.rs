@@ -109,7 +109,7 @@ impl Pass {
         }
     }
 
-    /// Moves the end to the host's next bar line, unless the fade toward that end has begun.
+    /// Moves the end to the host's next bar line, unless the old end is within a fade and a tick.
     pub fn retime(&mut self, frames_to_bar: usize, context: &Context) {
         let margin = self.fade.frames + TICK_FRAMES;
         if self.frames_left() > margin {

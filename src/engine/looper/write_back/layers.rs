@@ -109,12 +109,15 @@ impl Layers {
     pub(super) fn commit(&self, take: &mut Take, pass: &Pass, context: &Context) {
         let Some(start) = self.start.filter(|_| self.has_changed) else { return };
         let known_energy = take.progress.compensation.remembered_energy();
-        let (tape, energy) = if self.tape.frames() == pass.frames {
+        let old = take.remembered().playable().heading(pass.is_reversed).to_tape();
+        // Only a whole pass makes the loop shorter.
+        let is_new_end =
+            pass.frames_left() == 0 && (pass.is_whole() || old.frames() <= pass.frames);
+        let (tape, energy) = if is_new_end && self.tape.frames() == pass.frames {
             (Some(self.tape.clone()), self.energy / context.rate_hz)
         } else {
-            let old = take.remembered().playable().heading(pass.is_reversed).to_tape();
             let energy = known_energy + (self.energy - self.replaced_energy) / context.rate_hz;
-            let tape = if pass.frames_left() == 0 && start <= old.frames() {
+            let tape = if is_new_end && start <= old.frames() {
                 // The next pass carries on from its end, so that is not faded.
                 let mut tape = old.part(0..start);
                 tape.extend(&self.tape, 0..self.tape.frames()).map(|()| tape)
