@@ -8,6 +8,7 @@ pub use {COEFFICIENTS as GENES, Coefficients as Genome};
 pub const COEFFICIENTS: usize = 11;
 pub type Coefficients = [f64; COEFFICIENTS];
 
+pub(crate) const C11: usize = 0;
 pub const C21: usize = 3;
 pub const C22: usize = 4;
 pub const C23: usize = 5;

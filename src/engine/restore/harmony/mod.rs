@@ -47,7 +47,7 @@ pub(in crate::engine) trait Ahead {
     fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]);
     /// The take, with whatever has been played over it.
     fn read_target(&self, frames_ahead: usize, output: &mut [Frame]);
-    /// The target's tape, and the stretch of it from `frames_ahead` to the end of this pass.
+    /// The target's tape, and its stretch from `frames_ahead` until it or this pass ends.
     fn target_until_seam(&self, frames_ahead: usize) -> (Heading<'_>, Range<usize>);
     /// The loop's energy over the target's. None while the two are the same.
     fn level(&self) -> Option<f32>;

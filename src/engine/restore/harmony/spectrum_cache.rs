@@ -44,7 +44,7 @@ impl SpectrumCache {
     }
 
     /// Forgets the spectra of any other tape.
-    pub fn follow(&mut self, tape: TapeId, pool: &Pool) {
+    pub fn keep_only(&mut self, tape: TapeId, pool: &Pool) {
         if self.measured_tape != Some(tape) {
             self.clear(pool);
             self.measured_tape = Some(tape);
@@ -72,7 +72,7 @@ impl SpectrumCache {
         let packed = &mut self.packed[..stft.bins() / BINS_PER_FRAME];
         for (bits, power) in bytemuck::cast_slice_mut(packed).iter_mut().zip(powers.as_flattened())
         {
-            *bits = pack(*power);
+            *bits = to_bf16(*power);
         }
         let entry = Entry { position: self.storage.frames(), is_mono };
         if let Some(place) = self.entries.get_mut(slot) {
@@ -85,19 +85,19 @@ impl SpectrumCache {
         let packed: &[u16] = bytemuck::cast_slice(&self.packed);
         with_simd!(|_| {
             for (power, bits) in powers.as_flattened_mut().iter_mut().zip(packed) {
-                *power = (1.0 - share) * *power + share * unpack(*bits);
+                *power = (1.0 - share) * *power + share * from_bf16(*bits);
             }
         });
     }
 }
 
 /// The upper half of its bits, rounded.
-fn pack(power: f32) -> u16 {
+fn to_bf16(power: f32) -> u16 {
     ((power.to_bits() + (1 << 15)) >> 16) as u16
 }
 
 #[inline(always)]
-fn unpack(bits: u16) -> f32 {
+fn from_bf16(bits: u16) -> f32 {
     f32::from_bits(u32::from(bits) << 16)
 }
 
@@ -115,7 +115,7 @@ mod tests {
         let mut workspace = Workspace::new(std::slice::from_ref(&stft));
         let mut cache = SpectrumCache::new(9, stft.bins(), &pool);
         let tape = Tape::blank(&pool).id();
-        cache.follow(tape, &pool);
+        cache.keep_only(tape, &pool);
         let measured = [7, 2, 3, 8, 0].map(|slot| {
             for (index, frame) in workspace.frames.iter_mut().enumerate() {
                 *frame = [0.3, 0.7].map(|step| (step * (index * (slot + 1)) as f32).sin());
@@ -127,7 +127,7 @@ mod tests {
             (slot, powers)
         });
 
-        cache.follow(tape, &pool);
+        cache.keep_only(tape, &pool);
         for (slot, expected) in measured {
             assert_eq!(cache.load(slot, stft.bins()), Some(slot == 2));
             let mut powers = [[5.0; 2]; 512];
@@ -137,7 +137,7 @@ mod tests {
             }
         }
         assert_eq!([1, 9].map(|slot| cache.load(slot, stft.bins())), [None; 2]);
-        cache.follow(Tape::blank(&pool).id(), &pool);
+        cache.keep_only(Tape::blank(&pool).id(), &pool);
         assert_eq!(cache.load(2, stft.bins()), None);
     }
 }

@@ -1,25 +1,27 @@
 //! The spectrum that the loop is pulled toward: the take's, averaged as the playhead goes by.
 //!
-//! The take is the same on every pass. So it is measured once, in *slots* a hop apart, and each of
-//! the loop's windows uses the nearest.
+//! Until something is added to it, the take is the same on every pass. So it is measured in *slots*
+//! a hop apart, which are cached, and each of the loop's windows uses the nearest.
 
 use std::ops::Range;
 
 use super::Ahead;
 use super::spectrum_cache::SpectrumCache;
+use crate::control::coefficients::{C11, C21, C31};
 use crate::dsp::is_mono;
 use crate::dsp::lanes::{Buffer, silent_buffer};
 use crate::dsp::stft::{Stft, Workspace};
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::engine::context::Context;
+use crate::engine::settings::Settings;
 
-/// Below this, much of the loop still lines up with the take. The two then have to be measured in
+/// With less smear, the loop goes on lining up with the take. The two then have to be measured in
 /// the very same window, or the difference between their windows would wear the loop.
-const LEAST_EROSION_FOR_SLOTS: f64 = 0.75;
+const LEAST_SMEAR_FOR_SLOTS_SECONDS: f64 = 0.02;
 
 /// Where the window that is being worked out gets its spectrum.
 #[derive(Clone, Copy)]
-enum Source {
+enum Lookup {
     SameWindow,
     NewSlot(usize),
     CachedSlot,
@@ -29,7 +31,7 @@ pub(super) struct Target {
     /// Means nothing until a window has been measured.
     pub powers: Buffer,
     pub is_mono: bool,
-    source: Source,
+    lookup: Lookup,
     cache: SpectrumCache,
 }
 
@@ -39,7 +41,7 @@ impl Target {
         Self {
             powers: silent_buffer(longest.bins()),
             is_mono: false,
-            source: Source::SameWindow,
+            lookup: Lookup::SameWindow,
             cache: SpectrumCache::new(slots, longest.bins(), &context.pool),
         }
     }
@@ -58,25 +60,25 @@ impl Target {
     ) {
         let (tape, stretch) = ahead.target_until_seam(frames_ahead);
         let slot = nearest_slot(stretch, stft)
-            .filter(|_| context.settings.erosion >= LEAST_EROSION_FOR_SLOTS);
+            .filter(|_| smear_seconds(&context.settings) >= LEAST_SMEAR_FOR_SLOTS_SECONDS);
         let audio = &mut workspace.frames[..stft.frames()];
         if let Some(slot) = slot {
-            self.cache.follow(tape.id(), &context.pool);
+            self.cache.keep_only(tape.id(), &context.pool);
             if let Some(is_mono) = self.cache.load(slot, stft.bins()) {
-                (self.source, self.is_mono) = (Source::CachedSlot, is_mono);
+                (self.lookup, self.is_mono) = (Lookup::CachedSlot, is_mono);
                 return;
             }
             tape.read(slot * stft.hop_frames(), audio);
         } else {
             ahead.read_target(frames_ahead, audio);
         }
-        self.source = slot.map_or(Source::SameWindow, Source::NewSlot);
+        self.lookup = slot.map_or(Lookup::SameWindow, Lookup::NewSlot);
         self.is_mono = is_mono(audio);
         stft.apply_window(workspace);
     }
 
     pub fn transform(&self, stft: &Stft, workspace: &mut Workspace) {
-        if !matches!(self.source, Source::CachedSlot) {
+        if !matches!(self.lookup, Lookup::CachedSlot) {
             stft.transform(workspace);
         }
     }
@@ -84,15 +86,24 @@ impl Target {
     /// Moves `powers` toward the window's by `share`.
     pub fn average(&mut self, share: f32, stft: &Stft, workspace: &Workspace, context: &Context) {
         let powers = &mut self.powers[..stft.bins()];
-        match self.source {
-            Source::SameWindow => return stft.follow_powers(workspace, share, powers),
-            Source::NewSlot(slot) => {
+        match self.lookup {
+            Lookup::SameWindow => return stft.follow_powers(workspace, share, powers),
+            Lookup::NewSlot(slot) => {
                 self.cache.store(slot, self.is_mono, stft, workspace, &context.pool);
             }
-            Source::CachedSlot => {}
+            Lookup::CachedSlot => {}
         }
         self.cache.follow_powers(share, powers);
     }
+}
+
+/// How far one pass delays the loop's energy on average, leaving out the echoes of echoes.
+fn smear_seconds(settings: &Settings) -> f64 {
+    let (home, erosion) = (&settings.control.home, settings.erosion);
+    let direct = (1.0 - erosion + erosion * home[C11].abs()).powi(2);
+    let [first, second] = [C21, C31].map(|index| (erosion * home[index]).powi(2));
+    let [first_seconds, second_seconds] = settings.delay_seconds(home);
+    (first * first_seconds + second * second_seconds) / (direct + first + second + f64::EPSILON)
 }
 
 /// To the start of `stretch`, unless that slot runs past its end.
