@@ -15,8 +15,9 @@ pub use Prefaulter as Warmer;
 pub const LONGEST_TAPE_SECONDS: f64 = 60.0;
 /// Above this rate a page holds less than a second, and the longest tape shrinks with it.
 const HIGHEST_FULL_RATE_HZ: f64 = 192_000.0;
-/// Two pages for each of the three tapes that grow at once, and one for Harmony's spectra.
-const PAGES_PREFAULTED: usize = 7;
+/// One for each tape that may need a page at the same moment: the input's and the output's past,
+/// the loop, its layers and Harmony's spectra. And one to spare.
+const PAGES_PREFAULTED: usize = 6;
 const SPARE_PAGES: usize = 32;
 const CELLS_PER_SYSTEM_PAGE: usize = 4096 / size_of::<AtomicU64>();
 
