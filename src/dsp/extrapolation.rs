@@ -1,6 +1,6 @@
 //! Guesses at how a sound came in, or would go on, for a fade to cross over to.
 
-use super::Frame;
+use super::{Frame, portable};
 
 const ENDING_FRAMES: usize = 32;
 
@@ -28,7 +28,7 @@ impl LeadIn {
     }
 
     pub fn at(self, frames_before: usize) -> f32 {
-        let (sine, cosine) = (self.radians_per_frame * frames_before as f32).sin_cos();
+        let (sine, cosine) = portable::sin_cos(self.radians_per_frame * frames_before as f32);
         self.value * cosine - self.slope / self.radians_per_frame * sine
     }
 }

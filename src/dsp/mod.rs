@@ -23,6 +23,7 @@ pub mod octave_meter;
 pub(crate) mod offset;
 pub(crate) mod pitch;
 pub(crate) mod place;
+pub(crate) mod portable;
 pub(crate) mod quick_log;
 mod ramp;
 pub mod seam;

@@ -12,7 +12,7 @@ use crate::control::random::{RandomSource, Seeded};
 use crate::dsp::lanes::{Buffer, rewrite, silent_buffer, with_simd};
 use crate::dsp::quick_log::{exp2_lanes, log2, log2_lanes};
 use crate::dsp::stft::{Bins, Stft, Workspace};
-use crate::dsp::{Frame, SILENCE};
+use crate::dsp::{Frame, SILENCE, portable};
 use crate::engine::chord::Chord;
 use crate::engine::context::Context;
 
@@ -138,7 +138,8 @@ impl Gains {
         let make_up = [0, 1].map(|side| {
             let ratio =
                 ((to[side] + self.floor) / (from[side] + self.floor)).clamp(1.0 / 16.0, 4.0);
-            let wanted = (from[side] + self.floor) * ratio.powf(ENVELOPE_SHARE * (notes + broad));
+            let change = portable::powf(ratio, ENVELOPE_SHARE * (notes + broad));
+            let wanted = (from[side] + self.floor) * change;
             (wanted / (total[side] + self.floor)).sqrt().min(2.0)
         });
         let gains = &mut self.gains[..looped.len()];
@@ -164,8 +165,8 @@ impl Gains {
             if wanted[0] + wanted[1] > FILLED_SHARE * to {
                 let had = [0, 1].map(|side| (gains[bin][side] + 1.0).powi(2) * looped[bin][side]);
                 let missing = [0, 1].map(|side| (share * wanted[side] - had[side]).max(0.0));
-                let phase = Complex32::cis(TAU * self.random.between(0.0, 1.0) as f32);
-                stft.add_noise(bin, missing, phase, workspace);
+                let (sine, cosine) = portable::sin_cos(TAU * self.random.between(0.0, 1.0) as f32);
+                stft.add_noise(bin, missing, Complex32::new(cosine, sine), workspace);
             }
         }
     }

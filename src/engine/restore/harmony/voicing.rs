@@ -3,7 +3,7 @@
 use super::bands::{self, BandPowers};
 use crate::dsp::pitch::hz_of;
 use crate::dsp::stft::Bins;
-use crate::dsp::{Frame, SILENCE};
+use crate::dsp::{Frame, SILENCE, portable};
 use crate::engine::chord::Chord;
 
 /// Each note sounds in every octave from C1.
@@ -52,7 +52,7 @@ pub(super) fn voice(
 fn power_near(bin: f64, colour: &BandPowers, bins: usize) -> f32 {
     bands::ranges(bins).position(|band| band.contains(&(bin as usize))).map_or(0.0, |band| {
         let near = &colour[band.saturating_sub(1)..colour.len().min(band + 2)];
-        (near.as_flattened().iter().sum::<f32>() + 1e-20).powf(CONTRAST)
+        portable::powf(near.as_flattened().iter().sum::<f32>() + 1e-20, CONTRAST)
     })
 }
 
