@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::dsp::level::power_to_db;
-use crate::dsp::meters::{energy, peak};
-use crate::engine::{Reel, Take};
+use crate::dsp::metering::level::power_to_db;
+use crate::dsp::metering::meters::{energy, peak};
+use crate::engine::{ResampledTape, Take};
 use crate::io::InFile;
 use crate::params::{Id, Values};
 use crate::session::Session;
@@ -53,7 +53,7 @@ pub(super) fn describe(path: &Path) -> Result<String> {
     Ok(lines.join("\n") + "\n")
 }
 
-fn describe_audio(reel: &Reel) -> String {
+fn describe_audio(reel: &ResampledTape) -> String {
     let clip = reel.stored().to_clip();
     format!(
         "{:.3} s, {} Hz, {}, {:.1} dBFS RMS, {:.1} dBFS peak",

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rubato::Resampler;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 
-use crate::dsp::level::admit;
+use crate::dsp::metering::level::admit;
 use crate::dsp::tape::clip::resampler;
 use crate::dsp::{Frame, SILENCE};
 use crate::io::InFile;

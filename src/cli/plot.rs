@@ -7,8 +7,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use crate::control::coefficients::{self, NAMES};
 use crate::control::{CYCLES_PER_SECOND, Step};
 use crate::dsp::Frame;
-use crate::dsp::spectrum::{self, Spectrum};
-use crate::dsp::stability::{LIMIT, spectral_radius};
+use crate::dsp::filters::stability::{LIMIT, spectral_radius};
+use crate::dsp::spectral::spectrum::{self, Spectrum};
 use crate::engine::Report;
 use crate::report::canvas::{self, AXIS_PIXELS, Area, COLOURS, FONT, GREY, MARGIN_PIXELS};
 

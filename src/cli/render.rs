@@ -18,7 +18,7 @@ use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{LONGEST_TAPE_SECONDS, longest_tape_frames};
-use crate::engine::{Engine, HarmonySource, LoopState, Origin, Phase, Take};
+use crate::engine::{Action, Engine, HarmonySource, LoopState, Origin, Phase, Take};
 use crate::io::folder::{AUDIO_EXTENSIONS, SESSION_EXTENSION, has_extension};
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, audio, log};
@@ -182,6 +182,14 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
 
     let mut audio = AudioWriter::new(&mut audio_file, format, rate_hz, total_frames)?;
     engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
+    // A session opens as it was left, but what is asked for here comes after that.
+    for (id, action) in
+        [(Id::Overdub, Action::Overdub as fn(bool) -> Action), (Id::Play, Action::Play)]
+    {
+        if args.set.iter().any(|(set, _)| *set == id) {
+            engine.act(action(automation.values().is_on(id)), &mut records);
+        }
+    }
     let progress = crate::report::progress_bar("Rendering", total_frames);
     let mut buffer = vec![SILENCE; args.block_size as usize];
     let mut frame = 0;

@@ -1,11 +1,14 @@
 //! The DNA: a ring of feature vectors that the discriminator takes as real (section 4.5).
 
+use std::sync::Arc;
+
 use arrayvec::ArrayVec;
-use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use super::random::RandomSource;
 use super::{FEATURES, Features};
+use crate::dsp::memory::slab::{Handle, Slab};
+use crate::dsp::tape::DeferredDrop;
 
 pub const MOST_SLOTS: usize = 600;
 /// The discriminator does not train on fewer.
@@ -14,45 +17,116 @@ pub const FEWEST_SLOTS: usize = 8;
 /// Single precision halves what is copied between threads and stored in a project.
 pub type Slot = [f32; FEATURES];
 
-#[derive(Debug, Default, PartialEq, Educe, Serialize, Deserialize)]
-#[educe(Clone)]
+type Slots = ArrayVec<Slot, MOST_SLOTS>;
+
+/// The history and the queues between threads hold about 35 controllers at most, with three archives
+/// each. Most of those are shared.
+const ARCHIVES_PER_ENGINE: usize = 128;
+
+/// Memory in which archives can grow and be copied on the audio thread.
+pub(crate) struct Archives(Arc<Slab<Slots>>);
+
+impl Archives {
+    pub fn new() -> Self {
+        Self(Slab::new(ARCHIVES_PER_ENGINE))
+    }
+}
+
+/// Clones share their slots until one of them changes. Outside an engine, that allocates.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct Archive {
-    slots: ArrayVec<Slot, MOST_SLOTS>,
+    slots: Option<Handle<Slots>>,
     oldest: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    slots: Vec<Slot>,
+    oldest: usize,
+}
+
+impl From<Archive> for Stored {
+    fn from(archive: Archive) -> Self {
+        Self { slots: archive.slots().to_vec(), oldest: archive.oldest }
+    }
+}
+
+impl TryFrom<Stored> for Archive {
+    type Error = String;
+
+    fn try_from(Stored { slots, oldest }: Stored) -> Result<Self, String> {
+        if slots.len() > MOST_SLOTS {
+            return Err(format!("it has {} slots, and the most is {MOST_SLOTS}", slots.len()));
+        }
+        Ok(Self { slots: Some(Handle::alone(|own: &mut Slots| own.extend(slots))), oldest })
+    }
+}
+
+impl PartialEq for Archive {
+    fn eq(&self, other: &Self) -> bool {
+        (self.slots(), self.oldest) == (other.slots(), other.oldest)
+    }
+}
+
+impl std::fmt::Debug for Archive {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_list().entries(self.slots()).finish()
+    }
 }
 
 impl Archive {
     pub fn slots(&self) -> &[Slot] {
-        &self.slots
+        self.slots.as_deref().map_or(&[], |slots| slots)
+    }
+
+    pub(super) fn move_into(&mut self, archives: &Archives) {
+        let copy = |slots: &mut Slots| slots.extend(self.slots().iter().copied());
+        if !self.slots.as_ref().is_some_and(|slots| slots.is_in(&archives.0)) {
+            self.slots = archives.0.take(copy).or(self.slots.clone());
+        }
+    }
+
+    pub(super) fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
+        self.slots
+            .iter()
+            .filter_map(Handle::own_memory)
+            .for_each(|it| deferred_drop.keep_shared(it));
+    }
+
+    /// Gives it memory of its own, so that it no longer keeps an engine's alive. This allocates.
+    pub(super) fn detach(&mut self) {
+        self.move_into(&Archives(Slab::new(1)));
     }
 
     /// Once there are `size` slots, the oldest gives way.
     pub(super) fn add(&mut self, features: &Features, size: usize) {
         let size = size.clamp(FEWEST_SLOTS, MOST_SLOTS);
         let slot = features.map(|feature| feature as f32);
-        self.slots.truncate(size);
-        if self.slots.len() < size {
-            self.slots.push(slot);
-        } else {
-            self.slots[self.oldest % size] = slot;
-            self.oldest = (self.oldest + 1) % size;
-        }
+        self.slots.get_or_insert_with(|| Handle::alone(|_| ())).edit(|slots| {
+            slots.truncate(size);
+            if slots.len() < size {
+                slots.push(slot);
+            } else {
+                slots[self.oldest % size] = slot;
+                self.oldest = (self.oldest + 1) % size;
+            }
+        });
     }
 
     pub(super) fn pick(&self, random: &mut impl RandomSource) -> Option<Features> {
-        if self.slots.len() < FEWEST_SLOTS {
-            return None;
-        }
-        self.slots.get(random.slot(self.slots.len())).map(|slot| slot.map(f64::from))
+        let slots = Some(self.slots()).filter(|slots| slots.len() >= FEWEST_SLOTS)?;
+        slots.get(random.slot(slots.len())).map(|slot| slot.map(f64::from))
     }
 
     pub(super) fn features(&self) -> impl Iterator<Item = Features> {
-        self.slots.iter().map(|slot| slot.map(f64::from))
+        self.slots().iter().map(|slot| slot.map(f64::from))
     }
 
     pub(super) fn transform(&mut self, change: impl Fn(&Features) -> Features) {
-        for slot in &mut self.slots {
-            *slot = change(&slot.map(f64::from)).map(|feature| feature as f32);
-        }
+        let change = |slot: &mut Slot| *slot = change(&slot.map(f64::from)).map(|it| it as f32);
+        self.slots
+            .iter_mut()
+            .for_each(|slots| slots.edit(|slots| slots.iter_mut().for_each(change)));
     }
 }

@@ -1,6 +1,6 @@
 //! The eleven values that the controller moves: the matrix row by row, then the two delays.
 
-use crate::dsp::stability::{self, Matrix};
+use crate::dsp::filters::stability::{self, Matrix};
 
 #[doc(hidden)]
 pub use {COEFFICIENTS as GENES, Coefficients as Genome};

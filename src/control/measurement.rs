@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dsp::stability::Matrix;
+use crate::dsp::filters::stability::Matrix;
 
 /// Mean squares over a cycle, of one network.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

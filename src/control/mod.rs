@@ -1,7 +1,7 @@
 //! The adversarial controller: ten times a second, a measurement in and a matrix out.
 //!
-//! A [`Controller`] is a plain value that owns no memory elsewhere. Stepping a copy on another
-//! thread gives exactly what stepping it in place would.
+//! A [`Controller`] is a small value, whose archives are copied when they are written. Stepping a
+//! clone on another thread gives exactly what stepping it in place would.
 //!
 //! Sessions store it, and all that it holds, by the names of their fields. Renaming one, however
 //! private, changes the file format.
@@ -16,23 +16,26 @@ mod measurement;
 mod paper;
 pub mod random;
 mod settings;
+mod slow_values;
 
-use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use anchor::AnchorModel;
-use archive::Archive;
+use archive::{Archive, Archives};
 use coefficients::Coefficients;
 use discriminator::Discriminator;
 use generator::Generator;
 use paper::PaperModel;
 use random::{RandomSource, Seeded};
 
+use crate::dsp::tape::DeferredDrop;
+
 #[doc(hidden)]
 pub use {coefficients as genome, random as chance};
 
 pub use measurement::{Energies, Measurement};
 pub use settings::{ControlSettings, Coupling, Model, Variant};
+pub use slow_values::SlowValues;
 
 pub const CYCLES_PER_SECOND: f64 = 10.0;
 pub const FEATURES: usize = 5;
@@ -69,11 +72,16 @@ pub struct Step {
     pub radius_limited: bool,
     /// Whether the network should set off toward `target`.
     pub retargeted: bool,
+    /// From 0 to 1, this is how much of the take the judge still hears. It is None outside Anchor,
+    /// and with no take.
+    pub take_score: Option<f64>,
+    /// This is positive while the loop moves as Memory asks, and None between updates.
+    pub take_reward: Option<f64>,
+    pub slow: SlowValues,
 }
 
-/// Educe's `clone_from`, unlike the built-in one, copies only the archive slots that are in use.
-#[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
-#[educe(Clone)]
+/// The judge and the generator, of both models.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Controller<C = Seeded> {
     #[serde(rename = "chance")]
     random: C,
@@ -155,6 +163,9 @@ impl<C: RandomSource> Controller<C> {
             target,
             radius_limited,
             retargeted: false,
+            take_score: None,
+            take_reward: None,
+            slow: SlowValues::default(),
         }
     }
 
@@ -172,6 +183,26 @@ impl<C: RandomSource> Controller<C> {
             Model::Paper => self.paper.archive(),
             Model::Anchor => self.anchor.archive(),
         }
+    }
+
+    /// From now on, neither a step nor a clone allocates.
+    pub(crate) fn move_into(&mut self, archives: &Archives) {
+        self.archives_mut().into_iter().for_each(|archive| archive.move_into(archives));
+    }
+
+    /// Lets go of the memory of the engine that it ran in. This allocates.
+    pub(crate) fn detach(&mut self) {
+        self.archives_mut().into_iter().for_each(Archive::detach);
+    }
+
+    pub(crate) fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
+        for archive in [self.paper.archive(), self.anchor.archive()] {
+            archive.keep_in(deferred_drop);
+        }
+    }
+
+    fn archives_mut(&mut self) -> [&mut Archive; 2] {
+        [self.paper.archive_mut(), self.anchor.archive_mut()]
     }
 
     fn discriminator(&self) -> &Discriminator {

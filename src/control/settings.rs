@@ -58,6 +58,8 @@ pub struct ControlSettings {
     pub archive_threshold: f64,
     pub coupling: Coupling,
     pub seed: u32,
+    /// This scales how far the slow values may go.
+    pub wander: f64,
 }
 
 impl ControlSettings {

@@ -7,35 +7,31 @@
 //! The inner loops are compiled for several kinds of processor, through `lanes`. No version fuses
 //! or reorders arithmetic, so all give the same bits.
 
-pub mod dc_blocker;
-pub mod delay;
-pub(crate) mod extrapolation;
-pub mod fade;
-pub mod glide;
-pub(crate) mod lanes;
-pub mod level;
-pub mod limiter;
-pub mod meters;
-pub mod network;
-pub mod octave_eq;
-pub mod octave_fit;
-pub mod octave_meter;
-pub(crate) mod offset;
-pub(crate) mod pitch;
-pub(crate) mod place;
-pub(crate) mod portable;
-pub(crate) mod quick_log;
-mod ramp;
-pub mod seam;
-pub(crate) mod sinc;
-pub mod spectrum;
-pub(crate) mod splice;
-pub mod stability;
-pub(crate) mod stft;
+#[doc(hidden)]
+pub mod filters;
+pub(crate) mod math;
+pub(crate) mod memory;
+#[doc(hidden)]
+pub mod metering;
+pub(crate) mod resampling;
+#[doc(hidden)]
+pub mod smoothing;
+#[doc(hidden)]
+pub mod spectral;
 pub mod tape;
 
 #[doc(hidden)]
-pub use tape::{clip, pool};
+pub use {
+    filters::{dc_blocker, delay, limiter, network, octave_eq, octave_fit, stability},
+    metering::{level, meters, octave_meter},
+    smoothing::{fade, smoother as glide},
+    spectral::spectrum,
+    tape::{clip, pool, seam},
+};
+pub(crate) use {
+    math::portable,
+    spectral::{pitch, stft},
+};
 
 /// One left and one right sample.
 pub type Frame = [f32; 2];
@@ -72,6 +68,6 @@ pub(crate) fn add(sum: &mut [Frame], audio: &[Frame]) {
     let frames = sum.len().min(audio.len());
     let sum = &mut sum[..frames];
     if frames > 0 {
-        lanes::rewrite!(sum, [audio], |_| sum + audio);
+        math::lanes::rewrite!(sum, [audio], |_| sum + audio);
     }
 }

@@ -44,3 +44,13 @@ pub trait Hooks {
 pub struct NoHooks;
 
 impl Hooks for NoHooks {}
+
+/// Stands in for the hooks while the looper runs ahead into a fade, between two blocks.
+#[derive(Default)]
+pub(super) struct Postponed(pub Option<(Report, Archive)>);
+
+impl Hooks for Postponed {
+    fn report(&mut self, report: &Report, archive: &Archive) {
+        self.0 = Some((*report, archive.clone()));
+    }
+}

@@ -3,59 +3,63 @@
 //! After [`Engine::new`], nothing here allocates, frees, blocks or reads a clock, except where a
 //! function says so. For each block, a front end calls [`Engine::set_settings`], [`Engine::load`],
 //! [`Engine::set_transport`] and [`Engine::act`] as needed, in that order, then
-//! [`Engine::process`].
+//! [`Engine::process`]. Only that calls the [`Hooks`].
 
-mod actions;
+mod action;
 mod capture;
 mod chord;
 mod context;
 mod hooks;
 mod looper;
+mod mode;
 mod output;
 mod pedal;
 mod player;
 mod restore;
 mod settings;
 mod state;
+mod station;
 mod status;
 mod transport;
 
-use capture::Capture;
 use chord::ChordSource;
 use context::Context;
+use mode::{Direction, Event, Mode};
 use output::Output;
-use pedal::Press;
-use player::{Cue, Player};
-use state::History;
+use pedal::{Movement, Pedal};
+use station::LoopStation;
+use transport::Bar;
 
-use crate::dsp::lanes::{self, Buffer, silent_buffer};
-use crate::dsp::level::admit_all;
-use crate::dsp::meters::is_blank;
+use crate::dsp::math::lanes::{self, Buffer, silent_buffer};
+use crate::dsp::metering::level::admit_all;
+use crate::dsp::metering::meters::{is_blank, sound_above};
+use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
-pub use actions::{Action, Handover, Origin};
+pub use action::{Action, Origin};
 pub use chord::{Chord, Note};
-pub use context::SHORTEST_TAKE_SECONDS;
 pub use hooks::{Hooks, Job, NoHooks, Report};
 pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
-pub use state::{LoopState, Progress, Reel, Take};
+pub use state::{LoopState, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take};
 pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
+pub use station::Handover;
 pub use status::{Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
 
 #[doc(hidden)]
-pub use {Hooks as Link, LoopState as Memory, NoHooks as Unlinked};
+pub use {Hooks as Link, LoopState as Memory, NoHooks as Unlinked, ResampledTape as Reel};
 
 pub const LOWEST_RATE_HZ: f64 = 1_000.0;
 pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
 
-/// Of the longest length. Two are the input's and the output's past. Five are the take, and the
-/// loop and its layers as they are read and written. Three may still be held by other threads.
-/// One has room for Harmony's spectra. The rest hold the history and the past passes.
+/// The pool holds so many of the longest tape. Two are the input's and the output's past. Five are
+/// the take, and the loop and its layers as they are read and written. Three may still be held by
+/// other threads. One has room for Harmony's spectra. The rest hold the history and the past passes.
 const POOL_TAPES: usize = 21;
 const POOL_CHECK_SECONDS: f64 = 0.1;
 
+/// Why an engine could not be made.
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
     #[error("a sample rate of {0} Hz is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz")]
@@ -64,22 +68,14 @@ pub enum StartError {
     Memory(#[from] OutOfMemory),
 }
 
+/// One Lethe, at one sample rate.
 pub struct Engine {
     context: Context,
-    capture: Capture,
-    player: Box<Player>,
-    output: Output,
-    undo: Box<Option<LoopState>>,
-    history: History,
+    station: LoopStation,
+    pedal: Pedal,
     chords: ChordSource,
-    press: Option<Press>,
-    /// Until the pool is next looked at.
+    output: Output,
     frames_to_pool_check: usize,
-    capture_held: bool,
-    refused_takes: u32,
-    edit_count: u64,
-    /// False until the first block and after a reset, when there is no sound to be smooth with.
-    flowing: bool,
     input: Buffer,
     is_input_blank: bool,
     wet: Buffer,
@@ -91,187 +87,215 @@ impl Engine {
             return Err(StartError::Rate(rate_hz));
         }
         lanes::prepare();
-        let pool = Pool::new(rate_hz, POOL_TAPES)?;
         let context = Context {
             rate_hz,
             settings: *settings,
+            mode: Mode::default().after(Event::Restarted(settings.overdub, settings.play)).0,
             transport: Transport::default(),
-            pool,
+            bar: Bar::at(0.0, &Transport::default()),
+            pool: Pool::new(rate_hz, POOL_TAPES)?,
             chord: None,
-            is_overdubbing: settings.overdub,
-            is_playing: settings.play,
         };
         Ok(Self {
-            capture: Capture::new(&context),
-            player: Box::new(Player::new(&context)),
+            station: LoopStation::new(&context),
+            pedal: Pedal::new(rate_hz),
+            chords: ChordSource::new(rate_hz),
             output: Output::new(&context),
             frames_to_pool_check: context.frames_in(POOL_CHECK_SECONDS),
-            context,
-            undo: Box::new(None),
-            history: History::new(),
-            chords: ChordSource::new(rate_hz),
-            press: None,
-            capture_held: false,
-            refused_takes: 0,
-            edit_count: 0,
-            flowing: false,
             input: silent_buffer(TICK_FRAMES),
             is_input_blank: true,
             wet: silent_buffer(TICK_FRAMES),
+            context,
         })
     }
 
-    /// Takes effect from the next frame.
-    pub fn set_settings(&mut self, settings: &Settings, hooks: &mut dyn Hooks) {
-        if *settings == self.context.settings {
+    /// The settings take effect from the next frame.
+    pub fn set_settings(&mut self, settings: &Settings, _: &mut dyn Hooks) {
+        let before = self.context.settings;
+        if *settings == before {
             return;
         }
-        self.player.interrupt(&self.context, hooks);
-        let before = std::mem::replace(&mut self.context.settings, *settings);
-        self.player.follow_settings(&self.context, hooks);
-        let thrown =
-            |now: bool, before: bool, switch: bool| if now == before { switch } else { now };
-        self.set_switches(
-            thrown(settings.overdub, before.overdub, self.context.is_overdubbing),
-            thrown(settings.play, before.play, self.context.is_playing),
-            hooks,
-        );
-        self.output.follow_settings(&self.context);
-        if !self.flowing {
-            self.output = Output::new(&self.context);
-        }
-        if !settings.auto_capture {
-            self.abandon_automatic_take();
-        }
-        if (settings.sync_bars, settings.follow_tempo) != (before.sync_bars, before.follow_tempo) {
-            self.player.align(&self.context, hooks);
-        }
-        if settings.transport == TransportMode::Free {
-            self.player.resume();
+        self.station.player.set_settings(settings, &mut self.context);
+        self.output.retarget(&self.context);
+        let events = [
+            (settings.overdub != before.overdub, Event::Overdub(settings.overdub)),
+            (settings.play != before.play, Event::Play(settings.play)),
+            (!settings.auto_capture, Event::Disarmed),
+            (settings.transport == TransportMode::Free, Event::SongStarted),
+        ];
+        for (is_due, event) in events {
+            self.send(is_due.then_some(event));
         }
     }
 
-    pub fn set_transport(&mut self, transport: Transport, hooks: &mut dyn Hooks) {
-        let transport = transport.checked();
-        let before = std::mem::replace(&mut self.context.transport, transport);
+    /// Bar lines are counted from the start of the song, and through each change of metre.
+    pub fn set_transport(&mut self, transport: Transport, _: &mut dyn Hooks) {
+        self.set_transport_and_bar(transport, None);
+    }
+
+    /// This is [`set_transport`](Self::set_transport) for a host that says where its bar began.
+    pub fn set_transport_and_bar(&mut self, transport: Transport, bar_start_beats: Option<f64>) {
+        let (Self { context, station, .. }, transport) = (&mut *self, transport.checked());
+        let before = std::mem::replace(&mut context.transport, transport);
+        let is_flowing = before.rolling && transport.rolling && !transport.has_jumped_from(&before);
+        let counted = is_flowing.then(|| transport.bar(context.bar, context.rate_hz).start_beats);
+        let start_beats = bar_start_beats.filter(|beats| beats.abs() < 1e9).or(counted);
+        let has_shifted =
+            station.move_bar(Bar::at(start_beats.unwrap_or(0.0), &transport), context);
         if transport.tempo_bpm != before.tempo_bpm {
-            self.player.follow_tempo(&self.context, hooks);
+            station.change_tempo(before.tempo_bpm, context);
         }
-        match (before.rolling, transport.rolling, self.context.settings.transport) {
+        match (before.rolling, transport.rolling, context.settings.transport) {
             (true, false, TransportMode::Follow | TransportMode::Restart) => {
-                self.cut_automatic_take_short(hooks);
-                self.player.pause(&self.context, hooks);
+                self.send([Event::Interrupted, Event::SongStopped]);
             }
             (false, true, TransportMode::Restart) => {
-                // Nothing from before may reach this playback, not even a fade or by a freeze.
-                self.capture.forget_the_past(&self.context);
+                station.capture.place_on_timeline(context);
+                let Settings { overdub, play, .. } = context.settings;
+                (self.pedal, self.output) = (Pedal::new(context.rate_hz), Output::new(context));
                 self.chords.clear();
-                self.keep_overdub();
-                self.reset_switches();
-                self.player.silence();
-                self.output = Output::new(&self.context);
-                self.player.start(self.state().rewound(), Cue::Play, &self.context);
+                self.send([Event::Restarted(overdub, play)]);
             }
             (false, true, _) => {
-                self.player.align(&self.context, hooks);
-                self.player.resume();
+                station.capture.place_on_timeline(context);
+                station.player.align(context);
+                self.send([Event::SongStarted]);
             }
-            (true, true, _) if transport.has_jumped_from(&before) => {
-                self.player.align(&self.context, hooks);
-            }
+            (true, true, _) if has_shifted || !is_flowing => station.player.align(context),
             _ => {}
         }
     }
 
-    /// For Harmony to follow, from the next frame.
+    pub fn act(&mut self, action: Action, _: &mut dyn Hooks) {
+        let pedal = match self.context.settings.pedal_mode {
+            PedalMode::Momentary => Movement::Momentary,
+            PedalMode::Latching => Movement::Latching,
+        };
+        let event = match action {
+            Action::StartRecording => Some(Event::RecordSwitch(true)),
+            Action::StopRecording => Some(Event::RecordSwitch(false)),
+            Action::Record(on) => Some(Event::RecordButton(on)),
+            Action::Overdub(on) => Some(Event::Overdub(on)),
+            Action::Play(on) => Some(Event::Play(on)),
+            Action::Freeze => Some(Event::Freeze),
+            Action::Rewind => Some(Event::Rewind),
+            Action::Undo => Some(Event::Undo),
+            Action::Clear => Some(Event::Clear),
+            Action::Back => Some(Event::Step(Direction::Back)),
+            Action::Forward => Some(Event::Step(Direction::Forward)),
+            Action::PedalDown => self.pedal.moved(pedal(true)),
+            Action::PedalUp => self.pedal.moved(pedal(false)),
+            Action::PedalHeld(is_down) => self.pedal.moved(Movement::Momentary(is_down)),
+            Action::PedalTap => self.pedal.moved(Movement::Tap),
+        };
+        self.send(event);
+    }
+
+    /// `state` must have been [fitted](LoopState::fitted) to this engine's rate, and must have been
+    /// [kept](LoopState::keep_in) if this is the audio thread. A project never opens overdubbing.
+    pub fn load(&mut self, state: LoopState, origin: Origin, _: &mut dyn Hooks) {
+        self.pedal = Pedal::new(self.context.rate_hz);
+        self.station.load(state, origin, &mut self.context);
+    }
+
+    /// Harmony follows the note from the next frame.
     pub fn play_note(&mut self, note: Note) {
         self.chords.play_note(note);
     }
 
     /// Replaces the input with the output.
     pub fn process(&mut self, mut audio: &mut [Frame], hooks: &mut dyn Hooks) {
-        if self.player.is_sounding() {
-            self.player.looper().prefetch(audio.len(), &self.context);
-        }
+        self.station.player.prefetch(audio.len(), &self.context);
         while !audio.is_empty() {
-            let player_frames_left = self.player.frames_left();
-            let frames = audio
-                .len()
-                .min(TICK_FRAMES)
-                .min(player_frames_left)
-                .min(self.frames_to_pool_check)
-                .min(self.pedal_frames_left())
-                .min(self.chords.frames_left(&self.context.settings));
-            self.admit(&audio[..frames]);
-            let frames = self.listen_ahead(frames);
+            let frames = self.admit(&audio[..audio.len().min(self.frames_left())]);
             let (now, later) = audio.split_at_mut(frames);
+            let Self { context, station, chords, .. } = self;
             let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
 
-            self.context.chord = self.chords.chord(&self.context.settings);
-            self.player.process(input, wet, &self.context, hooks);
-            self.capture.record(input, wet, &self.context);
-            self.chords.process(input, &self.context.settings);
+            context.chord = chords.chord(&context.settings);
+            station.process(input, wet, context, hooks);
+            chords.process(input, &context.settings);
             hooks.hear(wet);
             self.output.mix(now, wet);
 
-            self.flowing = true;
-            self.context.transport = self.context.transport.after(frames, self.context.rate_hz);
-            if frames == player_frames_left {
-                self.player.settle(&self.context, hooks);
-            }
-            if self.capture.frames_left() == 0 {
-                self.finish_recording(hooks);
-            }
-            self.advance_pedal(frames, hooks);
+            let gesture = self.pedal.advance(frames);
+            self.send(gesture);
             self.keep_room(frames);
             audio = later;
         }
     }
 
     /// The host has broken the flow of audio. The take and the loop stay as they are.
-    pub fn reset(&mut self, hooks: &mut dyn Hooks) {
-        self.flowing = false;
+    pub fn reset(&mut self, _: &mut dyn Hooks) {
+        self.station.player.break_flow(&self.context);
         self.chords.play_note(Note::AllOff);
-        self.cut_automatic_take_short(hooks);
+        self.send([Event::Interrupted]);
         self.output = Output::new(&self.context);
         if self.context.settings.transport == TransportMode::Restart {
             // Some hosts go from one bounce to the next with only a reset, and no stopped block.
-            self.set_transport(Transport { rolling: false, ..self.context.transport }, hooks);
+            self.set_transport_and_bar(
+                Transport { rolling: false, ..self.context.transport },
+                None,
+            );
         }
-        if self.state().take.is_none() {
-            self.player.silence();
-            self.player.start(self.state().clone(), Cue::Play, &self.context);
-        }
+    }
+
+    /// No take starts by itself until the user has changed the state.
+    pub fn hold_capture(&mut self) {
+        self.station.is_capture_held = true;
+        self.send([Event::Disarmed]);
+    }
+
+    pub fn is_capture_held(&self) -> bool {
+        self.station.is_capture_held
+    }
+
+    /// Ends any recording, and gives up all that must outlive this engine. This allocates.
+    pub fn hand_over(&mut self) -> Handover {
+        self.station.hand_over(&mut self.context)
+    }
+
+    /// This frees memory. A step of the history that has not been fitted to this rate is dropped.
+    pub fn take_over(&mut self, handover: Handover) {
+        self.station.take_over(handover, &mut self.context);
     }
 
     /// Runs the controller on the last cycle measured, for a log of a render that ends here.
     pub fn finish_last_cycle(&mut self, hooks: &mut dyn Hooks) {
-        self.player.finish_last_cycle(&self.context, hooks);
+        self.station.player.finish_last_cycle(&self.context, hooks);
     }
 
-    /// Everything that a save needs, as it was at the start of the pass or the end of an overdub.
+    /// Returns all that a save needs, as it was at the start of the pass or the end of an overdub.
     pub fn state(&self) -> &LoopState {
-        self.player.looper().state()
+        self.station.state()
     }
 
-    /// Changes whenever [`state`](Self::state) does.
+    /// The revision changes whenever [`state`](Self::state) does.
     pub fn state_revision(&self) -> u64 {
-        self.player.looper().state_revision()
+        self.station.player.ledger().revision()
     }
 
-    /// Rises when a take is made, imported, overdubbed, cleared or brought back, or loses its
-    /// overdubs: whatever leaves a project unsaved.
-    /// Passes do not count, and nor does opening a project.
+    /// The count rises with whatever leaves a project unsaved: when a take is made, imported,
+    /// overdubbed, cleared or brought back, or loses its overdubs. Passes do not count, and nor does
+    /// opening a project.
     pub fn edit_count(&self) -> u64 {
-        self.edit_count + self.player.looper().overdub_count()
+        self.station.edit_count()
     }
 
-    /// Whether sound may come out, or time matters, even while the input is silent.
+    pub fn status(&self) -> Status {
+        Status::of(&self.station, self.output.is_limiting(), &self.context)
+    }
+
+    /// Returns the take that is being recorded, as far as it has got.
+    pub fn recording(&self) -> Option<Tape> {
+        self.station.capture.recording(&self.context)
+    }
+
+    /// Returns whether sound may come out, or time matters, even while the input is silent.
     pub fn is_busy(&self) -> bool {
-        self.player.is_sounding()
-            || self.state().take.is_some()
-            || self.capture.progress().is_some()
-            || self.pedal_frames_left() < usize::MAX
+        let mode = self.context.mode;
+        let is_waiting = mode.is_recording() || self.pedal.frames_left().is_some();
+        mode.has_take || is_waiting || self.station.player.is_sounding(&self.context)
     }
 
     pub fn rate_hz(&self) -> f64 {
@@ -282,52 +306,50 @@ impl Engine {
         self.context.pool.prefaulter()
     }
 
-    fn admit(&mut self, audio: &[Frame]) {
+    fn send(&mut self, events: impl IntoIterator<Item = Event>) {
+        events.into_iter().for_each(|event| self.station.send(event, &mut self.context));
+    }
+
+    /// Returns how much may be processed before anything is due.
+    fn frames_left(&self) -> usize {
+        TICK_FRAMES
+            .min(self.frames_to_pool_check)
+            .min(self.station.frames_left(&self.context))
+            .min(self.pedal.frames_left().unwrap_or(usize::MAX))
+            .min(self.chords.frames_left(&self.context.settings))
+    }
+
+    /// Takes in the input, and returns how much of it can go by before a take starts or ends.
+    fn admit(&mut self, audio: &[Frame]) -> usize {
         // A track is mostly silent while its loop plays.
-        if !is_blank(audio) {
-            admit_all(audio, &mut self.input[..audio.len()]);
-            self.is_input_blank = false;
-        } else if !std::mem::replace(&mut self.is_input_blank, true) {
-            self.input.fill(SILENCE);
+        if is_blank(audio) {
+            if !std::mem::replace(&mut self.is_input_blank, true) {
+                self.input.fill(SILENCE);
+            }
+            return audio.len();
+        }
+        let input = &mut self.input[..audio.len()];
+        admit_all(audio, input);
+        self.is_input_blank = false;
+        let is_listening =
+            self.station.is_armed(&self.context) && !self.context.mode.is_recording();
+        match is_listening.then(|| sound_above(input, self.context.settings.threshold)).flatten() {
+            Some(sound) if sound.start > 0 => sound.start,
+            Some(_) => {
+                self.send([Event::Onset]);
+                audio.len().min(self.frames_left())
+            }
+            None => audio.len(),
         }
     }
 
-    /// How much of the input can go by before a take starts or ends. Starts one that is due now.
-    fn listen_ahead(&mut self, frames: usize) -> usize {
-        let is_listening = self.is_armed() && self.capture.progress().is_none();
-        match is_listening
-            .then(|| capture::onset(&self.input[..frames], self.context.settings.threshold))
-            .flatten()
-        {
-            Some(0) => self.capture.start_automatically(&self.context),
-            Some(onset) => return onset,
-            None => {}
-        }
-        frames.min(self.capture.frames_left().max(1))
-    }
-
-    /// Gives up old audio before the pool runs out: past passes first, and takes last.
     fn keep_room(&mut self, frames_passed: usize) {
         self.frames_to_pool_check -= frames_passed;
-        if self.frames_to_pool_check > 0 {
-            return;
+        if self.frames_to_pool_check == 0 {
+            self.frames_to_pool_check = self.context.frames_in(POOL_CHECK_SECONDS);
+            if self.context.pool.is_nearly_full() {
+                self.station.make_room();
+            }
         }
-        self.frames_to_pool_check = self.context.frames_in(POOL_CHECK_SECONDS);
-        if self.context.pool.is_nearly_full()
-            && !self.history.drop_a_past_pass()
-            && !self
-                .undo
-                .iter_mut()
-                .flat_map(|undo| &mut undo.take)
-                .any(|take| take.past.drop_oldest())
-            && !self.player.looper_mut().drop_a_past_pass()
-        {
-            self.history.drop_a_loop();
-        }
-    }
-
-    fn is_armed(&self) -> bool {
-        let Settings { auto_capture, bypass, .. } = self.context.settings;
-        auto_capture && !bypass && !self.capture_held && self.state().take.is_none()
     }
 }

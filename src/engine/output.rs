@@ -4,9 +4,9 @@ use fearless_simd::prelude::*;
 
 use super::Context;
 use crate::dsp::Frame;
-use crate::dsp::glide::Glide;
-use crate::dsp::lanes::{Lanes, only_where, rewrite};
-use crate::dsp::limiter::Limiter;
+use crate::dsp::filters::limiter::Limiter;
+use crate::dsp::math::lanes::{Lanes, only_where, rewrite};
+use crate::dsp::smoothing::smoother::Smoother;
 
 const GLIDE_SECONDS: f64 = 0.02;
 /// The limiter's light stays on long enough to be seen.
@@ -15,13 +15,15 @@ const LIGHT_SECONDS: f64 = 0.3;
 const LARGEST_DRY: f32 = 1e38;
 
 pub(super) struct Output {
-    dry: Glide,
-    wet: Glide,
-    /// One, or zero in bypass.
-    engaged: Glide,
+    dry: Smoother,
+    wet: Smoother,
+    /// This is one, or zero in bypass.
+    engaged: Smoother,
     limiter: Limiter,
     light_frames: usize,
     light_frames_left: usize,
+    /// Until the first block there is no sound to be smooth with.
+    has_begun: bool,
 }
 
 /// Bypass is the dry signal at unity and no wet signal.
@@ -36,13 +38,16 @@ fn targets(context: &Context) -> [f64; 3] {
 
 impl Output {
     pub fn new(context: &Context) -> Self {
-        let [dry, wet, engaged] = targets(context).map(Glide::at);
+        let [dry, wet, engaged] = targets(context).map(Smoother::at);
         let (limiter, light_frames) =
             (Limiter::new(context.rate_hz), context.frames_in(LIGHT_SECONDS));
-        Self { dry, wet, engaged, limiter, light_frames, light_frames_left: 0 }
+        Self { dry, wet, engaged, limiter, light_frames, light_frames_left: 0, has_begun: false }
     }
 
-    pub fn follow_settings(&mut self, context: &Context) {
+    pub fn retarget(&mut self, context: &Context) {
+        if !self.has_begun {
+            *self = Self::new(context);
+        }
         for (glide, target) in
             [&mut self.dry, &mut self.wet, &mut self.engaged].into_iter().zip(targets(context))
         {
@@ -52,30 +57,19 @@ impl Output {
 
     /// `audio` comes in dry and leaves mixed. `wet` is used up.
     pub fn mix(&mut self, audio: &mut [Frame], wet: &mut [Frame]) {
-        apply(&mut self.wet, wet);
+        self.has_begun = true;
+        self.wet.apply(1, wet);
         self.light_frames_left = self.light_frames_left.saturating_sub(audio.len());
         if self.limiter.process(wet) {
             self.light_frames_left = self.light_frames;
         }
-        apply(&mut self.engaged, wet);
-        apply(&mut self.dry, audio);
+        self.engaged.apply(1, wet);
+        self.dry.apply(1, audio);
         add_wet(audio, wet);
     }
 
     pub fn is_limiting(&self) -> bool {
         self.light_frames_left > 0
-    }
-}
-
-fn apply(gain: &mut Glide, audio: &mut [Frame]) {
-    if gain.is_moving() {
-        for frame in audio {
-            let gain = gain.next_frame();
-            *frame = frame.map(|sample| sample * gain);
-        }
-    } else if gain.value() != 1.0 {
-        let gain = gain.value() as f32;
-        audio.as_flattened_mut().iter_mut().for_each(|sample| *sample *= gain);
     }
 }
 

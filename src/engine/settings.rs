@@ -84,10 +84,24 @@ pub struct Settings {
     pub glide_seconds: f64,
 
     pub control: ControlSettings,
+
+    /// Zero is at once.
+    pub dissolve_seconds: f64,
+    pub echoes: f64,
+    pub keep_loop: bool,
+    /// Infinity holds the loop still.
+    pub stretch: f64,
+    pub low_cut_hz: Option<f64>,
+    pub high_cut_hz: Option<f64>,
 }
 
 impl Settings {
-    /// τ1 and τ2.
+    /// Returns whether passes change the stored loop.
+    pub(super) fn is_wearing(&self) -> bool {
+        self.erosion > 0.0 && self.recall == 0.0
+    }
+
+    /// Returns τ1 and τ2.
     pub fn delay_seconds(&self, coefficients: &Coefficients) -> [f64; 2] {
         let span = self.longest_delay_seconds - self.shortest_delay_seconds;
         DELAYS.map(|index| self.shortest_delay_seconds + coefficients[index] * span)

@@ -1,10 +1,11 @@
 //! What the engine is doing, for display.
 
-use super::Engine;
 use super::chord::Chord;
-use super::state::Direction;
+use super::context::Context;
+use super::mode::{Direction, Mode, Recorder};
+use super::station::LoopStation;
 use crate::dsp::Frame;
-use crate::dsp::stability::Matrix;
+use crate::dsp::filters::stability::Matrix;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Phase {
@@ -37,7 +38,7 @@ impl Phase {
 pub struct Status {
     pub phase: Phase,
     pub has_take: bool,
-    /// As `overdub` and `play`, or the pedal, last left them.
+    /// These two are the looper's mode, which may differ from `overdub` and `play`.
     pub is_overdubbing: bool,
     pub is_stopped: bool,
     pub can_undo: bool,
@@ -74,43 +75,41 @@ pub struct Readout {
     pub rate_hz: f64,
 }
 
-impl Engine {
-    pub fn status(&self) -> Status {
-        let (looper, take) = (self.player.looper(), self.state().take.as_ref());
-        let seconds = |frames: usize| frames as f64 / self.context.rate_hz;
-        let phase = match (self.capture.progress(), looper.warm_up_share(&self.context)) {
+impl Status {
+    pub(super) fn of(station: &LoopStation, limiting: bool, context: &Context) -> Self {
+        let Mode { recorder, has_take, is_overdubbing, is_stopped, is_paused, .. } = context.mode;
+        let (looper, take) = (station.player.looper(), station.state().take.as_ref());
+        let (matrix, seconds) = (looper.matrix(), |frames: f64| frames / context.rate_hz);
+        let phase = match (station.capture.progress(), looper.warm_up_share(context)) {
             (Some((frames, limit)), _) => Phase::Recording {
-                seconds: seconds(frames),
-                limit_seconds: seconds(limit),
-                by_hand: self.capture.switch().is_some(),
+                seconds: seconds(frames as f64),
+                limit_seconds: seconds(limit as f64),
+                by_hand: matches!(recorder, Recorder::BySwitch | Recorder::ByButton),
             },
-            _ if self.is_armed() => Phase::Armed,
-            _ if self.player.is_paused() => Phase::Paused,
+            _ if station.is_armed(context) => Phase::Armed,
+            _ if is_paused => Phase::Paused,
             _ if !looper.is_awake() => Phase::Empty,
             (None, Some(share)) => Phase::Learning { share },
             (None, None) => Phase::Evolving,
         };
-        Status {
+        Self {
             phase,
-            has_take: take.is_some(),
-            is_overdubbing: self.context.is_overdubbing,
-            is_stopped: !self.context.is_playing,
-            can_undo: self.undo.is_some(),
-            can_go_back: self.history.can_step(Direction::Back),
-            can_go_forward: self.history.can_step(Direction::Forward),
-            chord: self.context.chord,
+            has_take,
+            is_overdubbing,
+            is_stopped,
+            can_undo: station.history.can_undo(),
+            can_go_back: station.history.can_step(Direction::Back),
+            can_go_forward: station.history.can_step(Direction::Forward),
+            chord: context.chord,
             faded: take.is_some_and(|take| take.progress.compensation.has_faded()),
             passes: take.map_or(0, |take| take.progress.passes),
-            playhead: if take.is_some() { self.player.playhead() } else { 0.0 },
-            matrix: looper.matrix().in_force(),
-            delay_seconds: looper
-                .matrix()
-                .delay_frames()
-                .map(|frames| frames / self.context.rate_hz),
-            learned: looper.matrix().learned(),
-            guarded: looper.matrix().is_guarded(),
-            limiting: self.output.is_limiting(),
-            refused_takes: self.refused_takes,
+            playhead: if has_take { station.player.playhead() } else { 0.0 },
+            matrix: matrix.in_force(),
+            delay_seconds: matrix.delay_frames().map(seconds),
+            learned: matrix.learned(),
+            guarded: matrix.is_guarded(),
+            limiting,
+            refused_takes: station.refused_takes,
         }
     }
 }

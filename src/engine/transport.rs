@@ -5,11 +5,15 @@ use serde::{Deserialize, Serialize};
 /// A smaller disagreement with the host is jitter or a tempo ramp, and not a seek.
 const SEEK_BEATS: f64 = 0.02;
 
+/// Hosts round positions to whole frames, so a bar line that is this near has been reached.
+const NEAR_FRAMES: f64 = 0.51;
+
+/// What the host says of its song at the start of a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Transport {
     pub rolling: bool,
     pub tempo_bpm: Option<f64>,
-    /// Four if the host does not say.
+    /// A bar has four beats if the host does not say.
     pub beats_per_bar: Option<f64>,
     pub position_beats: Option<f64>,
 }
@@ -38,6 +42,19 @@ impl Transport {
         Self { position_beats: position.map(moved), ..self }
     }
 
+    /// Returns the bar that the song is in, where bars like `known` lie end to end.
+    pub(super) fn bar(&self, known: Bar, rate_hz: f64) -> Bar {
+        let now = self.position_beats.zip(self.frames_per_beat(rate_hz));
+        let beats = now.map_or(known.start_beats, |(beats, frames)| beats + NEAR_FRAMES / frames);
+        let bars = ((beats - known.start_beats) / known.length_beats).floor();
+        Bar { start_beats: known.start_beats + bars * known.length_beats, ..known }
+    }
+
+    pub(super) fn frames_left_in(&self, bar: Bar, rate_hz: f64) -> Option<usize> {
+        let beats = bar.start_beats + bar.length_beats - self.position_beats?;
+        Some(((beats * self.frames_per_beat(rate_hz)?).round() as usize).max(1))
+    }
+
     pub(super) fn has_jumped_from(&self, expected: &Self) -> bool {
         let positions = self.position_beats.zip(expected.position_beats);
         positions.is_some_and(|(now, expected)| (now - expected).abs() > SEEK_BEATS)
@@ -49,4 +66,25 @@ impl Transport {
 pub struct BarLock {
     pub origin_beats: f64,
     pub length_beats: f64,
+}
+
+/// One of the song's bars.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Bar {
+    pub start_beats: f64,
+    pub length_beats: f64,
+}
+
+impl Bar {
+    pub fn at(start_beats: f64, transport: &Transport) -> Self {
+        Self { start_beats, length_beats: transport.beats_per_bar.unwrap_or(4.0) }
+    }
+
+    /// Returns how far odd bars have moved the bar lines since `earlier`, by the shorter way. A bar
+    /// of half the length still counts as one, and so moves them back.
+    pub fn shift_since(self, earlier: Self) -> f64 {
+        let (beats, length) = (self.start_beats - earlier.start_beats, earlier.length_beats);
+        let shift = beats - length * ((beats + SEEK_BEATS) / length).round();
+        if shift.abs() > SEEK_BEATS { shift } else { 0.0 }
+    }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::dsp::SILENCE;
-use crate::dsp::pitch::hz_of;
+use crate::dsp::spectral::pitch::hz_of;
 use crate::dsp::tape::clip::Clip;
 
 const RATE_HZ: f64 = 48_000.0;

@@ -10,10 +10,10 @@ use super::table::{Table, as_text, row};
 use super::trial::Trial;
 use crate::control::Variant;
 use crate::dsp::Frame;
-use crate::dsp::level::power_to_db;
-use crate::dsp::meters::energy;
-use crate::dsp::octave_meter::{BANDS, centre_hz};
-use crate::dsp::spectrum::Spectrum;
+use crate::dsp::metering::level::power_to_db;
+use crate::dsp::metering::meters::energy;
+use crate::dsp::metering::octave_meter::{BANDS, centre_hz};
+use crate::dsp::spectral::spectrum::Spectrum;
 use crate::dsp::tape::clip::Clip;
 use crate::params::{Id, Values};
 

@@ -9,8 +9,8 @@ use super::statistics::{largest, median, swing};
 use super::table::{Table, as_text, row};
 use super::trial::Trial;
 use crate::control::Variant;
-use crate::dsp::level::power_to_db;
-use crate::dsp::meters::energy;
+use crate::dsp::metering::level::power_to_db;
+use crate::dsp::metering::meters::energy;
 use crate::dsp::tape::clip::Clip;
 use crate::params::{Id, Values};
 

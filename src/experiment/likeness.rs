@@ -1,6 +1,6 @@
 //! What a pass has in common with its take: its notes, their progression, and its rhythm.
 
-use crate::dsp::spectrum::Spectrum;
+use crate::dsp::spectral::spectrum::Spectrum;
 use crate::dsp::{Frame, SILENCE};
 
 /// The measures are defined at this rate.

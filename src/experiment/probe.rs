@@ -1,12 +1,12 @@
 //! Measures what a matrix does to a take, apart from the controller and its features.
 
 use crate::dsp::TICK_FRAMES;
-use crate::dsp::delay::Sweep;
-use crate::dsp::glide::{Ramp, Track};
-use crate::dsp::level::power_to_db;
-use crate::dsp::meters::energy;
-use crate::dsp::network::{Network, NetworkRamps};
-use crate::dsp::stability::{Matrix, limit_loop_gain};
+use crate::dsp::filters::delay::Sweep;
+use crate::dsp::filters::network::{Network, NetworkRamps};
+use crate::dsp::filters::stability::{Matrix, limit_loop_gain};
+use crate::dsp::metering::level::power_to_db;
+use crate::dsp::metering::meters::energy;
+use crate::dsp::smoothing::smoother::{Ramp, Track};
 use crate::dsp::tape::clip::Clip;
 
 /// Spread over the range that the delays wander in, with no common period.

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::codec::CodecReader;
 use super::wav_reader::{self, WavReader};
 use super::{FileError, InFile, signature};
-use crate::dsp::level::admit;
+use crate::dsp::metering::level::admit;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{HIGHEST_RATE_HZ, LOWEST_RATE_HZ, SHORTEST_TAKE_SECONDS};

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::control::archive::Slot;
 use crate::control::coefficients::{self, COEFFICIENTS, NAMES};
 use crate::control::{CYCLES_PER_SECOND, FEATURES};
-use crate::dsp::stability::spectral_radius;
+use crate::dsp::filters::stability::spectral_radius;
 use crate::engine::Report;
 
 pub const FILE_NAMES: [&str; 2] = ["lethe_log.csv", "lethe_archive.csv"];

@@ -1,27 +1,12 @@
 //! The kinds of parameter: their ranges, and how they are shown and typed.
 
-use super::{note, time};
+use super::named_end::NamedEnd;
+use super::note;
+use super::quantity::{parse_seconds, quantity, rounded};
+use super::scale::Scale;
 
 /// A level at the bottom of its range is silence.
 pub(super) const SILENT_DB: f64 = -80.0;
-
-/// A range, whose position on a control is its linear share to the power of `skew`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scale {
-    pub min: f64,
-    pub max: f64,
-    pub skew: f64,
-}
-
-impl Scale {
-    pub fn position(self, value: f64) -> f64 {
-        ((value - self.min) / (self.max - self.min)).clamp(0.0, 1.0).powf(self.skew)
-    }
-
-    pub fn value(self, position: f64) -> f64 {
-        self.min + (self.max - self.min) * position.clamp(0.0, 1.0).powf(self.skew.recip())
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -52,6 +37,7 @@ pub enum Kind {
     Speed,
     /// In decibels from full scale.
     Decibels(Scale),
+    NamedEnd(NamedEnd),
 }
 
 impl Kind {
@@ -61,7 +47,8 @@ impl Kind {
             Self::Number { scale, .. }
             | Self::Seconds { scale, .. }
             | Self::Pitch(scale)
-            | Self::Decibels(scale) => scale,
+            | Self::Decibels(scale)
+            | Self::NamedEnd(NamedEnd { scale, .. }) => scale,
             Self::Speed => Scale { min: 0.25, max: 4.0, skew: 0.43 },
             Self::Level => Scale { min: SILENT_DB, max: 6.0, skew: 3.0 },
             Self::Count { min, max, .. } => steps(min, max),
@@ -84,7 +71,10 @@ impl Kind {
             Self::Level | Self::Decibels(_) => 3,
             _ => 6 - (value.abs() as u32).checked_ilog10().map_or(0, |digits| digits as usize + 1),
         };
-        rounded(value, decimals)
+        match self {
+            Self::NamedEnd(range) => range.snap(rounded(value, decimals)),
+            _ => rounded(value, decimals),
+        }
     }
 
     pub fn format(self, value: f64) -> String {
@@ -101,6 +91,7 @@ impl Kind {
             }
             Self::Level if rounded(value, 1) <= SILENT_DB => "-inf dB".into(),
             Self::Level | Self::Decibels(_) => format!("{:.1} dB", rounded(value, 1)),
+            Self::NamedEnd(range) => range.format(self.tidy(value)),
             Self::Speed => format!("{:.3}x", rounded(value, 3)),
             Self::Count { zero: Some(name), .. } if value == 0.0 => name.into(),
             Self::Count { .. } => format!("{value:.0}"),
@@ -136,6 +127,7 @@ impl Kind {
                 let before_note = text.split_inclusive("hz").next()?;
                 quantity(before_note, &[("khz", 1e3), ("hz", 1.0)])
             }),
+            (Self::NamedEnd(range), _) => range.parse(&text),
             (Self::Seconds { .. }, _) => parse_seconds(&text),
             (Self::Number { .. }, _) => quantity(&text, &[("%", 0.01)]),
         }
@@ -145,7 +137,7 @@ impl Kind {
     /// too large to be seconds is meant as what it shows.
     pub fn parse_typed(self, text: &str) -> Option<f64> {
         let value = self.parse(text)?;
-        let is_bare = !text.trim_end().ends_with(['s', 'S']) && !text.contains(':');
+        let is_bare = !text.trim_end().ends_with(char::is_alphabetic) && !text.contains(':');
         Some(match self {
             Self::Seconds { scale, decimals: 3.. } if is_bare && value > scale.max => value / 1e3,
             _ => value,
@@ -161,6 +153,7 @@ impl Kind {
                 format!("{min} ({}) to {max}", name.to_lowercase())
             }
             Self::Seconds { .. } => format!("{min} to {max} s"),
+            Self::NamedEnd(range) => range.describe(),
             Self::Pitch(_) => format!("{min} to {max} Hz"),
             Self::Speed => format!("{min} to {max}, or -24 to 24 st"),
             Self::Decibels(_) => format!("{min} to {max} dB"),
@@ -182,24 +175,4 @@ fn choose(names: &[&str], text: &str) -> Option<f64> {
     let word = text.trim_end_matches("bars").trim_end_matches("bar").trim_end();
     let word = if word == "0" { "off" } else { word };
     names.iter().position(|name| keyword(name) == word).map(|index| index as f64)
-}
-
-/// Reads the likes of `90`, `500 ms` and `1:30`.
-pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
-    time::clock_seconds(text).or_else(|| quantity(text, &[("ms", 1e-3), ("s", 1.0)]))
-}
-
-/// A finite number, with a decimal point or comma, and one of `units` or none.
-fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
-    let with_unit =
-        units.iter().find_map(|(unit, factor)| Some((text.strip_suffix(unit)?, *factor)));
-    let (number, factor) = with_unit.unwrap_or((text, 1.0));
-    let number: f64 = number.trim().replace(',', ".").parse().ok()?;
-    Some(number * factor).filter(|value| value.is_finite())
-}
-
-/// Never negative zero.
-pub(crate) fn rounded(value: f64, decimals: usize) -> f64 {
-    let factor = 10f64.powi(decimals as i32);
-    (value * factor).round() / factor + 0.0
 }

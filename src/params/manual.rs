@@ -24,7 +24,7 @@ pub fn markdown() -> String {
     let mut text = String::from(
         "# Parameters\n\n\
          `lethe params --markdown` writes this page. Hosts show the names; `--set`, `--at` and\n\
-         session files use the IDs, which never change. Typed values may carry a unit (`50 ms`,\n\
+         session files use the IDs, which never change. Typed values may carry a unit (`10 min`,\n\
          `-6 dB`, `40%`), `room` takes a note name (`F#2`), and `speed` takes semitones (`-12 st`).\n",
     );
     for group in Group::ALL {

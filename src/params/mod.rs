@@ -3,14 +3,19 @@
 
 mod kind;
 pub mod manual;
+mod named_end;
 pub(crate) mod note;
 pub mod presets;
+mod quantity;
+mod scale;
 mod table;
 mod time;
 mod values;
 
-pub use kind::{Kind, Scale};
+pub use kind::Kind;
+pub use named_end::NamedEnd;
 #[cfg(feature = "cli")]
-pub(crate) use kind::{parse_seconds, rounded};
+pub(crate) use quantity::{parse_seconds, rounded};
+pub use scale::Scale;
 pub use table::{Group, Id, Spec};
 pub use values::{ParamError, Values};

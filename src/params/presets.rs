@@ -14,7 +14,7 @@ pub struct Preset {
 #[error("there is no preset `{0}`; `lethe presets` lists them")]
 pub struct UnknownPreset(String);
 
-pub static FACTORY: [Preset; 15] = [
+pub static FACTORY: [Preset; 16] = [
     Preset {
         name: "default",
         description: "The take melts into a pad on its own chords, and keeps moving",
@@ -23,7 +23,8 @@ pub static FACTORY: [Preset; 15] = [
     Preset {
         name: "paper",
         description: "The published system: unsteered, it narrows to a whistle and may swell or fade out",
-        changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 harmony=0 room=750",
+        changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 harmony=0 room=750 \
+                  dissolve=0 wander=0 echoes=1 keepLoop=off",
     },
     Preset {
         name: "sitting-room",
@@ -95,6 +96,11 @@ pub static FACTORY: [Preset; 15] = [
         name: "accompanist",
         description: "The loop stays as it is, and is tuned to whatever chord you play on the track",
         changes: "harmony=0.8 harmonyFrom=input erosion=0 roomOn=off explore=0.3 del1=0.3 del2=0.8 c11=0.3",
+    },
+    Preset {
+        name: "plain-looper",
+        description: "Plays back exactly what you played, layer on layer, for as long as you like",
+        changes: "erosion=0 echoes=0 wander=0 harmony=0 tone=0",
     },
 ];
 

@@ -1,10 +1,12 @@
 //! The table. Keys, ranges and skews are permanent: projects and automation depend on them.
 
-use super::kind::{Kind, SILENT_DB, Scale};
+use super::kind::{Kind, SILENT_DB};
+use super::named_end::{NamedEnd, Unit};
+use super::scale::Scale;
 use crate::control::Model;
 use crate::control::coefficients::{HIGHEST, LOWEST, START};
-use crate::dsp::level::db_to_gain;
-use crate::dsp::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
+use crate::dsp::filters::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
+use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 
@@ -65,7 +67,7 @@ macro_rules! parameters {
 parameters! {
     Sources {
         AmpCircular "ampCircular" "Circular" AMOUNT, 1.0, |s, v| s.amps.circular = v,
-            "How much of the evolving loop you hear. It also feeds the next pass, so at zero it erases the loop.";
+            "How much of the evolving loop you hear. With Keep Loop off it also feeds the next pass, so at zero it erases the loop.";
         AmpFixed "ampFixed" "Fixed" AMOUNT, 0.0, |s, v| s.amps.fixed = v,
             "How much of the untouched take goes in. It brings the original back into the loop.";
         AmpLive "ampLive" "Live" AMOUNT, 0.0, |s, v| s.amps.live = v,
@@ -154,7 +156,7 @@ parameters! {
         Model "model" "Model" Kind::Choice(&["Anchor", "Paper"]), 0.0, |s, v| s.control.model = [Model::Anchor, Model::Paper][v as usize],
             "Anchor steers by the DNA. Paper drifts, as the published system does.";
         Memory "memory" "Memory" linear(-1.0, 1.0, 2), 0.5, |s, v| s.control.memory = v,
-            "Above zero the network returns to how it sounded at first, and below zero it flees. Anchor only.";
+            "How near the take the judge keeps a wandering loop. At 1 the take keeps coming back, and at -1 the loop keeps far from it. Anchor only.";
         Explore "explore" "Explore" linear(0.0, 2.0, 2), 1.0, |s, v| s.control.explore = v,
             "How boldly the controller tries things out. At zero the network holds still.";
         DiscriminatorRate "dLR" "Judge Rate" Kind::Number { scale: Scale { min: 0.0, max: 0.1, skew: 0.5 }, decimals: 4 }, 0.005,
@@ -202,7 +204,7 @@ parameters! {
         Inertia "inertia" "Inertia" seconds(0.0, 5.0, 3), 0.05, |s, v| s.inertia_seconds = v,
             "How long the tape takes to change its speed or turn round.";
         Overdub "overdub" "Overdub" Kind::Switch, 0.0, |s, v| s.overdub = v > 0.0,
-            "Adds what you play to the loop, at its own level. With Erosion at zero, Lethe is a plain looper.";
+            "Adds what you play to the loop, at its own level.";
         Play "play" "Play" Kind::Switch, 1.0, |s, v| s.play = v > 0.0,
             "Off fades the loop out and holds it. On fades it back in.";
         FadeTime "fadeTime" "Fade Time" seconds(0.01, 30.0, 3), 0.05, |s, v| s.fade_seconds = v,
@@ -220,6 +222,40 @@ parameters! {
             |s, v| s.pedal_mode = [PedalMode::Momentary, PedalMode::Latching][v as usize],
             "Your kind of footswitch. With Latching, every change is a tap, and there is no hold.";
     }
+    Loop {
+        Dissolve "dissolve" "Dissolve" Kind::NamedEnd(DISSOLVE), 60.0, |s, v| s.dissolve_seconds = v,
+            "How long a take, or an overdub, needs to wear into a pad.";
+        Wander "wander" "Wander" AMOUNT, 0.5, |s, v| s.control.wander = v,
+            "How far the pad may travel over minutes: higher and lower, thinner and fuller, and back toward the take. Anchor only. Without Harmony and Tone, only the take comes and goes.";
+        Echoes "echoes" "Echoes" AMOUNT, 0.5, |s, v| s.echoes = v,
+            "How much of the echoes you hear. At zero you hear the loop alone, and they go on wearing it unheard.";
+        KeepLoop "keepLoop" "Keep Loop" Kind::Switch, 1.0, |s, v| s.keep_loop = v > 0.0,
+            "On, turning Circular down leaves the stored loop whole. Off, the loop is overwritten with what you hear.";
+        Stretch "stretch" "Stretch" Kind::NamedEnd(STRETCH), 1.0,
+            |s, v| s.stretch = if STRETCH.is_named(v) { f64::INFINITY } else { v },
+            "Plays the loop this many times slower at its own pitch, as a smooth pad. Still holds the present moment. Nothing wears or is overdubbed meanwhile.";
+    }
+    Output {
+        LowCut "lowCut" "Low Cut" Kind::NamedEnd(LOW_CUT), LOW_CUT.scale.min, |s, v| s.low_cut_hz = (!LOW_CUT.is_named(v)).then_some(v),
+            "Takes the bass out of Lethe's sound. The stored loop keeps it.";
+        HighCut "highCut" "High Cut" Kind::NamedEnd(HIGH_CUT), HIGH_CUT.scale.max, |s, v| s.high_cut_hz = (!HIGH_CUT.is_named(v)).then_some(v),
+            "Makes Lethe's sound darker. The stored loop stays as it is.";
+    }
+}
+
+const DISSOLVE: NamedEnd = named_end([0.0, 3600.0], 0.25, [1.0, 3600.0], Unit::Seconds, "at once");
+const STRETCH: NamedEnd = named_end([1.0, 80.0], 0.35, [1.0, 64.0], Unit::Times, "still");
+const LOW_CUT: NamedEnd = named_end([19.0, 1000.0], 0.35, [20.0, 1000.0], Unit::Hertz, "off");
+const HIGH_CUT: NamedEnd = named_end([500.0, 23_000.0], 0.4, [500.0, 20_000.0], Unit::Hertz, "off");
+
+const fn named_end(
+    [min, max]: [f64; 2],
+    skew: f64,
+    numbers: [f64; 2],
+    unit: Unit,
+    word: &'static str,
+) -> NamedEnd {
+    NamedEnd { scale: Scale { min, max, skew }, numbers, unit, word }
 }
 
 const AMOUNT: Kind = linear(0.0, 1.0, 2);
@@ -279,6 +315,14 @@ impl Id {
         Self::FollowTempo,
         Self::PedalMode,
     ];
+
+    /// Returns the value that leaves the sound of a project from before this parameter as it was.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn value_before_it_existed(self) -> f64 {
+        let later =
+            crate::session::LATER_PARAMETERS.iter().find(|(key, ..)| *key == self.spec().key);
+        later.map_or(self.spec().default, |(.., value)| *value)
+    }
 
     /// Triggers and bypass are things that one does, and no session or preset does them.
     pub fn is_part_of_the_sound(self) -> bool {

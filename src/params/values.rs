@@ -66,6 +66,7 @@ impl Values {
         let stored = |id: Id| match id.spec().kind {
             Kind::Switch | Kind::Trigger => Value::from(self.is_on(id)),
             Kind::Choice(names) => Value::from(keyword(names[self.get(id) as usize])),
+            Kind::NamedEnd(range) if range.is_named(self.get(id)) => Value::from(range.word),
             Kind::Count { .. } => Value::from(self.get(id) as u64),
             _ => Value::from(self.get(id)),
         };

@@ -9,7 +9,6 @@ use nice_plug::prelude::*;
 
 use super::news::News;
 use super::shared::Shared;
-use super::stack::OwnStack;
 use super::state::project;
 use crate::params::{Id, Kind, Scale, Spec, Values};
 
@@ -120,9 +119,12 @@ impl HostParams {
         }
     }
 
+    /// Nothing reopens overdubbing, so that switch goes off with the triggers that were.
     fn restore_triggers(&self, is_on: impl Fn(Id) -> bool) {
         for (id, param) in Id::ALL.into_iter().zip(&self.params) {
-            if let (Kind::Trigger, HostParam::Bool(param)) = (id.spec().kind, param) {
+            if let HostParam::Bool(param) = param
+                && (id.spec().kind == Kind::Trigger || id == Id::Overdub)
+            {
                 // SAFETY: This is the call that nice-plug makes for each parameter, at the same
                 // point of the same load. It only stores to atomics.
                 unsafe { param._internal_set_plain_value(is_on(id)) };
@@ -138,7 +140,7 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        OwnStack::new().run(|| project::save(&self.shared.store, &self.values()))
+        project::save(&self.shared.store, &self.values())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
@@ -150,8 +152,7 @@ unsafe impl Params for HostParams {
         }
         self.news.while_loading(|| self.restore_triggers(is_on));
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
-        let loaded = OwnStack::new().run(|| project::load(&self.shared.store, fields, fingerprint));
-        if let Err(error) = loaded {
+        if let Err(error) = project::load(&self.shared.store, fields, fingerprint) {
             let message = format!("The project's take could not be opened: {error}");
             nice_plug::nice_error!("{message}");
             self.shared.report_error(message);
@@ -161,7 +162,7 @@ unsafe impl Params for HostParams {
 
 /// What a parameter must be for a project from before it existed to sound as it did.
 fn released_value(id: Id) -> ParamValue {
-    let value = if id == Id::Harmony { 0.0 } else { id.spec().default };
+    let value = id.value_before_it_existed();
     match id.spec().kind {
         Kind::Switch | Kind::Trigger => ParamValue::Bool(value > 0.0),
         Kind::Count { .. } | Kind::Choice(_) => ParamValue::I32(value as i32),
@@ -172,8 +173,7 @@ fn released_value(id: Id) -> ParamValue {
 /// Brings stored values into range, which nice-plug does not. It also holds the triggers back:
 /// nice-plug would set them as a host does, and a project saved with Clear on would clear itself.
 pub(super) fn filter_state(state: &mut PluginState) {
-    let has = |id: Id| state.params.contains_key(id.spec().key);
-    let is_format_1 = state.fields.contains_key(project::SESSION_FIELD) && !has(Id::Harmony);
+    let is_a_project = state.fields.contains_key(project::SESSION_FIELD);
     let mut triggers_on = Vec::new();
     for id in Id::ALL {
         let spec = id.spec();
@@ -186,7 +186,7 @@ pub(super) fn filter_state(state: &mut PluginState) {
                 triggers_on.extend(on.then_some(spec.key));
                 state.params.remove(spec.key);
             }
-            None if is_format_1 && id.is_part_of_the_sound() => {
+            None if is_a_project && id.is_part_of_the_sound() => {
                 state.params.insert(spec.key.into(), released_value(id));
             }
             _ => {}

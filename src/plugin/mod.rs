@@ -11,7 +11,6 @@ mod processor;
 mod queues;
 mod reports;
 mod shared;
-mod stack;
 mod state;
 mod worker;
 
@@ -24,7 +23,6 @@ use crate::engine;
 use crate::io::recovered::RecoveredFolder;
 use crate::params::Id;
 use gui::Window;
-use stack::OwnStack;
 
 pub use entry::clap::clap_entry;
 pub use entry::vst3::*;
@@ -38,7 +36,6 @@ pub use {EditorBridge as PluginDesk, WorkerTasks as Chores};
 
 pub struct Lethe {
     processor: Box<Processor>,
-    stack: OwnStack,
     /// Lethe's own thread: nice-plug's shared one aborts the host if a task outlives its instance.
     /// Without it, the sound is the same.
     _worker: Option<Worker>,
@@ -46,13 +43,9 @@ pub struct Lethe {
 
 impl Default for Lethe {
     fn default() -> Self {
-        let mut stack = OwnStack::new();
-        let (processor, mut tasks) = stack.run(|| {
-            let (processor, tasks) = Processor::new();
-            (Box::new(processor), tasks)
-        });
+        let (processor, mut tasks) = Processor::new();
         tasks.recover_takes(processor.params(), RecoveredFolder::of_user());
-        Self { processor, stack, _worker: Worker::spawn(tasks).ok() }
+        Self { processor: Box::new(processor), _worker: Worker::spawn(tasks).ok() }
     }
 }
 
@@ -74,6 +67,13 @@ fn timed_note(event: NoteEvent<()>) -> Option<(usize, engine::Note)> {
         _ => return None,
     };
     Some((event.timing() as usize, note))
+}
+
+/// Where automation has split a block, nice-plug replaces the host's bar line with one that it counts
+/// from the start of the song. So a line that counting would give is no news, and is left out.
+fn bar_start_beats(reported: Option<f64>, transport: &engine::Transport) -> Option<f64> {
+    let bar_beats = transport.beats_per_bar.unwrap_or(4.0);
+    reported.filter(|beats| (beats / bar_beats - (beats / bar_beats).round()).abs() > 1e-6)
 }
 
 impl Plugin for Lethe {
@@ -117,12 +117,11 @@ impl Plugin for Lethe {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let inputs = layout.main_input_channels.map_or(0, NonZeroU32::get);
-        self.stack
-            .run(|| self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok())
+        self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok()
     }
 
     fn reset(&mut self) {
-        self.stack.run(|| self.processor.reset());
+        self.processor.reset();
     }
 
     fn process(
@@ -139,8 +138,9 @@ impl Plugin for Lethe {
             beats_per_bar: metre.map(|(count, unit)| 4.0 * f64::from(count) / f64::from(unit)),
             position_beats: host.pos_beats(),
         };
+        self.processor.bar_start_beats = bar_start_beats(host.bar_start_pos_beats(), &transport);
         let notes = std::iter::from_fn(|| context.next_event()).filter_map(timed_note);
-        self.stack.run(|| self.processor.process_with_notes(buffer.as_slice(), transport, notes));
+        self.processor.process_with_notes(buffer.as_slice(), transport, notes);
         if self.processor.is_busy() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
     }
 }

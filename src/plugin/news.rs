@@ -9,7 +9,17 @@ use crate::params::Id;
 const BUTTONS: [Id; 7] =
     [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
 
-/// Of those that piled up while the host was not running.
+/// What the window presses when the parameter is already where it wants it, and so gives no edge.
+const SWITCHES: [Action; 6] = [
+    Action::Record(false),
+    Action::Record(true),
+    Action::Overdub(false),
+    Action::Overdub(true),
+    Action::Play(false),
+    Action::Play(true),
+];
+
+/// So many count of the moves that piled up while the host was not running.
 const MOST_PEDAL_MOVES: u32 = 4;
 
 /// Any of the host's threads writes, and the audio thread reads. It is never full: presses of one
@@ -20,6 +30,8 @@ pub(super) struct News {
     has_changed: AtomicBool,
     /// Rising edges, one bit for each of [`BUTTONS`], so that none is missed between two blocks.
     presses: AtomicU32,
+    /// This has one bit for each of [`SWITCHES`].
+    switches: AtomicU32,
     /// Twice the number of times that the pedal has moved, plus one if it is now down.
     pedal_moves: AtomicU32,
     is_loading: AtomicBool,
@@ -43,6 +55,15 @@ impl News {
         }
     }
 
+    /// Throws Record, Overdub or Play without moving its parameter.
+    pub fn press(&self, action: Action) {
+        if let Some(bit) = SWITCHES.iter().position(|switch| *switch == action) {
+            // It takes the place of its opposite, which is its neighbour.
+            self.switches.update(SeqCst, SeqCst, |bits| bits & !(1 << (bit ^ 1)) | 1 << bit);
+            self.note_change();
+        }
+    }
+
     /// Whether anything has been set or pressed that no block has seen yet.
     pub fn has_changed(&self) -> bool {
         self.has_changed.load(SeqCst)
@@ -60,12 +81,16 @@ impl News {
         let pedal = (0..(moves / 2).min(MOST_PEDAL_MOVES))
             .rev()
             .map(move |later| (Id::Pedal, later % 2 != moves % 2));
-        pressed.map(|(id, _)| (id, true)).chain(pedal).filter_map(|(id, on)| id.action(on))
+        let thrown = self.switches.swap(0, SeqCst);
+        let switches = SWITCHES.into_iter().zip(0..).filter(move |(_, bit)| thrown >> bit & 1 == 1);
+        let edges = pressed.map(|(id, _)| (id, true)).chain(pedal);
+        switches.map(|(action, _)| action).chain(edges.filter_map(|(id, on)| id.action(on)))
     }
 
     /// A press that the host has not yet run must not fall on a take that was loaded after it.
     pub fn forget_presses(&self) {
         self.presses.store(0, SeqCst);
+        self.switches.store(0, SeqCst);
         self.pedal_moves.store(0, SeqCst);
     }
 
@@ -82,6 +107,15 @@ impl News {
 mod tests {
     use super::*;
     use crate::params::Kind;
+
+    #[test]
+    fn of_two_throws_of_one_switch_the_last_counts() {
+        let news = News::default();
+        for action in [Action::Play(true), Action::Overdub(true), Action::Play(false)] {
+            news.press(action);
+        }
+        assert!(news.drain_presses().eq([Action::Overdub(true), Action::Play(false)]));
+    }
 
     #[test]
     fn every_trigger_reaches_the_engine() {

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::host_params::HostParams;
 use super::param_reader::ParamReader;
-use super::queues::{self, AudioEnds, Delivery, Edition, Load};
+use super::queues::{self, AudioEnds, Delivery, Load, Revision};
 use super::shared::Shared;
 use super::worker::WorkerTasks;
-use crate::dsp::level::flush;
+use crate::dsp::metering::level::flush;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
-use crate::engine::{Action, Engine, Note, Readout, StartError, Transport};
+use crate::engine::{Action, Engine, LoopState, Note, Readout, StartError, Transport};
 use crate::params::Id;
 
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
@@ -22,11 +22,13 @@ pub struct Processor {
     params: Arc<HostParams>,
     reader: ParamReader,
     /// None until the first activation.
-    engine: Option<Engine>,
+    engine: Option<Box<Engine>>,
+    /// This is where the host's bar began, for the next block.
+    pub(super) bar_start_beats: Option<f64>,
     input_channels: usize,
     ends: AudioEnds,
     delivered_serial: u64,
-    published: Option<Edition>,
+    published: Option<Revision>,
     peak: Frame,
     input_peak: Frame,
 }
@@ -40,6 +42,7 @@ impl Processor {
             params: Arc::new(HostParams::new(shared.clone())),
             reader: ParamReader::default(),
             engine: None,
+            bar_start_beats: None,
             input_channels: 2,
             ends,
             delivered_serial: 0,
@@ -63,7 +66,7 @@ impl Processor {
         let shared = self.params.shared.clone();
         let report = |error: &StartError| shared.report_error(format!("Lethe cannot run: {error}"));
         let mut engine =
-            Engine::new(rate_hz, &self.params.values().settings()).inspect_err(report)?;
+            Box::new(Engine::new(rate_hz, &self.params.values().settings()).inspect_err(report)?);
         let mut store = shared.store.lock();
         if let Some(old) = &mut self.engine {
             engine.take_over(store.refit_handover(old.hand_over(), rate_hz));
@@ -76,6 +79,7 @@ impl Processor {
         // This also takes the old engine's tapes out of the queue, where the audio thread would
         // have been the last to hold them.
         self.publish();
+        self.ends.hooks.withdraw_job();
         store.tidy();
         Ok(())
     }
@@ -131,7 +135,7 @@ impl Processor {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.engine.as_ref().is_some_and(Engine::is_busy)
+        self.engine.as_deref().is_some_and(Engine::is_busy)
     }
 
     /// How many of the controller's steps the worker has done, and how many there have been.
@@ -171,7 +175,7 @@ impl Processor {
             }
             self.delivered_serial = *serial;
         }
-        engine.set_transport(transport, hooks);
+        engine.set_transport_and_bar(transport, self.bar_start_beats);
         self.params.news.drain_presses().for_each(|action| engine.act(action, hooks));
         if !self.reader.values().is_on(Id::Record) {
             engine.act(Action::StopRecording, hooks);
@@ -186,20 +190,22 @@ impl Processor {
             input_peak: self.input_peak[0].max(self.input_peak[1]),
             rate_hz: engine.rate_hz(),
         });
-        let edition = Edition {
+        let recording = self.ends.hooks.watched.then(|| engine.recording()).flatten();
+        self.ends.show_recording(recording);
+        let revision = Revision {
             serial: self.delivered_serial,
             state_revision: engine.state_revision(),
             edit_count: engine.edit_count(),
             capture_held: engine.is_capture_held(),
         };
-        if self.published.replace(edition) != Some(edition) {
+        if self.published.replace(revision) != Some(revision) {
             let snapshots = &mut self.ends.snapshots;
             let snapshot = snapshots.input_buffer_mut();
-            snapshot.edition = edition;
+            snapshot.revision = revision;
             snapshot.state.clone_from(engine.state());
             snapshots.publish();
             // An unread snapshot would keep its pages from being recorded on again.
-            snapshots.input_buffer_mut().state.take = None;
+            snapshots.input_buffer_mut().state = LoopState::default();
         }
     }
 }

@@ -6,8 +6,9 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, TripleBuffer};
 
 use crate::control::archive::{Archive, Slot};
-use crate::control::{ControlSettings, Controller, Step};
+use crate::control::{Controller, Step};
 use crate::dsp::Frame;
+use crate::dsp::tape::Tape;
 use crate::engine::Readout;
 use crate::engine::{Hooks, Job, LoopState, Origin, Report};
 use crate::params::Values;
@@ -39,13 +40,13 @@ pub(super) struct Load {
 /// The audio thread writes and the store reads. A newer one replaces one that was not read.
 #[derive(Clone, Default)]
 pub(super) struct Snapshot {
-    pub edition: Edition,
+    pub revision: Revision,
     pub state: LoopState,
 }
 
 /// What a snapshot is of. The next is sent when any of this changes.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Edition {
+pub(super) struct Revision {
     /// The last delivery that it includes.
     pub serial: u64,
     pub state_revision: u64,
@@ -61,17 +62,14 @@ pub(super) struct Cycle {
     pub skipped: u64,
 }
 
-/// A job or its result, with the controller that it is about.
-#[derive(Clone)]
-pub(super) struct Parcel<T> {
-    pub content: Option<T>,
-    pub controller: Controller,
-}
+/// A job or its result, with the controller that it is about. Whoever reads one takes it out, and
+/// whoever writes one clears what was not read, so that no queue keeps an old engine's memory.
+pub(super) type Message<T> = Option<(T, Controller)>;
 
-impl<T> Default for Parcel<T> {
-    fn default() -> Self {
-        Self { content: None, controller: Controller::new(&ControlSettings::default()) }
-    }
+/// Replaces any message that has not been read.
+pub(super) fn post<T: Send>(queue: &mut Input<Option<T>>, message: Option<T>) {
+    queue.write(message);
+    *queue.input_buffer_mut() = None;
 }
 
 pub(super) struct AudioEnds {
@@ -79,13 +77,24 @@ pub(super) struct AudioEnds {
     pub snapshots: Input<Snapshot>,
     /// For the reports. Only the latest matters.
     pub readout: Input<Readout>,
+    recording: Input<Option<Tape>>,
+    is_recording_shown: bool,
     pub hooks: AudioHooks,
+}
+
+impl AudioEnds {
+    /// Shows the window the take that is being recorded.
+    pub fn show_recording(&mut self, tape: Option<Tape>) {
+        if std::mem::replace(&mut self.is_recording_shown, tape.is_some()) || tape.is_some() {
+            post(&mut self.recording, tape);
+        }
+    }
 }
 
 pub(super) struct AudioHooks {
     /// To the worker and back. Only the latest matters: a late step is done inline instead.
-    jobs: Input<Parcel<Job>>,
-    results: Output<Parcel<(u64, Step)>>,
+    jobs: Input<Message<Job>>,
+    results: Output<Message<(u64, Step)>>,
     /// For the reports. When either is full the cycle is skipped, and counted.
     cycles: Producer<Cycle>,
     slots: Producer<Slot>,
@@ -104,12 +113,13 @@ pub(super) struct StoreEnds {
 }
 
 pub(super) struct WorkerEnds {
-    pub jobs: Output<Parcel<Job>>,
-    pub results: Input<Parcel<(u64, Step)>>,
+    pub jobs: Output<Message<Job>>,
+    pub results: Input<Message<(u64, Step)>>,
 }
 
 pub(super) struct ReportEnds {
     pub readout: Output<Readout>,
+    pub recording: Output<Option<Tape>>,
     pub cycles: Consumer<Cycle>,
     pub slots: Consumer<Slot>,
     pub wet: Consumer<Frame>,
@@ -119,7 +129,7 @@ pub(super) fn connect() -> (AudioEnds, StoreEnds, WorkerEnds, ReportEnds) {
     let (deliveries, snapshots) =
         (TripleBuffer::default().split(), TripleBuffer::default().split());
     let (jobs, results) = (TripleBuffer::default().split(), TripleBuffer::default().split());
-    let readout = TripleBuffer::default().split();
+    let (readout, recording) = (TripleBuffer::default().split(), TripleBuffer::default().split());
     let (cycles, slots) = (RingBuffer::new(CYCLE_CAPACITY), RingBuffer::new(SLOT_CAPACITY));
     let wet = RingBuffer::new(WET_CAPACITY_FRAMES);
     let hooks = AudioHooks {
@@ -135,25 +145,44 @@ pub(super) fn connect() -> (AudioEnds, StoreEnds, WorkerEnds, ReportEnds) {
         steps: 0,
     };
     (
-        AudioEnds { deliveries: deliveries.1, snapshots: snapshots.0, readout: readout.0, hooks },
+        AudioEnds {
+            deliveries: deliveries.1,
+            snapshots: snapshots.0,
+            readout: readout.0,
+            recording: recording.0,
+            is_recording_shown: false,
+            hooks,
+        },
         StoreEnds { deliveries: deliveries.0, snapshots: snapshots.1 },
         WorkerEnds { jobs: jobs.1, results: results.0 },
-        ReportEnds { readout: readout.1, cycles: cycles.1, slots: slots.1, wet: wet.1 },
+        ReportEnds {
+            readout: readout.1,
+            recording: recording.1,
+            cycles: cycles.1,
+            slots: slots.1,
+            wet: wet.1,
+        },
     )
+}
+
+impl AudioHooks {
+    /// This may free memory.
+    pub fn withdraw_job(&mut self) {
+        post(&mut self.jobs, None);
+    }
 }
 
 impl Hooks for AudioHooks {
     fn offer(&mut self, job: &Job, controller: &Controller) {
-        let parcel = self.jobs.input_buffer_mut();
-        parcel.content = Some(*job);
-        parcel.controller.clone_from(controller);
-        self.jobs.publish();
+        post(&mut self.jobs, Some((*job, controller.clone())));
     }
 
     fn collect(&mut self, job_id: u64, controller: &mut Controller) -> Option<Step> {
-        let parcel = self.results.read();
-        let (_, step) = parcel.content.filter(|(id, _)| *id == job_id)?;
-        controller.clone_from(&parcel.controller);
+        self.results.update();
+        // A late result goes back to the worker, as it may be the last of an engine that has gone.
+        let step;
+        ((_, step), *controller) =
+            self.results.output_buffer_mut().take_if(|((id, _), _)| *id == job_id)?;
         self.steps_by_worker += 1;
         Some(step)
     }

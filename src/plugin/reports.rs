@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::queues::{Cycle, ReportEnds};
 use crate::control::archive::Slot;
 use crate::dsp::Frame;
+use crate::dsp::tape::Tape;
 use crate::editor::{Notice, RecentCycles};
 use crate::engine::{Readout, Report};
 
@@ -14,6 +15,7 @@ const MOST_NOTICES: usize = 8;
 pub(super) struct Reports {
     ends: ReportEnds,
     pub recent_cycles: RecentCycles,
+    recording: Option<Tape>,
     /// Any thread but the audio thread writes, and the window reads. The oldest gives way.
     notices: VecDeque<Notice>,
     /// While the user wants a log. The worker writes it.
@@ -34,14 +36,28 @@ pub(super) struct LogRow {
 
 impl Reports {
     pub fn new(ends: ReportEnds) -> Self {
-        Self { ends, recent_cycles: RecentCycles::default(), notices: VecDeque::new(), log: None }
+        Self {
+            ends,
+            recent_cycles: RecentCycles::default(),
+            recording: None,
+            notices: VecDeque::new(),
+            log: None,
+        }
     }
 
     pub fn readout(&mut self) -> Readout {
         *self.ends.readout.read()
     }
 
+    /// Returns the take that is being recorded, as of the last [`gather`](Self::gather).
+    pub fn recording(&self) -> Option<Tape> {
+        self.recording.clone()
+    }
+
     pub fn gather(&mut self) {
+        if self.ends.recording.update() {
+            self.recording = self.ends.recording.output_buffer_mut().take();
+        }
         while let Ok(Cycle { report, archive_slots, skipped }) = self.ends.cycles.pop() {
             let archive = archive_slots
                 .map(|count| (0..count).map_while(|_| self.ends.slots.pop().ok()).collect());

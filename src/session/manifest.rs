@@ -4,7 +4,9 @@ use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{EditorSize, FORMAT_VERSION, MANIFEST, Parameters, Session, SessionError};
+use super::{
+    EditorSize, FORMAT_VERSION, LATER_PARAMETERS, MANIFEST, Parameters, Session, SessionError,
+};
 use crate::control::Controller;
 use crate::engine::{MOST_PAST_PASSES, Progress};
 
@@ -50,19 +52,20 @@ impl Manifest {
         Self {
             format: FORMAT_NAME.into(),
             version: FORMAT_VERSION,
-            parameters: session.parameters.clone(),
+            parameters: without_overdub(session.parameters.clone()),
             editor: session.editor,
             take,
             controller: session.memory.controller.clone(),
         }
     }
 
-    /// Format 1 had no Harmony. Every other parameter that it lacks sounds the same at its default.
+    /// An older format gets, for each parameter that it lacked, the value that leaves its sound alone.
     fn migrated(mut self) -> Self {
-        if self.version == 1 {
-            self.parameters.entry("harmony".into()).or_insert(0.0.into());
+        for (key, _, value) in LATER_PARAMETERS.iter().filter(|(_, since, _)| self.version < *since)
+        {
+            self.parameters.entry((*key).into()).or_insert((*value).into());
         }
-        self
+        Self { parameters: without_overdub(self.parameters), ..self }
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, SessionError> {
@@ -93,6 +96,12 @@ impl Manifest {
             .map_err(|number| damaged(&format!("the number {number:e} is out of range")))?;
         serde_path_to_error::deserialize(json).map(Self::migrated).map_err(|error| damaged(&error))
     }
+}
+
+/// Nothing reopens overdubbing, as whatever was played next would go into the loop.
+fn without_overdub(mut parameters: Parameters) -> Parameters {
+    parameters.entry("overdub".into()).and_modify(|value| *value = false.into());
+    parameters
 }
 
 /// Accepts 3.0 for 3, as JSON does, and returns the first number that is too large.

@@ -4,7 +4,7 @@
 
 use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ms, encode_adpcm_ima_ms};
 
-use crate::dsp::meters::peak;
+use crate::dsp::metering::meters::peak;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::{Frame, SILENCE, is_mono};

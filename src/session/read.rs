@@ -13,7 +13,9 @@ use super::{
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
-use crate::engine::{LoopState, Past, PastPass, Progress, Reel, SHORTEST_TAKE_SECONDS, Take};
+use crate::engine::{
+    LoopState, Past, PastPass, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take,
+};
 use crate::io::audio::{RATES_HZ, Source, Warning, read_clip};
 use crate::io::wav_reader::WavReader;
 
@@ -127,7 +129,7 @@ fn read_past(wav: &mut dyn Read, progress: Progress) -> Result<PastPass, String>
     Ok(PastPass { tape: Tape::from_clip(&clip), progress, file: Some(Arc::new(file)) })
 }
 
-fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<Reel, String> {
+fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<ResampledTape, String> {
     let mut source = WavReader::new(BufReader::new(wav)).map_err(|error| error.to_string())?;
     if !RATES_HZ.contains(&source.rate_hz()) {
         return Err(format!("its sample rate is {} Hz", source.rate_hz()));
@@ -144,5 +146,5 @@ fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<Reel, String> {
     if exact_rate_hz.round() == clip.rate_hz {
         clip.rate_hz = exact_rate_hz;
     }
-    Ok(Reel::new(Tape::from_clip(&clip)))
+    Ok(ResampledTape::new(Tape::from_clip(&clip)))
 }

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod any_order;
 mod architecture;
 mod awkward_files;
 mod capture;
@@ -13,6 +14,7 @@ mod editor_files;
 mod editor_playing;
 mod faults;
 mod file_names;
+mod footprint;
 mod forgetting;
 mod formats;
 mod harmony;
@@ -23,6 +25,7 @@ mod overdub;
 mod paper;
 mod parameters;
 mod pedal;
+mod playing;
 mod projects;
 mod recall;
 mod recovered;

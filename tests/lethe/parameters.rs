@@ -47,6 +47,10 @@ fn presets_all_differ_and_leave_the_mix_alone() {
         (Id::Tone, 0.0),
         (Id::Harmony, 0.0),
         (Id::Room, 750.0),
+        (Id::Dissolve, 0.0),
+        (Id::Wander, 0.0),
+        (Id::Echoes, 1.0),
+        (Id::KeepLoop, 0.0),
     ];
     assert_eq!(Preset::named("paper").unwrap().values(), Values::default().with(&paper));
 }
@@ -57,6 +61,28 @@ fn a_speed_can_be_typed_in_semitones() {
         [("-12 st", 0.5), ("+24st", 4.0), ("50%", 0.5), ("2×", 2.0), ("0,25", 0.25)]
     {
         assert_eq!(Id::parse_assignment(&format!("speed={text}")), Ok((Id::Speed, speed)));
+    }
+}
+
+#[test]
+fn the_ends_of_a_range_can_be_typed_as_words_and_times_in_minutes() {
+    for (typed, shown) in [
+        ("dissolve=10 min", "10 min"),
+        ("dissolve=1:30", "90 s"),
+        ("dissolve=At once", "at once"),
+        ("dissolve=0", "at once"),
+        ("stretch=8x", "8.00x"),
+        ("stretch=still", "still"),
+        ("lowCut=0", "off"),
+        ("lowCut=120 Hz", "120 Hz"),
+        ("highCut=2k", "2.00 kHz"),
+        ("highCut=off", "off"),
+    ] {
+        let (id, value) = Id::parse_assignment(typed).unwrap();
+        assert_eq!(id.spec().kind.format(value), shown);
+    }
+    for refused in ["stretch=70", "lowCut=19.5", "highCut=21000", "dissolve=61 min"] {
+        assert!(Id::parse_assignment(refused).is_err(), "{refused}");
     }
 }
 

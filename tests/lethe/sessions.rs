@@ -9,6 +9,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
+use crate::support::rig::AS_IN_FORMAT_2;
 use crate::support::rig::{Rig, WET_ONLY};
 use crate::support::sound::{peak, rms_db};
 use crate::support::{fixture, seeded};
@@ -81,7 +82,7 @@ fn a_session_of_format_1_opens_whole_with_no_harmony_and_keeps_its_audio() {
     assert_is_the_format_1_fixture(&session);
     assert_eq!(
         Values::from_stored(&session.parameters),
-        Ok(Values::default().with(&[(Id::Room, 220.0), (Id::Harmony, 0.0)]))
+        Ok(Values::default().with(&AS_IN_FORMAT_2).with(&[(Id::Room, 220.0), (Id::Harmony, 0.0)]))
     );
     let mut written = zip::ZipArchive::new(Cursor::new(session.to_bytes())).unwrap();
     for (name, bytes) in unzipped().into_iter().skip(1) {
@@ -101,15 +102,18 @@ pub fn assert_is_the_format_2_fixture(session: &Session) {
     assert!(take.is_overdubbed() && take.past_passes().count() == 7);
     let expected =
         [(Id::Harmony, 0.9), (Id::Speed, 2.0), (Id::Reverse, 1.0), (Id::Threshold, -40.0)];
-    assert_eq!(Values::from_stored(&session.parameters), Ok(Values::default().with(&expected)));
+    assert_eq!(
+        Values::from_stored(&session.parameters),
+        Ok(Values::default().with(&AS_IN_FORMAT_2).with(&expected))
+    );
 }
 
 #[test]
-fn a_session_of_format_2_opens_whole_and_is_written_back_the_same() {
+fn a_session_of_format_2_opens_whole_and_stays_so_when_saved_again() {
     let bytes = std::fs::read(fixture("sessions/v2.lethe")).unwrap();
     let session = Session::from_bytes(&bytes).unwrap();
     assert_is_the_format_2_fixture(&session);
-    assert!(session.to_bytes() == bytes);
+    assert_is_the_format_2_fixture(&Session::from_bytes(&session.to_bytes()).unwrap());
     for format in [1, 2] {
         assert_eq!(
             Session::format_of(&fixture(&format!("sessions/v{format}.lethe"))).unwrap(),
@@ -152,8 +156,8 @@ fn a_bad_session_is_refused_with_the_reason() {
         (flipped, "damaged: take.wav: Invalid checksum"),
         (oversized, "too large: it unpacks to 600 MB"),
         (
-            with_json(|json| *json = json!({"format": "lethe-session", "version": 3, "take": 7})),
-            "newer Lethe: its format is 3",
+            with_json(|json| *json = json!({"format": "lethe-session", "version": 4, "take": 7})),
+            "newer Lethe: its format is 4",
         ),
         (with_json(|json| json["controller"]["cycle"] = json!("soon")), "controller.cycle"),
         (with_json(|json| json["take"]["rate_hz"] = json!(1e300)), "out of range"),

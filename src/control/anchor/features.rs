@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::archive::Archive;
 use crate::control::{Energies, Features, Measurement};
-use crate::dsp::level::power_to_db;
-use crate::dsp::stability::Matrix;
+use crate::dsp::filters::stability::Matrix;
+use crate::dsp::metering::level::power_to_db;
 
 pub(super) const LEVEL: usize = 3;
 

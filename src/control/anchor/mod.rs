@@ -6,7 +6,6 @@
 
 mod features;
 
-use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use self::features::{Impression, LEVEL, Scale};
@@ -16,7 +15,7 @@ use super::discriminator::{Discriminator, dot};
 use super::generator::Generator;
 use super::random::RandomSource;
 use super::{CYCLES_PER_SECOND, ControlSettings, Features, Judgement, Measurement, Variant};
-use crate::dsp::stability::Matrix;
+use crate::dsp::filters::stability::Matrix;
 
 /// `dLR` and `gLR` scale the rates below, which were tuned for these values of them.
 const USUAL_DISCRIMINATOR_RATE: f64 = 0.005;
@@ -43,8 +42,7 @@ const DELAY_WANDER: f64 = 0.03;
 /// A long wait between updates does not earn a leap.
 const LONGEST_STEP_SECONDS: f64 = 2.0;
 
-#[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
-#[educe(Clone)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct AnchorModel {
     impression: Impression,
     /// In decibels until there is a `scale`, and normalised from then on.
@@ -82,6 +80,10 @@ impl AnchorModel {
 
     pub fn discriminator(&self) -> &Discriminator {
         &self.discriminator
+    }
+
+    pub fn archive_mut(&mut self) -> &mut Archive {
+        &mut self.archive
     }
 
     pub fn archive(&self) -> &Archive {

@@ -2,7 +2,6 @@
 
 mod features;
 
-use educe::Educe;
 use serde::{Deserialize, Serialize};
 
 use self::features::PaperFeatures;
@@ -20,8 +19,7 @@ const BASELINE_RATE: f64 = 0.01;
 const NOISE_SCORES: (f64, f64) = (0.11, 0.77);
 const NOISE_REWARD: f64 = 0.1;
 
-#[derive(Debug, PartialEq, Educe, Serialize, Deserialize)]
-#[educe(Clone)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct PaperModel {
     features: PaperFeatures,
     discriminator: Discriminator,
@@ -47,6 +45,10 @@ impl PaperModel {
 
     pub fn discriminator(&self) -> &Discriminator {
         &self.discriminator
+    }
+
+    pub fn archive_mut(&mut self) -> &mut Archive {
+        &mut self.archive
     }
 
     pub fn archive(&self) -> &Archive {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Tape;
+use crate::dsp::memory::slab::Handle;
 
 /// Owns the pages of tapes that are lent to the audio thread, so that they are freed elsewhere.
 #[derive(Default)]
@@ -12,8 +13,9 @@ pub struct DeferredDrop {
 
 impl DeferredDrop {
     pub fn keep(&mut self, tape: &Tape) {
-        // A page with two keepers would look in use to both, for ever.
-        for span in tape.spans.iter().filter(|span| !span.page.is_pooled()) {
+        // What is pooled is left to its pool. With two keepers it would look in use to both.
+        tape.spans.iter().filter_map(Handle::own_memory).for_each(|list| self.keep_shared(list));
+        for span in tape.all_spans().iter().filter(|span| !span.page.is_pooled()) {
             self.keep_shared(span.page.clone());
         }
     }

@@ -1,49 +1,61 @@
 //! Recorded audio that threads can share and the audio thread can copy for next to nothing.
 //!
-//! A [`Tape`] is a short list of spans of shared pages, and a page is only ever appended to. So a
-//! clone is a snapshot that stays as it is, and cutting, joining and reversing copy no audio.
+//! A [`Tape`] is a small view of a shared list of spans of shared pages. A list never changes, and
+//! a page is only ever appended to. So a clone is a snapshot that stays as it is, and cutting,
+//! joining and reversing copy no audio.
 //!
-//! Dropping a tape never frees memory while its pages have another owner: the [`Pool`] for what
-//! is recorded, and a [`DeferredDrop`] for what is loaded.
+//! Dropping a tape never frees memory while its list and pages have another owner: the [`Pool`]
+//! for what is recorded, and a [`DeferredDrop`] for what is loaded.
 
 pub mod clip;
 mod deferred_drop;
+pub(crate) mod extrapolation;
+mod join;
+pub(crate) mod offset;
 mod page;
+#[doc(hidden)]
 pub mod pool;
+#[doc(hidden)]
+pub mod seam;
 mod span;
+pub(crate) mod splice;
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use arrayvec::ArrayVec;
-
-use super::level::admit;
+use super::memory::slab::Handle;
+use super::metering::level::admit;
 use super::{Frame, SILENCE};
 use clip::Clip;
 use page::{Page, pack};
 use pool::Pool;
-use span::Span;
+use span::{Span, Spans, Trim};
 
 pub use deferred_drop::DeferredDrop;
 #[doc(hidden)]
 pub use deferred_drop::DeferredDrop as Keeper;
+pub(crate) use join::join;
+#[doc(hidden)]
 pub use page::MAX_PAGES;
 
-/// The longest take, with room for a few splices. A whole pass makes the loop one piece again.
-const MAX_SPANS: usize = MAX_PAGES + 26;
 /// The bit of [`Tape::recording`] that tells a tape from its reverse.
 const REVERSED: u64 = 1 << 63;
 
+/// Stereo audio at one sample rate. Cloning it allocates nothing.
 #[derive(Clone)]
 pub struct Tape {
-    spans: ArrayVec<Span, MAX_SPANS>,
-    frames: usize,
+    /// An empty tape needs no list.
+    spans: Option<Handle<Spans>>,
+    /// The stretch of the spans that is in view, which is then turned and trimmed.
+    view: Range<usize>,
+    trim: Trim,
     rate_hz: f64,
     recording: u64,
     start_frame: u64,
 }
 
+/// Tells tapes apart without keeping their audio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TapeId([u64; 3]);
 
@@ -53,39 +65,33 @@ fn new_recording() -> u64 {
 }
 
 impl Tape {
-    /// An empty tape to [`append`](Self::append) to.
+    /// Returns an empty tape to [`append`](Self::append) to.
     pub fn blank(pool: &Pool) -> Self {
-        Self::empty(pool.rate_hz())
+        Self::of(None, 0, pool.rate_hz())
     }
 
-    fn empty(rate_hz: f64) -> Self {
-        Self {
-            spans: ArrayVec::new(),
-            frames: 0,
-            rate_hz,
-            recording: new_recording(),
-            start_frame: 0,
-        }
+    fn of(spans: Option<Handle<Spans>>, frames: usize, rate_hz: f64) -> Self {
+        let recording = new_recording();
+        Self { spans, view: 0..frames, trim: Trim::NONE, rate_hz, recording, start_frame: 0 }
     }
 
-    /// Allocates. Faulty samples become silence.
+    /// This allocates. Faulty samples become silence.
     pub fn from_clip(clip: &Clip) -> Self {
         let cells = clip.frames.iter().map(|frame| AtomicU64::new(pack(frame.map(admit))));
-        let frames = clip.frames.len();
-        let page = Arc::new(Page { cells: Arc::new(cells.collect()), range: 0..frames });
-        let spans = [Span::new(page, frames)].into_iter().collect();
-        Self { spans, frames, ..Self::empty(clip.rate_hz) }
+        let span = Span::whole(Arc::new(Page::Loaded(cells.collect())));
+        let spans = Handle::alone(|spans: &mut Spans| spans.push(span));
+        Self::of(Some(spans), clip.frames.len(), clip.rate_hz)
     }
 
-    /// Allocates.
+    /// This allocates.
     pub fn to_clip(&self) -> Clip {
-        let mut frames = vec![SILENCE; self.frames];
+        let mut frames = vec![SILENCE; self.frames()];
         self.read(0, &mut frames);
         Clip { rate_hz: self.rate_hz, frames }
     }
 
     pub fn frames(&self) -> usize {
-        self.frames
+        self.view.len()
     }
 
     pub fn rate_hz(&self) -> f64 {
@@ -93,34 +99,31 @@ impl Tape {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.frames as f64 / self.rate_hz
+        self.frames() as f64 / self.rate_hz
     }
 
-    /// Differs for any two stretches of recording, and keeps no audio alive.
+    /// The ID differs for any two stretches of recording.
     pub fn id(&self) -> TapeId {
-        TapeId([self.recording, self.start_frame, self.frames as u64])
+        TapeId([self.recording, self.start_frame, self.frames() as u64])
     }
 
-    /// Whether any of it takes up room in a [`Pool`].
+    /// Returns whether any of it takes up room in a [`Pool`].
     pub(crate) fn is_pooled(&self) -> bool {
-        self.spans.iter().any(|span| span.page.is_pooled())
+        self.all_spans().iter().any(|span| span.page.is_pooled())
     }
 
-    /// Past the end is silence.
-    pub fn read(&self, mut position: usize, mut output: &mut [Frame]) {
-        for span in &self.spans {
-            if position >= span.frames() {
-                position -= span.frames();
-                continue;
+    /// What lies past the end reads as silence.
+    pub fn read(&self, position: usize, output: &mut [Frame]) {
+        let frames = output.len().min(self.frames().saturating_sub(position));
+        let (output, beyond) = output.split_at_mut(frames);
+        beyond.fill(SILENCE);
+        if frames > 0 {
+            let start = self.start_of(position..position + frames);
+            span::read(self.all_spans(), start, self.trim, output);
+            if self.is_reversed() {
+                output.reverse();
             }
-            let (part, rest) = output.split_at_mut(output.len().min(span.frames() - position));
-            span.read(position, part);
-            if rest.is_empty() {
-                return;
-            }
-            (position, output) = (0, rest);
         }
-        output.fill(SILENCE);
     }
 
     /// Only the tape that was made [`blank`](Self::blank) may be appended to, never a clone.
@@ -128,98 +131,98 @@ impl Tape {
     #[must_use]
     pub fn append(&mut self, mut audio: &[Frame], pool: &Pool) -> bool {
         while !audio.is_empty() {
-            let written = self.spans.last_mut().map_or(0, |span| span.append(audio));
-            if written == 0
-                && pool
-                    .free_page()
-                    .is_none_or(|page| self.spans.try_push(Span::new(page, 0)).is_err())
-            {
+            let room_frames = self.all_spans().len() * pool.page_frames() - self.view.end;
+            if room_frames == 0 && self.add_page(pool).is_none() {
                 return false;
             }
-            self.frames += written;
-            audio = &audio[written..];
+            let (now, later) = audio.split_at(audio.len().min(room_frames));
+            let position = pool.page_frames() - room_frames;
+            self.all_spans().last().inspect(|span| span.write(position, now));
+            (self.view.end, audio) = (self.view.end + now.len(), later);
         }
         true
     }
 
     /// Forgets all but the last `frames` frames.
     pub fn keep_last(&mut self, frames: usize) {
-        let mut dropped = self.frames.saturating_sub(frames);
-        self.frames -= dropped;
+        let dropped = self.frames().saturating_sub(frames);
+        self.narrow(dropped..self.frames());
         self.start_frame += dropped as u64;
-        while dropped > 0 {
-            let first = &mut self.spans[0];
-            if dropped < first.frames() {
-                return first.narrow(dropped..first.frames());
-            }
-            dropped -= self.spans.remove(0).frames();
-        }
     }
 
-    /// As much of `range` as there is.
+    /// Returns as much of `range` as there is.
     pub(crate) fn part(&self, range: Range<usize>) -> Self {
-        let mut part = Self::empty(self.rate_hz);
-        part.extend(self, range).expect("a part has no more spans than the whole");
+        let mut part = self.adjusted(1.0, SILENCE);
+        let end = range.end.min(self.frames());
+        part.narrow(range.start.min(end)..end);
         part
     }
 
-    /// Adds as much of `range` of `other` as there is. None if the tape is in too many pieces.
-    pub(crate) fn extend(&mut self, other: &Self, range: Range<usize>) -> Option<()> {
-        let mut start = 0;
-        for span in &other.spans {
-            let [from, to] =
-                [range.start, range.end].map(|at| at.saturating_sub(start).min(span.frames()));
-            if from < to {
-                let mut piece = span.clone();
-                piece.narrow(from..to);
-                self.spans.try_push(piece).ok()?;
-                self.frames += to - from;
-            }
-            start += span.frames();
-        }
-        Some(())
-    }
-
-    pub(crate) fn reverse(&mut self) {
-        self.spans.reverse();
-        self.spans.iter_mut().for_each(Span::reverse);
-        self.recording ^= REVERSED;
-    }
-
     /// Each frame becomes `gain·frame + offset`.
-    pub(crate) fn adjust(&mut self, gain: f32, offset: Frame) {
-        self.spans.iter_mut().for_each(|span| span.adjust(gain, offset));
-        self.recording = new_recording();
+    pub(crate) fn adjusted(&self, gain: f32, offset: Frame) -> Self {
+        let recording = new_recording() | (self.recording & REVERSED);
+        Self { trim: self.trim.then(Trim { gain, offset }), recording, ..self.clone() }
     }
 
-    pub(crate) fn heading(&self, is_reversed: bool) -> Heading<'_> {
-        Heading { tape: self, is_reversed }
+    pub(crate) fn directed(&self, is_reversed: bool) -> DirectedTape<'_> {
+        DirectedTape { tape: self, is_reversed }
+    }
+
+    fn is_reversed(&self) -> bool {
+        self.recording & REVERSED != 0
+    }
+
+    fn all_spans(&self) -> &[Span] {
+        self.spans.as_deref().map_or(&[], |spans| spans)
+    }
+
+    /// Returns where among the spans `range` of this tape begins.
+    fn start_of(&self, range: Range<usize>) -> usize {
+        if self.is_reversed() { self.view.end - range.end } else { self.view.start + range.start }
+    }
+
+    fn narrow(&mut self, range: Range<usize>) {
+        let start = self.start_of(range.clone());
+        self.view = start..start + range.len();
+    }
+
+    /// Clones still read the old list, so the new page goes on a new one. Pages that have passed
+    /// out of view are left behind.
+    fn add_page(&mut self, pool: &Pool) -> Option<()> {
+        let passed_pages = self.view.start / pool.page_frames();
+        let (kept, page) = (&self.all_spans()[passed_pages..], pool.free_page()?);
+        let mut spans = pool.new_list().filter(|spans| kept.len() < spans.capacity())?;
+        spans.edit(|spans| spans.extend(kept.iter().cloned().chain([Span::whole(page)])));
+        let passed_frames = passed_pages * pool.page_frames();
+        self.view = self.view.start - passed_frames..self.view.end - passed_frames;
+        self.spans = Some(spans);
+        Some(())
     }
 }
 
 /// A tape in the order that it is played.
 #[derive(Clone, Copy)]
-pub(crate) struct Heading<'a> {
+pub(crate) struct DirectedTape<'a> {
     tape: &'a Tape,
     is_reversed: bool,
 }
 
-impl Heading<'_> {
+impl DirectedTape<'_> {
     pub fn rate_hz(self) -> f64 {
         self.tape.rate_hz
     }
 
     pub fn frames(self) -> usize {
-        self.tape.frames
+        self.tape.frames()
     }
 
-    /// That of [`to_tape`](Self::to_tape).
+    /// This is the same as the ID of [`to_tape`](Self::to_tape).
     pub fn id(self) -> TapeId {
         let TapeId([recording, start_frame, frames]) = self.tape.id();
         TapeId([recording ^ if self.is_reversed { REVERSED } else { 0 }, start_frame, frames])
     }
 
-    /// Past the end is silence.
+    /// What lies past the end reads as silence.
     pub fn read(self, position: usize, output: &mut [Frame]) {
         if !self.is_reversed {
             return self.tape.read(position, output);
@@ -234,7 +237,7 @@ impl Heading<'_> {
     pub fn to_tape(self) -> Tape {
         let mut tape = self.tape.clone();
         if self.is_reversed {
-            tape.reverse();
+            tape.recording ^= REVERSED;
         }
         tape
     }
@@ -267,10 +270,10 @@ mod tests {
         let pool = Pool::new(1000.0, 1).unwrap();
         let mut tape = Tape::blank(&pool);
         assert!(tape.append(&counting(0..3500), &pool));
-        let mut joined = tape.heading(true).to_tape().part(700..2900);
-        // Small enough to bring the count inside the bound on samples.
-        joined.adjust(1.0 / 256.0, [1.0, 0.0]);
-        joined.extend(&tape, 999..9000).unwrap();
+        let turned = tape.directed(true).to_tape().part(700..2900);
+        // The gain brings the count inside the bound on samples.
+        let parts = [turned.adjusted(1.0 / 256.0, [1.0, 0.0]), tape.part(999..9000)];
+        let joined = join(parts, &pool).unwrap();
         let backwards =
             counting(600..2800).into_iter().rev().map(|[a, b]| [a / 256.0 + 1.0, b / 256.0]);
         let mut expected: Vec<Frame> = backwards.chain(counting(999..3500)).collect();
@@ -278,10 +281,24 @@ mod tests {
 
         expected.reverse();
         let mut read = vec![SILENCE; 2000];
-        joined.heading(true).read(1500, &mut read);
+        joined.directed(true).read(1500, &mut read);
         assert_eq!(read, expected[1500..3500]);
-        assert_eq!(joined.heading(true).id(), joined.heading(true).to_tape().id());
-        assert_ne!(joined.heading(true).id(), joined.id());
+        assert_eq!(joined.directed(true).id(), joined.directed(true).to_tape().id());
+        assert_ne!(joined.directed(true).id(), joined.id());
+    }
+
+    #[test]
+    fn a_tape_in_more_pieces_than_a_list_holds_is_compacted_and_loses_nothing() {
+        let pool = Pool::new(1000.0, 4).unwrap();
+        let mut expected = counting(0..59_000);
+        let mut tape = Tape::blank(&pool);
+        assert!(tape.append(&expected, &pool));
+        for cut in (0..400).map(|round| round * 7919 % 58_000) {
+            let middle = tape.part(cut..cut + 30).directed(true).to_tape();
+            tape = join([tape.part(0..cut), middle, tape.part(cut + 30..59_000)], &pool).unwrap();
+            expected[cut..cut + 30].reverse();
+        }
+        assert!(tape.to_clip().frames == expected);
     }
 
     #[test]

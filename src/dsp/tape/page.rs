@@ -7,25 +7,27 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use prefetch_index::prefetch_index;
 
 use crate::dsp::Frame;
+use crate::dsp::memory::reservation::Reservation;
 
 /// The longest take is sixty pages. Its two ends may each lie inside another.
 pub const MAX_PAGES: usize = 62;
 
-/// Frames as relaxed atomics, which cost a plain load or store and make sharing safe.
-pub(super) type Cells = Arc<Box<[AtomicU64]>>;
-
-pub(super) struct Page {
-    pub cells: Cells,
-    pub range: Range<usize>,
+/// Frames are relaxed atomics, which cost a plain load or store and make sharing safe.
+pub(super) enum Page {
+    Pooled { memory: Arc<Reservation>, range: Range<usize> },
+    Loaded(Box<[AtomicU64]>),
 }
 
 impl Page {
     pub fn is_pooled(&self) -> bool {
-        self.range.len() < self.cells.len()
+        matches!(self, Self::Pooled { .. })
     }
 
     pub fn cells(&self) -> &[AtomicU64] {
-        &self.cells[self.range.clone()]
+        match self {
+            Self::Pooled { memory, range } => memory.cells(range.clone()),
+            Self::Loaded(cells) => cells,
+        }
     }
 }
 

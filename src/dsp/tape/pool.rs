@@ -7,7 +7,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering, fence};
 
-use super::page::{Cells, MAX_PAGES, Page};
+use super::page::{MAX_PAGES, Page};
+use super::span::Spans;
+use crate::dsp::memory::reservation::Reservation;
+use crate::dsp::memory::slab::{Handle, Slab};
 
 #[doc(hidden)]
 pub use Prefaulter as Warmer;
@@ -19,6 +22,8 @@ const HIGHEST_FULL_RATE_HZ: f64 = 192_000.0;
 /// the loop, its layers and Harmony's spectra. And one to spare.
 const PAGES_PREFAULTED: usize = 6;
 const SPARE_PAGES: usize = 32;
+/// A pool's tapes may be short, and each needs a list of spans whatever its length.
+const LISTS_PER_LONGEST_TAPE: usize = 12;
 const CELLS_PER_SYSTEM_PAGE: usize = 4096 / size_of::<AtomicU64>();
 
 #[derive(Debug, thiserror::Error)]
@@ -27,7 +32,8 @@ pub struct OutOfMemory(f64);
 
 pub struct Pool {
     pages: Vec<Arc<Page>>,
-    cells: Cells,
+    memory: Arc<Reservation>,
+    lists: Arc<Slab<Spans>>,
     rate_hz: f64,
     pages_ever_used: Arc<AtomicUsize>,
 }
@@ -44,19 +50,21 @@ impl Pool {
     /// Room for `tapes` tapes of the greatest length.
     pub fn new(rate_hz: f64, tapes: usize) -> Result<Self, OutOfMemory> {
         let (count, frames) = (tapes * MAX_PAGES, page_frames(rate_hz));
-        let zeroed = bytemuck::allocation::try_zeroed_slice_box(count * frames);
-        let cells: Cells = Arc::new(zeroed.map_err(|()| OutOfMemory(rate_hz))?);
-        let page =
-            |index| Page { cells: cells.clone(), range: index * frames..(index + 1) * frames };
+        let memory = Arc::new(Reservation::new(count * frames).ok_or(OutOfMemory(rate_hz))?);
+        let page = |index: usize| Page::Pooled {
+            memory: memory.clone(),
+            range: index * frames..(index + 1) * frames,
+        };
         let pages = (0..count).map(page).map(Arc::new).collect();
-        Ok(Self { pages, cells, rate_hz, pages_ever_used: Arc::default() })
+        let lists = Slab::new(tapes * LISTS_PER_LONGEST_TAPE);
+        Ok(Self { pages, memory, lists, rate_hz, pages_ever_used: Arc::default() })
     }
 
     pub fn rate_hz(&self) -> f64 {
         self.rate_hz
     }
 
-    fn page_frames(&self) -> usize {
+    pub(super) fn page_frames(&self) -> usize {
         page_frames(self.rate_hz)
     }
 
@@ -65,7 +73,11 @@ impl Pool {
         // Pairs with the release in the last reader's drop: its reads come before our writes.
         fence(Ordering::Acquire);
         self.pages_ever_used.fetch_max(index + 1, Ordering::Relaxed);
-        Some(self.pages[index].clone())
+        self.memory.commit((index + 1) * self.page_frames()).then(|| self.pages[index].clone())
+    }
+
+    pub(super) fn new_list(&self) -> Option<Handle<Spans>> {
+        self.lists.take(|_| ())
     }
 
     /// Whether a few seconds of recording, at the highest speed, could find no page.
@@ -76,7 +88,7 @@ impl Pool {
 
     pub fn prefaulter(&self) -> Prefaulter {
         Prefaulter {
-            cells: self.cells.clone(),
+            memory: self.memory.clone(),
             page_frames: self.page_frames(),
             pages_ever_used: self.pages_ever_used.clone(),
             touched_cells: 0,
@@ -84,9 +96,9 @@ impl Pool {
     }
 }
 
-/// Lets another thread take the page faults of memory that is about to be recorded on.
+/// Lets another thread commit, and take the page faults of, the memory that is about to be recorded on.
 pub struct Prefaulter {
-    cells: Cells,
+    memory: Arc<Reservation>,
     page_frames: usize,
     pages_ever_used: Arc<AtomicUsize>,
     touched_cells: usize,
@@ -95,12 +107,14 @@ pub struct Prefaulter {
 impl Prefaulter {
     pub fn touch_ahead(&mut self) {
         let pages = self.pages_ever_used.load(Ordering::Relaxed) + PAGES_PREFAULTED;
-        let end = (pages * self.page_frames).min(self.cells.len());
-        for cell in self.cells[self.touched_cells..end].iter().step_by(CELLS_PER_SYSTEM_PAGE) {
-            // A write that changes nothing, even if the audio thread got there first.
+        let end = pages * self.page_frames;
+        self.memory.commit(end);
+        let cells = self.memory.cells(self.touched_cells..end);
+        for cell in cells.iter().step_by(CELLS_PER_SYSTEM_PAGE) {
+            // This write changes nothing, even if the audio thread got there first.
             let zero = std::hint::black_box(0);
             cell.fetch_or(zero, Ordering::Relaxed);
         }
-        self.touched_cells = end;
+        self.touched_cells += cells.len();
     }
 }

@@ -4,65 +4,27 @@ mod rolling_buffer;
 mod take_length;
 
 use self::rolling_buffer::RollingBuffer;
-use self::take_length::{Timing, take_frames};
-use super::state::LoopState;
+use self::take_length::{progress_of, take_frames};
+use super::mode::Recorder;
+use super::state::{LoopState, Progress};
 use super::{Context, FreezeSource};
 use crate::dsp::Frame;
-use crate::dsp::meters::peak;
-use crate::dsp::seam::SEAM_SECONDS;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
+use crate::dsp::tape::seam::SEAM_SECONDS;
 
-/// An automatic take that is cut off sooner is more likely an accident than a performance.
-const SHORTEST_INTERRUPTED_SECONDS: f64 = 0.25;
-
-pub(super) struct Recorded {
-    pub tape: Tape,
-    pub timing: Option<Timing>,
-}
-
-impl From<Recorded> for LoopState {
-    fn from(Recorded { tape, timing }: Recorded) -> Self {
-        let mut state = Self::of_take(tape, timing.map(|timing| timing.bars));
-        if let Some(take) = &mut state.take {
-            take.progress.tempo_bpm = timing.map(|timing| timing.tempo_bpm);
-        }
-        state
-    }
-}
-
-/// What a recording was started with, and so what ends it.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Switch {
-    Record,
-    Pedal,
-}
-
-#[derive(Clone, Copy)]
-enum Recorder {
-    Idle,
-    Automatic(Recording),
-    ByHand(Recording, Switch),
-}
-
-#[derive(Clone, Copy)]
 struct Recording {
     frames: usize,
-    limit_frames: usize,
-    timing: Option<Timing>,
+    /// A change of tempo scales what is left of this, so it is not rounded.
+    limit_frames: f64,
+    /// This places a synced take on the host's timeline.
+    progress: Progress,
 }
 
 pub(super) struct Capture {
     input: RollingBuffer,
     wet: RollingBuffer,
-    recorder: Recorder,
-}
-
-/// The first frame that is loud enough to start a take.
-pub(super) fn onset(input: &[Frame], threshold: f32) -> Option<usize> {
-    let is_loud = |frame: &Frame| frame[0].abs().max(frame[1].abs()) > threshold;
-    // The peak is far quicker to find, and is nearly always too low.
-    if peak(input) > threshold { input.iter().position(is_loud) } else { None }
+    recording: Option<Recording>,
 }
 
 impl Capture {
@@ -70,94 +32,93 @@ impl Capture {
         Self {
             input: RollingBuffer::new(context),
             wet: RollingBuffer::new(context),
-            recorder: Recorder::Idle,
+            recording: None,
         }
     }
 
-    /// So that no freeze reaches back before now. A recording that is under way goes on.
+    /// No freeze will reach back before now. A recording that is under way goes on.
     pub fn forget_the_past(&mut self, context: &Context) {
-        if self.recording().is_none() {
-            *self = Self::new(context);
+        if self.recording.is_none() {
+            self.input.clear(context);
+            self.wet.clear(context);
         }
     }
 
     pub fn record(&mut self, input: &[Frame], wet: &[Frame], context: &Context) {
-        let mut recorded_frames = 0;
-        if let Recorder::Automatic(recording) | Recorder::ByHand(recording, _) = &mut self.recorder
-        {
-            recording.frames += input.len();
-            recorded_frames = recording.frames;
-        }
+        self.recording.iter_mut().for_each(|recording| recording.frames += input.len());
+        let recorded_frames = self.recording.as_ref().map_or(0, |recording| recording.frames);
         let take_frames = take_frames(context);
         self.input.record(input, take_frames.max(recorded_frames), context);
         self.wet.record(wet, take_frames, context);
     }
 
-    pub fn start_automatically(&mut self, context: &Context) {
+    pub fn begin(&mut self, context: &Context) {
+        let is_automatic = context.mode.recorder == Recorder::Starting;
         // Beginning a little early keeps the seam's fade off the attack.
-        let frames = context.frames_in(SEAM_SECONDS).min(self.input.frames());
-        let (limit_frames, timing) = (take_frames(context), Timing::of(frames, context));
-        self.recorder = Recorder::Automatic(Recording { frames, limit_frames, timing });
-    }
-
-    pub fn start_by_hand(&mut self, switch: Switch, context: &Context) {
-        let timing = Timing::of(0, context);
-        let limit_frames = if timing.is_some() {
+        let lead_frames = if is_automatic { context.frames_in(SEAM_SECONDS) } else { 0 };
+        let frames = lead_frames.min(self.input.frames());
+        let progress = progress_of(frames, context);
+        let limit_frames = if is_automatic || progress.bars.is_some() {
             take_frames(context)
         } else {
             longest_tape_frames(context.rate_hz)
         };
-        self.recorder = Recorder::ByHand(Recording { frames: 0, limit_frames, timing }, switch);
+        self.recording = Some(Recording { frames, limit_frames: limit_frames as f64, progress });
     }
 
-    pub fn finish(&mut self, context: &Context) -> Option<Recorded> {
-        let recording = self.recording()?;
-        self.recorder = Recorder::Idle;
-        Some(Recorded {
-            tape: self.input.last(recording.frames, context)?,
-            timing: recording.timing,
-        })
+    /// A take that began while the host was counting in gets its place on the timeline now.
+    pub fn place_on_timeline(&mut self, context: &Context) {
+        let Some(recording) = &mut self.recording else { return };
+        let progress = progress_of(recording.frames, context);
+        if progress.bars.is_some() {
+            (recording.progress, recording.limit_frames) = (progress, take_frames(context) as f64);
+        }
     }
 
-    pub fn cut_automatic_short(&mut self, context: &Context) -> Option<Recorded> {
-        let Recorder::Automatic(recording) = self.recorder else { return None };
-        self.finish(context)
-            .filter(|_| recording.frames >= context.frames_in(SHORTEST_INTERRUPTED_SECONDS))
+    /// A synced take ends on its bar whatever the tempo does, and is given its mean tempo.
+    pub fn change_tempo(&mut self, ratio: f64, context: &Context) {
+        let Some(Recording { frames, limit_frames, progress }) = &mut self.recording else {
+            return;
+        };
+        if let Some(bars) = progress.bars {
+            let end = *frames as f64 + (*limit_frames - *frames as f64) / ratio;
+            progress.tempo_bpm = Some(60.0 * context.rate_hz * bars.length_beats / end);
+            *limit_frames = end.min(longest_tape_frames(context.rate_hz) as f64);
+        }
     }
 
-    /// Ends any recording, and returns it if it is worth keeping.
-    pub fn abandon(&mut self, context: &Context) -> Option<Recorded> {
-        self.cut_automatic_short(context).or_else(|| self.finish(context))
+    /// Ends any recording, and returns it unless it is silent or too short.
+    pub fn finish(&mut self, context: &Context) -> Option<LoopState> {
+        let recording = self.recording.take()?;
+        Some(LoopState::fresh(self.input.last(recording.frames, context)?, recording.progress))
     }
 
-    pub fn freeze(&self, context: &Context) -> Option<Recorded> {
+    pub fn freeze(&self, context: &Context) -> Option<LoopState> {
         let buffer = match context.settings.freeze_source {
             FreezeSource::Input => &self.input,
             FreezeSource::Output => &self.wet,
         };
-        let tape = buffer.last(take_frames(context), context)?;
-        Some(Recorded { timing: Timing::of(tape.frames(), context), tape })
+        // A synced take needs its rests to fill its bars.
+        let frames = match progress_of(0, context).bars {
+            Some(_) => take_frames(context),
+            None => buffer.frames_from_first_sound(take_frames(context), context),
+        };
+        let tape = buffer.last(frames, context)?;
+        let progress = progress_of(tape.frames(), context);
+        Some(LoopState::fresh(tape, progress))
     }
 
-    /// The frames recorded and the most there will be, while a take is being recorded.
+    /// Returns the take that is being recorded, as far as it has got.
+    pub fn recording(&self, context: &Context) -> Option<Tape> {
+        self.input.last(self.recording.as_ref()?.frames, context)
+    }
+
+    /// Returns the frames recorded and the most there will be, while a take is being recorded.
     pub fn progress(&self) -> Option<(usize, usize)> {
-        self.recording().map(|recording| (recording.frames, recording.limit_frames))
+        self.recording.as_ref().map(|it| (it.frames, it.limit_frames.round() as usize))
     }
 
-    /// Until a recording is full. With none, there is no end.
-    pub fn frames_left(&self) -> usize {
-        self.progress().map_or(usize::MAX, |(frames, limit)| limit.saturating_sub(frames))
-    }
-
-    /// None unless a recording was started by hand.
-    pub fn switch(&self) -> Option<Switch> {
-        if let Recorder::ByHand(_, switch) = self.recorder { Some(switch) } else { None }
-    }
-
-    fn recording(&self) -> Option<Recording> {
-        match self.recorder {
-            Recorder::Idle => None,
-            Recorder::Automatic(recording) | Recorder::ByHand(recording, _) => Some(recording),
-        }
+    pub fn frames_left(&self) -> Option<usize> {
+        self.progress().map(|(frames, limit)| limit.saturating_sub(frames))
     }
 }

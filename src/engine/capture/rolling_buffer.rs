@@ -1,23 +1,41 @@
 //! The recent past of one signal, from which a take is cut.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use crate::dsp::Frame;
-use crate::dsp::meters::peak;
+use crate::dsp::metering::meters::{is_blank, sound_above};
 use crate::dsp::tape::Tape;
+use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
+use crate::dsp::tape::seam::SEAM_SECONDS;
 use crate::engine::{Context, SHORTEST_TAKE_SECONDS};
 
-/// −100 dBFS.
+/// This is −100 dBFS.
 const AUDIBLE: f32 = 1e-5;
+/// A shorter gap is part of the phrase.
+const REST_SECONDS: f64 = 0.5;
+const MOST_RESTS: usize = (LONGEST_TAPE_SECONDS / REST_SECONDS) as usize + 1;
 
+/// Positions count the frames that have gone by.
 pub(super) struct RollingBuffer {
     tape: Tape,
-    /// Since the last audible frame, and since the last that was not exactly zero.
-    silent_frames: usize,
-    zero_frames: usize,
+    now: u64,
+    /// These are where the last sound of each kind ended: any at all, an audible one, and playing.
+    zeros_start: u64,
+    silence_start: u64,
+    rest_start: u64,
+    /// The rests that playing has ended, with the newest first.
+    rests: VecDeque<Range<u64>>,
 }
 
 impl RollingBuffer {
     pub fn new(context: &Context) -> Self {
-        Self { tape: Tape::blank(&context.pool), silent_frames: usize::MAX, zero_frames: 0 }
+        let (tape, rests) = (Tape::blank(&context.pool), VecDeque::with_capacity(MOST_RESTS));
+        Self { tape, now: 0, zeros_start: 0, silence_start: 0, rest_start: 0, rests }
+    }
+
+    pub fn clear(&mut self, context: &Context) {
+        (self.tape, self.rest_start) = (Tape::blank(&context.pool), self.now);
     }
 
     pub fn frames(&self) -> usize {
@@ -25,28 +43,45 @@ impl RollingBuffer {
     }
 
     pub fn record(&mut self, audio: &[Frame], keep_frames: usize, context: &Context) {
-        let is_audible = |frame: &Frame| frame[0].abs() > AUDIBLE || frame[1].abs() > AUDIBLE;
-        // Most audio ends audibly, and then needs no search.
-        let peak = if audio.last().is_some_and(is_audible) { f32::INFINITY } else { peak(audio) };
+        let (start, is_zeros) = (self.now, is_blank(audio));
         // A track is mostly silent while its loop plays, and more zeros would change nothing.
-        let is_all_zeros = peak == 0.0 && self.zero_frames.min(self.tape.frames()) >= keep_frames;
-        if !is_all_zeros && !self.tape.append(audio, &context.pool) {
-            // Better no past than one with a hole in it.
-            *self = Self::new(context);
+        let zero_frames = ((start - self.zeros_start) as usize).min(self.tape.frames());
+        if !(is_zeros && zero_frames >= keep_frames) && !self.tape.append(audio, &context.pool) {
+            // It is better to have no past than one with a hole in it.
+            self.clear(context);
         }
         self.tape.keep_last(keep_frames);
-        self.zero_frames =
-            if peak == 0.0 { self.zero_frames.saturating_add(audio.len()) } else { 0 };
-        let since_sound =
-            if peak > AUDIBLE { audio.iter().rev().position(is_audible) } else { None };
-        self.silent_frames = since_sound.unwrap_or(self.silent_frames.saturating_add(audio.len()));
+        self.now += audio.len() as u64;
+        if is_zeros {
+            return;
+        }
+        self.zeros_start = self.now;
+        if let Some(sound) = sound_above(audio, AUDIBLE) {
+            self.silence_start = start + sound.end as u64;
+        }
+        if let Some(sound) = sound_above(audio, context.settings.threshold) {
+            let rest = self.rest_start..start + sound.start as u64;
+            self.rest_start = start + sound.end as u64;
+            if rest.end >= rest.start + context.frames_in(REST_SECONDS) as u64 {
+                self.rests.truncate(MOST_RESTS - 1);
+                self.rests.push_front(rest);
+            }
+        }
     }
 
-    /// As much as there is of the last `frames` frames, unless that is too short or silent.
+    /// Returns how many of the last `frames` frames are left without a rest at their start.
+    pub fn frames_from_first_sound(&self, frames: usize, context: &Context) -> usize {
+        let start = self.now - frames.min(self.tape.frames()) as u64;
+        let lead_frames = context.frames_in(SEAM_SECONDS) as u64;
+        let rest = self.rests.iter().find(|rest| rest.contains(&start));
+        (self.now - rest.map_or(start, |rest| start.max(rest.end - lead_frames))) as usize
+    }
+
+    /// Returns as much as there is of the last `frames` frames, unless that is too short or silent.
     pub fn last(&self, frames: usize, context: &Context) -> Option<Tape> {
         let mut tape = self.tape.clone();
         tape.keep_last(frames);
-        let long_enough = tape.frames() >= context.frames_in(SHORTEST_TAKE_SECONDS);
-        (long_enough && self.silent_frames < tape.frames()).then_some(tape)
+        let is_long_enough = tape.frames() >= context.frames_in(SHORTEST_TAKE_SECONDS);
+        (is_long_enough && self.now - self.silence_start < tape.frames() as u64).then_some(tape)
     }
 }

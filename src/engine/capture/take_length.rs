@@ -2,12 +2,12 @@
 
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::engine::Context;
+use crate::engine::state::Progress;
 use crate::engine::transport::BarLock;
 
-/// The length of a synced take in beats, and of a beat in frames.
+/// Returns the length of a synced take in beats, and of a beat in frames.
 fn synced_length(context: &Context) -> Option<(f64, f64)> {
-    let mut beats =
-        f64::from(context.settings.sync_bars?) * context.transport.beats_per_bar.unwrap_or(4.0);
+    let mut beats = f64::from(context.settings.sync_bars?) * context.bar.length_beats;
     let frames_per_beat = context.transport.frames_per_beat(context.rate_hz)?;
     while beats * frames_per_beat > longest_tape_frames(context.rate_hz) as f64 {
         beats /= 2.0;
@@ -24,20 +24,14 @@ pub(super) fn take_frames(context: &Context) -> usize {
     }
 }
 
-/// Of a synced take.
-#[derive(Clone, Copy)]
-pub(in crate::engine) struct Timing {
-    pub bars: BarLock,
-    pub tempo_bpm: f64,
-}
-
-impl Timing {
-    /// A take made with the transport stopped has no place of its own, and starts on the first bar.
-    pub(super) fn of(frames_ago: usize, context: &Context) -> Option<Self> {
-        let (length_beats, frames_per_beat) = synced_length(context)?;
-        let origin =
-            context.transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
-        let bars = BarLock { origin_beats: origin.unwrap_or(0.0), length_beats };
-        Some(Self { bars, tempo_bpm: context.transport.tempo_bpm? })
-    }
+/// Places a take that began `frames_ago` on the timeline, if it is synced. One that is made with
+/// the transport stopped has no place of its own, and starts on the first bar.
+pub(super) fn progress_of(frames_ago: usize, context: &Context) -> Progress {
+    let Some((length_beats, frames_per_beat)) = synced_length(context) else {
+        return Progress::default();
+    };
+    let Context { transport, bar, .. } = *context;
+    let origin = transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
+    let bars = Some(BarLock { origin_beats: origin.unwrap_or(0.0), length_beats });
+    Progress { bars, tempo_bpm: transport.tempo_bpm, bar: Some(bar), ..Progress::default() }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::pass::Pass;
 use super::write_back::WriteBack;
 use crate::dsp::Frame;
-use crate::dsp::seam::hide_cut;
-use crate::dsp::tape::Heading;
+use crate::dsp::tape::DirectedTape;
+use crate::dsp::tape::seam::hide_cut;
 use crate::engine::restore::Ahead;
 use crate::engine::state::Take;
 
@@ -18,8 +18,8 @@ pub(super) struct Lookahead<'a> {
 }
 
 impl Lookahead<'_> {
-    fn target(&self) -> Heading<'_> {
-        self.take.remembered().playable().heading(self.pass.is_reversed)
+    fn target(&self) -> DirectedTape<'_> {
+        self.take.remembered().playable().directed(self.pass.is_reversed)
     }
 
     /// The parts of `output` that lie in this pass and in the next, each with its position there.
@@ -41,9 +41,9 @@ impl Ahead for Lookahead<'_> {
         let tape = self.take.circular().playable();
         self.pass.read_circular(tape, position, now);
         if self.pass.is_whole() {
-            self.write_back.tape().read(next_position, next);
+            self.write_back.tape.read(next_position, next);
         } else {
-            tape.heading(self.pass.is_reversed).read(next_position, next);
+            tape.directed(self.pass.is_reversed).read(next_position, next);
             hide_cut(now, next, self.pass.fade);
         }
     }
@@ -53,7 +53,7 @@ impl Ahead for Lookahead<'_> {
         let tape = self.target();
         tape.read(position, now);
         tape.read(next_position, next);
-        self.write_back.layers().overlay(next_position, next);
+        self.write_back.layers.overlay(next_position, next);
         // The loop would be given the spectrum of any click.
         if tape.frames() < self.pass.frames {
             self.pass.fade.fade_out(now, tape.frames().saturating_sub(position));
@@ -61,7 +61,7 @@ impl Ahead for Lookahead<'_> {
         hide_cut(now, next, self.pass.fade);
     }
 
-    fn target_until_seam(&self, frames_ahead: usize) -> (Heading<'_>, Range<usize>) {
+    fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>) {
         let tape = self.target();
         (tape, self.pass.position + frames_ahead..self.pass.frames.min(tape.frames()))
     }

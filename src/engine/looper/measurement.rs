@@ -7,12 +7,13 @@
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::matrix_glide::MatrixGlide;
+use super::matrix_smoother::MatrixSmoother;
+use crate::control::archive::Archives;
 use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
-use crate::dsp::lanes::{Buffer, silent_buffer};
-use crate::dsp::meters::{Follower, energy, slope_energy};
-use crate::dsp::network::Taps;
-use crate::dsp::stability::Matrix;
+use crate::dsp::filters::network::Taps;
+use crate::dsp::filters::stability::Matrix;
+use crate::dsp::math::lanes::{Buffer, silent_buffer};
+use crate::dsp::metering::meters::{Follower, energy, slope_energy};
 use crate::dsp::{Frame, TICK_FRAMES};
 use crate::engine::{Amps, Context, Hooks, Job, Report};
 
@@ -21,6 +22,7 @@ const SOUND_POWER: f64 = 1e-7;
 
 pub(super) struct MeasurementBridge {
     controller: Controller,
+    archives: Archives,
     pending: Option<(Job, Amps)>,
     cycles: u64,
     cycle_frames: usize,
@@ -35,6 +37,7 @@ impl MeasurementBridge {
     pub fn new(context: &Context) -> Self {
         Self {
             controller: Controller::new(&context.settings.control),
+            archives: Archives::new(),
             pending: None,
             cycles: 0,
             cycle_frames: 0,
@@ -50,6 +53,7 @@ impl MeasurementBridge {
             Some(controller) => self.controller.clone_from(controller),
             None => self.controller = Controller::new(&context.settings.control),
         }
+        self.controller.move_into(&self.archives);
         (self.pending, self.cycles, self.followers) = (None, 0, Default::default());
         self.begin_cycle(context);
     }
@@ -67,7 +71,7 @@ impl MeasurementBridge {
         context.settings.control.model == Model::Anchor || !self.controller.is_warmed_up()
     }
 
-    pub fn follow(&mut self, taps: &Taps, frames: usize) {
+    pub fn advance(&mut self, taps: &Taps, frames: usize) {
         // Only their values at the cycle's end are used, and they forget within a few frames.
         if self.frames_left <= 2 * TICK_FRAMES {
             for (follower, tap) in self.followers.iter_mut().zip([&taps.y1, &taps.d1, &taps.d2]) {
@@ -109,7 +113,7 @@ impl MeasurementBridge {
     pub fn end_cycle(
         &mut self,
         take_seconds: Option<f64>,
-        matrix: &mut MatrixGlide,
+        matrix: &mut MatrixSmoother,
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
@@ -133,7 +137,7 @@ impl MeasurementBridge {
 
     pub fn finish_pending_step(
         &mut self,
-        matrix: &mut MatrixGlide,
+        matrix: &mut MatrixSmoother,
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
@@ -142,7 +146,7 @@ impl MeasurementBridge {
             .collect(job.id, &mut self.controller)
             .unwrap_or_else(|| self.controller.step(&job.measurement, &job.settings));
         if step.retargeted {
-            matrix.follow_step(&step, &job.settings.home, context);
+            matrix.take_step(&step, &job.settings.home, context);
         }
         let delay_seconds = context.settings.delay_seconds(&step.target);
         let report = Report { step, delay_seconds, envelopes: job.measurement.envelopes, amps };

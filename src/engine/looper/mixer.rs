@@ -1,9 +1,9 @@
 //! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
 
-use crate::dsp::fade::Fade;
-use crate::dsp::glide::{Glide, Ramp, amplify};
-use crate::dsp::lanes::rewrite;
-use crate::dsp::meters::energy;
+use crate::dsp::math::lanes::rewrite;
+use crate::dsp::metering::meters::energy;
+use crate::dsp::smoothing::fade::Fade;
+use crate::dsp::smoothing::smoother::{Ramp, Smoother, amplify};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick, add};
 use crate::engine::restore::Restorer;
 use crate::engine::{Amps, Context};
@@ -32,7 +32,7 @@ pub(super) struct Mixer {
     present_gain: Option<Ramp>,
     /// With how far it has got, while the loop is rising out of silence.
     entry_fade: Option<(Fade, usize)>,
-    gains: [Glide; 3],
+    gains: [Smoother; 3],
     ramps: [Ramp; 3],
     lag_frames: usize,
 }
@@ -63,13 +63,13 @@ impl Mixer {
             entry_fade: None,
             present_gain: None,
             is_restored: false,
-            gains: targets(context).map(Glide::at),
+            gains: targets(context).map(Smoother::at),
             ramps: Default::default(),
             lag_frames: 0,
         }
     }
 
-    pub fn follow_settings(&mut self, context: &Context) {
+    pub fn retarget(&mut self, context: &Context) {
         self.lag_frames = context.frames_in(context.settings.mix_lag_seconds);
         for (gain, target) in self.gains.iter_mut().zip(targets(context)) {
             gain.lag_to(target, self.lag_frames);
@@ -78,12 +78,12 @@ impl Mixer {
 
     /// The input is already flowing when a sleeping network wakes.
     pub fn raise_live_from_silence(&mut self, context: &Context) {
-        self.gains[LIVE] = Glide::at(0.0);
-        self.follow_settings(context);
+        self.gains[LIVE] = Smoother::at(0.0);
+        self.retarget(context);
     }
 
     pub fn longest_tick(&self) -> usize {
-        let moving = self.gains.iter().any(Glide::is_moving);
+        let moving = self.gains.iter().any(Smoother::is_moving);
         if moving { (self.lag_frames / TICKS_PER_LAG).clamp(1, TICK_FRAMES) } else { TICK_FRAMES }
     }
 
@@ -183,7 +183,7 @@ impl Mixer {
     }
 
     pub fn amps(&self) -> Amps {
-        let [circular, fixed, live] = self.gains.each_ref().map(Glide::value);
+        let [circular, fixed, live] = self.gains.each_ref().map(Smoother::value);
         Amps { circular, fixed, live }
     }
 }

@@ -4,8 +4,8 @@
 //! Whatever is not heard at once waits for the close, and so never sees a block's edge.
 
 mod ahead;
-mod commit;
-mod matrix_glide;
+mod ledger;
+mod matrix_smoother;
 mod measurement;
 mod mixer;
 mod pass;
@@ -15,19 +15,21 @@ mod timing;
 mod write_back;
 
 use self::ahead::Lookahead;
-use self::matrix_glide::MatrixGlide;
+use self::matrix_smoother::MatrixSmoother;
 use self::measurement::MeasurementBridge;
 use self::mixer::Mixer;
 use self::pass::Pass;
 use self::recall::Recall;
+use self::timing::Timing;
 use self::write_back::{Sources, WriteBack};
 use super::restore::Restorer;
-use super::{Context, Hooks, LoopState};
-use crate::dsp::glide::Ramp;
-use crate::dsp::meters::peak;
-use crate::dsp::network::{Network, NetworkRamps, Taps};
+use super::{Context, Hooks, LoopState, NoHooks};
+use crate::dsp::filters::network::{Network, NetworkRamps, Taps};
+use crate::dsp::metering::meters::peak;
+use crate::dsp::smoothing::smoother::Ramp;
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
+pub(super) use ledger::Ledger;
 pub(super) use sync::Clock;
 
 /// −140 dBFS. With no take and no live input, a network that stays quieter goes to sleep.
@@ -42,80 +44,79 @@ struct OpenTick {
 }
 
 pub(super) struct Looper {
-    state: LoopState,
-    /// `state` with the overdub of an unfinished pass spliced in, to be saved in its place.
-    checkpoint: Box<Option<LoopState>>,
-    state_revision: u64,
-    /// How often something that was played has gone into the state.
-    overdub_count: u64,
+    ledger: Box<Ledger>,
     awake: bool,
     sounded_this_pass: bool,
-    clock: Clock,
+    pub clock: Clock,
     pass: Pass,
     tick: OpenTick,
-    restorer: Restorer,
+    restorer: Box<Restorer>,
     recall: Recall,
-    mixer: Mixer,
-    matrix: MatrixGlide,
+    mixer: Box<Mixer>,
+    matrix: MatrixSmoother,
     network: Network,
     unperturbed_network: Network,
-    measurement: MeasurementBridge,
-    write_back: WriteBack,
+    measurement: Box<MeasurementBridge>,
+    write_back: Box<WriteBack>,
 }
 
 impl Looper {
-    pub fn new(context: &Context) -> Self {
-        let measurement = MeasurementBridge::new(context);
-        let mut looper = Self {
-            state: LoopState::default(),
-            checkpoint: Box::new(None),
-            state_revision: 0,
-            overdub_count: 0,
+    /// Its larger parts are boxed one by one, so that making it takes little stack.
+    pub fn new(context: &Context) -> Box<Self> {
+        let measurement = Box::new(MeasurementBridge::new(context));
+        let mut looper = Box::new(Self {
+            ledger: Box::default(),
             awake: false,
             sounded_this_pass: false,
             clock: Clock::Host,
             pass: Pass::first(None, None, None, context),
             tick: OpenTick::default(),
-            restorer: Restorer::new(context),
+            restorer: Box::new(Restorer::new(context)),
             recall: Recall::new(),
-            mixer: Mixer::new(context),
-            matrix: MatrixGlide::new(
+            mixer: Box::new(Mixer::new(context)),
+            matrix: MatrixSmoother::new(
                 &measurement.controller().standing(&context.settings.control),
                 context,
             ),
             network: Network::new(context.rate_hz),
             unperturbed_network: Network::new(context.rate_hz),
             measurement,
-            write_back: WriteBack::new(context),
-        };
+            write_back: Box::new(WriteBack::new(context)),
+        });
         looper.restart(None, context);
         looper
     }
 
     pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
-        self.state = state;
-        *self.checkpoint = None;
-        self.state_revision += 1;
+        self.ledger.replace(state);
         self.restart(playhead, context);
     }
 
-    /// From `state`, with an empty network and everything at its target.
+    /// Starts cold, and keeps what the unfinished pass had done.
+    pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
+        if self.pass.position > self.pass.entry {
+            self.commit(context);
+        }
+        self.restart(playhead, context);
+    }
+
+    /// Starts from the state, with an empty network and everything at its target.
     fn restart(&mut self, playhead: Option<f64>, context: &Context) {
-        let take = self.state.take.as_ref();
+        let take = self.ledger.state.take.as_ref();
         self.awake = take.is_some() || context.settings.amps.live > 0.0;
         self.sounded_this_pass = false;
         self.clock = Clock::wanted(take, context);
-        self.pass = Pass::first(take, self.host_place(0, context), playhead, context);
+        self.pass = Pass::first(take, self.timing().host(0, context), playhead, context);
         self.tick = OpenTick::default();
-        self.mixer = Mixer::new(context);
+        *self.mixer = Mixer::new(context);
         self.network.clear();
         self.unperturbed_network.clear();
-        self.measurement.start(self.state.controller.as_ref(), context);
-        self.matrix = MatrixGlide::new(
+        self.measurement.start(self.ledger.state.controller.as_ref(), context);
+        self.matrix = MatrixSmoother::new(
             &self.measurement.controller().standing(&context.settings.control),
             context,
         );
-        let compensation = self.state.compensation();
+        let compensation = self.ledger.state.compensation();
         let loop_frames =
             take.map_or(0, |take| take.circular().playable().frames().min(self.pass.frames));
         self.restorer.start(&compensation, loop_frames, context);
@@ -123,13 +124,13 @@ impl Looper {
         self.write_back.start(&compensation, &self.restorer, context);
     }
 
-    pub fn follow_settings(&mut self, context: &Context) {
+    pub fn retarget(&mut self, context: &Context) {
         if self.awake {
-            self.restorer.follow_settings(&self.state.compensation(), context);
-            self.recall.follow_settings(self.state.take.as_ref(), context);
-            self.mixer.follow_settings(context);
-            self.matrix.follow_settings(context);
-            self.write_back.follow_settings(&self.state.compensation(), context);
+            self.restorer.retarget(&self.ledger.state.compensation(), context);
+            self.recall.retarget(self.ledger.state.take.as_ref(), context);
+            self.mixer.retarget(context);
+            self.matrix.retarget(context);
+            self.write_back.retarget(&self.ledger.state.compensation(), context);
         } else {
             self.restart(None, context);
             self.mixer.raise_live_from_silence(context);
@@ -185,8 +186,8 @@ impl Looper {
             .min(self.measurement.frames_left());
         let ramps = self.matrix.plan(frames, context);
         self.tick = OpenTick { frames, played_frames: 0, ramps };
-        let (take, pass) = (self.state.take.as_ref(), &self.pass);
-        let speed = context.settings.speed * self.tempo_ratio(context).unwrap_or(1.0);
+        let (take, pass) = (self.ledger.state.take.as_ref(), &self.pass);
+        let speed = context.settings.speed * self.timing().tempo_ratio(context).unwrap_or(1.0);
         let ahead = take.map(|take| Lookahead { take, pass, write_back: &self.write_back, speed });
         self.restorer.plan(frames, ahead.as_ref(), context);
         let present_gain = take.and_then(|take| self.recall.plan(frames, take, pass, context));
@@ -204,8 +205,13 @@ impl Looper {
         }
     }
 
+    /// Ends the tick before anything changes. No cycle ends in the middle of one, so no hook is due.
+    pub fn cut_tick(&mut self, context: &Context) {
+        self.close_tick(0, context, &mut NoHooks);
+    }
+
     /// Ends the tick where it has got to, which is `frames_ahead` past the context's transport.
-    pub fn close_tick(&mut self, frames_ahead: usize, context: &Context, hooks: &mut dyn Hooks) {
+    fn close_tick(&mut self, frames_ahead: usize, context: &Context, hooks: &mut dyn Hooks) {
         if self.tick.frames == 0 {
             return;
         }
@@ -216,14 +222,15 @@ impl Looper {
         self.recall.advance(frames);
         self.mixer.advance(frames);
         self.matrix.advance(frames);
-        if let Some(take) = &self.state.take {
+        if let Some(take) = &self.ledger.state.take {
             let sources = Sources {
                 take,
                 pass: &self.pass,
                 mixer: &self.mixer,
-                read_gain: self.restorer.gain(),
+                restorer: &self.restorer,
+                context,
             };
-            self.write_back.write(frames, self.network.taps(), &sources, context);
+            self.write_back.write(frames, self.network.taps(), &sources);
         } else {
             let Taps { y1, d1, d2 } = self.network.taps();
             self.sounded_this_pass |= [y1, d1, d2].iter().any(|tap| peak(&tap[..frames]) > ASLEEP);
@@ -242,7 +249,7 @@ impl Looper {
     }
 
     fn measure(&mut self, frames: usize, context: &Context) {
-        self.measurement.follow(self.network.taps(), frames);
+        self.measurement.advance(self.network.taps(), frames);
         if self.measurement.needs_energies(context) {
             let mix = &self.mixer.mix()[..frames];
             // Nobody hears the twin, so its matrix may move in steps.
@@ -265,33 +272,70 @@ impl Looper {
         self.measurement.finish_pending_step(&mut self.matrix, context, hooks);
     }
 
-    pub fn state(&self) -> &LoopState {
-        self.checkpoint.as_ref().as_ref().unwrap_or(&self.state)
+    /// This is rare, so it is kept out of the code that runs every tick.
+    #[inline(never)]
+    fn end_pass(&mut self, frames_ahead: usize, context: &Context) {
+        let is_rewritten = self.commit(context);
+        let take = self.ledger.state.take.as_ref();
+        if let Some(take) = take {
+            self.restorer.begin_pass(&take.progress.compensation, context);
+            self.write_back.retarget(&take.progress.compensation, context);
+        }
+        self.recall.retarget(take, context);
+        self.write_back.begin_pass(&self.restorer, context);
+        let host = self.timing().next_host(frames_ahead, context);
+        self.pass = self.pass.next(is_rewritten, take, host, context);
+        let sounded = std::mem::take(&mut self.sounded_this_pass);
+        self.awake = take.is_some() || context.settings.amps.live > 0.0 || sounded;
     }
 
-    pub fn state_revision(&self) -> u64 {
-        self.state_revision
+    fn commit(&mut self, context: &Context) -> bool {
+        self.ledger.note_controller(self.measurement.controller());
+        let keeps_past = !self.recall.is_heard();
+        self.ledger.commit(&mut self.write_back, &self.pass, keeps_past, context)
     }
 
-    pub fn matrix(&self) -> &MatrixGlide {
+    #[inline(never)]
+    pub fn make_checkpoint(&mut self, context: &Context) {
+        self.ledger.make_checkpoint(&mut self.write_back, &self.pass, context);
+    }
+
+    /// Returns false if there is no past pass to give up. They would shift under a recall.
+    pub fn drop_a_past_pass(&mut self) -> bool {
+        !self.recall.is_heard() && self.ledger.edit(|take| take.past.drop_oldest())
+    }
+
+    /// Has a synced pass end on the bar line, though the tempo has changed.
+    pub fn retime(&mut self, context: &Context) {
+        if let Some(frames) = self.timing().frames_to_bar(context) {
+            self.pass.retime(frames, self.ledger.state.take.as_ref(), context);
+        }
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    pub fn ledger_mut(&mut self) -> &mut Ledger {
+        &mut self.ledger
+    }
+
+    pub fn timing(&self) -> Timing<'_> {
+        let (take, tick_frames) = (self.ledger.state.take.as_ref(), self.tick.played_frames);
+        Timing { take, pass: &self.pass, clock: self.clock, tick_frames }
+    }
+
+    pub fn matrix(&self) -> &MatrixSmoother {
         &self.matrix
     }
 
-    pub fn has_take(&self) -> bool {
-        self.state.take.is_some()
-    }
-
     pub fn needs_input(&self, context: &Context) -> bool {
-        let is_wanted = context.settings.amps.live > 0.0 || context.is_overdubbing;
+        let is_wanted = context.settings.amps.live > 0.0 || context.mode.is_overdubbing;
         is_wanted || self.mixer.amps().live > 0.0 || self.write_back.is_overdubbing()
     }
 
     pub fn is_awake(&self) -> bool {
         self.awake
-    }
-
-    pub fn overdub_count(&self) -> u64 {
-        self.overdub_count
     }
 
     /// None once the DNA has been learned.
@@ -302,6 +346,6 @@ impl Looper {
     }
 
     fn take_seconds(&self) -> Option<f64> {
-        self.state.take.as_ref().map(|take| take.frozen.stored().seconds())
+        self.ledger.state.take.as_ref().map(|take| take.frozen.stored().seconds())
     }
 }

@@ -4,11 +4,11 @@
 //! the start of the one being written, so in steady playing there is no seam at all. Only a tape
 //! that was started cold has a [`Seam`], until a pass has rewritten it.
 
-use super::sync::{HostPlace, rounded};
-use crate::dsp::fade::Fade;
-use crate::dsp::seam::{SEAM_SECONDS, Seam, enters_by_itself};
+use super::sync::{HostPosition, rounded};
+use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
+use crate::dsp::tape::seam::{SEAM_SECONDS, Seam, enters_by_itself};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, add};
 use crate::engine::context::Context;
 use crate::engine::state::Take;
@@ -19,20 +19,28 @@ const PASS_SECONDS_WITHOUT_TAKE: f64 = 2.0;
 /// A synced pass may start a little off the bar. Within this share of its length, it is on time.
 const MOST_LATENESS: f64 = 0.01;
 
+/// How a pass fits its loop. Unless it fits, what it writes is spliced in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Fit {
+    Whole,
+    /// A faster tempo ends it early, and the rest of the loop has to stay.
+    Short,
+    /// It is catching up with the host, and is kept only for the sake of an overdub.
+    Late,
+}
+
 /// Positions count from where the playhead starts, which in reverse is the tape's end.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pass {
     pub frames: usize,
     pub position: usize,
     pub is_reversed: bool,
-    /// Where the playhead came in.
+    /// The playhead came in here.
     pub entry: usize,
-    /// A pass that is catching up with the host would leave a hole in the loop. It is kept only for
-    /// the sake of an overdub, and is then spliced in.
-    pub is_on_time: bool,
-    /// Whether there was silence before the entry.
+    fit: Fit,
+    /// A cold pass had silence before its entry.
     is_cold: bool,
-    /// The loop's.
+    /// This is the loop's own seam.
     seam: Option<Seam>,
     fades_start: bool,
     pub fade: Fade,
@@ -43,7 +51,7 @@ impl Pass {
     /// goes from 0 to 1 whichever way the tape runs, or else from the top.
     pub fn first(
         take: Option<&Take>,
-        host: Option<HostPlace>,
+        host: Option<HostPosition>,
         playhead: Option<f64>,
         context: &Context,
     ) -> Self {
@@ -63,19 +71,22 @@ impl Pass {
             }
         };
         let fade = Fade::new(SEAM_SECONDS, context.rate_hz);
-        let seam = take.map(|take| Seam::of(take.circular().playable().heading(is_reversed), fade));
+        let seam =
+            take.map(|take| Seam::of(take.circular().playable().directed(is_reversed), fade));
         let fades_start = seam.is_some_and(Seam::fades_start);
-        Self {
+        let mut pass = Self {
             frames,
             position: entry,
             is_reversed,
             entry,
-            is_on_time: true,
+            fit: Fit::Whole,
             is_cold: true,
             seam,
             fades_start,
             fade,
-        }
+        };
+        pass.fit_to(take);
+        pass
     }
 
     /// A synced pass lasts until the host's next bar line, so rounding never adds up.
@@ -83,7 +94,7 @@ impl Pass {
         &self,
         is_rewritten: bool,
         take: Option<&Take>,
-        host: Option<HostPlace>,
+        host: Option<HostPosition>,
         context: &Context,
     ) -> Self {
         let (frames, is_on_time) = match host {
@@ -97,29 +108,36 @@ impl Pass {
         };
         let last_seam = self.seam.filter(|_| !is_rewritten);
         let seam = take.filter(|_| last_seam.is_some() || !is_on_time);
-        Self {
+        let mut pass = Self {
             frames: frames.min(longest_tape_frames(context.rate_hz)),
             position: 0,
             entry: 0,
-            is_on_time,
+            fit: if is_on_time { Fit::Whole } else { Fit::Late },
             is_cold: false,
             seam: seam.map(|take| self.seam_of(take.circular().playable())),
             fades_start: last_seam.is_some_and(Seam::fades_start),
             ..*self
-        }
+        };
+        pass.fit_to(take);
+        pass
     }
 
     /// Moves the end to the host's next bar line, unless the old end is within a fade and a tick.
-    pub fn retime(&mut self, frames_to_bar: usize, context: &Context) {
+    pub fn retime(&mut self, frames_to_bar: usize, take: Option<&Take>, context: &Context) {
         let margin = self.fade.frames + TICK_FRAMES;
         if self.frames_left() > margin {
             self.frames = (self.position + frames_to_bar.max(margin))
                 .min(longest_tape_frames(context.rate_hz));
+            self.fit_to(take);
         }
     }
 
     pub fn is_whole(&self) -> bool {
-        self.is_on_time && self.entry == 0
+        self.fit == Fit::Whole && self.entry == 0
+    }
+
+    pub fn is_on_time(&self) -> bool {
+        self.fit != Fit::Late
     }
 
     pub fn frames_left(&self) -> usize {
@@ -156,8 +174,17 @@ impl Pass {
         }
     }
 
+    /// What was played must stay in the loop, but a rest that a slower tempo added need not.
+    fn fit_to(&mut self, take: Option<&Take>) {
+        let Some(take) = take.filter(|_| self.fit == Fit::Whole) else { return };
+        let (tape, played) = (take.circular().playable(), take.remembered().playable());
+        if self.frames + self.fade.frames < tape.frames().min(played.frames()) {
+            (self.fit, self.seam) = (Fit::Short, Some(self.seam_of(tape)));
+        }
+    }
+
     fn seam_of(&self, tape: &Tape) -> Seam {
-        Seam::of(tape.heading(self.is_reversed), self.fade)
+        Seam::of(tape.directed(self.is_reversed), self.fade)
     }
 
     /// How far the fade that `tape` needs after a cold entry has got, while it lasts.
@@ -165,7 +192,7 @@ impl Pass {
         let frames_since_entry = self.position - self.entry;
         let is_fading = self.is_cold && frames_since_entry < self.fade.frames;
         let needs_none =
-            || self.entry == 0 && enters_by_itself(tape.heading(self.is_reversed), self.fade);
+            || self.entry == 0 && enters_by_itself(tape.directed(self.is_reversed), self.fade);
         (is_fading && !needs_none()).then_some(frames_since_entry)
     }
 
@@ -177,7 +204,7 @@ impl Pass {
         position: usize,
         output: &mut [Frame],
     ) {
-        tape.heading(self.is_reversed).read(position, output);
+        tape.directed(self.is_reversed).read(position, output);
         if fades_start {
             self.fade.fade_in(output, position);
         }
@@ -200,7 +227,7 @@ impl Pass {
         for output in output.get_mut(before_ending..).unwrap_or_default().chunks_mut(TICK_FRAMES) {
             let mut ending = SILENT_TICK;
             let ending = &mut ending[..output.len()];
-            tape.heading(self.is_reversed).read(tape.frames() - frames_to_end, ending);
+            tape.directed(self.is_reversed).read(tape.frames() - frames_to_end, ending);
             self.fade.fade_in(ending, ending_frames - frames_to_end);
             add(output, ending);
             frames_to_end -= output.len();

@@ -1,8 +1,8 @@
 //! `recall`: plays the past in place of the present, as a blend of the nearest two passes.
 
 use super::pass::Pass;
-use crate::dsp::glide::{Glide, Ramp, Track, add_amplified};
-use crate::dsp::level::db_to_gain;
+use crate::dsp::metering::level::db_to_gain;
+use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, add_amplified};
 use crate::dsp::{SILENT_TICK, Tick};
 use crate::engine::context::Context;
 use crate::engine::state::{MOST_PAST_PASSES, Take};
@@ -12,9 +12,9 @@ const GLIDE_SECONDS: f64 = 0.1;
 const CROSSFADE_POWER: f64 = 2.0 / 3.0;
 
 pub(super) struct Recall {
-    depth: Glide,
+    depth: Smoother,
     /// Of the present, and then of each pass back to the take.
-    gains: [Track; MOST_PAST_PASSES + 2],
+    gains: [BlockRamp; MOST_PAST_PASSES + 2],
     /// What the past adds to the current tick.
     pub audio: Tick,
 }
@@ -26,17 +26,17 @@ fn target(take: Option<&Take>, context: &Context) -> f64 {
 
 impl Recall {
     pub fn new() -> Self {
-        Self { depth: Glide::at(0.0), gains: Default::default(), audio: SILENT_TICK }
+        Self { depth: Smoother::at(0.0), gains: Default::default(), audio: SILENT_TICK }
     }
 
     pub fn start(&mut self, take: Option<&Take>, context: &Context) {
-        self.depth = Glide::at(target(take, context));
+        self.depth = Smoother::at(target(take, context));
         self.gains = std::array::from_fn(|step| {
-            Track::at(take.map_or(0.0, |take| self.gain(step, take, context)))
+            BlockRamp::at(take.map_or(0.0, |take| self.gain(step, take, context)))
         });
     }
 
-    pub fn follow_settings(&mut self, take: Option<&Take>, context: &Context) {
+    pub fn retarget(&mut self, take: Option<&Take>, context: &Context) {
         self.depth.line_to(target(take, context), context.frames_in(GLIDE_SECONDS));
     }
 

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use crate::dsp::tape::pool::longest_tape_frames;
-use crate::engine::context::{Context, SHORTEST_TAKE_SECONDS};
-use crate::engine::state::Take;
+use crate::engine::context::Context;
+use crate::engine::state::{SHORTEST_TAKE_SECONDS, Take};
 use crate::engine::transport::{BarLock, Transport};
 
 const TEMPO_RATIOS: RangeInclusive<f64> = 0.25..=3.9;
@@ -36,19 +36,14 @@ impl Clock {
 
 /// The host's tempo over a synced take's, while Follow Tempo is on and the tape can run that fast.
 pub(super) fn tempo_ratio(take: Option<&Take>, context: &Context) -> Option<f64> {
-    let take = take.filter(|_| context.settings.follow_tempo)?;
-    let bars = context.settings.sync_bars.and(take.progress.bars)?;
-    // Older sessions do not say, and their takes are taken to fill their bars.
-    let take_bpm = take
-        .progress
-        .tempo_bpm
-        .unwrap_or(60.0 * bars.length_beats / take.frozen.stored().seconds());
+    let is_followed = context.settings.follow_tempo && context.settings.sync_bars.is_some();
+    let take_bpm = take.filter(|_| is_followed)?.tempo_bpm()?;
     Some(context.transport.tempo_bpm? / take_bpm).filter(|ratio| TEMPO_RATIOS.contains(ratio))
 }
 
 /// In frames of tape.
 #[derive(Clone, Copy)]
-pub(super) struct HostPlace {
+pub(super) struct HostPosition {
     pub period_frames: f64,
     /// Zero while the transport is stopped.
     pub frames: f64,
@@ -58,7 +53,7 @@ pub(super) fn rounded(frames: f64) -> usize {
     (frames + ROUNDING) as usize
 }
 
-impl HostPlace {
+impl HostPosition {
     pub fn of(
         take: Option<&Take>,
         clock: Clock,
@@ -66,7 +61,7 @@ impl HostPlace {
         context: &Context,
     ) -> Option<Self> {
         let BarLock { origin_beats, length_beats } =
-            context.settings.sync_bars.and(take?.progress.bars)?;
+            context.settings.sync_bars.and(take?.progress.bars_in(context.bar))?;
         let speed = match clock {
             Clock::Host => 1.0,
             Clock::Followed => tempo_ratio(take, context)?,

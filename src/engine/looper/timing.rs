@@ -1,82 +1,67 @@
 //! Where the playhead is, by itself and beside the host's.
 
-use super::Looper;
-use super::sync::{Clock, HostPlace, rounded, tempo_ratio};
+use super::pass::Pass;
+use super::sync::{Clock, HostPosition, rounded, tempo_ratio};
 use crate::engine::context::Context;
+use crate::engine::state::Take;
 
-impl Looper {
-    pub fn clock(&self) -> Clock {
-        self.clock
-    }
+pub(in crate::engine) struct Timing<'a> {
+    pub take: Option<&'a Take>,
+    pub(super) pass: &'a Pass,
+    pub(super) clock: Clock,
+    /// So much of the open tick has been played, and is not yet in the pass's position.
+    pub(super) tick_frames: usize,
+}
 
-    pub fn wanted_clock(&self, context: &Context) -> Clock {
-        Clock::wanted(self.state.take.as_ref(), context)
-    }
-
-    pub fn set_clock(&mut self, clock: Clock) {
-        self.clock = clock;
-    }
-
+impl Timing<'_> {
     pub fn tempo_ratio(&self, context: &Context) -> Option<f64> {
-        tempo_ratio(self.state.take.as_ref(), context)
+        tempo_ratio(self.take, context)
     }
 
     pub fn is_reversed(&self) -> bool {
         self.pass.is_reversed
     }
 
-    /// Where it was `frames_ago`, from 0 to 1 whichever way the tape runs.
+    /// Returns where it was `frames_ago`, from 0 to 1 whichever way the tape runs.
     pub fn playhead(&self, frames_ago: f64) -> f64 {
-        let share =
-            ((self.position() as f64 - frames_ago) / self.pass.frames as f64).rem_euclid(1.0);
+        let share = ((self.position() - frames_ago) / self.pass.frames as f64).rem_euclid(1.0);
         if self.pass.is_reversed { 1.0 - share } else { share }
     }
 
-    /// How far the host, `frames_ahead` from now, is ahead of where the playhead was `frames_ago`.
-    pub fn host_lead_frames(
-        &self,
-        frames_ahead: usize,
-        frames_ago: f64,
-        context: &Context,
-    ) -> Option<f64> {
-        Some(
-            self.rolling_host_place(frames_ahead, context)?
-                .lead_frames(self.position() as f64 - frames_ago),
-        )
+    /// Returns how far the host, `ahead` frames from now, is past where the playhead was `ago`.
+    pub fn host_lead_frames(&self, ahead: usize, ago: f64, context: &Context) -> Option<f64> {
+        let host = context.transport.position_beats.and(self.host(ahead, context))?;
+        Some(host.lead_frames(self.position() - ago))
     }
 
-    /// After a change of tempo: has a synced pass end on the bar line all the same.
-    pub fn retime(&mut self, context: &Context) {
-        let host = self.rolling_host_place(0, context).filter(|_| self.clock == Clock::Host);
-        let Some(host) = host else { return };
+    /// Returns how far a synced pass has to go, from its own position, to end on the bar line.
+    pub(super) fn frames_to_bar(&self, context: &Context) -> Option<usize> {
+        let is_on_host_clock =
+            context.transport.position_beats.is_some() && self.clock == Clock::Host;
+        let host = self.host(0, context).filter(|_| is_on_host_clock)?;
         // The host may have just passed the bar line that the pass is about to end on, or not yet.
-        let own_frames = host.period_frames * self.position() as f64 / self.pass.frames as f64;
+        let own_frames = host.period_frames * self.position() / self.pass.frames as f64;
         let host_frames = own_frames + host.lead_frames(own_frames);
-        let frames_to_bar = self.tick.played_frames + rounded(host.period_frames - host_frames);
-        self.pass.retime(frames_to_bar, context);
+        Some(self.tick_frames + rounded(host.period_frames - host_frames))
     }
 
-    /// Where the host will be in a synced loop, `frames_ahead` from now.
-    pub(super) fn host_place(&self, frames_ahead: usize, context: &Context) -> Option<HostPlace> {
+    /// Returns where the host will be in a synced loop, `frames_ahead` from now.
+    pub(super) fn host(&self, frames_ahead: usize, context: &Context) -> Option<HostPosition> {
         let transport = context.transport.after(frames_ahead, context.rate_hz);
-        HostPlace::of(self.state.take.as_ref(), self.clock, &transport, context)
+        HostPosition::of(self.take, self.clock, &transport, context)
     }
 
-    /// For the pass that begins `frames_ahead` from now. A tape that is steered is always on time.
-    pub(super) fn next_host_place(
-        &self,
-        frames_ahead: usize,
-        context: &Context,
-    ) -> Option<HostPlace> {
-        let host = self.host_place(frames_ahead, context)?;
-        Some(if self.clock == Clock::Followed { HostPlace { frames: 0.0, ..host } } else { host })
+    /// This is for the pass that begins `ahead` frames from now. A steered tape is always on time.
+    pub(super) fn next_host(&self, ahead: usize, context: &Context) -> Option<HostPosition> {
+        let host = self.host(ahead, context)?;
+        Some(if self.clock == Clock::Followed {
+            HostPosition { frames: 0.0, ..host }
+        } else {
+            host
+        })
     }
 
-    fn rolling_host_place(&self, frames_ahead: usize, context: &Context) -> Option<HostPlace> {
-        context.transport.position_beats.and(self.host_place(frames_ahead, context))
-    }
-
-    fn position(&self) -> usize {
-        self.pass.position + self.tick.played_frames
+    fn position(&self) -> f64 {
+        (self.pass.position + self.tick_frames) as f64
     }
 }

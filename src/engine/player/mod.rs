@@ -3,252 +3,199 @@
 //! To stop, the looper is run a few milliseconds ahead into a fading *tail*. It is then free to
 //! start on something else in the very same frame, while the tail plays out on top.
 
-mod capstan;
-mod contact;
-mod deck;
+mod rate;
+mod transport;
 mod varispeed;
 
-use self::deck::Deck;
-use super::looper::Looper;
-use super::{Context, Hooks, LoopState};
-use crate::dsp::extrapolation::Ending;
-use crate::dsp::fade::Fade;
-use crate::dsp::glide::Glide;
-use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, Tick, add};
+use self::transport::TapeTransport;
+use super::hooks::Postponed;
+use super::looper::{Ledger, Looper};
+use super::mode::Mode;
+use super::{Context, Hooks, LoopState, Settings};
+use crate::dsp::smoothing::fade::Fade;
+use crate::dsp::smoothing::smoother::Smoother;
+use crate::dsp::tape::extrapolation::Ending;
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, add};
 
 const FADE_SECONDS: f64 = 0.01;
 
-/// How the looper is to start.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Cue {
-    Play,
-    /// Paused, until the transport rolls.
-    Wait,
-}
-
-#[derive(Clone, Copy)]
-enum Motion {
-    Paused(Entry),
-    /// The first frames, in which the input fades in.
-    Entering {
-        entry: Entry,
-        frames: usize,
-    },
-    Playing,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Entry {
-    /// The looper fades its own sources in.
-    Fresh,
-    /// The loop is already sounding, so its output fades in too.
-    Midway,
-}
-
 pub(super) struct Player {
-    deck: Deck,
-    motion: Motion,
-    /// `play`'s fade. At zero the loop is held, whatever the transport does.
-    level: Glide,
-    is_held: bool,
+    transport: TapeTransport,
+    /// This is Play's fade, which is squared to fall evenly to the ear. At zero the loop stands.
+    level: Smoother,
     fade: Fade,
+    /// The input fades in over the first frames after a start or a pause.
+    entered_frames: usize,
+    /// After a pause the output fades in too. After a start, the looper fades its own sources in.
+    is_midway: bool,
+    /// Until the first block, and after a reset, there is no sound to be smooth with.
+    is_flowing: bool,
     last_input: Ending,
-    faded_input: Tick,
     tail: Box<[Frame]>,
     tail_position: usize,
+    postponed: Postponed,
 }
 
 impl Player {
     pub fn new(context: &Context) -> Self {
         let fade = Fade::new(FADE_SECONDS, context.rate_hz);
         Self {
-            deck: Deck::new(context),
-            motion: Motion::Entering { entry: Entry::Fresh, frames: 0 },
-            level: Glide::at(1.0),
-            is_held: false,
+            transport: TapeTransport::new(context),
+            level: Smoother::at(1.0),
             fade,
+            entered_frames: 0,
+            is_midway: false,
+            is_flowing: false,
             last_input: Ending::default(),
-            faded_input: SILENT_TICK,
             tail: vec![SILENCE; fade.frames].into(),
             tail_position: fade.frames,
+            postponed: Postponed::default(),
         }
     }
 
     pub fn looper(&self) -> &Looper {
-        &self.deck.looper
+        &self.transport.looper
     }
 
-    pub fn looper_mut(&mut self) -> &mut Looper {
-        &mut self.deck.looper
+    pub fn ledger(&self) -> &Ledger {
+        self.looper().ledger()
     }
 
-    /// From 0 to 1, and from the tape's start whichever way it runs.
+    /// The playhead goes from 0 to 1, from the tape's start whichever way it runs.
     pub fn playhead(&self) -> f64 {
-        self.deck.playhead()
+        self.transport.playhead()
     }
 
-    pub fn is_paused(&self) -> bool {
-        matches!(self.motion, Motion::Paused(_))
+    pub fn is_sounding(&self, context: &Context) -> bool {
+        self.is_running(context) || self.tail_position < self.tail.len()
     }
 
-    /// The cue that leaves it playing or paused, as it is.
-    pub fn cue(&self) -> Cue {
-        if self.is_paused() { Cue::Wait } else { Cue::Play }
-    }
-
-    pub fn is_sounding(&self) -> bool {
-        self.is_running() || self.tail_position < self.tail.len()
-    }
-
-    fn is_running(&self) -> bool {
-        !self.is_paused() && !self.is_held && self.looper().is_awake()
-    }
-
-    /// Whether there is sound to be smooth with.
-    fn has_begun(&self) -> bool {
-        self.is_running() && !matches!(self.motion, Motion::Entering { frames: 0, .. })
-    }
-
-    /// Call before the settings or the switches change.
-    pub fn interrupt(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.deck.looper.close_tick(0, context, hooks);
-    }
-
-    pub fn follow_settings(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.deck.looper.follow_settings(context);
-        self.follow_speed(context, hooks);
-        if !self.has_begun() && self.deck.is_gliding() {
-            self.jump(Some(self.playhead()), context, hooks);
-        }
-        let target = self.level_target(context);
-        if target != self.level.target() {
-            self.level.line_to(target, context.frames_in(context.settings.fade_seconds));
-            self.is_held &= target == 0.0;
-            if !self.is_running() && target == 0.0 {
-                (self.level, self.is_held) = (Glide::at(0.0), true);
-            }
-            self.align(context, hooks);
+    pub fn set_settings(&mut self, new: &Settings, context: &mut Context) {
+        self.transport.looper.cut_tick(context);
+        let old = std::mem::replace(&mut context.settings, *new);
+        self.retarget(context);
+        if (new.sync_bars, new.follow_tempo) != (old.sync_bars, old.follow_tempo) {
+            self.align(context);
         }
     }
 
-    /// The host's tempo has changed.
-    pub fn follow_tempo(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.follow_speed(context, hooks);
-        if self.is_running() {
-            self.deck.looper.retime(context);
+    /// Changes the mode, and has the sound follow it.
+    pub fn enter(&mut self, mode: Mode, context: &mut Context) {
+        let before = context.mode;
+        if mode.is_paused && !before.is_paused {
+            self.fade_out(context);
+            self.rest(context);
+        }
+        let is_heard =
+            (mode.is_overdubbing, mode.is_stopped) != (before.is_overdubbing, before.is_stopped);
+        if is_heard {
+            self.transport.looper.cut_tick(context);
+        }
+        context.mode = mode;
+        if is_heard {
+            self.retarget(context);
+        }
+    }
+
+    /// Has a save store the mode, where the Play parameter would not bring it back.
+    pub fn note_mode(&mut self, context: &Context) {
+        let is_playing = Some(!context.mode.is_stopped).filter(|on| *on != context.settings.play);
+        self.transport.looper.ledger_mut().note_playing(is_playing);
+    }
+
+    pub fn change_tempo(&mut self, context: &Context) {
+        self.retarget_speed(context);
+        if self.is_running(context) {
+            self.transport.looper.retime(context);
         }
     }
 
     pub fn finish_last_cycle(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.deck.looper.finish_pending_step(context, hooks);
+        self.transport.looper.finish_pending_step(context, hooks);
     }
 
-    /// Follows [`fade_out`](Self::fade_out) or [`silence`](Self::silence).
-    pub fn start(&mut self, state: LoopState, cue: Cue, context: &Context) {
-        self.start_at(state, None, cue, context);
+    pub fn make_checkpoint(&mut self, context: &Context) {
+        self.transport.looper.make_checkpoint(context);
     }
 
-    /// As [`start`](Self::start), from `playhead` unless the host says where.
-    pub fn start_at(
-        &mut self,
-        state: LoopState,
-        playhead: Option<f64>,
-        cue: Cue,
-        context: &Context,
-    ) {
-        self.cue_up(if state.take.is_none() { Cue::Play } else { cue });
-        self.deck.start(state, playhead, context);
+    pub fn drop_a_past_pass(&mut self) -> bool {
+        self.transport.looper.drop_a_past_pass()
+    }
+
+    /// Frees the looper to [`start`](Self::start). Its state then holds all that was played into it.
+    pub fn stop(&mut self, context: &Context) {
+        if self.is_flowing {
+            self.fade_out(context);
+        } else {
+            self.silence();
+        }
+        self.make_checkpoint(context);
+    }
+
+    /// Starts from `playhead`, or the top, unless the host says where.
+    pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
+        (self.entered_frames, self.is_midway) = (0, false);
+        self.transport.start(state, playhead, context);
         if playhead.is_none() {
-            let level = self.level_target(context);
-            (self.level, self.is_held) = (Glide::at(level), level == 0.0);
+            self.level = Smoother::at(level_target(context));
         }
     }
 
     /// Moves a synced loop to where the host now is.
-    pub fn align(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if !self.deck.is_aligned(context) {
-            self.jump(None, context, hooks);
+    pub fn align(&mut self, context: &Context) {
+        if !self.transport.is_aligned(context) {
+            self.jump(None, context);
         }
     }
 
-    /// To `playhead`, or the top, unless the host says where.
-    pub fn jump(&mut self, playhead: Option<f64>, context: &Context, hooks: &mut dyn Hooks) {
-        self.fade_out(context, hooks);
-        self.cue_up(self.cue());
-        self.deck.jump(playhead, context, hooks);
+    /// Jumps to `playhead`, or the top, unless the host says where.
+    pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
+        self.fade_out(context);
+        (self.entered_frames, self.is_midway) = (0, false);
+        self.transport.jump(playhead, context);
     }
 
-    /// Only a take pauses. Used live, Lethe is an effect like any other.
-    pub fn pause(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if self.looper().has_take() {
-            self.fade_out(context, hooks);
-            self.deck.looper.make_checkpoint(context);
-            self.motion = Motion::Paused(match self.motion {
-                Motion::Paused(entry) | Motion::Entering { entry, frames: 0 } => entry,
-                Motion::Entering { .. } | Motion::Playing => Entry::Midway,
-            });
-        }
-    }
-
-    pub fn resume(&mut self) {
-        if let Motion::Paused(entry) = self.motion {
-            self.motion = Motion::Entering { entry, frames: 0 };
+    /// With no take Lethe is an effect like any other, and a reset empties it.
+    pub fn break_flow(&mut self, context: &Context) {
+        self.is_flowing = false;
+        if !context.mode.has_take {
+            self.silence();
+            self.start(self.ledger().saved().clone(), None, context);
         }
     }
 
     pub fn silence(&mut self) {
-        self.tail_position = self.tail.len();
-        self.last_input = Ending::default();
+        (self.tail_position, self.last_input) = (self.tail.len(), Ending::default());
     }
 
-    pub fn fade_out(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if !self.has_begun() {
-            return;
-        }
-        let unplayed = self.tail.len() - self.tail_position;
-        self.tail.copy_within(self.tail_position.., 0);
-        self.tail[unplayed..].fill(SILENCE);
-        self.tail_position = 0;
-        let mut level = self.level;
-        for start in (0..self.fade.frames).step_by(TICK_FRAMES) {
-            let frames_to_cut = self.fade.frames - start;
-            // The input to come is unknown, so a guess at it dies away instead.
-            let (mut input, mut wet) = (SILENT_TICK, SILENT_TICK);
-            let frames = frames_to_cut.min(TICK_FRAMES);
-            self.last_input.carry_on(start, &mut input[..frames]);
-            self.fade.fade_out(&mut input[..frames], frames_to_cut);
-            self.run(&input[..frames], &mut wet[..frames], true, context, hooks);
-            apply_level(&mut level, &mut wet[..frames]);
-            self.fade.fade_out(&mut wet[..frames], frames_to_cut);
-            add(&mut self.tail[start..], &wet[..frames]);
+    pub fn prefetch(&self, frames: usize, context: &Context) {
+        if self.is_running(context) {
+            self.looper().prefetch(frames, context);
         }
     }
 
-    /// How much may be processed before [`settle`](Self::settle) is due.
-    pub fn frames_left(&self) -> usize {
-        let fade_frames = self.level.frames_left().unwrap_or(usize::MAX);
-        if self.is_running() { self.deck.frames_left().min(fade_frames) } else { usize::MAX }
+    /// Returns how much may be processed before [`settle`](Self::settle) is due.
+    pub fn frames_left(&self, context: &Context) -> usize {
+        let frames =
+            self.transport.frames_left().min(self.level.frames_left().unwrap_or(usize::MAX));
+        if self.is_running(context) { frames } else { usize::MAX }
     }
 
     /// Turns the tape, finds the bar again or stops, as a glide or a fade has just called for.
-    pub fn settle(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        if self.deck.must_turn() {
-            self.deck.turn(context, hooks);
+    pub fn settle(&mut self, context: &Context) {
+        if self.transport.must_turn() {
+            self.transport.turn(context);
             // The input meets a cold tape, and has to fade in again.
-            self.motion = Motion::Entering { entry: Entry::Fresh, frames: 1 };
+            (self.entered_frames, self.is_midway) = (1, false);
         }
-        self.follow_speed(context, hooks);
-        if self.level.value() == 0.0 && self.level.target() == 0.0 {
-            let cue = self.cue();
-            self.pause(context, hooks);
-            self.is_held = true;
-            if cue == Cue::Play {
-                self.resume();
-            }
+        self.retarget_speed(context);
+        if self.has_faded_out() {
+            self.run_into_tail(context);
+            self.rest(context);
         }
     }
 
-    /// At most one tick's worth.
+    /// Processes at most one tick's worth.
     pub fn process(
         &mut self,
         input: &[Frame],
@@ -256,38 +203,85 @@ impl Player {
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
-        if self.is_running() {
+        self.postponed.0.take().inspect(|(report, archive)| hooks.report(report, archive));
+        if self.is_running(context) {
             self.run(input, wet, false, context, hooks);
-            apply_level(&mut self.level, wet);
+            self.level.apply(2, wet);
         } else {
             wet.fill(SILENCE);
         }
+        self.is_flowing = true;
         self.last_input.follow(input);
         add(wet, &self.tail[self.tail_position..]);
         self.tail_position = (self.tail_position + wet.len()).min(self.tail.len());
     }
 
-    fn cue_up(&mut self, cue: Cue) {
-        self.motion = Motion::Paused(Entry::Fresh);
-        if cue == Cue::Play {
-            self.resume();
+    fn has_faded_out(&self) -> bool {
+        self.level.value() == 0.0 && self.level.target() == 0.0
+    }
+
+    fn is_running(&self, context: &Context) -> bool {
+        !context.mode.is_paused && !self.has_faded_out() && self.looper().is_awake()
+    }
+
+    /// Returns whether there is sound to be smooth with.
+    fn has_begun(&self, context: &Context) -> bool {
+        self.is_running(context) && self.entered_frames > 0
+    }
+
+    fn rest(&mut self, context: &Context) {
+        self.make_checkpoint(context);
+        self.is_midway |= std::mem::take(&mut self.entered_frames) > 0;
+    }
+
+    fn retarget(&mut self, context: &Context) {
+        self.transport.looper.retarget(context);
+        self.retarget_speed(context);
+        if !self.has_begun(context) && self.transport.is_gliding() {
+            self.jump(Some(self.playhead()), context);
+        }
+        let target = level_target(context);
+        if target != self.level.target() {
+            self.level.line_to(target, context.frames_in(context.settings.fade_seconds));
+            if !self.is_running(context) && target == 0.0 {
+                self.level = Smoother::at(0.0);
+            }
+            self.align(context);
         }
     }
 
-    fn follow_speed(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        let entered_frames = match self.motion {
-            Motion::Playing => self.fade.frames,
-            Motion::Entering { frames, .. } => frames,
-            Motion::Paused(_) => 0,
-        };
-        let last_input = self.last_input.scaled(self.fade.gain(entered_frames));
-        if self.deck.follow(last_input, context) {
-            self.align(context, hooks);
+    fn retarget_speed(&mut self, context: &Context) {
+        let last_input = self.last_input.scaled(self.fade.gain(self.entered_frames));
+        if self.transport.retarget(last_input, context) {
+            self.align(context);
         }
     }
 
-    fn level_target(&self, context: &Context) -> f64 {
-        f64::from(context.is_playing || !self.looper().has_take())
+    fn fade_out(&mut self, context: &Context) {
+        if self.has_begun(context) {
+            self.run_into_tail(context);
+        }
+    }
+
+    fn run_into_tail(&mut self, context: &Context) {
+        let unplayed = self.tail.len() - self.tail_position;
+        self.tail.copy_within(self.tail_position.., 0);
+        self.tail[unplayed..].fill(SILENCE);
+        self.tail_position = 0;
+        let (mut level, mut postponed) = (self.level, std::mem::take(&mut self.postponed));
+        for start in (0..self.fade.frames).step_by(TICK_FRAMES) {
+            let frames_to_cut = self.fade.frames - start;
+            // The input to come is unknown, so a guess at it dies away instead.
+            let (mut input, mut wet) = (SILENT_TICK, SILENT_TICK);
+            let frames = frames_to_cut.min(TICK_FRAMES);
+            self.last_input.carry_on(start, &mut input[..frames]);
+            self.fade.fade_out(&mut input[..frames], frames_to_cut);
+            self.run(&input[..frames], &mut wet[..frames], true, context, &mut postponed);
+            level.apply(2, &mut wet[..frames]);
+            self.fade.fade_out(&mut wet[..frames], frames_to_cut);
+            add(&mut self.tail[start..], &wet[..frames]);
+        }
+        self.postponed = postponed;
     }
 
     fn run(
@@ -298,31 +292,22 @@ impl Player {
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
-        let Motion::Entering { entry, frames } = self.motion else {
-            return self.deck.process(input, wet, coasts, context, hooks);
-        };
-        let faded = &mut self.faded_input[..input.len()];
-        faded.copy_from_slice(input);
-        self.fade.fade_in(faded, frames);
-        self.deck.process(faded, wet, coasts, context, hooks);
-        if entry == Entry::Midway {
-            self.fade.fade_in(wet, frames);
+        if self.entered_frames == self.fade.frames {
+            return self.transport.process(input, wet, coasts, context, hooks);
         }
-        let frames = frames + input.len();
-        self.motion = if frames < self.fade.frames {
-            Motion::Entering { entry, frames }
-        } else {
-            Motion::Playing
-        };
+        let mut faded = SILENT_TICK;
+        let faded = &mut faded[..input.len()];
+        faded.copy_from_slice(input);
+        self.fade.fade_in(faded, self.entered_frames);
+        self.transport.process(faded, wet, coasts, context, hooks);
+        if self.is_midway {
+            self.fade.fade_in(wet, self.entered_frames);
+        }
+        self.entered_frames = self.fade.frames.min(self.entered_frames + input.len());
     }
 }
 
-/// The square, so that a long fade falls evenly to the ear.
-fn apply_level(level: &mut Glide, audio: &mut [Frame]) {
-    if level.is_moving() || level.value() != 1.0 {
-        for frame in audio {
-            let gain = level.next_frame().powi(2);
-            *frame = frame.map(|sample| sample * gain);
-        }
-    }
+/// Only a take stops. Used live, Lethe is an effect like any other.
+fn level_target(context: &Context) -> f64 {
+    f64::from(!(context.mode.is_stopped && context.mode.has_take))
 }

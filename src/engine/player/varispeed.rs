@@ -7,14 +7,16 @@
 
 use std::ops::Range;
 
-use super::capstan::Capstan;
-use super::contact::{Contact, input_lead_frames};
-use crate::dsp::extrapolation::Ending;
-use crate::dsp::fade::Fade;
-use crate::dsp::lanes::with_simd;
-use crate::dsp::meters::peak;
-use crate::dsp::place::Place;
-use crate::dsp::sinc::{HIGHEST_SPEED, Kernel, KernelFade, LONGEST_REACH_FRAMES, kernels};
+use super::rate::RateSmoother;
+use crate::dsp::math::lanes::with_simd;
+use crate::dsp::metering::meters::peak;
+use crate::dsp::resampling::phase::Phase;
+use crate::dsp::resampling::segment::{Segment, input_lead_frames};
+use crate::dsp::resampling::sinc::{
+    HIGHEST_SPEED, Kernel, KernelFade, LONGEST_REACH_FRAMES, kernels,
+};
+use crate::dsp::smoothing::fade::Fade;
+use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES};
 
 /// Between the resampled and the direct signal.
@@ -48,7 +50,7 @@ pub(super) struct Varispeed {
     blend_frames: usize,
     kernels: &'static [Kernel],
     /// The read head, in the buffers.
-    place: Place,
+    phase: Phase,
     /// How much of the buffers the looper has played.
     played_frames: usize,
     /// Beyond this, `input` is silent.
@@ -60,7 +62,7 @@ pub(super) struct Varispeed {
     played: Box<[Frame]>,
     wet: [Box<[f32]>; 2],
     /// Never grows past a tick.
-    contacts: Vec<Contact>,
+    segments: Vec<Segment>,
 }
 
 impl Varispeed {
@@ -69,7 +71,7 @@ impl Varispeed {
             stage: Stage::Off { fade_frames: 0 },
             blend_frames: 0,
             kernels: kernels(),
-            place: Place::at_frame(HOME_FRAME),
+            phase: Phase::at_frame(HOME_FRAME),
             played_frames: HOME_FRAME,
             input_frames: 0,
             last_write_speed: None,
@@ -77,7 +79,7 @@ impl Varispeed {
             input: vec![SILENCE; BUFFER_FRAMES].into(),
             played: vec![SILENCE; AHEAD_FRAMES].into(),
             wet: [(); 2].map(|()| vec![0.0; BUFFER_FRAMES].into()),
-            contacts: Vec::with_capacity(TICK_FRAMES),
+            segments: Vec::with_capacity(TICK_FRAMES),
         }
     }
 
@@ -106,7 +108,7 @@ impl Varispeed {
         if self.stage == Stage::On {
             self.blend_frames = self.blend_frames.max(1);
             let drift =
-                (self.place.frames().round() - self.place.frames()) / self.blend_frames as f64;
+                (self.phase.frames().round() - self.phase.frames()) / self.blend_frames as f64;
             self.stage = Stage::Leaving { drift };
         }
     }
@@ -119,7 +121,7 @@ impl Varispeed {
     pub fn lead_frames(&self) -> f64 {
         match self.stage {
             Stage::Off { .. } => 0.0,
-            _ => self.played_frames as f64 - self.place.frames(),
+            _ => self.played_frames as f64 - self.phase.frames(),
         }
     }
 
@@ -128,7 +130,7 @@ impl Varispeed {
         &mut self,
         input: &[Frame],
         wet: &mut [Frame],
-        capstan: &mut Capstan,
+        rate: &mut RateSmoother,
         play: &mut impl FnMut(&[Frame], &mut [Frame]),
     ) {
         let mut done = 0;
@@ -136,10 +138,10 @@ impl Varispeed {
             let (input, wet) = (&input[done..], &mut wet[done..]);
             done += match self.stage {
                 Stage::Off { fade_frames } => self.pass_through(fade_frames, input, wet, play),
-                Stage::On => self.resample(0.0, input, wet, capstan, play),
+                Stage::On => self.resample(0.0, input, wet, rate, play),
                 Stage::Leaving { drift } => {
                     let frames = input.len().min(self.blend_frames);
-                    self.resample(drift, &input[..frames], &mut wet[..frames], capstan, play)
+                    self.resample(drift, &input[..frames], &mut wet[..frames], rate, play)
                 }
                 Stage::Draining => self.drain(wet),
             };
@@ -149,8 +151,8 @@ impl Varispeed {
     fn clear(&mut self) {
         self.input[..std::mem::take(&mut self.input_frames)].fill(SILENCE);
         self.wet.iter_mut().for_each(|side| side[..HOME_FRAME].fill(0.0));
-        (self.place, self.played_frames, self.last_write_speed) =
-            (Place::at_frame(HOME_FRAME), HOME_FRAME, None);
+        (self.phase, self.played_frames, self.last_write_speed) =
+            (Phase::at_frame(HOME_FRAME), HOME_FRAME, None);
         self.write_kernels = KernelFade::new(&self.kernels[0]);
     }
 
@@ -174,12 +176,12 @@ impl Varispeed {
     }
 
     fn drain(&mut self, wet: &mut [Frame]) -> usize {
-        let frames = wet.len().min(self.played_frames - self.place.frame());
-        for (frame, index) in wet[..frames].iter_mut().zip(self.place.frame()..) {
+        let frames = wet.len().min(self.played_frames - self.phase.frame());
+        for (frame, index) in wet[..frames].iter_mut().zip(self.phase.frame()..) {
             *frame = [self.wet[0][index], self.wet[1][index]];
         }
-        self.place = self.place.after(frames, Place::at_frame(1));
-        if self.place.frame() == self.played_frames {
+        self.phase = self.phase.after(frames, Phase::at_frame(1));
+        if self.phase.frame() == self.played_frames {
             self.stage = Stage::Off { fade_frames: BLEND.frames };
         }
         frames
@@ -190,14 +192,14 @@ impl Varispeed {
         drift: f64,
         input: &[Frame],
         wet: &mut [Frame],
-        capstan: &mut Capstan,
+        rate: &mut RateSmoother,
         play: &mut impl FnMut(&[Frame], &mut [Frame]),
     ) -> usize {
         self.shift_back();
-        let needed_frames = self.move_head(input.len(), drift, capstan);
+        let needed_frames = self.move_head(input.len(), drift, rate);
         if peak(input) > 0.0 {
-            for (contact, part) in parts(&self.contacts) {
-                let touched_frames = contact.write(&input[part], &mut self.input);
+            for (segment, part) in parts(&self.segments) {
+                let touched_frames = segment.write(&input[part], &mut self.input);
                 self.input_frames = self.input_frames.max(touched_frames);
             }
         }
@@ -209,58 +211,58 @@ impl Varispeed {
             with_simd!(|_| split_sides(&self.played[..], left, right));
             self.played_frames = part.end;
         }
-        for (contact, part) in parts(&self.contacts) {
-            contact.read([&self.wet[0], &self.wet[1]], &mut wet[part]);
+        for (segment, part) in parts(&self.segments) {
+            segment.read([&self.wet[0], &self.wet[1]], &mut wet[part]);
         }
         if self.stage != Stage::On && self.blend_frames == 0 {
-            self.place = Place::at_frame(self.place.frames().round() as usize);
+            self.phase = Phase::at_frame(self.phase.frames().round() as usize);
             self.stage = Stage::Draining;
         }
         input.len()
     }
 
     /// Notes where each frame falls, and returns how much of the buffers they will read.
-    fn move_head(&mut self, mut frames: usize, drift: f64, capstan: &mut Capstan) -> usize {
-        self.contacts.clear();
+    fn move_head(&mut self, mut frames: usize, drift: f64, rate: &mut RateSmoother) -> usize {
+        self.segments.clear();
         while frames > 0 {
-            let contact = self.next_contact(frames, drift, capstan);
-            self.place = self.place.after(contact.frames, contact.step);
-            frames -= contact.frames;
-            self.contacts.push(contact);
-            capstan.advance();
+            let segment = self.next_segment(frames, drift, rate);
+            self.phase = self.phase.after(segment.frames, segment.step);
+            frames -= segment.frames;
+            self.segments.push(segment);
+            rate.advance();
             self.blend_frames = if self.is_on() {
                 BLEND.frames.min(self.blend_frames + 1)
             } else {
                 self.blend_frames - 1
             };
         }
-        self.contacts.iter().map(Contact::needed_frames).max().unwrap_or(0)
+        self.segments.iter().map(Segment::needed_frames).max().unwrap_or(0)
     }
 
     /// All of `frames` if nothing is on the move, and otherwise one.
-    fn next_contact(&mut self, frames: usize, drift: f64, capstan: &Capstan) -> Contact {
-        let speed = capstan.speed();
+    fn next_segment(&mut self, frames: usize, drift: f64, rate: &RateSmoother) -> Segment {
+        let speed = rate.speed();
         let kernel = Kernel::for_speed(self.kernels, speed);
-        let mut next = *capstan;
+        let mut next = *rate;
         next.advance();
         // The write head draws further ahead as the tape speeds up.
         let write_speed = speed + (input_lead_frames(next.speed()) - input_lead_frames(speed));
         let last_write_speed = self.last_write_speed.replace(write_speed).unwrap_or(write_speed);
         self.write_kernels.follow(kernel);
-        let is_steady = capstan.is_steady()
+        let is_steady = rate.is_steady()
             && (self.stage, self.blend_frames) == (Stage::On, BLEND.frames)
             && last_write_speed == write_speed
             && self.write_kernels.has_settled_on(kernel);
-        Contact {
+        Segment {
             frames: if is_steady { frames } else { 1 },
-            place: self.place,
-            step: Place::new(speed + drift),
+            phase: self.phase,
+            step: Phase::new(speed + drift),
             speed,
             // A frame of input stands for half of the step before it, and half of the step after.
             write_gain: self.input_blend() * ((last_write_speed + write_speed) / 2.0) as f32,
             kernel,
             write_kernels: self.write_kernels,
-            gain: capstan.gain(),
+            gain: rate.gain(),
             blend: BLEND.gain(self.blend_frames),
         }
     }
@@ -273,24 +275,24 @@ impl Varispeed {
     }
 
     fn shift_back(&mut self) {
-        if self.place.frame() < SHIFT_FRAMES {
+        if self.phase.frame() < SHIFT_FRAMES {
             return;
         }
-        let shift = self.place.frame() - HOME_FRAME;
+        let shift = self.phase.frame() - HOME_FRAME;
         self.wet.iter_mut().for_each(|side| side.copy_within(shift..self.played_frames, 0));
         let kept_frames = self.input_frames.saturating_sub(shift);
         self.input.copy_within(shift..shift + kept_frames, 0);
         self.input[kept_frames..self.input_frames].fill(SILENCE);
-        (self.place, self.input_frames) = (self.place.back_by(shift), kept_frames);
+        (self.phase, self.input_frames) = (self.phase.back_by(shift), kept_frames);
         self.played_frames -= shift;
     }
 }
 
-/// Each contact, with its frames of the sound.
-fn parts(contacts: &[Contact]) -> impl Iterator<Item = (&Contact, Range<usize>)> {
-    contacts.iter().scan(0, |done, contact| {
-        *done += contact.frames;
-        Some((contact, *done - contact.frames..*done))
+/// Each segment, with its frames of the sound.
+fn parts(segments: &[Segment]) -> impl Iterator<Item = (&Segment, Range<usize>)> {
+    segments.iter().scan(0, |done, segment| {
+        *done += segment.frames;
+        Some((segment, *done - segment.frames..*done))
     })
 }
 

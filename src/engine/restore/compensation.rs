@@ -6,8 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dsp::level::{db_to_gain, power_to_db};
-use crate::dsp::octave_meter::{BANDS, Bands, Shares};
+use crate::dsp::metering::level::{db_to_gain, power_to_db};
+use crate::dsp::metering::octave_meter::{BANDS, Bands, Shares};
 
 /// More than this would keep a loop alive that the user is fading out.
 const MOST_GAIN_DB: f64 = 18.0;
@@ -58,13 +58,13 @@ pub(in crate::engine) struct Compensation {
     /// Measured during the first pass.
     take: Option<Profile>,
     /// Of the take, or of the live input in any one pass.
-    loudest_energy: f64,
-    peak_power: f64,
+    pub loudest_energy: f64,
+    pub peak_power: f64,
     /// Of the loop when its gains were last worked out, and now. They differ while it is held.
     loop_energy: f64,
-    held_energy: f64,
+    pub held_energy: f64,
     /// None if `tone` was off.
-    loop_shares: Option<Shares>,
+    pub loop_shares: Option<Shares>,
     circular_share: f64,
     /// What a pass does by itself to the level, and to each band's share.
     drift_db: f64,
@@ -74,7 +74,7 @@ pub(in crate::engine) struct Compensation {
     raised_energy: f64,
     /// Of the take with its overdubs, and zero while there are none.
     #[serde(default)]
-    layers_energy: f64,
+    pub layers_energy: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,10 +89,6 @@ impl Compensation {
         self.take.is_some()
     }
 
-    pub fn held_energy(&self) -> f64 {
-        self.held_energy
-    }
-
     /// Takes in a change that is not learned from, and leaves the gains as they are. What was
     /// played over the loop added `played_energy` of it, as it will be heard.
     pub fn note_held(&mut self, energy: f64, played_energy: f64) {
@@ -102,11 +98,6 @@ impl Compensation {
             self.raise_to(rise * self.aim_energy());
             self.loop_energy *= rise;
         }
-    }
-
-    /// An equaliser that is not fitted again would pile its boost up on a part that is played often.
-    pub fn note_spectrum(&mut self, shares: Option<Shares>) {
-        self.loop_shares = shares;
     }
 
     pub fn has_layers(&self) -> bool {
@@ -122,17 +113,6 @@ impl Compensation {
         }
     }
 
-    pub fn note_layers(&mut self, energy: f64) {
-        self.layers_energy = energy;
-    }
-
-    /// For a past pass that goes on with the layers of the present, if it had any itself.
-    pub fn follow_layers(&mut self, present: &Self) {
-        if self.has_layers() {
-            self.layers_energy = present.layers_energy;
-        }
-    }
-
     /// The gain that keeps the layers at the loop's level, so that a new one weighs alike in both.
     pub fn layers_gain(&self, sustain: f64) -> f64 {
         db_to_gain(
@@ -142,19 +122,11 @@ impl Compensation {
 
     /// The stored loop's energy over that of what Harmony keeps.
     pub fn loop_to_remembered(&self) -> f64 {
-        if self.remembered_energy() > 0.0 {
+        if self.knows_the_take() && self.remembered_energy() > 0.0 {
             self.held_energy / self.remembered_energy()
         } else {
             1.0
         }
-    }
-
-    pub fn loudest_energy(&self) -> f64 {
-        self.loudest_energy
-    }
-
-    pub fn peak_power(&self) -> f64 {
-        self.peak_power
     }
 
     pub fn note_peak(&mut self, power: f64) {

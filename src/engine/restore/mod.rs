@@ -5,12 +5,12 @@ mod harmony;
 
 use super::Context;
 use crate::dsp::Frame;
-use crate::dsp::glide::{Glide, Ramp};
-use crate::dsp::lanes::rewrite;
-use crate::dsp::level::db_to_gain;
-use crate::dsp::octave_eq::OctaveEq;
-use crate::dsp::octave_fit::{Fit, Fitter};
-use crate::dsp::octave_meter::Bands;
+use crate::dsp::filters::octave_eq::OctaveEq;
+use crate::dsp::filters::octave_fit::{Fit, Fitter};
+use crate::dsp::math::lanes::rewrite;
+use crate::dsp::metering::level::db_to_gain;
+use crate::dsp::metering::octave_meter::Bands;
+use crate::dsp::smoothing::smoother::{Ramp, Smoother};
 
 use harmony::Harmony;
 
@@ -26,7 +26,7 @@ pub(super) struct Restorer {
     fitter: Fitter,
     equaliser: OctaveEq,
     harmony: Harmony,
-    gain: Glide,
+    gain: Smoother,
     ramp: Ramp,
 }
 
@@ -38,24 +38,24 @@ impl Restorer {
             fitter: Fitter::new(context.rate_hz),
             equaliser: OctaveEq::new(context.rate_hz),
             harmony: Harmony::new(context),
-            gain: Glide::at(1.0),
+            gain: Smoother::at(1.0),
             ramp: Ramp::default(),
         }
     }
 
     pub fn start(&mut self, compensation: &Compensation, loop_frames: usize, context: &Context) {
         self.harmony.start(loop_frames, context);
-        self.follow_compensation(compensation, context);
+        self.begin_pass(compensation, context);
         self.equaliser.restart();
-        self.gain = Glide::at(self.target_gain(compensation, context));
+        self.gain = Smoother::at(self.target_gain(compensation, context));
     }
 
-    pub fn follow_compensation(&mut self, compensation: &Compensation, context: &Context) {
+    pub fn begin_pass(&mut self, compensation: &Compensation, context: &Context) {
         self.refit(compensation, context);
-        self.follow_settings(compensation, context);
+        self.retarget(compensation, context);
     }
 
-    pub fn follow_settings(&mut self, compensation: &Compensation, context: &Context) {
+    pub fn retarget(&mut self, compensation: &Compensation, context: &Context) {
         if self.tone != self.equaliser_tone(context) {
             self.refit(compensation, context);
         }

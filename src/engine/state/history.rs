@@ -1,9 +1,10 @@
-//! The states that `back` and `forward` step through.
+//! The states that Back, Forward and Undo return to.
 //!
 //! They lie on one line. A change made after stepping back does not cut off what lay ahead: that
 //! comes to lie behind, with the state that the change replaced as the nearest.
 
-use super::{LoopState, Past, Reel, Take};
+use super::{LoopState, Past, ResampledTape, Take};
+use crate::engine::mode::Direction;
 
 /// So many of the newest are kept whatever they are.
 const SURE_STEPS: usize = 8;
@@ -15,89 +16,88 @@ const MOST_SCRAPS: usize = 4;
 /// After a change, so many of the newest keep their past passes, which are most of a state's audio.
 const STEPS_WITH_PAST: usize = 2;
 
+/// Why a state goes into the history.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::engine) enum Direction {
-    Back,
-    Forward,
+pub(in crate::engine) enum Cause {
+    /// A take, an import or Clear has replaced it.
+    Replaced,
+    Undone,
+    /// It is a recording that was interrupted, and has never played.
+    Shelved,
+    Overdub,
+    Edited,
 }
 
-#[derive(Clone, Copy)]
-pub(in crate::engine) struct Mark(u64);
-
 pub(in crate::engine) struct History {
-    /// In no order. It never outgrows what was reserved.
-    steps: Vec<Entry>,
-    /// The place of the state that is playing, and the highest that has been given out.
-    place: u64,
-    last_place: u64,
+    /// The oldest is first. The list never outgrows what was reserved.
+    entries: Vec<Entry>,
+    /// So many entries lie ahead of the state that is playing.
+    ahead: usize,
+    /// While the last thing done was to begin an overdub, this is what `ahead` was before it.
+    ahead_before_overdub: Option<usize>,
 }
 
 struct Entry {
-    place: u64,
     state: LoopState,
+    /// Back and Forward pass over an empty state or a repeat, which is only kept for Undo.
+    is_step: bool,
+    /// One entry at most is what the last change of take left behind.
+    is_undo: bool,
 }
 
 impl Entry {
-    fn take(&self) -> Option<&Take> {
-        self.state.take.as_ref()
+    fn take_is(&self, test: impl Fn(&Take) -> bool) -> bool {
+        self.state.take.as_ref().is_some_and(test)
     }
 
     fn is_scrap(&self) -> bool {
-        self.take().is_none_or(|take| take.frozen.stored().seconds() < SCRAP_SECONDS)
-    }
-
-    fn has_take_of(&self, other: &LoopState) -> bool {
-        self.state.take_id() == other.take_id()
-    }
-
-    fn is_same_as(&self, other: &LoopState) -> bool {
-        let id = |state: &LoopState| state.take.as_ref().map(|take| take.circular().stored().id());
-        self.has_take_of(other) && id(&self.state) == id(other)
+        !self.take_is(|take| take.frozen.stored().seconds() >= SCRAP_SECONDS)
     }
 }
 
 impl History {
     pub fn new() -> Self {
-        Self { steps: Vec::with_capacity(MOST_STEPS + MOST_SCRAPS + 2), place: 0, last_place: 0 }
+        let entries = Vec::with_capacity(MOST_STEPS + MOST_SCRAPS + 2);
+        Self { entries, ahead: 0, ahead_before_overdub: None }
     }
 
-    /// Notes the state that a change replaces.
-    pub fn push(&mut self, replaced: &LoopState) {
-        self.remove_all(|step| step.take().is_none() || step.is_same_as(replaced));
-        self.last_place += 2;
-        self.place = self.last_place;
-        if replaced.take.is_some() {
-            self.steps.push(Entry { place: self.place - 1, state: replaced.clone() });
-            self.thin();
+    /// This is the one way in.
+    pub fn push(&mut self, state: &LoopState, cause: Cause) {
+        let has_take = state.take.is_some();
+        let undo_has_take = self.entries.iter().any(|it| it.is_undo && it.state.take.is_some());
+        let is_undo = match cause {
+            // Emptiness never takes Undo from a take: after a clear, the next sound would lose it.
+            Cause::Replaced => has_take || !undo_has_take,
+            Cause::Shelved => !undo_has_take,
+            Cause::Undone => true,
+            Cause::Overdub | Cause::Edited => false,
+        };
+        let is_repeat = cause == Cause::Undone
+            && !state.take.as_ref().is_some_and(Take::is_overdubbed)
+            && self.entries.iter().any(|it| it.is_step && it.state.take_id() == state.take_id());
+        let is_step = has_take && !is_repeat;
+        for entry in &mut self.entries {
+            let is_same = is_step && entry.state.is_same_loop_as(state);
+            entry.is_step &= entry.state.take.is_some() && !is_same;
+            entry.is_undo &= !is_undo;
         }
+        let ahead =
+            self.entries.iter().rev().take(self.ahead).filter(|it| it.is_step || it.is_undo);
+        self.ahead_before_overdub = (cause == Cause::Overdub).then(|| ahead.count());
+        self.ahead = 0;
+        self.entries.push(Entry { state: state.clone(), is_step, is_undo });
+        self.entries.retain(|entry| entry.is_step || entry.is_undo);
+        self.thin();
     }
 
-    /// Unless it holds nothing that was played but a take that is here already.
-    pub fn push_unless_known(&mut self, replaced: &LoopState) {
-        let is_overdubbed = replaced.take.as_ref().is_some_and(Take::is_overdubbed);
-        if is_overdubbed || !self.steps.iter().any(|step| step.has_take_of(replaced)) {
-            self.push(replaced);
-        }
+    pub fn can_undo(&self) -> bool {
+        self.entries.iter().any(|entry| entry.is_undo)
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark(self.place)
-    }
-
-    /// Takes the last [`push`](Self::push) back, and with it goes back to `before`.
-    pub fn retract(&mut self, before: Mark) -> Option<LoopState> {
-        let index = self
-            .steps
-            .iter()
-            .position(|step| step.place + 1 == self.place)
-            .filter(|_| self.place > before.0)?;
-        self.place = before.0;
-        Some(self.steps.swap_remove(index).state)
-    }
-
-    /// Forgets a state that is playing again.
-    pub fn remove(&mut self, state: &LoopState) {
-        self.remove_all(|step| step.is_same_as(state));
+    pub fn undo(&mut self, playing: &LoopState) -> Option<LoopState> {
+        let state = self.remove(self.entries.iter().position(|entry| entry.is_undo)?);
+        self.push(playing, Cause::Undone);
+        Some(state)
     }
 
     pub fn can_step(&self, direction: Direction) -> bool {
@@ -107,101 +107,109 @@ impl History {
     /// Leaves `playing` in its place, and returns the next state that way.
     pub fn step(&mut self, direction: Direction, playing: &LoopState) -> Option<LoopState> {
         let index = self.nearest(direction)?;
-        let left = Entry { place: self.place, state: playing.clone() };
-        let Entry { place, state } = std::mem::replace(&mut self.steps[index], left);
-        self.place = place;
-        Some(state)
+        let is_undo =
+            self.entries[index].is_undo || self.entries[index].state.take_id() != playing.take_id();
+        self.entries.iter_mut().for_each(|entry| entry.is_undo &= !is_undo);
+        self.ahead = self.entries.len() - index - usize::from(direction == Direction::Forward);
+        self.ahead_before_overdub = None;
+        let left = Entry { state: playing.clone(), is_step: true, is_undo };
+        Some(std::mem::replace(&mut self.entries[index], left).state)
+    }
+
+    pub fn can_retract(&self) -> bool {
+        self.ahead_before_overdub.is_some()
+    }
+
+    /// Returns the state from before the overdub that has just begun, and forgets that it did.
+    pub fn retract(&mut self) -> Option<LoopState> {
+        let (ahead, entry) = (self.ahead_before_overdub.take()?, self.entries.pop()?);
+        self.ahead = ahead.min(self.entries.len());
+        Some(entry.state)
     }
 
     /// Frees some audio, by dropping the oldest past pass. Returns false if there is none.
     pub fn drop_a_past_pass(&mut self) -> bool {
-        let has_past = |step: &Entry| {
-            step.take()
-                .is_some_and(|take| take.past.passes().iter().any(|pass| pass.tape.is_pooled()))
-        };
-        self.oldest_take(has_past).is_some_and(|take| take.past.drop_oldest())
+        let takes = self.entries.iter_mut().flat_map(|entry| &mut entry.state.take);
+        takes.filter(|take| take.past.is_pooled()).any(|take| take.past.drop_oldest())
     }
 
     /// Frees more: first the oldest loop that holds nothing played, and then the oldest step.
     /// What was imported takes no room in the pool, and stays.
     pub fn drop_a_loop(&mut self) {
-        let is_pooled = |reel: &Reel| reel.stored().is_pooled();
-        let is_only_worn =
-            |take: &Take| take.evolved.iter().any(is_pooled) && !take.is_overdubbed();
-        if let Some(index) = self.oldest(|step| step.take().is_some_and(is_only_worn)) {
-            self.steps[index].state = self.steps[index].state.rewound();
-        } else if let Some(index) =
-            self.oldest(|step| step.take().is_some_and(|take| take.reels().any(is_pooled)))
+        let is_pooled = |tape: &ResampledTape| tape.stored().is_pooled();
+        let is_worn = |take: &Take| take.evolved.iter().any(is_pooled) && !take.is_overdubbed();
+        if let Some(index) = self.oldest(|_, entry| entry.take_is(is_worn)) {
+            self.entries[index].state = self.entries[index].state.rewound();
+        } else if let Some(index) = self.oldest(|_, it| it.take_is(|it| it.tapes().any(is_pooled)))
         {
-            self.steps.swap_remove(index);
+            self.remove(index);
         }
+    }
+
+    pub fn forget_empty_states(&mut self) {
+        self.remove_all(|entry| entry.state.take.is_none());
     }
 
     pub fn keep_only_at(&mut self, rate_hz: f64) {
-        self.remove_all(|step| {
-            step.take().is_some_and(|take| take.frozen.playable().rate_hz() != rate_hz)
-        });
+        self.remove_all(|entry| entry.take_is(|take| take.frozen.playable().rate_hz() != rate_hz));
     }
 
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut LoopState> {
-        self.steps.iter_mut().map(|step| &mut step.state)
+        self.entries.iter_mut().map(|entry| &mut entry.state)
+    }
+
+    pub fn undo_state_mut(&mut self) -> Option<&mut LoopState> {
+        self.entries.iter_mut().find(|entry| entry.is_undo).map(|entry| &mut entry.state)
     }
 
     fn nearest(&self, direction: Direction) -> Option<usize> {
-        let places = self.steps.iter().map(|step| step.place).zip(0..);
-        let that_way =
-            places.filter(|(place, _)| (*place < self.place) == (direction == Direction::Back));
-        that_way.min_by_key(|(place, _)| place.abs_diff(self.place)).map(|(_, index)| index)
+        let (now, end) = (self.entries.len() - self.ahead, self.entries.len());
+        let is_step = |index: &usize| self.entries[*index].is_step;
+        match direction {
+            Direction::Back => (0..now).rfind(is_step),
+            Direction::Forward => (now..end).find(is_step),
+        }
     }
 
-    fn oldest(&self, is_wanted: impl Fn(&Entry) -> bool) -> Option<usize> {
-        let wanted = self.steps.iter().zip(0..).filter(|(step, _)| is_wanted(step));
-        wanted.min_by_key(|(step, _)| step.place).map(|(_, index)| index)
+    /// Undo's entry never gives way. The test is told how many real steps are newer than each.
+    fn oldest(&self, test: impl Fn(usize, &Entry) -> bool) -> Option<usize> {
+        let age =
+            |index: usize| self.entries[index + 1..].iter().filter(|it| !it.is_scrap()).count();
+        (0..self.entries.len())
+            .find(|i| !self.entries[*i].is_undo && test(age(*i), &self.entries[*i]))
     }
 
-    fn oldest_take(&mut self, is_wanted: impl Fn(&Entry) -> bool) -> Option<&mut Take> {
-        let index = self.oldest(is_wanted)?;
-        self.steps[index].state.take.as_mut()
+    fn remove(&mut self, index: usize) -> LoopState {
+        self.ahead -= usize::from(index + self.ahead >= self.entries.len());
+        self.ahead_before_overdub.take_if(|_| index + 1 == self.entries.len());
+        self.entries.remove(index).state
     }
 
     fn remove_all(&mut self, is_unwanted: impl Fn(&Entry) -> bool) {
-        while let Some(index) = self.steps.iter().position(&is_unwanted) {
-            self.steps.swap_remove(index);
+        while let Some(index) = self.entries.iter().position(&is_unwanted) {
+            self.remove(index);
         }
-    }
-
-    /// How many steps, other than scraps, lie ahead of this one.
-    fn age(&self, step: &Entry) -> usize {
-        self.steps.iter().filter(|other| !other.is_scrap() && other.place > step.place).count()
     }
 
     fn thin(&mut self) {
-        while let Some(index) = self.surplus() {
-            self.steps.swap_remove(index);
-        }
-        for index in 0..self.steps.len() {
-            if self.age(&self.steps[index]) >= STEPS_WITH_PAST {
-                self.steps[index]
-                    .state
-                    .take
-                    .iter_mut()
-                    .for_each(|take| take.past = Past::default());
-            }
-        }
-    }
-
-    fn surplus(&self) -> Option<usize> {
-        let scraps = self.steps.iter().filter(|step| step.is_scrap()).count();
-        if scraps > MOST_SCRAPS {
-            return self.oldest(Entry::is_scrap);
-        }
-        if self.steps.len() - scraps <= MOST_STEPS {
-            return None;
-        }
-        let is_old = |step: &Entry| !step.is_scrap() && self.age(step) >= SURE_STEPS;
-        let is_repeated = |step: &Entry| {
-            self.steps.iter().filter(|other| other.has_take_of(&step.state)).count() > 1
+        let is_repeated = |entry: &Entry| {
+            self.entries.iter().filter(|it| it.state.take_id() == entry.state.take_id()).count() > 1
         };
-        self.oldest(|step| is_old(step) && is_repeated(step)).or_else(|| self.oldest(is_old))
+        let scraps = self.entries.iter().filter(|entry| entry.is_scrap()).count();
+        let is_full = self.entries.len() - scraps > MOST_STEPS;
+        let is_old = |age: usize, entry: &Entry| is_full && !entry.is_scrap() && age >= SURE_STEPS;
+        let surplus = (self.oldest(|_, entry| scraps > MOST_SCRAPS && entry.is_scrap()))
+            .or_else(|| self.oldest(|age, entry| is_old(age, entry) && is_repeated(entry)))
+            .or_else(|| self.oldest(is_old));
+        if let Some(index) = surplus {
+            self.remove(index);
+            return self.thin();
+        }
+        let has_past = |take: &Take| !take.past.passes().is_empty();
+        while let Some(index) =
+            self.oldest(|age, it| age >= STEPS_WITH_PAST && it.take_is(has_past))
+        {
+            self.entries[index].state.take.iter_mut().for_each(|take| take.past = Past::default());
+        }
     }
 }

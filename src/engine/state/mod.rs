@@ -2,42 +2,45 @@
 
 mod history;
 mod past;
-mod reel;
+mod resampled_tape;
 
 use std::ops::Range;
 
-use educe::Educe;
 use serde::{Deserialize, Serialize};
 
-use super::context::SHORTEST_TAKE_SECONDS;
 use super::restore::Compensation;
-use super::transport::BarLock;
+use super::transport::{Bar, BarLock};
 use crate::control::Controller;
+use crate::dsp::metering::meters::energy;
 use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
-pub(super) use history::{Direction, History, Mark};
+pub(super) use history::{Cause, History};
 pub(crate) use past::{MOST_PAST_PASSES, Past, PastPass};
-pub use reel::Reel;
+pub use resampled_tape::ResampledTape;
+
+/// Anything shorter is refused as a take.
+pub const SHORTEST_TAKE_SECONDS: f64 = 0.05;
+/// A selection that overshoots a bar line by less than this share of a bar meant to end there.
+const SLOPPY_BAR_SHARE: f64 = 0.1;
 
 /// Lethe as it stood at the start of a pass. Cloning it allocates nothing.
-#[derive(Default, Educe)]
-#[educe(Clone)]
+#[derive(Clone, Default)]
 pub struct LoopState {
     pub take: Option<Take>,
-    /// None until it has run, when it starts from the seed.
+    /// This is None until it has run, when it starts from the seed.
     pub controller: Option<Controller>,
 }
 
-#[derive(Educe)]
-#[educe(Clone)]
+/// A recording, and all that it has become.
+#[derive(Clone)]
 pub struct Take {
-    pub frozen: Reel,
-    /// None until a pass has changed the loop.
-    pub evolved: Option<Reel>,
+    pub frozen: ResampledTape,
+    /// This is None until a pass has changed the loop.
+    pub evolved: Option<ResampledTape>,
     pub progress: Progress,
     /// The take and what has been played over it, as they would be with no network to wear them.
-    /// None until there is an overdub.
-    pub(crate) layers: Option<Reel>,
+    /// This is None until there is an overdub.
+    pub(crate) layers: Option<ResampledTape>,
     pub(crate) past: Past,
 }
 
@@ -46,20 +49,36 @@ pub struct Take {
 pub struct Progress {
     pub passes: u64,
     pub bars: Option<BarLock>,
-    /// Of a synced take, as it was recorded.
-    #[serde(default)]
+    /// These are the tempo and one of the bars that a synced take was recorded in.
     pub(super) tempo_bpm: Option<f64>,
+    pub(super) bar: Option<Bar>,
+    /// This is whether the loop plays, while the pedal has left it otherwise than `play` says.
+    #[serde(rename = "playing")]
+    pub(super) is_playing: Option<bool>,
     #[serde(rename = "upkeep")]
     pub(super) compensation: Compensation,
 }
 
+impl Progress {
+    /// Returns where the loop lies on the timeline while the song is in `bar`.
+    pub(super) fn bars_in(&self, bar: Bar) -> Option<BarLock> {
+        let recorded = self.bar.filter(|recorded| recorded.length_beats > 0.0);
+        let shift = recorded.map_or(0.0, |recorded| bar.shift_since(recorded));
+        self.bars.map(|bars| BarLock { origin_beats: bars.origin_beats + shift, ..bars })
+    }
+
+    fn rewound(self) -> Self {
+        Self { passes: 0, compensation: Compensation::default(), ..self }
+    }
+}
+
 impl Take {
-    fn fresh(frozen: Reel, progress: Progress) -> Self {
+    fn fresh(frozen: ResampledTape, progress: Progress) -> Self {
         Self { frozen, evolved: None, progress, layers: None, past: Past::default() }
     }
 
     /// The circular buffer, which starts as the take.
-    pub fn circular(&self) -> &Reel {
+    pub fn circular(&self) -> &ResampledTape {
         self.evolved.as_ref().unwrap_or(&self.frozen)
     }
 
@@ -72,52 +91,87 @@ impl Take {
         self.past.passes().iter().map(|pass| pass.progress.passes)
     }
 
-    /// What Harmony keeps.
-    pub(super) fn remembered(&self) -> &Reel {
+    /// Older sessions do not say, and their takes are taken to fill their bars.
+    pub(super) fn tempo_bpm(&self) -> Option<f64> {
+        let filling_bpm = 60.0 * self.progress.bars?.length_beats / self.frozen.stored().seconds();
+        Some(self.progress.tempo_bpm.unwrap_or(filling_bpm))
+    }
+
+    /// This is what Harmony keeps.
+    pub(super) fn remembered(&self) -> &ResampledTape {
         self.layers.as_ref().unwrap_or(&self.frozen)
     }
 
-    fn reels(&self) -> impl Iterator<Item = &Reel> {
+    fn tapes(&self) -> impl Iterator<Item = &ResampledTape> {
         [&self.frozen].into_iter().chain(&self.evolved).chain(&self.layers)
     }
 }
 
 impl LoopState {
     pub fn of_take(tape: Tape, bars: Option<BarLock>) -> Self {
-        let progress = Progress { bars, ..Progress::default() };
-        Self { take: Some(Take::fresh(Reel::centred(tape), progress)), controller: None }
+        Self::fresh(tape, Progress { bars, ..Progress::default() })
+    }
+
+    pub(super) fn fresh(tape: Tape, progress: Progress) -> Self {
+        Self { take: Some(Take::fresh(ResampledTape::centred(tape), progress)), controller: None }
     }
 
     pub(super) fn take_id(&self) -> Option<TapeId> {
         self.take.as_ref().map(|take| take.frozen.stored().id())
     }
 
-    /// Back at the frozen take and the seed.
+    fn is_same_loop_as(&self, other: &Self) -> bool {
+        let loop_id = |state: &Self| state.take.as_ref().map(|take| take.circular().stored().id());
+        self.take_id() == other.take_id() && loop_id(self) == loop_id(other)
+    }
+
+    /// Returns the state back at the frozen take and the seed.
     pub fn rewound(&self) -> Self {
-        let rewound = |take: &Take| {
-            let progress =
-                Progress { passes: 0, compensation: Compensation::default(), ..take.progress };
-            Take::fresh(take.frozen.clone(), progress)
-        };
+        let rewound = |take: &Take| Take::fresh(take.frozen.clone(), take.progress.rewound());
         Self { take: self.take.as_ref().map(rewound), controller: None }
     }
 
-    /// With only this stretch of the take, unless that is too short.
-    pub fn trimmed(&self, seconds: Range<f64>) -> Option<Self> {
-        let tape = self.take.as_ref()?.frozen.stored();
-        let frame = |seconds: f64| (seconds * tape.rate_hz()).round() as usize;
-        let part = tape.part(frame(seconds.start)..frame(seconds.end));
-        (part.seconds() >= SHORTEST_TAKE_SECONDS).then(|| Self::of_take(part, None))
+    /// Returns only this stretch of the take and its overdubs, unless that is too short. A synced
+    /// loop keeps its notes on their beats, and lasts whole bars. This allocates.
+    pub fn trimmed(&self, mut seconds: Range<f64>) -> Option<Self> {
+        let take = self.take.as_ref()?;
+        let mut progress = take.progress.rewound();
+        if let Some((bars, bpm)) = progress.bars.as_mut().zip(take.tempo_bpm()) {
+            let bar_beats = progress.bar.map_or(4.0, |bar| bar.length_beats);
+            let count = (seconds.end - seconds.start) * bpm / 60.0 / bar_beats;
+            let whole_bars = (count - SLOPPY_BAR_SHARE).ceil().max(1.0);
+            bars.origin_beats += seconds.start * bpm / 60.0;
+            bars.length_beats = bars.length_beats.min(whole_bars * bar_beats);
+            seconds.end = seconds.end.min(seconds.start + bars.length_beats * 60.0 / bpm);
+            progress.tempo_bpm = Some(bpm);
+        }
+        let part = |whole: &ResampledTape| {
+            let frame = |seconds: f64| (seconds * whole.stored().rate_hz()).round() as usize;
+            whole.stored().part(frame(seconds.start)..frame(seconds.end))
+        };
+        let frozen = Some(part(&take.frozen)).filter(|it| it.seconds() >= SHORTEST_TAKE_SECONDS)?;
+        let mut state = Self::fresh(frozen, progress);
+        if let Some((trimmed, layers)) = state.take.as_mut().zip(take.layers.as_ref().map(part)) {
+            let layers_energy = energy(&layers.to_clip().frames) / layers.rate_hz();
+            trimmed.progress.compensation.layers_energy = layers_energy;
+            trimmed.evolved = Some(ResampledTape::new(part(take.circular())));
+            trimmed.layers = Some(ResampledTape::new(layers));
+        }
+        Some(state)
     }
 
-    /// Ready to go on from the past pass that began after `passes` others. What came after is gone.
+    /// Goes on from the past pass that began after `passes` others. What came after is gone.
     pub fn revisited(&self, passes: u64) -> Option<Self> {
         let mut state = self.clone();
         let take = state.take.as_mut()?;
         let PastPass { tape, mut progress, .. } = take.past.rewind_to(passes)?;
-        progress.compensation.follow_layers(&take.progress.compensation);
+        // The pass goes on with the layers of the present, if it had any itself.
+        if progress.compensation.has_layers() {
+            progress.compensation.layers_energy = take.progress.compensation.layers_energy;
+        }
+        progress.is_playing = take.progress.is_playing;
         take.layers.take_if(|_| !progress.compensation.has_layers());
-        (take.evolved, take.progress) = (Some(Reel::new(tape)), progress);
+        (take.evolved, take.progress) = (Some(ResampledTape::new(tape)), progress);
         Some(state)
     }
 
@@ -125,23 +179,25 @@ impl LoopState {
         self.take.as_ref().map(|take| take.progress.compensation).unwrap_or_default()
     }
 
-    /// Ready to play at `rate_hz`. Allocates, and takes time in proportion to the take.
+    /// Makes it ready to play at `rate_hz`. This allocates, and takes longer for a longer take.
     pub fn fitted(mut self, rate_hz: f64) -> Self {
+        self.controller.iter_mut().for_each(Controller::detach);
         if let Some(take) = &mut self.take {
             take.frozen.fit(rate_hz);
             take.frozen.centre();
-            take.evolved.iter_mut().chain(&mut take.layers).for_each(|reel| reel.fit(rate_hz));
+            take.evolved.iter_mut().chain(&mut take.layers).for_each(|tape| tape.fit(rate_hz));
             take.past.fit(rate_hz);
         }
         self
     }
 
-    /// Allocates.
+    /// Has its memory freed away from the audio thread. This allocates.
     pub fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
+        self.controller.iter().for_each(|controller| controller.keep_in(deferred_drop));
         let Some(take) = &self.take else { return };
-        for reel in take.reels() {
-            deferred_drop.keep(reel.stored());
-            deferred_drop.keep(reel.playable());
+        for tape in take.tapes() {
+            deferred_drop.keep(tape.stored());
+            deferred_drop.keep(tape.playable());
         }
         take.past.keep_in(deferred_drop);
     }

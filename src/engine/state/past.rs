@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use educe::Educe;
 
 use super::Progress;
-use super::reel::resampled;
+use super::resampled_tape::resampled;
 use crate::dsp::tape::{DeferredDrop, Tape};
 
 pub const MOST_PAST_PASSES: usize = 7;
@@ -15,8 +14,7 @@ const BUDGET_SECONDS: f64 = 121.0;
 /// A loop changes fastest while it is young: it is half gone after about this many passes.
 const YOUTH_PASSES: f64 = 3.0;
 
-#[derive(Educe)]
-#[educe(Clone)]
+#[derive(Clone)]
 pub struct PastPass {
     /// At the engine's rate.
     pub tape: Tape,
@@ -26,8 +24,7 @@ pub struct PastPass {
     pub file: Option<Arc<Vec<u8>>>,
 }
 
-#[derive(Default, Educe)]
-#[educe(Clone)]
+#[derive(Clone, Default)]
 pub struct Past {
     /// Oldest first.
     passes: ArrayVec<PastPass, MOST_PAST_PASSES>,
@@ -55,6 +52,10 @@ impl Past {
             self.passes.remove(index);
         }
         self.passes.push(pass);
+    }
+
+    pub fn is_pooled(&self) -> bool {
+        self.passes.iter().any(|pass| pass.tape.is_pooled())
     }
 
     pub fn drop_oldest(&mut self) -> bool {

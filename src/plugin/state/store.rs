@@ -13,7 +13,7 @@ use super::undo_points::UndoPoints;
 use crate::dsp::tape::{DeferredDrop, TapeId};
 use crate::engine::{Handover, LoopState, Origin, PastPass};
 use crate::params::Values;
-use crate::plugin::queues::{Delivery, Edition, Load, Snapshot, StoreEnds};
+use crate::plugin::queues::{Delivery, Load, Revision, Snapshot, StoreEnds};
 use crate::session::{EditorSize, Session};
 
 /// What a project holds beside the parameters.
@@ -88,10 +88,10 @@ impl StateStore {
     /// [`state`](Self::state), with the engine's count of edits as it will be by then.
     pub fn edited_state(&mut self) -> (u64, &LoopState) {
         self.catch_up();
-        let Snapshot { edition, state, .. } = &self.snapshot;
+        let Snapshot { revision, state, .. } = &self.snapshot;
         let loads = self.overtaken.as_deref().into_iter().chain(&self.in_transit);
         let imports = loads.filter(|load| load.origin == Origin::Import).count() as u64;
-        (edition.edit_count + imports, self.in_transit.as_ref().map_or(state, |load| &load.state))
+        (revision.edit_count + imports, self.in_transit.as_ref().map_or(state, |load| &load.state))
     }
 
     pub fn edit_count(&mut self) -> u64 {
@@ -205,7 +205,7 @@ impl StateStore {
     fn catch_up(&mut self) {
         if self.ends.snapshots.update() {
             self.snapshot = std::mem::take(self.ends.snapshots.output_buffer_mut());
-            let Edition { serial, capture_held, .. } = self.snapshot.edition;
+            let Revision { serial, capture_held, .. } = self.snapshot.revision;
             self.overtaken.take_if(|load| load.serial <= serial);
             self.in_transit.take_if(|load| load.serial <= serial);
             self.unreadable.take_if(|_| serial == self.serial && !capture_held);

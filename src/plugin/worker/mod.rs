@@ -11,7 +11,7 @@ use self::logger::Logger;
 use self::recovery::Recovery;
 use super::background::Background;
 use super::host_params::HostParams;
-use super::queues::{Parcel, WorkerEnds};
+use super::queues::{WorkerEnds, post};
 use super::shared::Shared;
 use super::state::PastFile;
 use crate::engine::Readout;
@@ -93,14 +93,10 @@ impl WorkerTasks {
 
     fn step_controller(&mut self) {
         let WorkerEnds { jobs, results } = &mut self.ends;
-        if jobs.update()
-            && let Parcel { content: Some(job), controller } = jobs.output_buffer()
-        {
-            let result = results.input_buffer_mut();
-            result.controller.clone_from(controller);
-            result.content =
-                Some((job.id, result.controller.step(&job.measurement, &job.settings)));
-            results.publish();
+        jobs.update();
+        if let Some((job, mut controller)) = jobs.output_buffer_mut().take() {
+            let step = controller.step(&job.measurement, &job.settings);
+            post(results, Some(((job.id, step), controller)));
         }
     }
 }

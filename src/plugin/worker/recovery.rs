@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 
 use crate::dsp::tape::TapeId;
 use crate::io::recovered::RecoveredFolder;
-use crate::params::Id;
 use crate::plugin::host_params::HostParams;
 use crate::plugin::state::StateStore;
 use crate::session::Session;
@@ -139,9 +138,8 @@ impl Drop for Recovery {
 }
 
 impl Writer {
-    /// With Overdub off, so that nothing is recorded over a copy when it is opened.
     fn session(&self, store: &mut StateStore) -> Box<Session> {
-        Box::new(store.session(&self.params.values().with(&[(Id::Overdub, 0.0)])))
+        Box::new(store.session(&self.params.values()))
     }
 
     fn start(

@@ -19,6 +19,10 @@ pub const PLAIN_LOOPER: [(Id, f64); 6] = [
     (Id::C31, 0.0),
 ];
 
+/// The take becomes a pad at once, and stays as that.
+pub const AS_IN_FORMAT_2: [(Id, f64); 4] =
+    [(Id::Dissolve, 0.0), (Id::Wander, 0.0), (Id::Echoes, 1.0), (Id::KeepLoop, 0.0)];
+
 pub struct Rig {
     pub engine: Engine,
     pub values: Values,

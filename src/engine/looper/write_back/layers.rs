@@ -5,15 +5,15 @@
 //! being added.
 
 use super::Sources;
-use crate::dsp::glide::{Ramp, add_amplified, amplify};
-use crate::dsp::lanes::{bound, rewrite};
-use crate::dsp::meters::{energy, peak};
-use crate::dsp::splice::splice;
-use crate::dsp::tape::Tape;
+use crate::dsp::math::lanes::{bound, rewrite};
+use crate::dsp::metering::meters::{energy, peak};
+use crate::dsp::smoothing::smoother::{Ramp, add_amplified, amplify};
+use crate::dsp::tape::splice::splice;
+use crate::dsp::tape::{Tape, join};
 use crate::dsp::{Frame, SILENT_TICK};
 use crate::engine::context::Context;
 use crate::engine::looper::pass::Pass;
-use crate::engine::state::{Reel, Take};
+use crate::engine::state::{ResampledTape, Take};
 
 /// −80 dBFS. Through the Live fader, the input has to pass the threshold instead.
 const AUDIBLE_OVERDUB: f32 = 1e-4;
@@ -23,7 +23,7 @@ pub(in crate::engine::looper) struct Layers {
     tape: Tape,
     start: Option<usize>,
     has_new_playing: bool,
-    /// As that, but since the last [`acknowledge_playing`](Self::acknowledge_playing).
+    /// This is set with it, and cleared by [`acknowledge_playing`](Self::acknowledge_playing).
     has_uncounted_playing: bool,
     has_changed: bool,
     /// Sums of squares: of what was written, and of what that replaces.
@@ -57,12 +57,12 @@ impl Layers {
     }
 
     /// Returns whether anything has been played since the last call.
-    pub(super) fn acknowledge_playing(&mut self) -> bool {
+    pub fn acknowledge_playing(&mut self) -> bool {
         std::mem::take(&mut self.has_uncounted_playing)
     }
 
-    pub(super) fn write(&mut self, frames: usize, mix: Mix, sources: &Sources, context: &Context) {
-        let Sources { take, pass, mixer, .. } = *sources;
+    pub(super) fn write(&mut self, frames: usize, mix: Mix, sources: &Sources) {
+        let Sources { take, pass, mixer, context, .. } = *sources;
         let (Mix { erosion, overdub }, amps) = (mix, mixer.amps());
         let (old, input) = (take.remembered().playable(), &mixer.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
@@ -80,7 +80,7 @@ impl Layers {
 
         let mut mixed = SILENT_TICK;
         let audio = &mut mixed[..frames];
-        old.heading(pass.is_reversed).read(pass.position, audio);
+        old.directed(pass.is_reversed).read(pass.position, audio);
         self.replaced_energy += energy(audio);
         if erosion > 0.0 {
             let level = take.progress.compensation.layers_gain(context.settings.sustain);
@@ -109,7 +109,7 @@ impl Layers {
     pub(super) fn commit(&self, take: &mut Take, pass: &Pass, context: &Context) {
         let Some(start) = self.start.filter(|_| self.has_changed) else { return };
         let known_energy = take.progress.compensation.remembered_energy();
-        let old = take.remembered().playable().heading(pass.is_reversed).to_tape();
+        let old = take.remembered().playable().directed(pass.is_reversed).to_tape();
         // Only a whole pass makes the loop shorter.
         let is_new_end =
             pass.frames_left() == 0 && (pass.is_whole() || old.frames() <= pass.frames);
@@ -119,16 +119,15 @@ impl Layers {
             let energy = known_energy + (self.energy - self.replaced_energy) / context.rate_hz;
             let tape = if is_new_end && start <= old.frames() {
                 // The next pass carries on from its end, so that is not faded.
-                let mut tape = old.part(0..start);
-                tape.extend(&self.tape, 0..self.tape.frames()).map(|()| tape)
+                join([old.part(0..start), self.tape.clone()], &context.pool)
             } else {
                 splice(&old, &self.tape, start, &context.pool)
             };
             (tape, if known_energy > 0.0 { energy } else { 0.0 })
         };
         if let Some(tape) = tape {
-            take.layers = Some(Reel::new(tape.heading(pass.is_reversed).to_tape()));
-            take.progress.compensation.note_layers(energy.max(0.0));
+            take.layers = Some(ResampledTape::new(tape.directed(pass.is_reversed).to_tape()));
+            take.progress.compensation.layers_energy = energy.max(0.0);
         }
     }
 }

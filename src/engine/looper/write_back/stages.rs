@@ -1,10 +1,9 @@
 //! The arithmetic of the write-back, a tick at a time.
 
 use crate::dsp::Frame;
-use crate::dsp::glide::Ramp;
-use crate::dsp::lanes::{bound, flush, rewrite};
-use crate::dsp::meters::energy;
-use crate::dsp::network::Taps;
+use crate::dsp::filters::network::Taps;
+use crate::dsp::math::lanes::{bound, flush, rewrite};
+use crate::dsp::smoothing::smoother::Ramp;
 
 pub(super) fn sum_taps(feedback: Ramp, Taps { y1, d1, d2 }: &Taps, audio: &mut [Frame]) {
     if feedback.step == 0.0 {
@@ -29,16 +28,6 @@ pub(super) fn make_up(level: Ramp, guard: Ramp, audio: &mut [Frame]) {
     } else {
         rewrite!(audio, [], |group| bound(group.ramp(level, 0) * group.ramp(guard, 0) * audio));
     }
-}
-
-/// The last resort, for a burst too sudden for the guard's ramp. Returns the energy left.
-pub(super) fn cap_energy(audio: &mut [Frame], most: f64) -> f64 {
-    let found = energy(audio);
-    if found > most {
-        let gain = (most / found).sqrt() as f32;
-        rewrite!(audio, [], |_| flush(audio * gain));
-    }
-    found.min(most)
 }
 
 pub(super) fn overdub(gain: Ramp, input: &[Frame], audio: &mut [Frame]) {

@@ -6,8 +6,8 @@ use arrayvec::ArrayVec;
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
-use crate::dsp::lanes::with_simd;
-use crate::dsp::stft::Bins;
+use crate::dsp::math::lanes::with_simd;
+use crate::dsp::spectral::stft::Bins;
 use crate::dsp::{Frame, SILENCE};
 
 /// Bands are made of whole groups of this many bins, which is one vector.

@@ -9,10 +9,11 @@ use num_complex::Complex32;
 use super::bands::{self, BandPowers};
 use super::voicing::voice;
 use crate::control::random::{RandomSource, Seeded};
-use crate::dsp::lanes::{Buffer, rewrite, silent_buffer, with_simd};
-use crate::dsp::quick_log::{exp2_lanes, log2, log2_lanes};
-use crate::dsp::stft::{Bins, Stft, Workspace};
-use crate::dsp::{Frame, SILENCE, portable};
+use crate::dsp::math::lanes::{Buffer, rewrite, silent_buffer, with_simd};
+use crate::dsp::math::portable;
+use crate::dsp::math::quick_log::{exp2_lanes, log2, log2_lanes};
+use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
+use crate::dsp::{Frame, SILENCE};
 use crate::engine::chord::Chord;
 use crate::engine::context::Context;
 
@@ -35,12 +36,12 @@ const RESIDUE_SHARE: f32 = 0.003;
 
 /// How much of a difference one pass takes away: in each bin, and then in the broad shape.
 #[derive(Clone, Copy)]
-pub(super) struct Pull {
+pub(super) struct Strength {
     notes: f32,
     colour: f32,
 }
 
-impl Pull {
+impl Strength {
     /// None if Harmony is off.
     pub fn of(context: &Context) -> Option<Self> {
         let (harmony, tone) = (context.settings.harmony, context.settings.tone);
@@ -119,13 +120,13 @@ impl Gains {
         }
     }
 
-    pub fn weigh(&mut self, looped: &Bins, target: &Bins, pull: Pull, lowest_bin: usize) {
+    pub fn weigh(&mut self, looped: &Bins, target: &Bins, strength: Strength, lowest_bin: usize) {
         let (target, level, limits, notes) = if self.has_chord {
-            (&self.chord_powers[..], 1.0, CHORD_LIMITS, (CHORD_URGENCY * pull.notes).min(1.0))
+            (&self.chord_powers[..], 1.0, CHORD_LIMITS, (CHORD_URGENCY * strength.notes).min(1.0))
         } else {
-            (target, self.level, TAKE_LIMITS, pull.notes)
+            (target, self.level, TAKE_LIMITS, strength.notes)
         };
-        let broad = (1.0 - notes) * pull.colour;
+        let broad = (1.0 - notes) * strength.colour;
         for (index, band) in bands::ranges(looped.len()).enumerate() {
             let colour =
                 [index, index + 1].map(|edge| self.colour[edge].map(|ratio| broad * ratio));

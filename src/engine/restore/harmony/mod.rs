@@ -6,9 +6,7 @@
 //! over many ticks and no other thread is needed.
 
 mod bands;
-mod correction;
 mod gains;
-mod spectrum_cache;
 mod target;
 mod voicing;
 mod window;
@@ -17,13 +15,13 @@ use std::ops::Range;
 
 use rustfft::FftPlanner;
 
-use self::correction::Correction;
-use self::gains::{Gains, Pull};
+use self::gains::{Gains, Strength};
 use self::target::Target;
-use self::window::{Pace, Stage, Window};
-use crate::dsp::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
-use crate::dsp::stft::{Stft, Workspace};
-use crate::dsp::tape::Heading;
+use self::window::{Schedule, Stage, Window};
+use crate::dsp::math::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
+use crate::dsp::spectral::overlap_add::OverlapAdd;
+use crate::dsp::spectral::stft::{Stft, Workspace};
+use crate::dsp::tape::DirectedTape;
 use crate::dsp::{Frame, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
 
@@ -48,7 +46,7 @@ pub(in crate::engine) trait Ahead {
     /// The take, with whatever has been played over it.
     fn read_target(&self, frames_ahead: usize, output: &mut [Frame]);
     /// The target's tape, and its stretch from `frames_ahead` until it or this pass ends.
-    fn target_until_seam(&self, frames_ahead: usize) -> (Heading<'_>, Range<usize>);
+    fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>);
     /// The loop's energy over the target's. None while the two are the same.
     fn level(&self) -> Option<f32>;
     /// How much higher than it is recorded the loop is heard.
@@ -64,9 +62,9 @@ pub(in crate::engine) struct Harmony {
     /// An average, which means nothing until a window has been measured.
     loop_powers: Buffer,
     target: Target,
-    pace: Pace,
+    schedule: Schedule,
     gains: Gains,
-    correction: Correction,
+    correction: OverlapAdd,
     /// None between windows.
     window: Option<Window>,
 }
@@ -87,9 +85,9 @@ impl Harmony {
             workspace: Workspace::new(&transforms),
             loop_powers: silent_buffer(longest / 2),
             target: Target::new(&transforms[0], context),
-            pace: Pace::default(),
+            schedule: Schedule::default(),
             gains: Gains::new(longest / 2),
-            correction: Correction::new(longest),
+            correction: OverlapAdd::new(longest),
             window: None,
             transforms,
         }
@@ -99,7 +97,7 @@ impl Harmony {
     pub fn start(&mut self, loop_frames: usize, context: &Context) {
         let fits = |stft: &Stft| 3 * stft.frames() / 2 + 2 * TICK_FRAMES <= loop_frames;
         self.size = self.transforms.iter().position(fits);
-        (self.pace, self.window) = (Pace::default(), None);
+        (self.schedule, self.window) = (Schedule::default(), None);
         self.target.start(context);
         self.correction.clear();
         self.gains.start(context.settings.control.seed);
@@ -107,7 +105,7 @@ impl Harmony {
 
     /// Whether it does the octave equaliser's work too.
     pub fn is_on(&self, context: &Context) -> bool {
-        self.size.is_some() && Pull::of(context).is_some()
+        self.size.is_some() && Strength::of(context).is_some()
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -144,14 +142,14 @@ impl Harmony {
         context: &Context,
     ) -> Option<Window> {
         let level = ahead.level().or(context.chord.map(|_| 1.0));
-        let Some((pull, level)) = Pull::of(context).zip(level) else {
-            self.pace = Pace::default();
+        let Some((strength, level)) = Strength::of(context).zip(level) else {
+            self.schedule = Schedule::default();
             return None;
         };
         let (stft, frames_left) = (&self.transforms[size], self.correction.frames_left());
         let lead_frames = stft.frames() / 2;
         // It overlaps the last window, or else begins once that has died away.
-        let frames_ahead = if self.pace.has_begun() {
+        let frames_ahead = if self.schedule.has_begun() {
             frames_left - stft.overlap_frames()
         } else {
             frames_left.max(lead_frames)
@@ -160,8 +158,8 @@ impl Harmony {
             return None;
         }
         let is_urgent = context.chord.is_some() || self.gains.has_chord();
-        let is_measured = self.pace.next_window(if is_urgent { 1.0 } else { ahead.speed() });
-        Some(Window::new(is_measured, frames_ahead, lead_frames, level, pull))
+        let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed() });
+        Some(Window::new(is_measured, frames_ahead, lead_frames, level, strength))
     }
 
     fn run(&mut self, stage: Stage, size: usize, ahead: &impl Ahead, context: &Context) {
@@ -169,8 +167,9 @@ impl Harmony {
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
         let looped = &mut self.loop_powers[..bins];
-        let share =
-            |seconds: f64| self.pace.share(seconds * context.rate_hz / stft.hop_frames() as f64);
+        let share = |seconds: f64| {
+            self.schedule.share(seconds * context.rate_hz / stft.hop_frames() as f64)
+        };
         match stage {
             Stage::ReadTarget => target.read(window.frames_ahead, stft, workspace, ahead, context),
             Stage::TransformTarget => target.transform(stft, workspace),
@@ -196,7 +195,7 @@ impl Harmony {
             }
             Stage::Weigh => {
                 let lowest_bin = (LOWEST_HZ * frames as f64 / context.rate_hz) as usize + 1;
-                gains.weigh(looped, &target.powers[..bins], window.pull, lowest_bin);
+                gains.weigh(looped, &target.powers[..bins], window.strength, lowest_bin);
             }
             Stage::Filter => gains.filter(stft, looped, workspace),
             Stage::Add => {

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::Ahead;
-use super::spectrum_cache::SpectrumCache;
 use crate::control::coefficients::{C11, C21, C31};
 use crate::dsp::is_mono;
-use crate::dsp::lanes::{Buffer, silent_buffer};
-use crate::dsp::stft::{Stft, Workspace};
+use crate::dsp::math::lanes::{Buffer, silent_buffer};
+use crate::dsp::spectral::spectrum_cache::SpectrumCache;
+use crate::dsp::spectral::stft::{Stft, Workspace};
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::engine::context::Context;
 use crate::engine::settings::Settings;

@@ -1,6 +1,6 @@
 //! When each part of the work on a window is done.
 
-use super::gains::Pull;
+use super::gains::Strength;
 use crate::dsp::TICK_FRAMES;
 
 /// With fewer measured than one in two, notes go unseen and the level wanders.
@@ -27,7 +27,7 @@ pub(super) struct Window {
     /// Until the playhead reaches it.
     pub frames_ahead: usize,
     pub level: f32,
-    pub pull: Pull,
+    pub strength: Strength,
     pub is_mono: bool,
 }
 
@@ -38,7 +38,7 @@ impl Window {
         frames_ahead: usize,
         lead_frames: usize,
         level: f32,
-        pull: Pull,
+        strength: Strength,
     ) -> Self {
         use Stage::*;
         let stages_left: &[Stage] = if is_measured {
@@ -59,7 +59,7 @@ impl Window {
             &[ReadLoop, Transform, Filter, Transform, Add]
         };
         let frames_per_stage = lead_frames / stages_left.len();
-        Self { stages_left, frames_per_stage, frames_ahead, level, pull, is_mono: false }
+        Self { stages_left, frames_per_stage, frames_ahead, level, strength, is_mono: false }
     }
 
     /// The next stage, unless it can wait until after the coming tick.
@@ -76,7 +76,7 @@ impl Window {
 /// Which windows are measured. A fast tape brings more of them in a second, but the gains need
 /// change no more often than at speed 1.
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct Schedule {
     measurements: u32,
     /// From the last measurement but one to the last, and from there on.
     last_gap_windows: u32,
@@ -85,7 +85,7 @@ pub(super) struct Pace {
     credit: f64,
 }
 
-impl Pace {
+impl Schedule {
     pub fn has_begun(&self) -> bool {
         self.measurements > 0
     }
@@ -118,8 +118,8 @@ mod tests {
     #[test]
     fn measurements_keep_the_rate_of_speed_1_but_never_skip_two_windows() {
         for (speed, expected) in [(0.25, 120), (1.0, 120), (1.6, 75), (2.0, 60), (4.0, 60)] {
-            let mut pace = Pace::default();
-            let measured: Vec<bool> = (0..120).map(|_| pace.next_window(speed)).collect();
+            let mut schedule = Schedule::default();
+            let measured: Vec<bool> = (0..120).map(|_| schedule.next_window(speed)).collect();
             assert_eq!(measured.iter().filter(|is_measured| **is_measured).count(), expected);
             assert!(measured[0] && measured.windows(2).all(|pair| pair[0] || pair[1]));
         }

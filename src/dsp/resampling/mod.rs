@@ -1,0 +1,5 @@
+//! Reading and writing between frames.
+
+pub(crate) mod phase;
+pub(crate) mod segment;
+pub(crate) mod sinc;

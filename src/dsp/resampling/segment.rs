@@ -1,0 +1,66 @@
+//! Where the sound meets a tape that is off speed: the read head, and the write head before it.
+
+use crate::dsp::math::lanes::{flush, rewrite, with_simd};
+use crate::dsp::resampling::phase::Phase;
+use crate::dsp::resampling::sinc::{Kernel, KernelFade, LONGEST_REACH_FRAMES, smooth_reach_frames};
+use crate::dsp::{Frame, SILENCE};
+
+/// Covers a wider kernel that is still being faded out.
+const LEAD_MARGIN_FRAMES: f64 = 12.0;
+
+/// Frames of sound over which nothing changes but the place. In a glide, each has its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Segment {
+    pub frames: usize,
+    /// The read head, at the first of them.
+    pub phase: Phase,
+    pub step: Phase,
+    pub speed: f64,
+    /// Makes up for how thinly the write head spreads the input.
+    pub write_gain: f32,
+    pub kernel: &'static Kernel,
+    pub write_kernels: KernelFade,
+    pub gain: f32,
+    /// The share of the resampled signal.
+    pub blend: f32,
+}
+
+/// How far the write head is ahead of the read head: clear of all that the looper has played.
+pub(crate) fn input_lead_frames(speed: f64) -> f64 {
+    2.0 * smooth_reach_frames(speed) + LEAD_MARGIN_FRAMES
+}
+
+impl Segment {
+    /// How much of the tape [`read`](Self::read) needs.
+    pub fn needed_frames(&self) -> usize {
+        self.phase.after(self.frames - 1, self.step).frame() + self.kernel.reach_frames() + 1
+    }
+
+    /// Returns how much of `tape` it has touched.
+    pub fn write(&self, input: &[Frame], tape: &mut [Frame]) -> usize {
+        let start = self.phase.after(1, Phase::new(input_lead_frames(self.speed)));
+        with_simd!(|simd| {
+            for (index, audio) in input.iter().enumerate().filter(|(_, audio)| **audio != SILENCE) {
+                let audio = audio.map(|sample| self.write_gain * sample);
+                self.write_kernels.write(simd, audio, tape, start.after(index, self.step));
+            }
+        });
+        start.after(self.frames - 1, self.step).frame() + LONGEST_REACH_FRAMES + 1
+    }
+
+    pub fn read(&self, sides: [&[f32]; 2], output: &mut [Frame]) {
+        self.kernel.read(sides, self.phase, self.step, output);
+        if self.blend < 1.0 {
+            for (index, audio) in output.iter_mut().enumerate() {
+                let phase = self.phase.after(index, self.step);
+                let (frame, (_, share)) = (phase.frame(), phase.split::<1>());
+                let direct =
+                    sides.map(|side| side[frame] + share * (side[frame + 1] - side[frame]));
+                *audio =
+                    [0, 1].map(|side| direct[side] + self.blend * (audio[side] - direct[side]));
+            }
+        }
+        let gain = self.gain;
+        rewrite!(output, [], |_| flush(gain * output));
+    }
+}

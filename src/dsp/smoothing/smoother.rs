@@ -1,0 +1,167 @@
+//! Values that move without steps.
+
+use crate::dsp::math::lanes::rewrite;
+use crate::dsp::{Frame, TICK_FRAMES, Tick};
+
+pub use crate::dsp::math::ramp::Ramp;
+#[doc(hidden)]
+pub use {BlockRamp as Track, Smoother as Glide};
+
+/// For each interleaved sample of a tick, how many frames have passed once it has been played.
+static ELAPSED: Tick = {
+    let mut table = [[0.0; 2]; TICK_FRAMES];
+    let mut frame = 0;
+    while frame < TICK_FRAMES {
+        table[frame] = [(frame + 1) as f32; 2];
+        frame += 1;
+    }
+    table
+};
+
+/// The arguments of [`Ramp::at`] for the samples of `frames` frames, `offset` frames into a tick.
+#[doc(hidden)]
+pub fn elapsed(offset: usize, frames: usize) -> &'static [f32] {
+    ELAPSED[offset..][..frames].as_flattened()
+}
+
+/// A value that is told, tick by tick, where to be at the tick's end. A tick may be cut short,
+/// and the next then starts from the value that was really reached.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BlockRamp {
+    value: f64,
+    end: f64,
+    step: f64,
+    planned_frames: usize,
+}
+
+impl BlockRamp {
+    pub fn at(value: f64) -> Self {
+        Self { value, end: value, step: 0.0, planned_frames: 0 }
+    }
+
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    #[inline]
+    pub fn plan(&mut self, end: f64, frames: usize) -> Ramp {
+        self.end = end;
+        self.step = (end - self.value) * (1.0 / frames as f64);
+        self.planned_frames = frames;
+        Ramp { start: self.value as f32, step: self.step as f32 }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, frames: usize) {
+        self.value = if frames == self.planned_frames {
+            self.end
+        } else {
+            self.value + self.step * frames as f64
+        };
+    }
+}
+
+/// A value on its way to a target, which it reaches exactly.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Smoother {
+    track: BlockRamp,
+    target: f64,
+    frames_left: usize,
+    /// For an exponential approach, the frames in which the gap shrinks by 60 dB.
+    settle_frames: Option<usize>,
+}
+
+impl Smoother {
+    pub fn at(value: f64) -> Self {
+        Self { track: BlockRamp::at(value), target: value, frames_left: 0, settle_frames: None }
+    }
+
+    /// Heads for a new target in a straight line. Naming the same target again changes nothing.
+    pub fn line_to(&mut self, target: f64, frames: usize) {
+        if target != self.target {
+            *self = Self { target, frames_left: frames, settle_frames: None, ..*self };
+        }
+    }
+
+    /// Heads for a new target like a one-pole filter, and lands on it once within 120 dB.
+    pub fn lag_to(&mut self, target: f64, settle_frames: usize) {
+        if target != self.target {
+            self.line_to(target, 2 * settle_frames);
+            self.settle_frames = Some(settle_frames);
+        }
+    }
+
+    pub fn value(&self) -> f64 {
+        self.track.value
+    }
+
+    pub(crate) fn target(&self) -> f64 {
+        self.target
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.track.value != self.target
+    }
+
+    /// This is None once it has arrived.
+    pub(crate) fn frames_left(&self) -> Option<usize> {
+        self.is_moving().then_some(self.frames_left.max(1))
+    }
+
+    /// Where the tick last planned will end.
+    pub fn planned_end(&self) -> f64 {
+        self.track.end
+    }
+
+    #[inline]
+    pub fn plan(&mut self, frames: usize) -> Ramp {
+        let gap_left = match self.settle_frames {
+            _ if frames >= self.frames_left => 0.0,
+            Some(settle_frames) => 0.001f64.powf(frames as f64 / settle_frames as f64),
+            None => 1.0 - frames as f64 / self.frames_left as f64,
+        };
+        self.track.plan(self.target + (self.track.value - self.target) * gap_left, frames)
+    }
+
+    #[inline]
+    pub fn advance(&mut self, frames: usize) {
+        self.track.advance(frames);
+        self.frames_left = self.frames_left.saturating_sub(frames);
+    }
+
+    /// Plans and completes a tick whose length is already known.
+    #[inline]
+    pub fn run(&mut self, frames: usize) -> Ramp {
+        let ramp = self.plan(frames);
+        self.advance(frames);
+        ramp
+    }
+
+    /// Multiplies `audio` by the value to this power, and moves on a frame at a time.
+    pub(crate) fn apply(&mut self, power: i32, audio: &mut [Frame]) {
+        if self.is_moving() {
+            for frame in audio {
+                let gain = self.next_frame().powi(power);
+                *frame = frame.map(|sample| sample * gain);
+            }
+        } else if self.value() != 1.0 {
+            let gain = (self.value() as f32).powi(power);
+            audio.as_flattened_mut().iter_mut().for_each(|sample| *sample *= gain);
+        }
+    }
+
+    pub fn next_frame(&mut self) -> f32 {
+        self.run(1);
+        self.value() as f32
+    }
+}
+
+/// Of audio that begins `offset` frames into the tick.
+pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
+    rewrite!(audio, [], |group| audio * group.ramp(gain, offset));
+}
+
+/// Adds as much of `audio` as `sum` is long, from the start of the tick.
+pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
+    rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
+}

@@ -1,0 +1,64 @@
+//! Guesses at how a sound came in, or would go on, for a fade to cross over to.
+
+use crate::dsp::Frame;
+use crate::dsp::math::portable;
+
+const ENDING_FRAMES: usize = 32;
+
+/// A sinusoid with the value, the slope and the mean pitch of a start.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LeadIn {
+    value: f32,
+    slope: f32,
+    radians_per_frame: f32,
+}
+
+impl LeadIn {
+    pub fn of(start: &[Frame], side: usize) -> Self {
+        let (mut energy, mut slope_energy) = (f32::MIN_POSITIVE, 0.0);
+        for pair in start.windows(2) {
+            energy += pair[0][side].powi(2);
+            slope_energy += (pair[1][side] - pair[0][side]).powi(2);
+        }
+        let radians_per_frame = (slope_energy / energy).sqrt().clamp(1e-3, 1.5);
+        Self { value: start[0][side], slope: start[1][side] - start[0][side], radians_per_frame }
+    }
+
+    fn is_silent(self) -> bool {
+        self.value == 0.0 && self.slope == 0.0
+    }
+
+    pub fn at(self, frames_before: usize) -> f32 {
+        let (sine, cosine) = portable::sin_cos(self.radians_per_frame * frames_before as f32);
+        self.value * cosine - self.slope / self.radians_per_frame * sine
+    }
+}
+
+/// The last moment of a signal, from which to guess how it would go on.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Ending {
+    newest_first: [Frame; ENDING_FRAMES],
+}
+
+impl Ending {
+    pub fn follow(&mut self, audio: &[Frame]) {
+        let kept = self.newest_first.len().saturating_sub(audio.len());
+        self.newest_first.copy_within(..kept, audio.len().min(ENDING_FRAMES));
+        self.newest_first
+            .iter_mut()
+            .zip(audio.iter().rev())
+            .for_each(|(last, frame)| *last = *frame);
+    }
+
+    pub fn scaled(self, gain: f32) -> Self {
+        Self { newest_first: self.newest_first.map(|frame| frame.map(|sample| gain * sample)) }
+    }
+
+    /// A tone that carries it on with no kink, from `frames_since` after its end.
+    pub fn carry_on(&self, frames_since: usize, output: &mut [Frame]) {
+        let tones = [0, 1].map(|side| LeadIn::of(&self.newest_first, side));
+        for (frame, distance) in output.iter_mut().zip(frames_since + 1..) {
+            *frame = tones.map(|tone| if tone.is_silent() { 0.0 } else { tone.at(distance) });
+        }
+    }
+}

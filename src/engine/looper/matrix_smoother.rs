@@ -1,0 +1,129 @@
+//! From the user's values and the controller's targets to the values in force.
+//!
+//! The two move separately: automation is heard at once, while what the controller adds glides
+//! over `lagTime`. Their sum is bounded and made stable last of all, at every tick, because a line
+//! between two stable matrices can pass through unstable ones.
+
+use crate::control::Step;
+use crate::control::coefficients::{self, COEFFICIENTS, Coefficients};
+use crate::dsp::filters::delay::Sweep;
+use crate::dsp::filters::network::NetworkRamps;
+use crate::dsp::filters::stability::{Matrix, limit_loop_gain};
+use crate::dsp::smoothing::line::Line;
+use crate::dsp::smoothing::smoother::BlockRamp;
+use crate::engine::Context;
+
+const AUTOMATION_SECONDS: f64 = 0.03;
+
+pub(in crate::engine) struct MatrixSmoother {
+    home: Line<COEFFICIENTS>,
+    /// The controller's target, less home.
+    deviation: Line<COEFFICIENTS>,
+    /// The controller's base, less home.
+    offset: Line<COEFFICIENTS>,
+    heard: [BlockRamp; 9],
+    delay_frames: [BlockRamp; 2],
+    room_frames: BlockRamp,
+    radius_limited: bool,
+    gain_limited: bool,
+}
+
+impl MatrixSmoother {
+    /// Everything starts at its target.
+    pub fn new(standing: &Step, context: &Context) -> Self {
+        let home = context.settings.control.home;
+        let (heard, gain_limited) = stable_matrix(&standing.target);
+        Self {
+            home: Line::at(home),
+            deviation: Line::at(coefficients::difference(&standing.target, &home)),
+            offset: Line::at(coefficients::difference(&standing.base, &home)),
+            heard: heard.map(BlockRamp::at),
+            delay_frames: delay_frames(&standing.target, context).map(BlockRamp::at),
+            room_frames: BlockRamp::at(room_frames(context)),
+            radius_limited: standing.radius_limited,
+            gain_limited,
+        }
+    }
+
+    pub fn retarget(&mut self, context: &Context) {
+        self.home.head_for(context.settings.control.home, context.frames_in(AUTOMATION_SECONDS));
+    }
+
+    /// `home` is the one that the step was worked out from.
+    pub fn take_step(&mut self, step: &Step, home: &Coefficients, context: &Context) {
+        let frames = context.frames_in(context.settings.glide_seconds);
+        self.deviation.head_for(coefficients::difference(&step.target, home), frames);
+        self.offset.head_for(coefficients::difference(&step.base, home), frames);
+        self.radius_limited = step.radius_limited;
+    }
+
+    pub fn plan(&mut self, frames: usize, context: &Context) -> NetworkRamps {
+        let coefficients = coefficients::clip(coefficients::sum(
+            &self.home.after(frames),
+            &self.deviation.after(frames),
+        ));
+        let (heard, gain_limited) = stable_matrix(&coefficients);
+        self.gain_limited = gain_limited;
+        let delays = delay_frames(&coefficients, context);
+        NetworkRamps {
+            matrix: std::array::from_fn(|i| self.heard[i].plan(heard[i], frames)),
+            delays: std::array::from_fn(|i| {
+                Sweep::toward(&mut self.delay_frames[i], delays[i], frames)
+            }),
+            room: Sweep::toward(&mut self.room_frames, room_frames(context), frames),
+        }
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        for line in [&mut self.home, &mut self.deviation, &mut self.offset] {
+            line.advance(frames);
+        }
+        for tracks in [&mut self.heard[..], &mut self.delay_frames] {
+            tracks.iter_mut().for_each(|track| track.advance(frames));
+        }
+        self.room_frames.advance(frames);
+    }
+
+    pub fn in_force(&self) -> Matrix {
+        self.heard.each_ref().map(BlockRamp::value)
+    }
+
+    /// The matrix as it would be with no perturbation.
+    pub fn unperturbed(&self) -> Matrix {
+        stable_matrix(&coefficients::clip(coefficients::sum(
+            &self.home.after(0),
+            &self.offset.after(0),
+        )))
+        .0
+    }
+
+    pub fn learned(&self) -> Matrix {
+        coefficients::matrix(&self.offset.target())
+    }
+
+    pub fn delay_frames(&self) -> [f64; 2] {
+        self.delay_frames.each_ref().map(BlockRamp::value)
+    }
+
+    pub fn is_guarded(&self) -> bool {
+        self.radius_limited || self.gain_limited
+    }
+}
+
+fn stable_matrix(coefficients: &Coefficients) -> (Matrix, bool) {
+    let mut matrix = coefficients::matrix(coefficients);
+    let limited = limit_loop_gain(&mut matrix);
+    (matrix, limited)
+}
+
+/// The network needs a whole frame of delay, with a margin for rounding.
+fn delay_frames(coefficients: &Coefficients, context: &Context) -> [f64; 2] {
+    context
+        .settings
+        .delay_seconds(coefficients)
+        .map(|seconds| (seconds * context.rate_hz).max(1.001))
+}
+
+fn room_frames(context: &Context) -> f64 {
+    if context.settings.room_on { context.rate_hz / context.settings.room_hz } else { 0.0 }
+}

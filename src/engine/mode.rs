@@ -1,0 +1,183 @@
+//! What the looper is doing, and the one table that changes it.
+//!
+//! Parameters, the pedal, the window, MIDI, the transport and loads all send an [`Event`].
+//! [`Mode::after`] answers with the next mode, and with the [`Job`]s to be done to the takes.
+
+use self::Direction::Back;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Mode {
+    pub recorder: Recorder,
+    pub has_take: bool,
+    pub is_overdubbing: bool,
+    /// The player stops a loop, and the song pauses it. It sounds only while neither has.
+    pub is_stopped: bool,
+    pub is_paused: bool,
+    /// A tap acts at once, so a double tap or a hold has to know what to take back.
+    last_tap: Tap,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Recorder {
+    #[default]
+    Idle,
+    /// A sound has just started a take, which may yet turn out to be an accident.
+    Starting,
+    Automatic,
+    /// The Record parameter is on, and the take ends when it goes off.
+    BySwitch,
+    ByButton,
+    /// A take has just ended by itself, and a foot that meant to end it may still land.
+    JustEnded,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Tap {
+    Recorded,
+    Overdubbed,
+    #[default]
+    EndedOverdub,
+    /// It closed a take, or started or stopped the loop.
+    Played,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Direction {
+    Back,
+    Forward,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Event {
+    RecordSwitch(bool),
+    RecordButton(bool),
+    Overdub(bool),
+    Play(bool),
+    Freeze,
+    Rewind,
+    Undo,
+    Step(Direction),
+    Clear,
+    Tap,
+    DoubleTap,
+    Hold,
+
+    Onset,
+    /// `Starting` or `JustEnded` has lasted its time.
+    Timeout,
+    RecorderFull,
+    /// The flow of audio was broken.
+    Interrupted,
+    /// No take may start by itself any more.
+    Disarmed,
+    /// The engine is about to hand over to another.
+    Closing,
+    Loaded,
+
+    SongStopped,
+    SongStarted,
+    /// The song has started under Restart, with the Overdub and Play parameters as they are here.
+    Restarted(bool, bool),
+
+    /// These tell of another state in place of the one that was playing, and whether it has a take.
+    /// A new state may also say whether it is to play.
+    Replaced(bool, Option<bool>),
+    Undone(bool),
+    Stepped(bool),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Job {
+    Begin,
+    /// These three end a recording: it is played, put one step back, or thrown away.
+    Close,
+    Shelve,
+    Discard,
+    Freeze,
+    Rewind,
+    Restart,
+    Undo,
+    Step(Direction),
+    Clear,
+    /// The overdub that the last tap began is taken back, as if it had never been.
+    Retract,
+    ToTop,
+}
+
+impl Mode {
+    pub fn is_recording(self) -> bool {
+        !matches!(self.recorder, Recorder::Idle | Recorder::JustEnded)
+    }
+
+    #[rustfmt::skip]
+    pub fn after(self, event: Event) -> (Self, &'static [Job]) {
+        use {Event as E, Job::*, Recorder::*};
+        let with = |recorder: Recorder| Self { recorder, ..self };
+        let tapped = |last_tap: Tap, recorder: Recorder| {
+            Self { recorder, is_overdubbing: false, is_stopped: false, last_tap, ..self }
+        };
+        let stopped = |recorder: Recorder| Self { is_stopped: self.has_take, ..tapped(Tap::Played, recorder) };
+        let holding = |has_take: bool| Self { has_take, is_paused: self.is_paused && has_take, ..self };
+        let (now, tap) = (self.recorder, self.last_tap);
+
+        match (event, now) {
+            (E::Onset, Idle | JustEnded)                       => (with(Starting), &[Begin]),
+            (E::Timeout, Starting)                             => (with(Automatic), &[]),
+            (E::Timeout | E::RecordButton(true), JustEnded)    => (with(Idle), &[]),
+            (E::RecorderFull, _)                               => (with(JustEnded), &[Close]),
+            (E::RecordSwitch(true), Automatic)                 => (with(BySwitch), &[Shelve, Begin]),
+            (E::RecordSwitch(true), BySwitch | ByButton)       => (with(BySwitch), &[Close, Begin]),
+            (E::RecordSwitch(true), _)                         => (with(BySwitch), &[Begin]),
+            (E::RecordSwitch(false), BySwitch)                 => (with(Idle), &[Close]),
+            (E::RecordButton(true), Idle | Starting)           => (with(ByButton), &[Begin]),
+            (E::RecordButton(false), Starting)                 => (with(ByButton), &[Begin]),
+            (E::RecordButton(false) | E::Closing, Automatic | BySwitch | ByButton)
+                                                               => (with(Idle), &[Close]),
+            (E::Freeze, Idle | JustEnded)                      => (self, &[Freeze]),
+            (E::Freeze, _)                                     => (with(Idle), &[Close]),
+            (E::Interrupted, Automatic)                        => (with(Idle), &[Close]),
+            (E::Disarmed, Automatic)                           => (with(Idle), &[Shelve]),
+            (E::Interrupted | E::Disarmed | E::Closing | E::Loaded, Starting)
+                                                               => (with(Idle), &[Discard]),
+
+            (E::Overdub(on), _)                                => (Self { is_overdubbing: on, ..self }, &[]),
+            (E::Play(on), _)                                   => (Self { is_stopped: !on, ..self }, &[]),
+            (E::Rewind, _)                                     => (self, &[Rewind]),
+            (E::Undo, Starting)                                => (with(Idle), &[Discard, Undo]),
+            (E::Undo, Automatic)                               => (with(Idle), &[Undo, Shelve]),
+            (E::Undo, _)                                       => (self, &[Undo]),
+            (E::Step(Back), Starting)                          => (with(Idle), &[Discard, Step(Back)]),
+            (E::Step(Back), Automatic)                         => (with(Idle), &[Close, Step(Back)]),
+            (E::Step(Back), _)                                 => (self, &[Step(Back)]),
+            (E::Step(_), _)                                    => (self, &[Step(Direction::Forward)]),
+            (E::Clear, Starting)                               => (with(Idle), &[Discard, Clear]),
+            (E::Clear, _)                                      => (with(Idle), &[Clear, Shelve]),
+            (E::Loaded, _)                                     => (with(Idle), &[Shelve]),
+
+            (E::Tap, Automatic | BySwitch | ByButton)          => (tapped(Tap::Played, Idle), &[Close]),
+            (E::Tap, JustEnded)                                => (tapped(Tap::Played, Idle), &[]),
+            (E::Tap, _) if !self.has_take                      => (tapped(Tap::Recorded, ByButton), &[Begin]),
+            (E::Tap, _) if self.is_stopped || self.is_paused   => (Self { is_paused: false, ..tapped(Tap::Played, now) }, &[ToTop]),
+            (E::Tap, _) if self.is_overdubbing                 => (tapped(Tap::EndedOverdub, now), &[]),
+            (E::Tap, _)                                        => (Self { is_overdubbing: true, ..tapped(Tap::Overdubbed, now) }, &[]),
+            (E::DoubleTap, ByButton) if tap == Tap::Recorded   => (stopped(Idle), &[Discard]),
+            (E::DoubleTap, _) if tap == Tap::Overdubbed        => (stopped(now), &[Retract]),
+            (E::DoubleTap, _)                                  => (stopped(now), &[]),
+            (E::Hold, _) if tap == Tap::Played                 => (tapped(tap, Idle), &[Clear, Shelve]),
+            (E::Hold, ByButton) if tap == Tap::Recorded        => (with(Idle), &[Discard, Step(Back)]),
+            (E::Hold, _) if tap == Tap::Overdubbed             => (tapped(tap, now), &[Retract, Step(Back)]),
+            (E::Hold, _)                                       => self.after(E::Step(Back)),
+
+            (E::SongStopped, _)                                => (Self { is_paused: self.has_take, ..self }, &[]),
+            (E::SongStarted, _)                                => (Self { is_paused: false, ..self }, &[]),
+            (E::Restarted(overdub, play), _)                   => (Self { is_overdubbing: overdub, is_stopped: !play, is_paused: false, ..self }, &[Restart]),
+
+            (E::Replaced(has_take, play), _)                   => (Self { has_take, is_paused: false, is_stopped: play.map_or(self.is_stopped, |on| !on), ..self }, &[]),
+            (E::Undone(has_take), _)                           => (holding(has_take), &[]),
+            (E::Stepped(has_take), _)                          => (Self { is_overdubbing: false, ..holding(has_take) }, &[]),
+
+            (E::Onset | E::Timeout | E::RecordSwitch(_) | E::RecordButton(_) | E::Interrupted | E::Disarmed | E::Closing, _)
+                                                               => (self, &[]),
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The looper on a tape transport: at any speed, in either direction, and in time with the host.
+
+use super::rate::RateSmoother;
+use super::varispeed::Varispeed;
+use crate::dsp::tape::extrapolation::Ending;
+use crate::dsp::{Frame, SILENT_TICK};
+use crate::engine::context::Context;
+use crate::engine::hooks::Hooks;
+use crate::engine::looper::{Clock, Looper};
+use crate::engine::state::LoopState;
+
+/// How often the tape's speed is set by the host's tempo and position.
+const SERVO_FRAMES: usize = 64;
+/// A host rounds the ends of its cycle to whole frames, as a pass does its own.
+const ALIGNED_FRAMES: f64 = 2.0;
+/// Under Follow Tempo, this much is caught up with and needs no jump.
+const CAUGHT_UP_SECONDS: f64 = 0.0015;
+
+pub(super) struct TapeTransport {
+    pub looper: Box<Looper>,
+    rate: RateSmoother,
+    varispeed: Varispeed,
+    servo_frames_left: usize,
+}
+
+impl TapeTransport {
+    pub fn new(context: &Context) -> Self {
+        Self {
+            looper: Looper::new(context),
+            rate: RateSmoother::new(1.0, context),
+            varispeed: Varispeed::new(),
+            servo_frames_left: 0,
+        }
+    }
+
+    /// From silence, at `playhead` unless the host says where.
+    pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
+        self.looper.start(state, playhead, context);
+        self.spin_up(context);
+    }
+
+    /// From silence and in the direction that is set, keeping what the unfinished pass had done.
+    pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
+        self.looper.cut_tick(context);
+        self.looper.jump(playhead, context);
+        self.spin_up(context);
+    }
+
+    /// Of the tape, from its start whichever way it runs.
+    pub fn playhead(&self) -> f64 {
+        self.looper.timing().playhead(self.varispeed.lead_frames())
+    }
+
+    /// Whether the tape has come to a stop on its way to the other direction.
+    pub fn must_turn(&self) -> bool {
+        self.rate.is_reversed() != self.looper.timing().is_reversed()
+    }
+
+    /// The tape is standing, and so silent. It goes on from there the other way.
+    pub fn turn(&mut self, context: &Context) {
+        let rate = self.rate;
+        self.jump(Some(self.playhead()), context);
+        self.rate = rate;
+        self.looper.clock = Clock::Free;
+        self.varispeed.start(true);
+    }
+
+    /// Whether `speed` or `reverse` has yet to be reached.
+    pub fn is_gliding(&self) -> bool {
+        self.rate.is_gliding()
+    }
+
+    /// After any change of settings or tempo, and when a glide has ended. Returns whether the loop
+    /// has just come back under the host's clock.
+    pub fn retarget(&mut self, last_input: Ending, context: &Context) -> bool {
+        self.rate.retarget(context);
+        let before = self.looper.clock;
+        let clock = match Clock::wanted(self.looper.timing().take, context) {
+            _ if self.rate.is_gliding() => Clock::Free,
+            // A ramp may pass through the take's own tempo.
+            Clock::Host
+                if before == Clock::Followed
+                    && self.looper.timing().tempo_ratio(context).is_some() =>
+            {
+                before
+            }
+            wanted => wanted,
+        };
+        self.looper.clock = clock;
+        if !self.varispeed.is_on() && self.needs_varispeed(context) {
+            self.varispeed.engage(last_input);
+            self.servo_frames_left = 0;
+        }
+        clock != before && clock != Clock::Free && (before, clock) != (Clock::Host, Clock::Followed)
+    }
+
+    pub fn is_aligned(&self, context: &Context) -> bool {
+        let slack_frames = if self.looper.clock == Clock::Followed {
+            CAUGHT_UP_SECONDS * context.rate_hz
+        } else {
+            ALIGNED_FRAMES
+        };
+        self.host_lead_frames(0, context)
+            .is_none_or(|lead_frames| lead_frames.abs() <= slack_frames)
+    }
+
+    /// Until the glide ends, or the tape stops to turn.
+    pub fn frames_left(&self) -> usize {
+        if self.must_turn() { 1 } else { self.rate.frames_left() }
+    }
+
+    /// At most one tick. While it `coasts` the speed stays as it is.
+    pub fn process(
+        &mut self,
+        input: &[Frame],
+        wet: &mut [Frame],
+        coasts: bool,
+        context: &Context,
+        hooks: &mut dyn Hooks,
+    ) {
+        // Resampling the input is a waste while nothing listens to it.
+        let is_heard = self.looper.needs_input(context) || !self.varispeed.is_on();
+        let input = if is_heard { input } else { &SILENT_TICK[..input.len()] };
+        let mut done = 0;
+        while done < input.len() {
+            let frames =
+                if coasts { input.len() } else { self.steer(done, input.len() - done, context) };
+            let (part, mut steady) = (done..done + frames, self.rate.steady());
+            let Self { looper, rate, varispeed, .. } = self;
+            let play = &mut |input: &[Frame], wet: &mut [Frame]| {
+                looper.process(input, wet, context, hooks)
+            };
+            varispeed.process(
+                &input[part.clone()],
+                &mut wet[part],
+                if coasts { &mut steady } else { rate },
+                play,
+            );
+            done += frames;
+        }
+    }
+
+    /// Sets the speed for the next frames, and returns how many of `frames` that holds for.
+    fn steer(&mut self, frames_done: usize, frames: usize, context: &Context) -> usize {
+        if !self.varispeed.is_on() {
+            return frames;
+        }
+        if self.servo_frames_left == 0 {
+            self.servo_frames_left = SERVO_FRAMES;
+            let lead_frames = self
+                .host_lead_frames(frames_done, context)
+                .filter(|_| self.looper.clock == Clock::Followed);
+            let ratio = self.looper.timing().tempo_ratio(context).unwrap_or(1.0);
+            self.rate.chase(ratio, lead_frames.unwrap_or(0.0), context);
+            if !self.needs_varispeed(context) {
+                self.varispeed.disengage();
+            }
+        }
+        if self.needs_varispeed(context)
+            && self.looper.timing().tempo_ratio(context).is_none()
+            && self.rate.is_free_running()
+        {
+            // Nothing is being followed, so the servo's turns can go by unheeded.
+            let frames_over = frames.saturating_sub(self.servo_frames_left);
+            self.servo_frames_left += frames_over.next_multiple_of(SERVO_FRAMES);
+        }
+        let frames = frames.min(self.servo_frames_left);
+        self.servo_frames_left -= frames;
+        frames
+    }
+
+    fn needs_varispeed(&self, context: &Context) -> bool {
+        let is_off_tempo =
+            self.looper.timing().tempo_ratio(context).is_some_and(|ratio| ratio != 1.0);
+        !self.rate.is_at_unity() || is_off_tempo || self.looper.clock == Clock::Followed
+    }
+
+    fn host_lead_frames(&self, frames_done: usize, context: &Context) -> Option<f64> {
+        self.looper.timing().host_lead_frames(frames_done, self.varispeed.lead_frames(), context)
+    }
+
+    fn spin_up(&mut self, context: &Context) {
+        let ratio = self.looper.timing().tempo_ratio(context).unwrap_or(1.0);
+        self.rate = RateSmoother::new(ratio, context);
+        self.varispeed.start(self.needs_varispeed(context));
+        self.servo_frames_left = 0;
+    }
+}

@@ -1,0 +1,36 @@
+//! Numbers with units, as people type them.
+
+use super::time;
+
+/// Reads the likes of `90`, `500 ms`, `10 min` and `1:30`.
+pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
+    const UNITS: [(&str, f64); 11] = [
+        ("minutes", 60.0),
+        ("minute", 60.0),
+        ("mins", 60.0),
+        ("min", 60.0),
+        ("hour", 3600.0),
+        ("h", 3600.0),
+        ("seconds", 1.0),
+        ("sec", 1.0),
+        ("ms", 1e-3),
+        ("s", 1.0),
+        ("m", 60.0),
+    ];
+    time::clock_seconds(text).or_else(|| quantity(text, &UNITS))
+}
+
+/// A finite number, with a decimal point or comma, and one of `units` or none.
+pub(super) fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+    let with_unit =
+        units.iter().find_map(|(unit, factor)| Some((text.strip_suffix(unit)?, *factor)));
+    let (number, factor) = with_unit.unwrap_or((text, 1.0));
+    let number: f64 = number.trim().replace(',', ".").parse().ok()?;
+    Some(number * factor).filter(|value| value.is_finite())
+}
+
+/// Never negative zero.
+pub(crate) fn rounded(value: f64, decimals: usize) -> f64 {
+    let factor = 10f64.powi(decimals as i32);
+    (value * factor).round() / factor + 0.0
+}
