@@ -7,14 +7,14 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use crate::build::{Build, System};
+use crate::bundler::{FORMATS, Naming};
 use crate::project::{self, target};
 use crate::shell;
 
-pub const NAMES: [&str; 2] = ["Lethe.clap", "Lethe.vst3"];
-
-/// A folder that holds both of [`NAMES`].
+/// A folder that holds a bundle for each of [`FORMATS`].
 pub struct Bundles {
     pub folder: PathBuf,
+    naming: Naming,
     system: System,
     processor: &'static str,
 }
@@ -26,32 +26,39 @@ pub fn make(builds: &[Build]) -> Result<Bundles> {
         own if own == Build::native().system => target().join("bundled"),
         other => target().join(format!("bundled-{}", other.name())),
     };
+    let naming = Naming::read()?;
     let libraries = builds.iter().map(|build| build.plugin()).collect::<Result<Vec<_>>>()?;
-    let bundles = Bundles { folder: project::empty_folder(folder)?, system, processor };
+    let bundles = Bundles { folder: project::empty_folder(folder)?, naming, system, processor };
     bundles.lay_out(&libraries, &project::version())?;
     if system == System::MacOs {
-        NAMES.iter().try_for_each(|name| sign(&bundles.folder.join(name)))?;
+        FORMATS.iter().try_for_each(|format| sign(&bundles.path(format)))?;
     }
-    eprintln!("     Bundled {} in {}", NAMES.join(" and "), bundles.folder.display());
+    let names = FORMATS.map(|format| bundles.naming.bundle(format));
+    eprintln!("     Bundled {} in {}", names.join(" and "), bundles.folder.display());
     Ok(bundles)
 }
 
 impl Bundles {
+    pub fn path(&self, format: &str) -> PathBuf {
+        self.folder.join(self.naming.bundle(format))
+    }
+
     /// The file that a CLAP host loads.
     pub fn clap_library(&self) -> PathBuf {
-        self.folder.join(match self.system {
-            System::MacOs => "Lethe.clap/Contents/MacOS/Lethe",
-            System::Linux | System::Windows => "Lethe.clap",
-        })
+        match self.system {
+            System::MacOs => self.path("clap").join("Contents/MacOS").join(&self.naming.name),
+            System::Linux | System::Windows => self.path("clap"),
+        }
     }
 
     fn vst3_library(&self) -> PathBuf {
-        self.folder.join("Lethe.vst3/Contents").join(match (self.system, self.processor) {
-            (System::Linux, "x86") => "i386-linux/Lethe.so".into(),
-            (System::Linux, processor) => format!("{processor}-linux/Lethe.so"),
-            (System::MacOs, _) => "MacOS/Lethe".into(),
-            (System::Windows, "aarch64") => "arm64-win/Lethe.vst3".into(),
-            (System::Windows, processor) => format!("{processor}-win/Lethe.vst3"),
+        let name = &self.naming.name;
+        self.path("vst3").join("Contents").join(match (self.system, self.processor) {
+            (System::Linux, "x86") => format!("i386-linux/{name}.so"),
+            (System::Linux, processor) => format!("{processor}-linux/{name}.so"),
+            (System::MacOs, _) => format!("MacOS/{name}"),
+            (System::Windows, "aarch64") => format!("arm64-win/{name}.vst3"),
+            (System::Windows, processor) => format!("{processor}-win/{name}.vst3"),
         })
     }
 
@@ -61,10 +68,13 @@ impl Bundles {
             combine(libraries, &destination)?;
         }
         if self.system == System::MacOs {
-            for (name, format) in NAMES.into_iter().zip(["clap", "vst3"]) {
-                let contents = self.folder.join(name).join("Contents");
+            for format in FORMATS {
+                let contents = self.path(format).join("Contents");
                 fs::write(contents.join("PkgInfo"), "BNDL????")?;
-                fs::write(contents.join("Info.plist"), property_list(format, version))?;
+                fs::write(
+                    contents.join("Info.plist"),
+                    property_list(&self.naming, format, version),
+                )?;
             }
         }
         Ok(())
@@ -87,16 +97,16 @@ pub fn sign(path: &Path) -> Result<()> {
 }
 
 /// Each format has an identifier of its own, because macOS keeps one loaded bundle for each.
-fn property_list(format: &str, version: &str) -> String {
+fn property_list(Naming { name, identifier }: &Naming, format: &str, version: &str) -> String {
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
 <plist version="1.0">
 <dict>
-  <key>CFBundleExecutable</key><string>Lethe</string>
-  <key>CFBundleIdentifier</key><string>audio.lethe.lethe.{format}</string>
+  <key>CFBundleExecutable</key><string>{name}</string>
+  <key>CFBundleIdentifier</key><string>{identifier}.{format}</string>
   <key>CFBundleInfoDictionaryVersion</key><string>6.0</string>
-  <key>CFBundleName</key><string>Lethe</string>
+  <key>CFBundleName</key><string>{name}</string>
   <key>CFBundlePackageType</key><string>BNDL</string>
   <key>CFBundleShortVersionString</key><string>{version}</string>
   <key>CFBundleVersion</key><string>{version}</string>
@@ -112,9 +122,13 @@ mod tests {
     use super::*;
 
     fn laid_out(system: System) -> tempfile::TempDir {
+        laid_out_as(Naming::read().unwrap(), system)
+    }
+
+    fn laid_out_as(naming: Naming, system: System) -> tempfile::TempDir {
         let folder = tempfile::tempdir().unwrap();
         let library = tempfile::NamedTempFile::new().unwrap();
-        let bundles = Bundles { folder: folder.path().into(), system, processor: "x86_64" };
+        let bundles = Bundles { folder: folder.path().into(), naming, system, processor: "x86_64" };
         bundles.lay_out(&[library.path().into()], "3.4.5").unwrap();
         folder
     }
@@ -129,6 +143,19 @@ mod tests {
             let folder = laid_out(system);
             assert!(folder.path().join(clap).is_file(), "{system:?}");
             assert!(folder.path().join("Lethe.vst3/Contents").join(vst3).is_file(), "{system:?}");
+        }
+    }
+
+    #[test]
+    fn another_name_and_identifier_reach_every_part_of_a_bundle() {
+        let naming = Naming::parse("[lethe]\nname = 'Styx'\nidentifier = 'org.styx'").unwrap();
+        let folder = laid_out_as(naming, System::MacOs);
+        for format in FORMATS {
+            let contents = folder.path().join(format!("Styx.{format}/Contents"));
+            assert!(contents.join("MacOS/Styx").is_file());
+            let list = fs::read_to_string(contents.join("Info.plist")).unwrap();
+            assert!(list.contains(&format!(">org.styx.{format}<")));
+            assert!(!list.to_lowercase().contains("lethe"));
         }
     }
 

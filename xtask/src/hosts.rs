@@ -19,7 +19,7 @@ pub fn run(with_window: bool) -> Result<()> {
     let checks = root().join("xtask/hosts");
     let mut pytest = shell::command(python()?);
     pytest.args(["-B", "-m", "pytest", "-v", "-p", "no:cacheprovider"]).arg(&checks);
-    shell::run(pytest.env("LETHE_VST3", bundles.folder.join("Lethe.vst3")))?;
+    shell::run(pytest.env("LETHE_VST3", bundles.path("vst3")))?;
     if with_window {
         debian::need(&debian::DISPLAY_PACKAGES)?;
         window_tests(&bundles.clap_library(), true)?;

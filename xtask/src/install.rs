@@ -1,4 +1,4 @@
-//! Copies the bundles to where hosts look for the user's own plugins.
+//! Copies the bundles to where hosts look for plugins.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -7,33 +7,56 @@ use anyhow::{Context, Result};
 
 use crate::build::Build;
 use crate::bundle;
+use crate::bundler::FORMATS;
 use crate::project::files_in;
 
 /// How many replaced copies of a library may still be loaded by hosts.
 const MOST_SET_ASIDE: usize = 16;
 
 pub fn run() -> Result<()> {
-    let folders = plugin_folders().context("there is no home folder")?;
     let bundles = bundle::make(&[Build::native()])?;
-    for (name, folder) in bundle::NAMES.into_iter().zip(folders) {
-        let destination = folder.join(name);
-        copy(&bundles.folder.join(name), &destination)
-            .with_context(|| format!("could not install {}", destination.display()))?;
-        println!("Installed {}", destination.display());
+    for format in FORMATS {
+        let own = own_folder(format).context("there is no home folder")?;
+        install(&bundles.path(format), shared_folder(format).as_deref(), &own)?;
     }
     Ok(())
 }
 
-/// In the order of [`bundle::NAMES`].
-fn plugin_folders() -> Option<[PathBuf; 2]> {
-    let (parent, names) = if cfg!(windows) {
-        (dirs::data_local_dir()?.join(r"Programs\Common"), ["CLAP", "VST3"])
+/// On Windows, some hosts look for a VST3 only among the plugins that all users share.
+fn shared_folder(format: &str) -> Option<PathBuf> {
+    let common =
+        std::env::var_os("COMMONPROGRAMFILES").filter(|_| cfg!(windows) && format == "vst3");
+    Some(Path::new(&common?).join("VST3"))
+}
+
+fn own_folder(format: &str) -> Option<PathBuf> {
+    Some(if cfg!(windows) {
+        dirs::data_local_dir()?.join(r"Programs\Common").join(format.to_uppercase())
     } else if cfg!(target_os = "macos") {
-        (dirs::home_dir()?.join("Library/Audio/Plug-Ins"), ["CLAP", "VST3"])
+        dirs::home_dir()?.join("Library/Audio/Plug-Ins").join(format.to_uppercase())
     } else {
-        (dirs::home_dir()?, [".clap", ".vst3"])
+        dirs::home_dir()?.join(format!(".{format}"))
+    })
+}
+
+/// Only an administrator may write to the `shared` folder, so anyone else gets their `own`.
+fn install(bundle: &Path, shared: Option<&Path>, own: &Path) -> Result<()> {
+    let name = bundle.file_name().context("a bundle has a name")?;
+    let copy_into = |folder: &Path| {
+        let destination = folder.join(name);
+        copy(bundle, &destination)
+            .with_context(|| format!("could not install {}", destination.display()))
+            .inspect(|()| println!("Installed {}", destination.display()))
     };
-    Some(names.map(|name| parent.join(name)))
+    match shared.map(copy_into) {
+        // An older copy among the user's own would be found first.
+        Some(Ok(())) if !own.join(name).exists() => return Ok(()),
+        Some(Err(error)) => eprintln!(
+            "warning: {error:#}\nSome hosts look only there. For them, run this again as an administrator."
+        ),
+        Some(Ok(())) | None => {}
+    }
+    copy_into(own)
 }
 
 /// Each file is moved into place: writing over a library would crash a host that has it loaded.
@@ -80,6 +103,24 @@ mod tests {
         fs::write(in_the_way.join("precious"), "").unwrap();
         assert!(copy(new.path(), &in_the_way).is_err());
         assert_eq!(names_in(folder.path()), ["precious"]);
+    }
+
+    #[test]
+    fn the_shared_folder_is_preferred_and_no_older_copy_is_left_to_hide_it() {
+        let place = tempfile::tempdir().unwrap();
+        let [bundle, shared, own] = ["Lethe.vst3", "shared", "own"].map(|it| place.path().join(it));
+        let installed = |folder: &Path| fs::read_to_string(folder.join("Lethe.vst3")).ok();
+        let install_as = |version: &str, shared: &Path| {
+            fs::write(&bundle, version).unwrap();
+            install(&bundle, Some(shared), &own).unwrap();
+        };
+        install_as("1", &shared);
+        assert_eq!([installed(&shared), installed(&own)], [Some("1".into()), None]);
+        // No folder can be made inside a file.
+        install_as("2", &bundle.join("refused"));
+        assert_eq!(installed(&own), Some("2".into()));
+        install_as("3", &shared);
+        assert_eq!([installed(&shared), installed(&own)], [Some("3".into()), Some("3".into())]);
     }
 
     #[test]

@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod bundle;
+mod bundler;
 mod debian;
 mod hosts;
 mod install;

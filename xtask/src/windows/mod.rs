@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::build::{Build, WINDOWS};
+use crate::bundler::Naming;
 use crate::project::{empty_folder, target};
 use crate::{debian, package, shell};
 use wine::Prefix;
@@ -31,7 +32,7 @@ pub fn run(test_filter: &[&str]) -> Result<()> {
         let mut cargo = build.cargo(arguments);
         cargo.arg("--").args(harness).args(test_filter);
         cargo.env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine");
-        prefix.enter(cargo.env("LETHE_CLAP", unpacked.join("Lethe.clap")));
+        prefix.enter(cargo.env("LETHE_CLAP", unpacked.join(Naming::read()?.bundle("clap"))));
         shell::run(&mut shell::under_xvfb(&cargo, SCREEN))?;
         // Its desktop belongs to the display that has just gone.
         prefix.stop()
