@@ -15,20 +15,20 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # The oldest image, so that the archive runs on older C libraries too.
-          - { name: linux, os: ubuntu-22.04 }
+          # The oldest image that will last, so that the archive runs on older C libraries too.
+          - { name: linux, os: ubuntu-24.04 }
           - { name: macos, os: macos-latest, flags: --universal, targets: "x86_64-apple-darwin,aarch64-apple-darwin" }
           - { name: windows, os: windows-latest }
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: dtolnay/rust-toolchain@stable
         with:
           targets: ${{ matrix.targets }}
       - uses: Swatinem/rust-cache@v2
       - run: cargo xtask test
       - run: cargo xtask package ${{ matrix.flags }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: lethe-${{ matrix.name }}
           path: target/package/*.zip
@@ -44,7 +44,7 @@ jobs:
       GH_REPO: ${{ github.repository }}
       GH_TOKEN: ${{ github.token }}
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
       - name: Attach the archives
