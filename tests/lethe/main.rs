@@ -37,6 +37,7 @@ mod steering;
 mod sync;
 mod tape;
 mod transport;
+mod vst3_state;
 #[cfg(target_os = "linux")]
 mod window;
 #[cfg(target_os = "linux")]

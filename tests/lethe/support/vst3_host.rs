@@ -127,6 +127,20 @@ impl IPlugFrameTrait for MainLoop {
 struct Stream {
     bytes: RefCell<Vec<u8>>,
     position: Cell<usize>,
+    limits: Limits,
+}
+
+/// How much a stream moves in one call, and how much it has room for.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub call_bytes: usize,
+    pub total_bytes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { call_bytes: usize::MAX, total_bytes: usize::MAX }
+    }
 }
 
 impl Class for Stream {
@@ -136,17 +150,19 @@ impl Class for Stream {
 impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, wanted: i32, count: *mut i32) -> tresult {
         let bytes = &self.bytes.borrow()[self.position.get()..];
-        let length = bytes.len().min(wanted as usize);
+        let length = bytes.len().min(wanted as usize).min(self.limits.call_bytes);
         unsafe { buffer.cast::<u8>().copy_from(bytes.as_ptr(), length) };
         unsafe { *count = length as i32 };
         self.position.update(|position| position + length);
         kResultOk
     }
     unsafe fn write(&self, buffer: *mut c_void, length: i32, count: *mut i32) -> tresult {
-        let bytes = unsafe { std::slice::from_raw_parts(buffer.cast(), length as usize) };
+        let room = self.limits.total_bytes - self.bytes.borrow().len();
+        let length = (length as usize).min(self.limits.call_bytes).min(room);
+        let bytes = unsafe { std::slice::from_raw_parts(buffer.cast(), length) };
         self.bytes.borrow_mut().extend_from_slice(bytes);
-        unsafe { *count = length };
-        kResultOk
+        unsafe { *count = length as i32 };
+        if room == 0 { kResultFalse } else { kResultOk }
     }
     unsafe fn seek(&self, offset: i64, from: i32, position: *mut i64) -> tresult {
         let origin = [0, self.position.get(), self.bytes.borrow().len()][from as usize];
@@ -260,14 +276,22 @@ impl Vst3Host {
     }
 
     pub fn save(&self) -> Vec<u8> {
-        let stream = ComWrapper::new(Stream::default());
-        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
-        stream.bytes.take()
+        self.try_save(Limits::default()).unwrap()
+    }
+
+    pub fn try_save(&self, limits: Limits) -> Option<Vec<u8>> {
+        let stream = ComWrapper::new(Stream { limits, ..Stream::default() });
+        let result = unsafe { self.component.getState(pointer(&stream)) };
+        (result == kResultOk).then(|| stream.bytes.take())
     }
 
     pub fn load(&self, state: &[u8]) {
-        let stream = ComWrapper::new(Stream { bytes: state.to_vec().into(), ..Stream::default() });
-        assert_eq!(unsafe { self.component.setState(pointer(&stream)) }, kResultOk);
+        assert!(self.try_load(state, Limits::default()));
+    }
+
+    pub fn try_load(&self, state: &[u8], limits: Limits) -> bool {
+        let stream = Stream { bytes: state.to_vec().into(), limits, ..Stream::default() };
+        unsafe { self.component.setState(pointer(&ComWrapper::new(stream))) == kResultOk }
     }
 
     pub fn calls(&self) -> Vec<Call> {

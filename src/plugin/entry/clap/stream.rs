@@ -6,8 +6,7 @@ use std::io::{self, Read};
 use clap_sys::stream::clap_istream;
 use nice_plug::prelude::PluginState;
 
-/// As much as VST3 can carry, and three times the text of the largest session.
-const MOST_STATE_BYTES: u64 = i32::MAX as u64;
+use crate::plugin::entry::MOST_STATE_BYTES;
 
 struct Stream<'a>(&'a clap_istream);
 

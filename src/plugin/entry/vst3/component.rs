@@ -11,6 +11,7 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef};
 
 use super::host::{Timer, Vst3Host, run_loop_of};
+use super::stream;
 use crate::plugin::Lethe;
 use crate::plugin::entry::ENDLESS_TAIL;
 use crate::plugin::entry::handles::with_handles;
@@ -88,6 +89,16 @@ impl IPluginBaseTrait for Component {
 }
 
 impl IComponentTrait for Component {
+    unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: The host's call, with a stream that stands in for its own.
+        unsafe { stream::load(state, |whole| IComponentTrait::setState(&self.wrapper, whole)) }
+    }
+
+    unsafe fn getState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: The host's call, with a stream that stands in for its own.
+        unsafe { stream::save(state, |whole| IComponentTrait::getState(&self.wrapper, whole)) }
+    }
+
     pass_on! { IComponentTrait:
         getControllerClassId(class: *mut TUID);
         setIoMode(mode: IoMode);
@@ -96,8 +107,6 @@ impl IComponentTrait for Component {
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo);
         activateBus(media: MediaType, direction: BusDirection, index: int32, state: TBool);
         setActive(state: TBool);
-        setState(state: *mut IBStream);
-        getState(state: *mut IBStream);
     }
 }
 

@@ -6,6 +6,7 @@
 mod component;
 mod factory;
 mod host;
+mod stream;
 
 use std::ffi::c_void;
 use std::ptr;
