@@ -22,6 +22,7 @@ use clap_sys::stream::clap_istream;
 use nice_plug::wrapper::clap::Wrapper;
 
 use super::host::ClapHost;
+use super::host_proxy::HostProxy;
 use super::transport::RebasedEvents;
 use super::{is_named, stream};
 use crate::plugin::Lethe;
@@ -41,6 +42,8 @@ struct Instance {
     wrapped: clap_plugin,
     wrapped_params: clap_plugin_params,
     wrapper: Arc<Wrapper<Lethe>>,
+    /// After the wrapper, which points to it until it is dropped.
+    _host_proxy: Box<HostProxy>,
     params: Arc<HostParams>,
     raw_host: *const clap_host,
     /// Empty until `init`, before which a host may not be asked for anything.
@@ -52,9 +55,10 @@ struct Instance {
 /// `host` outlives the instance.
 pub(super) unsafe fn create(host: *const clap_host) -> *const clap_plugin {
     // SAFETY: The caller's promise.
-    let Some((wrapper, handles)) = with_handles(|| unsafe { Wrapper::<Lethe>::new(host) }) else {
-        return ptr::null();
-    };
+    let host_proxy = unsafe { HostProxy::new(host) };
+    // SAFETY: The proxy is dropped after the wrapper.
+    let wrap = || unsafe { Wrapper::<Lethe>::new(host_proxy.as_host()) };
+    let Some((wrapper, handles)) = with_handles(wrap) else { return ptr::null() };
     let wrapped = *wrapper.clap_plugin.borrow();
     // SAFETY: Each extension has the type that CLAP gives its name.
     let tables = unsafe {
@@ -81,6 +85,7 @@ pub(super) unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         wrapped,
         wrapped_params,
         wrapper,
+        _host_proxy: host_proxy,
         params: handles.params,
         raw_host: host,
         host: OnceLock::new(),

@@ -1,6 +1,7 @@
 //! The CLAP entry point, and its factory of one plugin.
 
 mod host;
+mod host_proxy;
 mod instance;
 mod stream;
 mod transport;
