@@ -20,6 +20,7 @@ pub mod smoothing;
 pub mod spectral;
 pub mod tape;
 
+pub(crate) use spectral::pitch;
 #[doc(hidden)]
 pub use {
     filters::{dc_blocker, delay, limiter, network, octave_eq, octave_fit, stability},
@@ -27,10 +28,6 @@ pub use {
     smoothing::{fade, smoother as glide},
     spectral::spectrum,
     tape::{clip, pool, seam},
-};
-pub(crate) use {
-    math::portable,
-    spectral::{pitch, stft},
 };
 
 /// One left and one right sample.

@@ -39,6 +39,7 @@ use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 pub use action::{Action, Origin};
 pub use chord::{Chord, Note};
+pub(crate) use chord::{KeyEvent, Voice};
 pub use hooks::{Hooks, Job, NoHooks, Report};
 pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 pub use state::{LoopState, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take};
@@ -95,6 +96,7 @@ impl Engine {
             bar: Bar::at(0.0, &Transport::default()),
             pool: Pool::new(rate_hz, POOL_TAPES)?,
             chord: None,
+            tuning_semitones: 0.0,
         };
         Ok(Self {
             station: LoopStation::new(&context),
@@ -135,6 +137,9 @@ impl Engine {
 
     /// This is [`set_transport`](Self::set_transport) for a host that says where its bar began.
     pub fn set_transport_and_bar(&mut self, transport: Transport, bar_start_beats: Option<f64>) {
+        if self.context.transport.rolling && !transport.rolling {
+            self.chords.play_note(Note::AllOff);
+        }
         let (Self { context, station, .. }, transport) = (&mut *self, transport.checked());
         let before = std::mem::replace(&mut context.transport, transport);
         let is_flowing = before.rolling && transport.rolling && !transport.has_jumped_from(&before);
@@ -203,6 +208,10 @@ impl Engine {
         self.chords.play_note(note);
     }
 
+    pub(crate) fn play_key(&mut self, event: KeyEvent) {
+        self.chords.play_key(event);
+    }
+
     /// Replaces the input with the output.
     pub fn process(&mut self, mut audio: &mut [Frame], hooks: &mut dyn Hooks) {
         self.station.player.prefetch(audio.len(), &self.context);
@@ -213,8 +222,10 @@ impl Engine {
             let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
 
             context.chord = chords.chord(&context.settings);
+            context.tuning_semitones = chords.tuning_semitones(&context.settings);
             station.process(input, wet, context, hooks);
-            chords.process(input, &context.settings);
+            let take = station.state().take.as_ref().map(|take| take.frozen.playable());
+            chords.process(input, take, &context.settings);
             hooks.hear(wet);
             self.output.mix(now, wet);
 
@@ -307,7 +318,14 @@ impl Engine {
     }
 
     fn send(&mut self, events: impl IntoIterator<Item = Event>) {
-        events.into_iter().for_each(|event| self.station.send(event, &mut self.context));
+        for event in events {
+            // A player who starts afresh is rid of any key that has stuck.
+            let (_, jobs) = self.context.mode.after(event);
+            if jobs.iter().any(|job| matches!(job, mode::Job::Rewind | mode::Job::Clear)) {
+                self.chords.play_note(Note::AllOff);
+            }
+            self.station.send(event, &mut self.context);
+        }
     }
 
     /// Returns how much may be processed before anything is due.

@@ -6,6 +6,7 @@ mod any_order;
 mod architecture;
 mod awkward_files;
 mod capture;
+mod chords;
 mod clap_plugin;
 mod command_line;
 mod dropped_files;

@@ -1,102 +1,163 @@
-//! Hears which chord is being played on the input.
-
-use rustfft::FftPlanner;
+//! Hears which chord is being played on the input, and how it is tuned.
 
 use super::Chord;
-use crate::dsp::pitch::{key_of, peaks};
-use crate::dsp::stft::{Stft, Workspace};
-use crate::dsp::{Frame, SILENCE, frames_in};
+use super::notes::{Chroma, NoteModel, Notes};
+use super::partials::{PartialTracker, Partials};
+use super::templates::{Classes, nearest};
+use super::tuning::Tuning;
+use crate::dsp::Frame;
 
-/// Rounded up to a power of two frames. That parts a third from about C2 up.
-const WINDOW_SECONDS: f64 = 0.15;
-const LOWEST_HZ: f64 = 55.0;
-const HIGHEST_HZ: f64 = 2200.0;
-/// Peaks under this share of the strongest are not counted.
-const WEAKEST_PEAK: f32 = 0.01;
-/// What a note's third harmonic is taken to add to the class a fifth above it.
-const FIFTH_SHARE: f32 = 0.15;
-const WEAKEST_CLASS: f32 = 0.08;
-/// Drums and noise spread over more classes than any chord.
-const MOST_CLASSES: usize = 6;
-/// A window that has lost more than this of the last one's power holds only a release.
-const RELEASE_RATIO: f32 = 4.0;
+/// Notes that follow each other within this many hops, of about 85 ms, are a broken chord.
+const ARPEGGIO_HOPS: usize = 7;
+/// A sound is pitched if steady partials hold this share of its power, and agree on a tuning.
+const LEAST_STEADY_SHARE: f32 = 0.15;
+const LEAST_AGREEMENT: f32 = 0.5;
+/// Drums are pitched only for moments. So nothing counts until this many hops have been.
+const LEAST_PITCHED_HOPS: u8 = 2;
+/// A tom rings like a note or two, and so those take longer.
+const LEAST_PITCHED_HOPS_OF_NOTE: u8 = 5;
+/// The count stops here, and a hop with no pitch takes two off it.
+const MOST_PITCHED_HOPS: u8 = 7;
+/// What is under this share of the recent power is a release or the room. That power is
+/// remembered less by the second share with each hop.
+const FADED_SHARE: f32 = 0.07;
+const PEAK_KEPT: f32 = 0.8;
+/// A chord is taken only if it fits this well.
+const LEAST_FIT: f32 = 0.8;
+/// Notes die away at their own rates. So once a chord has been heard for this many hops, it loses
+/// none of them until the next attack.
+const SETTLED_HOPS: u8 = 2;
+/// An attack raises the power by this much in one hop.
+const ATTACK_RISE: f32 = 1.2;
+/// Of the chroma and of the tuning, the shares that each hop keeps.
+const CHROMA_KEPT: f32 = 0.33;
+const TUNING_KEPT: f32 = 0.85;
+/// Past a quarter tone, so that a player who is just between two keys keeps one name for a chord.
+const WIDEST_TUNING_SEMITONES: f32 = 0.7;
 
 pub(super) struct Listener {
-    stft: Stft,
-    workspace: Workspace,
-    bin_hz: f64,
-    input: Box<[Frame]>,
-    filled_frames: usize,
-    powers: Box<[Frame]>,
+    tracker: PartialTracker,
+    model: NoteModel,
+    heard: Heard,
+}
+
+#[derive(Default)]
+struct Heard {
     last_power: f32,
-    chord: Option<Chord>,
+    peak_power: f32,
+    /// In how many the chord has been heard whole, since it came or since the last attack.
+    settled_hops: u8,
+    pitched_hops: u8,
+    tuning: Tuning,
+    tuning_semitones: f32,
+    chroma: Chroma,
+    /// The newest is first.
+    recent: [Option<Notes>; ARPEGGIO_HOPS],
+    /// What the last hop found. It takes two in a row to change the chord.
+    candidate: Classes,
+    classes: Classes,
+    /// With its tuning.
+    chord: Option<(Chord, f32)>,
 }
 
 impl Listener {
     pub fn new(rate_hz: f64) -> Self {
-        let frames = frames_in(WINDOW_SECONDS, rate_hz).next_power_of_two();
-        let stft = Stft::new(frames, frames / 2, &mut FftPlanner::new());
         Self {
-            workspace: Workspace::new(std::slice::from_ref(&stft)),
-            bin_hz: rate_hz / frames as f64,
-            input: vec![SILENCE; frames].into(),
-            filled_frames: 0,
-            powers: vec![SILENCE; stft.bins()].into(),
-            last_power: 0.0,
-            chord: None,
-            stft,
+            tracker: PartialTracker::new(rate_hz),
+            model: NoteModel::new(),
+            heard: Heard::default(),
         }
     }
 
     pub fn clear(&mut self) {
-        (self.filled_frames, self.last_power, self.chord) = (0, 0.0, None);
+        self.tracker.clear();
+        self.heard = Heard::default();
     }
 
     pub fn chord(&self) -> Option<Chord> {
-        self.chord
+        self.heard.chord.map(|(chord, _)| chord)
+    }
+
+    /// That of the chord.
+    pub fn tuning_semitones(&self) -> f32 {
+        self.heard.chord.map_or(0.0, |(_, semitones)| semitones)
     }
 
     pub fn frames_left(&self) -> usize {
-        self.input.len() - self.filled_frames
+        self.tracker.frames_left()
     }
 
     /// At most [`frames_left`](Self::frames_left). Sound under the peak level `threshold` is a rest.
     pub fn process(&mut self, input: &[Frame], threshold: f32) {
-        self.input[self.filled_frames..][..input.len()].copy_from_slice(input);
-        self.filled_frames += input.len();
+        self.tracker.next_input(input.len()).copy_from_slice(input);
         if self.frames_left() == 0 {
-            self.workspace.frames.copy_from_slice(&self.input);
-            self.filled_frames /= 2;
-            self.input.copy_within(self.filled_frames.., 0);
-            self.stft.apply_window(&mut self.workspace);
-            self.stft.transform(&mut self.workspace);
-            self.stft.follow_powers(&self.workspace, 1.0, &mut self.powers);
-            self.chord = self.recognise(threshold).or(self.chord);
+            self.heard.follow(&self.tracker.analyse(threshold), &self.model);
+        }
+    }
+}
+
+impl Heard {
+    fn follow(&mut self, partials: &Partials, model: &NoteModel) {
+        self.recent.rotate_right(1);
+        self.recent[0] = None;
+        let tuning = Tuning::of(&partials.steady);
+        if !self.is_being_played(partials, tuning) {
+            (self.pitched_hops, self.chroma) = (self.pitched_hops.saturating_sub(2), [0.0; 12]);
+            return;
+        }
+        self.pitched_hops = (self.pitched_hops + 1).min(MOST_PITCHED_HOPS);
+        self.tuning.follow(tuning, TUNING_KEPT);
+        let near = self.tuning_semitones;
+        self.tuning_semitones = Some(self.tuning.semitones(near))
+            .filter(|semitones| semitones.abs() < WIDEST_TUNING_SEMITONES)
+            .unwrap_or_else(|| self.tuning.semitones(0.0));
+        let notes = model.notes(&partials.steady, self.tuning_semitones);
+        self.recent[0] = Some(notes);
+        for (mean, now) in self.chroma.iter_mut().zip(notes.chroma) {
+            *mean = CHROMA_KEPT * *mean + now;
+        }
+        let (classes, lowest_key) = self.recognise(notes.lowest_key).unwrap_or_default();
+        let is_confirmed = std::mem::replace(&mut self.candidate, classes) == classes;
+        let is_decay = self.classes != classes
+            && self.classes.includes(classes)
+            && self.settled_hops >= SETTLED_HOPS;
+        let least_hops =
+            if classes.count() < 3 { LEAST_PITCHED_HOPS_OF_NOTE } else { LEAST_PITCHED_HOPS };
+        if is_confirmed && classes.count() > 0 && !is_decay && self.pitched_hops >= least_hops {
+            if std::mem::replace(&mut self.classes, classes) != classes {
+                self.settled_hops = 0;
+            }
+            let chord = Chord { weights: classes.weights(), lowest_key };
+            self.chord = Some((chord, self.tuning_semitones));
         }
     }
 
-    fn recognise(&mut self, threshold: f32) -> Option<Chord> {
-        let bins = ((HIGHEST_HZ / self.bin_hz) as usize).min(self.powers.len());
-        let powers = &self.powers[..bins];
-        let notes = || peaks(powers, self.bin_hz).filter(|(hz, _)| *hz >= LOWEST_HZ);
-        let (total, strongest) =
-            notes().fold((0.0, 0.0f32), |(sum, most), (_, power)| (sum + power, most.max(power)));
-        let last_power = std::mem::replace(&mut self.last_power, total);
-        if total <= threshold * threshold || RELEASE_RATIO * total < last_power {
-            return None;
+    fn is_being_played(&mut self, partials: &Partials, tuning: Tuning) -> bool {
+        let power: f32 = partials.steady.iter().map(|partial| partial.amplitude.powi(2)).sum();
+        if power > ATTACK_RISE * std::mem::replace(&mut self.last_power, power) {
+            self.settled_hops = 0;
         }
-        let (mut classes, mut lowest_key) = ([0.0f32; 12], u8::MAX);
-        for (hz, power) in notes().filter(|(_, power)| *power > WEAKEST_PEAK * strongest) {
-            let key = key_of(hz).round() as u8;
-            classes[usize::from(key % 12)] += power;
-            lowest_key = lowest_key.min(key);
+        self.peak_power = power.max(PEAK_KEPT * self.peak_power);
+        power > LEAST_STEADY_SHARE * partials.total_power
+            && power > FADED_SHARE * self.peak_power
+            && tuning.agreement() > LEAST_AGREEMENT
+    }
+
+    /// What sounds now, or else the broken chord that it is part of. Each has its lowest key.
+    fn recognise(&mut self, lowest_key: u8) -> Option<(Classes, u8)> {
+        let (now, fit) = nearest(&self.chroma, self.classes);
+        self.settled_hops = self.settled_hops.saturating_add((now == self.classes).into());
+        if now.count() < 3 {
+            let (mut chroma, mut lowest_key) = (Chroma::default(), lowest_key);
+            for notes in self.recent.iter().flatten() {
+                chroma = std::array::from_fn(|class| chroma[class].max(notes.chroma[class]));
+                lowest_key = lowest_key.min(notes.lowest_key);
+            }
+            let (broken, fit) = nearest(&chroma, self.classes);
+            if fit > LEAST_FIT && broken.count() >= 3 && broken.includes(now) {
+                return Some((broken, lowest_key));
+            }
         }
-        let own: [f32; 12] =
-            std::array::from_fn(|class| classes[class] - FIFTH_SHARE * classes[(class + 5) % 12]);
-        let most = own.into_iter().fold(0.0, f32::max);
-        let weights =
-            own.map(|power| if power > WEAKEST_CLASS * most { (power / most).sqrt() } else { 0.0 });
-        let count = weights.iter().filter(|weight| **weight > 0.0).count();
-        (1..=MOST_CLASSES).contains(&count).then_some(Chord { weights, lowest_key })
+        (fit > LEAST_FIT).then_some((now, lowest_key))
     }
 }

@@ -3,11 +3,21 @@
 
 mod keys;
 mod listener;
+mod notes;
+mod partials;
+mod single_note;
+mod take_tuning;
+mod templates;
+mod tuning;
 
 use self::keys::Keys;
 use self::listener::Listener;
+use self::take_tuning::TakeTuning;
 use super::settings::{HarmonySource, Settings};
 use crate::dsp::Frame;
+use crate::dsp::tape::Tape;
+
+pub(crate) use keys::{KeyEvent, Voice};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Chord {
@@ -27,25 +37,35 @@ pub enum Note {
 
 pub(super) struct ChordSource {
     keys: Keys,
-    listener: Listener,
+    take_tuning: TakeTuning,
+    listener: Box<Listener>,
 }
 
 impl ChordSource {
     pub fn new(rate_hz: f64) -> Self {
-        Self { keys: Keys::new(rate_hz), listener: Listener::new(rate_hz) }
+        Self {
+            keys: Keys::new(rate_hz),
+            take_tuning: TakeTuning::new(rate_hz),
+            listener: Box::new(Listener::new(rate_hz)),
+        }
     }
 
     pub fn clear(&mut self) {
         self.keys.clear();
+        self.take_tuning.clear();
         self.listener.clear();
     }
 
     pub fn play_note(&mut self, note: Note) {
-        match note {
-            Note::On(key) => self.keys.set(key, true),
-            Note::Off(key) => self.keys.set(key, false),
-            Note::AllOff => self.keys.release_all(),
-        }
+        self.play_key(match note {
+            Note::On(key) => KeyEvent::Press(Voice::of_key(key)),
+            Note::Off(key) => KeyEvent::Release(Voice::of_key(key)),
+            Note::AllOff => KeyEvent::ReleaseAll { channel: None },
+        });
+    }
+
+    pub fn play_key(&mut self, event: KeyEvent) {
+        self.keys.play(event);
     }
 
     pub fn chord(&self, settings: &Settings) -> Option<Chord> {
@@ -56,20 +76,30 @@ impl ChordSource {
         }
     }
 
-    /// Until the chord may change by itself.
+    /// How far the chord lies above the keys of A at 440 Hz.
+    pub fn tuning_semitones(&self, settings: &Settings) -> f32 {
+        match settings.harmony_source {
+            HarmonySource::Take => 0.0,
+            HarmonySource::Input => self.listener.tuning_semitones(),
+            HarmonySource::Midi => self.take_tuning.semitones(),
+        }
+    }
+
+    /// Until the chord or its tuning may change by itself.
     pub fn frames_left(&self, settings: &Settings) -> usize {
-        let is_listening = settings.harmony_source == HarmonySource::Input;
-        self.keys.frames_left().min(if is_listening {
-            self.listener.frames_left()
-        } else {
-            usize::MAX
+        self.keys.frames_left().min(match settings.harmony_source {
+            HarmonySource::Take => usize::MAX,
+            HarmonySource::Input => self.listener.frames_left(),
+            HarmonySource::Midi => self.take_tuning.frames_left(),
         })
     }
 
-    pub fn process(&mut self, input: &[Frame], settings: &Settings) {
+    pub fn process(&mut self, input: &[Frame], take: Option<&Tape>, settings: &Settings) {
         self.keys.advance(input.len());
-        if settings.harmony_source == HarmonySource::Input {
-            self.listener.process(input, settings.threshold);
+        match settings.harmony_source {
+            HarmonySource::Take => {}
+            HarmonySource::Input => self.listener.process(input, settings.threshold),
+            HarmonySource::Midi => self.take_tuning.advance(input.len(), take),
         }
     }
 }

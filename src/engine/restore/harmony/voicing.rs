@@ -1,9 +1,10 @@
 //! Spreads a chord over the take's own register and colour.
 
 use super::bands::{self, BandPowers};
-use crate::dsp::pitch::hz_of;
-use crate::dsp::stft::Bins;
-use crate::dsp::{Frame, SILENCE, portable};
+use crate::dsp::math::portable;
+use crate::dsp::spectral::pitch::hz_of;
+use crate::dsp::spectral::stft::Bins;
+use crate::dsp::{Frame, SILENCE};
 use crate::engine::chord::Chord;
 
 /// Each note sounds in every octave from C1.
