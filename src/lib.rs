@@ -37,6 +37,8 @@ pub mod engine;
 #[cfg(feature = "cli")]
 pub mod experiment;
 pub mod io;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub mod midi;
 pub mod params;
 #[cfg(feature = "plugin")]
 pub mod plugin;

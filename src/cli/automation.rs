@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::engine::{Engine, Hooks};
+use crate::midi::{Binding, Panel};
 use crate::params::{Id, Values, parse_seconds};
 
 #[derive(Clone, Copy, Debug)]
@@ -61,4 +62,18 @@ impl Automation {
         actions.into_iter().for_each(|action| engine.act(action, hooks));
         self.changes.front().map_or(u64::MAX, |(due, _)| *due)
     }
+}
+
+impl Panel for Automation {
+    fn values(&self) -> Values {
+        self.values
+    }
+
+    fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {
+        self.values.set(id, value);
+        engine.set_settings(&self.values.settings(), hooks);
+    }
+
+    /// The command only reads its map.
+    fn keep(&mut self, _: Binding) {}
 }

@@ -1,144 +1,83 @@
-//! `--midi`: a standard MIDI file, played into the note input.
+//! `--midi`: a standard MIDI file, played as the plugin would be.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
+use std::fs::File;
 use std::path::Path;
 
-use anyhow::Result;
-use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
+use anyhow::{Result, bail};
 
-use crate::engine::{Engine, Note};
-use crate::io::InFile;
+use crate::engine::{Engine, Hooks};
+use crate::io::folder::Folder;
+use crate::io::{InFile, refuse_folder};
+use crate::midi::file::MidiFile;
+use crate::midi::{Map, Message, Panel, Receiver, default_map};
 
-/// 120 beats a minute, until the file says otherwise.
-const FIRST_BEAT_SECONDS: f64 = 0.5;
 /// General MIDI's drums, whose keys are not pitches.
-const DRUM_CHANNEL: u8 = 9;
-const ALL_NOTES_OFF: [u8; 2] = [120, 123];
-
-#[derive(Debug, thiserror::Error)]
-enum MidiError {
-    #[error("it is not a standard MIDI file, or is damaged ({0})")]
-    Unreadable(String),
-    #[error(
-        "it is a MIDI file of type 2, whose tracks are separate pieces; save it as type 0 or 1"
-    )]
-    Sequential,
-    #[error("it has no notes, other than drums")]
-    NoNotes,
-}
+const DRUM_CHANNEL: Option<u8> = Some(9);
 
 #[derive(Default)]
 pub(super) struct MidiInput {
     /// By frame.
-    notes: VecDeque<(u64, Note)>,
+    messages: VecDeque<(u64, Message)>,
+    receiver: Receiver,
+    frame: u64,
+    has_chords: bool,
 }
 
 impl MidiInput {
+    /// Warns of whatever will not be played.
     pub fn open(path: &Path, rate_hz: f64) -> Result<Self> {
-        let notes = timed_notes(&std::fs::read(path).in_file(path)?).in_file(path)?;
-        let framed = |(seconds, note): (f64, Note)| ((seconds * rate_hz).round() as u64, note);
-        Ok(Self { notes: notes.into_iter().map(framed).collect() })
+        let file = refuse_folder(path).and_then(|()| File::open(path)).in_file(path)?;
+        let MidiFile { mut messages, damage } = MidiFile::read(file).in_file(path)?;
+        let map = default_map::read(&Folder::of_user())?;
+        messages.retain(|(_, message)| !is_drum(*message, &map));
+        let is_key = |it: Message| matches!(it, Message::NoteOn(_)) && map.find(it).is_none();
+        let has_chords = messages.iter().any(|(_, message)| is_key(*message));
+        let has_presses = messages.iter().any(|(_, message)| map.find(*message).is_some());
+        let has_controls = messages.iter().any(|(_, it)| !matches!(it, Message::NoteOff(_)));
+
+        let name = path.display();
+        match damage {
+            Some(damage) if !has_controls => bail!("{name}: {damage}; no notes could be read"),
+            Some(damage) => eprintln!("warning: {name}: {damage}"),
+            None if !has_controls => {
+                bail!("{name}: it has no notes, other than drums, and no controls")
+            }
+            None if !has_chords && !has_presses => eprintln!(
+                "warning: {name}: it has no notes, other than drums, and no control of a button"
+            ),
+            None => {}
+        }
+        let framed = |(seconds, it): (f64, Message)| ((seconds * rate_hz).round() as u64, it);
+        let messages = messages.into_iter().map(framed).collect::<Vec<_>>().into();
+        let mut receiver = Receiver::default();
+        receiver.set_map(map);
+        Ok(Self { messages, receiver, frame: 0, has_chords })
     }
 
-    /// Plays the notes that are due at `frame`, and returns the frame of the next one.
-    pub fn play(&mut self, frame: u64, engine: &mut Engine) -> u64 {
-        while let Some((_, note)) = self.notes.pop_front_if(|(due, _)| *due <= frame) {
-            engine.play_note(note);
+    /// Whether it has notes for Harmony.
+    pub fn has_chords(&self) -> bool {
+        self.has_chords
+    }
+
+    /// Plays the messages that are due at `frame`, and returns the frame of the next one.
+    pub fn play(
+        &mut self,
+        frame: u64,
+        engine: &mut Engine,
+        panel: &mut dyn Panel,
+        hooks: &mut dyn Hooks,
+    ) -> u64 {
+        let frames = frame - std::mem::replace(&mut self.frame, frame);
+        self.receiver.advance(frames as usize, engine.rate_hz(), panel);
+        while let Some((_, message)) = self.messages.pop_front_if(|(due, _)| *due <= frame) {
+            self.receiver.receive(message, engine, panel, hooks);
         }
-        self.notes.front().map_or(u64::MAX, |(due, _)| *due)
+        self.messages.front().map_or(u64::MAX, |(due, _)| *due)
     }
 }
 
-fn timed_notes(bytes: &[u8]) -> Result<Vec<(f64, Note)>, MidiError> {
-    // The parser overflows on this one frame rate, which no real file has.
-    if bytes.get(12) == Some(&0x80) {
-        return Err(MidiError::Unreadable("its timing is invalid".into()));
-    }
-    let file =
-        Smf::parse(bytes).map_err(|error| MidiError::Unreadable(error.kind().message().into()))?;
-    if file.header.format == Format::Sequential {
-        return Err(MidiError::Sequential);
-    }
-    let mut events = Vec::new();
-    for (index, track) in file.tracks.iter().enumerate() {
-        let mut tick = 0;
-        for event in track {
-            tick += u64::from(event.delta.as_int());
-            events.push((tick, index, event.kind));
-        }
-    }
-    events.sort_by_key(|(tick, ..)| *tick);
-
-    let tick_seconds = |beat_seconds: f64| match file.header.timing {
-        Timing::Metrical(ticks) => beat_seconds / f64::from(ticks.as_int().max(1)),
-        Timing::Timecode(rate, ticks) => 1.0 / (f64::from(rate.as_f32()) * f64::from(ticks.max(1))),
-    };
-    let (mut notes, mut seconds, mut last_tick, mut beat_seconds) =
-        (Vec::new(), 0.0, 0, FIRST_BEAT_SECONDS);
-    let mut keys = HeldKeys::default();
-    for (tick, track, kind) in events {
-        seconds +=
-            (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(beat_seconds);
-        match kind {
-            TrackEventKind::Meta(MetaMessage::Tempo(micros)) => {
-                beat_seconds = f64::from(micros.as_int()) / 1e6
-            }
-            TrackEventKind::Midi { channel, message } if channel != DRUM_CHANNEL => {
-                let changes = keys.follow((track, channel.into()), message);
-                notes.extend(changes.into_iter().map(|note| (seconds, note)));
-            }
-            _ => {}
-        }
-    }
-    if notes.iter().any(|(_, note)| matches!(note, Note::On(_))) {
-        Ok(notes)
-    } else {
-        Err(MidiError::NoNotes)
-    }
-}
-
-/// A track and a channel.
-type Part = (usize, u8);
-
-/// A key is down for as long as any part holds it.
-#[derive(Default)]
-struct HeldKeys(BTreeSet<(u8, Part)>);
-
-impl HeldKeys {
-    fn follow(&mut self, part: Part, message: MidiMessage) -> Vec<Note> {
-        match message {
-            MidiMessage::NoteOn { key, vel } if vel > 0 => {
-                self.0.insert((key.into(), part));
-                vec![Note::On(key.into())]
-            }
-            MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-                self.release(key.into(), part).into_iter().collect()
-            }
-            MidiMessage::Controller { controller, .. }
-                if ALL_NOTES_OFF.contains(&controller.into()) =>
-            {
-                (0..128).filter_map(|key| self.release(key, part)).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    fn release(&mut self, key: u8, part: Part) -> Option<Note> {
-        let was_held = self.0.remove(&(key, part));
-        (was_held && self.0.iter().all(|(held, _)| *held != key)).then_some(Note::Off(key))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_key_that_two_tracks_share_is_held_until_both_let_go() {
-        let play = |vel: u8| MidiMessage::NoteOn { key: 60.into(), vel: vel.into() };
-        let mut keys = HeldKeys::default();
-        let notes = [(0, 90), (1, 90), (1, 0), (0, 0)]
-            .map(|(track, velocity)| keys.follow((track, 0), play(velocity)));
-        assert_eq!(notes[2..], [vec![], vec![Note::Off(60)]]);
-    }
+fn is_drum(message: Message, map: &Map) -> bool {
+    matches!(message, Message::NoteOn(voice) if voice.channel == DRUM_CHANNEL)
+        && map.find(message).is_none()
 }

@@ -64,7 +64,7 @@ pub(super) struct Args {
     /// Play this file into the input. It is heard dry, and through the network by ampLive
     #[arg(long, value_name = "FILE")]
     pub live: Option<PathBuf>,
-    /// Play this MIDI file into the note input. It sets harmonyFrom=midi, unless --set says otherwise
+    /// Play this MIDI file into the MIDI input. One with notes sets harmonyFrom=midi, unless --set says otherwise
     #[arg(long, value_name = "FILE.mid")]
     pub midi: Option<PathBuf>,
     /// Render at this rate [default: the take's]
@@ -159,12 +159,12 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
         bail!("the session has no take: give a TAKE, or play a file in with --live");
     };
     let rate_hz = args.sample_rate.unwrap_or(source_rate_hz);
-    let mut automation = automation(args, &session, rate_hz)?;
+    let midi = args.midi.as_deref().map(|path| MidiInput::open(path, rate_hz));
+    let mut midi = midi.transpose()?.unwrap_or_default();
+    let mut automation = automation(args, &session, &midi, rate_hz)?;
     let mut engine = Engine::new(rate_hz, &automation.values().settings())?;
     warn_if_take_is_cut(&session, rate_hz);
     live.iter_mut().for_each(|live| live.convert_to(rate_hz));
-    let midi = args.midi.as_deref().map(|path| MidiInput::open(path, rate_hz));
-    let mut midi = midi.transpose()?.unwrap_or_default();
     let total_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
 
     // Every output is opened first, so that a bad path costs no rendering.
@@ -196,7 +196,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     while frame < total_frames && !records.log.as_ref().is_some_and(StagedLog::has_failed) {
         ensure!(!is_interrupted.load(Ordering::Relaxed), "interrupted; no file was written");
         let end = automation.apply(frame, &mut engine, &mut records).min(total_frames);
-        let end = midi.play(frame, &mut engine).min(end);
+        let end = midi.play(frame, &mut engine, &mut automation, &mut records).min(end);
         let block = &mut buffer[..(end - frame).min(args.block_size.into()) as usize];
         match &mut live {
             Some(live) => live.fill(block)?,
@@ -227,13 +227,18 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
 }
 
 /// Each of the session, the preset, `--set` and `--seed` overrides the one before.
-fn automation(args: &Args, session: &Session, rate_hz: f64) -> Result<Automation> {
+fn automation(
+    args: &Args,
+    session: &Session,
+    midi: &MidiInput,
+    rate_hz: f64,
+) -> Result<Automation> {
     let mut values = Values::from_stored(&session.parameters)
         .in_file(args.session.as_deref().unwrap_or(Path::new("")))?;
     if let Some(name) = &args.preset {
         values = Preset::named(name)?.applied_to(&values);
     }
-    if args.midi.is_some() {
+    if midi.has_chords() {
         values.set(Id::HarmonyFrom, f64::from(HarmonySource::Midi as u8));
     }
     let (presses, settings): (Vec<_>, Vec<_>) =

@@ -7,6 +7,7 @@ use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
+use super::midi_setup::MidiSetup;
 use super::news::News;
 use super::shared::Shared;
 use super::state::project;
@@ -101,6 +102,10 @@ impl HostParams {
         Values::default().with(&Id::ALL.map(|id| (id, self.params[id as usize].unmodulated())))
     }
 
+    pub fn midi(&self) -> &MidiSetup {
+        &self.shared.midi
+    }
+
     /// Valid for as long as `self` is.
     pub fn pointer(&self, id: Id) -> ParamPtr {
         self.params[id as usize].pointer()
@@ -140,12 +145,20 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        project::save(&self.shared.store, &self.values())
+        project::save(&self.shared.store, &self.values(), &self.midi().map())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         let keys_on = fields.get(TRIGGERS_FIELD).map_or("", String::as_str);
         let is_on = |id: Id| keys_on.split(' ').any(|key| key == id.spec().key);
+        self.news.note_project();
+        if let Some(map) = project::midi_map(fields) {
+            let report = |error| {
+                self.shared
+                    .report_error(format!("The project's MIDI map could not be read: {error}"));
+            };
+            self.midi().load(&map.map_err(report).unwrap_or_default());
+        }
         let fingerprint = project::fingerprint(fields, is_on);
         if project::undo_gestures(&self.shared.store, fingerprint) {
             return;

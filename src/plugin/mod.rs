@@ -5,7 +5,10 @@ mod entry;
 mod gui;
 mod host_link;
 mod host_params;
+mod midi_panel;
+mod midi_setup;
 mod news;
+mod note_events;
 mod param_reader;
 mod processor;
 mod queues;
@@ -16,11 +19,12 @@ mod worker;
 
 use std::sync::Arc;
 
-use nice_plug::midi::Key;
 use nice_plug::prelude::*;
 
 use crate::engine;
+use crate::io::folder::Folder;
 use crate::io::recovered::RecoveredFolder;
+use crate::midi::default_map;
 use crate::params::Id;
 use gui::Window;
 
@@ -28,6 +32,7 @@ pub use entry::clap::clap_entry;
 pub use entry::vst3::*;
 pub use gui::EditorBridge;
 pub use host_params::HostParams;
+pub use midi_setup::MidiSetup;
 pub use processor::Processor;
 pub use worker::{Worker, WorkerTasks};
 
@@ -45,6 +50,13 @@ impl Default for Lethe {
     fn default() -> Self {
         let (processor, mut tasks) = Processor::new();
         tasks.recover_takes(processor.params(), RecoveredFolder::of_user());
+        let shared = &processor.params().shared;
+        match default_map::read(&Folder::of_user()) {
+            Ok(map) => shared.midi.load(&map),
+            Err(error) => {
+                shared.report_error(format!("The default MIDI map was not used: {error}"))
+            }
+        }
         Self { processor: Box::new(processor), _worker: Worker::spawn(tasks).ok() }
     }
 }
@@ -55,18 +67,6 @@ const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
         main_output_channels: NonZeroU32::new(outputs),
         ..AudioIOLayout::const_default()
     }
-}
-
-fn timed_note(event: NoteEvent<()>) -> Option<(usize, engine::Note)> {
-    let note = match event {
-        NoteEvent::NoteOn { key: Key::Number(key), .. } => engine::Note::On(key),
-        NoteEvent::NoteOff { key, .. } | NoteEvent::Choke { key, .. } => match key {
-            Key::Number(key) => engine::Note::Off(key),
-            Key::Wildcard => engine::Note::AllOff,
-        },
-        _ => return None,
-    };
-    Some((event.timing() as usize, note))
 }
 
 /// Where automation has split a block, nice-plug replaces the host's bar line with one that it counts
@@ -83,8 +83,8 @@ impl Plugin for Lethe {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, 2), layout(1, 2), layout(1, 1)];
-    /// Notes only: controllers would add 2,080 hidden parameters to the VST3.
-    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
+    /// The VST3's entry point keeps most of the hidden parameters that this brings from the host.
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
@@ -139,20 +139,28 @@ impl Plugin for Lethe {
             position_beats: host.pos_beats(),
         };
         self.processor.bar_start_beats = bar_start_beats(host.bar_start_pos_beats(), &transport);
-        let notes = std::iter::from_fn(|| context.next_event()).filter_map(timed_note);
-        self.processor.process_with_notes(buffer.as_slice(), transport, notes);
+        let (api, is_restoring) = (context.plugin_api(), self.processor.acknowledge_project());
+        let messages = std::iter::from_fn(|| context.next_event()).filter_map(|event| {
+            let message = match api {
+                PluginApi::Vst3 => entry::vst3::vst3_message(event, is_restoring),
+                _ => note_events::message(event),
+            };
+            Some((event.timing() as usize, message?))
+        });
+        self.processor.process_with_messages(buffer.as_slice(), transport, messages);
         if self.processor.is_busy() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
     }
 }
 
-/// For a controller's eight knobs or buttons.
-const REMOTE_PAGES: [(&str, [Id; 8]); 4] = {
+/// For a controller's eight knobs or buttons. New pages go last, as users have learned these.
+const REMOTE_PAGES: [(&str, &[Id]); 5] = {
     use Id::*;
     [
-        ("Play", [AmpCircular, AmpFixed, AmpLive, Erosion, Harmony, Recall, Speed, Wet]),
-        ("Looper", [Pedal, Record, Overdub, Play, Reverse, Freeze, Back, Forward]),
-        ("Sound", [Tone, Sustain, Room, Memory, Explore, DelayTimeMax, LagTime, HarmonyFrom]),
-        ("Take", [BufDur, Sync, FollowTempo, Threshold, Inertia, FadeTime, Rewind, Clear]),
+        ("Play", &[AmpCircular, AmpFixed, AmpLive, Erosion, Harmony, Recall, Speed, Wet]),
+        ("Looper", &[Pedal, Record, Overdub, Play, Reverse, Freeze, Back, Forward]),
+        ("Sound", &[Tone, Sustain, Room, Memory, Explore, DelayTimeMax, LagTime, HarmonyFrom]),
+        ("Take", &[BufDur, Sync, FollowTempo, Threshold, Inertia, FadeTime, Rewind, Clear]),
+        ("Forget", &[Dissolve, Wander, Echoes, KeepLoop, Stretch, LowCut, HighCut]),
     ]
 };
 
@@ -168,9 +176,8 @@ impl ClapPlugin for Lethe {
         let params = self.processor.params();
         context.add_section("Lethe", |section| {
             for (name, ids) in REMOTE_PAGES {
-                section.add_page(name, |page| {
-                    ids.into_iter().for_each(|id| params.add_to_page(id, page))
-                });
+                section
+                    .add_page(name, |page| ids.iter().for_each(|id| params.add_to_page(*id, page)));
             }
         });
     }

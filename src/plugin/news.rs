@@ -35,6 +35,7 @@ pub(super) struct News {
     /// Twice the number of times that the pedal has moved, plus one if it is now down.
     pedal_moves: AtomicU32,
     is_loading: AtomicBool,
+    has_new_project: AtomicBool,
 }
 
 impl News {
@@ -92,6 +93,15 @@ impl News {
         self.presses.store(0, SeqCst);
         self.switches.store(0, SeqCst);
         self.pedal_moves.store(0, SeqCst);
+    }
+
+    pub fn note_project(&self) {
+        self.has_new_project.store(true, SeqCst);
+    }
+
+    /// Returns whether the host has loaded a project since the last call.
+    pub fn acknowledge_project(&self) -> bool {
+        self.has_new_project.swap(false, SeqCst)
     }
 
     /// Triggers that `load` sets are not presses.

@@ -36,6 +36,13 @@ impl ParamReader {
         true
     }
 
+    /// For a parameter that has been set in the middle of a block.
+    pub fn reread(&mut self, id: Id, params: &HostParams) {
+        let value = params.in_force(id);
+        self.seen[id as usize] = Some(value);
+        self.values.set(id, value.into());
+    }
+
     /// Starts an import as it was saved, ahead of the host.
     pub fn anticipate(&mut self, values: &Values) {
         for id in self.values.differences_from(values) {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::host_params::HostParams;
+use super::midi_panel::MidiPanel;
 use super::param_reader::ParamReader;
 use super::queues::{self, AudioEnds, Delivery, Load, Revision};
 use super::shared::Shared;
@@ -10,6 +11,7 @@ use super::worker::WorkerTasks;
 use crate::dsp::metering::level::flush;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
 use crate::engine::{Action, Engine, LoopState, Note, Readout, StartError, Transport};
+use crate::midi::{Message, Receiver};
 use crate::params::Id;
 
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
@@ -21,6 +23,7 @@ const METER_CEILING: f32 = 4.0;
 pub struct Processor {
     params: Arc<HostParams>,
     reader: ParamReader,
+    midi: Receiver,
     /// None until the first activation.
     engine: Option<Box<Engine>>,
     /// This is where the host's bar began, for the next block.
@@ -41,6 +44,7 @@ impl Processor {
         let processor = Self {
             params: Arc::new(HostParams::new(shared.clone())),
             reader: ParamReader::default(),
+            midi: Receiver::default(),
             engine: None,
             bar_start_beats: None,
             input_channels: 2,
@@ -103,18 +107,45 @@ impl Processor {
         transport: Transport,
         notes: impl Iterator<Item = (usize, Note)>,
     ) {
+        let messages = notes.map(|(frame, note)| (frame, note.into()));
+        self.process_with_messages(channels, transport, messages);
+    }
+
+    /// `midi` is in order. Each message is a status byte and its data, with its frame in the block.
+    pub fn process_with_midi(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        transport: Transport,
+        midi: impl Iterator<Item = (usize, [u8; 3])>,
+    ) {
+        let messages = midi.filter_map(|(frame, bytes)| Some((frame, Message::from_bytes(bytes)?)));
+        self.process_with_messages(channels, transport, messages);
+    }
+
+    pub(super) fn process_with_messages(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        transport: Transport,
+        messages: impl Iterator<Item = (usize, Message)>,
+    ) {
         self.ends.hooks.watched = self.params.shared.is_watched();
         self.take_instructions(transport);
+        let setup = &self.params.shared.midi;
+        if setup.acknowledge_changes() {
+            self.midi.set_map(setup.map());
+            self.midi.learn(setup.learning());
+        }
         let frames = channels.first().map_or(0, |channel| channel.len());
         let mut buffer = SILENT_TICK;
-        let (mut notes, mut start) = (notes.peekable(), 0);
+        let (mut messages, mut start) = (messages.peekable(), 0);
         while let Some(engine) = &mut self.engine {
-            while let Some((_, note)) =
-                notes.next_if(|(frame, _)| *frame <= start || start == frames)
+            let mut panel = MidiPanel { params: &self.params, reader: &mut self.reader };
+            while let Some((_, message)) =
+                messages.next_if(|(frame, _)| *frame <= start || start == frames)
             {
-                engine.play_note(note);
+                self.midi.receive(message, engine, &mut panel, &mut self.ends.hooks);
             }
-            let end = notes.peek().map_or(frames, |(frame, _)| frames.min(*frame));
+            let end = messages.peek().map_or(frames, |(frame, _)| frames.min(*frame));
             if start == end {
                 break;
             }
@@ -125,6 +156,7 @@ impl Processor {
             }
             engine.process(audio, &mut self.ends.hooks);
             deinterleave(audio, start, channels);
+            self.midi.advance(audio.len(), engine.rate_hz(), &mut panel);
             self.reader.advance(audio.len() as f64 / engine.rate_hz());
             if self.ends.hooks.watched {
                 self.peak = metered(self.peak, audio, engine.rate_hz());
@@ -135,7 +167,12 @@ impl Processor {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.engine.as_deref().is_some_and(Engine::is_busy)
+        self.engine.as_deref().is_some_and(Engine::is_busy) || self.midi.is_busy()
+    }
+
+    /// Returns whether the host has loaded a project since the last call.
+    pub(super) fn acknowledge_project(&self) -> bool {
+        self.params.news.acknowledge_project()
     }
 
     /// How many of the controller's steps the worker has done, and how many there have been.

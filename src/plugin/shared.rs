@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use raw_window_handle::Win32WindowHandle;
 
 use super::host_link::HostLink;
+use super::midi_setup::MidiSetup;
 use super::queues::{ReportEnds, StoreEnds};
 use super::reports::Reports;
 use super::state::StateStore;
@@ -14,12 +15,13 @@ use crate::dsp::tape::pool::Prefaulter;
 use crate::editor::Notice;
 use crate::io::recovered::RecoveredFolder;
 
-/// What every thread but the audio thread may lock. That one only reads `watched`.
+/// What every thread but the audio thread may lock. That one only uses `watched` and `midi`.
 pub(super) struct Shared {
     pub store: Mutex<StateStore>,
     pub reports: Mutex<Reports>,
     pub prefaulter: Mutex<Option<Prefaulter>>,
     pub host: HostLink,
+    pub midi: MidiSetup,
     /// Empty where takes are not recovered.
     pub recovered: OnceLock<RecoveredFolder>,
     /// Whether an editor is open and can be seen.
@@ -54,6 +56,7 @@ impl Shared {
             reports: Mutex::new(Reports::new(reports)),
             prefaulter: Mutex::new(None),
             host: HostLink::default(),
+            midi: MidiSetup::new(),
             recovered: OnceLock::new(),
             watched: AtomicBool::new(false),
             repaint: Repaint::default(),

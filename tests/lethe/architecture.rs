@@ -9,12 +9,13 @@ const NO_FRONT_END: &[&str] = &["nice_plug", "egui"];
 
 /// From the top down: each module, those below it that it must not use, and the words that it
 /// must not contain.
-const LAYERS: [(&str, &[&str], &[&str]); 11] = [
+const LAYERS: [(&str, &[&str], &[&str]); 12] = [
     ("cli", &["plugin", "editor"], NO_FRONT_END),
     ("experiment", &["plugin", "editor"], NO_FRONT_END),
     ("report", &["plugin", "editor"], NO_FRONT_END),
     ("plugin", &[], &["execute_background", ".set_state("]),
     ("editor", &[], &["nice_plug", "Engine", "std::fs"]),
+    ("midi", &[], &["nice_plug", "egui", "std::thread", "std::time", "Mutex"]),
     ("params", &[], NO_FRONT_END),
     ("session", &[], NO_FRONT_END),
     ("io", &[], NO_FRONT_END),

@@ -1,16 +1,18 @@
-//! The take's place in the host's project: one field, which holds a session as text.
+//! Lethe's fields in the host's project: a session as text, and the MIDI map unless it is empty.
 
 use parking_lot::Mutex;
 
 use super::store::{Fields, Fitted, StateStore};
 use super::undo_points::Fingerprint;
 use crate::engine::Origin;
+use crate::midi::{Map, MapError};
 use crate::params::{Id, Values};
 use crate::session::{Session, SessionError};
 
 pub const SESSION_FIELD: &str = "session";
+const MIDI_FIELD: &str = "midi";
 
-pub fn save(store: &Mutex<StateStore>, values: &Values) -> Fields {
+pub fn save(store: &Mutex<StateStore>, values: &Values, map: &Map) -> Fields {
     let mut locked = store.lock();
     // Counted first, so that a take made just now can only make a later load exact.
     let edit_count = locked.edit_count();
@@ -22,7 +24,17 @@ pub fn save(store: &Mutex<StateStore>, values: &Values) -> Fields {
     let text = session.to_text();
     let fingerprint = Fingerprint::of(&text, |id| values.is_on(id));
     store.lock().undo_points.note_saved(fingerprint, mark);
-    Fields::from([(SESSION_FIELD.into(), text)])
+    let mut fields = Fields::from([(SESSION_FIELD.into(), text)]);
+    if !map.bindings().is_empty() {
+        fields.insert(MIDI_FIELD.into(), map.to_text());
+    }
+    fields
+}
+
+/// None for parameters alone, which leave the map as it is.
+pub fn midi_map(fields: &Fields) -> Option<Result<Map, MapError>> {
+    let stored = fields.get(MIDI_FIELD).map(|text| Map::from_text(text));
+    stored.or_else(|| fields.contains_key(SESSION_FIELD).then(|| Ok(Map::default())))
 }
 
 /// `is_on` tells which triggers were saved on.

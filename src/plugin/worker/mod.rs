@@ -64,13 +64,14 @@ impl WorkerTasks {
         self.step_controller();
         self.shared.prefaulter.lock().iter_mut().for_each(|prefaulter| prefaulter.touch_ahead());
         self.follow_store();
+        let has_midi_news = self.follow_midi();
         self.logger.catch_up(&self.shared.reports);
 
         let mut reports = self.shared.reports.lock();
         let readout = reports.readout();
         let has_news =
             std::mem::replace(&mut self.shown, readout) != readout || reports.has_notices();
-        let repaint = has_news && self.shared.is_watched();
+        let repaint = (has_news || has_midi_news) && self.shared.is_watched();
         self.shared.repaint.request_repaint_with(repaint);
         repaint
     }
@@ -89,6 +90,20 @@ impl WorkerTasks {
         if let Some(file) = unencoded.as_ref().map(PastFile::of) {
             self.shared.store.lock().keep_past_file(file);
         }
+    }
+
+    /// Tells the host of a new map, or of a parameter that a switch has set. Returns whether it did.
+    fn follow_midi(&self) -> bool {
+        let Shared { midi, host, .. } = &*self.shared;
+        let has_new_values = midi.acknowledge_switched_values();
+        if has_new_values {
+            host.note_new_values();
+        }
+        let has_news = midi.acknowledge_edits() || has_new_values;
+        if has_news {
+            host.note_change();
+        }
+        has_news
     }
 
     fn step_controller(&mut self) {

@@ -2,6 +2,8 @@
 
 #![allow(non_snake_case)]
 
+mod midi;
+
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::ptr::null_mut;
@@ -15,6 +17,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper, Interface};
 
+use self::midi::Inputs;
 use super::RATE_HZ;
 use super::host::{bundle, clap_id, stay_out_of_the_users_folders};
 
@@ -229,7 +232,6 @@ impl Vst3Host {
     }
 
     /// From 0 to 1.
-    #[cfg_attr(target_os = "macos", expect(dead_code))]
     pub fn position(&self, id: Id) -> f64 {
         unsafe { self.controller.getParamNormalized(clap_id(id).get()) }
     }
@@ -244,6 +246,10 @@ impl Vst3Host {
     }
 
     fn block(&mut self, input: &[Frame]) -> Vec<Frame> {
+        self.block_with(input, &Inputs::default())
+    }
+
+    fn block_with(&mut self, input: &[Frame], midi: &Inputs) -> Vec<Frame> {
         let [mut left, mut right] =
             [0, 1].map(|side| input.iter().map(|frame| frame[side]).collect::<Vec<_>>());
         let mut channels = [left.as_mut_ptr(), right.as_mut_ptr()];
@@ -259,6 +265,8 @@ impl Vst3Host {
             numOutputs: 1,
             inputs,
             outputs,
+            inputParameterChanges: pointer(&midi.changes),
+            inputEvents: pointer(&midi.notes),
             ..unsafe { std::mem::zeroed() }
         };
         assert_eq!(unsafe { self.processor.process(&mut block) }, kResultOk);

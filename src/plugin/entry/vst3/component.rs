@@ -10,8 +10,11 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef};
 
+use super::answer;
+use super::controllers::{self, Controller};
 use super::host::{Timer, Vst3Host, run_loop_of};
 use super::stream;
+use crate::params::Id;
 use crate::plugin::Lethe;
 use crate::plugin::entry::ENDLESS_TAIL;
 use crate::plugin::entry::handles::with_handles;
@@ -156,48 +159,135 @@ impl IEditControllerTrait for Component {
         }
     }
 
+    /// The hidden ones come last, as some hosts store automation by a parameter's place.
+    unsafe fn getParameterCount(&self) -> int32 {
+        (Id::ALL.len() + Controller::all().count()) as int32
+    }
+
+    unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
+        // SAFETY: The host's call, with room for the answer.
+        unsafe {
+            match (index as usize).checked_sub(Id::ALL.len()) {
+                Some(hidden) => answer(info, Controller::all().nth(hidden).map(Controller::info)),
+                None => self.wrapper.getParameterInfo(index, info),
+            }
+        }
+    }
+
+    unsafe fn getParamStringByValue(
+        &self,
+        id: ParamID,
+        value: ParamValue,
+        text: *mut String128,
+    ) -> tresult {
+        // SAFETY: The host's call, with room for the answer.
+        unsafe {
+            if Controller::is_id(id) {
+                answer(text, Some(controllers::value_text(value)))
+            } else {
+                self.wrapper.getParamStringByValue(id, value, text)
+            }
+        }
+    }
+
+    /// A hidden one is always at rest, so that no host stores a switch that is down.
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        // SAFETY: The host's call, unchanged.
+        if Controller::is_id(id) { 0.0 } else { unsafe { self.wrapper.getParamNormalized(id) } }
+    }
+
+    /// MIDI counts only when it comes with a block.
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        if Controller::is_id(id) {
+            return kResultOk;
+        }
+        // SAFETY: The host's call, unchanged.
+        unsafe { self.wrapper.setParamNormalized(id, value) }
+    }
+
     pass_on! { IEditControllerTrait:
         setComponentState(state: *mut IBStream);
         setState(state: *mut IBStream);
         getState(state: *mut IBStream);
-        getParameterCount() -> int32;
-        getParameterInfo(index: int32, info: *mut ParameterInfo);
-        getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128);
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue);
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue);
         createView(name: FIDString) -> *mut IPlugView;
     }
 }
 
 impl IUnitInfoTrait for Component {
+    unsafe fn getUnitCount(&self) -> int32 {
+        // SAFETY: The host's call, unchanged.
+        unsafe { self.wrapper.getUnitCount() + 1 }
+    }
+
+    unsafe fn getUnitInfo(&self, index: int32, info: *mut UnitInfo) -> tresult {
+        // SAFETY: The host's call, with room for the answer.
+        unsafe {
+            if index == self.wrapper.getUnitCount() {
+                answer(info, Some(controllers::unit()))
+            } else {
+                self.wrapper.getUnitInfo(index, info)
+            }
+        }
+    }
+
+    unsafe fn getProgramListCount(&self) -> int32 {
+        1
+    }
+
+    unsafe fn getProgramListInfo(&self, index: int32, info: *mut ProgramListInfo) -> tresult {
+        // SAFETY: The host gives room for the answer.
+        unsafe { answer(info, (index == 0).then(controllers::program_list)) }
+    }
+
+    unsafe fn getProgramName(
+        &self,
+        list: ProgramListID,
+        index: int32,
+        name: *mut String128,
+    ) -> tresult {
+        // SAFETY: The host gives room for the answer.
+        unsafe { answer(name, controllers::program_name(list, index)) }
+    }
+
+    unsafe fn getUnitByBus(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        bus: int32,
+        _channel: int32,
+        unit: *mut UnitID,
+    ) -> tresult {
+        let notes = (MediaTypes_::kEvent as MediaType, BusDirections_::kInput as BusDirection, 0);
+        // SAFETY: The host gives room for the answer.
+        unsafe { answer(unit, ((media, direction, bus) == notes).then(|| controllers::unit().id)) }
+    }
+
     pass_on! { IUnitInfoTrait:
-        getUnitCount() -> int32;
-        getUnitInfo(index: int32, info: *mut UnitInfo);
-        getProgramListCount() -> int32;
-        getProgramListInfo(index: int32, info: *mut ProgramListInfo);
-        getProgramName(list: ProgramListID, index: int32, name: *mut String128);
         getProgramInfo(list: ProgramListID, index: int32, key: Vst::CString, value: *mut String128);
         hasProgramPitchNames(list: ProgramListID, index: int32);
         getProgramPitchName(list: ProgramListID, index: int32, pitch: int16, name: *mut String128);
         getSelectedUnit() -> UnitID;
         selectUnit(unit: UnitID);
-        getUnitByBus(
-            media: MediaType,
-            direction: BusDirection,
-            bus: int32,
-            channel: int32,
-            unit: *mut UnitID
-        );
         setUnitProgramData(list: int32, index: int32, data: *mut IBStream);
     }
 }
 
 impl IMidiMappingTrait for Component {
-    pass_on! { IMidiMappingTrait:
-        getMidiControllerAssignment(bus: int32, channel: int16, number: CtrlNumber, id: *mut ParamID);
+    unsafe fn getMidiControllerAssignment(
+        &self,
+        bus: int32,
+        channel: int16,
+        number: CtrlNumber,
+        id: *mut ParamID,
+    ) -> tresult {
+        match Controller::assigned_to(channel, number).filter(|_| bus == 0) {
+            // SAFETY: The host gives room for the answer.
+            Some(controller) => unsafe { answer(id, Some(controller.id())) },
+            None => kResultFalse,
+        }
     }
 }
 

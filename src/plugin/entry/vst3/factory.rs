@@ -8,6 +8,7 @@ use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper};
 
+use super::answer;
 use super::component::Component;
 use super::host::run_loop_of;
 use crate::plugin::Lethe;
@@ -27,21 +28,10 @@ impl Factory {
     }
 }
 
-/// # Safety
-/// `place` is null or has room for a `T`.
-unsafe fn answer<T>(class_index: int32, place: *mut T, value: T) -> tresult {
-    if class_index != 0 || place.is_null() {
-        return kInvalidArgument;
-    }
-    // SAFETY: The caller's promise.
-    unsafe { place.write(value) };
-    kResultOk
-}
-
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: The host gives room for the answer.
-        unsafe { answer(0, info, self.info.create_factory_info()) }
+        unsafe { answer(info, Some(self.info.create_factory_info())) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
@@ -50,7 +40,7 @@ impl IPluginFactoryTrait for Factory {
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
         // SAFETY: The host gives room for the answer.
-        unsafe { answer(index, info, self.info.create_class_info()) }
+        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info())) }
     }
 
     unsafe fn createInstance(
@@ -77,14 +67,14 @@ impl IPluginFactoryTrait for Factory {
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: The host gives room for the answer.
-        unsafe { answer(index, info, self.info.create_class_info_2()) }
+        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info_2())) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: The host gives room for the answer.
-        unsafe { answer(index, info, self.info.create_class_info_unicode()) }
+        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info_unicode())) }
     }
 
     unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {

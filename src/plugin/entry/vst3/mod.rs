@@ -4,6 +4,7 @@
 #![allow(non_snake_case)]
 
 mod component;
+mod controllers;
 mod factory;
 mod host;
 mod stream;
@@ -12,9 +13,11 @@ use std::ffi::c_void;
 use std::ptr;
 
 use vst3::ComWrapper;
-use vst3::Steinberg::IPluginFactory;
+use vst3::Steinberg::{IPluginFactory, kInvalidArgument, kResultOk, tresult};
 
 use crate::plugin::Lethe;
+
+pub(in crate::plugin) use controllers::message as vst3_message;
 
 /// What a VST3 host looks for in the library.
 // SAFETY: Here and below, the name is VST3's, and nothing else in the library has it.
@@ -22,6 +25,17 @@ use crate::plugin::Lethe;
 pub extern "system" fn GetPluginFactory() -> *mut c_void {
     let factory = ComWrapper::new(factory::Factory::new()).to_com_ptr::<IPluginFactory>();
     factory.map_or(ptr::null_mut(), |factory| factory.into_raw().cast())
+}
+
+/// Gives the host `value`, or refuses the question if there is none.
+///
+/// # Safety
+/// `place` is null or has room for a `T`.
+unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
+    let Some(value) = value.filter(|_| !place.is_null()) else { return kInvalidArgument };
+    // SAFETY: The caller's promise.
+    unsafe { place.write(value) };
+    kResultOk
 }
 
 /// Each system has its own names for loading and unloading the library.

@@ -3,7 +3,7 @@
 use clack_extensions::params::PluginParams;
 use clack_extensions::tail::PluginTail;
 use clack_host::events::event_types::{
-    NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
+    MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
 };
 use clack_host::events::{EventFlags, Match};
 use clack_host::prelude::*;
@@ -66,6 +66,20 @@ impl Audio {
     /// Sent with the next block.
     pub fn press_key(&mut self, frame: u32, key: u16) {
         self.events.push(&NoteOnEvent::new(frame, Pckn::new(0u16, 0u16, key, Match::All), 0.8));
+    }
+
+    /// Sent with the next block.
+    pub fn send_midi(&mut self, frame: u32, bytes: [u8; 3]) {
+        self.events.push(&MidiEvent::new(frame, 0, bytes));
+    }
+
+    /// One of CLAP's own note events, of velocity 0, at the start of the next block.
+    pub fn send_note(&mut self, is_on: bool, note: Pckn) {
+        if is_on {
+            self.events.push(&NoteOnEvent::new(0, note, 0.0));
+        } else {
+            self.events.push(&NoteOffEvent::new(0, note, 0.0));
+        }
     }
 
     /// Exchanges parameter changes with no block.

@@ -22,6 +22,7 @@ pub struct Requests {
     /// The last size that the plugin asked for.
     pub size: Mutex<Option<GuiSize>>,
     pub refuses_sizes: AtomicBool,
+    pub(super) lacks_gui: bool,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -34,7 +35,6 @@ impl SharedHandler<'_> for Requests {
     }
 }
 
-/// nice-plug aborts if a host that opens its window does not offer this.
 impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
@@ -99,7 +99,10 @@ impl HostHandlers for Handlers {
     type MainThread<'a> = MainThread;
     type AudioProcessor<'a> = ();
 
-    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
-        extensions.register::<HostGui>().register::<HostParams>().register::<HostState>();
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, requests: &Requests) {
+        extensions.register::<HostParams>().register::<HostState>();
+        if !requests.lacks_gui {
+            extensions.register::<HostGui>();
+        }
     }
 }

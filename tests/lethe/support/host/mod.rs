@@ -84,11 +84,23 @@ impl Host {
         Self::of(&unsafe { PluginEntry::load(bundle()) }.unwrap())
     }
 
+    /// It does not offer the plugin its own GUI extension.
+    #[cfg(target_os = "linux")]
+    pub fn bundled_without_gui() -> Self {
+        let mut host = Self::of_kind(&unsafe { PluginEntry::load(bundle()) }.unwrap(), true);
+        host.activate(Layout::Stereo, RATE_HZ);
+        host
+    }
+
     fn of(entry: &PluginEntry) -> Self {
+        Self::of_kind(entry, false)
+    }
+
+    fn of_kind(entry: &PluginEntry, lacks_gui: bool) -> Self {
         stay_out_of_the_users_folders();
         let info = HostInfo::new("Lethe's tests", "", "", "1").unwrap();
         let instance = PluginInstance::new(
-            |_| Requests::default(),
+            |_| Requests { lacks_gui, ..Requests::default() },
             |_| MainThread { id: thread::current().id(), heard: Cell::default() },
             entry,
             c"audio.lethe.lethe",
@@ -207,6 +219,12 @@ impl Host {
             )
         };
         (0..params.count(&plugin)).map(describe).collect()
+    }
+
+    /// As the host reads it: from 0 to 1, or in steps.
+    pub fn position(&mut self, id: Id) -> f64 {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginParams>().unwrap().get_value(&plugin, clap_id(id)).unwrap()
     }
 
     /// What the host shows once the user has typed `text`.

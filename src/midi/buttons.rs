@@ -1,0 +1,58 @@
+//! What each button does when a switch presses it.
+
+use super::binding::{Binding, SwitchKind};
+use super::switch::Stroke;
+use crate::engine::{Action, Phase, Status};
+use crate::params::{Id, Values};
+
+pub(super) enum Effect {
+    Act(Action),
+    Set(Id, f64),
+}
+
+pub(super) struct Buttons {
+    /// What `stretch` was before a switch held the loop still.
+    moving_stretch: f64,
+}
+
+impl Default for Buttons {
+    fn default() -> Self {
+        Self { moving_stretch: Id::Stretch.spec().default }
+    }
+}
+
+impl Buttons {
+    pub fn press(
+        &mut self,
+        Binding { button, switch, .. }: Binding,
+        stroke: Stroke,
+        status: &Status,
+        values: &Values,
+    ) -> Option<Effect> {
+        let action = match (button, stroke) {
+            // The engine times the pedal's holds, and so deals with its bounces too.
+            (Id::Pedal, Stroke::Move { is_down, .. }) if switch == SwitchKind::PedalMode => {
+                button.action(is_down)?
+            }
+            (Id::Pedal, Stroke::Move { is_down, .. }) => Action::PedalHeld(is_down),
+            (Id::Pedal, Stroke::Tap) => Action::PedalTap,
+            (_, Stroke::Move { is_press: false, .. }) => return None,
+            (Id::Record, _) => Action::Record(!matches!(status.phase, Phase::Recording { .. })),
+            (Id::Overdub, _) => Action::Overdub(!status.is_overdubbing),
+            (Id::Play, _) => Action::Play(status.is_stopped),
+            (Id::Reverse, _) => return Some(Effect::Set(button, f64::from(!values.is_on(button)))),
+            (Id::Stretch, _) => return Some(Effect::Set(button, self.throw(values.get(button)))),
+            _ => button.action(true)?,
+        };
+        Some(Effect::Act(action))
+    }
+
+    fn throw(&mut self, stretch: f64) -> f64 {
+        let still = Id::Stretch.spec().kind.scale().max;
+        if stretch >= still {
+            return self.moving_stretch;
+        }
+        self.moving_stretch = stretch;
+        still
+    }
+}

@@ -1,0 +1,30 @@
+//! The map that new instances and the command start with, which is a file in the user's folder.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+
+use super::map::Map;
+use crate::io::folder::Folder;
+use crate::io::{FileError, InFile};
+
+const FILE_NAME: &str = "midi-map.json";
+/// Many times the longest map.
+const MOST_BYTES: u64 = 1 << 16;
+
+/// The factory's, if the user has saved none.
+pub(crate) fn read(folder: &Folder) -> Result<Map, FileError> {
+    let (path, mut text) = (folder.0.join(FILE_NAME), String::new());
+    match File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_string(&mut text)) {
+        Ok(_) => Map::from_text(&text).in_file(&path),
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Ok(Map::factory())
+        }
+        Err(error) => Err(error).in_file(&path),
+    }
+}
+
+pub(crate) fn write(map: &Map, folder: &Folder) -> Result<(), FileError> {
+    std::fs::create_dir_all(&folder.0).in_file(&folder.0)?;
+    let file = crate::io::staged::StagedFile::create(&folder.0.join(FILE_NAME))?;
+    file.commit_with(map.to_text().as_bytes())
+}

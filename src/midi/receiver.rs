@@ -1,0 +1,150 @@
+//! Plays MIDI on the engine. Nothing here allocates.
+
+use super::binding::{BUTTONS, Binding, Source, SourceKind, SwitchKind, is_on};
+use super::buttons::{Buttons, Effect};
+use super::learner::Learner;
+use super::map::Map;
+use super::message::{ALL_NOTES_OFF, ALL_SOUND_OFF, Message, RESET_CONTROLLERS, SUSTAIN};
+use super::switch::{BOUNCE_SECONDS, Switch};
+use crate::dsp::frames_in;
+use crate::engine::{Engine, Hooks, KeyEvent, Voice};
+use crate::params::{Id, Values};
+
+/// What a front end keeps, and MIDI may change.
+pub(crate) trait Panel {
+    fn values(&self) -> Values;
+    /// Changes a parameter, for the engine too, from the next frame.
+    fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks);
+    /// A switch has been learned, or has shown which kind it is.
+    fn keep(&mut self, binding: Binding);
+}
+
+#[derive(Default)]
+pub(crate) struct Receiver {
+    map: Map,
+    /// In the order of [`BUTTONS`], each with the note that last pressed it.
+    switches: [(Switch, Option<Voice>); BUTTONS.len()],
+    buttons: Buttons,
+    learner: Option<Learner>,
+    frame: u64,
+}
+
+impl Receiver {
+    /// A switch that stays in the map is still known to be where it was.
+    pub fn set_map(&mut self, map: Map) {
+        for new in map.bindings().iter().filter(|new| !self.map.bindings().contains(new)) {
+            self.switches[slot(new.button)] = Default::default();
+        }
+        self.map = map;
+    }
+
+    /// The next switch to be pressed is for `button`. None ends the learning.
+    pub fn learn(&mut self, button: Option<Id>) {
+        if self.learner.as_ref().map(|learner| learner.button) != button {
+            self.learner = button.map(Learner::new);
+        }
+    }
+
+    /// Whether time has to pass for a switch to be learned.
+    pub fn is_busy(&self) -> bool {
+        self.learner.as_ref().is_some_and(Learner::has_begun)
+    }
+
+    /// For every run of frames between two messages.
+    pub fn advance(&mut self, frames: usize, rate_hz: f64, panel: &mut dyn Panel) {
+        self.frame += frames as u64;
+        let learned = self.learner.as_mut().and_then(|learner| learner.advance(frames, rate_hz));
+        if let Some((binding, is_on)) = learned {
+            self.learner = None;
+            self.switches[slot(binding.button)] = (Switch::resting(is_on), None);
+            self.map.bind(binding);
+            panel.keep(binding);
+        }
+    }
+
+    pub fn receive(
+        &mut self,
+        message: Message,
+        engine: &mut Engine,
+        panel: &mut dyn Panel,
+        hooks: &mut dyn Hooks,
+    ) {
+        let sent = Source::of(message);
+        let is_learned =
+            (self.learner.as_mut().zip(sent)).is_some_and(|(learner, (source, value))| {
+                learner.hear(source, value, engine.rate_hz())
+            });
+        let bound = self.map.find(message).zip(sent).filter(|_| !is_learned);
+        if let Some((binding, (_, value))) = bound {
+            self.switches[slot(binding.button)].1 =
+                if let Message::NoteOn(voice) = message { Some(voice) } else { None };
+            self.move_switch(binding, value, engine, panel, hooks);
+        }
+        let Some(event) = key_event(message) else { return };
+        // A release always goes on, as its key may have been down since before it was learned.
+        let is_hold = matches!(event, KeyEvent::Press(_) | KeyEvent::Sustain { is_down: true, .. });
+        if !(is_hold && (is_learned || bound.is_some())) {
+            engine.play_key(event);
+        }
+        let pattern = match event {
+            KeyEvent::Release(pattern) => pattern,
+            KeyEvent::ReleaseAll { channel } => Voice { channel, ..Voice::default() },
+            _ => return,
+        };
+        // A release that names no key lets go of a switch too, or its press would become a hold.
+        for binding in self.map.clone().bindings() {
+            let voice = &mut self.switches[slot(binding.button)].1;
+            if binding.switch == SwitchKind::Momentary
+                && voice.take_if(|voice| pattern.matches(*voice)).is_some()
+            {
+                self.move_switch(*binding, 0, engine, panel, hooks);
+            }
+        }
+    }
+
+    fn move_switch(
+        &mut self,
+        mut binding: Binding,
+        value: u8,
+        engine: &mut Engine,
+        panel: &mut dyn Panel,
+        hooks: &mut dyn Hooks,
+    ) {
+        let (switch, _) = &mut self.switches[slot(binding.button)];
+        let kind = switch.decide(binding.switch, value);
+        if std::mem::replace(&mut binding.switch, kind) != kind {
+            self.map.bind(binding);
+            panel.keep(binding);
+        }
+        // Hosts end the notes that a switch has left hanging.
+        if (binding.source.kind, kind, value) == (SourceKind::Note, SwitchKind::PressOnly, 0) {
+            return;
+        }
+        let bounce_frames = frames_in(BOUNCE_SECONDS, engine.rate_hz()) as u64;
+        let Some(stroke) = switch.follow(kind, value, self.frame, bounce_frames) else { return };
+        match self.buttons.press(binding, stroke, &engine.status(), &panel.values()) {
+            Some(Effect::Act(action)) => engine.act(action, hooks),
+            Some(Effect::Set(id, value)) => panel.set(id, value, engine, hooks),
+            None => {}
+        }
+    }
+}
+
+fn slot(button: Id) -> usize {
+    BUTTONS.iter().position(|id| *id == button).unwrap_or(0)
+}
+
+/// What `message` means to Harmony.
+fn key_event(message: Message) -> Option<KeyEvent> {
+    match message {
+        Message::NoteOn(voice) => Some(KeyEvent::Press(voice)),
+        Message::NoteOff(voice) => Some(KeyEvent::Release(voice)),
+        Message::Control { channel, number, value } => match number {
+            SUSTAIN => Some(KeyEvent::Sustain { channel, is_down: is_on(value) }),
+            RESET_CONTROLLERS => Some(KeyEvent::Sustain { channel, is_down: false }),
+            ALL_SOUND_OFF | ALL_NOTES_OFF => Some(KeyEvent::ReleaseAll { channel }),
+            _ => None,
+        },
+        Message::Program { .. } => None,
+    }
+}
