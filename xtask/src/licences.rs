@@ -80,14 +80,10 @@ fn standard_texts(expression: &str, holders: &str) -> Result<Vec<String>> {
 
 /// The short licences start with a specimen of a copyright notice, which is replaced.
 fn with_holders(text: &str, holders: &str) -> String {
-    let is_specimen = |line: &str| line.starts_with("Copyright (");
-    let mut lines: Vec<String> = text.lines().map(String::from).collect();
-    let top = lines.len().min(5);
-    if let Some(first) = lines[..top].iter().position(|line| is_specimen(line)) {
-        let count = lines[first..].iter().take_while(|line| is_specimen(line)).count();
-        lines.splice(first..first + count, [format!("Copyright (c) {holders}")]);
-    }
-    lines.join("\n")
+    let notice = format!("Copyright (c) {holders}");
+    let is_specimen = |line: &str| line.starts_with("Copyright") && line.contains("<year>");
+    let lines = text.lines().map(|line| if is_specimen(line) { &notice } else { line });
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// The fonts keep theirs in text files beside them.
@@ -118,6 +114,7 @@ mod tests {
         assert!(listed.contains("nice-plug") && listed.contains("egui"));
         assert_eq!(listed.difference(&users).collect::<Vec<_>>(), [""; 0].each_ref());
         assert!(texts.contains("Copyright (c) 2025, Steinberg Media Technologies GmbH"));
-        assert!(!texts.contains("Internet Systems Consortium, Inc."), "a specimen notice is left");
+        let nice_plug = texts.split("Used by ").find(|part| part.starts_with("nice-plug")).unwrap();
+        assert!(nice_plug.contains("Permission to use") && !nice_plug.contains("<year>"));
     }
 }
