@@ -2,7 +2,7 @@
 //!
 //! A file manager offers a drop only to the outermost window, which is the host's, or to the proxy
 //! that this names. So while Lethe's window is open it is that proxy. It passes each message of the
-//! XDND protocol to baseview while files are over the editor, and otherwise to the host unchanged.
+//! XDND protocol to baseview while files are over the editor, and otherwise to the host.
 
 use std::error::Error;
 use std::time::Duration;
@@ -164,11 +164,8 @@ impl Relay {
                 let sender = if left == self.editor { self.proxy } else { source };
                 self.send(left, atoms.XdndLeave, sender, [0; 4])?;
             }
-            let [_, offer @ ..] = drag.enter;
-            let files = [offer[0] & !1, atoms.FileList, 0, 0];
             if let Some(entered) = over {
-                let offer = if entered == self.editor { files } else { offer };
-                self.send(entered, atoms.XdndEnter, sender, offer)?;
+                self.send(entered, atoms.XdndEnter, sender, self.offer_to(entered, drag)?)?;
             }
             self.drag = Some(Drag { over, ..drag });
         }
@@ -177,6 +174,18 @@ impl Relay {
             // The source sends no more until it has an answer.
             None => self.send(source, atoms.XdndStatus, frame, [0; 4]),
         }
+    }
+
+    /// The source spoke the proxy's version of the protocol. A host may know only an older one, and
+    /// JUCE ignores any message that claims more.
+    fn offer_to(&self, window: Window, drag: Drag) -> Outcome<[u32; 4]> {
+        let [_, version_and_flags, first, second, third] = drag.enter;
+        if window == self.editor {
+            return Ok([version_and_flags & !1, self.atoms.FileList, 0, 0]);
+        }
+        let known = self.read(window, self.atoms.XdndAware)?.first().copied();
+        let version = (version_and_flags >> 24).min(known.unwrap_or(XDND_VERSION));
+        Ok([version << 24 | version_and_flags & 0x00ff_ffff, first, second, third])
     }
 
     /// `place` is on the screen, with x in its upper half.
