@@ -4,9 +4,11 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Telemetry;
+use super::file_job::{Export, FileJob};
+use super::telemetry::Telemetry;
 use crate::dsp::Frame;
-use crate::io::folder::{AUDIO_EXTENSIONS, Entry, Folder, SESSION_EXTENSION};
+use crate::dsp::tape::Tape;
+use crate::io::folder::{Entry, Folder};
 use crate::params::{Id, Values};
 
 /// No method waits for a disk, a dialog or the audio thread.
@@ -55,6 +57,43 @@ pub trait EditorContext: Send {
 
     /// Switches the keeping of recovered takes, for every instance and from now on.
     fn keep_recovered_takes(&mut self, _on: bool) {}
+
+    /// Tells the engine that a button has gone on or off, and leaves its parameter as it is.
+    fn press(&mut self, _button: Id, _on: bool) {}
+
+    /// The take that is being recorded, so far.
+    fn recording(&mut self) -> Option<Tape> {
+        None
+    }
+
+    /// Rises whenever the user changes the take or the loop.
+    fn edit_count(&mut self) -> u64 {
+        0
+    }
+
+    /// Writes a file in the background. The outcome comes as an [`Event`].
+    fn export(&mut self, _export: Export, _place: Place) {}
+
+    /// The share that is done, while an [`Export::Heard`] is being rendered.
+    fn render_progress(&mut self) -> Option<f32> {
+        None
+    }
+
+    fn cancel_render(&mut self) {}
+
+    /// `notice` is the one that [`next_event`](Self::next_event) has just given.
+    fn subject_of(&self, _notice: &Notice) -> Subject {
+        Subject::Other
+    }
+
+    /// Opens the folder that holds this file, in the system's file manager.
+    fn reveal(&mut self, _file: PathBuf) {}
+
+    fn footswitches(&self) -> Footswitches {
+        Footswitches::default()
+    }
+
+    fn map_footswitch(&mut self, _change: MapChange) {}
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -99,46 +138,48 @@ pub enum Notice {
     Error(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileJob {
-    ImportSession,
-    ExportSession,
-    ImportAudio,
-    ExportTake,
-    ExportLoop,
+/// Where a file is, or is to go.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    Path {
+        path: PathBuf,
+        overwrite: bool,
+    },
+    /// The user chooses in the system's dialog.
+    Browse,
 }
 
-impl FileJob {
-    pub fn writes(self) -> bool {
-        !matches!(self, Self::ImportSession | Self::ImportAudio)
-    }
+/// What a notice is about, which decides for how long it is true.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Subject {
+    /// The loop as it is now. Its next change ends the notice.
+    Loop,
+    /// A file that was written, and can be shown.
+    File(PathBuf),
+    Other,
+}
 
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::ImportSession => "Import session",
-            Self::ExportSession => "Export session",
-            Self::ImportAudio => "Import audio",
-            Self::ExportTake => "Export take",
-            Self::ExportLoop => "Export loop",
-        }
-    }
+/// The MIDI map, as the window shows it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Footswitches {
+    /// Each switch in words, with the button that it works.
+    pub learned: Vec<(Id, String)>,
+    /// The button that the next switch to be pressed will work.
+    pub learning: Option<Id>,
+}
 
-    /// What the file holds, which is also the start of a new file's name.
-    pub fn kind(self) -> &'static str {
-        match self {
-            Self::ImportSession | Self::ExportSession => "Session",
-            Self::ImportAudio => "Audio",
-            Self::ExportTake => "Take",
-            Self::ExportLoop => "Loop",
-        }
+impl Footswitches {
+    pub(super) fn of(&self, button: Id) -> Option<String> {
+        let own = self.learned.iter().filter(|(id, _)| *id == button);
+        let names: Vec<&str> = own.map(|(_, name)| name.as_str()).collect();
+        (!names.is_empty()).then(|| names.join(" or "))
     }
+}
 
-    /// A new file gets the first.
-    pub fn extensions(self) -> &'static [&'static str] {
-        match self {
-            Self::ImportSession | Self::ExportSession => &[SESSION_EXTENSION],
-            Self::ImportAudio => &AUDIO_EXTENSIONS,
-            Self::ExportTake | Self::ExportLoop => &["wav"],
-        }
-    }
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MapChange {
+    Learn(Id),
+    StopLearning,
+    Forget(Id),
+    MakeDefault,
 }

@@ -1,8 +1,23 @@
-//! The one line that says what is going on and what to do next.
+//! The two lines over the loop, which say what is going on and what to do next.
 
-use super::Telemetry;
+use super::telemetry::Telemetry;
 use crate::engine::Phase;
 use crate::params::{Id, Values};
+
+/// With more of the clean take than this, the loop is not yet a pad, or no longer one.
+const AUDIBLE_CLARITY: f32 = 0.3;
+
+pub fn is_still(values: &Values) -> bool {
+    values.get(Id::Stretch) >= Id::Stretch.spec().kind.scale().max
+}
+
+pub fn is_stretched(values: &Values) -> bool {
+    values.get(Id::Stretch) > 1.0
+}
+
+pub fn is_clean(values: &Values) -> bool {
+    !values.is_on(Id::Erosion) && !values.is_on(Id::Echoes)
+}
 
 /// The state in a few words, and then the advice.
 pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
@@ -12,51 +27,76 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
     let (state, advice) = match status.phase {
         _ if values.is_on(Id::Bypass) => ("Bypassed", "Switch Bypass off, under Details."),
         Phase::Recording { seconds, by_hand: true, .. } => {
-            return (format!("Recording {seconds:.1} s"), "Record or Pedal starts the loop.");
+            return (format!("Recording {seconds:.1} s"), "Press Record again to loop it.");
         }
         Phase::Recording { seconds, limit_seconds, .. } => {
             return (
                 format!("Recording {seconds:.1} of {limit_seconds:.1} s"),
-                "Keep playing, or press Freeze to loop it now.",
+                "Keep playing, or press Record to loop it now.",
             );
         }
         _ if telemetry.holds_unreadable_project => {
-            ("Saved take unreadable", "It is kept until you Record, Freeze or Clear.")
+            ("Saved take unreadable", "It stays in the project until you Record, Freeze or Clear.")
         }
         _ if telemetry.tapes.is_some() && !status.has_take => {
             ("Take loaded", "It will play when your DAW runs the track.")
         }
-        Phase::Armed => ("Waiting for sound", "Play above the threshold to start a take."),
-        Phase::Empty => ("No take", "Press Record, play and press Freeze, or raise Live."),
+        Phase::Armed => ("Waiting for sound", "Play something, and Lethe will loop it."),
+        Phase::Empty => ("No take", "Press Record, and play."),
         Phase::Paused if status.is_stopped => ("Stopped", "Press Play here, and in your DAW."),
         Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
         _ if status.has_take && status.is_stopped => ("Stopped", "Press Play, or tap the pedal."),
-        _ if status.has_take && status.is_overdubbing => {
-            ("Overdubbing", "Play along. Back takes it out again.")
-        }
-        _ if status.has_take && values.is_on(Id::Recall) => {
-            ("Recalling the past", "Nothing erodes until Recall is back at Now.")
-        }
         _ if !is_fed => ("Silent", "Raise Circular, Fixed or Live."),
-        _ if status.faded => ("The loop has faded", "Press Rewind to bring the take back."),
-        Phase::Learning { share } => {
-            let advice = if status.has_take {
-                "Listen: this is what it will remember."
-            } else {
-                "Play for a few seconds."
-            };
-            return (format!("Learning the DNA, {:.0}%", 100.0 * share), advice);
-        }
-        Phase::Evolving if !status.has_take => {
-            ("Evolving live", "Play on, or press Freeze to keep a phrase.")
-        }
-        Phase::Evolving if !values.is_on(Id::Erosion) => {
-            ("Holding the loop", "Raise Erosion to let it go on dissolving.")
-        }
-        Phase::Evolving if values.is_on(Id::FollowTempo) && !values.is_on(Id::Sync) => {
-            ("Evolving", "Follow Tempo needs a take made with Sync.")
-        }
-        Phase::Evolving => ("Evolving", "Let it dissolve, overdub, or drag Recall."),
+        _ if !status.has_take => ("Echoing what you play", "Press Freeze to loop a phrase."),
+        _ => playing(telemetry, values),
     };
     (state.into(), advice)
+}
+
+fn playing(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static str) {
+    let status = &telemetry.live.status;
+    if status.is_overdubbing && is_stretched(values) {
+        ("Overdub is waiting", "Nothing is added while the loop is held or stretched.")
+    } else if status.is_overdubbing {
+        ("Overdubbing", "Play along. Back takes it out again.")
+    } else if is_still(values) {
+        ("Holding still", "Nothing wears, and Overdub waits. Press Hold still to go on.")
+    } else if is_stretched(values) {
+        ("Stretched", "Nothing wears, and Overdub waits, until Stretch is back at 1.")
+    } else if values.is_on(Id::Recall) {
+        ("Recalling the past", "Nothing wears until Recall is back at 0.")
+    } else if status.faded {
+        ("The loop has faded", "Rewind, under Details, brings the take back.")
+    } else if is_clean(values) && status.passes > 0 && !is_clear(telemetry) {
+        ("Looping", "It stays as worn as it is. Rewind, under Details, brings the take back.")
+    } else if is_clean(values) {
+        ("Looping", "Nothing wears. Switch Clean looper off to let it dissolve.")
+    } else if !values.is_on(Id::Erosion) {
+        ("Looping", "Nothing wears while Erosion, under Details, is at 0.")
+    } else if values.is_on(Id::FollowTempo) && !values.is_on(Id::Sync) {
+        (forgetting(telemetry, values).0, "Follow Tempo needs a take made with Sync.")
+    } else {
+        forgetting(telemetry, values)
+    }
+}
+
+fn is_clear(telemetry: &Telemetry) -> bool {
+    telemetry.history.here().clarity > AUDIBLE_CLARITY
+}
+
+fn forgetting(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static str) {
+    let history = &telemetry.history;
+    let clarity = history.here().clarity;
+    let is_rising = history.trail.iter().rev().nth(2).is_some_and(|then| then.clarity < clarity);
+    let is_first_pass = telemetry.live.status.passes == 0;
+    let wanders = values.is_on(Id::Wander) && !values.is_on(Id::Model);
+    if !is_first_pass && wanders && clarity > AUDIBLE_CLARITY && is_rising {
+        ("Surfacing", "The take is coming back. Memory sets how near it stays.")
+    } else if is_first_pass || clarity > AUDIBLE_CLARITY {
+        ("Dissolving", "The take is wearing into a pad. The big knob sets how long that takes.")
+    } else if wanders {
+        ("Wandering", "The pad is roaming, in key. Recall brings the take back.")
+    } else {
+        ("Dissolved", "The take has become a pad. Recall brings it back.")
+    }
 }

@@ -1,38 +1,80 @@
 //! The top bar: pages, presets, files and zoom.
 
-use egui::{Align, Button, Layout, Rect, RichText, Ui};
+use egui::{Align, Button, Color32, Layout, Rect, RichText, Role, Ui, WidgetInfo, vec2};
 
-use super::file_dialog::FileDialog;
+use super::context::Command;
+use super::dialog::{A_MINUTE_HEARD, FileDialog};
+use super::file_job::{Export, FileJob};
 use super::layout::{self, Cut};
+use super::pages::Page;
 use super::preset_menu::{self, PresetMenu};
-use super::{Command, FileJob, Page, Scene, ZOOMS, theme};
+use super::{Scene, ZOOMS, theme};
+
+const NO_TAKE: &str = "There is no take yet";
 
 #[derive(Default)]
 pub struct Header {
-    pub page: Page,
     pub presets: PresetMenu,
 }
 
 impl Header {
-    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, scene: &mut Scene, files: &mut FileDialog) {
-        let (pages, menus) = (area.cut_left(290.0, 0.0), area.cut_right(170.0, 0.0));
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut area: Rect,
+        scene: &mut Scene,
+        page: &mut Page,
+        files: &mut FileDialog,
+    ) {
+        ui.painter().hline(ui.clip_rect().x_range(), area.bottom() - 2.0, (1.0, theme::RAISED));
+        let (pages, menus) = (area.cut_left(392.0, 0.0), area.cut_right(232.0, 0.0));
         layout::row(ui, pages, |ui| {
-            ui.add_space(4.0);
-            ui.label(
-                RichText::new("LETHE").size(21.0).extra_letter_spacing(5.0).color(theme::TEXT),
-            );
-            ui.add_space(14.0);
-            ui.selectable_value(&mut self.page, Page::Perform, "Perform")
-                .on_hover_text("The take and the main controls");
-            ui.selectable_value(&mut self.page, Page::Details, "Details")
-                .on_hover_text("Every other setting, and the DNA");
+            flatten_buttons(ui);
+            ui.label(RichText::new("LETHE").font(theme::TITLE).extra_letter_spacing(6.0));
+            ui.add_space(12.0);
+            Page::ALL.into_iter().for_each(|tab| show_tab(ui, tab, page));
         });
         let presets = Rect::from_center_size(area.center(), preset_menu::SIZE);
-        layout::row(ui, presets, |ui| self.presets.show(ui, scene, files));
+        layout::row(ui, presets, |ui| {
+            flatten_buttons(ui);
+            self.presets.show(ui, scene, files.sessions());
+        });
         layout::inside(ui, menus, Layout::right_to_left(Align::Center), |ui| {
+            flatten_buttons(ui);
             zoom_menu(ui);
             file_menu(ui, scene, files);
+            let export = ui.add_enabled(scene.telemetry.tapes.is_some(), Button::new("Export…"));
+            let help = "Write what you hear, the loop or the take as a WAV file";
+            if export.on_hover_text(help).on_disabled_hover_text(NO_TAKE).clicked() {
+                files.open_export(A_MINUTE_HEARD, scene.plugin);
+            }
+            let help = "Keep this sound, with its take or without, in the list of presets";
+            if ui.button("Save…").on_hover_text(help).clicked() {
+                files.open_export(Export::Session, scene.plugin);
+            }
         });
+    }
+}
+
+fn flatten_buttons(ui: &mut Ui) {
+    ui.visuals_mut().widgets.inactive.weak_bg_fill = Color32::TRANSPARENT;
+    ui.visuals_mut().widgets.hovered.weak_bg_fill = theme::RAISED;
+    ui.visuals_mut().widgets.hovered.bg_stroke.width = 0.0;
+    let spacing = ui.spacing_mut();
+    (spacing.button_padding, spacing.item_spacing.x) = (vec2(8.0, 5.0), 1.0);
+}
+
+fn show_tab(ui: &mut Ui, tab: Page, open: &mut Page) {
+    let ((name, help), is_open) = (tab.name_and_help(), tab == *open);
+    let text = RichText::new(name).color(if is_open { theme::TEXT } else { theme::DIM });
+    let response = ui.button(text).on_hover_text(help);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_open, name));
+    if is_open {
+        let span = response.rect.shrink(8.0).x_range();
+        ui.painter().hline(span, ui.max_rect().bottom() - 2.5, (2.0, theme::GOLD));
+    }
+    if response.clicked() {
+        *open = tab;
     }
 }
 
@@ -40,19 +82,19 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
     let has_take = scene.telemetry.tapes.is_some();
     let jobs = [
         (FileJob::ImportSession, true, "Open a .lethe file, with its take and settings"),
+        (FileJob::ImportAudio, true, "Use an audio file as the take"),
         (
             FileJob::ExportSession,
             true,
             "Save the take, the loop and every setting as a .lethe file",
         ),
-        (FileJob::ImportAudio, true, "Use an audio file as the take"),
         (FileJob::ExportTake, has_take, "Save the untouched take as a WAV file"),
         (FileJob::ExportLoop, has_take, "Save the loop, as the last pass left it, as a WAV file"),
     ];
     let menu = ui.menu_button("Files", |ui| {
         for (job, enabled, help) in jobs {
             let button = ui.add_enabled(enabled, Button::new(format!("{}…", job.title())));
-            if button.on_hover_text(help).on_disabled_hover_text("There is no take yet").clicked() {
+            if button.on_hover_text(help).on_disabled_hover_text(NO_TAKE).clicked() {
                 files.open(job, scene.plugin);
             }
         }
@@ -86,13 +128,15 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
 
 fn zoom_menu(ui: &mut Ui) {
     let (current, percent) = (ui.ctx().zoom_factor(), |zoom: f32| format!("{:.0}%", 100.0 * zoom));
-    let menu = ui.menu_button(format!("Zoom {}", percent(current)), |ui| {
+    let menu = ui.menu_button(percent(current), |ui| {
         for zoom in ZOOMS {
             if ui.selectable_label(zoom == current, percent(zoom)).clicked() {
                 ui.ctx().set_zoom_factor(zoom);
             }
         }
     });
+    let name = format!("Zoom {}", percent(current));
+    menu.response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
     menu.response
         .on_hover_text("Make everything larger or smaller. The corner resizes the window.");
 }

@@ -1,5 +1,6 @@
-//! Panels are laid out by cutting strips off rectangles, so they fill the window at any size.
+//! Pages are laid out by cutting strips off rectangles, so they fill the window at any size.
 
+use egui::text::{LayoutJob, TextFormat};
 use egui::{
     Align, Align2, Button, Color32, Direction, FontId, Layout, Pos2, Rect, Response, Role, Sense,
     TextWrapMode, Ui, UiBuilder, WidgetInfo, vec2,
@@ -52,31 +53,46 @@ pub fn grid(area: Rect, columns: usize, rows: usize, gap: f32) -> impl Iterator<
     })
 }
 
-/// Draws a titled panel, and returns the room inside.
-pub fn panel(ui: &Ui, area: Rect, title: &str) -> Rect {
-    ui.painter().rect_filled(area, 8, theme::PANEL);
-    let mut inside = area.shrink(10.0);
-    let heading = inside.cut_top(14.0, 6.0);
-    text(
-        ui,
-        heading.left_center(),
-        Align2::LEFT_CENTER,
-        &title.to_uppercase(),
-        theme::SMALL,
-        theme::DIM,
-    );
-    inside
+/// Cells side by side, whose widths are in the given proportions.
+pub fn columns<const N: usize>(mut area: Rect, shares: [f32; N], gap: f32) -> [Rect; N] {
+    let unit = (area.width() - gap * (N - 1) as f32) / shares.iter().sum::<f32>();
+    shares.map(|share| area.cut_left(share * unit, gap))
 }
 
-pub fn text(
-    ui: &Ui,
-    place: Pos2,
-    anchor: Align2,
-    text: &str,
-    font: FontId,
-    colour: Color32,
-) -> Rect {
-    ui.painter().text(place, anchor, text, font, colour)
+/// Draws a section's title and its rule, and returns the room below.
+pub fn section(ui: &Ui, mut area: Rect, title: &str) -> Rect {
+    let heading = area.cut_top(14.0, 6.0);
+    let end = capitals(ui, heading.left_center(), Align2::LEFT_CENTER, title, theme::DIM).right();
+    ui.painter().hline(end + GAP..=heading.right(), heading.center().y, (1.0, theme::RAISED));
+    area
+}
+
+/// Small, widely spaced capitals.
+pub fn capitals(ui: &Ui, place: Pos2, anchor: Align2, text: &str, colour: Color32) -> Rect {
+    let format =
+        TextFormat { extra_letter_spacing: 1.6, ..TextFormat::simple(theme::SMALL, colour) };
+    let galley = ui.painter().layout_job(LayoutJob::single_section(text.to_uppercase(), format));
+    let area = anchor.anchor_size(place, galley.size());
+    ui.painter().galley(area.min, galley, colour);
+    area
+}
+
+/// Quiet text that wraps, from the top of `area`.
+pub fn paragraph(ui: &Ui, area: Rect, align: Align, text: &str, font: FontId) {
+    let job = LayoutJob {
+        halign: align,
+        ..LayoutJob::simple(text.into(), font, theme::DIM, area.width())
+    };
+    let place = area.lerp_inside(vec2(align.to_factor(), 0.0));
+    ui.painter().galley(place, ui.painter().layout_job(job), theme::DIM);
+}
+
+pub fn left(ui: &Ui, area: Rect, text: &str, font: FontId, colour: Color32) -> Rect {
+    ui.painter().text(area.left_center(), Align2::LEFT_CENTER, text, font, colour)
+}
+
+pub fn right(ui: &Ui, area: Rect, text: &str, font: FontId, colour: Color32) -> Rect {
+    ui.painter().text(area.right_center(), Align2::RIGHT_CENTER, text, font, colour)
 }
 
 pub fn centred(ui: &Ui, area: Rect, text: &str, font: FontId, colour: Color32) {
@@ -85,8 +101,8 @@ pub fn centred(ui: &Ui, area: Rect, text: &str, font: FontId, colour: Color32) {
 
 /// A name on the left and its value on the right, which screen readers get as one label.
 pub fn readout(ui: &Ui, area: Rect, name: &str, value: &str, help: &str) {
-    text(ui, area.left_center(), Align2::LEFT_CENTER, name, theme::BODY, theme::DIM);
-    text(ui, area.right_center(), Align2::RIGHT_CENTER, value, theme::BODY, theme::TEXT);
+    left(ui, area, name, theme::BODY, theme::DIM);
+    right(ui, area, value, theme::BODY, theme::TEXT);
     describe(ui, area, name, value, help);
 }
 
@@ -112,13 +128,4 @@ pub fn button(ui: &mut Ui, area: Rect, is_enabled: bool, button: Button) -> Resp
 
 pub fn inside<R>(ui: &mut Ui, area: Rect, layout: Layout, add: impl FnOnce(&mut Ui) -> R) -> R {
     add(&mut ui.new_child(UiBuilder::new().max_rect(area).layout(layout)))
-}
-
-/// Small text that stays readable over a display.
-pub fn tag(ui: &Ui, place: Pos2, anchor: Align2, text: &str, colour: Color32) -> Rect {
-    let galley = ui.painter().layout_no_wrap(text.into(), theme::SMALL, colour);
-    let area = anchor.anchor_size(place, galley.size() + vec2(6.0, 0.0));
-    ui.painter().rect_filled(area, 3, theme::WELL.gamma_multiply(0.85));
-    ui.painter().galley(area.min + vec2(3.0, 0.0), galley, colour);
-    area
 }

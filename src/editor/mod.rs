@@ -1,33 +1,39 @@
 //! The editor: views of the engine's telemetry, and controls that go through a [`EditorContext`].
 
-mod buttons;
 mod context;
-mod controller_panel;
-mod controls_panel;
-mod details_page;
-mod file_dialog;
-mod file_drop;
+mod dialog;
+mod file_job;
+mod footer;
 mod guidance;
 mod header;
 mod layout;
+mod notices;
+mod nudge;
+mod pages;
 mod preset_menu;
-mod take_panel;
+mod spelling;
 mod telemetry;
 mod theme;
 mod triggers;
 mod widgets;
+mod words;
 
-use egui::{Label, Rect, RichText, ScrollArea, Ui, Vec2, vec2};
+use egui::{Rect, ScrollArea, Ui, Vec2, vec2};
 
 use crate::params::Values;
 use crate::session::EditorSize;
-use file_dialog::FileDialog;
+use dialog::FileDialog;
 use header::Header;
-use layout::{Cut, GAP};
-use take_panel::TakePanel;
+use layout::Cut;
+use notices::Notices;
+use nudge::Nudge;
+use pages::Pages;
 use triggers::Triggers;
 
-pub use context::{Command, EditorContext, Event, FileJob, Notice, RecoveredTakes};
+pub use context::{Command, EditorContext, Event, Notice, RecoveredTakes};
+pub(crate) use context::{Footswitches, MapChange, Place, Subject};
+pub(crate) use file_job::Export;
+pub use file_job::FileJob;
 pub use telemetry::{RecentCycles, Telemetry};
 
 #[doc(hidden)]
@@ -38,6 +44,7 @@ pub const SMALLEST_SIZE: Vec2 = vec2(900.0, 600.0);
 const LARGEST_SIZE: Vec2 = vec2(3840.0, 2160.0);
 pub const SMALLEST_ZOOM: f32 = 0.75;
 const ZOOMS: [f32; 5] = [SMALLEST_ZOOM, 1.0, 1.25, 1.5, 2.0];
+const MARGIN: f32 = 18.0;
 
 /// A stored size, made safe to open a window with.
 pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
@@ -48,34 +55,40 @@ pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
     EditorSize { width: size.x, height: size.y, zoom }
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Page {
-    #[default]
-    Perform,
-    Details,
+/// How much larger everything is drawn in a window that is larger than the default. It rises in
+/// steps, because each new size of text has to be rasterised.
+pub(crate) fn magnification(size: Vec2) -> f32 {
+    const STEPS: f32 = 16.0;
+    ((STEPS * (size / DEFAULT_SIZE).min_elem()).floor() / STEPS).max(1.0)
 }
 
-/// What every panel draws from during one frame.
+/// What every page and widget draws from, and acts through, during one frame.
 struct Scene<'a> {
     plugin: &'a mut dyn EditorContext,
     values: Values,
     telemetry: &'a Telemetry,
+    footswitches: Footswitches,
+    triggers: &'a mut Triggers,
+    nudge: &'a mut Nudge,
+    notices: &'a mut Notices,
 }
 
 pub struct View {
     plugin: Box<dyn EditorContext>,
     is_themed: bool,
     header: Header,
-    take: TakePanel,
+    pages: Pages,
     triggers: Triggers,
+    nudge: Nudge,
     files: FileDialog,
-    notice: Option<Notice>,
-    refused_takes: Option<u32>,
+    notices: Notices,
 }
 
 impl Drop for View {
     fn drop(&mut self) {
         self.triggers.let_go_of_pedal(&mut *self.plugin);
+        // Nobody would see which switch was learned.
+        self.plugin.map_footswitch(MapChange::StopLearning);
     }
 }
 
@@ -86,11 +99,11 @@ impl View {
             plugin,
             is_themed: false,
             header: Header::default(),
-            take: TakePanel::default(),
+            pages: Pages::default(),
             triggers: Triggers::default(),
+            nudge: Nudge::default(),
             files: FileDialog::default(),
-            notice: None,
-            refused_takes: None,
+            notices: Notices::default(),
         }
     }
 
@@ -101,41 +114,40 @@ impl View {
         }
         self.take_events();
         let telemetry = self.plugin.telemetry();
-        self.note_refusals(&telemetry);
-        self.take.listen(self.plugin.take_wet(), &telemetry);
+        self.notices.follow(&mut *self.plugin, &telemetry);
         self.triggers.follow_recording(telemetry.live.status.phase.is_recording_by_hand());
         self.triggers.advance(&mut *self.plugin, ui.ctx());
+        self.nudge.end_if_over(&mut *self.plugin, ui.ctx());
 
         let size = ui.available_size().max(SMALLEST_SIZE);
         ui.painter().rect_filled(ui.clip_rect(), 0, theme::BACKGROUND);
         // It scrolls only if the window has been made smaller than its contents.
         ScrollArea::both().auto_shrink(false).show(ui, |ui| {
             let (_, area) = ui.allocate_space(size);
-            self.show_pages(ui, area, &telemetry);
+            self.show_window(ui, area, &telemetry);
         });
         if self.triggers.is_waiting() {
             ui.ctx().request_repaint();
         }
-        self.files.show(ui.ctx(), &mut *self.plugin);
+        self.files.show(ui.ctx(), &mut *self.plugin, &telemetry);
+        widgets::focus::mark(ui.ctx());
     }
 
-    fn show_pages(&mut self, ui: &mut Ui, area: Rect, telemetry: &Telemetry) {
-        let mut area = area.shrink2(vec2(GAP + 2.0, 0.0));
-        let (header, footer) = (area.cut_top(48.0, 0.0), area.cut_bottom(30.0, 0.0));
-        self.show_notice(ui, footer);
-        let scene =
-            &mut Scene { values: self.plugin.values(), plugin: &mut *self.plugin, telemetry };
-        self.header.show(ui, header, scene, &mut self.files);
-        match self.header.page {
-            Page::Perform => {
-                let controls = area.cut_bottom((0.34 * area.height()).clamp(186.0, 240.0), GAP);
-                let controller = area.cut_right((0.29 * area.width()).clamp(270.0, 420.0), GAP);
-                self.take.show(ui, area, scene, &mut self.triggers);
-                controls_panel::show(ui, controls, scene);
-                controller_panel::show(ui, controller, scene);
-            }
-            Page::Details => details_page::show(ui, area, scene),
-        }
+    fn show_window(&mut self, ui: &mut Ui, area: Rect, telemetry: &Telemetry) {
+        let scene = &mut Scene {
+            values: self.plugin.values(),
+            footswitches: self.plugin.footswitches(),
+            plugin: &mut *self.plugin,
+            telemetry,
+            triggers: &mut self.triggers,
+            nudge: &mut self.nudge,
+            notices: &mut self.notices,
+        };
+        let mut area = area.shrink2(vec2(MARGIN, 0.0));
+        let (header, footer) = (area.cut_top(46.0, 6.0), area.cut_bottom(28.0, 2.0));
+        self.pages.show(ui, area, scene);
+        self.header.show(ui, header, scene, &mut self.pages.open, &mut self.files);
+        footer::show(ui, footer, scene);
     }
 
     fn take_events(&mut self) {
@@ -145,7 +157,7 @@ impl View {
                 Event::Notice(Notice::Done(_)) if has_unseen_error => {}
                 Event::Notice(notice) => {
                     has_unseen_error = matches!(notice, Notice::Error(_));
-                    self.notice = Some(notice);
+                    self.notices.receive(notice, &mut *self.plugin);
                 }
                 Event::SessionNamed(name) => {
                     self.header.presets.name_session(name, &self.plugin.telemetry());
@@ -154,34 +166,5 @@ impl View {
                 Event::Exists(job, path) => self.files.confirm_replacing(job, path),
             }
         }
-    }
-
-    fn note_refusals(&mut self, telemetry: &Telemetry) {
-        let refused = telemetry.live.status.refused_takes;
-        if self.refused_takes.replace(refused).is_some_and(|before| refused > before) {
-            self.notice = Some(Notice::Error(
-                "That was silent or too short to be a take, so nothing has changed".into(),
-            ));
-        }
-    }
-
-    fn show_notice(&mut self, ui: &mut Ui, area: Rect) {
-        let (text, colour) = match &self.notice {
-            Some(Notice::Done(text)) => (text.clone(), theme::TEXT),
-            Some(Notice::Error(text)) => (format!("Problem: {text}"), theme::WARNING),
-            None => (
-                "Drag to turn, with Shift for fine. Double-click resets. Click a value to type it."
-                    .into(),
-                theme::DIM,
-            ),
-        };
-        layout::row(ui, area.shrink2(vec2(6.0, 0.0)), |ui| {
-            if self.notice.is_some()
-                && ui.small_button("Dismiss").on_hover_text("Hide this message").clicked()
-            {
-                self.notice = None;
-            }
-            ui.add(Label::new(RichText::new(text).color(colour)).truncate());
-        });
     }
 }

@@ -2,17 +2,16 @@
 
 use egui::{Button, ComboBox, RichText, Role, Ui, Vec2, WidgetInfo, vec2};
 
-use super::file_dialog::FileDialog;
-use super::{Command, FileJob, Scene, Telemetry};
+use super::{Command, FileJob, Scene, Telemetry, theme};
 use crate::dsp::tape::TapeId;
 use crate::engine::Phase;
 use crate::io::folder::Entry;
 use crate::params::Values;
 use crate::params::presets::{FACTORY, Preset};
 
-const MENU_SIZE: Vec2 = vec2(210.0, 26.0);
-/// With its three buttons.
-pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 150.0, MENU_SIZE.y);
+const MENU_SIZE: Vec2 = vec2(172.0, 26.0);
+/// This includes the two arrows.
+pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 52.0, MENU_SIZE.y);
 
 #[derive(Default)]
 pub struct PresetMenu {
@@ -44,7 +43,7 @@ impl PresetMenu {
         self.session.as_ref().map(|session| &session.name)
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
         let is_overdubbing = scene.telemetry.live.status.is_overdubbing;
         self.session.take_if(|session| is_overdubbing || session.take != take_of(scene.telemetry));
         let matching = FACTORY
@@ -58,33 +57,30 @@ impl PresetMenu {
             (None, None) => "Your own settings".into(),
         };
         if arrow(ui, "‹", "Previous preset") {
-            self.step(-1, scene, files.sessions());
+            self.step(-1, scene, sessions);
         }
         let menu = ui.allocate_ui(MENU_SIZE, |ui| {
+            ui.spacing_mut().button_padding.y = 5.0;
+            ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::WELL;
             let menu = ComboBox::from_id_salt("presets")
                 .width(MENU_SIZE.x)
                 .height(520.0)
                 .truncate()
                 .selected_text(name);
-            menu.show_ui(ui, |ui| self.list(ui, scene, files.sessions())).response
+            menu.show_ui(ui, |ui| self.list(ui, scene, sessions)).response
         });
         menu.inner.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, "Presets"));
         if menu
             .inner
-            .on_hover_text("Factory presets keep your take. Your own sessions bring theirs.")
+            .on_hover_text(
+                "Factory presets keep your take. A session that was saved with a take brings that.",
+            )
             .clicked()
         {
             scene.plugin.send(Command::ListFolder);
         }
         if arrow(ui, "›", "Next preset") {
-            self.step(1, scene, files.sessions());
-        }
-        if ui
-            .button("Save…")
-            .on_hover_text("Keep the take, the loop and every setting as a preset of your own")
-            .clicked()
-        {
-            files.open(FileJob::ExportSession, scene.plugin);
+            self.step(1, scene, sessions);
         }
     }
 
@@ -107,7 +103,7 @@ impl PresetMenu {
         ui.weak(if sessions.is_empty() {
             "Yours: none saved yet"
         } else {
-            "Yours: these replace the take"
+            "Yours: a session brings its take"
         });
         for session in sessions {
             if ui
@@ -167,7 +163,10 @@ fn open(session: &Entry, scene: &mut Scene) {
 }
 
 fn arrow(ui: &mut Ui, symbol: &str, name: &str) -> bool {
-    let response = ui.add(Button::new(RichText::new(symbol).strong()).min_size(vec2(28.0, 0.0)));
+    ui.spacing_mut().button_padding.y = 1.0;
+    let response = ui.add(
+        Button::new(RichText::new(symbol).font(theme::TITLE)).min_size(vec2(24.0, MENU_SIZE.y)),
+    );
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
     response.on_hover_text(name).clicked()
 }

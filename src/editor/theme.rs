@@ -1,5 +1,5 @@
-//! One dark theme. Wherever two colours are told apart they are blue and orange, which every
-//! common form of colour blindness distinguishes.
+//! A river at night. Gold is the take, the water's blue is what the loop has become, and red is
+//! recording. Every common form of colour blindness tells that gold from that blue.
 
 use std::sync::{Arc, LazyLock};
 
@@ -7,30 +7,45 @@ use egui::epaint::text::{FallbackRequest, FontInsert, FontProvider};
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, vec2};
 use egui_system_font_provider::SystemFontProvider;
 
-pub const BACKGROUND: Color32 = Color32::from_rgb(14, 17, 22);
-pub const PANEL: Color32 = Color32::from_rgb(25, 30, 38);
-/// Behind displays.
-pub const WELL: Color32 = Color32::from_rgb(10, 12, 16);
-pub const RAISED: Color32 = Color32::from_rgb(43, 51, 64);
-pub const LINE: Color32 = Color32::from_rgb(68, 79, 96);
-pub const TEXT: Color32 = Color32::from_rgb(236, 240, 245);
-pub const DIM: Color32 = Color32::from_rgb(174, 185, 200);
-pub const ACCENT: Color32 = Color32::from_rgb(104, 190, 240);
-pub const WARNING: Color32 = Color32::from_rgb(255, 178, 82);
-/// The ends of the heat maps, dark enough to write on.
-pub const POSITIVE: Color32 = Color32::from_rgb(22, 100, 156);
-pub const NEGATIVE: Color32 = Color32::from_rgb(150, 78, 8);
+pub const BACKGROUND: Color32 = Color32::from_rgb(8, 18, 24);
+/// The background where it is lightest, around the loop.
+pub const GLOW: Color32 = Color32::from_rgb(17, 44, 56);
+pub const PANEL: Color32 = Color32::from_rgb(14, 29, 37);
+/// What lies behind a display.
+pub const WELL: Color32 = Color32::from_rgb(4, 11, 16);
+pub const RAISED: Color32 = Color32::from_rgb(26, 47, 58);
+pub const LINE: Color32 = Color32::from_rgb(46, 74, 88);
+pub const TEXT: Color32 = Color32::from_rgb(240, 245, 246);
+pub const DIM: Color32 = Color32::from_rgb(152, 178, 188);
+/// The text of a control that can do nothing just now.
+pub const DISABLED: Color32 = Color32::from_rgb(84, 108, 119);
+pub const WATER: Color32 = Color32::from_rgb(98, 204, 236);
+pub const GOLD: Color32 = Color32::from_rgb(247, 200, 112);
+pub const RED: Color32 = Color32::from_rgb(255, 112, 102);
+/// These three are dark enough to write on.
+pub const DEEP_WATER: Color32 = Color32::from_rgb(16, 96, 126);
+pub const DEEP_GOLD: Color32 = Color32::from_rgb(134, 86, 14);
+pub const DEEP_RED: Color32 = Color32::from_rgb(196, 38, 40);
 
+pub const SMALL: FontId = FontId::proportional(11.5);
 pub const BODY: FontId = FontId::proportional(13.5);
-pub const SMALL: FontId = FontId::proportional(12.0);
 pub const LARGE: FontId = FontId::proportional(15.5);
+pub const TITLE: FontId = FontId::proportional(20.0);
 
-/// From −1 to 1.
+/// `value` is from −1 to 1.
 pub fn heat(value: f64) -> Color32 {
-    WELL.lerp_to_gamma(
-        if value < 0.0 { NEGATIVE } else { POSITIVE },
-        value.abs().min(1.0).powf(0.7) as f32,
-    )
+    let end = if value < 0.0 { DEEP_GOLD } else { DEEP_WATER };
+    WELL.lerp_to_gamma(end, value.abs().min(1.0).powf(0.7) as f32)
+}
+
+/// The colour of a sound in which this share of the take, from 0 to 1, is still clear.
+pub fn of_clarity(clarity: f32) -> Color32 {
+    // Halfway between gold and blue is a dull green, so the way leads through a pale one.
+    const MIST: Color32 = Color32::from_rgb(208, 228, 214);
+    match 2.0 * clarity.clamp(0.0, 1.0) {
+        low @ ..1.0 => WATER.lerp_to_gamma(MIST, low),
+        high => MIST.lerp_to_gamma(GOLD, high - 1.0),
+    }
 }
 
 /// For the letters of a file's name that the built-in fonts lack. Listing the system's fonts takes
@@ -60,14 +75,14 @@ pub fn install(context: &Context) {
             (BACKGROUND, PANEL, WELL);
         visuals.window_stroke = Stroke::new(1.0, LINE);
         visuals.weak_text_color = Some(DIM);
-        visuals.selection.bg_fill = POSITIVE;
+        visuals.selection.bg_fill = DEEP_WATER;
         visuals.selection.stroke = Stroke::new(1.0, TEXT);
         let widgets = &mut visuals.widgets;
         let states = [
             (&mut widgets.noninteractive, PANEL),
             (&mut widgets.inactive, RAISED),
             (&mut widgets.hovered, LINE),
-            (&mut widgets.active, POSITIVE),
+            (&mut widgets.active, LINE),
             (&mut widgets.open, LINE),
         ];
         for (state, fill) in states {
@@ -75,6 +90,7 @@ pub fn install(context: &Context) {
                 (fill, fill, CornerRadius::same(5));
             state.fg_stroke.color = TEXT;
         }
+        widgets.noninteractive.bg_stroke.color = LINE;
     });
 }
 
@@ -88,10 +104,12 @@ mod tests {
             let linear = egui::Rgba::from(colour);
             0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
         };
-        let on_plain =
-            itertools::iproduct!([TEXT, DIM, ACCENT, WARNING], [BACKGROUND, PANEL, WELL, RAISED]);
+        let on_plain = itertools::iproduct!(
+            [TEXT, DIM, WATER, GOLD, RED],
+            [BACKGROUND, GLOW, PANEL, WELL, RAISED]
+        );
         for (text, ground) in
-            on_plain.chain([LINE, POSITIVE, NEGATIVE].map(|ground| (TEXT, ground)))
+            on_plain.chain([LINE, DEEP_WATER, DEEP_GOLD, DEEP_RED].map(|ground| (TEXT, ground)))
         {
             assert!(luminance(text) / luminance(ground) >= 4.5, "{text:?} on {ground:?}");
         }

@@ -1,14 +1,15 @@
-//! Presses trigger parameters on the user's behalf.
+//! Turns the user's presses into the engine's events.
 //!
-//! A host may fold an on and an off in one block into nothing, so each half of a press is held
-//! until it has been seen to arrive.
+//! A press moves its parameter where it can, so that the host can record it. Where the parameter is
+//! there already, as after the pedal has thrown the same switch, the event is sent directly. A host
+//! may fold two changes in one block into nothing, so each waits until the last has arrived.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use egui::Context;
 
-use super::EditorContext;
+use super::context::EditorContext;
 use crate::engine::PedalMode;
 use crate::params::Id;
 
@@ -26,13 +27,12 @@ pub struct Triggers {
 
 #[derive(Clone, Copy)]
 pub enum Movement {
+    /// On, and off again.
     Press,
-    /// These two make an edge even if the parameter is there already: the pedal throws the same
-    /// switches without moving them.
-    On,
-    Off,
-    Release,
+    To(bool),
     Flip,
+    /// Off, for a parameter whose work is already done.
+    Release,
 }
 
 /// What has come of the user's last click on Record.
@@ -52,15 +52,17 @@ struct Gesture {
 }
 
 impl Movement {
-    /// A trigger that was left on has to go off before it can rise.
-    fn values(self, is_on: bool) -> &'static [f64] {
+    /// The edge to send directly, and the values to give a parameter that is now on or off.
+    fn plan(self, id: Id, is_on: bool) -> (Option<bool>, &'static [f64]) {
         match (self, is_on) {
-            (Self::Press, false) => &[1.0, 0.0],
-            (Self::Press, true) => &[0.0, 1.0, 0.0],
-            (Self::On | Self::Flip, false) => &[1.0],
-            (Self::On, true) => &[0.0, 1.0],
-            (Self::Off, false) => &[1.0, 0.0],
-            (Self::Off | Self::Flip, true) | (Self::Release, _) => &[0.0],
+            (Self::Press, false) => (None, &[1.0, 0.0]),
+            (Self::Press, true) => (Some(true), &[0.0]),
+            (Self::To(on), _) if on == is_on => (Some(on), &[]),
+            // The parameter's edge closes only a take that the parameter began.
+            (Self::To(_), true) if id == Id::Record => (Some(false), &[0.0]),
+            (Self::To(_) | Self::Flip, false) => (None, &[1.0]),
+            (Self::To(_) | Self::Flip | Self::Release, true) => (None, &[0.0]),
+            (Self::Release, false) => (None, &[]),
         }
     }
 }
@@ -71,11 +73,20 @@ impl Triggers {
     }
 
     pub fn click_record(&mut self, is_recording: bool) {
-        if is_recording || self.record == RecordButton::Asked {
-            self.release_record();
-        } else {
-            self.send(Id::Record, Movement::On);
-            self.record = RecordButton::Asked;
+        let starts = !is_recording && self.record != RecordButton::Asked;
+        self.send(Id::Record, Movement::To(starts));
+        self.record = if starts { RecordButton::Asked } else { RecordButton::Up };
+    }
+
+    /// A recording may end by itself. Record then goes off, so that a footswitch finds it ready.
+    pub fn follow_recording(&mut self, is_recording: bool) {
+        match (self.record, is_recording) {
+            (RecordButton::Asked, true) => self.record = RecordButton::Recording,
+            (RecordButton::Recording, false) => {
+                self.send(Id::Record, Movement::Release);
+                self.record = RecordButton::Up;
+            }
+            _ => {}
         }
     }
 
@@ -86,14 +97,13 @@ impl Triggers {
     pub fn move_pedal(&mut self, is_down: bool, is_latching: bool) {
         self.holds_pedal = is_down;
         match (is_down, is_latching) {
-            (true, false) => self.send(Id::Pedal, Movement::On),
-            (false, false) => self.send(Id::Pedal, Movement::Release),
+            (_, false) => self.send(Id::Pedal, Movement::To(is_down)),
             (true, true) => self.send(Id::Pedal, Movement::Flip),
             (false, true) => {}
         }
     }
 
-    /// For when the window closes. A pedal that was left down would become a hold.
+    /// This is for when the window closes. A pedal that was left down would become a hold.
     pub fn let_go_of_pedal(&self, plugin: &mut dyn EditorContext) {
         if plugin.values().settings().pedal_mode != PedalMode::Momentary {
             return;
@@ -109,29 +119,19 @@ impl Triggers {
         !self.waiting.is_empty()
     }
 
-    /// A recording may end by itself. Record then goes off, so that a footswitch finds it ready.
-    pub fn follow_recording(&mut self, is_recording: bool) {
-        match (self.record, is_recording) {
-            (RecordButton::Asked, true) => self.record = RecordButton::Recording,
-            (RecordButton::Recording, false) => self.release_record(),
-            _ => {}
-        }
-    }
-
-    fn release_record(&mut self) {
-        self.send(Id::Record, Movement::Release);
-        self.record = RecordButton::Up;
-    }
-
     pub fn advance(&mut self, plugin: &mut dyn EditorContext, context: &Context) {
         let now_seconds = context.input(|input| input.time);
         if self.current.is_none()
             && let Some((id, movement)) = self.waiting.pop_front()
         {
             let in_flight = plugin.values().get(id);
-            let to_send = movement.values(in_flight > 0.0);
-            plugin.begin_gesture(id);
-            self.current = Some(Gesture { id, to_send, in_flight, sent_at_seconds: now_seconds });
+            let (direct, to_send) = movement.plan(id, in_flight > 0.0);
+            direct.into_iter().for_each(|on| plugin.press(id, on));
+            if !to_send.is_empty() {
+                plugin.begin_gesture(id);
+                self.current =
+                    Some(Gesture { id, to_send, in_flight, sent_at_seconds: now_seconds });
+            }
         }
         let Some(gesture) = &mut self.current else { return };
         context.request_repaint_after(POLL_PERIOD);

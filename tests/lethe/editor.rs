@@ -1,11 +1,15 @@
 //! The editor's controls and displays.
 
-use egui::{Modifiers, Role};
+mod controls;
+mod layout;
+mod notices;
+
+use egui::Modifiers;
 use egui_kittest::kittest::Queryable;
 use lethe::dsp::Frame;
 use lethe::dsp::stability::spectral_radius;
 use lethe::editor::EditorContext;
-use lethe::params::{Id, Kind};
+use lethe::params::Id;
 
 use crate::support::rig::Rig;
 use crate::support::sound::{frames, noise, phrase, rms_db, silence};
@@ -15,15 +19,15 @@ use crate::support::workspace::Workspace;
 
 #[test]
 fn the_status_line_follows_the_life_of_a_take() {
-    let mut user = User::new(&[]);
+    let mut user = User::new(&[(Id::Dissolve, 10.0), (Id::Wander, 0.0)]);
     assert_eq!(user.shown("Status"), "Waiting for sound");
     for (seconds, status) in
-        [(0.5, "Recording 0.5 of 1.0 s"), (2.1, "Learning the DNA, 50%"), (3.0, "Evolving")]
+        [(0.5, "Recording 0.5 of 1.0 s"), (2.1, "Dissolving"), (30.0, "Dissolved")]
     {
         user.play(&noise(1, seconds));
         assert_eq!(user.shown("Status"), status);
     }
-    assert_eq!(user.shown("Take"), "1.0 s, pass 5");
+    assert_eq!(user.shown("Take"), "1.0 s, pass 32");
 }
 
 #[test]
@@ -38,7 +42,9 @@ fn freeze_undo_record_and_clear_reach_the_engine() {
         user.studio.gestures(Id::Freeze),
         [Gesture::Begin, Gesture::Set, Gesture::Set, Gesture::End]
     );
+    user.click("Details");
     user.click("Undo");
+    user.click("Perform");
     assert_eq!(user.studio.take(), Some(first));
 
     user.click("Record");
@@ -62,7 +68,7 @@ fn a_trigger_that_was_left_on_can_still_be_pressed() {
 #[test]
 fn a_fader_drags_in_one_gesture_finely_with_shift_and_resets_on_a_double_click() {
     let mut user = User::with_take();
-    user.drag_up(Id::AmpCircular, -200.0, Modifiers::NONE);
+    user.drag_up(Id::AmpCircular, -300.0, Modifiers::NONE);
     let gestures = user.studio.gestures(Id::AmpCircular);
     assert!(
         matches!(gestures[..], [Gesture::Begin, ref sets @ .., Gesture::End] if sets.iter().all(|set| *set == Gesture::Set))
@@ -85,6 +91,7 @@ fn a_fader_drags_in_one_gesture_finely_with_shift_and_resets_on_a_double_click()
 #[test]
 fn values_can_be_typed_and_nonsense_changes_nothing() {
     let mut user = User::new(&[]);
+    user.click("Details");
     for (typed, expected) in [("A3", 220.0), ("loud", 220.0), ("1 kHz", 1000.0)] {
         user.click("Type Room");
         user.type_in(typed);
@@ -96,9 +103,10 @@ fn values_can_be_typed_and_nonsense_changes_nothing() {
 fn a_matrix_cell_sets_home_and_the_engine_follows() {
     let mut user = User::new(&[(Id::Explore, 0.0)]);
     user.play(&phrase(1.0).repeat(2));
+    user.click("Controller");
     user.drag_up(Id::C12, 60.0, Modifiers::NONE);
-    user.window.get_by_role_and_label(Role::Slider, Id::C31.spec().name).click_secondary();
-    user.settle();
+    user.right_click(Id::C31.spec().name);
+    user.click("Type a value");
     user.type_in("-0.25");
     user.play(&silence(0.1));
     assert_eq!(user.shown("Matrix"), "0.50 0.60 0.20 0.50 0.60 0.10 -0.25 0.20 0.60");
@@ -109,7 +117,7 @@ fn the_four_displays_show_the_engines_own_values() {
     struct Latest(Option<f64>, Option<f64>);
     impl lethe::engine::Hooks for Latest {
         fn report(&mut self, report: &lethe::engine::Report, _: &lethe::control::archive::Archive) {
-            *self = Self(report.step.judgement.score, report.step.judgement.reward.or(self.1));
+            *self = Self(report.step.take_score, report.step.take_reward.or(self.1));
         }
     }
     let mut input = phrase(1.0).repeat(9);
@@ -120,14 +128,22 @@ fn the_four_displays_show_the_engines_own_values() {
 
     // The window opens only now, and has the history all the same.
     let home = Workspace::new();
-    let user = User::at(studio, home);
+    let mut user = User::at(studio, home);
+    user.is_host_running = false;
     let status = twin.engine.status();
-    assert_eq!(user.shown("D score"), format!("{:.3}", latest.0.unwrap()));
-    assert_eq!(user.shown("Reward"), format!("{:.3}", latest.1.unwrap()));
-    assert_eq!(user.shown("Matrix"), status.matrix.map(|value| format!("{value:.2}")).join(" "));
-    assert!(
-        user.shown("Feedback ρ").starts_with(&format!("{:.3}", spectral_radius(&status.matrix)))
-    );
+    for page in ["Perform", "Controller"] {
+        user.click(page);
+        assert_eq!(user.shown("D score"), format!("{:.3}", latest.0.unwrap()));
+        assert_eq!(user.shown("Reward"), format!("{:.3}", latest.1.unwrap()));
+        assert_eq!(
+            user.shown("Matrix"),
+            status.matrix.map(|value| format!("{value:.2}")).join(" ")
+        );
+        assert!(
+            user.shown("Feedback ρ")
+                .starts_with(&format!("{:.3}", spectral_radius(&status.matrix)))
+        );
+    }
     assert_eq!(user.shown("Delay τ2"), format!("{:.1} ms", 1e3 * status.delay_seconds[1]));
 }
 
@@ -162,20 +178,19 @@ fn a_factory_preset_keeps_the_take() {
 }
 
 #[test]
-fn every_parameter_is_on_one_of_the_two_pages() {
+fn every_parameter_is_on_exactly_one_page() {
     let mut user = User::new(&[]);
-    let present = |user: &User| {
-        Id::ALL.map(|id| user.window.query_all_by_label(id.spec().name).next().is_some())
-    };
-    let first = present(&user);
-    user.click("Details");
-    for ((id, first), second) in Id::ALL.into_iter().zip(first).zip(present(&user)) {
-        assert!(first != second, "{id:?}");
-        assert!(first || id.spec().kind != Kind::Trigger);
+    let mut pages_of = [0; Id::ALL.len()];
+    for page in layout::PAGES {
+        user.click(page);
+        for id in Id::ALL {
+            pages_of[id as usize] += user.window.query_all_by_label(id.spec().name).count();
+        }
     }
-    user.click("Auto Capture");
-    user.click("Model");
-    user.click("Paper");
+    Id::ALL.into_iter().for_each(|id| assert_eq!(pages_of[id as usize], 1, "{id:?}"));
+    for label in ["Details", "Auto Capture", "Controller", "Model", "Paper"] {
+        user.click(label);
+    }
     assert_eq!((user.value(Id::AutoCapture), user.value(Id::Model)), (0.0, 1.0));
 }
 

@@ -1,5 +1,7 @@
 //! Sessions, audio and logs, into and out of the editor.
 
+mod exports;
+
 use std::fs;
 
 use lethe::io::audio::read_take;
@@ -66,6 +68,7 @@ fn the_plugin_and_the_command_play_each_others_sessions() {
     assert_eq!(user.studio.params.values(), Preset::named("fog").unwrap().values());
     assert!(user.studio.session().to_bytes() == fs::read(user.home.path("command.lethe")).unwrap());
     assert!(rms_db(&user.play(&silence(2.0))) > -40.0);
+    user.click("Details");
     user.click("Undo");
     assert_eq!(user.studio.take(), take);
 }

@@ -1,5 +1,8 @@
 //! Playing from the window: the pedal, the history, the timeline, trimming and the notes.
 
+mod footswitches;
+mod modes;
+
 use egui::{Pos2, vec2};
 use egui_kittest::kittest::Queryable;
 use lethe::editor::EditorContext;
@@ -14,7 +17,9 @@ fn drag(user: &mut User, from: Pos2, to: Pos2) {
     user.window.hover_at(from);
     user.button(from, true);
     for step in 1..=4 {
-        user.window.hover_at(from.lerp(to, step as f32 / 4.0));
+        // The way sags, so that from one side of the ring to the other it goes by the bottom.
+        let sag = vec2(0.0, if step < 4 { from.distance(to) / 3.0 } else { 0.0 });
+        user.window.hover_at(from.lerp(to, step as f32 / 4.0) + sag);
         user.window.step();
     }
     user.button(to, false);
@@ -27,7 +32,7 @@ fn the_window_shows_what_the_pedal_has_done_and_its_buttons_can_undo_that() {
         let mut user = User::new(&[(Id::PedalMode, mode), (Id::BufDur, 5.0)]);
         for (status, next) in [
             ("Recording", "tap to play"),
-            ("Learning", "tap to overdub"),
+            ("Dissolving", "tap to overdub"),
             ("Overdubbing", "tap to end overdub"),
         ] {
             user.click("Pedal");
@@ -89,10 +94,10 @@ fn back_returns_an_unsaved_take_after_browsing_sessions() {
 }
 
 #[test]
-fn dragging_on_the_waveform_trims_the_take() {
+fn dragging_around_the_ring_trims_the_take() {
     let mut user = User::with_take();
     let (take, area) = (user.studio.take().unwrap(), user.window.get_by_label("Trim").rect());
-    drag(&mut user, area.lerp_inside(vec2(0.75, 0.5)), area.lerp_inside(vec2(0.25, 0.5)));
+    drag(&mut user, area.lerp_inside(vec2(0.1, 0.5)), area.lerp_inside(vec2(0.9, 0.5)));
     let trimmed = user.studio.take().unwrap();
     assert!(trimmed.len().abs_diff(frames(0.5)) <= 1);
     assert!(take[frames(0.25) - 1..].windows(trimmed.len()).take(3).any(|part| part == trimmed));
@@ -137,18 +142,22 @@ fn clicking_a_past_pass_goes_on_from_there_and_back_reverses_that() {
     let second = stored(&user);
     user.play(&silence(4.0));
     let present = stored(&user);
+    user.click("Details");
     user.click("#2");
+    user.click("Perform");
     assert!(stored(&user) == second && user.shown("Take") == "1.0 s, pass 2");
     user.click("Back");
     assert!(stored(&user) == present);
 }
 
 #[test]
-fn recall_and_the_threshold_are_dragged_sideways() {
+fn recall_and_the_threshold_are_dragged_and_the_input_is_metered() {
     let mut user = User::with_take();
-    for (id, expected) in [(Id::Recall, 0.01..0.5), (Id::Threshold, -45.0..-15.0)] {
-        let place = user.place_of(id);
-        drag(&mut user, place, place + vec2(40.0, 0.0));
+    for (page, id, expected) in
+        [("Perform", Id::Recall, 0.01..0.5), ("Details", Id::Threshold, -45.0..-15.0)]
+    {
+        user.click(page);
+        user.drag_up(id, 40.0, egui::Modifiers::NONE);
         assert!(expected.contains(&user.value(id)), "{id:?} is {}", user.value(id));
     }
     user.play(&sine(440.0, 0.2));
@@ -156,7 +165,7 @@ fn recall_and_the_threshold_are_dragged_sideways() {
 }
 
 #[test]
-fn the_keyboard_names_the_takes_notes_the_loops_and_the_chord() {
+fn the_window_names_the_takes_notes_the_loops_and_the_chord() {
     let mut user = User::new(&[(Id::HarmonyFrom, 1.0)]);
     user.play(&sine(440.0, 1.0));
     for _ in 0..10 {

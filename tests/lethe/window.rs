@@ -10,6 +10,7 @@ use lethe::dsp::Frame;
 use lethe::params::Id;
 
 use crate::support::screen::{Playing, Screen};
+use crate::support::user::User;
 
 /// The stand-in makes this file, and stays open for as long as it exists.
 fn dialog_file() -> PathBuf {
@@ -90,6 +91,26 @@ fn the_corner_and_the_zoom_ask_a_host_that_manages_its_children() {
     assert_eq!(least, Some(GuiSize { width: 1800, height: 1200 }));
     playing.close();
     assert_eq!(playing.size_when_reopened(&screen), zoomed);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn everything_grows_with_the_window_and_the_corner_still_follows_the_pointer() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    playing.open_until_painted(&screen);
+    playing.gui(|gui, plugin| gui.set_size(plugin, GuiSize { width: 1125, height: 720 })).unwrap();
+    playing.let_editor_react(&screen);
+    // A drag of an eighth more pixels, from an eighth further out, turns it as far.
+    let mut guide = User::new(&[]);
+    guide.drag_up(Id::Wander, 64.0, egui::Modifiers::NONE);
+    let knob = guide.place_of(Id::Wander) * 1.125;
+    playing.drag(&screen, knob, knob - egui::vec2(0.0, 72.0));
+    let wander = playing.host.session().parameters["wander"].as_f64().unwrap();
+    assert!((wander - guide.value(Id::Wander)).abs() < 0.01, "{wander}");
+
+    playing.drag(&screen, pos2(1120.0, 715.0), pos2(1020.0, 655.0));
+    assert_eq!(playing.requested_size(), Some(GuiSize { width: 1025, height: 660 }));
+    playing.close();
 }
 
 #[test]

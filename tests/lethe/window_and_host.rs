@@ -44,7 +44,7 @@ fn vst3_gestures_and_news_reach_the_host_on_its_main_thread() {
     point_at(fader());
     xdotool("mousedown 1");
     wait_in(&host, "a change", || {
-        xdotool("mousemove_relative -- 0 -2");
+        xdotool("mousemove_relative 2 0");
         host.calls().iter().any(|call| matches!(call, Call::Set(..)))
     });
     xdotool("mouseup 1");
@@ -121,7 +121,7 @@ fn the_hosts_undo_of_a_fader_puts_it_back_and_leaves_the_loop() {
     let (screen, mut playing) = (Screen::new(), Playing::new());
     playing.open_until_painted(&screen);
     let (before, parameters) = (playing.host.save(), playing.host.session().parameters);
-    playing.drag(&screen, fader(), fader() - vec2(0.0, 40.0));
+    playing.drag(&screen, fader(), fader() + vec2(40.0, 0.0));
     playing.host.play(&silence(2.0));
     let turned = playing.host.session();
     assert_ne!(turned.parameters, parameters);
@@ -165,17 +165,35 @@ fn the_space_bar_is_the_hosts_except_while_a_value_is_typed() {
     playing.open_until_painted(&screen);
     screen.take_keyboard();
     // The pointer stays over the editor throughout.
-    playing.drag(&screen, fader(), fader() - vec2(0.0, 10.0));
+    playing.drag(&screen, fader(), fader() + vec2(10.0, 0.0));
     xdotool("key space");
     playing.until("the space bar", || screen.has_heard_space());
 
-    playing.click_through(&screen, &["Type Room"]);
+    playing.click_through(&screen, &["Details", "Type Room"]);
     xdotool("key 1 space k H z Return");
     playing.let_editor_react(&screen);
     let room_hz = playing.host.session().parameters["room"].as_f64().unwrap();
     assert!((room_hz - 1000.0).abs() < 0.01, "{room_hz}");
     xdotool("key space");
     playing.until("the space bar again", || screen.has_heard_space());
+    playing.close();
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_clicked_knob_takes_the_arrows_and_still_leaves_the_space_bar_to_the_host() {
+    let (screen, mut playing) = (Screen::new(), Playing::new());
+    playing.open_until_painted(&screen);
+    screen.take_keyboard();
+    playing.click_through(&screen, &["Fixed"]);
+    xdotool("key Up Up Up Down");
+    playing.let_editor_react(&screen);
+    let fixed = playing.host.session().parameters["ampFixed"].as_f64().unwrap();
+    assert!((fixed - 0.04).abs() < 1e-4, "{fixed}");
+    for _ in 0..2 {
+        xdotool("key space");
+        playing.until("the space bar", || screen.has_heard_space());
+    }
     playing.close();
 }
 
@@ -215,12 +233,15 @@ fn a_drag_beside_the_editor_is_still_the_hosts_and_closing_leaves_no_proxy() {
     let (screen, files, mut playing) = (Screen::new(), Workspace::new(), Playing::new());
     playing.open_until_painted(&screen);
     let source = DragSource::over(screen.window);
-    screen.take_drops(source.atom("XdndAware"));
+    // JUCE knows the protocol only up to this version, and ignores a drag that claims more.
+    screen.take_drops(source.atom("XdndAware"), 3);
     source.move_to(1100, 700);
     source.drop_on_editor(&files.path("take.wav"), || playing.host.idle());
     let expected =
         ["XdndEnter", "XdndPosition", "XdndLeave"].map(|kind| (source.atom(kind), source.window));
-    assert_eq!(screen.messages(), expected);
+    let messages = screen.messages();
+    assert!(messages.iter().map(|(kind, [sender, ..])| (*kind, *sender)).eq(expected));
+    assert_eq!(messages[0].1[1] >> 24, 3);
     playing.close();
     assert_eq!(source.proxy(), None);
 }

@@ -140,16 +140,16 @@ fn the_space_bar_is_the_hosts_except_while_a_value_is_typed() {
         desktop.until("the space bar", || SPACES_HEARD.load(SeqCst) >= spaces);
         assert_eq!(SPACES_HEARD.load(SeqCst), spaces);
     };
-    desktop.click(place_of("Rewind"));
-    let end = Call::End(clap_id(Id::Rewind).get());
+    desktop.click(place_of("Freeze"));
+    let end = Call::End(clap_id(Id::Freeze).get());
     desktop.until("the press", || desktop.host.calls().contains(&end));
     reaches_host(1);
 
-    desktop.click(place_of("Type Room"));
+    desktop.click(place_of("Type Low Cut"));
     desktop.until("the keyboard", || unsafe { GetFocus() } == desktop.editor());
     desktop.press(&[VK_3, VK_0, VK_0, VK_SPACE, VK_H, VK_Z, VK_RETURN]);
-    let expected = Id::Room.spec().kind.scale().position(300.0);
-    desktop.until("the value", || (desktop.host.position(Id::Room) - expected).abs() < 1e-6);
+    let expected = Id::LowCut.spec().kind.scale().position(300.0);
+    desktop.until("the value", || (desktop.host.position(Id::LowCut) - expected).abs() < 1e-6);
     reaches_host(2);
 
     // As some hosts do when their window becomes active.

@@ -1,89 +1,94 @@
-//! A switch, or a menu of choices, under its name.
+//! Switches, and menus of choices.
 
-use egui::{Button, ComboBox, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{ComboBox, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::{control, knob};
-use crate::editor::{Scene, layout, theme};
+use super::{knob, menu};
+use crate::editor::layout::{self, Cut};
+use crate::editor::{Scene, theme, words};
 use crate::params::{Id, Kind};
 
-pub fn knob_or_choice(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
-    match id.spec().kind {
-        Kind::Choice(_) | Kind::Switch => show(ui, area, id, scene),
-        _ => knob::show(ui, area, id, scene),
-    }
-}
+const SWITCH_SIZE: egui::Vec2 = vec2(32.0, 18.0);
+/// A knob's, with its name and value, so that the names in a row are level.
+const CELL_HEIGHT: f32 = 100.0;
 
-/// A button that stays lit.
-pub fn toggle(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
-    let on = scene.values.is_on(id);
-    let button = Button::new(id.spec().name).selected(on);
-    if layout::button(ui, area, true, button).on_hover_text(id.spec().help).clicked() {
-        scene.plugin.set_at_once(id, f64::from(!on));
-    }
-}
-
-pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+/// Any parameter that has a value, as its kind is best shown, under its name.
+pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let spec = id.spec();
-    let [name, value, area] = control::title(ui, area, id);
-    if ui
-        .interact(name, egui::Id::unique(("name", id)), Sense::click())
-        .on_hover_text(spec.help)
-        .double_clicked()
-    {
-        scene.plugin.set_at_once(id, spec.default);
+    if !matches!(spec.kind, Kind::Choice(_) | Kind::Switch) {
+        return knob::show(ui, area, id, scene);
     }
-    match spec.kind {
-        Kind::Choice(names) => menu(
-            ui,
-            Rect::from_center_size(area.center(), vec2(area.width().min(96.0), 26.0)),
-            id,
-            names,
-            scene,
-        ),
-        kind => {
-            layout::centred(
-                ui,
-                value,
-                &kind.format(scene.values.get(id)),
-                theme::BODY,
-                theme::TEXT,
-            );
-            switch(ui, Rect::from_center_size(area.center(), vec2(44.0, 24.0)), id, scene);
-        }
+    let size = vec2(area.width(), area.height().min(CELL_HEIGHT));
+    let mut area = Rect::from_center_size(area.center(), size);
+    layout::centred(ui, area.cut_top(16.0, 0.0), spec.name, theme::BODY, theme::TEXT);
+    layout::centred(ui, area.cut_bottom(16.0, 0.0), words::gist(id), theme::SMALL, theme::DIM);
+    area.set_height(area.height().min(52.0));
+    if let Kind::Choice(_) = spec.kind {
+        let size = vec2((area.width() - 4.0).min(104.0), 26.0);
+        list(ui, Rect::from_center_size(area.center(), size), id, scene);
+    } else {
+        let area = Rect::from_center_size(area.center(), SWITCH_SIZE);
+        let response = switch(ui, area, spec.name, scene.values.is_on(id));
+        follow_switch(response, id, scene);
     }
 }
 
-fn switch(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) {
-    let on = scene.values.is_on(id);
-    let response = ui.interact(area, egui::Id::unique(("switch", id)), Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, on, id.spec().name));
-    if response.on_hover_text(id.spec().help).clicked() {
-        scene.plugin.set_at_once(id, f64::from(!on));
-    }
-    ui.painter().rect_filled(area, 12, if on { theme::POSITIVE } else { theme::WELL });
-    let x = if on { area.right() - 12.0 } else { area.left() + 12.0 };
-    ui.painter().circle_filled(
-        pos2(x, area.center().y),
-        8.5,
-        if on { theme::TEXT } else { theme::DIM },
+/// A parameter's switch, with its name beside it.
+pub fn named_switch(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) {
+    follow_switch(labelled_switch(ui, area, id.spec().name, scene.values.is_on(id)), id, scene);
+}
+
+pub fn labelled_switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response {
+    layout::left(
+        ui,
+        area.with_min_x(area.left() + SWITCH_SIZE.x + 7.0),
+        name,
+        theme::BODY,
+        theme::TEXT,
     );
+    switch(ui, area, name, is_on)
 }
 
-fn menu(ui: &mut Ui, area: Rect, id: Id, names: &[&str], scene: &mut Scene) {
-    let current = scene.values.get(id) as usize;
+fn follow_switch(response: Response, id: Id, scene: &mut Scene) {
+    menu::for_button(&response, id, scene);
+    if response.on_hover_text(id.spec().help).clicked() {
+        scene.plugin.set_at_once(id, f64::from(!scene.values.is_on(id)));
+    }
+}
+
+/// It is drawn at the left of `area`, all of which takes the click.
+fn switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response {
+    let response = ui.interact(area, egui::Id::unique(("switch", name)), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, name));
+    let slot = egui::Align2::LEFT_CENTER.align_size_within_rect(SWITCH_SIZE, area);
+    let radius = slot.height() / 2.0;
+    let (ground, knob, x) = match is_on {
+        true => (theme::WATER, theme::WELL, slot.right() - radius),
+        false if response.hovered() => (theme::LINE, theme::TEXT, slot.left() + radius),
+        false => (theme::RAISED, theme::DIM, slot.left() + radius),
+    };
+    ui.painter().rect_filled(slot, radius, ground);
+    ui.painter().circle_filled(pos2(x, slot.center().y), radius - 3.0, knob);
+    response
+}
+
+pub fn list(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+    let (spec, current) = (id.spec(), scene.values.get(id));
     layout::row(ui, area, |ui| {
-        ui.spacing_mut().button_padding.x = 6.0;
-        let menu = ComboBox::from_id_salt(id.spec().key)
+        ui.spacing_mut().button_padding = vec2(7.0, 4.0);
+        let list = ComboBox::from_id_salt(spec.key)
             .width(area.width())
-            .selected_text(names[current])
+            .selected_text(spec.kind.format(current))
             .show_ui(ui, |ui| {
-                for (index, name) in names.iter().enumerate() {
-                    if ui.selectable_label(index == current, *name).clicked() {
-                        scene.plugin.set_at_once(id, index as f64);
+                for value in (0..=spec.kind.scale().max as u32).map(f64::from) {
+                    if ui.selectable_label(value == current, spec.kind.format(value)).clicked() {
+                        scene.plugin.set_at_once(id, value);
                     }
                 }
             });
-        menu.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, id.spec().name));
-        menu.response.on_hover_text(id.spec().help);
+        list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, spec.name));
+        // A list keeps its own popup under the response's ID.
+        let mut opener = list.response.on_hover_text(spec.help);
+        opener.id = opener.id.with("menu");
+        menu::for_button(&opener, id, scene);
     });
 }

@@ -1,52 +1,26 @@
-//! How every knob, fader and matrix cell behaves: drag, fine drag, reset, typing and tooltip.
+//! How every knob, fader and matrix cell behaves: drag, wheel, arrow keys, reset, menu and tooltip.
 
-use egui::{CursorIcon, Rect, Response, Sense, Ui, Vec2, WidgetInfo};
+use egui::{
+    CursorIcon, Event, EventFilter, Key, MouseWheelUnit, PointerButton, Rect, Response, Sense, Ui,
+    Vec2, WidgetInfo,
+};
 
-use super::entry;
-use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme};
+use super::menu;
+use crate::editor::{Scene, words};
 use crate::params::Id;
 
+/// Shift slows every movement to this share.
 const FINE: f64 = 0.1;
-const TEXT_HEIGHT: f32 = 16.0;
+/// These two are shares of the whole range.
+const NOTCH: f64 = 0.02;
+const DETENT_REACH: f64 = 0.015;
+/// A trackpad scrolls this far for one notch of a wheel.
+const NOTCH_POINTS: f32 = 20.0;
 
 pub struct Grip {
     /// From 0 to 1.
     pub position: f32,
     pub is_hot: bool,
-}
-
-/// Draws the name above, and returns the strips of the name and the value, and the room between.
-pub fn title(ui: &Ui, mut area: Rect, id: Id) -> [Rect; 3] {
-    let (name, value) = (area.cut_top(TEXT_HEIGHT, 1.0), area.cut_bottom(TEXT_HEIGHT, 1.0));
-    layout::centred(ui, name, id.spec().name, theme::SMALL, theme::DIM);
-    [name, value, area]
-}
-
-/// Draws the name above and the value below, and returns the room between them.
-pub fn caption(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> Rect {
-    let [_, value_area, area] = title(ui, area, id);
-    value(ui, value_area, id, scene);
-    area
-}
-
-/// The value as text, which a click turns into a field.
-pub fn value(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
-    if !entry::show(ui, area, id, scene) {
-        let text = id.spec().kind.format(scene.values.get(id));
-        layout::centred(ui, area, &text, theme::BODY, theme::TEXT);
-        let response = ui.interact(area, egui::Id::unique(("value", id)), Sense::click());
-        response.widget_info(|| {
-            WidgetInfo::labeled(egui::Role::Button, true, format!("Type {}", id.spec().name))
-        });
-        if response
-            .on_hover_cursor(CursorIcon::Text)
-            .on_hover_text("Click to type a value")
-            .clicked()
-        {
-            entry::start(ui, id);
-        }
-    }
 }
 
 /// Dragging by `travel` covers the whole range.
@@ -56,27 +30,33 @@ pub fn grip(ui: &Ui, area: Rect, id: Id, travel: Vec2, scene: &mut Scene) -> Gri
     response.widget_info(|| WidgetInfo::slider(true, value, spec.name));
     if response.double_clicked() {
         scene.plugin.set_at_once(id, spec.default);
-    } else if response.secondary_clicked() {
-        entry::start(ui, id);
+    } else if response.clicked() {
+        // A drag takes no focus, so that the keyboard stays with the host.
+        response.request_focus();
     }
+    menu::for_value(&response, id, scene);
     let position =
-        drag(ui, &response, id, travel, scene).unwrap_or(spec.kind.scale().position(value));
-    let is_hot = response.hovered() || response.dragged();
-    response
-        .on_hover_cursor(if travel.x == 0.0 {
-            CursorIcon::ResizeVertical
-        } else {
-            CursorIcon::ResizeHorizontal
-        })
-        .on_hover_text(format!("{}\n{}", spec.name, spec.help));
+        drag(ui, &response, id, travel, scene).unwrap_or_else(|| nudge(ui, &response, id, scene));
+    let is_hot = response.hovered() || response.dragged() || response.has_focus();
+    let cursor =
+        if travel.x == 0.0 { CursorIcon::ResizeVertical } else { CursorIcon::ResizeHorizontal };
+    response.on_hover_cursor(cursor).on_hover_text(format!("{}\n{}", spec.name, spec.help));
     Grip { position: position as f32, is_hot }
+}
+
+fn detents(id: Id) -> impl Iterator<Item = f64> {
+    words::detents(id).iter().map(move |value| id.spec().kind.scale().position(*value))
+}
+
+fn nearest_to(position: f64, candidates: impl Iterator<Item = f64>) -> Option<f64> {
+    candidates.min_by(|a, b| (a - position).abs().total_cmp(&(b - position).abs()))
 }
 
 /// The drag keeps its own position, because the host's value lags and may be stepped.
 fn drag(ui: &Ui, response: &Response, id: Id, travel: Vec2, scene: &mut Scene) -> Option<f64> {
     let scale = id.spec().kind.scale();
     let held: Option<f64> = ui.data(|data| data.get_temp(response.id));
-    if !response.dragged() {
+    if !response.dragged_by(PointerButton::Primary) {
         if held.is_some() {
             ui.data_mut(|data| data.remove::<f64>(response.id));
             scene.plugin.end_gesture(id);
@@ -87,13 +67,63 @@ fn drag(ui: &Ui, response: &Response, id: Id, travel: Vec2, scene: &mut Scene) -
         scene.plugin.begin_gesture(id);
         scale.position(scene.values.get(id))
     });
-    let speed = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
-    let position = (before
-        + speed * f64::from(response.drag_delta().dot(travel) / travel.length_sq()))
-    .clamp(0.0, 1.0);
-    ui.data_mut(|data| data.insert_temp(response.id, position));
-    if position != before {
+    let is_fine = ui.input(|input| input.modifiers.shift);
+    let moved = f64::from(response.drag_delta().dot(travel) / travel.length_sq());
+    let hand = (before + if is_fine { FINE * moved } else { moved }).clamp(0.0, 1.0);
+    ui.data_mut(|data| data.insert_temp(response.id, hand));
+    let clings = |detent: &f64| !is_fine && (detent - hand).abs() < DETENT_REACH;
+    let is_at_an_end = hand == 0.0 || hand == 1.0;
+    let detent = nearest_to(hand, detents(id).filter(clings)).filter(|_| !is_at_an_end);
+    let position = detent.unwrap_or(hand);
+    if hand != before {
         scene.plugin.set(id, scale.value(position));
     }
     Some(position)
+}
+
+/// Follows the wheel and the arrow keys, and returns the control's position.
+fn nudge(ui: &Ui, response: &Response, id: Id, scene: &mut Scene) -> f64 {
+    let (kind, scale) = (id.spec().kind, id.spec().kind.scale());
+    let from = scene.nudge.position(id).unwrap_or(scale.position(scene.values.get(id)));
+    let notches = f64::from(notches(ui, response));
+    if notches == 0.0 {
+        return from;
+    }
+    let to = if kind.is_stepped() {
+        from + notches / (scale.max - scale.min)
+    } else if ui.input(|input| input.modifiers.shift) {
+        from + notches * NOTCH * FINE
+    } else {
+        // A notch stops at a detent that it would pass, or nearly reach.
+        let is_on_the_way =
+            |detent: &f64| (1e-3..1.5).contains(&((detent - from) / notches / NOTCH));
+        nearest_to(from, detents(id).filter(is_on_the_way)).unwrap_or(from + notches * NOTCH)
+    };
+    let to = to.clamp(0.0, 1.0);
+    scene.nudge.move_to(id, to, scene.plugin, ui.ctx());
+    to
+}
+
+/// How far the wheel and the keys have asked to turn it up, in this frame.
+fn notches(ui: &Ui, response: &Response) -> f32 {
+    let (is_hovered, is_focused) = (response.contains_pointer(), response.has_focus());
+    if is_focused {
+        // Otherwise the arrows would move the focus.
+        let arrows =
+            EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+        ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+    }
+    let notches_in = |event: &Event| match event {
+        // With Shift held, some systems turn the wheel sideways.
+        Event::MouseWheel { unit, delta, .. } if is_hovered => {
+            (delta.x + delta.y) / if *unit == MouseWheelUnit::Point { NOTCH_POINTS } else { 1.0 }
+        }
+        Event::Key { key, pressed: true, .. } if is_focused => match key {
+            Key::ArrowUp | Key::ArrowRight => 1.0,
+            Key::ArrowDown | Key::ArrowLeft => -1.0,
+            _ => 0.0,
+        },
+        _ => 0.0,
+    };
+    ui.input(|input| input.events.iter().map(notches_in).sum())
 }

@@ -1,12 +1,12 @@
 //! The discriminator's weights, and the archive that it judges by.
 
-use egui::{Align2, Mesh, Rect, Stroke, Ui, lerp};
+use egui::{Mesh, Rect, Stroke, Ui, lerp};
 
 use crate::control::{FEATURES, Model};
 use crate::editor::layout::{self, Cut};
 use crate::editor::{RecentCycles, theme};
 
-const NOTHING_YET: &str = "Nothing learned yet";
+const NOTHING_YET: &str = "Nothing yet";
 
 fn feature_names(history: &RecentCycles) -> [&'static str; FEATURES] {
     match history.latest.map(|step| step.model) {
@@ -22,12 +22,12 @@ pub fn show_weights(ui: &Ui, area: Rect, history: &RecentCycles) {
     for ((name, weight), row) in
         feature_names(history).into_iter().zip(weights).zip(layout::grid(area, 1, FEATURES, 0.0))
     {
-        let mut row = Rect::from_center_size(row.center(), egui::vec2(row.width(), 32.0));
-        layout::readout(ui, row.cut_top(18.0, 4.0), name, &format!("{weight:+.3}"), help);
+        let mut row = Rect::from_center_size(row.center(), egui::vec2(row.width(), 26.0));
+        layout::readout(ui, row.cut_top(18.0, 3.0), name, &format!("{weight:+.3}"), help);
         let (zero, end) =
             (row.center().x, lerp(row.x_range(), (0.5 + 0.5 * weight / full_scale) as f32));
-        let colour = if weight < 0.0 { theme::WARNING } else { theme::ACCENT };
-        ui.painter().rect_filled(row, 2, theme::WELL);
+        let colour = if weight < 0.0 { theme::GOLD } else { theme::WATER };
+        ui.painter().rect_filled(row, 2, theme::RAISED);
         ui.painter().rect_filled(
             Rect::from_x_y_ranges(zero.min(end)..=zero.max(end), row.y_range()),
             0,
@@ -41,13 +41,13 @@ pub fn show_weights(ui: &Ui, area: Rect, history: &RecentCycles) {
 pub fn show_archive(ui: &Ui, mut area: Rect, history: &RecentCycles) {
     let slots = &history.archive;
     let summary = format!("{} moments", slots.len());
-    let help = "The moments that Lethe remembers as its DNA, left to right. Blue is above that row's average, and orange below.";
+    let help = "The moments that Lethe remembers as its DNA, left to right. Blue is above that row's average, and gold below.";
     layout::describe(ui, area, "DNA archive", &summary, help);
     let (foot, names) = (area.cut_bottom(16.0, 4.0), area.cut_left(62.0, 4.0));
-    layout::text(ui, foot.right_center(), Align2::RIGHT_CENTER, &summary, theme::SMALL, theme::DIM);
+    layout::right(ui, foot, &summary, theme::SMALL, theme::DIM);
     for (name, row) in feature_names(history).into_iter().zip(layout::grid(names, 1, FEATURES, 2.0))
     {
-        layout::text(ui, row.left_center(), Align2::LEFT_CENTER, name, theme::SMALL, theme::DIM);
+        layout::left(ui, row, name, theme::SMALL, theme::DIM);
     }
     ui.painter().rect_filled(area, 2, theme::WELL);
     if slots.is_empty() {
@@ -60,7 +60,7 @@ pub fn show_archive(ui: &Ui, mut area: Rect, history: &RecentCycles) {
         let mean = values().sum::<f32>() / slots.len() as f32;
         let reach = values().fold(1e-3, |reach, value| (value - mean).abs().max(reach));
         for (value, cell) in values().zip(layout::grid(row, slots.len(), 1, 0.0)) {
-            let end = if value < mean { theme::WARNING } else { theme::ACCENT };
+            let end = if value < mean { theme::GOLD } else { theme::WATER };
             mesh.add_colored_rect(
                 cell,
                 theme::WELL.lerp_to_gamma(end, (value - mean).abs() / reach),

@@ -1,8 +1,8 @@
-//! Typing a control's value.
+//! The field in which a control's value is typed.
 
-use egui::{Align2, Key, Rect, TextEdit, Ui};
+use egui::{Align2, Context, Key, Rect, RichText, TextEdit, Ui};
 
-use crate::editor::{Scene, theme};
+use crate::editor::{Scene, theme, words};
 use crate::params::Id;
 
 #[derive(Clone, Default)]
@@ -17,14 +17,14 @@ fn field_id(id: Id) -> egui::Id {
 }
 
 /// The field starts empty, with the present value as its hint.
-pub fn start(ui: &Ui, id: Id) {
-    ui.data_mut(|data| data.insert_temp(field_id(id), Entry::default()));
-    ui.ctx().request_repaint();
+pub fn start(context: &Context, id: Id) {
+    context.data_mut(|data| data.insert_temp(field_id(id), Entry::default()));
+    context.request_repaint();
 }
 
 /// Shows the text field if the user is typing this value, and returns whether they are. Text that
-/// does not parse is marked, and changes nothing. Nor does text that was left behind on a page.
-pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
+/// was left behind on a page changes nothing.
+pub fn field(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
     let pass = ui.ctx().cumulative_pass_nr();
     let entry = ui.data_mut(|data| data.remove_temp::<Entry>(field_id(id)));
     let Some(Entry { mut text, drawn_in_pass }) =
@@ -33,19 +33,31 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
         return false;
     };
     let kind = id.spec().kind;
-    let colour = if kind.parse_typed(&text).is_some() { theme::TEXT } else { theme::WARNING };
+    let colour = if kind.parse_typed(&text).is_some() { theme::TEXT } else { theme::GOLD };
     let field = TextEdit::singleline(&mut text).id(field_id(id));
     let field = field.hint_text(kind.format(scene.values.get(id))).text_color(colour);
     let response = ui.place(area, field.align(Align2::CENTER_CENTER).margin(0));
     if drawn_in_pass.is_none() {
         response.request_focus();
     } else if !response.has_focus() {
-        let is_cancelled = ui.input(|input| input.key_pressed(Key::Escape));
-        if let Some(value) = kind.parse_typed(&text).filter(|_| !is_cancelled) {
-            scene.plugin.set_at_once(id, value);
+        if !ui.input(|input| input.key_pressed(Key::Escape)) {
+            commit(id, text.trim(), scene);
         }
         return true;
     }
+    response.show_tooltip_text(RichText::new(words::accepted(id)).color(theme::DIM));
     ui.data_mut(|data| data.insert_temp(field_id(id), Entry { text, drawn_in_pass: Some(pass) }));
     true
+}
+
+fn commit(id: Id, text: &str, scene: &mut Scene) {
+    match id.spec().kind.parse_typed(text) {
+        Some(value) => scene.plugin.set_at_once(id, value),
+        None if text.is_empty() => {}
+        None => {
+            let reason =
+                format!("{} takes {}, and not “{text}”", id.spec().name, words::accepted(id));
+            scene.notices.refuse_value(id, scene.values.get(id), reason);
+        }
+    }
 }

@@ -1,31 +1,37 @@
-//! A vertical fader with its name and value.
+//! A level fader, under its name, a few plain words and its value.
 
-use egui::{Rect, Stroke, StrokeKind, Ui, lerp, pos2, vec2};
+use egui::{Align2, Rect, Ui, lerp, pos2, vec2};
 
-use super::control;
-use crate::editor::{Scene, theme};
+use super::value::{self, Look};
+use super::{control, knob};
+use crate::editor::layout::{self, Cut};
+use crate::editor::{Scene, theme, words};
 use crate::params::Id;
 
-pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
-    let area = control::caption(ui, area, id, scene);
-    let track = Rect::from_center_size(area.center(), vec2(6.0, area.height() - 22.0));
-    let grip =
-        control::grip(ui, area.shrink2(vec2(4.0, 0.0)), id, vec2(0.0, -track.height()), scene);
-    let (x, height_of) =
-        (track.center().x, |position: f32| lerp(track.bottom()..=track.top(), position));
+pub const HEIGHT: f32 = 34.0;
+const CAP_RADIUS: f32 = 6.0;
 
-    let painter = ui.painter();
-    for quarter in 0..=4 {
-        painter.hline(
-            x - 13.0..=x + 13.0,
-            height_of(quarter as f32 / 4.0),
-            Stroke::new(1.0, theme::RAISED),
-        );
-    }
-    painter.rect_filled(track, 3, theme::WELL);
-    painter.rect_filled(track.with_min_y(height_of(grip.position)), 3, theme::ACCENT);
-    let cap = Rect::from_center_size(pos2(x, height_of(grip.position)), vec2(34.0, 18.0));
-    let fill = if grip.is_hot { theme::LINE } else { theme::RAISED };
-    painter.rect(cap, 4, fill, Stroke::new(1.0, theme::LINE), StrokeKind::Inside);
-    painter.hline(cap.shrink(6.0).x_range(), cap.center().y, Stroke::new(2.0, theme::TEXT));
+pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+    let mut area = Rect::from_center_size(area.center(), vec2(area.width(), HEIGHT));
+    let (mut caption, colour) = (area.cut_top(16.0, 0.0), knob::colour(id));
+    let figure = caption.cut_right(44.0, 0.0);
+    layout::left(ui, caption.cut_left(56.0, 0.0), id.spec().name, theme::BODY, theme::TEXT);
+    layout::left(ui, caption.translate(vec2(0.0, 1.0)), words::gist(id), theme::SMALL, theme::DIM);
+
+    let span = area.x_range().shrink(CAP_RADIUS);
+    let grip = control::grip(ui, area, id, vec2(span.span(), 0.0), scene);
+    let (painter, cap) = (ui.painter(), pos2(lerp(span, grip.position), area.center().y));
+    painter.hline(area.x_range(), cap.y, (2.0, theme::LINE));
+    painter.hline(area.left()..=cap.x, cap.y, (3.0, colour));
+    painter.circle_filled(cap, CAP_RADIUS + f32::from(grip.is_hot), theme::TEXT);
+
+    let is_at_rest = !grip.is_hot && scene.values.get(id) == id.spec().default;
+    let at_rest = is_at_rest.then_some("");
+    value::show(
+        ui,
+        figure,
+        id,
+        Look { colour, align: Align2::RIGHT_CENTER, at_rest, ..Look::PLAIN },
+        scene,
+    );
 }

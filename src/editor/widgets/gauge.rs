@@ -1,29 +1,28 @@
 //! ρ against its limit.
 
-use egui::{Rect, Stroke, Ui, lerp};
+use egui::{Rect, Ui, lerp};
 
-use crate::dsp::stability::{LIMIT, spectral_radius};
+use crate::dsp::filters::stability::{LIMIT, spectral_radius};
 use crate::editor::layout::{self, Cut};
 use crate::editor::theme;
 use crate::engine::Status;
 
+pub(super) const NAME: &str = "Feedback ρ";
+pub(super) const HELP: &str =
+    "How close the echoes are to ringing for ever. At the limit, a guard turns them down.";
 const FULL_SCALE: f64 = 1.08;
 
-pub fn show(ui: &Ui, mut area: Rect, status: &Status) {
-    let radius = spectral_radius(&status.matrix);
-    let value = format!("{radius:.3}{}", if status.guarded { ", guard acting" } else { "" });
-    let help =
-        "How close the echoes are to ringing for ever. At the mark, a guard turns them down.";
-    layout::readout(ui, area.cut_top(18.0, 2.0), "Feedback ρ", &value, help);
+pub(super) fn in_figures(status: &Status) -> String {
+    let guard = if status.guarded { ", guard acting" } else { "" };
+    format!("{:.3}{guard}", spectral_radius(&status.matrix))
+}
 
-    let bar = area;
+pub fn show(ui: &Ui, mut bar: Rect, status: &Status) {
+    layout::readout(ui, bar.cut_top(18.0, 3.0), NAME, &in_figures(status), HELP);
     let x_of = |value: f64| lerp(bar.x_range(), (value / FULL_SCALE) as f32);
+    let colour = if status.guarded { theme::RED } else { theme::WATER };
     let painter = ui.painter();
-    painter.rect_filled(bar, 3, theme::WELL);
-    painter.rect_filled(
-        bar.with_max_x(x_of(radius)),
-        3,
-        if status.guarded { theme::WARNING } else { theme::ACCENT },
-    );
-    painter.vline(x_of(LIMIT), bar.expand(2.0).y_range(), Stroke::new(2.0, theme::TEXT));
+    painter.rect_filled(bar, 2, theme::RAISED);
+    painter.rect_filled(bar.with_max_x(x_of(spectral_radius(&status.matrix))), 2, colour);
+    painter.vline(x_of(LIMIT), bar.expand(2.0).y_range(), (2.0, theme::TEXT));
 }

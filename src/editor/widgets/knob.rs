@@ -1,52 +1,67 @@
-//! A knob with its name and value.
+//! A knob, under its name. Below it are its value and a few plain words. Where there is room for
+//! only one of those, it is the words, until the knob is touched or turned.
 
-use std::f32::consts::PI;
-
-use egui::{Rect, Shape, Stroke, Ui, Vec2};
+use egui::{Color32, Rect, Ui, Vec2, vec2};
 
 use super::control;
-use crate::editor::{Scene, theme};
+use super::shapes::{arc, dial_turn, on_circle};
+use super::value::{self, Look};
+use crate::editor::layout::{self, Cut};
+use crate::editor::{Scene, theme, words};
 use crate::params::{Id, Kind};
 
 const TRAVEL_POINTS: f32 = 200.0;
+const LARGEST_RADIUS: f32 = 26.0;
+const LINE_HEIGHT: f32 = 16.0;
 
 pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
-    let area = control::caption(ui, area, id, scene);
-    let radius = area.size().min_elem() / 2.0 - 2.0;
-    let grip = control::grip(
-        ui,
-        Rect::from_center_size(area.center(), Vec2::splat(2.0 * radius + 4.0)),
-        id,
-        TRAVEL_POINTS * Vec2::UP,
-        scene,
-    );
+    let gist = words::gist(id);
+    let has_both = !gist.is_empty() && area.height() >= 3.0 * LINE_HEIGHT + 2.0 * LARGEST_RADIUS;
+    let text_height = LINE_HEIGHT * if has_both { 3.0 } else { 2.0 };
+    let radius = ((area.height() - text_height) / 2.0).min(LARGEST_RADIUS);
+    let mut area =
+        Rect::from_center_size(area.center(), vec2(area.width(), text_height + 2.0 * radius));
+    layout::centred(ui, area.cut_top(LINE_HEIGHT, 0.0), id.spec().name, theme::BODY, theme::TEXT);
+    let dial = area.cut_top(2.0 * radius, 0.0);
+    let is_hot =
+        show_dial(ui, Rect::from_center_size(dial.center(), Vec2::splat(2.0 * radius)), id, scene);
+    if has_both {
+        layout::centred(ui, area.cut_bottom(LINE_HEIGHT, 0.0), gist, theme::SMALL, theme::DIM);
+    }
+    let is_at_rest = !has_both && !is_hot && scene.values.get(id) == id.spec().default;
+    let at_rest = Some(gist).filter(|gist| is_at_rest && !gist.is_empty());
+    value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, scene);
+}
 
-    // The arc is open at the bottom, so it sits a little low to look centred.
-    let centre = area.center() + Vec2::new(0.0, 2.0);
-    let at =
-        |position: f32, radius: f32| centre + radius * Vec2::angled(PI * (0.75 + 1.5 * position));
-    let arc = |from: f32, to: f32, colour| {
-        let points = (0..=32).map(|step| at(from + (to - from) * step as f32 / 32.0, radius));
-        Shape::line(points.collect(), Stroke::new(3.0, colour))
-    };
+/// The controls that bring the take back are its own gold.
+pub(super) fn colour(id: Id) -> Color32 {
+    if matches!(id, Id::Memory | Id::AmpFixed | Id::Recall) { theme::GOLD } else { theme::WATER }
+}
+
+/// The position at which the knob does nothing, and from which its arc grows.
+fn rest(id: Id) -> f32 {
     let kind = id.spec().kind;
-    let rest = match kind {
-        Kind::Level => 0.0,
+    match kind {
+        _ if id == Id::HighCut => 1.0,
+        Kind::Level | Kind::Decibels(_) => 0.0,
         Kind::Speed => kind.scale().position(1.0) as f32,
         _ => kind.scale().position(0.0) as f32,
-    };
-    let painter = ui.painter();
-    painter.add(arc(0.0, 1.0, theme::LINE));
-    if grip.position != rest {
-        painter.add(arc(rest, grip.position, theme::ACCENT));
     }
-    painter.circle_filled(
-        centre,
-        radius - 5.5,
-        if grip.is_hot { theme::LINE } else { theme::RAISED },
-    );
-    painter.line_segment(
-        [at(grip.position, 0.25 * radius), at(grip.position, radius - 6.5)],
-        Stroke::new(2.0, theme::TEXT),
-    );
+}
+
+/// Returns whether the user is at it.
+fn show_dial(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
+    let grip = control::grip(ui, area, id, TRAVEL_POINTS * Vec2::UP, scene);
+    // The arc is open at the bottom, so it sits a little low to look centred.
+    let (centre, radius) = (area.center() + vec2(0.0, 2.0), area.width() / 2.0 - 3.0);
+    let (painter, turn) = (ui.painter(), dial_turn(grip.position));
+    painter.add(arc(centre, radius, [0.0, 1.0].map(dial_turn), (2.0, theme::LINE)));
+    if grip.position != rest(id) {
+        painter.add(arc(centre, radius, [dial_turn(rest(id)), turn], (2.5, colour(id))));
+    }
+    let face = if grip.is_hot { theme::LINE } else { theme::RAISED };
+    painter.circle_filled(centre, radius - 5.0, face);
+    let pointer = [0.3 * radius, radius - 6.0].map(|radius| on_circle(centre, radius, turn));
+    painter.line_segment(pointer, (2.0, theme::TEXT));
+    grip.is_hot
 }

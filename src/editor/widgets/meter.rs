@@ -1,69 +1,62 @@
-//! The output meter, under the limiter's light.
+//! The levels going in and coming out. The input has a mark where a take would start.
 
-use egui::{Align2, Rect, Ui, lerp, pos2};
+use egui::{Color32, Rect, Ui, lerp, vec2};
 
-use crate::dsp::level::power_to_db;
+use crate::dsp::metering::level::power_to_db;
 use crate::editor::layout::{self, Cut};
-use crate::editor::theme;
-use crate::engine::Readout;
+use crate::editor::{Scene, theme};
+use crate::params::Id;
 
-const RANGE_DB: (f64, f64) = (-60.0, 3.0);
+const FLOOR_DB: f64 = -76.0;
 
-pub fn show(ui: &Ui, mut area: Rect, live: &Readout) {
-    let light = area.cut_top(18.0, 8.0);
-    let limiting = live.status.limiting;
-    ui.painter().rect_filled(light, 4, if limiting { theme::WARNING } else { theme::WELL });
-    layout::centred(
-        ui,
-        light,
-        "Limit",
-        theme::SMALL,
-        if limiting { theme::WELL } else { theme::DIM },
-    );
-    layout::describe(
-        ui,
-        light,
-        "Limiter",
-        if limiting { "acting" } else { "idle" },
-        "Lights while the limiter is holding Lethe's sound down",
-    );
+fn decibels(peak: f32) -> f64 {
+    power_to_db(f64::from(peak).powi(2)).max(FLOOR_DB)
+}
 
-    let levels_db = live.peak.map(|peak| power_to_db(f64::from(peak).powi(2)).max(RANGE_DB.0));
-    let value = format!("{:.0} and {:.0} dB", levels_db[0], levels_db[1]);
-    layout::describe(
-        ui,
-        area,
-        "Output level",
-        &value,
-        "The peak level of dry and wet together, left and right",
-    );
-    let unit = area.cut_bottom(16.0, 1.0);
-    layout::text(ui, unit.right_center(), Align2::RIGHT_CENTER, "dBFS", theme::SMALL, theme::DIM);
-    let y_of = |db: f64| {
-        lerp(
-            area.bottom()..=area.top(),
-            ((db - RANGE_DB.0) / (RANGE_DB.1 - RANGE_DB.0)).min(1.0) as f32,
-        )
+fn x_of(bar: Rect, db: f64) -> f32 {
+    lerp(bar.x_range(), (1.0 - db / FLOOR_DB).min(1.0) as f32)
+}
+
+fn paint_bar(ui: &Ui, bar: Rect, db: f64, colour: Color32) {
+    ui.painter().rect_filled(bar, 1, theme::RAISED);
+    ui.painter().rect_filled(bar.with_max_x(x_of(bar, db)), 1, colour);
+}
+
+pub fn show(ui: &Ui, area: Rect, scene: &Scene) {
+    let [input, output] = layout::columns(area, [1.0, 1.15], 12.0);
+    show_input(ui, input, scene);
+    show_output(ui, output, scene);
+}
+
+fn show_input(ui: &Ui, mut area: Rect, scene: &Scene) {
+    let db = decibels(scene.telemetry.live.input_peak);
+    let shown = if db > FLOOR_DB { format!("{db:.0} dB") } else { "silent".into() };
+    let help = "What is played on the track. A sound that passes the gold mark starts a take. \
+                Threshold, under Details, moves the mark.";
+    layout::describe(ui, area, "Input level", &shown, help);
+    layout::left(ui, area.cut_left(16.0, 0.0), "In", theme::SMALL, theme::DIM);
+    let bar = Rect::from_center_size(area.center(), vec2(area.width(), 4.0));
+    let threshold_db = scene.values.get(Id::Threshold);
+    paint_bar(ui, bar, db, if db > threshold_db { theme::WATER } else { theme::DISABLED });
+    ui.painter().vline(x_of(bar, threshold_db), bar.expand(3.0).y_range(), (1.5, theme::GOLD));
+}
+
+fn show_output(ui: &Ui, mut area: Rect, scene: &Scene) {
+    let live = &scene.telemetry.live;
+    let levels_db = live.peak.map(decibels);
+    let label = area.cut_left(30.0, 0.0);
+    let (text, colour, state) = match live.status.limiting {
+        true => ("Limit", theme::GOLD, "acting"),
+        false => ("Out", theme::DIM, "idle"),
     };
-    let bars = area.with_min_x(area.right() - 26.0);
-    for db in [0.0, -12.0, -24.0, -48.0] {
-        layout::text(
-            ui,
-            pos2(bars.left() - 4.0, y_of(db)),
-            Align2::RIGHT_CENTER,
-            &format!("{db}"),
-            theme::SMALL,
-            theme::DIM,
-        );
-    }
-    for (db, bar) in levels_db.into_iter().zip(layout::grid(bars, 2, 1, 3.0)) {
-        ui.painter().rect_filled(bar, 2, theme::WELL);
-        if db > RANGE_DB.0 {
-            ui.painter().rect_filled(
-                bar.with_min_y(y_of(db)),
-                2,
-                if db > 0.0 { theme::WARNING } else { theme::ACCENT },
-            );
-        }
+    layout::left(ui, label, text, theme::SMALL, colour);
+    let help = "This says Limit while the limiter is holding Lethe's sound down.";
+    layout::describe(ui, label, "Limiter", state, help);
+    let value = format!("{:.0} and {:.0} dB", levels_db[0], levels_db[1]);
+    let help = "Dry and wet together, left and right. Red is over full scale.";
+    layout::describe(ui, area, "Output level", &value, help);
+    let bars = Rect::from_center_size(area.center(), vec2(area.width(), 8.0));
+    for (db, bar) in levels_db.into_iter().zip(layout::grid(bars, 1, 2, 2.0)) {
+        paint_bar(ui, bar, db, if db > 0.0 { theme::RED } else { theme::WATER });
     }
 }

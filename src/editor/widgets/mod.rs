@@ -1,17 +1,23 @@
 //! One widget to a file.
 
+pub mod big_knob;
 pub mod choice;
 mod control;
 pub mod dna;
 mod entry;
 pub mod fader;
+pub mod focus;
 pub mod gauge;
-pub mod input_meter;
-pub mod keyboard;
+pub mod icon;
+pub mod judge;
 pub mod knob;
 pub mod matrix;
+pub mod menu;
 pub mod meter;
-pub mod spectrogram;
-pub mod timeline;
+pub mod notes;
+pub mod ring;
+pub mod river;
+pub mod round_button;
+mod shapes;
 pub mod trace;
-pub mod waveform;
+mod value;

@@ -1,112 +1,86 @@
-//! One of the controller's measures over the last minute.
+//! One of the controller's measures over the last minute, with its figures.
 
-use egui::{Align2, Color32, Layout, Rect, Ui, lerp, pos2};
-use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
+use egui::{Align2, Color32, Pos2, Rect, Shape, Ui, vec2};
 
-use crate::control::{CYCLES_PER_SECOND, Judgement};
+use crate::control::Judgement;
 use crate::editor::layout::{self, Cut};
-use crate::editor::telemetry::HISTORY_CYCLES;
-use crate::editor::{RecentCycles, theme};
+use crate::editor::telemetry::{HISTORY_CYCLES, RecentCycles};
+use crate::editor::theme;
+
+pub(super) const SCORE_HELP: &str = "How much of the take the judge still hears in the loop. It \
+    falls as the take dissolves, and rises when it surfaces or is recalled. In the Paper model it \
+    is how much the sound resembles the DNA.";
+pub(super) const REWARD_HELP: &str = "Above zero, the controller's last move took the loop the \
+    way that Memory asks. Below zero, it took it the other way.";
 
 pub struct Trace {
-    pub name: &'static str,
-    pub help: &'static str,
+    name: &'static str,
+    help: &'static str,
     /// The plot reaches equally far above and below this, and at least `least_reach`.
-    pub centre: f64,
-    pub least_reach: f64,
-    /// A dashed line.
-    pub mark: Option<(&'static str, f64)>,
-    pub colour: Color32,
-    pub pick: fn(&Judgement) -> Option<f64>,
+    centre: f64,
+    least_reach: f64,
+    colour: Color32,
+    pick: fn(&Judgement) -> Option<f64>,
+}
+
+pub const SCORE: Trace = Trace {
+    name: "D score",
+    help: SCORE_HELP,
+    centre: 0.5,
+    least_reach: 0.5,
+    colour: theme::GOLD,
+    pick: |judgement| judgement.score,
+};
+
+pub const REWARD: Trace = Trace {
+    name: "Reward",
+    help: REWARD_HELP,
+    centre: 0.0,
+    least_reach: 0.1,
+    colour: theme::WATER,
+    pick: |judgement| judgement.reward,
+};
+
+pub(super) fn number(value: Option<f64>) -> String {
+    value.map_or("–".into(), |value| format!("{value:.3}").replace("-0.000", "0.000"))
 }
 
 impl Trace {
-    /// Newest first. The line breaks wherever a new take was being learned.
-    fn stretches(&self, history: &RecentCycles) -> Vec<Vec<[f64; 2]>> {
-        let aged: Vec<_> = history.judgements.iter().rev().zip(0..).collect();
-        let point = |(judgement, age): &(&Judgement, u32)| {
-            Some([-f64::from(*age) / CYCLES_PER_SECOND, (self.pick)(judgement)?])
-        };
-        let judged = aged
-            .split(|(judgement, _)| judgement.score.is_none())
-            .filter(|cycles| !cycles.is_empty());
-        judged.map(|cycles| cycles.iter().filter_map(point).collect()).collect()
-    }
+    /// `threshold` is drawn as a dashed line.
+    pub fn show(&self, ui: &Ui, mut area: Rect, history: &RecentCycles, threshold: Option<f64>) {
+        let aged: Vec<(usize, &Judgement)> = history.judgements.iter().rev().enumerate().collect();
+        let mut judged = aged.iter().take_while(|(_, cycle)| cycle.score.is_some());
+        let latest = judged.find_map(|(_, cycle)| (self.pick)(cycle));
+        layout::readout(ui, area.cut_top(18.0, 3.0), self.name, &number(latest), self.help);
 
-    pub fn show(&self, ui: &mut Ui, mut area: Rect, history: &RecentCycles) {
-        let stretches = self.stretches(history);
-        let is_judging = history.judgements.back().is_some_and(|latest| latest.score.is_some());
-        let latest = stretches.first().and_then(|points| points.first()).filter(|_| is_judging);
-        let latest = latest
-            .map_or("–".into(), |[_, value]| format!("{value:.3}").replace("-0.000", "0.000"));
-        layout::readout(ui, area.cut_top(18.0, 2.0), self.name, &latest, self.help);
-
-        let furthest = stretches
-            .iter()
-            .flatten()
-            .map(|[_, value]| (value - self.centre).abs())
-            .fold(self.least_reach, f64::max);
+        let values = history.judgements.iter().filter_map(self.pick);
+        let furthest =
+            values.map(|value| (value - self.centre).abs()).fold(self.least_reach, f64::max);
         let reach = (furthest * 10.0).ceil() / 10.0;
-        let (low, high) = (self.centre - reach, self.centre + reach);
-        let scale = area.cut_left(22.0, 3.0);
-        for (value, place, anchor) in [
-            (high, scale.right_top(), Align2::RIGHT_TOP),
-            (low, scale.right_bottom(), Align2::RIGHT_BOTTOM),
-        ] {
-            layout::text(ui, place, anchor, &format!("{value:.1}"), theme::SMALL, theme::DIM);
+        let (painter, scale) = (ui.painter(), area.cut_left(22.0, 4.0));
+        for (value, anchor) in
+            [(self.centre + reach, Align2::RIGHT_TOP), (self.centre - reach, Align2::RIGHT_BOTTOM)]
+        {
+            let text = format!("{value:.1}");
+            painter.text(anchor.pos_in_rect(&scale), anchor, text, theme::SMALL, theme::DIM);
         }
 
-        ui.painter().rect_filled(area, 4, theme::WELL);
-        let plot = Plot::new(self.name)
-            .width(area.width())
-            .height(area.height())
-            .min_size([0.0; 2].into());
-        let plot = plot
-            .show_axes(false)
-            .show_grid(false)
-            .show_background(false)
-            .show_x(false)
-            .show_y(false);
-        let plot =
-            plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
-        layout::inside(ui, area, Layout::default(), |ui| {
-            plot.sense(egui::Sense::hover()).show(ui, |plot| {
-                plot.set_plot_bounds(PlotBounds::from_min_max(
-                    [-(HISTORY_CYCLES as f64) / CYCLES_PER_SECOND, low],
-                    [0.0, high],
-                ));
-                plot.hline(HLine::new("centre", self.centre).color(theme::LINE).allow_hover(false));
-                if let Some((name, value)) = self.mark {
-                    plot.hline(
-                        HLine::new(name, value)
-                            .color(theme::DIM)
-                            .style(LineStyle::dashed_dense())
-                            .allow_hover(false),
-                    );
-                }
-                for points in stretches {
-                    plot.line(
-                        Line::new(self.name, points)
-                            .color(self.colour)
-                            .width(1.4)
-                            .allow_hover(false),
-                    );
-                }
-            })
-        })
-        .response
-        .on_hover_text(self.help);
-
-        if let Some((name, value)) = self.mark {
-            let y = lerp(area.bottom()..=area.top(), ((value - low) / (high - low)) as f32)
-                .max(area.top() + 17.0);
-            layout::tag(
-                ui,
-                pos2(area.left() + 3.0, y - 2.0),
-                Align2::LEFT_BOTTOM,
-                name,
-                theme::DIM,
-            );
+        let place = |age: usize, value: f64| -> Pos2 {
+            let down = 0.5 - 0.5 * (value - self.centre) / reach;
+            area.shrink(2.0)
+                .lerp_inside(vec2(1.0 - age as f32 / HISTORY_CYCLES as f32, down as f32))
+        };
+        painter.rect_filled(area, 6, theme::WELL);
+        painter.hline(area.x_range(), area.center().y, (1.0, theme::RAISED));
+        if let Some(value) = threshold {
+            let ends = [0, HISTORY_CYCLES].map(|age| place(age, value));
+            painter.extend(Shape::dashed_line(&ends, (1.0, theme::DIM), 4.0, 4.0));
+        }
+        // The line breaks wherever a new take was being learned.
+        for stretch in aged.split(|(_, cycle)| cycle.score.is_none()).filter(|it| it.len() > 1) {
+            let point = |(age, cycle): &(usize, &Judgement)| Some(place(*age, (self.pick)(cycle)?));
+            painter
+                .add(Shape::line(stretch.iter().filter_map(point).collect(), (1.4, self.colour)));
         }
     }
 }

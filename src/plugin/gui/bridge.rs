@@ -1,17 +1,21 @@
 //! What an open editor sees of the plugin.
 
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, SendError, Sender};
-use std::thread;
 use std::time::Instant;
 
 use nice_plug::context::gui::GuiContext;
 
+use super::file_desk::FileDesk;
 use super::file_jobs::{self, Import, Outcome};
 use crate::dsp::Frame;
-use crate::editor::{Command, EditorContext, Event, FileJob, Notice, RecoveredTakes, Telemetry};
-use crate::engine::{LoopState, Origin, Take};
+use crate::dsp::tape::Tape;
+use crate::editor::{
+    Command, EditorContext, Event, Export, FileJob, Footswitches, MapChange, Notice, Place,
+    RecoveredTakes, Subject, Telemetry,
+};
+use crate::engine::{Action, LoopState, Origin, Take};
 use crate::io::folder::{self, Folder};
 use crate::params::{Id, Kind, Values};
 use crate::plugin::host_params::HostParams;
@@ -21,11 +25,11 @@ use crate::plugin::state::Fitted;
 pub struct EditorBridge {
     params: Arc<HostParams>,
     host: GuiContext,
-    home: Folder,
+    files: FileDesk,
     /// Begun and not yet ended.
     gestures: Vec<Id>,
-    /// File jobs write and the window reads. It is unbounded.
-    outcomes: (Sender<Outcome>, Receiver<Outcome>),
+    /// The last notice that is about something in particular.
+    subject: Option<(Notice, Subject)>,
     /// When the import that was last played began. A slow one must not replace a later one.
     last_import: Option<Instant>,
     recovered: Option<Arc<RecoveredTakes>>,
@@ -37,11 +41,11 @@ impl EditorBridge {
         params.shared.reports.lock().take_wet();
         params.shared.set_watched(true);
         Self {
+            files: FileDesk::new(params.clone(), home),
             params,
             host,
-            home,
             gestures: Vec::new(),
-            outcomes: mpsc::channel(),
+            subject: None,
             last_import: None,
             recovered: None,
         }
@@ -51,25 +55,9 @@ impl EditorBridge {
         &self.params.shared
     }
 
-    fn notify(&self, notice: Notice) {
+    fn notify(&mut self, notice: Notice, subject: Subject) {
+        self.subject = Some((notice.clone(), subject));
         self.shared().reports.lock().notify(notice);
-    }
-
-    /// The thread is not waited for: a dialog may stay open long after the window has closed.
-    fn dispatch(&self, job: impl FnOnce(&HostParams, &Folder) -> Outcome + Send + 'static) {
-        let (params, home, outcomes) =
-            (self.params.clone(), self.home.clone(), self.outcomes.0.clone());
-        let spawned = thread::Builder::new().name("lethe-files".into()).spawn(move || {
-            if let Err(SendError(outcome)) = outcomes.send(job(&params, &home))
-                && let Some(notice) = outcome.into_late_notice()
-            {
-                params.shared.reports.lock().notify(notice);
-            }
-            params.shared.repaint.request_repaint();
-        });
-        if let Err(error) = spawned {
-            self.notify(Notice::Error(format!("No thread could be started: {error}")));
-        }
     }
 
     fn conclude(&mut self, outcome: Outcome) -> Option<Event> {
@@ -82,13 +70,14 @@ impl EditorBridge {
             }
             Outcome::Exists(job, path) => Some(Event::Exists(job, path)),
             Outcome::Written(job, path) => {
-                self.notify(Notice::Done(format!("Saved {}", file_jobs::file_name(&path))));
+                self.notify(file_jobs::saved(&path), Subject::File(path.clone()));
                 self.send(Command::ListFolder);
                 (job == FileJob::ExportSession)
                     .then(|| Event::SessionNamed(folder::display_name(&path)))
             }
             Outcome::Opened(import) if Some(import.begun_at) < self.last_import => None,
             Outcome::Opened(import) => self.play(*import),
+            Outcome::OpenedSettings(path, values) => Some(self.adopt_settings(&path, *values)),
         }
     }
 
@@ -135,9 +124,11 @@ impl EditorBridge {
         refused: &str,
     ) {
         let edited = edit(self.shared().store.lock().state());
-        let Some(state) = edited else { return self.notify(Notice::Error(refused.into())) };
+        let Some(state) = edited else {
+            return self.notify(Notice::Error(refused.into()), Subject::Loop);
+        };
         self.load(Fitted::new(state, &self.shared().store), None);
-        self.notify(Notice::Done(format!("{done}. Back undoes that.")));
+        self.notify(Notice::Done(format!("{done}. Back undoes that.")), Subject::Loop);
     }
 
     fn play(&mut self, import: Import) -> Option<Event> {
@@ -146,11 +137,20 @@ impl EditorBridge {
         import.values.iter().for_each(|values| _ = self.set_together(values));
         self.load(import.fitted, import.values);
         let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
-        self.notify(Notice::Done(format!(
-            "Opened {}{warning}",
-            file_jobs::file_name(&import.path)
-        )));
+        let text = format!("Opened {}{warning}", file_jobs::file_name(&import.path));
+        self.notify(Notice::Done(text), Subject::Loop);
         import.values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
+    }
+
+    /// As with a factory preset, a take that is there plays on as it was being played.
+    fn adopt_settings(&mut self, path: &Path, mut values: Values) -> Event {
+        if self.shared().store.lock().state().take.is_some() || self.recording().is_some() {
+            let now = self.values();
+            values = values.with(&Id::PERFORMANCE.map(|id| (id, now.get(id))));
+        }
+        self.set_all(&values);
+        self.notify(Notice::Done(format!("Opened {}", file_jobs::file_name(path))), Subject::Loop);
+        Event::SessionNamed(folder::display_name(path))
     }
 }
 
@@ -163,9 +163,6 @@ impl Drop for EditorBridge {
                 self.set(id, 0.0);
             }
             self.end_gesture(id);
-        }
-        for notice in self.outcomes.1.try_iter().filter_map(Outcome::into_late_notice) {
-            self.notify(notice);
         }
     }
 }
@@ -222,7 +219,66 @@ impl EditorContext for EditorBridge {
     }
 
     fn keep_recovered_takes(&mut self, on: bool) {
-        self.dispatch(move |params, home| file_jobs::keep_recovered(on, home, &params.shared));
+        self.files.start(move |params, home| file_jobs::keep_recovered(on, home, &params.shared));
+    }
+
+    fn press(&mut self, button: Id, on: bool) {
+        let news = &self.params.news;
+        match button {
+            Id::Record => news.press(Action::Record(on)),
+            Id::Overdub => news.press(Action::Overdub(on)),
+            Id::Play => news.press(Action::Play(on)),
+            _ => news.note_trigger(button, on),
+        }
+        self.shared().host.wake();
+    }
+
+    fn recording(&mut self) -> Option<Tape> {
+        self.shared().reports.lock().recording()
+    }
+
+    fn edit_count(&mut self) -> u64 {
+        self.shared().store.lock().edit_count()
+    }
+
+    fn export(&mut self, export: Export, place: Place) {
+        self.files.export(export, place);
+    }
+
+    fn render_progress(&mut self) -> Option<f32> {
+        self.files.render().map(|render| render.share())
+    }
+
+    fn cancel_render(&mut self) {
+        self.files.render().inspect(|render| render.cancel());
+    }
+
+    fn subject_of(&self, notice: &Notice) -> Subject {
+        let known = self.subject.as_ref().filter(|(last, _)| last == notice);
+        known.map_or(Subject::Other, |(_, subject)| subject.clone())
+    }
+
+    fn reveal(&mut self, file: PathBuf) {
+        self.files.start(move |_, _| file_jobs::reveal(file.parent().unwrap_or(&file), "It is in"));
+    }
+
+    fn footswitches(&self) -> Footswitches {
+        let midi = &self.shared().midi;
+        let learned = midi.bindings().into_iter().map(|it| (it.button, it.to_string())).collect();
+        Footswitches { learned, learning: midi.learning() }
+    }
+
+    fn map_footswitch(&mut self, change: MapChange) {
+        let midi = &self.shared().midi;
+        match change {
+            MapChange::Learn(button) => midi.learn(Some(button)),
+            MapChange::StopLearning => midi.learn(None),
+            MapChange::Forget(button) => midi.forget(button),
+            MapChange::MakeDefault => self.files.start(|params, home| {
+                let done = Notice::Done("Every new Lethe will start with this map".into());
+                params.shared.midi.make_default_in(home).map(|()| Outcome::Notice(done)).into()
+            }),
+        }
     }
 
     fn telemetry(&mut self) -> Telemetry {
@@ -247,28 +303,34 @@ impl EditorContext for EditorBridge {
     }
 
     fn folder(&self) -> &Folder {
-        &self.home
+        &self.files.home
     }
 
     fn send(&mut self, command: Command) {
-        match command {
-            Command::File { job, path, overwrite } => self
-                .dispatch(move |params, home| file_jobs::run(job, path, overwrite, params, home)),
-            Command::Browse(job) => {
-                self.dispatch(move |params, home| file_jobs::browse(job, params, home))
-            }
+        let (job, place) = match command {
+            Command::File { job, path, overwrite } => (job, Place::Path { path, overwrite }),
+            Command::Browse(job) => (job, Place::Browse),
             Command::ListFolder => {
-                self.dispatch(|params, home| file_jobs::list(home, &params.shared))
+                return self.files.start(|params, home| file_jobs::list(home, &params.shared));
             }
-            Command::RevealFolder => self.dispatch(|_, home| file_jobs::reveal(home).into()),
+            Command::RevealFolder => {
+                return self.files.start(|_, home| file_jobs::reveal_home(home).into());
+            }
             Command::Log(on) => {
-                self.shared().reports.lock().log_into(on.then(|| self.home.0.join("Logs")))
+                let folder = on.then(|| self.files.home.0.join("Logs"));
+                return self.shared().reports.lock().log_into(folder);
             }
+        };
+        match Export::of(job) {
+            Some(export) => self.export(export, place),
+            None => self
+                .files
+                .start(move |params, home| file_jobs::import(job, place, &params.shared, home)),
         }
     }
 
     fn next_event(&mut self) -> Option<Event> {
-        while let Ok(outcome) = self.outcomes.1.try_recv() {
+        while let Some(outcome) = self.files.next_outcome() {
             if let Some(event) = self.conclude(outcome) {
                 return Some(event);
             }

@@ -4,14 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::system_dialog;
+use super::render::Progress;
+use super::{export, system_dialog};
 use crate::dsp::tape::Tape;
-use crate::editor::{FileJob, Notice, RecoveredTakes};
+use crate::editor::{Export, FileJob, Notice, Place, RecoveredTakes};
 use crate::engine::LoopState;
 use crate::io::folder::{self, Folder};
 use crate::io::recovered::RecoveredFolder;
-use crate::io::staged::StagedFile;
-use crate::io::{FileError, InFile, audio, wav_writer};
+use crate::io::{FileError, InFile, audio};
 use crate::params::Values;
 use crate::plugin::host_params::HostParams;
 use crate::plugin::shared::Shared;
@@ -25,6 +25,8 @@ pub(super) enum Outcome {
     Nothing,
     Notice(Notice),
     Opened(Box<Import>),
+    /// A session with no take.
+    OpenedSettings(PathBuf, Box<Values>),
     Written(FileJob, PathBuf),
     Exists(FileJob, PathBuf),
     Listed {
@@ -53,8 +55,10 @@ impl Outcome {
         match self {
             Self::Notice(notice) => Some(notice),
             Self::Opened(import) => Some(undone(&import.path, "opened")),
+            Self::OpenedSettings(path, _) => Some(undone(&path, "opened")),
+            Self::Written(_, path) => Some(saved(&path)),
             Self::Exists(_, path) => Some(undone(&path, "replaced")),
-            Self::Nothing | Self::Written(..) | Self::Listed { .. } => None,
+            Self::Nothing | Self::Listed { .. } => None,
         }
     }
 }
@@ -72,19 +76,17 @@ pub(super) fn file_name(path: &Path) -> String {
     folder::display_name(path) + &extension.unwrap_or_default()
 }
 
-pub(super) fn run(
-    job: FileJob,
-    path: PathBuf,
-    overwrite: bool,
-    params: &HostParams,
-    home: &Folder,
-) -> Outcome {
-    if job.writes() {
-        let session = params.shared.store.lock().session(&params.values());
-        write(job, path, overwrite, session, home).into()
-    } else {
-        open(job, path, &params.shared).into()
-    }
+pub(super) fn saved(path: &Path) -> Notice {
+    let folder = path.parent().unwrap_or(path);
+    Notice::Done(format!("Saved {} in {}", file_name(path), folder.display()))
+}
+
+pub(super) fn import(job: FileJob, source: Place, shared: &Shared, home: &Folder) -> Outcome {
+    let chosen = match source {
+        Place::Path { path, .. } => Ok(path),
+        Place::Browse => browse(job, job.kind(), shared, home),
+    };
+    chosen.map_or_else(|outcome| outcome, |path| open(job, path, shared).into())
 }
 
 fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
@@ -92,6 +94,9 @@ fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileErr
     let (state, values, warning) = if job == FileJob::ImportSession {
         let session = Session::open(&path)?;
         let values = Values::from_stored(&session.parameters).in_file(&path)?;
+        if session.memory.take.is_none() {
+            return Ok(Outcome::OpenedSettings(path, values.into()));
+        }
         (session.memory, Some(values), None)
     } else {
         let (clip, warning) = audio::read_take(&path)?;
@@ -106,32 +111,29 @@ fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileErr
     })))
 }
 
-fn write(
-    job: FileJob,
-    path: PathBuf,
-    overwrite: bool,
-    session: Session,
+pub(super) fn export(
+    export: Export,
+    place: Place,
+    params: &HostParams,
     home: &Folder,
-) -> Result<Outcome, FileError> {
+    progress: &Progress,
+) -> Outcome {
+    let job = export.job();
+    let (path, overwrite) = match place {
+        Place::Path { path, overwrite } => (path, overwrite),
+        Place::Browse => match browse(job, export.stem(), &params.shared, home) {
+            Ok(path) if folder::has_extension(&path, job.extensions()) => (path, true),
+            // The dialog has asked about replacing the name that was typed, but not this longer one.
+            Ok(path) => (path.with_added_extension(job.extensions()[0]), false),
+            Err(outcome) => return outcome,
+        },
+    };
     if !overwrite && path.exists() {
-        return Ok(Outcome::Exists(job, path));
+        return Outcome::Exists(job, path);
     }
-    // The tapes are let go of before the disk is touched, however slow that may be.
-    let mut bytes = Vec::new();
-    if job == FileJob::ExportSession {
-        bytes = session.to_bytes();
-    } else {
-        let take =
-            session.memory.take.as_ref().ok_or("there is no take to export").in_file(&path)?;
-        let reel = if job == FileJob::ExportTake { &take.frozen } else { take.circular() };
-        wav_writer::write_clip(&mut bytes, &reel.stored().to_clip()).in_file(&path)?;
-    }
-    drop(session);
-    if path.starts_with(&home.0) {
-        fs::create_dir_all(&home.0).in_file(&home.0)?;
-    }
-    StagedFile::create(&path)?.commit_with(&bytes)?;
-    Ok(Outcome::Written(job, path))
+    let written = export::write(export, &path, params, home, progress);
+    let cancelled = Outcome::Notice(Notice::Done("Cancelled. No file was written.".into()));
+    written.map(|is_whole| if is_whole { Outcome::Written(job, path) } else { cancelled }).into()
 }
 
 pub(super) fn list(home: &Folder, shared: &Shared) -> Outcome {
@@ -153,19 +155,22 @@ pub(super) fn keep_recovered(on: bool, home: &Folder, shared: &Shared) -> Outcom
     list(home, shared)
 }
 
-pub(super) fn reveal(home: &Folder) -> Result<Outcome, FileError> {
+pub(super) fn reveal_home(home: &Folder) -> Result<Outcome, FileError> {
     fs::create_dir_all(&home.0).in_file(&home.0)?;
-    let shown = home.0.display();
-    Ok(Outcome::Notice(match opener::open(&home.0) {
-        Ok(()) => Notice::Done(format!("Your Lethe folder is {shown}")),
-        Err(_) => {
-            Notice::Error(format!("No file manager would open. Your Lethe folder is {shown}"))
-        }
-    }))
+    Ok(reveal(&home.0, "Your Lethe folder is"))
 }
 
-/// Blocks for as long as the system's dialog is open.
-pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcome {
+/// `lead_in` goes before the folder's path, in the notice.
+pub(super) fn reveal(folder: &Path, lead_in: &str) -> Outcome {
+    let place = format!("{lead_in} {}", folder.display());
+    Outcome::Notice(match opener::open(folder) {
+        Ok(()) => Notice::Done(place),
+        Err(_) => Notice::Error(format!("No file manager would open. {place}")),
+    })
+}
+
+/// Blocks for as long as the system's dialog is open. A new file is offered the name `stem`.
+fn browse(job: FileJob, stem: &str, shared: &Shared, home: &Folder) -> Result<PathBuf, Outcome> {
     // The dialog starts there. If it cannot be made, the dialog picks another place.
     fs::create_dir_all(&home.0).ok();
     let extensions = job.extensions();
@@ -175,8 +180,8 @@ pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcom
     let filtered = dialog.clone().add_filter(job.kind(), &both_cases);
     let opened_at = Instant::now();
     let chosen = if job.writes() {
-        let dialog = filtered.set_file_name(format!("{}.{}", job.kind(), extensions[0]));
-        system_dialog::show(dialog, rfd::FileDialog::save_file, &params.shared)
+        let dialog = filtered.set_file_name(format!("{stem}.{}", extensions[0]));
+        system_dialog::show(dialog, rfd::FileDialog::save_file, shared)
     } else {
         // macOS merges the filters into one list, and has no wildcard.
         let dialog = if cfg!(target_os = "macos") {
@@ -184,18 +189,15 @@ pub(super) fn browse(job: FileJob, params: &HostParams, home: &Folder) -> Outcom
         } else {
             filtered.add_filter("All files", &["*"])
         };
-        system_dialog::show(dialog, rfd::FileDialog::pick_file, &params.shared)
+        system_dialog::show(dialog, rfd::FileDialog::pick_file, shared)
     };
-    match chosen {
-        // The dialog has asked about replacing the name that was typed, but not this longer one.
-        Some(path) if job.writes() && !folder::has_extension(&path, extensions) => {
-            run(job, path.with_added_extension(extensions[0]), false, params, home)
+    chosen.ok_or_else(|| {
+        if opened_at.elapsed() >= INSTANT_CANCEL {
+            return Outcome::Nothing;
         }
-        Some(path) => run(job, path, true, params, home),
-        None if opened_at.elapsed() < INSTANT_CANCEL => Outcome::Notice(Notice::Error(format!(
-            "This system offers no file dialog. Use your Lethe folder instead: {}",
-            home.0.display()
-        ))),
-        None => Outcome::Nothing,
-    }
+        let folder = home.0.display();
+        let text =
+            format!("This system offers no file dialog. Use your Lethe folder instead: {folder}");
+        Outcome::Notice(Notice::Error(text))
+    })
 }

@@ -1,7 +1,10 @@
 //! The editor in a host: its window, its way to the plugin, and its file work.
 
 mod bridge;
+mod export;
+mod file_desk;
 mod file_jobs;
+mod render;
 mod system_dialog;
 mod window;
 

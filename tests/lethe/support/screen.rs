@@ -87,18 +87,23 @@ impl Screen {
         events.any(|event| matches!(event, Event::KeyPress(key) if key.detail == SPACE_KEYCODE))
     }
 
-    pub fn take_drops(&self, xdnd_aware: u32) {
+    pub fn take_drops(&self, xdnd_aware: u32, version: u32) {
         let (x11, window) = (&self.connection, self.window);
-        let request =
-            x11.change_property32(PropMode::REPLACE, window, xdnd_aware, AtomEnum::ATOM, &[5]);
+        let request = x11.change_property32(
+            PropMode::REPLACE,
+            window,
+            xdnd_aware,
+            AtomEnum::ATOM,
+            &[version],
+        );
         request.unwrap().check().unwrap();
     }
 
-    /// The kind and the sender of each that the host has been sent.
-    pub fn messages(&self) -> Vec<(u32, u32)> {
+    /// The kind and the data of each that the host has been sent.
+    pub fn messages(&self) -> Vec<(u32, [u32; 5])> {
         self.connection.sync().unwrap();
         let message = |event| match event {
-            Event::ClientMessage(message) => Some((message.type_, message.data.as_data32()[0])),
+            Event::ClientMessage(message) => Some((message.type_, message.data.as_data32())),
             _ => None,
         };
         std::iter::from_fn(|| self.connection.poll_for_event().unwrap())

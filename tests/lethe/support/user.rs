@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use egui::{Key, Modifiers, PointerButton, Pos2, Role, vec2};
+use egui::{Key, Modifiers, PointerButton, Pos2, Role, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use lethe::dsp::Frame;
@@ -69,11 +69,15 @@ impl User {
         self.settle();
     }
 
-    /// File work ends on a thread of its own.
     pub fn wait_for(&mut self, text: &str) {
+        self.wait_until(text, |user| user.has(text));
+    }
+
+    /// File work ends on a thread of its own.
+    fn wait_until(&mut self, what: &str, is_there: impl Fn(&Self) -> bool) {
         let start = Instant::now();
-        while self.window.query_by_label_contains(text).is_none() {
-            assert!(start.elapsed() < Duration::from_secs(60), "`{text}` never appeared");
+        while !is_there(self) {
+            assert!(start.elapsed() < Duration::from_secs(60), "`{what}` never appeared");
             std::thread::sleep(Duration::from_millis(5));
             self.settle();
         }
@@ -94,18 +98,30 @@ impl User {
         self.window.step();
     }
 
+    pub fn right_click(&mut self, label: &str) {
+        self.window.get_by_label(label).click_secondary();
+        self.settle();
+    }
+
+    pub fn has(&self, text: &str) -> bool {
+        self.window.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// Up for a knob, and to the right for a fader.
     pub fn drag_up(&mut self, id: Id, points: f32, modifiers: Modifiers) {
-        let from = self.place_of(id);
+        let area = self.window.get_by_role_and_label(Role::Slider, id.spec().name).rect();
+        let way = if area.aspect_ratio() > 4.0 { Vec2::RIGHT } else { Vec2::UP };
+        let from = area.center();
         self.window.hover_at(from);
         self.button(from, true);
         for step in 1..=4 {
             self.window.event_modifiers(
-                egui::Event::PointerMoved(from - vec2(0.0, points * step as f32 / 4.0)),
+                egui::Event::PointerMoved(from + way * points * step as f32 / 4.0),
                 modifiers,
             );
             self.window.step();
         }
-        self.button(from - vec2(0.0, points), false);
+        self.button(from + way * points, false);
         self.settle();
     }
 
@@ -134,7 +150,7 @@ impl User {
     pub fn pick_file(&mut self, menu_item: &str, name: &str) {
         self.click("Files");
         self.click(menu_item);
-        self.wait_for(name);
+        self.wait_until(name, |user| user.window.query_by_label(name).is_some());
         self.click(name);
     }
 }

@@ -15,7 +15,7 @@ use egui::{CursorIcon, OutputCommand};
 
 use super::canvas::Canvas;
 use super::input::Input;
-use super::keyboard::Keyboard;
+use super::keyboard::{Keyboard, Wanted};
 use super::sizing::{self, Sizing};
 use crate::editor::View;
 use crate::plugin::background::Background;
@@ -74,10 +74,24 @@ impl Handler {
         })
     }
 
-    /// A dialog has them for Escape's sake. At other times they are the host's.
-    fn wants_keys(&self) -> bool {
-        self.egui.egui_wants_keyboard_input()
-            || self.egui.memory(|memory| memory.top_modal_layer().is_some())
+    /// A dialog has the keys for Escape's sake.
+    fn wanted_keys(&self) -> Wanted {
+        let has_dialog = self.egui.memory(|memory| memory.top_modal_layer().is_some());
+        if has_dialog || self.egui.text_edit_focused() {
+            Wanted::All
+        } else if self.egui.egui_wants_keyboard_input() {
+            Wanted::Arrows
+        } else {
+            Wanted::None
+        }
+    }
+
+    /// A knob keeps the keyboard only until the user turns to something else.
+    fn let_go_of_control(&self) {
+        if self.wanted_keys() == Wanted::Arrows {
+            self.egui.memory_mut(egui::Memory::stop_text_input);
+            self.window.request_redraw();
+        }
     }
 }
 
@@ -89,11 +103,13 @@ impl WindowHandler for Handler {
         };
         self.has_drawn.store(true, Ordering::Relaxed);
         let size = self.window.size();
-        let input = self.input.borrow_mut().take(size, self.egui.zoom_factor());
+        let (zoom, magnification) = (self.egui.zoom_factor(), self.sizing.magnification(size));
+        let input = self.input.borrow_mut().take(size, zoom, magnification);
+        let pointer = self.input.borrow().pointer_pixels / (size.scale_factor as f32 * zoom);
         let mut dragged_to = None;
         let mut output = self.egui.run_ui(input, |ui| {
             view.show(ui);
-            dragged_to = sizing::show_corner(ui).or(dragged_to);
+            dragged_to = sizing::show_corner(ui, pointer, magnification).or(dragged_to);
         });
         self.canvas.borrow_mut().paint(&self.egui, &mut output, size.physical.into())?;
 
@@ -107,7 +123,7 @@ impl WindowHandler for Handler {
             // If this fails, the old one will do.
             self.window.set_mouse_cursor(cursor(icon)).ok();
         }
-        self.keyboard.follow(self.wants_keys());
+        self.keyboard.follow(self.wanted_keys());
         self.sizing.follow(dragged_to, self.egui.zoom_factor(), &self.window);
         Ok(())
     }
@@ -121,10 +137,16 @@ impl WindowHandler for Handler {
     fn on_event(&self, event: Event) -> EventStatus {
         match &event {
             Event::Mouse(MouseEvent::ButtonPressed { .. }) => self.keyboard.note_click(),
-            Event::Keyboard(key) if self.keyboard.passes_on(key) => return EventStatus::Ignored,
+            Event::Mouse(MouseEvent::CursorLeft) => self.let_go_of_control(),
+            Event::Keyboard(key) if self.keyboard.passes_on(key) => {
+                self.let_go_of_control();
+                return EventStatus::Ignored;
+            }
             _ => {}
         }
-        let pixels_per_point = self.window.scale_factor() as f32 * self.sizing.zoom();
+        let size = self.window.size();
+        let pixels_per_point =
+            size.scale_factor as f32 * self.sizing.zoom() * self.sizing.magnification(size);
         let status = self.input.borrow_mut().add(event, pixels_per_point);
         self.window.request_redraw();
         status

@@ -17,6 +17,8 @@ pub(super) struct Input {
     opened_at: Instant,
     /// None while it is outside the window.
     pointer: Option<Pos2>,
+    /// Where the pointer last was, inside or outside.
+    pub pointer_pixels: Pos2,
     modifiers: egui::Modifiers,
     /// Opened at its first use, because on X11 it has a thread.
     clipboard: Option<ClipboardContext>,
@@ -41,18 +43,21 @@ impl Input {
             raw: RawInput { max_texture_side: Some(longest_texture_side), ..RawInput::default() },
             opened_at: Instant::now(),
             pointer: None,
+            pointer_pixels: Pos2::ZERO,
             modifiers: egui::Modifiers::NONE,
             clipboard: None,
         }
     }
 
-    pub fn take(&mut self, size: WindowSize, zoom: f32) -> RawInput {
-        let points = vec2(size.logical.width as f32, size.logical.height as f32) / zoom;
+    /// To egui, the magnification of a large window is only a denser screen.
+    pub fn take(&mut self, size: WindowSize, zoom: f32, magnification: f32) -> RawInput {
+        let logical = vec2(size.logical.width as f32, size.logical.height as f32);
+        let points = logical / (zoom * magnification);
         let mut raw = self.raw.take();
         raw.time = Some(self.opened_at.elapsed().as_secs_f64());
         raw.screen_rect = Some(Rect::from_min_size(Pos2::ZERO, points));
         let viewport = raw.viewports.entry(raw.viewport_id).or_default();
-        viewport.native_pixels_per_point = Some(size.scale_factor as f32);
+        viewport.native_pixels_per_point = Some(size.scale_factor as f32 * magnification);
         raw
     }
 
@@ -74,7 +79,8 @@ impl Input {
     fn add_mouse(&mut self, event: MouseEvent, pixels_per_point: f32) -> EventStatus {
         match event {
             MouseEvent::CursorMoved { position, modifiers } => {
-                let place = pos2(position.x as f32, position.y as f32) / pixels_per_point;
+                self.pointer_pixels = pos2(position.x as f32, position.y as f32);
+                let place = self.pointer_pixels / pixels_per_point;
                 self.pointer = Some(place);
                 self.hold(modifiers);
                 self.push(egui::Event::PointerMoved(place));

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use baseview::{WindowContext, WindowSize};
-use egui::{CursorIcon, Rect, Sense, Ui, Vec2, vec2};
+use egui::{CursorIcon, Pos2, Rect, Sense, Ui, Vec2, vec2};
 
 use super::geometry::{Geometry, logical};
 use super::host_frame::MainThreadWaker;
-use crate::editor::SMALLEST_SIZE;
+use crate::editor::{self, SMALLEST_SIZE};
 use crate::session::EditorSize;
 
 /// A change of size this soon after a request is the host's answer, and not the user's wish.
@@ -32,6 +32,10 @@ impl Sizing {
 
     pub fn zoom(&self) -> f32 {
         self.zoom.get()
+    }
+
+    pub fn magnification(&self, size: WindowSize) -> f32 {
+        editor::magnification(Vec2::from(<[f32; 2]>::from(size.logical)) / self.zoom())
     }
 
     pub fn has_host(&self) -> bool {
@@ -74,8 +78,9 @@ impl Sizing {
     }
 }
 
-/// Returns the size that the user is dragging it to.
-pub(super) fn show_corner(ui: &mut Ui) -> Option<Vec2> {
+/// Returns the size that the user is dragging it to. The magnification changes under the drag, so
+/// that size and `pointer` are both without it.
+pub(super) fn show_corner(ui: &mut Ui, pointer: Pos2, magnification: f32) -> Option<Vec2> {
     let end = ui.ctx().content_rect().max;
     let area = Rect::from_min_max(end - Vec2::splat(CORNER_POINTS), end);
     let id = egui::Id::unique("corner");
@@ -85,8 +90,9 @@ pub(super) fn show_corner(ui: &mut Ui) -> Option<Vec2> {
         ui.painter().line_segment([tip - vec2(length, 0.0), tip - vec2(0.0, length)], stroke);
     }
     if corner.drag_started() {
-        ui.data_mut(|data| data.insert_temp(id, end.to_vec2()));
+        let origin = ui.input(|input| input.pointer.press_origin())?;
+        ui.data_mut(|data| data.insert_temp(id, magnification * (end - origin)));
     }
-    let moved = corner.total_drag_delta().filter(|_| corner.dragged())?;
-    Some((ui.data(|data| data.get_temp::<Vec2>(id))? + moved).max(SMALLEST_SIZE))
+    let beyond_pointer: Vec2 = ui.data(|data| data.get_temp(id)).filter(|_| corner.dragged())?;
+    Some((pointer.to_vec2() + beyond_pointer).max(SMALLEST_SIZE))
 }

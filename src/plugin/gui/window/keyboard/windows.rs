@@ -46,8 +46,8 @@ impl Focus {
         }
     }
 
-    /// The host has given the window the keyboard unasked. The next keys will reach it by
-    /// themselves, and of this one only the space bar is worth sending after them.
+    /// The next keys will reach the host by themselves, and of this one only the space bar is worth
+    /// sending after them.
     pub fn pass_on(&self, key: &KeyboardEvent) {
         self.give_back();
         // SAFETY: As in `borrow`.

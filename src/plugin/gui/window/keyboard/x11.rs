@@ -7,11 +7,17 @@ use std::cell::Cell;
 use std::error::Error;
 
 use baseview::{PlatformHandle, WindowContext};
-use keyboard_types::KeyboardEvent;
+use keyboard_types::{Code, KeyState, KeyboardEvent};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::CURRENT_TIME;
-use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus};
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, KEY_PRESS_EVENT,
+    KEY_RELEASE_EVENT, KeyPressEvent,
+};
 use x11rb::xcb_ffi::XCBConnection;
+
+/// The same on every X server that takes its key codes from Linux.
+const SPACE_KEYCODE: u8 = 65;
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -47,8 +53,33 @@ impl Focus {
         self.try_to_give_back().ok();
     }
 
-    /// Only a key that was already on its way gets here.
-    pub fn pass_on(&self, _: &KeyboardEvent) {}
+    /// The next keys will reach the host by themselves, and of this one only the space bar is worth
+    /// sending after them.
+    pub fn pass_on(&self, key: &KeyboardEvent) {
+        self.give_back();
+        if (key.code, key.state) == (Code::Space, KeyState::Down) {
+            self.send_space().ok();
+        }
+    }
+
+    fn send_space(&self) -> Outcome {
+        let (host, root) = (self.holder()?, self.connection.query_tree(self.window)?.reply()?.root);
+        let space = KeyPressEvent {
+            detail: SPACE_KEYCODE,
+            root,
+            event: host,
+            same_screen: true,
+            ..Default::default()
+        };
+        for (response_type, mask) in
+            [(KEY_PRESS_EVENT, EventMask::KEY_PRESS), (KEY_RELEASE_EVENT, EventMask::KEY_RELEASE)]
+        {
+            self.connection
+                .send_event(true, host, mask, KeyPressEvent { response_type, ..space })?
+                .check()?;
+        }
+        Ok(())
+    }
 
     fn try_to_borrow(&self) -> Outcome {
         self.listen(true)?;

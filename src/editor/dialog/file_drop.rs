@@ -4,7 +4,7 @@ use std::path::Path;
 
 use egui::{Align2, Context, LayerId, Order, Stroke, StrokeKind};
 
-use super::{Command, FileJob, theme};
+use crate::editor::{Command, FileJob, theme};
 use crate::io::folder;
 
 /// Says what a file over the window would do, and returns the import once it is dropped.
@@ -18,7 +18,7 @@ pub fn follow(context: &Context) -> Option<Command> {
     });
     if let Some(job) = hovered {
         let painter = context.layer_painter(LayerId::new(Order::Tooltip, egui::Id::unique("drop")));
-        let (area, edge) = (context.content_rect(), Stroke::new(3.0, theme::ACCENT));
+        let (area, edge) = (context.content_rect(), Stroke::new(3.0, theme::WATER));
         painter.rect(area, 0, theme::WELL.gamma_multiply(0.85), edge, StrokeKind::Inside);
         let text = match job {
             FileJob::ImportSession => "Drop to open this session",

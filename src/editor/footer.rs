@@ -1,0 +1,62 @@
+//! The foot of the window: one line of news or help, and the levels.
+
+use std::time::Duration;
+
+use egui::{Color32, Label, ProgressBar, Rect, RichText, Ui, vec2};
+
+use super::context::{MapChange, Notice};
+use super::layout::{self, Cut};
+use super::widgets::meter;
+use super::{Scene, theme, words};
+
+const HINT: &str = "Drag or scroll a knob, or click its value to type. \
+                    Right-click a button to give it a footswitch.";
+/// A render changes nothing that the worker would repaint for.
+const POLL_PERIOD: Duration = Duration::from_millis(100);
+
+pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    meter::show(ui, area.cut_right(190.0, 12.0), scene);
+    layout::row(ui, area, |ui| {
+        ui.spacing_mut().interact_size.y = 18.0;
+        if let Some(button) = scene.footswitches.learning {
+            if ui.small_button("Stop learning").clicked() {
+                scene.plugin.map_footswitch(MapChange::StopLearning);
+            }
+            let name = words::button_name(button);
+            say(ui, format!("Press your footswitch for {name} once, and let go."), theme::GOLD);
+        } else if let Some(share) = scene.plugin.render_progress() {
+            if ui.small_button("Cancel export").clicked() {
+                scene.plugin.cancel_render();
+            }
+            ui.add_sized(
+                vec2(160.0, 6.0),
+                ProgressBar::new(share).desired_height(6.0).fill(theme::WATER),
+            );
+            say(ui, format!("Rendering, {:.0}%. You can play on.", 100.0 * share), theme::TEXT);
+            ui.ctx().request_repaint_after(POLL_PERIOD);
+        } else if let Some(notice) = scene.notices.shown().cloned() {
+            show_notice(ui, notice, scene);
+        } else {
+            ui.label(RichText::new(HINT).font(theme::SMALL).color(theme::DIM));
+        }
+    });
+}
+
+fn show_notice(ui: &mut Ui, notice: Notice, scene: &mut Scene) {
+    if ui.small_button("Dismiss").on_hover_text("Hide this message").clicked() {
+        scene.notices.dismiss();
+    }
+    if let Some(file) = scene.notices.file()
+        && ui.small_button("Show").on_hover_text("Open the folder that holds it").clicked()
+    {
+        scene.plugin.reveal(file.to_owned());
+    }
+    match notice {
+        Notice::Done(text) => say(ui, text, theme::TEXT),
+        Notice::Error(text) => say(ui, format!("Problem: {text}"), theme::GOLD),
+    }
+}
+
+fn say(ui: &mut Ui, text: String, colour: Color32) {
+    ui.add(Label::new(RichText::new(text).color(colour)).truncate());
+}

@@ -1,0 +1,101 @@
+//! The message at the foot of the window, which goes when it stops being true.
+
+use std::path::Path;
+
+use super::context::{EditorContext, Footswitches, Notice, Subject};
+use super::telemetry::Telemetry;
+use super::words;
+use crate::engine::{Phase, Status};
+use crate::params::Id;
+
+#[derive(Default)]
+pub struct Notices {
+    shown: Option<(Notice, Until)>,
+    /// As of the last frame.
+    status: Option<Status>,
+    footswitches: Footswitches,
+}
+
+/// What ends a notice, besides the user and the next notice.
+enum Until {
+    /// Another edit, or the start of a recording or an overdub.
+    LoopChanges {
+        edit_count: u64,
+    },
+    ValueChanges {
+        id: Id,
+        value: f64,
+    },
+    ProjectIsGivenUp,
+    MapChanges,
+    Dismissed(Subject),
+}
+
+impl Notices {
+    pub fn shown(&self) -> Option<&Notice> {
+        self.shown.as_ref().map(|(notice, _)| notice)
+    }
+
+    /// The file that the notice says was written.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.shown {
+            Some((_, Until::Dismissed(Subject::File(path)))) => Some(path),
+            _ => None,
+        }
+    }
+
+    pub fn dismiss(&mut self) {
+        self.shown = None;
+    }
+
+    pub fn receive(&mut self, notice: Notice, plugin: &mut dyn EditorContext) {
+        let until = match plugin.subject_of(&notice) {
+            Subject::Loop => Until::LoopChanges { edit_count: plugin.edit_count() },
+            Subject::Other if plugin.telemetry().holds_unreadable_project => {
+                Until::ProjectIsGivenUp
+            }
+            subject => Until::Dismissed(subject),
+        };
+        self.shown = Some((notice, until));
+    }
+
+    /// Says why what was typed has left `id` at `value`.
+    pub fn refuse_value(&mut self, id: Id, value: f64, reason: String) {
+        self.shown = Some((Notice::Error(reason), Until::ValueChanges { id, value }));
+    }
+
+    pub fn follow(&mut self, plugin: &mut dyn EditorContext, telemetry: &Telemetry) {
+        let now = telemetry.live.status;
+        let footswitches = plugin.footswitches();
+        let before = self.status.replace(now).unwrap_or(now);
+        self.shown.take_if(|(_, until)| match until {
+            Until::LoopChanges { edit_count } => {
+                plugin.edit_count() > *edit_count || (is_writing(&now) && !is_writing(&before))
+            }
+            Until::ValueChanges { id, value } => plugin.values().get(*id) != *value,
+            Until::ProjectIsGivenUp => !telemetry.holds_unreadable_project,
+            Until::MapChanges => footswitches != self.footswitches,
+            Until::Dismissed(_) => false,
+        });
+        self.follow_learning(footswitches);
+        if now.refused_takes > before.refused_takes {
+            let text = "That was silent or too short to be a take, so nothing has changed";
+            let until = Until::LoopChanges { edit_count: plugin.edit_count() };
+            self.shown = Some((Notice::Error(text.into()), until));
+        }
+    }
+
+    fn follow_learning(&mut self, now: Footswitches) {
+        let before = std::mem::replace(&mut self.footswitches, now);
+        if let Some(button) = before.learning.filter(|_| self.footswitches.learning.is_none())
+            && let Some(switch) = self.footswitches.of(button)
+        {
+            let text = format!("{} is now worked by {switch}", words::button_name(button));
+            self.shown = Some((Notice::Done(text), Until::MapChanges));
+        }
+    }
+}
+
+fn is_writing(status: &Status) -> bool {
+    status.is_overdubbing || matches!(status.phase, Phase::Recording { .. })
+}

@@ -1,0 +1,64 @@
+//! The paper's system with its figures: the matrix, the echoes, the judge and what it has learned.
+
+use egui::{Rect, Ui};
+
+use super::controls;
+use crate::editor::Scene;
+use crate::editor::layout::{self, Cut};
+use crate::editor::widgets::{dna, gauge, matrix, trace};
+use crate::params::Id;
+
+const ECHOES: [Id; 5] = [Id::Del1, Id::Del2, Id::DelayTimeMin, Id::DelayTimeMax, Id::LagTime];
+const COUPLING: [Id; 3] = [Id::AntiCorrelation, Id::CoCorrelation, Id::Follow];
+const LEARNING: [Id; 9] = [
+    Id::Model,
+    Id::Explore,
+    Id::DiscriminatorRate,
+    Id::GeneratorRate,
+    Id::UpdateEvery,
+    Id::WarmUpCycles,
+    Id::ArchiveSize,
+    Id::ArchiveThreshold,
+    Id::Seed,
+];
+const GAP: f32 = 22.0;
+
+pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    let row_height = (0.21 * area.height()).max(106.0);
+    let (learning, knobs) = (area.cut_bottom(row_height, 8.0), area.cut_bottom(row_height, 14.0));
+    let [network, traces, weights, archive] = layout::columns(area, [3.0, 2.3, 1.5, 1.7], GAP);
+    show_network(ui, layout::section(ui, network, "Matrix"), scene);
+
+    let history = &scene.telemetry.history;
+    let threshold = scene.values.is_on(Id::Model).then(|| scene.values.get(Id::ArchiveThreshold));
+    let traces = layout::grid(layout::section(ui, traces, "The last minute"), 1, 2, 10.0);
+    for ((trace, mark), cell) in
+        [(trace::SCORE, threshold), (trace::REWARD, None)].iter().zip(traces)
+    {
+        trace.show(ui, cell, history, *mark);
+    }
+    dna::show_weights(ui, layout::section(ui, weights, "Weights"), history);
+    dna::show_archive(ui, layout::section(ui, archive, "DNA archive"), history);
+
+    let [echoes, coupling] = layout::columns(knobs, [5.0, 3.0], GAP);
+    for (area, title, ids) in [
+        (echoes, "The two echoes", &ECHOES[..]),
+        (coupling, "How they are coupled", &COUPLING),
+        (learning, "How the controller learns", &LEARNING),
+    ] {
+        controls(ui, layout::section(ui, area, title), ids, ids.len(), scene);
+    }
+}
+
+fn show_network(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    let status = &scene.telemetry.live.status;
+    gauge::show(ui, area.cut_bottom(26.0, 4.0), status);
+    let cells = layout::grid(area.cut_bottom(18.0, 4.0), 2, 1, 18.0);
+    for ((name, seconds), cell) in
+        ["Delay τ1", "Delay τ2"].into_iter().zip(status.delay_seconds).zip(cells)
+    {
+        let time = format!("{:.1} ms", 1e3 * seconds);
+        layout::readout(ui, cell, name, &time, "This echo's time right now");
+    }
+    matrix::show(ui, area, scene);
+}

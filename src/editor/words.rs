@@ -1,0 +1,91 @@
+//! The few plain words that stand beside a control's name, and the values that it settles on.
+
+use crate::params::Id;
+
+/// What a button is called where the map or a menu names it.
+pub fn button_name(id: Id) -> &'static str {
+    match id {
+        Id::Stretch => "Hold still",
+        _ => id.spec().name,
+    }
+}
+
+pub fn gist(id: Id) -> &'static str {
+    match id {
+        Id::Wander => "how far",
+        Id::Memory => "near the take",
+        Id::Harmony => "keeps chords",
+        Id::AmpCircular => "the loop",
+        Id::AmpFixed => "the untouched take",
+        Id::AmpLive => "what you play now",
+        Id::Recall => "hear its past again",
+        Id::Stretch => "slow, in tune",
+        Id::Speed => "as on tape",
+        Id::Echoes => "adds space",
+        Id::LowCut => "less bass",
+        Id::HighCut => "darker",
+        Id::Wet => "Lethe's level",
+        Id::AutoCapture => "a sound starts it",
+        Id::Threshold => "how loud a sound",
+        Id::BufDur => "unless you end it",
+        Id::FreezeFrom => "you, or Lethe",
+        Id::Transport => "when it stops",
+        Id::FollowTempo => "speeds up as tape",
+        Id::Erosion => "at 0 nothing wears",
+        Id::Sustain => "holds the level",
+        Id::Tone => "holds the colour",
+        Id::Feedback => "into the next pass",
+        Id::HarmonyFrom => "whose chords",
+        Id::Room => "a note to settle on",
+        Id::RoomOn => "or on no note",
+        Id::KeepLoop => "under a low Circular",
+        Id::MixLag => "of the three faders",
+        Id::Inertia => "of Speed and Reverse",
+        Id::FadeTime => "of Stop and Play",
+        Id::Dry => "its level",
+        Id::Bypass => "and nothing else",
+        _ => "",
+    }
+}
+
+/// The values that a control's menu offers, which a knob would hardly land on.
+pub fn landmarks(id: Id) -> &'static [f64] {
+    match id {
+        Id::Dissolve => &[0.0, 10.0, 60.0, 300.0, 600.0, 1800.0, 3600.0],
+        Id::Speed => &[0.25, 0.5, 1.0, 2.0, 4.0],
+        Id::Stretch => &[1.0, 2.0, 4.0, 8.0, 16.0, 64.0],
+        _ => &[],
+    }
+}
+
+/// The values that a control clings to as it passes, unless Shift is held.
+pub fn detents(id: Id) -> &'static [f64] {
+    match id {
+        Id::Dissolve => &[
+            5.0, 10.0, 20.0, 30.0, 45.0, 60.0, 90.0, 120.0, 180.0, 240.0, 300.0, 420.0, 600.0,
+            900.0, 1200.0, 1500.0, 1800.0, 2700.0,
+        ],
+        Id::Memory | Id::Dry | Id::Wet => &[0.0],
+        _ => landmarks(id),
+    }
+}
+
+/// What may be typed into a control.
+pub fn accepted(id: Id) -> String {
+    let example = match id {
+        Id::Dissolve => ", such as 10 min",
+        Id::Room => ", or a note such as A2",
+        _ => "",
+    };
+    format!("{}{example}", id.spec().kind.describe_range())
+}
+
+/// The likes of "40 s", "2.5 min" and "1 h".
+pub fn duration(seconds: f64) -> String {
+    let (count, unit) = match seconds {
+        ..60.0 => (seconds, "s"),
+        ..3600.0 => (seconds / 60.0, "min"),
+        _ => (seconds / 3600.0, "h"),
+    };
+    format!("{} {unit}", (10.0 * count).round() / 10.0)
+}

@@ -1,0 +1,57 @@
+//! Writes the files that the window exports. This runs as a file job.
+
+use std::fs;
+use std::path::Path;
+
+use super::render::{self, Progress};
+use crate::editor::Export;
+use crate::engine::LoopState;
+use crate::io::folder::Folder;
+use crate::io::staged::StagedFile;
+use crate::io::{FileError, InFile, wav_writer};
+use crate::params::{Id, Values};
+use crate::plugin::host_params::HostParams;
+use crate::session::Session;
+
+/// What the looper happens to be doing is no part of a sound.
+const NOT_SETTINGS: [Id; 3] = [Id::Overdub, Id::Play, Id::Recall];
+
+/// Returns false if the user cancelled it.
+pub(super) fn write(
+    export: Export,
+    path: &Path,
+    params: &HostParams,
+    home: &Folder,
+    progress: &Progress,
+) -> Result<bool, FileError> {
+    // The tapes are let go of before the disk is touched, however slow that may be.
+    let bytes = encode(export, path, params)?;
+    if path.starts_with(&home.0) {
+        fs::create_dir_all(&home.0).in_file(&home.0)?;
+    }
+    match export {
+        Export::Heard { seconds } => render::to_file(&bytes, seconds, path, progress),
+        _ => StagedFile::create(path)?.commit_with(&bytes).map(|()| true),
+    }
+}
+
+/// For what is heard, this is the session to render.
+fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, FileError> {
+    let values = params.values();
+    let session = params.shared.store.lock().session(&values);
+    let tape = match export {
+        Export::Session | Export::Heard { .. } => return Ok(session.to_bytes()),
+        Export::Settings => return Ok(settings_alone(values, session).to_bytes()),
+        Export::Take => session.memory.take.as_ref().map(|take| &take.frozen),
+        Export::Loop => session.memory.take.as_ref().map(|take| take.circular()),
+    };
+    let clip = tape.ok_or("there is no take to export").in_file(path)?.stored().to_clip();
+    let mut bytes = Vec::new();
+    wav_writer::write_clip(&mut bytes, &clip).in_file(path)?;
+    Ok(bytes)
+}
+
+fn settings_alone(values: Values, session: Session) -> Session {
+    let parameters = values.with(&NOT_SETTINGS.map(|id| (id, id.spec().default))).to_stored();
+    Session { parameters, memory: LoopState::default(), ..session }
+}

@@ -1,0 +1,89 @@
+//! Exporting what is heard, and saving the settings alone.
+
+use egui_kittest::kittest::{NodeT, Queryable};
+use lethe::io::audio::read_take;
+use lethe::params::Id;
+use lethe::session::Session;
+
+use crate::support::sound::{assert_same_bits, frames, noise, phrase, rms_db, silence};
+use crate::support::user::User;
+
+#[test]
+fn an_export_of_what_is_heard_is_the_commands_render_of_the_same_session() {
+    let mut user = User::new(&[(Id::Dissolve, 20.0), (Id::LowCut, 200.0), (Id::Wet, -3.0)]);
+    user.play(&[phrase(1.0), silence(4.3)].concat());
+    user.is_host_running = false;
+    user.studio.session().save(&user.home.path("same.lethe")).unwrap();
+    for label in ["Export…", "30 s", "Save"] {
+        user.click(label);
+    }
+    user.wait_for(&format!("Saved Sound 1.wav in {}", user.home.0.path().display()));
+    assert!(user.window.query_by_label("Show").is_some());
+    let exported = read_take(&user.home.path("Sound 1.wav")).unwrap().0.frames;
+    assert!(exported.len() == frames(30.0) && rms_db(&exported) > -40.0);
+    assert_same_bits(&exported, &user.home.render("--session same.lethe --seconds 30"));
+}
+
+fn type_length(user: &mut User, text: &str) {
+    user.click("Export…");
+    user.window.get_by_role_and_label(egui::Role::TextInput, "Length").focus();
+    user.settle();
+    user.window.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
+    user.window.event(egui::Event::Text(text.into()));
+    user.settle();
+}
+
+#[test]
+fn a_long_export_shows_its_progress_and_leaves_no_file_if_cancelled() {
+    let mut user = User::with_take();
+    type_length(&mut user, "60 min");
+    user.click("Save");
+    user.wait_for("Rendering, ");
+    user.click("Cancel export");
+    user.wait_for("Cancelled. No file was written.");
+    assert_eq!(user.home.files(), ["take.wav"]);
+}
+
+#[test]
+fn a_length_that_cannot_be_exported_says_what_can() {
+    for length in ["soon", "0", "61 min"] {
+        let mut user = User::with_take();
+        type_length(&mut user, length);
+        assert!(user.has("from 1 s to 60 min"), "{length}");
+        assert!(user.window.get_by_label("Save").accesskit_node().is_disabled());
+    }
+}
+
+#[test]
+fn settings_alone_hold_no_take_and_keep_the_one_that_is_playing() {
+    let mut user = User::with_take();
+    user.studio.set(Id::Wander, 0.9);
+    for label in ["Save…", "Settings alone", "Save"] {
+        user.click(label);
+    }
+    user.wait_for("Saved Settings 1.lethe");
+    assert!(Session::open(&user.home.path("Settings 1.lethe")).unwrap().memory.take.is_none());
+
+    user.studio.set(Id::Wander, 0.1);
+    user.studio.set(Id::Speed, 0.5);
+    user.play(&noise(1, 1.5));
+    user.click("Freeze");
+    let take = user.studio.take();
+    user.pick_file("Import session…", "Settings 1");
+    user.wait_for("Opened Settings 1.lethe");
+    assert_eq!((user.value(Id::Wander), user.value(Id::Speed)), (0.9, 0.5));
+    assert!(take.is_some() && user.studio.take() == take);
+}
+
+#[test]
+fn replacing_a_file_writes_the_kind_of_export_that_was_chosen() {
+    let mut user = User::with_take();
+    user.pick_file("Export loop…", "take");
+    for label in ["What you hear", "30 s", "Save"] {
+        user.click(label);
+    }
+    user.wait_for("Replace “take”?");
+    user.click("Replace");
+    user.wait_for("Saved take.wav");
+    assert_eq!(read_take(&user.home.path("take.wav")).unwrap().0.frames.len(), frames(30.0));
+}

@@ -1,0 +1,83 @@
+//! The buttons send events, and show the engine's one mode.
+
+use egui_kittest::kittest::{NodeT, Queryable};
+use lethe::params::Id;
+
+use crate::support::sound::{frames, noise, null_db, phrase, silence};
+use crate::support::user::User;
+
+fn is_lit(user: &User, button: &str) -> bool {
+    user.window.get_by_label(button).accesskit_node().toggled() == Some(true.into())
+}
+
+#[test]
+fn record_is_lit_during_any_take_and_closes_it_without_faking_an_edge() {
+    for by_pedal in [false, true] {
+        let mut user = User::new(&[(Id::BufDur, 5.0)]);
+        if by_pedal {
+            user.click("Pedal");
+        }
+        user.play(&noise(1, 1.0));
+        assert!(is_lit(&user, "Record"));
+        user.click("Record");
+        assert!(!is_lit(&user, "Record"));
+        assert!(user.studio.take().unwrap().len().abs_diff(frames(1.0)) < 100);
+        assert!([Id::Record, Id::Freeze].iter().all(|id| user.studio.gestures(*id).is_empty()));
+    }
+}
+
+#[test]
+fn ending_the_pedals_overdub_moves_no_parameter() {
+    let mut user = User::with_take();
+    user.click("Pedal");
+    user.play(&noise(1, 0.6));
+    assert!(is_lit(&user, "Overdub"));
+    user.click("Overdub");
+    assert!(!is_lit(&user, "Overdub") && user.studio.gestures(Id::Overdub).is_empty());
+}
+
+#[test]
+fn hold_still_returns_to_the_stretch_before_and_says_that_an_overdub_waits() {
+    let mut user = User::with_take();
+    user.studio.set(Id::Stretch, 4.0);
+    user.settle();
+    user.click("Hold still");
+    assert_eq!(Id::Stretch.spec().kind.format(user.value(Id::Stretch)), "still");
+    assert_eq!(user.shown("Status"), "Holding still");
+    user.click("Overdub");
+    assert_eq!(user.shown("Status"), "Overdub is waiting");
+    user.click("Hold still");
+    assert!((user.value(Id::Stretch) - 4.0).abs() < 1e-4);
+    user.studio.set(Id::Stretch, 1.0);
+    user.settle();
+    assert_eq!(user.shown("Status"), "Overdubbing");
+}
+
+#[test]
+fn clean_looper_plays_back_what_was_played_and_then_gives_the_sound_back() {
+    let mut user = User::new(&[(Id::Echoes, 0.8), (Id::Dissolve, 600.0)]);
+    let sound = user.studio.params.values();
+    user.click("Clean looper");
+    let heard = user.play(&[phrase(1.0), silence(6.0)].concat());
+    let (take, inner) = (user.studio.take().unwrap(), frames(0.1)..frames(0.9));
+    let nulls = (0..200)
+        .map(|late| null_db(&heard[frames(5.0) + late..][inner.clone()], &take[inner.clone()]));
+    assert!(nulls.fold(0.0, f64::min) < -80.0);
+    assert_eq!(user.shown("Status"), "Looping");
+    user.click("Clean looper");
+    assert_eq!(user.studio.params.values(), sound);
+}
+
+#[test]
+fn notes_are_spelt_for_their_key() {
+    for (hertz, names) in
+        [([261.63, 311.13, 392.0], "C E♭ G"), ([246.94, 311.13, 369.99], "D♯ F♯ B")]
+    {
+        let mut user = User::new(&[(Id::Erosion, 0.0), (Id::Echoes, 0.0)]);
+        let [a, b, c] = hertz.map(|hz| crate::support::sound::sine(hz, 1.0));
+        let chord: Vec<_> = (0..a.len()).map(|at| [a[at][0] + b[at][0] + c[at][0]; 2]).collect();
+        user.play(&chord);
+        (0..10).for_each(|_| drop(user.play(&silence(0.2))));
+        assert_eq!(user.shown("Notes"), format!("take {names}, loop {names}. "));
+    }
+}
