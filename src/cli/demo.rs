@@ -1,4 +1,4 @@
-//! `lethe demo`: four plucked chords, left to dissolve into a pad.
+//! `lethe demo`: four plucked chords, left to dissolve into a pad, wander off and surface again.
 
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "OUT.wav", default_value = "lethe-demo.wav")]
     output: PathBuf,
     /// The length of the result
-    #[arg(long, value_name = "TIME", default_value_t = 120.0, value_parser = parse_time)]
+    #[arg(long, value_name = "TIME", default_value_t = 300.0, value_parser = parse_time)]
     seconds: f64,
     /// Use a factory preset (see `lethe presets`)
     #[arg(long, value_name = "NAME")]

@@ -69,7 +69,9 @@ impl Plot {
 
     pub fn add_cycle(&mut self, report: &Report) {
         self.cycles += 1;
-        self.last_reward = report.step.judgement.reward.or(self.last_reward);
+        let Step { take_score, take_reward, judgement, .. } = report.step;
+        let reward = if take_score.is_some() { take_reward } else { judgement.reward };
+        self.last_reward = reward.or(self.last_reward);
         if self
             .cycles
             .is_multiple_of((self.seconds * CYCLES_PER_SECOND / MOST_POINTS).ceil() as u64)
@@ -81,16 +83,30 @@ impl Plot {
 
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let top = ROWS + 2 * MARGIN_PIXELS;
-        canvas::png(WIDTH, top + 740, |root| {
-            let areas = root.split_by_breakpoints([0; 0], [top, top + 140, top + 280, top + 420]);
+        canvas::png(WIDTH, top + 860, |root| {
+            let tops = [0, 140, 320, 440, 560].map(|below| top + below);
+            let areas = root.split_by_breakpoints([0; 0], tops);
             self.draw_spectrogram(&areas[0])?;
-            self.draw_measure(&areas[1], "D score", 0.5, 0.1, |point| point.step.judgement.score)?;
-            self.draw_measure(&areas[2], "Reward", 0.0, 0.01, |point| point.last_reward)?;
+            let score = |point: &Point| point.step.take_score.or(point.step.judgement.score);
+            self.draw_measure(&areas[1], "D score", 0.5, 0.1, score)?;
+            self.draw_slow_values(&areas[2])?;
+            self.draw_measure(&areas[3], "Reward", 0.0, 0.01, |point| point.last_reward)?;
             let radius =
                 |point: &Point| Some(spectral_radius(&coefficients::matrix(&point.step.target)));
-            self.draw_measure(&areas[3], "ρ", LIMIT, 0.01, radius)?;
-            self.draw_coefficients(&areas[4])
+            self.draw_measure(&areas[4], "ρ", LIMIT, 0.01, radius)?;
+            self.draw_coefficients(&areas[5])
         })
+    }
+
+    fn draw_slow_values(&self, area: &Area) -> Result<()> {
+        let mut chart = canvas::chart(area, 0.0..self.seconds, -1.05..1.05, ["", "Slow values"])?;
+        for (index, name) in ["clarity", "register", "fullness"].into_iter().enumerate() {
+            let point = |Point { seconds, step: Step { slow, .. }, .. }: &Point| {
+                (*seconds, [slow.clarity, slow.register, slow.fullness][index])
+            };
+            canvas::line(&mut chart, self.points.iter().map(point), COLOURS[index], name)?;
+        }
+        canvas::legend(&mut chart, SeriesLabelPosition::LowerLeft)
     }
 
     fn draw_spectrogram(&self, area: &Area) -> Result<()> {

@@ -37,4 +37,21 @@ pub struct Measurement {
     /// The heard matrix less its twin's, averaged over the cycle.
     pub perturbation_in_force: Matrix,
     pub take_seconds: Option<f64>,
+    /// This is None with no take, and while the loop is not being read in its own time.
+    pub comparison: Option<Comparison>,
+}
+
+/// The power in each half octave, from below 62.5 Hz up to 11 kHz.
+pub type HalfOctaves = [f32; 16];
+
+/// One cycle of what is heard, and then of the take at the same place. All are means over it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Comparison {
+    pub powers: [f64; 2],
+    /// These are the squares of each envelope less its trend, and the product of the two.
+    pub swings: [f64; 2],
+    pub common_swing: f64,
+    pub bands: [HalfOctaves; 2],
+    /// From 0 to 1, this is how fast the slow values may move. They wait for the take to wear.
+    pub pace: f64,
 }

@@ -16,7 +16,7 @@ mod measurement;
 mod paper;
 pub mod random;
 mod settings;
-mod slow_values;
+mod wander;
 
 use serde::{Deserialize, Serialize};
 
@@ -27,15 +27,17 @@ use discriminator::Discriminator;
 use generator::Generator;
 use paper::PaperModel;
 use random::{RandomSource, Seeded};
+use wander::Wander;
 
 use crate::dsp::tape::DeferredDrop;
 
 #[doc(hidden)]
 pub use {coefficients as genome, random as chance};
 
-pub use measurement::{Energies, Measurement};
+pub use measurement::{Comparison, Energies, HalfOctaves, Measurement};
 pub use settings::{ControlSettings, Coupling, Model, Variant};
-pub use slow_values::SlowValues;
+pub(crate) use wander::Course;
+pub use wander::SlowValues;
 
 pub const CYCLES_PER_SECOND: f64 = 10.0;
 pub const FEATURES: usize = 5;
@@ -77,6 +79,7 @@ pub struct Step {
     pub take_score: Option<f64>,
     /// This is positive while the loop moves as Memory asks, and None between updates.
     pub take_reward: Option<f64>,
+    /// In a report, clarity is what is heard, with what Dissolve has yet to wear away.
     pub slow: SlowValues,
 }
 
@@ -91,6 +94,8 @@ pub struct Controller<C = Seeded> {
     generator: Generator,
     paper: PaperModel,
     anchor: AnchorModel,
+    #[serde(default)]
+    wander: Wander,
 }
 
 impl Controller {
@@ -106,7 +111,8 @@ impl<C: RandomSource> Controller<C> {
         let anchor = AnchorModel::new(*paper.discriminator());
         let mut generator = Generator::default();
         generator.perturb(settings, &mut random);
-        Self { random, cycle: 0, warmed_up: false, model: settings.model, generator, paper, anchor }
+        let (model, wander) = (settings.model, Wander::default());
+        Self { random, cycle: 0, warmed_up: false, model, generator, paper, anchor, wander }
     }
 
     pub fn step(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Step {
@@ -130,7 +136,10 @@ impl<C: RandomSource> Controller<C> {
         if retargeted {
             self.generator.perturb(settings, &mut self.random);
         }
-        Step { judgement, retargeted, ..self.standing(settings) }
+        let comparison = measurement.comparison.filter(|_| self.model == Model::Anchor);
+        let (take_score, reward) = comparison.map(|it| self.wander.step(&it, settings)).unzip();
+        let take_reward = reward.filter(|_| retargeted);
+        Step { judgement, retargeted, take_score, take_reward, ..self.standing(settings) }
     }
 
     /// Both models learn the DNA, so that the user can switch between them at any time.
@@ -165,7 +174,7 @@ impl<C: RandomSource> Controller<C> {
             retargeted: false,
             take_score: None,
             take_reward: None,
-            slow: SlowValues::default(),
+            slow: self.slow_values(),
         }
     }
 
@@ -185,6 +194,23 @@ impl<C: RandomSource> Controller<C> {
         }
     }
 
+    /// Wander belongs to the Anchor model.
+    pub(crate) fn slow_values(&self) -> SlowValues {
+        if self.model == Model::Anchor {
+            self.wander.course.values()
+        } else {
+            SlowValues::default()
+        }
+    }
+
+    pub(crate) fn course(&self) -> Course {
+        self.wander.course
+    }
+
+    pub(crate) fn return_to(&mut self, course: Course) {
+        self.wander.course = course;
+    }
+
     /// From now on, neither a step nor a clone allocates.
     pub(crate) fn move_into(&mut self, archives: &Archives) {
         self.archives_mut().into_iter().for_each(|archive| archive.move_into(archives));
@@ -196,13 +222,13 @@ impl<C: RandomSource> Controller<C> {
     }
 
     pub(crate) fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
-        for archive in [self.paper.archive(), self.anchor.archive()] {
+        for archive in [self.paper.archive(), self.anchor.archive(), &self.wander.archive] {
             archive.keep_in(deferred_drop);
         }
     }
 
-    fn archives_mut(&mut self) -> [&mut Archive; 2] {
-        [self.paper.archive_mut(), self.anchor.archive_mut()]
+    fn archives_mut(&mut self) -> [&mut Archive; 3] {
+        [self.paper.archive_mut(), self.anchor.archive_mut(), &mut self.wander.archive]
     }
 
     fn discriminator(&self) -> &Discriminator {

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::CYCLES_PER_SECOND;
 use super::coefficients::Coefficients;
 
+/// Anchor's own rates were tuned for these values of `dLR` and `gLR`, which scale them.
+pub(super) const USUAL_DISCRIMINATOR_RATE: f64 = 0.005;
+pub(super) const USUAL_GENERATOR_RATE: f64 = 0.5;
 const WARM_UP_CYCLES_WITHOUT_TAKE: u64 = 50;
 /// Anchor needs to hear a few perturbations, however short the take.
 const SHORTEST_ANCHOR_WARM_UP_CYCLES: u64 = 30;

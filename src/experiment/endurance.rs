@@ -74,8 +74,13 @@ pub fn colour_error_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
     ))
 }
 
+/// Wander is off, as it would move the spectrum on purpose.
 fn spectrum_of_minute(take: &Clip, minute: usize, changes: &[(Id, f64)]) -> Result<Shares> {
-    let mut trial = Trial::new(take, &Values::default().with(changes), Variant::Standard)?;
+    let mut trial = Trial::new(
+        take,
+        &Values::default().with(&[(Id::Wander, 0.0)]).with(changes),
+        Variant::Standard,
+    )?;
     trial.skip(60.0 * (minute - 1) as f64);
     Ok(Shares::of(&trial.render(60.0), take.rate_hz))
 }

@@ -73,7 +73,11 @@ pub(super) fn tables(signals: &[Signal]) -> Result<(Table, Table)> {
     let results = super::in_parallel("Harmony", &plans, |&((harmony, minutes), seed, signal)| {
         kept(
             &signal.clip,
-            &Values::default().with(&[(Id::Harmony, harmony), (Id::Seed, seed.into())]),
+            &Values::default().with(&[
+                (Id::Harmony, harmony),
+                (Id::Wander, 0.0),
+                (Id::Seed, seed.into()),
+            ]),
             minutes,
         )
     })?;

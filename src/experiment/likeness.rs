@@ -45,13 +45,43 @@ pub fn pitch_classes(audio: &[Frame]) -> [f64; 12] {
     classes(&band_powers(audio, WINDOW_FRAMES, HOP_FRAMES))
 }
 
+/// Returns the twelve pitch classes of the whole pass, in whatever octave they sound.
+pub fn key(audio: &[Frame]) -> [f64; 12] {
+    classes(&band_powers(audio, 32_768, 16_384))
+}
+
+/// Each third of an octave's share of the power, from 50 Hz to 12.8 kHz.
+pub struct Colour([f64; 24]);
+
+impl Colour {
+    pub fn of(audio: &[Frame]) -> Self {
+        let (powers, bin_hz) = bin_powers(audio, 8192, 4096);
+        let below = |hz: f64| {
+            let bin = hz / bin_hz;
+            powers[..=bin as usize].iter().sum::<f64>() + bin.fract() * powers[bin as usize + 1]
+        };
+        let edge = |band: usize| below(50.0 * (band as f64 / 3.0).exp2());
+        Self(std::array::from_fn(|band| {
+            (edge(band + 1) - edge(band)) / (edge(24) - edge(0)) + 1e-6
+        }))
+    }
+
+    /// Bands count by their loudness.
+    pub fn distance_db(&self, other: &Self) -> f64 {
+        let pairs = || self.0.iter().zip(&other.0);
+        let squares: f64 =
+            pairs().map(|(a, b)| (a + b).sqrt() * (10.0 * (a / b).log10()).powi(2)).sum();
+        (squares / pairs().map(|(a, b)| (a + b).sqrt()).sum::<f64>()).sqrt()
+    }
+}
+
 fn centred(values: &[f64]) -> Vec<f64> {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     values.iter().map(|value| value - mean).collect()
 }
 
-/// Summed over as many whole windows as `audio` holds.
-fn band_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> Vec<f64> {
+/// Sums over as many whole windows as `audio` holds, and also returns the width of a bin.
+fn bin_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> (Vec<f64>, f64) {
     let window_frames = window_frames.min(audio.len());
     let mut spectrum = Spectrum::with_window(window_frames, RATE_HZ);
     let mut powers = vec![0.0; window_frames / 2];
@@ -61,9 +91,14 @@ fn band_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> Vec<
             .zip(spectrum.powers(window))
             .for_each(|(sum, power)| *sum += f64::from(power));
     }
+    (powers, spectrum.bin_hz())
+}
+
+fn band_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> Vec<f64> {
+    let (powers, bin_hz) = bin_powers(audio, window_frames, hop_frames);
     // In bins, of which the first begins half a bin below zero.
     let edge = |band: usize| {
-        LOWEST_HZ * ((band as f64 - 0.5) / BANDS_PER_OCTAVE as f64).exp2() / spectrum.bin_hz() + 0.5
+        LOWEST_HZ * ((band as f64 - 0.5) / BANDS_PER_OCTAVE as f64).exp2() / bin_hz + 0.5
     };
     let between = |low: f64, high: f64| {
         let share = |bin: usize| high.min(bin as f64 + 1.0) - low.max(bin as f64);
@@ -93,7 +128,7 @@ fn notes(audio: &[Frame]) -> Vec<f64> {
     (0..BANDS).map(|band| levels[band] - trend(band)).collect()
 }
 
-fn progression(audio: &[Frame]) -> Vec<f64> {
+pub fn progression(audio: &[Frame]) -> Vec<f64> {
     let padding = &[SILENCE; WINDOW_FRAMES][..];
     let padded = [&padding[..WINDOW_FRAMES / 2], audio, padding].concat();
     let second = |index: usize| {
@@ -108,7 +143,7 @@ fn progression(audio: &[Frame]) -> Vec<f64> {
     seconds.iter().flat_map(|second| (0..12).map(|class| second[class] - mean(class))).collect()
 }
 
-fn rhythm(audio: &[Frame]) -> Vec<f64> {
+pub fn rhythm(audio: &[Frame]) -> Vec<f64> {
     let level = |centre: usize| {
         let moment = &audio[centre.saturating_sub(ENVELOPE_REACH_FRAMES)
             ..audio.len().min(centre + ENVELOPE_REACH_FRAMES)];

@@ -2,17 +2,20 @@
 //! tests of the Anchor model. Every run is seeded, so the numbers are the same each time.
 
 pub mod chords;
+pub mod dissolve;
 pub mod drift;
 pub mod endurance;
 mod figures;
 pub mod harmony;
 pub mod likeness;
+mod loudness;
 pub mod probe;
 pub mod signals;
 mod statistics;
 pub mod steering;
 mod table;
 pub mod trial;
+pub mod wander;
 
 use std::path::{Path, PathBuf};
 
@@ -40,6 +43,10 @@ enum Part {
     Endurance,
     /// The notes, progression and rhythm that are left after five minutes and an hour. Not run unless named
     Harmony,
+    /// How the rhythm falls over the Dissolve time, and what the judge hears. Not run unless named
+    Dissolve,
+    /// Where the loop goes in an hour, and whether the judge is what steers it. Not run unless named
+    Wander,
 }
 
 #[derive(clap::Args)]
@@ -106,10 +113,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let (runs, summary) = endurance::tables(if own.is_empty() { &signals } else { &own })?;
         publish("endurance", runs, summary)?;
     }
-    if args.parts.contains(&Part::Harmony) {
+    type Tables = fn(&[Signal]) -> Result<(Table, Table)>;
+    let musical: [(Part, &str, Tables); 3] = [
+        (Part::Harmony, "harmony", harmony::tables),
+        (Part::Dissolve, "dissolve", dissolve::tables),
+        (Part::Wander, "wander", wander::tables),
+    ];
+    for (_, name, tables) in musical.into_iter().filter(|(part, ..)| args.parts.contains(part)) {
         let studies = chords::STUDIES.map(|study| Signal::new(study.name, study.clip(), false));
-        let (runs, summary) = harmony::tables(&[&studies[..], &own].concat())?;
-        publish("harmony", runs, summary)?;
+        let (runs, summary) = tables(&[&studies[..], &own].concat())?;
+        publish(name, runs, summary)?;
     }
     crate::report::print(&format!("Wrote the results to {}\n", args.output.display()))
 }

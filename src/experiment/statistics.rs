@@ -11,6 +11,10 @@ pub(super) fn median(values: &[f64]) -> f64 {
     Data::new(values.to_vec()).median()
 }
 
+pub(super) fn centile(values: &[f64], centile: usize) -> f64 {
+    Data::new(values.to_vec()).percentile(centile)
+}
+
 pub(super) fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(f64::NEG_INFINITY, f64::max)
 }

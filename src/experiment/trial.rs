@@ -75,6 +75,11 @@ impl Trial {
         }
     }
 
+    /// Returns the latest score of the judge that hears the take, or NaN if there is none.
+    pub fn take_score(&self) -> f64 {
+        self.steps.0.last().and_then(|step| step.take_score).unwrap_or(f64::NAN)
+    }
+
     /// Every cycle of the controller.
     pub fn finish(mut self) -> Vec<Step> {
         self.engine.finish_last_cycle(&mut self.steps);

@@ -1,4 +1,4 @@
-//! The original's two CSV logs, column for column.
+//! The original's two CSV logs, column for column, with the take's judge after them.
 
 use std::io::{self, Write};
 
@@ -26,7 +26,8 @@ fn cycle_header() -> String {
     let (matrix, base) = (NAMES[..9].join(","), NAMES.map(|name| format!("base_{name}")).join(","));
     format!(
         "cycle,time_s,phase,d_score,d_baseline,d_bias,{weights},archive_count,ef1,ef2,ef3,avg_ef,{features},\
-         reward,{matrix},del1_time,del2_time,rho,{base},{eps},amp_circular,amp_fixed,amp_live"
+         reward,{matrix},del1_time,del2_time,rho,{base},{eps},amp_circular,amp_fixed,amp_live,\
+         d_take,clarity,register,fullness"
     )
 }
 
@@ -58,6 +59,7 @@ impl<W: Write> Log<W> {
             (step.archive_count, envelopes, envelopes.iter().sum::<f64>(), judgement.features),
             (judgement.reward, matrix, report.delay_seconds, spectral_radius(&matrix)),
             (step.base, step.perturbation, amps.circular, amps.fixed, amps.live),
+            (step.take_score, step.slow.clarity, step.slow.register, step.slow.fullness),
         ))?)
     }
 

@@ -6,101 +6,162 @@ use super::{Id, Values};
 pub struct Preset {
     pub name: &'static str,
     pub description: &'static str,
-    /// Where it differs from the defaults, as `--set` would put it.
-    changes: &'static str,
+    /// These are where it differs from the defaults, as `--set` would put it.
+    changes: &'static [&'static str],
 }
 
 #[derive(Debug, thiserror::Error)]
 #[error("there is no preset `{0}`; `lethe presets` lists them")]
 pub struct UnknownPreset(String);
 
-pub static FACTORY: [Preset; 16] = [
+/// With these, the network alone shapes the loop, from the first pass on.
+const NETWORK_ALONE: &str = "dissolve=0 wander=0 echoes=1";
+
+pub static FACTORY: [Preset; 20] = [
     Preset {
         name: "default",
-        description: "The take melts into a pad on its own chords, and keeps moving",
-        changes: "",
+        description: "The take wears into a pad over a minute, then wanders, and comes back now and then",
+        changes: &[],
     },
     Preset {
         name: "paper",
         description: "The published system: unsteered, it narrows to a whistle and may swell or fade out",
-        changes: "model=paper mixLag=1 transport=free sustain=0 tone=0 harmony=0 room=750 \
-                  dissolve=0 wander=0 echoes=1 keepLoop=off",
+        changes: &[
+            NETWORK_ALONE,
+            "model=paper mixLag=1 transport=free sustain=0 tone=0 harmony=0 room=750 keepLoop=off",
+        ],
     },
     Preset {
         name: "sitting-room",
         description: "After Lucier: a voice is slowly replaced by the resonances of one unchanging room",
-        changes: "explore=0 tone=0.15 harmony=0 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71 \
+        changes: &[
+            NETWORK_ALONE,
+            "explore=0 tone=0.15 harmony=0 erosion=0.6 roomOn=off delayTimeMax=0.04 del1=0.43 del2=0.71 \
                   c11=0.3 c21=0.3 c31=0.3",
+        ],
     },
     Preset {
         name: "tuned-drone",
         description: "Anything becomes a slow drone on the harmonics of A; set Room to your key",
-        changes: "room=110 tone=0.7 harmony=0 explore=0.2 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
+        changes: &[
+            NETWORK_ALONE,
+            "room=110 tone=0.7 harmony=0 explore=0.2 lagTime=6 c12=0.55 c13=0.55 c21=0.35 c31=0.35 c22=0.7 c33=0.7",
+        ],
     },
     Preset {
         name: "worn-groove",
         description: "Two bars that stay on the beat while their edges wear away over many minutes",
-        changes: "sync=2 erosion=0.12 tone=1 explore=0.5 delayTimeMax=0.012 c11=0.85 c21=0.25 c31=0.25 c22=0.4 c33=0.4",
+        changes: &[
+            NETWORK_ALONE,
+            "sync=2 erosion=0.12 tone=1 explore=0.5 delayTimeMax=0.012 c11=0.85 c21=0.25 c31=0.25 c22=0.4 c33=0.4",
+        ],
     },
     Preset {
         name: "live-resonator",
         description: "No loop: what you play rings in two short, slowly shifting delays",
-        changes: "autoCapture=off ampCircular=0 erosion=0 ampLive=1 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
+        changes: &[
+            NETWORK_ALONE,
+            "autoCapture=off ampCircular=0 erosion=0 ampLive=1 transport=free delayTimeMin=0.003 delayTimeMax=0.014 \
                   room=880 explore=0.15 lagTime=6 c11=0 c21=0.3 c31=0.3 c22=0.93 c33=0.93 c23=0.02 c32=0.02",
+        ],
     },
     Preset {
         name: "living-echo",
         description: "No loop: long stereo echoes of what you play, which wander like worn tape",
-        changes: "autoCapture=off ampCircular=0 erosion=0 ampLive=1 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
+        changes: &[
+            NETWORK_ALONE,
+            "autoCapture=off ampCircular=0 erosion=0 ampLive=1 transport=free delayTimeMin=0.25 delayTimeMax=0.55 \
                   del1=0.3 del2=0.75 explore=0.3 lagTime=8 gUpdateEvery=40 c11=0 c22=0.35 c33=0.35 c23=0.35 c32=0.35",
+        ],
     },
     Preset {
         name: "afterimage",
         description: "The take keeps returning clear, over a haze of its own past",
-        changes: "ampCircular=0.65 ampFixed=0.55 memory=1 tone=0.8 explore=0.3 roomOn=off delayTimeMin=0.08 \
+        changes: &[
+            NETWORK_ALONE,
+            "keepLoop=off ampCircular=0.65 ampFixed=0.55 memory=1 tone=0.8 explore=0.3 roomOn=off delayTimeMin=0.08 \
                   delayTimeMax=0.3 del1=0.35 del2=0.75 c11=0.8 c21=0.25 c31=0.25",
+        ],
     },
     Preset {
         name: "palimpsest",
         description: "Sound on sound: each new phrase is written over the fading ones",
-        changes: "bufDur=6 ampCircular=0.9 ampLive=0.7 erosion=0.5 tone=0.6 explore=0.6",
+        changes: &[
+            NETWORK_ALONE,
+            "keepLoop=off bufDur=6 ampCircular=0.9 ampLive=0.7 erosion=0.5 tone=0.6 explore=0.6",
+        ],
     },
     Preset {
         name: "fugitive",
         description: "The network flees its DNA in quick, pitch-bending lunges",
-        changes: "memory=-1 explore=1.6 gLR=0.8 lagTime=0.6 gUpdateEvery=7 tone=0.8 harmony=0.15 roomOn=off",
+        changes: &[
+            NETWORK_ALONE,
+            "memory=-1 explore=1.6 gLR=0.8 lagTime=0.6 gUpdateEvery=7 tone=0.8 harmony=0.15 roomOn=off",
+        ],
     },
     Preset {
         name: "fog",
         description: "Long delays wash out every attack within a few passes, and leave a blur of the chords",
-        changes: "delayTimeMin=0.2 delayTimeMax=0.9 del1=0.35 del2=0.7 c11=0.1 c12=0.05 c13=0.05 c22=0.55 c33=0.55 \
+        changes: &[
+            NETWORK_ALONE,
+            "delayTimeMin=0.2 delayTimeMax=0.9 del1=0.35 del2=0.7 c11=0.1 c12=0.05 c13=0.05 c22=0.55 c33=0.55 \
                   c23=0.5 c32=-0.5 explore=0.25 lagTime=10 gUpdateEvery=50 tone=1 harmony=0.3 roomOn=off",
+        ],
     },
     Preset {
         name: "last-breath",
         description: "An ending: the loop darkens and fades to silence within a few minutes",
-        changes: "sustain=0 tone=0 feedbackGBuffer=0.6 explore=0.6",
+        changes: &[NETWORK_ALONE, "sustain=0 tone=0 feedbackGBuffer=0.6 explore=0.6"],
     },
     Preset {
         name: "glass-pad",
         description: "Every note of the take, held pure and wide, with no attacks left",
-        changes: "harmony=1 tone=1 roomOn=off explore=0.1 lagTime=10 gUpdateEvery=40 delayTimeMin=0.11 delayTimeMax=0.3 \
+        changes: &[
+            NETWORK_ALONE,
+            "harmony=1 tone=1 roomOn=off explore=0.1 lagTime=10 gUpdateEvery=40 delayTimeMin=0.11 delayTimeMax=0.3 \
                   del1=0.25 del2=0.8 c11=0.1 c12=0 c13=0 c22=0.5 c33=0.5 c23=0.45 c32=-0.45",
+        ],
     },
     Preset {
         name: "ghost-choir",
         description: "Record a voice, and it sings the chords that you hold on a MIDI keyboard",
-        changes: "harmony=1 harmonyFrom=midi tone=1 roomOn=off explore=0.5 del1=0.35 del2=0.65 c22=0.5 c33=0.5",
+        changes: &[
+            NETWORK_ALONE,
+            "harmony=1 harmonyFrom=midi tone=1 roomOn=off explore=0.5 del1=0.35 del2=0.65 c22=0.5 c33=0.5",
+        ],
     },
     Preset {
         name: "accompanist",
         description: "The loop stays as it is, and is tuned to whatever chord you play on the track",
-        changes: "harmony=0.8 harmonyFrom=input erosion=0 roomOn=off explore=0.3 del1=0.3 del2=0.8 c11=0.3",
+        changes: &[
+            NETWORK_ALONE,
+            "harmony=0.8 harmonyFrom=input erosion=0 roomOn=off explore=0.3 del1=0.3 del2=0.8 c11=0.3",
+        ],
     },
     Preset {
         name: "plain-looper",
         description: "Plays back exactly what you played, layer on layer, for as long as you like",
-        changes: "erosion=0 echoes=0 wander=0 harmony=0 tone=0",
+        changes: &["erosion=0 echoes=0 wander=0 harmony=0 tone=0"],
+    },
+    Preset {
+        name: "instant-pad",
+        description: "The take melts into a pad on its own chords within three passes, and stays that",
+        changes: &[NETWORK_ALONE],
+    },
+    Preset {
+        name: "slow-burn",
+        description: "The take wears away over ten minutes, and then hardly stirs",
+        changes: &["dissolve=600 wander=0.2 memory=0 echoes=0.3"],
+    },
+    Preset {
+        name: "homesick",
+        description: "The pad strays by octaves, and the take keeps coming back through it",
+        changes: &["dissolve=30 wander=1 memory=0.7"],
+    },
+    Preset {
+        name: "far-shore",
+        description: "The pad sinks or climbs far from the take, and seldom lets it surface",
+        changes: &["dissolve=20 wander=1 memory=-0.2 echoes=0.9 harmony=0.85"],
     },
 ];
 
@@ -124,7 +185,7 @@ impl Preset {
                 values.set(id, id.spec().default);
             }
         }
-        for change in self.changes.split_whitespace() {
+        for change in self.changes.iter().flat_map(|changes| changes.split_whitespace()) {
             let (id, value) = Id::parse_assignment(change).expect("a test parses every preset");
             values.set(id, value);
         }

@@ -1,6 +1,5 @@
 //! `session.json`.
 
-use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -8,7 +7,7 @@ use super::{
     EditorSize, FORMAT_VERSION, LATER_PARAMETERS, MANIFEST, Parameters, Session, SessionError,
 };
 use crate::control::Controller;
-use crate::engine::{MOST_PAST_PASSES, Progress};
+use crate::engine::Progress;
 
 const FORMAT_NAME: &str = "lethe-session";
 /// No number that Lethe writes comes near this, and none below it can overflow the controller.
@@ -21,8 +20,8 @@ pub(super) struct Manifest {
     #[serde(default)]
     pub parameters: Parameters,
     pub editor: Option<EditorSize>,
-    pub take: Option<TakeEntry>,
-    pub controller: Option<Controller>,
+    pub take: Option<Box<TakeEntry>>,
+    pub controller: Option<Box<Controller>>,
 }
 
 /// A WAV header holds only whole rates, so the exact ones stand here.
@@ -35,9 +34,11 @@ pub(super) struct TakeEntry {
     pub progress: Progress,
     /// None while there is no `layers.wav`.
     pub layers_rate_hz: Option<f64>,
+    /// None while there is no `fresh.wav`.
+    pub fresh_rate_hz: Option<f64>,
     /// One for each `past-N.wav`.
     #[serde(default)]
-    pub past: ArrayVec<Progress, MOST_PAST_PASSES>,
+    pub past: Vec<Progress>,
 }
 
 impl Manifest {
@@ -47,15 +48,17 @@ impl Manifest {
             loop_rate_hz: take.evolved.as_ref().map(|reel| reel.stored().rate_hz()),
             progress: take.progress,
             layers_rate_hz: take.layers.as_ref().map(|reel| reel.stored().rate_hz()),
+            fresh_rate_hz: take.fresh.as_ref().map(|tape| tape.stored().rate_hz()),
             past: take.past.passes().iter().map(|pass| pass.progress).collect(),
         });
+        let take = take.map(Box::new);
         Self {
             format: FORMAT_NAME.into(),
             version: FORMAT_VERSION,
             parameters: without_overdub(session.parameters.clone()),
             editor: session.editor,
             take,
-            controller: session.memory.controller.clone(),
+            controller: session.memory.controller.clone().map(Box::new),
         }
     }
 

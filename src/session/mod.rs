@@ -34,6 +34,7 @@ const MANIFEST: &str = "session.json";
 const TAKE: &str = "take.wav";
 const LOOP: &str = "loop.wav";
 const LAYERS: &str = "layers.wav";
+const FRESH: &str = "fresh.wav";
 
 /// Counted from the oldest.
 fn past_name(index: usize) -> String {

@@ -8,13 +8,15 @@ use zip::ZipArchive;
 
 use super::manifest::{Manifest, TakeEntry};
 use super::{
-    LAYERS, LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE, past_name, past_wav,
+    FRESH, LAYERS, LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE, past_name,
+    past_wav,
 };
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{
-    LoopState, Past, PastPass, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take,
+    LoopState, MOST_PAST_PASSES, Past, PastPass, Progress, ResampledTape, SHORTEST_TAKE_SECONDS,
+    Take,
 };
 use crate::io::audio::{RATES_HZ, Source, Warning, read_clip};
 use crate::io::wav_reader::WavReader;
@@ -31,8 +33,8 @@ pub(super) fn format(reader: impl Read + Seek) -> Result<u64, SessionError> {
 pub(super) fn unpack(reader: impl Read + Seek) -> Result<Session, SessionError> {
     let mut package = Package::open(reader)?;
     let manifest = package.manifest()?;
-    let take = manifest.take.map(|entry| package.take(entry)).transpose()?;
-    let memory = LoopState { take, controller: manifest.controller };
+    let take = manifest.take.map(|entry| package.take(*entry)).transpose()?;
+    let memory = LoopState { take, controller: manifest.controller.map(|it| *it) };
     Ok(Session { parameters: manifest.parameters, memory, editor: manifest.editor })
 }
 
@@ -78,15 +80,21 @@ impl<R: Read + Seek> Package<R> {
     }
 
     fn take(&mut self, entry: TakeEntry) -> Result<Take, SessionError> {
-        let mut reel = |name: &str, rate_hz: f64| self.read(name, |wav| read_reel(wav, rate_hz));
-        let frozen = reel(TAKE, entry.rate_hz)?;
-        let evolved = entry.loop_rate_hz.map(|rate_hz| reel(LOOP, rate_hz)).transpose()?;
-        let layers = entry.layers_rate_hz.map(|rate_hz| reel(LAYERS, rate_hz)).transpose()?;
+        let mut tape = |name: &str, rate_hz: f64| self.read(name, |wav| read_tape(wav, rate_hz));
+        let frozen = tape(TAKE, entry.rate_hz)?;
+        let evolved = entry.loop_rate_hz.map(|rate_hz| tape(LOOP, rate_hz)).transpose()?;
+        let layers = entry.layers_rate_hz.map(|rate_hz| tape(LAYERS, rate_hz)).transpose()?;
+        let fresh = entry.fresh_rate_hz.map(|rate_hz| tape(FRESH, rate_hz)).transpose()?;
+        if entry.past.len() > MOST_PAST_PASSES {
+            let reason = format!("{MANIFEST}: take.past has more than {MOST_PAST_PASSES} passes");
+            return Err(SessionError::Damaged(reason));
+        }
         let pass = |(index, progress): (usize, Progress)| {
             self.read(&past_name(index), |wav| read_past(wav, progress))
         };
-        let past = entry.past.into_iter().enumerate().map(pass).collect::<Result<Past, _>>()?;
-        Ok(Take { frozen, evolved, progress: entry.progress, layers, past })
+        let past = entry.past.into_iter().enumerate().map(pass).collect::<Result<Vec<_>, _>>()?;
+        let past = Past::from_iter(past);
+        Ok(Take { frozen, evolved, progress: entry.progress, layers, fresh, past })
     }
 
     fn read<T>(
@@ -129,7 +137,7 @@ fn read_past(wav: &mut dyn Read, progress: Progress) -> Result<PastPass, String>
     Ok(PastPass { tape: Tape::from_clip(&clip), progress, file: Some(Arc::new(file)) })
 }
 
-fn read_reel(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<ResampledTape, String> {
+fn read_tape(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<ResampledTape, String> {
     let mut source = WavReader::new(BufReader::new(wav)).map_err(|error| error.to_string())?;
     if !RATES_HZ.contains(&source.rate_hz()) {
         return Err(format!("its sample rate is {} Hz", source.rate_hz()));

@@ -9,7 +9,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::manifest::Manifest;
-use super::{LAYERS, LOOP, MANIFEST, Session, TAKE, past_name, past_wav};
+use super::{FRESH, LAYERS, LOOP, MANIFEST, Session, TAKE, past_name, past_wav};
 use crate::engine::PastPass;
 use crate::io::wav_writer::write_clip;
 
@@ -25,14 +25,15 @@ pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
     if let Some(take) = &session.memory.take {
         // Audio barely deflates, and trying would keep the host waiting.
         let stored = undated.compression_method(CompressionMethod::Stored);
-        for (name, reel) in [
+        for (name, tape) in [
             (TAKE, Some(&take.frozen)),
             (LOOP, take.evolved.as_ref()),
             (LAYERS, take.layers.as_ref()),
+            (FRESH, take.fresh.as_ref()),
         ] {
-            let Some(reel) = reel else { continue };
+            let Some(tape) = tape else { continue };
             zip.start_file(name, stored)?;
-            write_clip(&mut zip, &reel.stored().to_clip())?;
+            write_clip(&mut zip, &tape.stored().to_clip())?;
         }
         for (index, file) in past_files(take.past.passes()).iter().enumerate() {
             zip.start_file(past_name(index), stored)?;

@@ -42,6 +42,7 @@ mod sync;
 mod tape;
 mod transport;
 mod vst3_state;
+mod wander;
 #[cfg(target_os = "linux")]
 mod window;
 #[cfg(target_os = "linux")]

@@ -14,12 +14,9 @@ use super::coefficients::{Coefficients, DELAYS};
 use super::discriminator::{Discriminator, dot};
 use super::generator::Generator;
 use super::random::RandomSource;
+use super::settings::{USUAL_DISCRIMINATOR_RATE, USUAL_GENERATOR_RATE};
 use super::{CYCLES_PER_SECOND, ControlSettings, Features, Judgement, Measurement, Variant};
 use crate::dsp::filters::stability::Matrix;
-
-/// `dLR` and `gLR` scale the rates below, which were tuned for these values of them.
-const USUAL_DISCRIMINATOR_RATE: f64 = 0.005;
-const USUAL_GENERATOR_RATE: f64 = 0.5;
 
 const TRAINING_RATE: f64 = 0.06;
 /// Without decay the two players circle each other.

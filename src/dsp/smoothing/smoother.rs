@@ -59,6 +59,13 @@ impl BlockRamp {
             self.value + self.step * frames as f64
         };
     }
+
+    /// Plans and completes a tick whose length is already known.
+    pub(crate) fn run(&mut self, end: f64, frames: usize) -> Ramp {
+        let ramp = self.plan(end, frames);
+        self.advance(frames);
+        ramp
+    }
 }
 
 /// A value on its way to a target, which it reaches exactly.

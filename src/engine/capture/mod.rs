@@ -90,7 +90,7 @@ impl Capture {
     /// Ends any recording, and returns it unless it is silent or too short.
     pub fn finish(&mut self, context: &Context) -> Option<LoopState> {
         let recording = self.recording.take()?;
-        Some(LoopState::fresh(self.input.last(recording.frames, context)?, recording.progress))
+        Some(LoopState::new(self.input.last(recording.frames, context)?, recording.progress))
     }
 
     pub fn freeze(&self, context: &Context) -> Option<LoopState> {
@@ -105,7 +105,7 @@ impl Capture {
         };
         let tape = buffer.last(frames, context)?;
         let progress = progress_of(tape.frames(), context);
-        Some(LoopState::fresh(tape, progress))
+        Some(LoopState::new(tape, progress))
     }
 
     /// Returns the take that is being recorded, as far as it has got.

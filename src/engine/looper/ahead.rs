@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::pass::Pass;
 use super::write_back::WriteBack;
+use crate::control::SlowValues;
 use crate::dsp::Frame;
 use crate::dsp::tape::DirectedTape;
 use crate::dsp::tape::seam::hide_cut;
@@ -15,6 +16,7 @@ pub(super) struct Lookahead<'a> {
     pub pass: &'a Pass,
     pub write_back: &'a WriteBack,
     pub speed: f64,
+    pub slow: SlowValues,
 }
 
 impl Lookahead<'_> {
@@ -75,5 +77,9 @@ impl Ahead for Lookahead<'_> {
 
     fn speed(&self) -> f64 {
         self.speed
+    }
+
+    fn slow_values(&self) -> SlowValues {
+        self.slow
     }
 }

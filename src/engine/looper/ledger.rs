@@ -72,6 +72,7 @@ impl Ledger {
     pub(super) fn note_controller(&mut self, controller: &Controller) {
         if controller.cycle() > 0 {
             self.state.controller = Some(controller.clone());
+            self.state.take.iter_mut().for_each(|take| take.progress.course = controller.course());
         }
     }
 

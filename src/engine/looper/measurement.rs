@@ -7,6 +7,7 @@
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::ear::Ear;
 use super::matrix_smoother::MatrixSmoother;
 use crate::control::archive::Archives;
 use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
@@ -31,6 +32,7 @@ pub(super) struct MeasurementBridge {
     /// Sums over the cycle so far.
     sums: Measurement,
     wet: Buffer,
+    ear: Ear,
 }
 
 impl MeasurementBridge {
@@ -45,6 +47,7 @@ impl MeasurementBridge {
             followers: Default::default(),
             sums: Measurement::default(),
             wet: silent_buffer(TICK_FRAMES),
+            ear: Ear::new(context),
         }
     }
 
@@ -53,6 +56,7 @@ impl MeasurementBridge {
             Some(controller) => self.controller.clone_from(controller),
             None => self.controller = Controller::new(&context.settings.control),
         }
+        self.ear.clear();
         self.controller.move_into(&self.archives);
         (self.pending, self.cycles, self.followers) = (None, 0, Default::default());
         self.begin_cycle(context);
@@ -81,15 +85,18 @@ impl MeasurementBridge {
         self.frames_left -= frames;
     }
 
+    /// `take` is what the judge compares the network's input with, if it is to.
     pub fn weigh(
         &mut self,
-        input: &[Frame],
+        (input, take): (&[Frame], Option<&[Frame]>),
         heard: &Taps,
         unperturbed: &Taps,
         perturbation: Matrix,
+        context: &Context,
     ) {
-        let frames = input.len();
-        self.sums.input += energy(input);
+        let (frames, input_energy) = (input.len(), energy(input));
+        self.sums.input += input_energy;
+        take.inspect(|take| self.ear.listen(input, input_energy, take, context));
         for (sums, taps) in
             [(&mut self.sums.heard, heard), (&mut self.sums.unperturbed, unperturbed)]
         {
@@ -113,12 +120,17 @@ impl MeasurementBridge {
     pub fn end_cycle(
         &mut self,
         take_seconds: Option<f64>,
+        freshness: f64,
         matrix: &mut MatrixSmoother,
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
-        self.finish_pending_step(matrix, context, hooks);
-        let measurement = self.measurement(take_seconds, context);
+        self.finish_pending_step(freshness, matrix, context, hooks);
+        let settings = &context.settings;
+        let wearing = if settings.is_wearing() { settings.amps.circular } else { 0.0 };
+        let comparison =
+            self.ear.end_cycle(self.cycle_frames, wearing * (1.0 - freshness * freshness), context);
+        let measurement = Measurement { comparison, ..self.measurement(take_seconds, context) };
         if take_seconds.is_some()
             || self.controller.is_warmed_up()
             || measurement.input > SOUND_POWER
@@ -137,17 +149,19 @@ impl MeasurementBridge {
 
     pub fn finish_pending_step(
         &mut self,
+        freshness: f64,
         matrix: &mut MatrixSmoother,
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
         let Some((job, amps)) = self.pending.take() else { return };
-        let step = hooks
+        let mut step = hooks
             .collect(job.id, &mut self.controller)
             .unwrap_or_else(|| self.controller.step(&job.measurement, &job.settings));
         if step.retargeted {
             matrix.take_step(&step, &job.settings.home, context);
         }
+        step.slow.clarity = step.slow.clarity.max(freshness);
         let delay_seconds = context.settings.delay_seconds(&step.target);
         let report = Report { step, delay_seconds, envelopes: job.measurement.envelopes, amps };
         hooks.report(&report, self.controller.archive());
@@ -168,6 +182,7 @@ impl MeasurementBridge {
             unperturbed: means(self.sums.unperturbed),
             perturbation_in_force: self.sums.perturbation_in_force.map(mean),
             take_seconds,
+            comparison: None,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
 
-use crate::dsp::math::lanes::rewrite;
+use crate::dsp::math::lanes::{flush, rewrite};
 use crate::dsp::metering::meters::energy;
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::smoothing::smoother::{Ramp, Smoother, amplify};
@@ -10,6 +10,7 @@ use crate::engine::{Amps, Context};
 
 /// A lag's curve is drawn with at least this many straight lines.
 const TICKS_PER_LAG: usize = 16;
+const ECHOES_GLIDE_SECONDS: f64 = 0.05;
 /// The order of the three gains.
 const CIRCULAR: usize = 0;
 const FIXED: usize = 1;
@@ -20,6 +21,8 @@ pub(super) struct Mixer {
     /// The two loops' audio for the current tick.
     pub stored: Tick,
     pub frozen: Tick,
+    /// This is the take with its overdubs, which is not mixed here but compared and let back in.
+    pub layers: Tick,
     /// The stored loop once put right, the input and the mix, as far as the tick has got.
     restored: Tick,
     pub live: Tick,
@@ -35,6 +38,8 @@ pub(super) struct Mixer {
     gains: [Smoother; 3],
     ramps: [Ramp; 3],
     lag_frames: usize,
+    echoes: Smoother,
+    echoes_ramp: Ramp,
 }
 
 /// Sums of squares: of the loop as it is stored and as it is put right, and of what the other two
@@ -57,6 +62,7 @@ impl Mixer {
             stored: SILENT_TICK,
             restored: SILENT_TICK,
             frozen: SILENT_TICK,
+            layers: SILENT_TICK,
             live: SILENT_TICK,
             mix: SILENT_TICK,
             blended: SILENT_TICK,
@@ -66,6 +72,8 @@ impl Mixer {
             gains: targets(context).map(Smoother::at),
             ramps: Default::default(),
             lag_frames: 0,
+            echoes: Smoother::at(context.settings.echoes),
+            echoes_ramp: Ramp::default(),
         }
     }
 
@@ -74,6 +82,7 @@ impl Mixer {
         for (gain, target) in self.gains.iter_mut().zip(targets(context)) {
             gain.lag_to(target, self.lag_frames);
         }
+        self.echoes.line_to(context.settings.echoes, context.frames_in(ECHOES_GLIDE_SECONDS));
     }
 
     /// The input is already flowing when a sleeping network wakes.
@@ -97,6 +106,7 @@ impl Mixer {
         (self.present_gain, self.entry_fade) = (present_gain, entry_fade);
         self.is_restored = !restorer.is_idle();
         self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
+        self.echoes_ramp = self.echoes.plan(frames);
     }
 
     pub fn needs_frozen(&self) -> bool {
@@ -137,6 +147,17 @@ impl Mixer {
             });
         }
         &self.mix()[part]
+    }
+
+    /// Crosses from the mix to the network's output, which is `wet`, by `echoes`.
+    pub fn cross_to_echoes(&self, offset: usize, wet: &mut [Frame]) {
+        let (echoes, mix) = (self.echoes_ramp, &self.mix()[offset..]);
+        if !echoes.is_constant(1.0) {
+            rewrite!(wet, [mix], |group| {
+                let share = group.ramp(echoes, offset);
+                flush((1.0 - share) * mix + share * wet)
+            });
+        }
     }
 
     /// The stored loop, once put right.
@@ -180,6 +201,7 @@ impl Mixer {
 
     pub fn advance(&mut self, frames: usize) {
         self.gains.iter_mut().for_each(|gain| gain.advance(frames));
+        self.echoes.advance(frames);
     }
 
     pub fn amps(&self) -> Amps {

@@ -4,6 +4,7 @@
 //! Whatever is not heard at once waits for the close, and so never sees a block's edge.
 
 mod ahead;
+mod ear;
 mod ledger;
 mod matrix_smoother;
 mod measurement;
@@ -24,6 +25,7 @@ use self::timing::Timing;
 use self::write_back::{Sources, WriteBack};
 use super::restore::Restorer;
 use super::{Context, Hooks, LoopState, NoHooks};
+use crate::control::Model;
 use crate::dsp::filters::network::{Network, NetworkRamps, Taps};
 use crate::dsp::metering::meters::peak;
 use crate::dsp::smoothing::smoother::Ramp;
@@ -121,7 +123,8 @@ impl Looper {
             take.map_or(0, |take| take.circular().playable().frames().min(self.pass.frames));
         self.restorer.start(&compensation, loop_frames, context);
         self.recall.start(take, context);
-        self.write_back.start(&compensation, &self.restorer, context);
+        self.write_back.start(&compensation, context);
+        self.write_back.begin_pass(take, &self.restorer, context);
     }
 
     pub fn retarget(&mut self, context: &Context) {
@@ -168,6 +171,7 @@ impl Looper {
             );
             self.network.process(&self.tick.ramps, offset, mix);
             self.network.taps().wet(offset, &mut wet[part.clone()]);
+            self.mixer.cross_to_echoes(offset, &mut wet[part.clone()]);
 
             self.tick.played_frames += part.len();
             done = part.end;
@@ -188,7 +192,9 @@ impl Looper {
         self.tick = OpenTick { frames, played_frames: 0, ramps };
         let (take, pass) = (self.ledger.state.take.as_ref(), &self.pass);
         let speed = context.settings.speed * self.timing().tempo_ratio(context).unwrap_or(1.0);
-        let ahead = take.map(|take| Lookahead { take, pass, write_back: &self.write_back, speed });
+        let slow = self.measurement.controller().slow_values();
+        let ahead =
+            take.map(|take| Lookahead { take, pass, write_back: &self.write_back, speed, slow });
         self.restorer.plan(frames, ahead.as_ref(), context);
         let present_gain = take.and_then(|take| self.recall.plan(frames, take, pass, context));
         let entry_fade = take.and_then(|take| pass.entry_fade(take.circular().playable()));
@@ -199,6 +205,9 @@ impl Looper {
                 pass.position,
                 &mut self.mixer.stored[..frames],
             );
+            if context.settings.control.model == Model::Anchor || self.write_back.is_clearing() {
+                pass.read_fixed(take.remembered().playable(), &mut self.mixer.layers[..frames]);
+            }
             if self.mixer.needs_frozen() {
                 pass.read_fixed(take.frozen.playable(), &mut self.mixer.frozen[..frames]);
             }
@@ -228,6 +237,7 @@ impl Looper {
                 pass: &self.pass,
                 mixer: &self.mixer,
                 restorer: &self.restorer,
+                slow: self.measurement.controller().slow_values(),
                 context,
             };
             self.write_back.write(frames, self.network.taps(), &sources);
@@ -239,7 +249,8 @@ impl Looper {
         self.pass.position += frames;
 
         if self.measurement.frames_left() == 0 {
-            self.measurement.end_cycle(self.take_seconds(), &mut self.matrix, context, hooks);
+            let (seconds, freshness) = (self.take_seconds(), self.freshness());
+            self.measurement.end_cycle(seconds, freshness, &mut self.matrix, context, hooks);
         }
         if self.pass.frames_left() == 0 {
             self.end_pass(frames_ahead, context);
@@ -257,11 +268,14 @@ impl Looper {
             let ramps = NetworkRamps { matrix: base.map(Ramp::constant), ..self.tick.ramps };
             self.unperturbed_network.process(&ramps, 0, mix);
             let perturbation = std::array::from_fn(|i| heard[i] - base[i]);
+            let is_judged =
+                context.mode.has_take && context.settings.control.model == Model::Anchor;
             self.measurement.weigh(
-                mix,
+                (mix, is_judged.then(|| &self.mixer.layers[..frames])),
                 self.network.taps(),
                 self.unperturbed_network.taps(),
                 perturbation,
+                context,
             );
         } else {
             self.unperturbed_network.clear();
@@ -269,7 +283,7 @@ impl Looper {
     }
 
     pub fn finish_pending_step(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.measurement.finish_pending_step(&mut self.matrix, context, hooks);
+        self.measurement.finish_pending_step(self.freshness(), &mut self.matrix, context, hooks);
     }
 
     /// This is rare, so it is kept out of the code that runs every tick.
@@ -282,7 +296,7 @@ impl Looper {
             self.write_back.retarget(&take.progress.compensation, context);
         }
         self.recall.retarget(take, context);
-        self.write_back.begin_pass(&self.restorer, context);
+        self.write_back.begin_pass(take, &self.restorer, context);
         let host = self.timing().next_host(frames_ahead, context);
         self.pass = self.pass.next(is_rewritten, take, host, context);
         let sounded = std::mem::take(&mut self.sounded_this_pass);
@@ -290,9 +304,11 @@ impl Looper {
     }
 
     fn commit(&mut self, context: &Context) -> bool {
-        self.ledger.note_controller(self.measurement.controller());
         let keeps_past = !self.recall.is_heard();
-        self.ledger.commit(&mut self.write_back, &self.pass, keeps_past, context)
+        let is_rewritten =
+            self.ledger.commit(&mut self.write_back, &self.pass, keeps_past, context);
+        self.ledger.note_controller(self.measurement.controller());
+        is_rewritten
     }
 
     #[inline(never)]
@@ -343,6 +359,10 @@ impl Looper {
         let controller = self.measurement.controller();
         let cycles = context.settings.control.warm_up_length(self.take_seconds());
         (!controller.is_warmed_up()).then(|| (controller.cycle() as f64 / cycles as f64).min(1.0))
+    }
+
+    fn freshness(&self) -> f64 {
+        self.ledger.state.take.as_ref().map_or(0.0, |_| self.write_back.freshness())
     }
 
     fn take_seconds(&self) -> Option<f64> {

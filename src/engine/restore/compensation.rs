@@ -32,6 +32,8 @@ const BAND_LEARNING: f64 = 0.15;
 pub(in crate::engine) struct PassSummary {
     pub seconds: f64,
     pub is_eroded: bool,
+    /// Keep Loop carried some of the loop past the network, so the pass says nothing of its loss.
+    pub is_kept: bool,
     /// Of the loop as it was stored, and as it was heard once put right.
     pub stored_energy: f64,
     pub restored_energy: f64,
@@ -120,13 +122,13 @@ impl Compensation {
         )
     }
 
-    /// The stored loop's energy over that of what Harmony keeps.
+    /// Returns the stored loop's energy over that of what Harmony keeps.
     pub fn loop_to_remembered(&self) -> f64 {
-        if self.knows_the_take() && self.remembered_energy() > 0.0 {
-            self.held_energy / self.remembered_energy()
-        } else {
-            1.0
-        }
+        self.loop_to(self.remembered_energy())
+    }
+
+    pub fn loop_to(&self, energy: f64) -> f64 {
+        if self.knows_the_take() && energy > 0.0 { self.held_energy / energy } else { 1.0 }
     }
 
     pub fn note_peak(&mut self, power: f64) {
@@ -176,6 +178,9 @@ impl Compensation {
         (self.loop_energy, self.held_energy) = (pass.written_energy, pass.written_energy);
         self.loop_shares = pass.written_shares;
         self.circular_share = pass.circular_share;
+        if pass.is_kept {
+            return;
+        }
 
         let seen_db = self.level_db(pass.raw_energy)
             - pass.circular_share * self.level_db(pass.restored_energy);

@@ -3,6 +3,7 @@
 mod history;
 mod past;
 mod resampled_tape;
+mod wear;
 
 use std::ops::Range;
 
@@ -10,13 +11,14 @@ use serde::{Deserialize, Serialize};
 
 use super::restore::Compensation;
 use super::transport::{Bar, BarLock};
-use crate::control::Controller;
+use crate::control::{Controller, Course};
 use crate::dsp::metering::meters::energy;
 use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
 pub(super) use history::{Cause, History};
 pub(crate) use past::{MOST_PAST_PASSES, Past, PastPass};
 pub use resampled_tape::ResampledTape;
+pub(super) use wear::Wear;
 
 /// Anything shorter is refused as a take.
 pub const SHORTEST_TAKE_SECONDS: f64 = 0.05;
@@ -41,6 +43,8 @@ pub struct Take {
     /// The take and what has been played over it, as they would be with no network to wear them.
     /// This is None until there is an overdub.
     pub(crate) layers: Option<ResampledTape>,
+    /// This is the loop as it was after the last overdub, while Dissolve is still wearing that away.
+    pub(crate) fresh: Option<ResampledTape>,
     pub(crate) past: Past,
 }
 
@@ -57,6 +61,11 @@ pub struct Progress {
     pub(super) is_playing: Option<bool>,
     #[serde(rename = "upkeep")]
     pub(super) compensation: Compensation,
+    #[serde(default)]
+    pub(super) wear: Wear,
+    /// This is where Wander had got to, for going on from a past pass.
+    #[serde(default)]
+    pub(super) course: Course,
 }
 
 impl Progress {
@@ -68,13 +77,14 @@ impl Progress {
     }
 
     fn rewound(self) -> Self {
-        Self { passes: 0, compensation: Compensation::default(), ..self }
+        let Self { bars, tempo_bpm, bar, is_playing, .. } = self;
+        Self { bars, tempo_bpm, bar, is_playing, ..Self::default() }
     }
 }
 
 impl Take {
-    fn fresh(frozen: ResampledTape, progress: Progress) -> Self {
-        Self { frozen, evolved: None, progress, layers: None, past: Past::default() }
+    fn new(frozen: ResampledTape, progress: Progress) -> Self {
+        Self { frozen, evolved: None, progress, layers: None, fresh: None, past: Past::default() }
     }
 
     /// The circular buffer, which starts as the take.
@@ -102,18 +112,46 @@ impl Take {
         self.layers.as_ref().unwrap_or(&self.frozen)
     }
 
+    /// Returns what Dissolve wears away from. Until the wear begins, that is the loop itself.
+    pub(super) fn fresh(&self) -> &ResampledTape {
+        let has_begun = self.progress.wear.has_begun();
+        self.fresh.as_ref().unwrap_or(if has_begun { self.remembered() } else { self.circular() })
+    }
+
+    pub(super) fn fresh_energy(&self) -> f64 {
+        let Progress { wear, compensation, .. } = &self.progress;
+        match self.fresh {
+            Some(_) => wear.fresh_energy,
+            None if wear.has_begun() => compensation.remembered_energy(),
+            None => compensation.held_energy,
+        }
+    }
+
+    /// Call this before a pass replaces the loop. Playing into the loop makes it fresh again.
+    pub(super) fn note_wear(&mut self, wear: Wear, stored_energy: f64, is_played_into: bool) {
+        let fresh_energy =
+            if self.fresh.is_some() { self.progress.wear.fresh_energy } else { stored_energy };
+        if !self.progress.wear.has_begun() {
+            self.fresh = self.evolved.clone();
+        }
+        self.progress.wear = if is_played_into { Wear::default() } else { wear };
+        self.progress.wear.fresh_energy = fresh_energy;
+        let is_wearing = self.progress.wear.has_begun() && wear.freshness() > 0.0;
+        self.fresh.take_if(|_| !is_wearing);
+    }
+
     fn tapes(&self) -> impl Iterator<Item = &ResampledTape> {
-        [&self.frozen].into_iter().chain(&self.evolved).chain(&self.layers)
+        [&self.frozen].into_iter().chain(&self.evolved).chain(&self.layers).chain(&self.fresh)
     }
 }
 
 impl LoopState {
     pub fn of_take(tape: Tape, bars: Option<BarLock>) -> Self {
-        Self::fresh(tape, Progress { bars, ..Progress::default() })
+        Self::new(tape, Progress { bars, ..Progress::default() })
     }
 
-    pub(super) fn fresh(tape: Tape, progress: Progress) -> Self {
-        Self { take: Some(Take::fresh(ResampledTape::centred(tape), progress)), controller: None }
+    pub(super) fn new(tape: Tape, progress: Progress) -> Self {
+        Self { take: Some(Take::new(ResampledTape::centred(tape), progress)), controller: None }
     }
 
     pub(super) fn take_id(&self) -> Option<TapeId> {
@@ -127,7 +165,7 @@ impl LoopState {
 
     /// Returns the state back at the frozen take and the seed.
     pub fn rewound(&self) -> Self {
-        let rewound = |take: &Take| Take::fresh(take.frozen.clone(), take.progress.rewound());
+        let rewound = |take: &Take| Take::new(take.frozen.clone(), take.progress.rewound());
         Self { take: self.take.as_ref().map(rewound), controller: None }
     }
 
@@ -150,7 +188,7 @@ impl LoopState {
             whole.stored().part(frame(seconds.start)..frame(seconds.end))
         };
         let frozen = Some(part(&take.frozen)).filter(|it| it.seconds() >= SHORTEST_TAKE_SECONDS)?;
-        let mut state = Self::fresh(frozen, progress);
+        let mut state = Self::new(frozen, progress);
         if let Some((trimmed, layers)) = state.take.as_mut().zip(take.layers.as_ref().map(part)) {
             let layers_energy = energy(&layers.to_clip().frames) / layers.rate_hz();
             trimmed.progress.compensation.layers_energy = layers_energy;
@@ -171,6 +209,8 @@ impl LoopState {
         }
         progress.is_playing = take.progress.is_playing;
         take.layers.take_if(|_| !progress.compensation.has_layers());
+        take.fresh = None;
+        state.controller.iter_mut().for_each(|controller| controller.return_to(progress.course));
         (take.evolved, take.progress) = (Some(ResampledTape::new(tape)), progress);
         Some(state)
     }
@@ -185,7 +225,11 @@ impl LoopState {
         if let Some(take) = &mut self.take {
             take.frozen.fit(rate_hz);
             take.frozen.centre();
-            take.evolved.iter_mut().chain(&mut take.layers).for_each(|tape| tape.fit(rate_hz));
+            take.evolved
+                .iter_mut()
+                .chain(&mut take.layers)
+                .chain(&mut take.fresh)
+                .for_each(|tape| tape.fit(rate_hz));
             take.past.fit(rate_hz);
         }
         self

@@ -13,6 +13,7 @@ use crate::dsp::tape::{Tape, join};
 use crate::dsp::{Frame, SILENT_TICK};
 use crate::engine::context::Context;
 use crate::engine::looper::pass::Pass;
+use crate::engine::settings::Amps;
 use crate::engine::state::{ResampledTape, Take};
 
 /// −80 dBFS. Through the Live fader, the input has to pass the threshold instead.
@@ -34,6 +35,7 @@ pub(in crate::engine::looper) struct Layers {
 /// How a tick is written.
 pub(super) struct Mix {
     pub erosion: f64,
+    pub amps: Amps,
     pub overdub: Ramp,
 }
 
@@ -63,7 +65,7 @@ impl Layers {
 
     pub(super) fn write(&mut self, frames: usize, mix: Mix, sources: &Sources) {
         let Sources { take, pass, mixer, context, .. } = *sources;
-        let (Mix { erosion, overdub }, amps) = (mix, mixer.amps());
+        let Mix { erosion, amps, overdub } = mix;
         let (old, input) = (take.remembered().playable(), &mixer.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
         let has_playing = is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)

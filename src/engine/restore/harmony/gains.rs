@@ -27,6 +27,8 @@ const CHORD_URGENCY: f32 = 2.2;
 const ENVELOPE_SHARE: f32 = 0.5;
 /// Noise fills in only for bins that are to hold this share of the chord.
 const FILLED_SHARE: f32 = 1e-4;
+/// An octave that Wander asks for only needs a seed, which the gains then raise.
+const OCTAVE_FILL_SHARE: f32 = 0.25;
 /// What is quieter than this share of the whole, in the loop and in the target, is left alone.
 const FLOOR_SHARE: f32 = 1e-9;
 /// −140 dBFS.
@@ -120,7 +122,14 @@ impl Gains {
         }
     }
 
-    pub fn weigh(&mut self, looped: &Bins, target: &Bins, strength: Strength, lowest_bin: usize) {
+    pub fn weigh(
+        &mut self,
+        looped: &Bins,
+        target: &Bins,
+        strength: Strength,
+        lowest_bin: usize,
+        is_shaped: bool,
+    ) {
         let (target, level, limits, notes) = if self.has_chord {
             (&self.chord_powers[..], 1.0, CHORD_LIMITS, (CHORD_URGENCY * strength.notes).min(1.0))
         } else {
@@ -149,11 +158,15 @@ impl Gains {
         for gain in gains.iter_mut().take(lowest_bin) {
             *gain = gain.map(|gain| gain.min(0.0));
         }
-        self.fill_share = if self.has_chord { notes.powi(4) } else { 0.0 };
+        self.fill_share = match (self.has_chord, is_shaped) {
+            (true, _) => notes.powi(4),
+            (false, true) => OCTAVE_FILL_SHARE * notes,
+            (false, false) => 0.0,
+        };
     }
 
     /// Turns the loop's spectrum into that of its correction.
-    pub fn filter(&mut self, stft: &Stft, looped: &Bins, workspace: &mut Workspace) {
+    pub fn filter(&mut self, stft: &Stft, looped: &Bins, target: &Bins, workspace: &mut Workspace) {
         let gains = &self.gains;
         stft.filter(gains, workspace);
         if self.fill_share == 0.0 {
@@ -162,12 +175,18 @@ impl Gains {
         // No gain can raise a note that the loop does not hold at all, so noise fills in for it.
         let [from, to] = self.totals.map(|[left, right]| left + right);
         let share = self.fill_share * (4.0 * from / (to + self.floor)).min(1.0);
-        for (bin, wanted) in self.chord_powers[..looped.len()].iter().enumerate().skip(1) {
-            if wanted[0] + wanted[1] > FILLED_SHARE * to {
+        let (wanted, level) =
+            if self.has_chord { (&self.chord_powers[..], 1.0) } else { (target, self.level) };
+        let (share, least) = (level * share, FILLED_SHARE * to / level);
+        for (bin, wanted) in wanted[..looped.len()].iter().enumerate().skip(1) {
+            if wanted[0] + wanted[1] > least {
                 let had = [0, 1].map(|side| (gains[bin][side] + 1.0).powi(2) * looped[bin][side]);
                 let missing = [0, 1].map(|side| (share * wanted[side] - had[side]).max(0.0));
-                let (sine, cosine) = portable::sin_cos(TAU * self.random.between(0.0, 1.0) as f32);
-                stft.add_noise(bin, missing, Complex32::new(cosine, sine), workspace);
+                let turns = self.random.between(0.0, 1.0) as f32;
+                if missing != SILENCE {
+                    let (sine, cosine) = portable::sin_cos(TAU * turns);
+                    stft.add_noise(bin, missing, Complex32::new(cosine, sine), workspace);
+                }
             }
         }
     }

@@ -7,6 +7,7 @@
 
 mod bands;
 mod gains;
+mod shape;
 mod target;
 mod voicing;
 mod window;
@@ -18,6 +19,7 @@ use rustfft::FftPlanner;
 use self::gains::{Gains, Strength};
 use self::target::Target;
 use self::window::{Schedule, Stage, Window};
+use crate::control::SlowValues;
 use crate::dsp::math::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
 use crate::dsp::spectral::overlap_add::OverlapAdd;
 use crate::dsp::spectral::stft::{Stft, Workspace};
@@ -51,6 +53,7 @@ pub(in crate::engine) trait Ahead {
     fn level(&self) -> Option<f32>;
     /// How much higher than it is recorded the loop is heard.
     fn speed(&self) -> f64;
+    fn slow_values(&self) -> SlowValues;
 }
 
 pub(in crate::engine) struct Harmony {
@@ -159,7 +162,8 @@ impl Harmony {
         }
         let is_urgent = context.chord.is_some() || self.gains.has_chord();
         let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed() });
-        Some(Window::new(is_measured, frames_ahead, lead_frames, level, strength))
+        let slow = ahead.slow_values();
+        Some(Window::new(is_measured, frames_ahead, lead_frames, level, strength, slow))
     }
 
     fn run(&mut self, stage: Stage, size: usize, ahead: &impl Ahead, context: &Context) {
@@ -174,6 +178,7 @@ impl Harmony {
             Stage::ReadTarget => target.read(window.frames_ahead, stft, workspace, ahead, context),
             Stage::TransformTarget => target.transform(stft, workspace),
             Stage::AverageTarget => target.average(share(TARGET_SECONDS), stft, workspace, context),
+            Stage::ShapeTarget => target.shape(window.slow, bins, context.rate_hz / frames as f64),
             Stage::ReadLoop => {
                 ahead.read_loop(window.frames_ahead, &mut workspace.frames[..frames]);
                 window.is_mono = target.is_mono && is_mono(&workspace.frames[..frames]);
@@ -188,16 +193,22 @@ impl Harmony {
                 let bin_hz = ahead.speed() * context.rate_hz / frames as f64;
                 gains.compare(
                     looped,
-                    &target.powers[..bins],
+                    target.powers(bins),
                     window.level,
                     context.chord.map(|chord| (chord, bin_hz)),
                 );
             }
             Stage::Weigh => {
                 let lowest_bin = (LOWEST_HZ * frames as f64 / context.rate_hz) as usize + 1;
-                gains.weigh(looped, &target.powers[..bins], window.strength, lowest_bin);
+                gains.weigh(
+                    looped,
+                    target.powers(bins),
+                    window.strength,
+                    lowest_bin,
+                    target.is_shaped,
+                );
             }
-            Stage::Filter => gains.filter(stft, looped, workspace),
+            Stage::Filter => gains.filter(stft, looped, target.powers(bins), workspace),
             Stage::Add => {
                 stft.apply_window(workspace);
                 let audio = &mut workspace.frames[..frames];

@@ -6,11 +6,13 @@
 use std::ops::Range;
 
 use super::Ahead;
+use super::shape::shape;
+use crate::control::SlowValues;
 use crate::control::coefficients::{C11, C21, C31};
 use crate::dsp::is_mono;
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::spectral::spectrum_cache::SpectrumCache;
-use crate::dsp::spectral::stft::{Stft, Workspace};
+use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::engine::context::Context;
 use crate::engine::settings::Settings;
@@ -28,8 +30,11 @@ enum Lookup {
 }
 
 pub(super) struct Target {
-    /// Means nothing until a window has been measured.
-    pub powers: Buffer,
+    /// This means nothing until a window has been measured.
+    powers: Buffer,
+    /// Wander's version stands in for it while `is_shaped`.
+    shaped: Buffer,
+    pub is_shaped: bool,
     pub is_mono: bool,
     lookup: Lookup,
     cache: SpectrumCache,
@@ -40,6 +45,8 @@ impl Target {
         let slots = longest_tape_frames(context.rate_hz) / longest.hop_frames() + 1;
         Self {
             powers: silent_buffer(longest.bins()),
+            shaped: silent_buffer(longest.bins()),
+            is_shaped: false,
             is_mono: false,
             lookup: Lookup::SameWindow,
             cache: SpectrumCache::new(slots, longest.bins(), &context.pool),
@@ -77,6 +84,15 @@ impl Target {
         stft.apply_window(workspace);
     }
 
+    pub fn powers(&self, bins: usize) -> &Bins {
+        &(if self.is_shaped { &self.shaped } else { &self.powers })[..bins]
+    }
+
+    pub fn shape(&mut self, slow: SlowValues, bins: usize, bin_hz: f64) {
+        shape(slow, &self.powers[..bins], bin_hz, &mut self.shaped[..bins]);
+        self.is_shaped = true;
+    }
+
     pub fn transform(&self, stft: &Stft, workspace: &mut Workspace) {
         if !matches!(self.lookup, Lookup::CachedSlot) {
             stft.transform(workspace);
@@ -85,6 +101,7 @@ impl Target {
 
     /// Moves `powers` toward the window's by `share`.
     pub fn average(&mut self, share: f32, stft: &Stft, workspace: &Workspace, context: &Context) {
+        self.is_shaped = false;
         let powers = &mut self.powers[..stft.bins()];
         match self.lookup {
             Lookup::SameWindow => return stft.follow_powers(workspace, share, powers),

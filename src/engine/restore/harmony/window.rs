@@ -1,6 +1,8 @@
 //! When each part of the work on a window is done.
 
 use super::gains::Strength;
+use super::shape;
+use crate::control::SlowValues;
 use crate::dsp::TICK_FRAMES;
 
 /// With fewer measured than one in two, notes go unseen and the level wanders.
@@ -11,6 +13,7 @@ pub(super) enum Stage {
     ReadTarget,
     TransformTarget,
     AverageTarget,
+    ShapeTarget,
     ReadLoop,
     Transform,
     AverageLoop,
@@ -28,38 +31,35 @@ pub(super) struct Window {
     pub frames_ahead: usize,
     pub level: f32,
     pub strength: Strength,
+    pub slow: SlowValues,
     pub is_mono: bool,
 }
 
 impl Window {
     /// A window that is not measured gets the gains of the last.
+    #[rustfmt::skip]
     pub fn new(
         is_measured: bool,
         frames_ahead: usize,
         lead_frames: usize,
         level: f32,
         strength: Strength,
+        slow: SlowValues,
     ) -> Self {
         use Stage::*;
-        let stages_left: &[Stage] = if is_measured {
-            &[
-                ReadTarget,
-                TransformTarget,
-                AverageTarget,
-                ReadLoop,
-                Transform,
-                AverageLoop,
-                Compare,
-                Weigh,
-                Filter,
-                Transform,
-                Add,
-            ]
-        } else {
-            &[ReadLoop, Transform, Filter, Transform, Add]
+        let stages_left: &[Stage] = match (is_measured, shape::is_needed(slow)) {
+            (false, _) => &[ReadLoop, Transform, Filter, Transform, Add],
+            (true, false) => &[
+                ReadTarget, TransformTarget, AverageTarget,
+                ReadLoop, Transform, AverageLoop, Compare, Weigh, Filter, Transform, Add,
+            ],
+            (true, true) => &[
+                ReadTarget, TransformTarget, AverageTarget, ShapeTarget,
+                ReadLoop, Transform, AverageLoop, Compare, Weigh, Filter, Transform, Add,
+            ],
         };
         let frames_per_stage = lead_frames / stages_left.len();
-        Self { stages_left, frames_per_stage, frames_ahead, level, strength, is_mono: false }
+        Self { stages_left, frames_per_stage, frames_ahead, level, strength, slow, is_mono: false }
     }
 
     /// The next stage, unless it can wait until after the coming tick.

@@ -15,11 +15,13 @@ use crate::dsp::metering::short_term::ShortTermLevel;
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother};
 use crate::engine::context::Context;
 use crate::engine::restore::{Compensation, PassSummary, Restorer};
+use crate::engine::settings::Amps;
 use crate::engine::state::Take;
 
 const MAKE_UP_GLIDE_SECONDS: f64 = 0.05;
 /// The guard falls within a tick, and recovers over this time.
 const GUARD_RECOVERY_SECONDS: f64 = 0.1;
+const SHORTEST_FALL_FRAMES: f64 = 128.0;
 /// The cap is as quick as it can be without a click.
 const CAP_FRAMES: usize = 32;
 /// This is 18 dB.
@@ -83,11 +85,17 @@ impl Leveller {
     }
 
     /// Measures what a tick was played from, and returns the energy of the stored loop in it.
-    pub fn measure_sources(&mut self, frames: usize, erosion: f64, sources: &Sources) -> f64 {
+    pub fn measure_sources(
+        &mut self,
+        frames: usize,
+        erosion: f64,
+        amps: Amps,
+        sources: &Sources,
+    ) -> f64 {
         let Sources { take, mixer, context, .. } = *sources;
         let (energies, is_new) =
             (mixer.energies(frames), !take.progress.compensation.knows_the_take());
-        self.pass.count_sources(&energies, mixer.amps(), erosion);
+        self.pass.count_sources(&energies, amps, erosion);
         let new_energy = if is_new { energies.stored } else { 0.0 };
         self.source.add(new_energy + energies.live, frames, context.rate_hz);
         self.restored_bands = sources.restorer.restored_bands();
@@ -97,13 +105,23 @@ impl Leveller {
         energies.stored
     }
 
+    pub fn make_up_gain(&self) -> f64 {
+        self.make_up.value()
+    }
+
+    /// Sustain learns the network's loss from this, before anything unworn is mixed in.
+    pub fn measure_worn(&mut self, audio: &[Frame]) -> f64 {
+        let energy = energy(audio);
+        self.pass.raw += energy;
+        energy
+    }
+
     /// Makes up the loss that Sustain foresees, as far as the budget and the loudest moment allow.
-    pub fn make_up(&mut self, audio: &mut [Frame], sources: &Sources) {
+    pub fn make_up(&mut self, audio: &mut [Frame], energy: f64, sources: &Sources) {
         let (compensation, context) = (&sources.take.progress.compensation, sources.context);
-        let (frames, raw_energy) = (audio.len(), energy(audio));
+        let frames = audio.len();
         let make_up = self.make_up.run(frames);
-        let aimed_energy = raw_energy * self.make_up.value().powi(2);
-        self.pass.raw += raw_energy;
+        let aimed_energy = energy * self.make_up.value().powi(2);
         self.written.add(aimed_energy, frames, context.rate_hz);
         let ceiling_power = compensation.peak_power.max(self.source.peak_power);
         let evenness =
@@ -111,8 +129,10 @@ impl Leveller {
         let allowance = self.pass.allowance(aimed_energy, compensation, context.rate_hz);
         let guard = allowance.min(1.0 + context.settings.sustain * (evenness - 1.0)).sqrt();
         let recovery_frames = context.frames_in(GUARD_RECOVERY_SECONDS);
-        self.guard
-            .line_to(guard, if guard < self.guard.value() { frames } else { recovery_frames });
+        // A tick may be a single frame, in which a deep fall would click.
+        let fall = self.guard.value() - guard;
+        let fall_frames = frames.max((fall * SHORTEST_FALL_FRAMES) as usize);
+        self.guard.line_to(guard, if fall > 0.0 { fall_frames } else { recovery_frames });
         stages::make_up(make_up, self.guard.run(frames), audio);
     }
 
@@ -139,8 +159,7 @@ impl Leveller {
     ) {
         let Sources { mixer, restorer, context, .. } = *sources;
         let (frames, read_gain) = (audio.len(), restorer.gain());
-        let gain = self.overdub_gain.plan(punch * read_gain.recip().min(MOST_OVERDUB_GAIN), frames);
-        self.overdub_gain.advance(frames);
+        let gain = self.overdub_gain.run(punch * read_gain.recip().min(MOST_OVERDUB_GAIN), frames);
         if !gain.is_constant(0.0) {
             stages::overdub(gain, &mixer.live, audio);
             let sum_energy = energy(audio);

@@ -30,6 +30,7 @@ pub(in crate::engine::looper::write_back) struct PassStatistics {
     overdub_input: f64,
     is_overdubbed: bool,
     pub is_eroded: bool,
+    pub is_kept: bool,
 }
 
 impl PassStatistics {
@@ -95,6 +96,7 @@ impl PassStatistics {
         let sources = self.from_loop + self.from_elsewhere;
         PassSummary {
             is_eroded: self.is_eroded,
+            is_kept: self.is_kept,
             stored_energy: self.stored / rate_hz,
             restored_energy: self.restored / rate_hz,
             raw_energy: self.raw / rate_hz,

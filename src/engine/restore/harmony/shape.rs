@@ -1,0 +1,104 @@
+//! Wander's register and fullness: reshape the spectrum that Harmony pulls the loop toward.
+//!
+//! They only move power by whole octaves, or between the partials that are there, and keep each
+//! moment's level. So the loop stays in its key, and each chord in its place.
+
+use fearless_simd::prelude::*;
+
+use super::bands;
+use crate::control::SlowValues;
+use crate::dsp::Frame;
+use crate::dsp::math::lanes::rewrite;
+use crate::dsp::math::quick_log::{exp2_lanes, log2_lanes};
+use crate::dsp::spectral::stft::Bins;
+
+/// These are the power of an added octave beside the take's own, at full register and full fullness.
+const REGISTER_SHARE: f32 = 2.5;
+const FULLNESS_SHARE: f32 = 0.6;
+/// At its thinnest, each power is raised to this much more than one. With more, the quieter notes of
+/// a chord would go.
+const THINNING: f32 = 0.45;
+/// At full register the power goes as frequency to this exponent, within so many octaves of the centre.
+const TILT: f32 = 1.5;
+const TILT_OCTAVES: f32 = 2.0;
+/// Nothing is moved below the first, where it would be rumble, or from above the second.
+const LOWEST_HZ: f64 = 50.0;
+const HIGHEST_HZ: f64 = 4000.0;
+
+pub(super) fn is_needed(slow: SlowValues) -> bool {
+    slow.register != 0.0 || slow.fullness != 0.0
+}
+
+/// Fills `shaped` from `powers`, which has as many bins.
+pub(super) fn shape(slow: SlowValues, powers: &Bins, bin_hz: f64, shaped: &mut Bins) {
+    let (register, fullness) = (slow.register as f32, slow.fullness as f32);
+    let sums = bands::sums(powers);
+    let total = bands::sum(&sums);
+    let added = FULLNESS_SHARE * fullness.max(0.0);
+    let [up, down] =
+        [register, -register].map(|toward| added + REGISTER_SHARE * toward.max(0.0).powi(2));
+    let bin_at = |hz: f64| ((hz / bin_hz) as usize).clamp(1, powers.len() / 2 - 1);
+
+    shaped.copy_from_slice(powers);
+    if up > 0.0 {
+        add_octave_up(up, &powers[..bin_at(HIGHEST_HZ) + 1], shaped);
+    }
+    if down > 0.0 {
+        add_octave_down(down, powers, bin_at(LOWEST_HZ)..bin_at(HIGHEST_HZ), shaped);
+    }
+    if fullness < 0.0 {
+        let (exponent, scale) = (1.0 - THINNING * fullness, 1.0 / (total[0] + total[1]).max(1e-30));
+        rewrite!(shaped, [], |_| exp2_lanes(
+            (exponent * log2_lanes(shaped * scale + 1e-20)).max(-60.0)
+        ));
+    }
+    tilt(TILT * register, centre_bin(&sums, powers.len()), bin_at(LOWEST_HZ), shaped);
+    let found = bands::sum(shaped);
+    let gain = [0, 1].map(|side| total[side] / found[side].max(1e-30));
+    rewrite!(shaped, [], |group| shaped * group.splat(gain));
+}
+
+/// Each bin's power is spread over the two that it becomes.
+fn add_octave_up(share: f32, powers: &Bins, shaped: &mut Bins) {
+    for ([even, odd], [own, next]) in
+        shaped.as_chunks_mut().0.iter_mut().zip(powers.array_windows())
+    {
+        for side in 0..2 {
+            even[side] += 0.5 * share * own[side];
+            odd[side] += 0.25 * share * (own[side] + next[side]);
+        }
+    }
+}
+
+fn add_octave_down(share: f32, powers: &Bins, bins: std::ops::Range<usize>, shaped: &mut Bins) {
+    let above = powers[2 * bins.start - 1..].array_windows().step_by(2);
+    for (bin, [below, own, next]) in shaped[bins].iter_mut().zip(above) {
+        for side in 0..2 {
+            bin[side] += share * (own[side] + 0.5 * (below[side] + next[side]));
+        }
+    }
+}
+
+fn centre_bin(sums: &[Frame], bins: usize) -> f32 {
+    let (mut octaves, mut weights) = (0.0, f64::MIN_POSITIVE);
+    for (band, [left, right]) in bands::ranges(bins).zip(sums) {
+        let weight = f64::from(left + right);
+        octaves += weight * ((band.start + band.end) as f64 / 2.0).log2();
+        weights += weight;
+    }
+    (octaves / weights).exp2() as f32
+}
+
+/// The power goes as frequency to the power of `slope`. Far from the centre the tilt levels off, or it
+/// would raise hiss and rumble out of nothing.
+fn tilt(slope: f32, centre_bin: f32, lowest_bin: usize, shaped: &mut Bins) {
+    let most_boost = (TILT * TILT_OCTAVES).exp2();
+    let (scale, lowest) = (centre_bin.recip(), lowest_bin as f32);
+    rewrite!(shaped, [], |group| {
+        let octaves = log2_lanes((group.indices.max(lowest) * scale).max(1e-6))
+            .max(-TILT_OCTAVES)
+            .min(TILT_OCTAVES);
+        let above_rumble = (group.indices * lowest.recip()).min(1.0);
+        shaped * exp2_lanes(slope * octaves).min(above_rumble * above_rumble * most_boost + 1.0)
+    });
+}

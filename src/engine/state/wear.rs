@@ -1,0 +1,37 @@
+//! How far the loop has dissolved since it was last played into.
+
+use serde::{Deserialize, Serialize};
+
+/// The fresh share falls by `e` to this power over the Dissolve time. A tenth of its energy is then
+/// left, which is too little to carry a rhythm.
+const FALL: f64 = 1.2;
+/// After so many Dissolve times, nothing is left.
+const GONE: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct Wear {
+    /// This counts in Dissolve times, so that turning the knob changes the pace and not the sound.
+    age: f64,
+    /// This is the energy of `Take::fresh`, while that is a tape of its own.
+    pub fresh_energy: f64,
+}
+
+impl Wear {
+    pub fn advance(&mut self, seconds: f64, dissolve_seconds: f64) {
+        let age = if dissolve_seconds > 0.0 { self.age + seconds / dissolve_seconds } else { GONE };
+        self.age = age.min(GONE);
+    }
+
+    pub fn has_begun(self) -> bool {
+        self.age > 0.0
+    }
+
+    /// Returns the gain of the fresh loop, which goes from exactly one to exactly zero.
+    pub fn freshness(self) -> f64 {
+        if self.age >= GONE {
+            return 0.0;
+        }
+        let last = (-FALL * GONE).exp();
+        ((-FALL * self.age.max(0.0)).exp() - last) / (1.0 - last)
+    }
+}
