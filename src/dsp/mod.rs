@@ -20,7 +20,6 @@ pub mod smoothing;
 pub mod spectral;
 pub mod tape;
 
-pub(crate) use spectral::pitch;
 #[doc(hidden)]
 pub use {
     filters::{dc_blocker, delay, limiter, network, octave_eq, octave_fit, stability},

@@ -21,6 +21,11 @@ pub(super) struct Context {
 }
 
 impl Context {
+    /// Returns how much slower the loop is read, while there is one and it is stretched.
+    pub fn stretch(&self) -> Option<f64> {
+        Some(self.settings.stretch).filter(|ratio| *ratio > 1.0 && self.mode.has_take)
+    }
+
     pub fn frames_in(&self, seconds: f64) -> usize {
         crate::dsp::frames_in(seconds, self.rate_hz)
     }

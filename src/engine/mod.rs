@@ -226,8 +226,7 @@ impl Engine {
             station.process(input, wet, context, hooks);
             let take = station.state().take.as_ref().map(|take| take.frozen.playable());
             chords.process(input, take, &context.settings);
-            hooks.hear(wet);
-            self.output.mix(now, wet);
+            self.output.mix(now, wet, hooks);
 
             let gesture = self.pedal.advance(frames);
             self.send(gesture);

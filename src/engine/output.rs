@@ -1,9 +1,10 @@
-//! Dry plus limited wet, behind a bypass.
+//! Dry plus filtered and limited wet, behind a bypass.
 
 use fearless_simd::prelude::*;
 
-use super::Context;
+use super::{Context, Hooks};
 use crate::dsp::Frame;
+use crate::dsp::filters::cut::{Cut, Side};
 use crate::dsp::filters::limiter::Limiter;
 use crate::dsp::math::lanes::{Lanes, only_where, rewrite};
 use crate::dsp::smoothing::smoother::Smoother;
@@ -19,6 +20,7 @@ pub(super) struct Output {
     wet: Smoother,
     /// This is one, or zero in bypass.
     engaged: Smoother,
+    cuts: [Cut; 2],
     limiter: Limiter,
     light_frames: usize,
     light_frames_left: usize,
@@ -41,13 +43,27 @@ impl Output {
         let [dry, wet, engaged] = targets(context).map(Smoother::at);
         let (limiter, light_frames) =
             (Limiter::new(context.rate_hz), context.frames_in(LIGHT_SECONDS));
-        Self { dry, wet, engaged, limiter, light_frames, light_frames_left: 0, has_begun: false }
+        let cuts =
+            [(Side::Low, context.settings.low_cut_hz), (Side::High, context.settings.high_cut_hz)];
+        let cuts = cuts.map(|(side, hz)| Cut::new(side, hz, context.rate_hz));
+        Self {
+            dry,
+            wet,
+            engaged,
+            cuts,
+            limiter,
+            light_frames,
+            light_frames_left: 0,
+            has_begun: false,
+        }
     }
 
     pub fn retarget(&mut self, context: &Context) {
         if !self.has_begun {
             *self = Self::new(context);
         }
+        self.cuts[0].retarget(context.settings.low_cut_hz);
+        self.cuts[1].retarget(context.settings.high_cut_hz);
         for (glide, target) in
             [&mut self.dry, &mut self.wet, &mut self.engaged].into_iter().zip(targets(context))
         {
@@ -56,8 +72,10 @@ impl Output {
     }
 
     /// `audio` comes in dry and leaves mixed. `wet` is used up.
-    pub fn mix(&mut self, audio: &mut [Frame], wet: &mut [Frame]) {
+    pub fn mix(&mut self, audio: &mut [Frame], wet: &mut [Frame], hooks: &mut dyn Hooks) {
         self.has_begun = true;
+        self.cuts.iter_mut().for_each(|cut| cut.process(wet));
+        hooks.hear(wet);
         self.wet.apply(1, wet);
         self.light_frames_left = self.light_frames_left.saturating_sub(audio.len());
         if self.limiter.process(wet) {

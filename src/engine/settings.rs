@@ -104,7 +104,7 @@ pub struct Settings {
 impl Settings {
     /// Returns whether passes change the stored loop.
     pub(super) fn is_wearing(&self) -> bool {
-        self.erosion > 0.0 && self.recall == 0.0
+        self.erosion > 0.0 && self.recall == 0.0 && self.stretch <= 1.0
     }
 
     /// Returns τ1 and τ2.

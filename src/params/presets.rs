@@ -17,7 +17,7 @@ pub struct UnknownPreset(String);
 /// With these, the network alone shapes the loop, from the first pass on.
 const NETWORK_ALONE: &str = "dissolve=0 wander=0 echoes=1";
 
-pub static FACTORY: [Preset; 20] = [
+pub static FACTORY: [Preset; 22] = [
     Preset {
         name: "default",
         description: "The take wears into a pad over a minute, then wanders, and comes back now and then",
@@ -162,6 +162,16 @@ pub static FACTORY: [Preset; 20] = [
         name: "far-shore",
         description: "The pad sinks or climbs far from the take, and seldom lets it surface",
         changes: &["dissolve=20 wander=1 memory=-0.2 echoes=0.9 harmony=0.85"],
+    },
+    Preset {
+        name: "slow-motion",
+        description: "The loop goes by eight times slower at its own pitch, and does not wear",
+        changes: &["stretch=8 echoes=0.3 explore=0.3 lagTime=6"],
+    },
+    Preset {
+        name: "under-the-mix",
+        description: "A dark pad with no bass, which leaves room for a band and a voice",
+        changes: &["dissolve=15 wander=0.3 memory=0 echoes=0.8 lowCut=180 highCut=2500"],
     },
 ];
 

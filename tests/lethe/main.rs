@@ -38,6 +38,7 @@ mod safety;
 mod seams;
 mod sessions;
 mod steering;
+mod stretch;
 mod sync;
 mod tape;
 mod transport;

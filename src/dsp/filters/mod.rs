@@ -1,5 +1,6 @@
 //! Whatever changes audio as it passes: delays, the network, equalisers and the limiter.
 
+pub(crate) mod cut;
 pub mod dc_blocker;
 pub mod delay;
 pub mod limiter;

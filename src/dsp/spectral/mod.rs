@@ -1,6 +1,7 @@
 //! Short-time spectra, and the partials in them.
 
 pub(crate) mod overlap_add;
+pub(crate) mod partials;
 pub(crate) mod pitch;
 pub mod spectrum;
 pub(crate) mod spectrum_cache;

@@ -99,12 +99,12 @@ impl Mixer {
     pub fn plan(
         &mut self,
         frames: usize,
-        restorer: &Restorer,
+        is_restored: bool,
         present_gain: Option<Ramp>,
         entry_fade: Option<(Fade, usize)>,
     ) {
         (self.present_gain, self.entry_fade) = (present_gain, entry_fade);
-        self.is_restored = !restorer.is_idle();
+        self.is_restored = is_restored;
         self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
         self.echoes_ramp = self.echoes.plan(frames);
     }

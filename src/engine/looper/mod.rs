@@ -11,6 +11,7 @@ mod measurement;
 mod mixer;
 mod pass;
 mod recall;
+mod stretch;
 mod sync;
 mod timing;
 mod write_back;
@@ -21,6 +22,7 @@ use self::measurement::MeasurementBridge;
 use self::mixer::Mixer;
 use self::pass::Pass;
 use self::recall::Recall;
+use self::stretch::Stretch;
 use self::timing::Timing;
 use self::write_back::{Sources, WriteBack};
 use super::restore::Restorer;
@@ -54,6 +56,7 @@ pub(super) struct Looper {
     tick: OpenTick,
     restorer: Box<Restorer>,
     recall: Recall,
+    stretch: Stretch,
     mixer: Box<Mixer>,
     matrix: MatrixSmoother,
     network: Network,
@@ -75,6 +78,7 @@ impl Looper {
             tick: OpenTick::default(),
             restorer: Box::new(Restorer::new(context)),
             recall: Recall::new(),
+            stretch: Stretch::new(context),
             mixer: Box::new(Mixer::new(context)),
             matrix: MatrixSmoother::new(
                 &measurement.controller().standing(&context.settings.control),
@@ -96,7 +100,12 @@ impl Looper {
 
     /// Starts cold, and keeps what the unfinished pass had done.
     pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
-        if self.pass.position > self.pass.entry {
+        // A stretch leaves the stored loop as it was, unless that would lose an overdub.
+        let is_stretching =
+            self.stretch.needs_restart(context) && !self.write_back.layers.has_new_playing();
+        if is_stretching {
+            self.ledger.note_controller(self.measurement.controller());
+        } else if self.pass.position > self.pass.entry {
             self.commit(context);
         }
         self.restart(playhead, context);
@@ -123,6 +132,7 @@ impl Looper {
             take.map_or(0, |take| take.circular().playable().frames().min(self.pass.frames));
         self.restorer.start(&compensation, loop_frames, context);
         self.recall.start(take, context);
+        self.stretch.start(&self.pass, context);
         self.write_back.start(&compensation, context);
         self.write_back.begin_pass(take, &self.restorer, context);
     }
@@ -183,13 +193,23 @@ impl Looper {
     }
 
     fn plan_tick(&mut self, context: &Context) {
-        let frames = self
-            .mixer
-            .longest_tick()
-            .min(self.pass.frames_left())
-            .min(self.measurement.frames_left());
+        let is_stretched = self.stretch.ratio.is_some();
+        let frames_left =
+            if is_stretched { self.stretch.frames_left() } else { self.pass.frames_left() };
+        let frames = self.mixer.longest_tick().min(frames_left).min(self.measurement.frames_left());
         let ramps = self.matrix.plan(frames, context);
         self.tick = OpenTick { frames, played_frames: 0, ramps };
+        match self.ledger.state.take.as_ref().filter(|_| is_stretched) {
+            Some(take) => {
+                self.mixer.plan(frames, false, None, None);
+                self.stretch.read(take, &self.pass, &mut self.mixer.stored[..frames], context);
+                self.mixer.frozen = self.mixer.stored;
+            }
+            None => self.read_pass(frames, context),
+        }
+    }
+
+    fn read_pass(&mut self, frames: usize, context: &Context) {
         let (take, pass) = (self.ledger.state.take.as_ref(), &self.pass);
         let speed = context.settings.speed * self.timing().tempo_ratio(context).unwrap_or(1.0);
         let slow = self.measurement.controller().slow_values();
@@ -198,7 +218,7 @@ impl Looper {
         self.restorer.plan(frames, ahead.as_ref(), context);
         let present_gain = take.and_then(|take| self.recall.plan(frames, take, pass, context));
         let entry_fade = take.and_then(|take| pass.entry_fade(take.circular().playable()));
-        self.mixer.plan(frames, &self.restorer, present_gain, entry_fade);
+        self.mixer.plan(frames, !self.restorer.is_idle(), present_gain, entry_fade);
         if let Some(take) = take {
             pass.read_circular(
                 take.circular().playable(),
@@ -227,10 +247,28 @@ impl Looper {
         let frames = self.tick.played_frames;
         (self.tick.frames, self.tick.played_frames) = (0, 0);
         let was_overdubbing = self.write_back.is_overdubbing();
-        self.restorer.advance(frames);
-        self.recall.advance(frames);
         self.mixer.advance(frames);
         self.matrix.advance(frames);
+        if self.stretch.ratio.is_some() {
+            self.stretch.advance(frames, &self.pass);
+        } else {
+            self.advance_pass(frames, context);
+        }
+        self.measure(frames, context);
+        if self.measurement.frames_left() == 0 {
+            let (seconds, freshness) = (self.take_seconds(), self.freshness());
+            self.measurement.end_cycle(seconds, freshness, &mut self.matrix, context, hooks);
+        }
+        if self.pass.frames_left() == 0 {
+            self.end_pass(frames_ahead, context);
+        } else if was_overdubbing && !self.write_back.is_overdubbing() {
+            self.make_checkpoint(context);
+        }
+    }
+
+    fn advance_pass(&mut self, frames: usize, context: &Context) {
+        self.restorer.advance(frames);
+        self.recall.advance(frames);
         if let Some(take) = &self.ledger.state.take {
             let sources = Sources {
                 take,
@@ -245,18 +283,7 @@ impl Looper {
             let Taps { y1, d1, d2 } = self.network.taps();
             self.sounded_this_pass |= [y1, d1, d2].iter().any(|tap| peak(&tap[..frames]) > ASLEEP);
         }
-        self.measure(frames, context);
         self.pass.position += frames;
-
-        if self.measurement.frames_left() == 0 {
-            let (seconds, freshness) = (self.take_seconds(), self.freshness());
-            self.measurement.end_cycle(seconds, freshness, &mut self.matrix, context, hooks);
-        }
-        if self.pass.frames_left() == 0 {
-            self.end_pass(frames_ahead, context);
-        } else if was_overdubbing && !self.write_back.is_overdubbing() {
-            self.make_checkpoint(context);
-        }
     }
 
     fn measure(&mut self, frames: usize, context: &Context) {
@@ -268,8 +295,9 @@ impl Looper {
             let ramps = NetworkRamps { matrix: base.map(Ramp::constant), ..self.tick.ramps };
             self.unperturbed_network.process(&ramps, 0, mix);
             let perturbation = std::array::from_fn(|i| heard[i] - base[i]);
-            let is_judged =
-                context.mode.has_take && context.settings.control.model == Model::Anchor;
+            let is_judged = context.mode.has_take
+                && self.stretch.ratio.is_none()
+                && context.settings.control.model == Model::Anchor;
             self.measurement.weigh(
                 (mix, is_judged.then(|| &self.mixer.layers[..frames])),
                 self.network.taps(),
@@ -338,7 +366,8 @@ impl Looper {
 
     pub fn timing(&self) -> Timing<'_> {
         let (take, tick_frames) = (self.ledger.state.take.as_ref(), self.tick.played_frames);
-        Timing { take, pass: &self.pass, clock: self.clock, tick_frames }
+        let stretched_position = self.stretch.ratio.map(|_| self.stretch.position);
+        Timing { take, pass: &self.pass, clock: self.clock, tick_frames, stretched_position }
     }
 
     pub fn matrix(&self) -> &MatrixSmoother {
@@ -348,6 +377,10 @@ impl Looper {
     pub fn needs_input(&self, context: &Context) -> bool {
         let is_wanted = context.settings.amps.live > 0.0 || context.mode.is_overdubbing;
         is_wanted || self.mixer.amps().live > 0.0 || self.write_back.is_overdubbing()
+    }
+
+    pub fn needs_restart(&self, context: &Context) -> bool {
+        self.stretch.needs_restart(context)
     }
 
     pub fn is_awake(&self) -> bool {

@@ -3,6 +3,7 @@
 use super::pass::Pass;
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, add_amplified};
+use crate::dsp::tape::Tape;
 use crate::dsp::{SILENT_TICK, Tick};
 use crate::engine::context::Context;
 use crate::engine::state::{MOST_PAST_PASSES, Take};
@@ -32,7 +33,9 @@ impl Recall {
     pub fn start(&mut self, take: Option<&Take>, context: &Context) {
         self.depth = Smoother::at(target(take, context));
         self.gains = std::array::from_fn(|step| {
-            BlockRamp::at(take.map_or(0.0, |take| self.gain(step, take, context)))
+            BlockRamp::at(
+                take.map_or(0.0, |take| gain(self.depth.planned_end(), step, take, context)),
+            )
         });
     }
 
@@ -57,12 +60,11 @@ impl Recall {
         }
         self.depth.plan(frames);
         let ramps: [Ramp; MOST_PAST_PASSES + 2] = std::array::from_fn(|step| {
-            let gain = self.gain(step, take, context);
+            let gain = gain(self.depth.planned_end(), step, take, context);
             self.gains[step].plan(gain, frames)
         });
-        let past = take.past.passes().iter().rev().map(|past| &past.tape);
         self.audio = SILENT_TICK;
-        for (tape, gain) in past.chain([take.frozen.playable()]).zip(&ramps[1..]) {
+        for (tape, gain) in tapes(take).skip(1).zip(&ramps[1..]) {
             if !gain.is_constant(0.0) {
                 let mut audio = SILENT_TICK;
                 pass.read_fixed(tape, &mut audio[..frames]);
@@ -78,17 +80,34 @@ impl Recall {
             self.gains.iter_mut().for_each(|gain| gain.advance(frames));
         }
     }
+}
 
-    /// At the end of the tick, of the pass that lies `step` back from the present.
-    fn gain(&self, step: usize, take: &Take, context: &Context) -> f64 {
-        let past = take.past.passes();
-        let distance = (self.depth.planned_end() * (past.len() + 1) as f64 - step as f64).abs();
-        if distance >= 1.0 {
-            return 0.0;
-        }
-        let pass = past.len().checked_sub(step).and_then(|index| past.get(index));
-        let level_db = pass
-            .map_or(0.0, |pass| pass.progress.compensation.read_gain_db(context.settings.sustain));
-        db_to_gain(level_db) * (1.0 - distance).powf(CROSSFADE_POWER)
+/// Returns the present and then each pass back to the take, with its gain in what `recall` asks for.
+pub(super) fn blend<'a>(
+    take: &'a Take,
+    context: &Context,
+) -> impl Iterator<Item = (&'a Tape, f64)> {
+    let present = db_to_gain(take.progress.compensation.read_gain_db(context.settings.sustain));
+    tapes(take).enumerate().map(move |(step, tape)| {
+        let gain = gain(target(Some(take), context), step, take, context);
+        (tape, if step == 0 { present * gain } else { gain })
+    })
+}
+
+fn tapes(take: &Take) -> impl Iterator<Item = &Tape> {
+    let past = take.past.passes().iter().rev().map(|past| &past.tape);
+    [take.circular().playable()].into_iter().chain(past).chain([take.frozen.playable()])
+}
+
+/// Returns the gain of the pass that lies `step` back from the present.
+fn gain(depth: f64, step: usize, take: &Take, context: &Context) -> f64 {
+    let past = take.past.passes();
+    let distance = (depth * (past.len() + 1) as f64 - step as f64).abs();
+    if distance >= 1.0 {
+        return 0.0;
     }
+    let pass = past.len().checked_sub(step).and_then(|index| past.get(index));
+    let level_db =
+        pass.map_or(0.0, |pass| pass.progress.compensation.read_gain_db(context.settings.sustain));
+    db_to_gain(level_db) * (1.0 - distance).powf(CROSSFADE_POWER)
 }

@@ -17,14 +17,15 @@ pub(in crate::engine) enum Clock {
     Host,
     /// A pass is as long as it was recorded, and the tape's speed is steered to the host's bars.
     Followed,
-    /// At any other speed, and in reverse, the loop keeps its own time.
+    /// At any other speed, stretched and in reverse, the loop keeps its own time.
     Free,
 }
 
 impl Clock {
     /// Once the tape is up to speed.
     pub fn wanted(take: Option<&Take>, context: &Context) -> Self {
-        if take.is_some() && (context.settings.speed != 1.0 || context.settings.reverse) {
+        let is_off_speed = context.settings.speed != 1.0 || context.settings.reverse;
+        if take.is_some() && (is_off_speed || context.stretch().is_some()) {
             Self::Free
         } else if tempo_ratio(take, context).is_some_and(|ratio| ratio != 1.0) {
             Self::Followed

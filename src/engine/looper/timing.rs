@@ -11,6 +11,8 @@ pub(in crate::engine) struct Timing<'a> {
     pub(super) clock: Clock,
     /// So much of the open tick has been played, and is not yet in the pass's position.
     pub(super) tick_frames: usize,
+    /// A stretched loop is read here, while its pass stands still.
+    pub(super) stretched_position: Option<f64>,
 }
 
 impl Timing<'_> {
@@ -62,6 +64,6 @@ impl Timing<'_> {
     }
 
     fn position(&self) -> f64 {
-        (self.pass.position + self.tick_frames) as f64
+        self.stretched_position.unwrap_or((self.pass.position + self.tick_frames) as f64)
     }
 }

@@ -235,6 +235,9 @@ impl Player {
     }
 
     fn retarget(&mut self, context: &Context) {
+        if self.looper().needs_restart(context) {
+            self.jump(Some(self.playhead()), context);
+        }
         self.transport.looper.retarget(context);
         self.retarget_speed(context);
         if !self.has_begun(context) && self.transport.is_gliding() {

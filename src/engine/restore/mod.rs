@@ -15,7 +15,7 @@ use crate::dsp::smoothing::smoother::{Ramp, Smoother};
 use harmony::Harmony;
 
 pub(super) use compensation::{Compensation, PassSummary};
-pub(super) use harmony::Ahead;
+pub(super) use harmony::{Ahead, revoice};
 
 const GLIDE_SECONDS: f64 = 0.05;
 

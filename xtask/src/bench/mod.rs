@@ -16,7 +16,7 @@ pub fn run(arguments: &[&str]) -> Result<()> {
         return Ok(());
     }
     let options = Options::parse(arguments)?;
-    if options.wants("render") || options.wants("baseline") {
+    if ["render", "baseline", "stretch"].into_iter().any(|part| options.wants(part)) {
         render::run(&options)?;
     }
     if options.wants("blocks") {

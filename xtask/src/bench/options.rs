@@ -11,6 +11,7 @@ Parts, which are all run if none is named:
 
   render     user CPU of `lethe render`
   baseline   the same, beside the bare signal path in SuperCollider
+  stretch    the same for a stretched loop, beside Csound's `paulstretch`
   blocks     instructions in each block of the CLAP, under callgrind
   storage    memory, state, saving and loading after an hour; creating and importing
   timing     wall time of blocks: presses, fading and many instances
@@ -25,7 +26,7 @@ Options, for render and blocks:
 
 /// These are in `benches/plugin`.
 pub const PLUGIN_PARTS: [&str; 3] = ["storage", "timing", "editor"];
-const OWN_PARTS: [&str; 3] = ["render", "baseline", "blocks"];
+const OWN_PARTS: [&str; 4] = ["render", "baseline", "stretch", "blocks"];
 
 #[derive(Default)]
 pub struct Options<'a> {

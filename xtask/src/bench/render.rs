@@ -1,4 +1,4 @@
-//! User CPU of `lethe render`, beside another build and the SuperCollider baseline.
+//! User CPU of `lethe render`, beside another build, the SuperCollider baseline and Csound.
 
 use std::fs;
 use std::path::Path;
@@ -18,6 +18,7 @@ const RATE_HZ: u32 = 48_000;
 const ROUNDS: usize = 21;
 const TAKE: &str = "take.wav";
 const RENDERED: &str = "out.wav";
+const PAULSTRETCH: &str = "Csound, `paulstretch` by 8";
 
 struct Case {
     name: String,
@@ -48,6 +49,14 @@ pub fn run(options: &Options) -> Result<()> {
         };
         other.iter().for_each(|other| add(format!("The other build, `{preset}`"), other));
         add(format!("This build, `{preset}`"), &lethe);
+    }
+    if options.wants("stretch") {
+        debian::need(&["csound"])?;
+        cases.push(paulstretch());
+        for yardstick in ["This build, `default`", PAULSTRETCH] {
+            let command = render(&lethe, "default", &["stretch=8"]);
+            cases.push(Case { name: "This build, `stretch=8`".into(), command, yardstick: yardstick.into() });
+        }
     }
     cases.extend(options.cases.iter().map(|settings| Case {
         name: format!("This build, `{}`", settings.join(" ")),
@@ -82,6 +91,14 @@ fn baseline(rate: &str, scratch: &Path) -> Result<Case> {
     command.args(["-i", "1", "-o", "2", "-N"]).arg(score);
     command.args(["_", RENDERED, &RATE_HZ.to_string(), "WAV", "float"]);
     Ok(Case { name: baseline_name(rate), command, yardstick: String::new() })
+}
+
+fn paulstretch() -> Case {
+    let mut command = Command::new("csound");
+    command.args(["-o", RENDERED, "-W", "-f", "-d", "-m0", "--logfile=csound.log"]);
+    command.args([format!("--omacro:TAKE={TAKE}"), format!("--smacro:SECONDS={SECONDS}"), "--omacro:STRETCH=8".into()]);
+    command.arg(root().join("benches/paulstretch.csd")).stderr(Stdio::null());
+    Case { name: PAULSTRETCH.into(), command, yardstick: String::new() }
 }
 
 /// Each case's seconds in each round. They take turns, so that a slow spell falls on all alike.

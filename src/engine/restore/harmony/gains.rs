@@ -192,6 +192,20 @@ impl Gains {
     }
 }
 
+/// Fills `chord_powers` with any chord that is being followed, in the colour and at the level of
+/// `powers`. Returns the share of the sound that it is to have.
+pub(in crate::engine) fn revoice(
+    powers: &Bins,
+    bin_hz: f64,
+    chord_powers: &mut Bins,
+    context: &Context,
+) -> f32 {
+    let Some((chord, strength)) = context.chord.zip(Strength::of(context)) else { return 0.0 };
+    let sums = bands::sums(powers);
+    voice(&chord, &sums, bands::sum(&sums), context.settings.speed * bin_hz, chord_powers);
+    (CHORD_URGENCY * strength.notes).min(1.0 - RESIDUE_SHARE)
+}
+
 /// For one band, in doublings of power.
 struct Rule {
     level: f32,

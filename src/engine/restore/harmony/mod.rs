@@ -16,6 +16,7 @@ use std::ops::Range;
 
 use rustfft::FftPlanner;
 
+pub(in crate::engine) use self::gains::revoice;
 use self::gains::{Gains, Strength};
 use self::target::Target;
 use self::window::{Schedule, Stage, Window};

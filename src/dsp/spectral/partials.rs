@@ -1,0 +1,140 @@
+//! Plays a window of audio as steady sinusoids, one for each peak of its spectrum.
+//!
+//! Random phases would make a held tone waver, and the window's own would repeat its attack in every
+//! frame. Sinusoids do neither. They are written into a spectrum and made all at once by the inverse
+//! transform, in Hann windows that overlap by half.
+
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
+
+use num_complex::Complex32;
+
+use super::stft::Bins;
+use crate::dsp::Frame;
+
+/// A sinusoid is written into so many bins, which leaves out less than −50 dB of it.
+const TAPS: usize = 8;
+const KERNEL_ROWS: usize = 256;
+const CIRCLE_POINTS: usize = 2048;
+/// Peaks with less of the strongest bin's power than this are left out.
+const WEAKEST_SHARE: f32 = 1e-9;
+/// Below this share of the right side's power, the left is too weak to give the phase.
+const WEAKEST_LEFT: f32 = 0.01;
+
+pub(crate) struct Partial {
+    /// This is its frequency, in bins.
+    pub bin: f32,
+    /// Each side has its amplitude, and its phase beside the other's.
+    pub sides: [Complex32; 2],
+    /// A partial that is found in these bins next time carries on from this one.
+    pub reach: Range<usize>,
+}
+
+/// Finds the partials in the transform of left + i·right under a Hann window. `powers` are those of
+/// its bins, scaled so that a sinusoid's add up to the square of its amplitude.
+pub(crate) fn find(spectrum: &[Complex32], powers: &Bins, mut found: impl FnMut(Partial)) {
+    let both = |bin: usize| powers[bin][0] + powers[bin][1];
+    let weakest = WEAKEST_SHARE * (0..powers.len()).map(both).fold(1e-12, f32::max);
+    let (mut start, last) = (TAPS / 2, powers.len().saturating_sub(TAPS));
+    while start < last {
+        let (mut bin, mut sum) = (start, powers[start]);
+        let mut add_while = |bin: &mut usize, is_on: fn(f32, f32) -> bool| {
+            while *bin < last && is_on(both(*bin), both(*bin + 1)) {
+                *bin += 1;
+                sum = [sum[0] + powers[*bin][0], sum[1] + powers[*bin][1]];
+            }
+        };
+        add_while(&mut bin, |own, next| next > own);
+        let peak = bin;
+        add_while(&mut bin, |own, next| next <= own);
+        if both(peak) > weakest {
+            // Under a Hann window this is exact for a steady sinusoid.
+            let [below, own, above] = [peak - 1, peak, peak + 1].map(|bin| both(bin).sqrt());
+            let offset = (2.0 * (above - below) / (below + 2.0 * own + above)).clamp(-0.5, 0.5);
+            let (rising, falling) = (spectrum[peak], spectrum[spectrum.len() - peak].conj());
+            let apart = (rising - falling) * -Complex32::I * (rising + falling).conj();
+            let apart = if apart.norm_sqr() > 1e-30 {
+                apart / apart.norm_sqr().sqrt()
+            } else {
+                Complex32::ONE
+            };
+            let [left, right] = sum.map(f32::sqrt);
+            let is_left_weak = sum[0] < WEAKEST_LEFT * sum[1];
+            let sides = if is_left_weak {
+                [left * apart.conj(), right.into()]
+            } else {
+                [left.into(), right * apart]
+            };
+            found(Partial { bin: peak as f32 + offset, sides, reach: start..bin + 1 });
+        }
+        start = bin + 1;
+    }
+}
+
+/// The tables that sinusoids are written with.
+pub(crate) struct Oscillators {
+    /// Each row is the Hann window's spectrum at one offset, centred on the middle of the frame.
+    kernels: Box<[[f32; TAPS]]>,
+    circle: Box<[Complex32]>,
+}
+
+impl Oscillators {
+    pub fn new() -> Self {
+        let hann = |row: usize, tap: usize| {
+            let bins = tap as f64 - (TAPS / 2 - 1) as f64 - (row as f64 + 0.5) / KERNEL_ROWS as f64;
+            let sign = if tap.is_multiple_of(2) { 1.0 } else { -1.0 };
+            (sign * (PI * bins).sin() / (PI * bins) / (1.0 - bins * bins) / 4.0) as f32
+        };
+        let point = |index: usize| {
+            let (sine, cosine) = (TAU * index as f64 / CIRCLE_POINTS as f64).sin_cos();
+            Complex32::new(cosine as f32, sine as f32)
+        };
+        Self {
+            kernels: (0..KERNEL_ROWS)
+                .map(|row| std::array::from_fn(|tap| hann(row, tap)))
+                .collect(),
+            circle: (0..CIRCLE_POINTS).map(point).collect(),
+        }
+    }
+
+    /// Adds `partial` to a spectrum whose forward transform is the next frame of left + i·right.
+    ///
+    /// `phases` are in turns, for each bin, where the last frame and this one are equally loud. The
+    /// partial takes up its phase there, and leaves it as it will be a hop later.
+    pub fn add(&self, partial: &Partial, phases: &mut [f32], spectrum: &mut [Complex32]) {
+        let (whole, frames) = (partial.bin as usize, spectrum.len());
+        let Some(first) =
+            whole.checked_sub(TAPS / 2 - 1).filter(|bin| *bin > 0 && bin + TAPS <= frames / 2)
+        else {
+            return;
+        };
+        let fraction = partial.bin - whole as f32;
+        // Half a hop is a quarter of the frame, in which each bin makes a quarter of a turn.
+        let half_hop_turns = ((whole % 4) as f32 + fraction) / 4.0;
+        let turns = phases[(partial.bin + 0.5) as usize] + half_hop_turns;
+        let next_turns = turns + half_hop_turns;
+        phases[partial.reach.clone()].fill(next_turns - next_turns as u32 as f32);
+
+        let turn = self.circle[(turns * CIRCLE_POINTS as f32) as usize % CIRCLE_POINTS];
+        let turn = if first.is_multiple_of(2) { turn } else { -turn };
+        let [left, right] = partial.sides.map(|side| side * turn);
+        let (rising, falling) =
+            (left + Complex32::I * right, left.conj() + Complex32::I * right.conj());
+        let kernel = &self.kernels[(fraction * KERNEL_ROWS as f32) as usize % KERNEL_ROWS];
+        for (value, weight) in spectrum[first..][..TAPS].iter_mut().zip(kernel) {
+            *value += falling * weight;
+        }
+        for (value, weight) in
+            spectrum[frames - first + 1 - TAPS..][..TAPS].iter_mut().rev().zip(kernel)
+        {
+            *value += rising * weight;
+        }
+    }
+}
+
+/// Returns the partial of a peak that was drawn and not measured, at `bin` with these powers.
+pub(crate) fn drawn(bin: f32, powers: Frame, bins: usize) -> Partial {
+    let nearest = (bin + 0.5) as usize;
+    let reach = nearest.saturating_sub(1)..bins.min(nearest + 2);
+    Partial { bin, sides: powers.map(|power| power.sqrt().into()), reach }
+}
