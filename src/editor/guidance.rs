@@ -6,6 +6,8 @@ use crate::params::{Id, Values};
 
 /// With more of the clean take than this, the loop is not yet a pad, or no longer one.
 const AUDIBLE_CLARITY: f32 = 0.3;
+/// Only new playing makes the loop clearer than this.
+const FRESH_CLARITY: f32 = 0.9;
 
 pub fn is_still(values: &Values) -> bool {
     values.get(Id::Stretch) >= Id::Stretch.spec().kind.scale().max
@@ -90,9 +92,10 @@ fn forgetting(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static
     let is_rising = history.trail.iter().rev().nth(2).is_some_and(|then| then.clarity < clarity);
     let is_first_pass = telemetry.live.status.passes == 0;
     let wanders = values.is_on(Id::Wander) && !values.is_on(Id::Model);
-    if !is_first_pass && wanders && clarity > AUDIBLE_CLARITY && is_rising {
+    if !is_first_pass && wanders && (AUDIBLE_CLARITY..FRESH_CLARITY).contains(&clarity) && is_rising
+    {
         ("Surfacing", "The take is coming back. Memory sets how near it stays.")
-    } else if is_first_pass || clarity > AUDIBLE_CLARITY {
+    } else if is_first_pass || is_clear(telemetry) {
         ("Dissolving", "The take is wearing into a pad. The big knob sets how long that takes.")
     } else if wanders {
         ("Wandering", "The pad is roaming, in key. Recall brings the take back.")

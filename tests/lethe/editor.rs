@@ -148,13 +148,19 @@ fn the_four_displays_show_the_engines_own_values() {
 }
 
 #[test]
-fn no_old_score_is_shown_while_a_new_take_is_learned() {
-    let mut user = User::new(&[]);
-    user.play(&noise(1, 7.0));
-    assert_ne!(user.shown("D score"), "–");
-    user.click("Freeze");
-    user.play(&silence(0.5));
-    assert_eq!(user.shown("D score"), "–");
+fn no_old_score_is_shown_for_a_new_take() {
+    let score_before_and_after = |model: f64| {
+        let mut user = User::new(&[(Id::Model, model), (Id::Dissolve, 0.0), (Id::Wander, 0.0)]);
+        user.play(&phrase(1.0).repeat(12));
+        let before = user.shown("D score");
+        user.click("Freeze");
+        user.play(&silence(0.5));
+        [before, user.shown("D score")].map(|score| score.parse::<f64>().ok())
+    };
+    let [worn, fresh] = score_before_and_after(0.0).map(Option::unwrap);
+    assert!(worn < 0.5 && fresh > 0.8, "{worn} and {fresh}");
+    // The paper's judge has no score until it has learned the new take.
+    assert!(matches!(score_before_and_after(1.0), [Some(_), None]));
 }
 
 #[test]

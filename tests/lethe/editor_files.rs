@@ -75,7 +75,7 @@ fn the_plugin_and_the_command_play_each_others_sessions() {
 
 #[test]
 fn audio_goes_in_as_the_take_and_comes_out_as_take_and_loop() {
-    let mut user = User::new(&[]);
+    let mut user = User::new(&[(Id::Dissolve, 0.0)]);
     user.pick_file("Import audio…", "take.wav");
     user.wait_for("Opened take.wav");
     assert!(

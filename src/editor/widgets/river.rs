@@ -59,7 +59,8 @@ pub fn show(ui: &Ui, mut area: Rect, history: &RecentCycles) {
     let mut mesh = Mesh::default();
     for (across, waypoint) in &points {
         let half_width = area.height() * lerp(0.015..=0.15, 0.5 + 0.5 * waypoint.fullness);
-        let colour = theme::of_clarity(waypoint.clarity).gamma_multiply(lerp(0.45..=1.0, *across));
+        let colour = theme::of_clarity(1.5 * waypoint.clarity - 0.2)
+            .gamma_multiply(lerp(0.45..=1.0, *across));
         for (offset, strength) in CROSS_SECTION {
             let point = place(*across, waypoint) + vec2(0.0, offset * half_width);
             mesh.colored_vertex(point, colour.gamma_multiply(strength));

@@ -59,10 +59,10 @@ fn clean_looper_plays_back_what_was_played_and_then_gives_the_sound_back() {
     let sound = user.studio.params.values();
     user.click("Clean looper");
     let heard = user.play(&[phrase(1.0), silence(6.0)].concat());
-    let (take, inner) = (user.studio.take().unwrap(), frames(0.1)..frames(0.9));
-    let nulls = (0..200)
-        .map(|late| null_db(&heard[frames(5.0) + late..][inner.clone()], &take[inner.clone()]));
-    assert!(nulls.fold(0.0, f64::min) < -80.0);
+    let inner = &user.studio.take().unwrap()[frames(0.1)..frames(0.9)];
+    let passes = heard[frames(4.0)..].windows(inner.len());
+    let mut aligned = passes.filter(|pass| null_db(&pass[..64], &inner[..64]) < -60.0);
+    assert!(aligned.any(|pass| null_db(pass, inner) < -80.0));
     assert_eq!(user.shown("Status"), "Looping");
     user.click("Clean looper");
     assert_eq!(user.studio.params.values(), sound);

@@ -40,8 +40,14 @@ impl Circle {
 /// What the ring was last drawn afresh for. Between times, the playhead paints what is heard.
 #[derive(Clone, Copy, PartialEq)]
 enum Subject {
-    Recording { span_seconds: f64 },
-    Loop { take: TapeId, edit_count: u64 },
+    Recording {
+        span_seconds: f64,
+    },
+    /// An overdub counts as one edit, however many passes it lasts.
+    Loop {
+        take: TapeId,
+        edit_count: Option<u64>,
+    },
 }
 
 #[derive(Default)]
@@ -73,15 +79,15 @@ impl Ring {
             recording.is_some_and(|tape| self.read(&tape, &tape, span_seconds, Ink::Recording))
         } else if let Some([take, looped]) = &telemetry.tapes {
             self.recorded_turn = None;
-            self.turn_to(Subject::Loop { take: take.id(), edit_count: scene.plugin.edit_count() });
+            let edit_count = (!live.status.is_overdubbing).then(|| scene.plugin.edit_count());
+            self.turn_to(Subject::Loop { take: take.id(), edit_count });
             let clarity = clarity(scene);
             let is_adding = live.status.is_overdubbing && !guidance::is_stretched(&scene.values);
             let ink = if is_adding { Ink::Recording } else { Ink::Clarity(clarity) };
             if is_playing(scene) {
                 self.picture.hear(wet, live.rate_hz, live.status.playhead, take.seconds(), ink);
             }
-            let heard = if clarity > 0.5 { take } else { looped };
-            self.read(take, heard, take.seconds(), Ink::Clarity(clarity))
+            self.read(take, looped, take.seconds(), Ink::Clarity(clarity))
         } else {
             self.subject.take().inspect(|_| *self = Self::default());
             false
@@ -116,8 +122,13 @@ impl Ring {
         } else {
             let water = theme::WATER.gamma_multiply(0.3 * strength);
             self.picture.outline.paint_swell(ui, circle, full_scale, water);
-            let gold = (0.35 + 0.65 * clarity(scene)) * strength;
-            self.take.paint(ui, circle, full_scale, theme::GOLD.gamma_multiply(gold));
+            let gold = (0.45 + 0.55 * clarity(scene)) * strength;
+            self.take.paint(
+                ui,
+                circle,
+                full_scale,
+                theme::BACKGROUND.lerp_to_gamma(theme::GOLD, gold),
+            );
         }
 
         let take = scene.telemetry.tapes.as_ref().map(|[take, _]| take);
