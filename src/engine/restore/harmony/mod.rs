@@ -191,7 +191,9 @@ impl Harmony {
                 stft.follow_powers(workspace, share(seconds), looped);
             }
             Stage::Compare => {
-                let bin_hz = ahead.speed() * context.rate_hz / frames as f64;
+                // The chord is voiced at 440 Hz, so a sharp one is given narrower bins.
+                let tuning = (f64::from(context.tuning_semitones) / 12.0).exp2();
+                let bin_hz = ahead.speed() * context.rate_hz / frames as f64 / tuning;
                 gains.compare(
                     looped,
                     target.powers(bins),
