@@ -11,6 +11,8 @@ const PLACES: usize = 10;
 const HOPS_PER_PLACE: usize = WINDOW_HOPS + 1;
 /// The work is spread out, a hop of the take at a time.
 const STEP_SECONDS: f64 = 0.01;
+/// Between surveys, it looks for a new take only this many steps apart.
+const IDLE_STEPS: usize = 20;
 /// Speech, drums and noise have no tuning, and leave the chord at 440 Hz. A take has one if steady
 /// partials that agree on it hold this share of its power.
 const LEAST_TUNED_SHARE: f32 = 0.3;
@@ -69,7 +71,7 @@ impl TakeTuning {
         if std::mem::replace(&mut self.take, take.map(Tape::id)) != self.take {
             self.survey = take.map(|_| Survey::default());
         }
-        self.frames_left = self.step_frames;
+        self.frames_left = self.step_frames * if self.survey.is_some() { 1 } else { IDLE_STEPS };
         let Some((survey, take)) = self.survey.as_mut().zip(take) else { return };
         let (place, hop) = (survey.hops / HOPS_PER_PLACE, survey.hops % HOPS_PER_PLACE);
         let hop_frames = self.tracker.hop_frames();
