@@ -1,12 +1,7 @@
 //! The parameters, as the engine needs them.
 
+use crate::control::ControlSettings;
 use crate::control::coefficients::{Coefficients, DELAYS};
-use crate::control::{ControlSettings, Model};
-
-/// Two equal delays ring as one, in mono and far louder. Exploring parts them, and with less of it
-/// than this, Anchor holds them up to this far apart instead.
-const LEAST_EXPLORE: f64 = 0.1;
-const LEAST_DELAY_GAP: f64 = 0.19;
 
 /// What the loop does when the song stops and starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -110,12 +105,6 @@ impl Settings {
     /// Returns τ1 and τ2.
     pub fn delay_seconds(&self, coefficients: &Coefficients) -> [f64; 2] {
         let span = self.longest_delay_seconds - self.shortest_delay_seconds;
-        let [mut first, mut second] = DELAYS.map(|index| coefficients[index]);
-        let gap = LEAST_DELAY_GAP * (1.0 - self.control.explore / LEAST_EXPLORE);
-        let [home_first, home_second] = DELAYS.map(|index| self.control.home[index]);
-        if self.control.model == Model::Anchor && gap > 0.0 && home_first == home_second {
-            (first, second) = ((first - gap / 2.0).max(0.0), (second + gap / 2.0).min(1.0));
-        }
-        [first, second].map(|share| self.shortest_delay_seconds + share * span)
+        DELAYS.map(|index| self.shortest_delay_seconds + coefficients[index] * span)
     }
 }

@@ -158,7 +158,7 @@ parameters! {
         Memory "memory" "Memory" linear(-1.0, 1.0, 2), 0.5, |s, v| s.control.memory = v,
             "How near the take the judge keeps a wandering loop. At 1 the take keeps coming back, and at -1 the loop keeps far from it. Anchor only.";
         Explore "explore" "Explore" linear(0.0, 2.0, 2), 1.0, |s, v| s.control.explore = v,
-            "How boldly the controller tries things out. At zero the network holds still.";
+            "How boldly the controller tries things out. At zero the matrix holds still, and so do the echoes' times unless they are equal.";
         DiscriminatorRate "dLR" "Judge Rate" Kind::Number { scale: Scale { min: 0.0, max: 0.1, skew: 0.5 }, decimals: 4 }, 0.005,
             |s, v| s.control.discriminator_rate = v,
             "How quickly the judge (D) learns to tell the DNA from the present.";

@@ -75,7 +75,8 @@ fn the_logs_have_the_originals_columns() {
         "cycle,time_s,phase,d_score,d_baseline,d_bias,d_w0,d_w1,d_w2,d_w3,d_w4,archive_count,ef1,ef2,ef3,avg_ef,\
          feat0,feat1,feat2,feat3,feat4,reward,c11,c12,c13,c21,c22,c23,c31,c32,c33,del1_time,del2_time,rho,\
          base_c11,base_c12,base_c13,base_c21,base_c22,base_c23,base_c31,base_c32,base_c33,base_del1,base_del2,\
-         eps0,eps1,eps2,eps3,eps4,eps5,eps6,eps7,eps8,eps9,eps10,amp_circular,amp_fixed,amp_live"
+         eps0,eps1,eps2,eps3,eps4,eps5,eps6,eps7,eps8,eps9,eps10,amp_circular,amp_fixed,amp_live,\
+         d_take,clarity,register,fullness"
     );
     assert!(rows.len() == 31 && rows.iter().all(|row| row.len() == rows[0].len()));
     assert_eq!((&rows[10][..4], rows[11][2]), (&["10", "1.0", "warmup", ""][..], "training"));

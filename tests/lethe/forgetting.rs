@@ -30,7 +30,13 @@ fn sustain_brings_the_loop_back_to_the_takes_level_from_either_side() {
     ] {
         let mut rig = Rig::with_take(
             &take,
-            &[(Id::Feedback, feedback), (Id::Sustain, sustain), (Id::Explore, 0.0)],
+            &[
+                (Id::Feedback, feedback),
+                (Id::Sustain, sustain),
+                (Id::Explore, 0.0),
+                (Id::Dissolve, 0.0),
+                (Id::Wander, 0.0),
+            ],
         );
         rig.listen(30.0);
         let change_db = rms_db(&rig.circular()) - rms_db(&take);

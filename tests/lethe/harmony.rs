@@ -61,9 +61,13 @@ fn hold(rig: &mut Rig, keys: [u8; 3]) {
 fn the_notes_rise_with_the_knob_while_the_rhythm_goes_and_the_loop_keeps_changing() {
     let take = STUDIES[1].clip();
     let [off, low, usual, full] = [0.0, 0.35, 0.7, 1.0].map(|harmony| {
-        kept(&take, &Values::default().with(&[(Id::Harmony, harmony), (Id::Seed, 41.0)]), &[4])
-            .unwrap()
-            .remove(0)
+        kept(
+            &take,
+            &Values::default().with(&[(Id::Harmony, harmony), (Id::Wander, 0.0), (Id::Seed, 41.0)]),
+            &[4],
+        )
+        .unwrap()
+        .remove(0)
     });
     assert!([&off, &low, &usual, &full].is_sorted_by_key(|kept| kept.notes) && off.notes < 0.4);
     assert!(usual.notes >= 0.7 && usual.progression >= 0.5 && full.notes >= 0.85);

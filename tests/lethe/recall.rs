@@ -12,7 +12,7 @@ use crate::support::sound::{
 };
 
 fn dissolved(take: &[Frame], passes: f64) -> Rig {
-    let mut rig = Rig::with_take(take, &[]);
+    let mut rig = Rig::with_take(take, &[(Id::Dissolve, 20.0), (Id::Wander, 0.0)]);
     rig.listen(passes * take.len() as f64 / RATE_HZ);
     rig
 }

@@ -97,6 +97,17 @@ fn stretched_noise_keeps_its_level_and_what_is_in_opposite_phase_stays_so() {
 }
 
 #[test]
+fn held_noise_does_not_flutter_at_the_frame_rate() {
+    let held = unechoed(&noise(1, 2.0), &[(Id::Stretch, still())]).listen(30.0);
+    let powers: Vec<Frame> = held.iter().map(|frame| [frame[0] * frame[0]; 2]).collect();
+    let mean = 10f64.powf(rms_db(&held) / 10.0);
+    for multiple in [1.0, 2.0] {
+        let depth = amplitude_at(&powers, multiple * 48_000.0 / 8192.0) / mean;
+        assert!(depth < 0.05, "{depth}");
+    }
+}
+
+#[test]
 fn a_trip_through_stretch_and_the_cuts_never_clicks_and_leaves_the_stored_loop_as_it_was() {
     let mut rig = Rig::with_take(&scaled(&sine(110.0, 1.52)[109..], 0.5), &[]);
     let mut output = rig.listen(5.0);

@@ -143,7 +143,8 @@ fn speed_glides_over_the_inertia_and_turns_with_no_click() {
 #[test]
 fn a_reversed_half_speed_loop_dissolves_and_keeps_its_notes_at_the_new_pitch() {
     let take = STUDIES[0].clip();
-    let mut rig = Rig::with_take(&take.frames, &[(Id::Speed, 0.5), (Id::Reverse, 1.0)]);
+    let mut rig =
+        Rig::with_take(&take.frames, &[(Id::Speed, 0.5), (Id::Reverse, 1.0), (Id::Wander, 0.0)]);
     rig.listen(120.0);
     let mut heard = clip(rig.listen(4.0));
     heard.rate_hz *= 2.0;

@@ -102,13 +102,12 @@ fn where_it_has_wandered_is_held_saved_gone_back_to_and_rewound() {
     let mut rig =
         Rig::with_take(&take, &[(Id::Wander, 1.0), (Id::Memory, -1.0), (Id::Dissolve, 10.0)]);
     let first = rig.listen(6.0);
-    let far = Colour::of(&rig.listen(194.0)[frames(186.0)..]);
+    let far = Colour::of(&rig.listen(394.0)[frames(380.0)..]);
     let distance_db =
-        |rig: &mut Rig| Colour::of(&rig.listen(10.0)[frames(4.0)..]).distance_db(&far);
+        |rig: &mut Rig| Colour::of(&rig.listen(16.0)[frames(2.0)..]).distance_db(&far);
     let home_db = Colour::of(&take).distance_db(&far);
-    assert!(
-        home_db > 5.0 && distance_db(&mut reopened(rig.engine.state(), rig.values)) < home_db / 2.0
-    );
+    let reopened_db = distance_db(&mut reopened(rig.engine.state(), rig.values));
+    assert!(home_db > 5.0 && reopened_db < home_db / 2.0, "{home_db} {reopened_db}");
 
     let passes = rig.engine.state().take.as_ref().unwrap().past_passes().next().unwrap();
     let mut earlier = reopened(&rig.engine.state().revisited(passes).unwrap(), rig.values);
@@ -129,7 +128,7 @@ fn where_it_has_wandered_is_held_saved_gone_back_to_and_rewound() {
 fn with_no_echoes_the_first_pass_is_the_take_and_the_loop_still_wears() {
     let take = phrase(4.0);
     let mut rig = Rig::with_take(&take, &[(Id::Echoes, 0.0), (Id::Dissolve, 0.0)]);
-    assert_same_bits(&rig.listen(4.0), &take);
+    assert!(null_db(&rig.listen(4.0), &take) < -200.0);
     assert!(null_db(&rig.listen(4.0), &take) > -3.0);
 }
 

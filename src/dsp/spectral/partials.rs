@@ -1,23 +1,27 @@
-//! Plays a window of audio as steady sinusoids, one for each peak of its spectrum.
+//! Plays a window of audio as steady sinusoids, one for each clear peak of its spectrum, and noise.
 //!
 //! Random phases would make a held tone waver, and the window's own would repeat its attack in every
-//! frame. Sinusoids do neither. They are written into a spectrum and made all at once by the inverse
-//! transform, in Hann windows that overlap by half.
+//! frame. Sinusoids do neither. They are written into a spectrum, beside the rest at random phases,
+//! and all is made at once by one transform. The frames then get a sine window, and overlap by half.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use num_complex::Complex32;
+use rand::Rng;
 
 use super::stft::Bins;
 use crate::dsp::Frame;
 
-/// A sinusoid is written into so many bins, which leaves out less than −50 dB of it.
+/// A sinusoid is written into so many bins, and the window hides what that leaves out.
 const TAPS: usize = 8;
 const KERNEL_ROWS: usize = 256;
 const CIRCLE_POINTS: usize = 2048;
 /// Peaks with less of the strongest bin's power than this are left out.
 const WEAKEST_SHARE: f32 = 1e-9;
+/// A peak is noise if a sinusoid explains less than the first share of its power, and wholly a
+/// sinusoid from the second on.
+const TONAL_SHARES: [f32; 2] = [0.7, 0.92];
 /// Below this share of the right side's power, the left is too weak to give the phase.
 const WEAKEST_LEFT: f32 = 0.01;
 
@@ -31,59 +35,83 @@ pub(crate) struct Partial {
 }
 
 /// Finds the partials in the transform of left + i·right under a Hann window. `powers` are those of
-/// its bins, scaled so that a sinusoid's add up to the square of its amplitude.
-pub(crate) fn find(spectrum: &[Complex32], powers: &Bins, mut found: impl FnMut(Partial)) {
+/// its bins, scaled so that a sinusoid's add up to the square of its amplitude. `noise` gets the
+/// share of each bin's power that the partials leave.
+pub(crate) fn find(
+    spectrum: &[Complex32],
+    powers: &Bins,
+    noise: &mut [f32],
+    mut found: impl FnMut(Partial),
+) {
     let both = |bin: usize| powers[bin][0] + powers[bin][1];
     let weakest = WEAKEST_SHARE * (0..powers.len()).map(both).fold(1e-12, f32::max);
     let (mut start, last) = (TAPS / 2, powers.len().saturating_sub(TAPS));
+    noise.fill(1.0);
     while start < last {
-        let (mut bin, mut sum) = (start, powers[start]);
-        let mut add_while = |bin: &mut usize, is_on: fn(f32, f32) -> bool| {
-            while *bin < last && is_on(both(*bin), both(*bin + 1)) {
-                *bin += 1;
-                sum = [sum[0] + powers[*bin][0], sum[1] + powers[*bin][1]];
-            }
-        };
-        add_while(&mut bin, |own, next| next > own);
-        let peak = bin;
-        add_while(&mut bin, |own, next| next <= own);
+        let peak = (start..last).find(|bin| both(bin + 1) <= both(*bin)).unwrap_or(last);
+        let end = (peak..last).find(|bin| both(bin + 1) > both(*bin)).unwrap_or(last) + 1;
         if both(peak) > weakest {
-            // Under a Hann window this is exact for a steady sinusoid.
-            let [below, own, above] = [peak - 1, peak, peak + 1].map(|bin| both(bin).sqrt());
-            let offset = (2.0 * (above - below) / (below + 2.0 * own + above)).clamp(-0.5, 0.5);
-            let (rising, falling) = (spectrum[peak], spectrum[spectrum.len() - peak].conj());
-            let apart = (rising - falling) * -Complex32::I * (rising + falling).conj();
-            let apart = if apart.norm_sqr() > 1e-30 {
-                apart / apart.norm_sqr().sqrt()
-            } else {
-                Complex32::ONE
-            };
-            let [left, right] = sum.map(f32::sqrt);
-            let is_left_weak = sum[0] < WEAKEST_LEFT * sum[1];
-            let sides = if is_left_weak {
-                [left * apart.conj(), right.into()]
-            } else {
-                [left.into(), right * apart]
-            };
-            found(Partial { bin: peak as f32 + offset, sides, reach: start..bin + 1 });
+            fit(spectrum, powers, peak, start..end, noise).into_iter().for_each(&mut found);
         }
-        start = bin + 1;
+        start = end;
     }
+}
+
+/// Fits a sinusoid to the peak, and takes what it explains out of `noise`.
+fn fit(
+    spectrum: &[Complex32],
+    powers: &Bins,
+    peak: usize,
+    reach: Range<usize>,
+    noise: &mut [f32],
+) -> Option<Partial> {
+    let both = |bin: usize| powers[bin][0] + powers[bin][1];
+    // Under a Hann window this is exact for a steady sinusoid.
+    let [below, own, above] = [peak - 1, peak, peak + 1].map(|bin| both(bin).sqrt());
+    let offset = 2.0 * (above - below) / (below + 2.0 * own + above);
+    let offset = offset.abs().clamp(1e-3, 0.5).copysign(offset);
+    // The window's spectrum falls as one over this, at so many bins from the sinusoid.
+    let fall = |bins: f32| bins * (1.0 - bins * bins);
+    let (mut total, mut explained) = (0.0, 0.0);
+    for bin in reach.clone() {
+        let fitted =
+            (own * fall(offset) / fall(bin as f32 - peak as f32 - offset)).powi(2).min(both(bin));
+        (total, explained) = (total + both(bin), explained + fitted);
+        noise[bin] = fitted / both(bin);
+    }
+    let [least, most] = TONAL_SHARES;
+    let tonal = ((explained / total - least) / (most - least)).clamp(0.0, 1.0);
+    noise[reach.clone()].iter_mut().for_each(|share| *share = 1.0 - tonal * *share);
+    if tonal == 0.0 {
+        return None;
+    }
+    let (rising, falling) = (spectrum[peak], spectrum[spectrum.len() - peak].conj());
+    let apart = (rising - falling) * -Complex32::I * (rising + falling).conj();
+    let apart =
+        if apart.norm_sqr() > 1e-30 { apart / apart.norm_sqr().sqrt() } else { Complex32::ONE };
+    let [left, right] = powers[peak].map(|side| (tonal * explained * side / both(peak)).sqrt());
+    let is_left_weak = powers[peak][0] < WEAKEST_LEFT * powers[peak][1];
+    let sides = if is_left_weak {
+        [left * apart.conj(), right.into()]
+    } else {
+        [left.into(), right * apart]
+    };
+    Some(Partial { bin: peak as f32 + offset, sides, reach })
 }
 
 /// The tables that sinusoids are written with.
 pub(crate) struct Oscillators {
-    /// Each row is the Hann window's spectrum at one offset, centred on the middle of the frame.
+    /// Each row is the sine window's spectrum at one offset, centred on the middle of the frame.
     kernels: Box<[[f32; TAPS]]>,
     circle: Box<[Complex32]>,
 }
 
 impl Oscillators {
     pub fn new() -> Self {
-        let hann = |row: usize, tap: usize| {
+        let sine = |row: usize, tap: usize| {
             let bins = tap as f64 - (TAPS / 2 - 1) as f64 - (row as f64 + 0.5) / KERNEL_ROWS as f64;
             let sign = if tap.is_multiple_of(2) { 1.0 } else { -1.0 };
-            (sign * (PI * bins).sin() / (PI * bins) / (1.0 - bins * bins) / 4.0) as f32
+            (sign * (PI * bins).cos() / (1.0 - 4.0 * bins * bins) / PI) as f32
         };
         let point = |index: usize| {
             let (sine, cosine) = (TAU * index as f64 / CIRCLE_POINTS as f64).sin_cos();
@@ -91,9 +119,28 @@ impl Oscillators {
         };
         Self {
             kernels: (0..KERNEL_ROWS)
-                .map(|row| std::array::from_fn(|tap| hann(row, tap)))
+                .map(|row| std::array::from_fn(|tap| sine(row, tap)))
                 .collect(),
             circle: (0..CIRCLE_POINTS).map(point).collect(),
+        }
+    }
+
+    /// Adds each bin's `shares` of `heard` at a random phase, which is the same on both sides.
+    pub fn add_noise(
+        &self,
+        heard: &[Complex32],
+        shares: &[f32],
+        gain: f32,
+        random: &mut impl Rng,
+        spectrum: &mut [Complex32],
+    ) {
+        // The Hann window left 3/8 of the power.
+        let (frames, gain) = (spectrum.len(), gain / (spectrum.len() as f32 * 0.375f32.sqrt()));
+        for (bin, share) in shares.iter().enumerate().skip(TAPS / 2) {
+            let turn = self.circle[random.next_u32() as usize % CIRCLE_POINTS]
+                * (gain * share.max(0.0).sqrt());
+            spectrum[frames - bin] += heard[bin] * turn;
+            spectrum[bin] += heard[frames - bin] * turn.conj();
         }
     }
 

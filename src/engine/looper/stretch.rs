@@ -1,13 +1,14 @@
-//! `stretch`: reads the loop slowly, or not at all, and plays what it finds as steady partials.
+//! `stretch`: reads the loop slowly, or not at all, and plays what it finds as partials and noise.
 //!
 //! The pass stands still meanwhile, so nothing is written. Each frame is worked out a [`Stage`] at a
 //! time over the hop before it is due.
 
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg32;
 use rustfft::FftPlanner;
 
 use super::pass::Pass;
 use super::recall;
-use crate::control::random::{RandomSource, Seeded};
 use crate::dsp::math::lanes::{Buffer, rewrite, silent_buffer};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::spectral::partials::{self, Oscillators};
@@ -53,7 +54,9 @@ pub(super) struct Stretch {
     /// These are the loop's own, and a followed chord's.
     powers: [Buffer; 2],
     phases: [Box<[f32]>; 2],
+    noise_shares: Box<[f32]>,
     chord_share: f32,
+    random: Pcg32,
     /// The first half is the hop that is playing, and the second waits for the next frame.
     output: Buffer,
 }
@@ -73,7 +76,9 @@ impl Stretch {
             made,
             powers: [(); 2].map(|()| silent_buffer(stft.bins())),
             phases: [(); 2].map(|()| vec![0.0; stft.bins()].into()),
+            noise_shares: vec![0.0; stft.bins()].into(),
             chord_share: 0.0,
+            random: Pcg32::seed_from_u64(0),
             output: silent_buffer(frames),
             stft,
         }
@@ -102,11 +107,10 @@ impl Stretch {
         let offset = self.played_frames % hop_frames;
         self.ratio = context.stretch().or(self.ratio);
         if self.played_frames == 0 {
-            let mut random = Seeded::new(context.settings.control.seed);
-            self.phases
-                .iter_mut()
-                .flatten()
-                .for_each(|turns| *turns = random.between(0.0, 1.0) as f32);
+            self.random = Pcg32::seed_from_u64(context.settings.control.seed.into());
+            for turns in self.phases.iter_mut().flatten() {
+                *turns = f32::from(self.random.next_u32() as u8) / 256.0;
+            }
             // The first frame is entered at its middle, and the second begins there.
             for frames_ahead in [0, hop_frames] {
                 STAGES
@@ -170,7 +174,9 @@ impl Stretch {
         context: &Context,
     ) {
         let centre = self.position_after(frames_ahead, pass) as usize;
-        let Self { stft, oscillators, heard, made, powers: [own, chord], phases, .. } = self;
+        let Self {
+            stft, oscillators, heard, made, powers: [own, chord], phases, noise_shares, ..
+        } = self;
         match stage {
             Stage::Read => {
                 // The mixer weighs the pad by both faders, so here they only share it out.
@@ -202,10 +208,17 @@ impl Stretch {
                 made.frames.fill(SILENCE);
                 let spectrum = bytemuck::cast_slice_mut(&mut made.frames);
                 let gain = (1.0 - self.chord_share).sqrt();
-                partials::find(bytemuck::cast_slice(&heard.frames), own, |mut partial| {
-                    partial.sides = partial.sides.map(|side| side * gain);
-                    oscillators.add(&partial, &mut phases[0], spectrum);
-                });
+                partials::find(
+                    bytemuck::cast_slice(&heard.frames),
+                    own,
+                    noise_shares,
+                    |mut partial| {
+                        partial.sides = partial.sides.map(|side| side * gain);
+                        oscillators.add(&partial, &mut phases[0], spectrum);
+                    },
+                );
+                let heard = bytemuck::cast_slice(&heard.frames);
+                oscillators.add_noise(heard, noise_shares, gain, &mut self.random, spectrum);
                 if self.chord_share > 0.0 {
                     for (bin, power) in peaks(chord, 1.0) {
                         let sides = chord[(bin + 0.5) as usize];
@@ -219,7 +232,10 @@ impl Stretch {
                     }
                 }
             }
-            Stage::TransformBack => stft.transform(made),
+            Stage::TransformBack => {
+                stft.transform(made);
+                stft.apply_window(made);
+            }
         }
     }
 }

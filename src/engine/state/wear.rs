@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The fresh share falls by `e` to this power over the Dissolve time. A tenth of its energy is then
-/// left, which is too little to carry a rhythm.
-const FALL: f64 = 1.2;
+/// The fresh share falls by `e` to this power over the Dissolve time. A hundredth of its energy is
+/// then left, which is too little to carry a rhythm.
+const FALL: f64 = 2.2;
 /// After so many Dissolve times, nothing is left.
-const GONE: f64 = 3.0;
+const GONE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Wear {

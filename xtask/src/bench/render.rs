@@ -55,7 +55,11 @@ pub fn run(options: &Options) -> Result<()> {
         cases.push(paulstretch());
         for yardstick in ["This build, `default`", PAULSTRETCH] {
             let command = render(&lethe, "default", &["stretch=8"]);
-            cases.push(Case { name: "This build, `stretch=8`".into(), command, yardstick: yardstick.into() });
+            cases.push(Case {
+                name: "This build, `stretch=8`".into(),
+                command,
+                yardstick: yardstick.into(),
+            });
         }
     }
     cases.extend(options.cases.iter().map(|settings| Case {
@@ -96,7 +100,11 @@ fn baseline(rate: &str, scratch: &Path) -> Result<Case> {
 fn paulstretch() -> Case {
     let mut command = Command::new("csound");
     command.args(["-o", RENDERED, "-W", "-f", "-d", "-m0", "--logfile=csound.log"]);
-    command.args([format!("--omacro:TAKE={TAKE}"), format!("--smacro:SECONDS={SECONDS}"), "--omacro:STRETCH=8".into()]);
+    command.args([
+        format!("--omacro:TAKE={TAKE}"),
+        format!("--smacro:SECONDS={SECONDS}"),
+        "--omacro:STRETCH=8".into(),
+    ]);
     command.arg(root().join("benches/paulstretch.csd")).stderr(Stdio::null());
     Case { name: PAULSTRETCH.into(), command, yardstick: String::new() }
 }

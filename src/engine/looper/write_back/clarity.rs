@@ -8,7 +8,8 @@
 use super::Sources;
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
-use crate::dsp::{Frame, TICK_FRAMES};
+use crate::dsp::tape::Tape;
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
 use crate::engine::context::Context;
 use crate::engine::state::{Take, Wear};
 
@@ -23,22 +24,35 @@ pub(super) struct Clarity {
     shares: [Smoother; 2],
     /// These are for what the network wrote, those two, the stored loop, the take and the input.
     gains: [BlockRamp; 6],
-    fresh: Buffer,
+    /// These are the fresh loop and the layers, as of this pass and of the last.
+    tapes: Option<[Tape; 2]>,
+    last_tapes: Option<[Tape; 2]>,
+    unworn: Buffer,
 }
 
 impl Clarity {
     pub fn new() -> Self {
         let (wear, shares, gains) = Default::default();
-        Self { wear, shares, gains, fresh: silent_buffer(TICK_FRAMES) }
+        Self {
+            wear,
+            shares,
+            gains,
+            tapes: None,
+            last_tapes: None,
+            unworn: silent_buffer(TICK_FRAMES),
+        }
     }
 
     pub fn start(&mut self) {
-        (self.shares, self.gains) = Default::default();
+        (self.shares, self.gains, self.tapes) = Default::default();
         self.gains[0] = BlockRamp::at(1.0);
     }
 
     pub fn begin_pass(&mut self, take: Option<&Take>, context: &Context) {
         self.wear = take.map(|take| take.progress.wear).unwrap_or_default();
+        let tapes =
+            take.map(|take| [take.fresh(), take.remembered()].map(|it| it.playable().clone()));
+        self.last_tapes = std::mem::replace(&mut self.tapes, tapes);
         self.wear.advance(0.0, context.settings.dissolve_seconds);
     }
 
@@ -56,6 +70,7 @@ impl Clarity {
         let Sources { take, pass, mixer, restorer, context, slow } = *sources;
         let (frames, amps, settings) = (audio.len(), mixer.amps(), &context.settings);
         let seconds = |frames: usize| frames as f64 / (context.rate_hz * settings.speed);
+        self.last_tapes.take_if(|_| pass.position >= pass.fade.frames);
         let pace = if settings.is_wearing() { amps.circular.powi(2) } else { 0.0 };
         self.wear.advance(pace * seconds(frames), settings.dissolve_seconds);
         // What is written now is heard a pass later.
@@ -87,18 +102,38 @@ impl Clarity {
         ];
         let [worn, ramps @ ..] =
             std::array::from_fn::<_, 6, _>(|index| self.gains[index].run(targets[index], frames));
-        let mut fresh = &mixer.layers[..];
-        if take.fresh().playable().id() != take.remembered().playable().id() {
-            pass.read_fixed(take.fresh().playable(), &mut self.fresh[..frames]);
-            fresh = &self.fresh;
-        }
         amplify(worn, 0, audio);
-        let signals = [fresh, &mixer.layers, &mixer.stored, &mixer.frozen, &mixer.live];
-        for (ramp, signal) in
-            ramps.into_iter().zip(signals).filter(|(ramp, _)| !ramp.is_constant(0.0))
+        for (index, ramp) in
+            ramps.into_iter().enumerate().filter(|(_, ramp)| !ramp.is_constant(0.0))
         {
+            let signal = match index {
+                0 | 1 => self.read(index, frames, sources),
+                _ => [&mixer.stored, &mixer.frozen, &mixer.live][index - 2],
+            };
             add_amplified(ramp, signal, audio);
         }
         true
+    }
+
+    /// The end of each tape leads into its own start, so a new one is crossed to from there.
+    fn read<'a>(&'a mut self, index: usize, frames: usize, sources: &Sources<'a>) -> &'a [Frame] {
+        let Sources { pass, mixer, .. } = *sources;
+        let Some(tapes) = &self.tapes else { return &SILENT_TICK };
+        let last = self
+            .last_tapes
+            .as_ref()
+            .map(|last| &last[index])
+            .filter(|last| last.id() != tapes[index].id());
+        if last.is_none() && tapes[index].id() == tapes[1].id() {
+            return &mixer.layers;
+        }
+        let unworn = &mut self.unworn[..frames];
+        pass.read_fixed(&tapes[index], unworn);
+        if let Some(last) = last {
+            let mut old = SILENT_TICK;
+            pass.read_fixed(last, &mut old[..frames]);
+            pass.fade.cross_from(&old, unworn, pass.position);
+        }
+        unworn
     }
 }
