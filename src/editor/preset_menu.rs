@@ -10,6 +10,7 @@ use crate::params::Values;
 use crate::params::presets::{FACTORY, Preset};
 
 const MENU_SIZE: Vec2 = vec2(172.0, 26.0);
+const LIST_WIDTH: f32 = 420.0;
 /// This includes the two arrows.
 pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 52.0, MENU_SIZE.y);
 
@@ -84,35 +85,30 @@ impl PresetMenu {
         }
     }
 
+    /// The factory's take two columns, so that the user's own show without scrolling.
     fn list(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
-        // Close enough together that the user's own show without scrolling.
         let spacing = ui.spacing_mut();
-        (spacing.item_spacing.y, spacing.button_padding.y) = (1.0, 2.0);
-        ui.weak("Factory: these keep your take");
-        for (index, preset) in FACTORY.iter().enumerate() {
-            let is_current = self.session.is_none() && self.factory == Some(index);
-            if ui
-                .selectable_label(is_current, title(preset))
-                .on_hover_text(preset.description)
-                .clicked()
-            {
-                self.choose_factory(index, scene);
+        (spacing.item_spacing, spacing.button_padding.y) = (vec2(8.0, 1.0), 3.0);
+        ui.set_width(LIST_WIDTH);
+        ui.columns_const(|[first, second, own]| {
+            first.weak("Factory");
+            second.label("");
+            for (index, preset) in FACTORY.iter().enumerate() {
+                let column = if 2 * index < FACTORY.len() { &mut *first } else { &mut *second };
+                let is_current = self.session.is_none() && self.factory == Some(index);
+                let button = column.selectable_label(is_current, title(preset));
+                if button.on_hover_text(preset.description).clicked() {
+                    self.choose_factory(index, scene);
+                }
             }
-        }
-        ui.separator();
-        ui.weak(if sessions.is_empty() {
-            "Yours: none saved yet"
-        } else {
-            "Yours: a session brings its take"
+            own.weak(if sessions.is_empty() { "Yours: none yet" } else { "Yours" });
+            for session in sessions {
+                let is_current = self.session_name() == Some(&session.name);
+                if own.add(Button::selectable(is_current, &session.name).truncate()).clicked() {
+                    open(session, scene);
+                }
+            }
         });
-        for session in sessions {
-            if ui
-                .selectable_label(self.session_name() == Some(&session.name), &session.name)
-                .clicked()
-            {
-                open(session, scene);
-            }
-        }
     }
 
     /// Stays in the list that it is in, so that browsing never replaces a take that is not saved.

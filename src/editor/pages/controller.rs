@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     {
         trace.show(ui, cell, history, *mark);
     }
-    dna::show_weights(ui, layout::section(ui, weights, "Weights"), history);
+    dna::show_weights(ui, layout::section(ui, weights, "Echo judge"), history);
     dna::show_archive(ui, layout::section(ui, archive, "DNA archive"), history);
 
     let [echoes, coupling] = layout::columns(knobs, [5.0, 3.0], GAP);

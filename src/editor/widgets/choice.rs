@@ -8,8 +8,6 @@ use crate::editor::{Scene, theme, words};
 use crate::params::{Id, Kind};
 
 const SWITCH_SIZE: egui::Vec2 = vec2(32.0, 18.0);
-/// A knob's, with its name and value, so that the names in a row are level.
-const CELL_HEIGHT: f32 = 100.0;
 
 /// Any parameter that has a value, as its kind is best shown, under its name.
 pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
@@ -17,10 +15,11 @@ pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     if !matches!(spec.kind, Kind::Choice(_) | Kind::Switch) {
         return knob::show(ui, area, id, scene);
     }
-    let size = vec2(area.width(), area.height().min(CELL_HEIGHT));
+    let gist = words::gist(id);
+    let size = vec2(area.width(), knob::height(area.height(), gist));
     let mut area = Rect::from_center_size(area.center(), size);
     layout::centred(ui, area.cut_top(16.0, 0.0), spec.name, theme::BODY, theme::TEXT);
-    layout::centred(ui, area.cut_bottom(16.0, 0.0), words::gist(id), theme::SMALL, theme::DIM);
+    layout::centred(ui, area.cut_bottom(16.0, 0.0), gist, theme::SMALL, theme::DIM);
     area.set_height(area.height().min(52.0));
     if let Kind::Choice(_) = spec.kind {
         let size = vec2((area.width() - 4.0).min(104.0), 26.0);

@@ -16,11 +16,10 @@ const LINE_HEIGHT: f32 = 16.0;
 
 pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let gist = words::gist(id);
-    let has_both = !gist.is_empty() && area.height() >= 3.0 * LINE_HEIGHT + 2.0 * LARGEST_RADIUS;
-    let text_height = LINE_HEIGHT * if has_both { 3.0 } else { 2.0 };
-    let radius = ((area.height() - text_height) / 2.0).min(LARGEST_RADIUS);
-    let mut area =
-        Rect::from_center_size(area.center(), vec2(area.width(), text_height + 2.0 * radius));
+    let height = height(area.height(), gist);
+    let radius = (height / 2.0 - LINE_HEIGHT).min(LARGEST_RADIUS);
+    let has_both = height > 2.0 * (LINE_HEIGHT + LARGEST_RADIUS);
+    let mut area = Rect::from_center_size(area.center(), vec2(area.width(), height));
     layout::centred(ui, area.cut_top(LINE_HEIGHT, 0.0), id.spec().name, theme::BODY, theme::TEXT);
     let dial = area.cut_top(2.0 * radius, 0.0);
     let is_hot =
@@ -31,6 +30,13 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let is_at_rest = !has_both && !is_hot && scene.values.get(id) == id.spec().default;
     let at_rest = Some(gist).filter(|gist| is_at_rest && !gist.is_empty());
     value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, scene);
+}
+
+/// How much of the room a knob takes with its words. A switch takes as much, to be level with it.
+pub(super) fn height(room: f32, gist: &str) -> f32 {
+    let short = 2.0 * (LINE_HEIGHT + LARGEST_RADIUS);
+    let tall = short + LINE_HEIGHT;
+    if !gist.is_empty() && room >= tall { tall } else { short.min(room) }
 }
 
 /// The controls that bring the take back are its own gold.
