@@ -8,7 +8,7 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use super::midi_setup::MidiSetup;
-use super::news::News;
+use super::pending_events::PendingEvents;
 use super::shared::Shared;
 use super::state::project;
 use crate::params::{Id, Kind, Scale, Spec, Values};
@@ -18,7 +18,7 @@ const TRIGGERS_FIELD: &str = "triggers-on";
 
 pub struct HostParams {
     params: Box<[HostParam]>,
-    pub(super) news: Arc<News>,
+    pub(super) pending: Arc<PendingEvents>,
     pub(super) shared: Arc<Shared>,
 }
 
@@ -29,17 +29,17 @@ enum HostParam {
 }
 
 impl HostParam {
-    fn new(id: Id, news: Arc<News>) -> Self {
+    fn new(id: Id, pending: Arc<PendingEvents>) -> Self {
         let Spec { name, kind, default, .. } = *id.spec();
         let Scale { min, max, skew } = kind.scale();
         match kind {
             Kind::Trigger => {
-                let callback = Arc::new(move |on| news.note_trigger(id, on));
+                let callback = Arc::new(move |on| pending.note_trigger(id, on));
                 Self::Bool(BoolParam::new(name, false).with_callback(callback))
             }
             Kind::Switch => {
                 let param = BoolParam::new(name, default > 0.0);
-                let param = param.with_callback(Arc::new(move |_| news.note_change()));
+                let param = param.with_callback(Arc::new(move |_| pending.note_change()));
                 Self::Bool(if id == Id::Bypass { param.make_bypass() } else { param })
             }
             Kind::Count { .. } | Kind::Choice(_) => {
@@ -47,7 +47,7 @@ impl HostParam {
                 let parse = move |text: &str| kind.parse(text).map(|value| value as i32);
                 Self::Int(
                     IntParam::new(name, default as i32, range)
-                        .with_callback(Arc::new(move |_| news.note_change()))
+                        .with_callback(Arc::new(move |_| pending.note_change()))
                         .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
                         .with_string_to_value(Arc::new(parse)),
                 )
@@ -58,7 +58,7 @@ impl HostParam {
                 let parse = move |text: &str| kind.parse_typed(text).map(|value| value as f32);
                 Self::Float(
                     FloatParam::new(name, default as f32, range)
-                        .with_callback(Arc::new(move |_| news.note_change()))
+                        .with_callback(Arc::new(move |_| pending.note_change()))
                         .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
                         .with_string_to_value(Arc::new(parse)),
                 )
@@ -93,8 +93,12 @@ impl HostParam {
 
 impl HostParams {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
-        let news = Arc::<News>::default();
-        Self { params: Id::ALL.map(|id| HostParam::new(id, news.clone())).into(), news, shared }
+        let pending = Arc::<PendingEvents>::default();
+        Self {
+            params: Id::ALL.map(|id| HostParam::new(id, pending.clone())).into(),
+            pending,
+            shared,
+        }
     }
 
     /// As the user set them, before any modulation by the host.
@@ -151,7 +155,7 @@ unsafe impl Params for HostParams {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         let keys_on = fields.get(TRIGGERS_FIELD).map_or("", String::as_str);
         let is_on = |id: Id| keys_on.split(' ').any(|key| key == id.spec().key);
-        self.news.note_project();
+        self.pending.note_project();
         if let Some(map) = project::midi_map(fields) {
             let report = |error| {
                 self.shared
@@ -163,7 +167,7 @@ unsafe impl Params for HostParams {
         if project::undo_gestures(&self.shared.store, fingerprint) {
             return;
         }
-        self.news.while_loading(|| self.restore_triggers(is_on));
+        self.pending.while_loading(|| self.restore_triggers(is_on));
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
         if let Err(error) = project::load(&self.shared.store, fields, fingerprint) {
             let message = format!("The project's take could not be opened: {error}");

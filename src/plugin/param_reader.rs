@@ -24,7 +24,7 @@ impl Default for ParamReader {
 impl ParamReader {
     /// Returns whether anything may have changed.
     pub fn refresh(&mut self, params: &HostParams) -> bool {
-        if !params.news.acknowledge_changes() && self.seen[0].is_some() {
+        if !params.pending.acknowledge_changes() && self.seen[0].is_some() {
             return false;
         }
         for (id, seen) in Id::ALL.into_iter().zip(&mut self.seen) {

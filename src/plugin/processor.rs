@@ -172,7 +172,7 @@ impl Processor {
 
     /// Returns whether the host has loaded a project since the last call.
     pub(super) fn acknowledge_project(&self) -> bool {
-        self.params.news.acknowledge_project()
+        self.params.pending.acknowledge_project()
     }
 
     /// How many of the controller's steps the worker has done, and how many there have been.
@@ -213,7 +213,7 @@ impl Processor {
             self.delivered_serial = *serial;
         }
         engine.set_transport_and_bar(transport, self.bar_start_beats);
-        self.params.news.drain_presses().for_each(|action| engine.act(action, hooks));
+        self.params.pending.drain_presses().for_each(|action| engine.act(action, hooks));
         if !self.reader.values().is_on(Id::Record) {
             engine.act(Action::StopRecording, hooks);
         }

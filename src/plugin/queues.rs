@@ -1,4 +1,4 @@
-//! The queues to and from the audio thread, but for the host's `news`. None blocks or allocates.
+//! The queues to and from the audio thread, besides `pending_events`. None blocks or allocates.
 
 use std::sync::Arc;
 

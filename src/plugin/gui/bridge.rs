@@ -107,7 +107,7 @@ impl EditorBridge {
     }
 
     fn load(&mut self, fitted: Fitted, values: Option<Values>) {
-        self.params.news.forget_presses();
+        self.params.pending.forget_presses();
         self.shared().store.lock().load(fitted, Origin::Import, values);
         self.shared().host.wake();
         if !self.shared().host.hears_of_changes() {
@@ -223,12 +223,12 @@ impl EditorContext for EditorBridge {
     }
 
     fn press(&mut self, button: Id, on: bool) {
-        let news = &self.params.news;
+        let pending = &self.params.pending;
         match button {
-            Id::Record => news.press(Action::Record(on)),
-            Id::Overdub => news.press(Action::Overdub(on)),
-            Id::Play => news.press(Action::Play(on)),
-            _ => news.note_trigger(button, on),
+            Id::Record => pending.press(Action::Record(on)),
+            Id::Overdub => pending.press(Action::Overdub(on)),
+            Id::Play => pending.press(Action::Play(on)),
+            _ => pending.note_trigger(button, on),
         }
         self.shared().host.wake();
     }

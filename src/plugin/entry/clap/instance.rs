@@ -156,7 +156,7 @@ unsafe extern "C" fn process(
         match next(plugin, &clap_process { in_events, ..*block }) {
             CLAP_PROCESS_ERROR => CLAP_PROCESS_ERROR,
             // nice-plug passes on the window's presses after the block, and they need another.
-            _ if this.params.news.has_changed() => CLAP_PROCESS_CONTINUE,
+            _ if this.params.pending.has_changed() => CLAP_PROCESS_CONTINUE,
             status => status,
         }
     }
@@ -175,7 +175,7 @@ unsafe extern "C" fn flush(
         this
     };
     // Not through the link, whose lock is not for the audio thread.
-    if let Some(host) = this.host.get().filter(|_| this.params.news.has_changed()) {
+    if let Some(host) = this.host.get().filter(|_| this.params.pending.has_changed()) {
         host.wake();
     }
 }

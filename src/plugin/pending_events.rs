@@ -25,7 +25,7 @@ const MOST_PEDAL_MOVES: u32 = 4;
 /// Any of the host's threads writes, and the audio thread reads. It is never full: presses of one
 /// button between two blocks count as one.
 #[derive(Default)]
-pub(super) struct News {
+pub(super) struct PendingEvents {
     /// Spares most blocks a look at every parameter.
     has_changed: AtomicBool,
     /// Rising edges, one bit for each of [`BUTTONS`], so that none is missed between two blocks.
@@ -38,7 +38,7 @@ pub(super) struct News {
     has_new_project: AtomicBool,
 }
 
-impl News {
+impl PendingEvents {
     pub fn note_change(&self) {
         self.has_changed.store(true, SeqCst);
     }
@@ -120,19 +120,19 @@ mod tests {
 
     #[test]
     fn of_two_throws_of_one_switch_the_last_counts() {
-        let news = News::default();
+        let pending = PendingEvents::default();
         for action in [Action::Play(true), Action::Overdub(true), Action::Play(false)] {
-            news.press(action);
+            pending.press(action);
         }
-        assert!(news.drain_presses().eq([Action::Overdub(true), Action::Play(false)]));
+        assert!(pending.drain_presses().eq([Action::Overdub(true), Action::Play(false)]));
     }
 
     #[test]
     fn every_trigger_reaches_the_engine() {
         for id in Id::ALL.into_iter().filter(|id| id.spec().kind == Kind::Trigger) {
-            let news = News::default();
-            news.note_trigger(id, true);
-            assert_eq!(news.drain_presses().collect::<Vec<_>>(), [id.action(true).unwrap()]);
+            let pending = PendingEvents::default();
+            pending.note_trigger(id, true);
+            assert_eq!(pending.drain_presses().collect::<Vec<_>>(), [id.action(true).unwrap()]);
         }
     }
 }
