@@ -28,19 +28,24 @@
 
 mod aliases;
 #[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli;
 pub mod control;
 pub mod dsp;
 #[cfg(feature = "plugin")]
+#[doc(hidden)]
 pub mod editor;
 pub mod engine;
 #[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod experiment;
 pub mod io;
 #[cfg(any(feature = "cli", feature = "plugin"))]
+#[doc(hidden)]
 pub mod midi;
 pub mod params;
 #[cfg(feature = "plugin")]
+#[doc(hidden)]
 pub mod plugin;
 #[cfg(feature = "cli")]
 mod report;

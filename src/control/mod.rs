@@ -7,13 +7,17 @@
 //! private, changes the file format.
 
 mod anchor;
+#[doc(hidden)]
 pub mod archive;
+#[doc(hidden)]
 pub mod coefficients;
 mod coupling;
+#[doc(hidden)]
 pub mod discriminator;
 mod generator;
 mod measurement;
 mod paper;
+#[doc(hidden)]
 pub mod random;
 mod settings;
 mod wander;

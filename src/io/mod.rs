@@ -3,13 +3,19 @@
 pub mod audio;
 mod channels;
 mod codec;
+#[doc(hidden)]
 pub mod folder;
+#[doc(hidden)]
 pub mod log;
+#[doc(hidden)]
 pub mod recovered;
 mod signature;
 mod source;
+#[doc(hidden)]
 pub mod staged;
+#[doc(hidden)]
 pub mod wav_reader;
+#[doc(hidden)]
 pub mod wav_writer;
 mod windows_names;
 

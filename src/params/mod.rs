@@ -2,6 +2,7 @@
 //! derive from [`table`].
 
 mod kind;
+#[doc(hidden)]
 pub mod manual;
 mod named_end;
 pub(crate) mod note;

@@ -189,8 +189,6 @@ fn a_clap_host_with_no_gui_extension_of_its_own_may_ask_for_the_window() {
     // With no display it is refused, which is still no abort.
     if gui.create(&plugin, configuration).is_ok() {
         assert!(gui.get_size(&plugin).is_some());
-        // This waits for the window's thread, which misses a close that comes before its loop runs.
-        gui.hide(&plugin).ok();
         gui.destroy(&plugin);
     }
     assert_same_bits(&host.play(&noise(1, 0.1)), &noise(1, 0.1));

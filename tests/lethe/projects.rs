@@ -237,3 +237,13 @@ fn a_project_of_format_2_opens_whole() {
     crate::sessions::assert_is_the_format_2_fixture(&host.session());
     assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
 }
+
+#[test]
+fn a_project_of_format_3_opens_whole_with_its_switches() {
+    let state = std::fs::read(fixture("sessions/v3.clap-state")).unwrap();
+    let mut host = opened(&state);
+    crate::sessions::assert_is_the_format_3_fixture(&host.session());
+    let switches = |state: &[u8]| json_of(state)["fields"]["midi"].as_str().unwrap().to_owned();
+    assert!(switches(&state).contains("pedal") && switches(&host.save()) == switches(&state));
+    assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
+}

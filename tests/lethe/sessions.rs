@@ -114,12 +114,29 @@ fn a_session_of_format_2_opens_whole_and_stays_so_when_saved_again() {
     let session = Session::from_bytes(&bytes).unwrap();
     assert_is_the_format_2_fixture(&session);
     assert_is_the_format_2_fixture(&Session::from_bytes(&session.to_bytes()).unwrap());
-    for format in [1, 2] {
+    for format in [1, 2, 3] {
         assert_eq!(
             Session::format_of(&fixture(&format!("sessions/v{format}.lethe"))).unwrap(),
             format
         );
     }
+}
+
+pub fn assert_is_the_format_3_fixture(session: &Session) {
+    let take = session.memory.take.as_ref().unwrap();
+    assert_eq!((take.frozen.stored().frames(), take.progress.passes), (2000, 24));
+    assert!(take.is_overdubbed() && take.past_passes().count() == 7);
+    let expected = [(Id::BufDur, 0.25), (Id::Dissolve, 3.0), (Id::Wander, 1.0), (Id::LowCut, 80.0)];
+    assert_eq!(Values::from_stored(&session.parameters), Ok(Values::default().with(&expected)));
+}
+
+#[test]
+fn a_session_of_format_3_opens_whole_and_is_saved_again_as_it_was() {
+    let bytes = std::fs::read(fixture("sessions/v3.lethe")).unwrap();
+    let session = Session::from_bytes(&bytes).unwrap();
+    assert_is_the_format_3_fixture(&session);
+    assert!(unzip(&bytes).iter().any(|(name, _)| name == "fresh.wav"));
+    assert!(unzip(&session.to_bytes()) == unzip(&bytes));
 }
 
 #[test]
@@ -256,7 +273,7 @@ proptest! {
         (leaf, value) in (any::<prop::sample::Index>(), nasty()),
         is_in_the_json in any::<bool>(),
     ) {
-        let mut files = unzip(&std::fs::read(fixture("sessions/v2.lethe")).unwrap());
+        let mut files = unzip(&std::fs::read(fixture("sessions/v3.lethe")).unwrap());
         if is_in_the_json {
             let mut json: Value = serde_json::from_slice(&files[0].1).unwrap();
             json["parameters"]["recall"] = json!(0.4 * f64::from(byte % 2));

@@ -107,6 +107,11 @@ impl Editor for Window {
         };
         let host = frame.as_ref().map(HostFrame::for_baseview);
         let window = baseview::Window::create_with_host(settings, build, host)?;
+        if HAS_OWN_THREAD {
+            // baseview misses a close that comes before its loop runs, and then waits for ever. The
+            // window is not yet shown, so this only waits for that loop to answer.
+            window.hide()?;
+        }
         Ok(Handle::around(window, frame, watch, relay, geometry))
     }
 
