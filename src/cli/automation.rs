@@ -31,7 +31,7 @@ pub(super) fn parse_time(text: &str) -> Result<f64, String> {
 
 pub(super) struct Automation {
     values: Values,
-    /// By frame, and then in the order given.
+    /// The changes are sorted by frame, and then in the order given.
     changes: VecDeque<(u64, Change)>,
 }
 

@@ -12,12 +12,12 @@ use crate::io::{InFile, refuse_folder};
 use crate::midi::file::MidiFile;
 use crate::midi::{Map, Message, Panel, Receiver, default_map};
 
-/// General MIDI's drums, whose keys are not pitches.
+/// This channel has General MIDI's drums, whose keys are not pitches.
 const DRUM_CHANNEL: Option<u8> = Some(9);
 
 #[derive(Default)]
 pub(super) struct MidiInput {
-    /// By frame.
+    /// The messages are sorted by frame.
     messages: VecDeque<(u64, Message)>,
     receiver: Receiver,
     frame: u64,
@@ -55,7 +55,7 @@ impl MidiInput {
         Ok(Self { messages, receiver, frame: 0, has_chords })
     }
 
-    /// Whether it has notes for Harmony.
+    /// Returns whether it has notes for Harmony.
     pub fn has_chords(&self) -> bool {
         self.has_chords
     }

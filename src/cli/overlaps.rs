@@ -23,7 +23,7 @@ pub(super) fn refuse(inputs: &[PathBuf], outputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
-/// One spelling for a file, whether or not it exists yet.
+/// Returns one spelling for a file, whether or not it exists yet.
 fn resolved(path: &Path) -> PathBuf {
     let in_folder =
         |path: PathBuf| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));

@@ -21,7 +21,7 @@ pub(super) struct Plot {
     total_frames: u64,
     seconds: f64,
     spectrum: Spectrum,
-    /// The audio from `recent_start_frame` on that a column still needs.
+    /// This is the audio from `recent_start_frame` on that a column still needs.
     recent: Vec<Frame>,
     recent_start_frame: u64,
     columns: Vec<Vec<f32>>,
@@ -128,7 +128,8 @@ impl Plot {
         Ok(())
     }
 
-    /// One measure against a line at `mark`, with at least `reach` shown on either side of that.
+    /// Draws one measure against a line at `mark`, with at least `reach` shown on either side of
+    /// that.
     fn draw_measure(
         &self,
         area: &Area,

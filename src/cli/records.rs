@@ -20,7 +20,8 @@ pub(super) struct Records {
 pub(super) struct StagedLog {
     folder: PathBuf,
     log: Log<StagedFile>,
-    /// As last written. A load or an undo changes it with no step of the controller.
+    /// This is the archive as it was last written. A load or an undo changes it with no step of the
+    /// controller.
     archive: Vec<Slot>,
     /// The engine cannot be told of an error, so the first is kept here.
     result: std::io::Result<()>,

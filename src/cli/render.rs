@@ -126,7 +126,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     render(args, session)
 }
 
-/// For a file that was given as the take, and belongs after a flag.
+/// Adds advice to the error for a file that was given as the take, and belongs after a flag.
 fn with_advice(error: FileError) -> anyhow::Error {
     let path = error.path.display();
     if has_extension(&error.path, &[SESSION_EXTENSION]) {

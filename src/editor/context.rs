@@ -15,12 +15,12 @@ use crate::params::{Id, Values};
 pub trait EditorContext: Send {
     fn values(&self) -> Values;
     fn begin_gesture(&mut self, id: Id);
-    /// Only inside a gesture. The host may take a moment to pass it on.
+    /// Call this only inside a gesture. The host may take a moment to pass it on.
     fn set(&mut self, id: Id, value: f64);
     fn end_gesture(&mut self, id: Id);
 
     fn telemetry(&mut self) -> Telemetry;
-    /// The wet signal since the last call.
+    /// Returns the wet signal since the last call.
     fn take_wet(&mut self) -> Vec<Frame>;
 
     fn folder(&self) -> &Folder;
@@ -45,12 +45,12 @@ pub trait EditorContext: Send {
     /// Goes on from the past pass that began after so many passes.
     fn revisit(&mut self, _passes: u64) {}
 
-    /// For each past pass, oldest first, how many passes had gone before it.
+    /// Returns how many passes had gone before each past pass, oldest first.
     fn past_passes(&mut self) -> Vec<u64> {
         Vec::new()
     }
 
-    /// As of the last [`Command::ListFolder`]. None where takes are not recovered.
+    /// Returns the takes as of the last [`Command::ListFolder`], or None where none are recovered.
     fn recovered_takes(&self) -> Option<Arc<RecoveredTakes>> {
         None
     }
@@ -61,7 +61,7 @@ pub trait EditorContext: Send {
     /// Tells the engine that a button has gone on or off, and leaves its parameter as it is.
     fn press(&mut self, _button: Id, _on: bool) {}
 
-    /// The take that is being recorded, so far.
+    /// Returns the take that is being recorded, so far.
     fn recording(&mut self) -> Option<Tape> {
         None
     }
@@ -74,7 +74,7 @@ pub trait EditorContext: Send {
     /// Writes a file in the background. The outcome comes as an [`Event`].
     fn export(&mut self, _export: Export, _place: Place) {}
 
-    /// The share that is done, while an [`Export::Heard`] is being rendered.
+    /// Returns the share that is done, while an [`Export::Heard`] is being rendered.
     fn render_progress(&mut self) -> Option<f32> {
         None
     }
@@ -101,7 +101,7 @@ pub trait EditorContext: Send {
 pub struct RecoveredTakes {
     pub folder: PathBuf,
     pub is_on: bool,
-    /// The newest first.
+    /// The newest is first.
     pub entries: Vec<Entry>,
 }
 
@@ -112,7 +112,7 @@ pub enum Command {
         path: PathBuf,
         overwrite: bool,
     },
-    /// Choose the file in the system's dialog.
+    /// The user chooses the file in the system's dialog.
     Browse(FileJob),
     ListFolder,
     RevealFolder,
@@ -152,9 +152,9 @@ pub enum Place {
 /// What a notice is about, which decides for how long it is true.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
-    /// The loop as it is now. Its next change ends the notice.
+    /// The notice is about the loop as it is now. Its next change ends the notice.
     Loop,
-    /// A file that was written, and can be shown.
+    /// The notice is about a file that was written, and can be shown.
     File(PathBuf),
     Other,
 }
@@ -162,9 +162,9 @@ pub enum Subject {
 /// The MIDI map, as the window shows it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Footswitches {
-    /// Each switch in words, with the button that it works.
+    /// This has each switch in words, with the button that it works.
     pub learned: Vec<(Id, String)>,
-    /// The button that the next switch to be pressed will work.
+    /// This is the button that the next switch to be pressed will work.
     pub learning: Option<Id>,
 }
 

@@ -26,7 +26,7 @@ impl FileJob {
         }
     }
 
-    /// What the file holds, which is also the start of a new file's name.
+    /// Returns what the file holds, which is also the start of a new file's name.
     pub fn kind(self) -> &'static str {
         match self {
             Self::ImportSession | Self::ExportSession => "Session",
@@ -50,7 +50,7 @@ impl FileJob {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Export {
     Session,
-    /// A session with no take.
+    /// This is a session with no take.
     Settings,
     Take,
     Loop,
@@ -61,7 +61,7 @@ pub enum Export {
 }
 
 impl Export {
-    /// None for a job that reads.
+    /// Returns None for a job that reads.
     pub(crate) fn of(job: FileJob) -> Option<Self> {
         match job {
             FileJob::ImportSession | FileJob::ImportAudio => None,
@@ -79,7 +79,7 @@ impl Export {
         }
     }
 
-    /// The start of a new file's name.
+    /// Returns the start of a new file's name.
     pub(crate) fn stem(self) -> &'static str {
         match self {
             Self::Settings => "Settings",

@@ -21,7 +21,7 @@ pub fn is_clean(values: &Values) -> bool {
     !values.is_on(Id::Erosion) && !values.is_on(Id::Echoes)
 }
 
-/// The state in a few words, and then the advice.
+/// Returns the state in a few words, and then the advice.
 pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
     let status = &telemetry.live.status;
     let is_fed =

@@ -44,7 +44,7 @@ impl Cut for Rect {
     }
 }
 
-/// Equal cells, row by row.
+/// Returns equal cells, row by row.
 pub fn grid(area: Rect, columns: usize, rows: usize, gap: f32) -> impl Iterator<Item = Rect> {
     let pitch = (area.size() + vec2(gap, gap)) / vec2(columns as f32, rows as f32);
     (0..columns * rows).map(move |cell| {
@@ -67,7 +67,7 @@ pub fn section(ui: &Ui, mut area: Rect, title: &str) -> Rect {
     area
 }
 
-/// Small, widely spaced capitals.
+/// Paints small, widely spaced capitals.
 pub fn capitals(ui: &Ui, place: Pos2, anchor: Align2, text: &str, colour: Color32) -> Rect {
     let format =
         TextFormat { extra_letter_spacing: 1.6, ..TextFormat::simple(theme::SMALL, colour) };
@@ -77,7 +77,7 @@ pub fn capitals(ui: &Ui, place: Pos2, anchor: Align2, text: &str, colour: Color3
     area
 }
 
-/// Quiet text that wraps, from the top of `area`.
+/// Paints quiet text that wraps, from the top of `area`.
 pub fn paragraph(ui: &Ui, area: Rect, align: Align, text: &str, font: FontId) {
     let job = LayoutJob {
         halign: align,
@@ -99,7 +99,7 @@ pub fn centred(ui: &Ui, area: Rect, text: &str, font: FontId, colour: Color32) {
     ui.painter().text(area.center(), Align2::CENTER_CENTER, text, font, colour);
 }
 
-/// A name on the left and its value on the right, which screen readers get as one label.
+/// Paints a name on the left and its value on the right, which screen readers get as one label.
 pub fn readout(ui: &Ui, area: Rect, name: &str, value: &str, help: &str) {
     left(ui, area, name, theme::BODY, theme::DIM);
     right(ui, area, value, theme::BODY, theme::TEXT);
@@ -113,12 +113,12 @@ pub fn describe(ui: &Ui, area: Rect, name: &str, value: &str, help: &str) {
     response.on_hover_text(help);
 }
 
-/// Ordinary widgets, left to right.
+/// Lays out ordinary widgets, left to right.
 pub fn row<R>(ui: &mut Ui, area: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
     inside(ui, area, Layout::left_to_right(Align::Center), add)
 }
 
-/// A button that fills `area`, however small that is.
+/// Adds a button that fills `area`, however small that is.
 pub fn button(ui: &mut Ui, area: Rect, is_enabled: bool, button: Button) -> Response {
     inside(ui, area, Layout::centered_and_justified(Direction::TopDown), |ui| {
         ui.spacing_mut().button_padding = vec2(1.0, 1.0);

@@ -46,7 +46,7 @@ pub const SMALLEST_ZOOM: f32 = 0.75;
 const ZOOMS: [f32; 5] = [SMALLEST_ZOOM, 1.0, 1.25, 1.5, 2.0];
 const MARGIN: f32 = 18.0;
 
-/// A stored size, made safe to open a window with.
+/// Returns a stored size, made safe to open a window with.
 pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
     let size = stored
         .map_or(DEFAULT_SIZE, |size| vec2(size.width, size.height))
@@ -55,8 +55,8 @@ pub fn usable_size(stored: Option<EditorSize>) -> EditorSize {
     EditorSize { width: size.x, height: size.y, zoom }
 }
 
-/// How much larger everything is drawn in a window that is larger than the default. It rises in
-/// steps, because each new size of text has to be rasterised.
+/// Returns how much larger everything is drawn in a window that is larger than the default. It
+/// rises in steps, because each new size of text has to be rasterised.
 pub(crate) fn magnification(size: Vec2) -> f32 {
     const STEPS: f32 = 16.0;
     ((STEPS * (size / DEFAULT_SIZE).min_elem()).floor() / STEPS).max(1.0)

@@ -11,14 +11,14 @@ use crate::params::Id;
 #[derive(Default)]
 pub struct Notices {
     shown: Option<(Notice, Until)>,
-    /// As of the last frame.
+    /// This is the status as of the last frame.
     status: Option<Status>,
     footswitches: Footswitches,
 }
 
 /// What ends a notice, besides the user and the next notice.
 enum Until {
-    /// Another edit, or the start of a recording or an overdub.
+    /// The notice ends at another edit, or at the start of a recording or an overdub.
     LoopChanges {
         edit_count: u64,
     },
@@ -36,7 +36,7 @@ impl Notices {
         self.shown.as_ref().map(|(notice, _)| notice)
     }
 
-    /// The file that the notice says was written.
+    /// Returns the file that the notice says was written.
     pub fn file(&self) -> Option<&Path> {
         match &self.shown {
             Some((_, Until::Dismissed(Subject::File(path)))) => Some(path),

@@ -15,7 +15,8 @@ pub struct Nudge(Option<Run>);
 
 struct Run {
     id: Id,
-    /// From 0 to 1. The run keeps its own, because the host's value lags and may be stepped.
+    /// The position is from 0 to 1. The run keeps its own, because the host's value lags and may be
+    /// stepped.
     position: f64,
     last_moved_seconds: f64,
 }

@@ -16,9 +16,9 @@ pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 52.0, MENU_SIZE.y);
 
 #[derive(Default)]
 pub struct PresetMenu {
-    /// Until a factory preset is chosen, or there is a take that the session does not hold.
+    /// This is kept until a factory preset is chosen, an overdub begins, or there is another take.
     session: Option<CurrentSession>,
-    /// The factory preset that the values last matched.
+    /// This is the factory preset that the values last matched.
     factory: Option<usize>,
 }
 
@@ -26,7 +26,7 @@ pub struct PresetMenu {
 struct CurrentSession {
     name: String,
     take: Option<TapeId>,
-    /// Where the arrows have got to, which is further if a session would not open.
+    /// This is where the arrows have got to, which is further if a session would not open.
     last_tried: String,
 }
 
@@ -85,7 +85,7 @@ impl PresetMenu {
         }
     }
 
-    /// The factory's take two columns, so that the user's own show without scrolling.
+    /// The factory presets take two columns, so that the user's own show without scrolling.
     fn list(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
         let spacing = ui.spacing_mut();
         (spacing.item_spacing, spacing.button_padding.y) = (vec2(8.0, 1.0), 3.0);

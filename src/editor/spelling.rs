@@ -21,7 +21,7 @@ fn class_at(fifths: i32) -> usize {
 }
 
 impl Key {
-    /// The key that these notes fit best.
+    /// Returns the key that these notes fit best.
     pub fn of(classes: &Classes) -> Self {
         let fit = |sharps: i32| {
             let under = |profile: &[f32; 7]| -> f32 {
@@ -36,7 +36,8 @@ impl Key {
     }
 
     pub fn name(self, class: usize) -> String {
-        // The twelve names around the key's own seven, kept clear of double sharps and flats.
+        // These are the twelve names around the key's own seven, kept clear of double sharps and
+        // flats.
         let flattest = (self.sharps - 3).clamp(-8, 1);
         let fifths = (flattest..flattest + 12).find(|fifths| class_at(*fifths) == class);
         let from_f = fifths.unwrap_or(0) + 1;

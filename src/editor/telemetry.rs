@@ -7,17 +7,17 @@ use crate::control::{CYCLES_PER_SECOND, Judgement, Model, Step};
 use crate::dsp::tape::Tape;
 use crate::engine::Readout;
 
-/// A minute.
+/// These cycles make a minute.
 pub(super) const HISTORY_CYCLES: usize = 600;
 const CYCLES_PER_WAYPOINT: usize = 20;
 pub(super) const WAYPOINT_SECONDS: f32 = CYCLES_PER_WAYPOINT as f32 / CYCLES_PER_SECOND as f32;
-/// An hour.
+/// These waypoints make an hour.
 const MOST_WAYPOINTS: usize = 1800;
 
 pub struct Telemetry {
     pub live: Readout,
     pub history: RecentCycles,
-    /// The take, and the loop as the last pass left it.
+    /// These are the take, and the loop as the last pass left it.
     pub tapes: Option<[Tape; 2]>,
     pub logging: bool,
     pub holds_unreadable_project: bool,
@@ -26,11 +26,12 @@ pub struct Telemetry {
 /// The controller's recent past. It is kept while the window is closed.
 #[derive(Clone, Default)]
 pub struct RecentCycles {
-    /// Oldest first. In Anchor, the score and the reward are those of the judge that hears the take.
+    /// The oldest is first. In Anchor, the score and the reward are those of the judge that hears
+    /// the take.
     pub judgements: VecDeque<Judgement>,
     pub latest: Option<Step>,
     pub archive: Vec<Slot>,
-    /// Where the loop has been, oldest first.
+    /// This is where the loop has been, oldest first.
     pub(super) trail: VecDeque<Waypoint>,
     cycles_until_waypoint: usize,
 }
@@ -75,12 +76,12 @@ impl RecentCycles {
         })
     }
 
-    /// None while a new take is being learned.
+    /// Returns None while a new take is being learned.
     pub(super) fn score(&self) -> Option<f64> {
         self.judgements.back()?.score
     }
 
-    /// The rewards since the present take was learned, newest first.
+    /// Returns the rewards since the present take was learned, newest first.
     pub(super) fn rewards(&self) -> impl Iterator<Item = f64> {
         let judged = self.judgements.iter().rev().take_while(|cycle| cycle.score.is_some());
         judged.filter_map(|cycle| cycle.reward)

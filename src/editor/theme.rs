@@ -38,7 +38,7 @@ pub fn heat(value: f64) -> Color32 {
     WELL.lerp_to_gamma(end, value.abs().min(1.0).powf(0.7) as f32)
 }
 
-/// The colour of a sound in which this share of the take, from 0 to 1, is still clear.
+/// Returns the colour of a sound in which this share of the take, from 0 to 1, is still clear.
 pub fn of_clarity(clarity: f32) -> Color32 {
     // Halfway between gold and blue is a dull green, so the way leads through a pale one.
     const MIST: Color32 = Color32::from_rgb(208, 228, 214);
@@ -48,8 +48,9 @@ pub fn of_clarity(clarity: f32) -> Color32 {
     }
 }
 
-/// For the letters of a file's name that the built-in fonts lack. Listing the system's fonts takes
-/// a moment, so it waits until there is such a letter, and is then done once for every window.
+/// Finds a font for the letters of a file's name that the built-in fonts lack. Listing the system's
+/// fonts takes a moment, so it waits until there is such a letter, and is then done once for every
+/// window.
 fn system_font(request: &FallbackRequest) -> Option<FontInsert> {
     static FONTS: LazyLock<SystemFontProvider> = LazyLock::new(SystemFontProvider::new);
     FONTS.font_for(request)

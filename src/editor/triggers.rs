@@ -27,11 +27,11 @@ pub struct Triggers {
 
 #[derive(Clone, Copy)]
 pub enum Movement {
-    /// On, and off again.
+    /// The parameter goes on, and off again.
     Press,
     To(bool),
     Flip,
-    /// Off, for a parameter whose work is already done.
+    /// The parameter goes off, and nothing else happens, as its work is already done.
     Release,
 }
 

@@ -2,7 +2,7 @@
 
 use crate::params::Id;
 
-/// What a button is called where the map or a menu names it.
+/// Returns what a button is called where the map or a menu names it.
 pub fn button_name(id: Id) -> &'static str {
     match id {
         Id::Stretch => "Hold still",
@@ -48,7 +48,7 @@ pub fn gist(id: Id) -> &'static str {
     }
 }
 
-/// The values that a control's menu offers, which a knob would hardly land on.
+/// Returns the values that a control's menu offers, which a knob would hardly land on.
 pub fn landmarks(id: Id) -> &'static [f64] {
     match id {
         Id::Dissolve => &[0.0, 10.0, 60.0, 300.0, 600.0, 1800.0, 3600.0],
@@ -58,7 +58,7 @@ pub fn landmarks(id: Id) -> &'static [f64] {
     }
 }
 
-/// The values that a control clings to as it passes, unless Shift is held.
+/// Returns the values that a control clings to as it passes, unless Shift is held.
 pub fn detents(id: Id) -> &'static [f64] {
     match id {
         Id::Dissolve => &[
@@ -70,7 +70,7 @@ pub fn detents(id: Id) -> &'static [f64] {
     }
 }
 
-/// What may be typed into a control.
+/// Returns what may be typed into a control.
 pub fn accepted(id: Id) -> String {
     let example = match id {
         Id::Dissolve => ", such as 10 min",
@@ -80,7 +80,7 @@ pub fn accepted(id: Id) -> String {
     format!("{}{example}", id.spec().kind.describe_range())
 }
 
-/// The likes of "40 s", "2.5 min" and "1 h".
+/// Returns the likes of "40 s", "2.5 min" and "1 h".
 pub fn duration(seconds: f64) -> String {
     let (count, unit) = match seconds {
         ..60.0 => (seconds, "s"),

@@ -29,7 +29,7 @@ pub struct Binding {
 pub(super) struct Source {
     pub kind: SourceKind,
     pub number: u8,
-    /// From 0 to 15, or None for any.
+    /// The channel is from 0 to 15, or None for any.
     pub channel: Option<u8>,
 }
 
@@ -44,22 +44,24 @@ pub(super) enum SourceKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum SwitchKind {
-    /// On while it is held.
+    /// This switch is on while it is held.
     Momentary,
-    /// Off while it is held, as a pedal of the other polarity is.
+    /// This switch is off while it is held, as a pedal of the other polarity is.
     Reversed,
-    /// On at one press, and off at the next.
+    /// This switch goes on at one press, and off at the next.
     Latching,
-    /// The same message at every press.
+    /// This switch sends the same message at every press.
     PressOnly,
-    /// Latching or press-only. The two act alike, and its next press tells which it is.
+    /// This switch is latching or press-only. The two act alike, and its next press tells which it
+    /// is.
     Undecided,
-    /// Never learned, and so momentary or latching as the parameter says.
+    /// This switch was never learned, and so is momentary or latching as the parameter says.
     PedalMode,
 }
 
 impl Source {
-    /// Where `message` comes from, and its value from 0 to 127. None if no switch sends it.
+    /// Returns where `message` comes from, and its value from 0 to 127, or None if no switch sends
+    /// it.
     pub fn of(message: Message) -> Option<(Self, u8)> {
         let (kind, number, channel, value) = match message {
             Message::NoteOn(voice) => (SourceKind::Note, voice.key?, voice.channel, 127),
@@ -71,20 +73,20 @@ impl Source {
         (number < 128).then_some((Self { kind, number, channel }, value))
     }
 
-    /// Whether one message could come from both.
+    /// Returns whether one message could come from both.
     pub fn overlaps(self, other: Self) -> bool {
         (self.kind, self.number) == (other.kind, other.number)
             && self.channel.zip(other.channel).is_none_or(|(a, b)| a == b)
     }
 }
 
-/// Whether a switch that sends `value` is on, as MIDI defines it.
+/// Returns whether a switch that sends `value` is on, as MIDI defines it.
 pub(super) fn is_on(value: u8) -> bool {
     value >= 64
 }
 
 impl Binding {
-    /// All but the button, in a word that threads can share. It is never zero.
+    /// Packs all but the button into a word that threads can share. It is never zero.
     pub(crate) fn to_bits(self) -> u32 {
         let Source { kind, number, channel } = self.source;
         u32::from_le_bytes([kind as u8 + 1, number, channel.unwrap_or(u8::MAX), self.switch as u8])

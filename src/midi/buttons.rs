@@ -11,7 +11,7 @@ pub(super) enum Effect {
 }
 
 pub(super) struct Buttons {
-    /// What `stretch` was before a switch held the loop still.
+    /// This is what `stretch` was before a switch held the loop still.
     moving_stretch: f64,
 }
 

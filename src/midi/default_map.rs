@@ -8,10 +8,10 @@ use crate::io::folder::Folder;
 use crate::io::{FileError, InFile};
 
 const FILE_NAME: &str = "midi-map.json";
-/// Many times the longest map.
+/// This is many times the longest map.
 const MOST_BYTES: u64 = 1 << 16;
 
-/// The factory's, if the user has saved none.
+/// Returns the user's map, or the factory's if they have saved none.
 pub(crate) fn read(folder: &Folder) -> Result<Map, FileError> {
     let (path, mut text) = (folder.0.join(FILE_NAME), String::new());
     match File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_string(&mut text)) {

@@ -22,7 +22,7 @@ struct Press {
     value: u8,
     has_been_on: bool,
     has_repeated: bool,
-    /// Since the first message, and since the last.
+    /// These count the frames since the first message, and since the last.
     frames: usize,
     quiet_frames: usize,
 }

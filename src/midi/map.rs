@@ -7,7 +7,7 @@ use super::binding::{BUTTONS, Binding, Source, SourceKind, SwitchKind};
 use super::message::Message;
 use crate::params::Id;
 
-/// General Purpose Button 1, which many footswitches send as they come.
+/// This is General Purpose Button 1, which many footswitches send as they come.
 const FACTORY_PEDAL_CC: u8 = 80;
 
 /// A button has one switch at most, and a switch one button.
@@ -29,7 +29,7 @@ struct StoredBinding {
     button: String,
     message: SourceKind,
     number: u8,
-    /// From 1 to 16, or None for any.
+    /// The channel is from 1 to 16, or None for any.
     channel: Option<u8>,
     switch: SwitchKind,
 }
@@ -44,7 +44,7 @@ impl Map {
         &self.0
     }
 
-    /// The binding that `message` is for.
+    /// Returns the binding that `message` is for.
     pub fn find(&self, message: Message) -> Option<Binding> {
         let (source, _) = Source::of(message)?;
         self.0.iter().copied().find(|binding| binding.source.overlaps(source))

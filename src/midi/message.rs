@@ -19,7 +19,7 @@ pub(crate) enum Message {
 }
 
 impl Message {
-    /// From a status byte and its data, as on a cable. A byte that is not needed may be anything.
+    /// Reads a status byte and its data, as on a cable. A byte that is not needed may be anything.
     pub fn from_bytes([status, first, second]: [u8; 3]) -> Option<Self> {
         let (channel, number, value) = (Some(status & 0x0F), first & 0x7F, second & 0x7F);
         let voice = Voice { channel, key: Some(number), id: None };

@@ -22,7 +22,7 @@ pub(crate) trait Panel {
 #[derive(Default)]
 pub(crate) struct Receiver {
     map: Map,
-    /// In the order of [`BUTTONS`], each with the note that last pressed it.
+    /// The switches are in the order of [`BUTTONS`], each with the note that last pressed it.
     switches: [(Switch, Option<Voice>); BUTTONS.len()],
     buttons: Buttons,
     learner: Option<Learner>,
@@ -45,12 +45,12 @@ impl Receiver {
         }
     }
 
-    /// Whether time has to pass for a switch to be learned.
+    /// Returns whether time has to pass for a switch to be learned.
     pub fn is_busy(&self) -> bool {
         self.learner.as_ref().is_some_and(Learner::has_begun)
     }
 
-    /// For every run of frames between two messages.
+    /// Call this for every run of frames between two messages.
     pub fn advance(&mut self, frames: usize, rate_hz: f64, panel: &mut dyn Panel) {
         self.frame += frames as u64;
         let learned = self.learner.as_mut().and_then(|learner| learner.advance(frames, rate_hz));
@@ -134,7 +134,7 @@ fn slot(button: Id) -> usize {
     BUTTONS.iter().position(|id| *id == button).unwrap_or(0)
 }
 
-/// What `message` means to Harmony.
+/// Returns what `message` means to Harmony.
 fn key_event(message: Message) -> Option<KeyEvent> {
     match message {
         Message::NoteOn(voice) => Some(KeyEvent::Press(voice)),

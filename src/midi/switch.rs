@@ -9,15 +9,15 @@ pub(super) const BOUNCE_SECONDS: f64 = 0.02;
 pub(super) enum Stroke {
     /// A momentary switch has moved. It is a new press only if it went down, and did not bounce.
     Move { is_down: bool, is_press: bool },
-    /// A whole press, whose length is not known.
+    /// This is a whole press, whose length is not known.
     Tap,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Switch {
-    /// None until it has sent something.
+    /// This is None until the switch has sent something.
     is_on: Option<bool>,
-    /// The frame of its last movement.
+    /// This is the frame of its last movement.
     moved_at: Option<u64>,
 }
 
@@ -26,7 +26,7 @@ impl Switch {
         Self { is_on: Some(is_on), moved_at: None }
     }
 
-    /// What `value` proves a switch of this `kind` to be.
+    /// Returns what `value` proves a switch of this `kind` to be.
     pub fn decide(self, kind: SwitchKind, value: u8) -> SwitchKind {
         match (kind, self.is_on) {
             (SwitchKind::Undecided, Some(was_on)) if was_on == is_on(value) => {

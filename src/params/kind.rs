@@ -18,9 +18,9 @@ pub enum Kind {
         scale: Scale,
         decimals: usize,
     },
-    /// In hertz.
+    /// The value is in hertz.
     Pitch(Scale),
-    /// In decibels, from silence to +6.
+    /// The value is in decibels, from silence to +6.
     Level,
     /// `zero` is what zero is called, if it is special.
     Count {
@@ -31,11 +31,11 @@ pub enum Kind {
     /// The value is the index.
     Choice(&'static [&'static str]),
     Switch,
-    /// A switch that acts when it goes on.
+    /// This switch acts when it goes on.
     Trigger,
-    /// A ratio of speeds, with 1 in the middle.
+    /// The value is a ratio of speeds, with 1 in the middle.
     Speed,
-    /// In decibels from full scale.
+    /// The value is in decibels from full scale.
     Decibels(Scale),
     NamedEnd(NamedEnd),
 }
@@ -61,8 +61,9 @@ impl Kind {
         matches!(self, Self::Count { .. } | Self::Choice(_) | Self::Switch | Self::Trigger)
     }
 
-    /// The nearest value that the parameter can have. Rounding to six digits undoes what a host's
-    /// single precision does, so that 0 dB is exactly unity and a session sounds the same anywhere.
+    /// Returns the nearest value that the parameter can have. Rounding to six digits undoes what a
+    /// host's single precision does, so that 0 dB is exactly unity and a session sounds the same
+    /// anywhere.
     pub(super) fn tidy(self, value: f64) -> f64 {
         let Scale { min, max, .. } = self.scale();
         let value = value.clamp(min, max);
@@ -133,8 +134,8 @@ impl Kind {
         }
     }
 
-    /// As [`parse`](Self::parse), for a field that shows milliseconds: there, a bare number that is
-    /// too large to be seconds is meant as what it shows.
+    /// Does what [`parse`](Self::parse) does, but in a field that shows milliseconds, a bare number
+    /// that is too large to be seconds is meant as what it shows.
     pub fn parse_typed(self, text: &str) -> Option<f64> {
         let value = self.parse(text)?;
         let is_bare = !text.trim_end().ends_with(char::is_alphabetic) && !text.contains(':');
@@ -144,7 +145,7 @@ impl Kind {
         })
     }
 
-    /// The values that `--set` takes.
+    /// Returns the values that `--set` takes.
     pub fn describe_range(self) -> String {
         let Scale { min, max, .. } = self.scale();
         match self {
@@ -166,7 +167,7 @@ impl Kind {
     }
 }
 
-/// How a choice is written in files and commands: `follow`, or `4` for "4 bars".
+/// Returns how a choice is written in files and commands: `follow`, or `4` for "4 bars".
 pub(super) fn keyword(name: &str) -> String {
     name.split(' ').next().unwrap_or(name).to_lowercase()
 }

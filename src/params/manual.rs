@@ -6,7 +6,7 @@ fn in_group(group: Group) -> impl Iterator<Item = Id> {
     Id::ALL.into_iter().filter(move |id| id.spec().group == group)
 }
 
-/// For a terminal.
+/// Returns the table as a terminal shows it.
 pub fn listing() -> String {
     let mut text = format!("  {:<17} {:<23} {:<22} {}\n", "ID", "NAME", "RANGE", "DEFAULT");
     for group in Group::ALL {
@@ -19,7 +19,7 @@ pub fn listing() -> String {
     text
 }
 
-/// The manual's page.
+/// Returns the manual's page.
 pub fn markdown() -> String {
     let mut text = String::from(
         "# Parameters\n\n\

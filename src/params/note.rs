@@ -3,7 +3,7 @@
 pub const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 const A4_SEMITONES_ABOVE_C0: f64 = 57.0;
 
-/// The nearest note.
+/// Returns the nearest note.
 pub(super) fn name(hz: f64) -> String {
     let semitones = (A4_SEMITONES_ABOVE_C0 + 12.0 * (hz / 440.0).log2()).round() as usize;
     format!("{}{}", NAMES[semitones % 12], semitones / 12)

@@ -202,7 +202,7 @@ impl Preset {
         values
     }
 
-    /// For when there is a take or a recording: only the sound changes.
+    /// Changes only the sound, for when there is a take or a recording.
     pub fn applied_while_playing(&self, current: &Values) -> Values {
         self.applied_to(current).with(&Id::PERFORMANCE.map(|id| (id, current.get(id))))
     }

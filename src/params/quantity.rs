@@ -20,7 +20,7 @@ pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
     time::clock_seconds(text).or_else(|| quantity(text, &UNITS))
 }
 
-/// A finite number, with a decimal point or comma, and one of `units` or none.
+/// Reads a finite number, with a decimal point or comma, and one of `units` or none.
 pub(super) fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     let with_unit =
         units.iter().find_map(|(unit, factor)| Some((text.strip_suffix(unit)?, *factor)));
@@ -29,7 +29,7 @@ pub(super) fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     Some(number * factor).filter(|value| value.is_finite())
 }
 
-/// Never negative zero.
+/// Rounds to `decimals` places, and never gives negative zero.
 pub(crate) fn rounded(value: f64, decimals: usize) -> f64 {
     let factor = 10f64.powi(decimals as i32);
     (value * factor).round() / factor + 0.0

@@ -38,13 +38,13 @@ impl Group {
 }
 
 pub struct Spec {
-    /// The ID that hosts, sessions and `--set` know it by.
+    /// This is the ID that hosts, sessions and `--set` know it by.
     pub key: &'static str,
     pub name: &'static str,
     pub group: Group,
     pub kind: Kind,
     pub default: f64,
-    /// In a musician's words.
+    /// The help is in a musician's words.
     pub help: &'static str,
     pub(super) apply: fn(&mut Settings, f64),
 }
@@ -277,7 +277,7 @@ fn gain(db: f64) -> f64 {
 }
 
 impl Id {
-    /// Row by row.
+    /// The matrix is listed row by row.
     pub const MATRIX: [Self; 9] = [
         Self::C11,
         Self::C12,
@@ -298,7 +298,7 @@ impl Id {
         Self::ALL.into_iter().find(|id| id.spec().key == key)
     }
 
-    /// What a player has set up or is playing, which a preset must not pull from under them.
+    /// A player has set these up or is playing them, so a preset must not pull them away.
     pub(crate) const PERFORMANCE: [Self; 14] = [
         Self::BufDur,
         Self::Sync,

@@ -17,7 +17,7 @@ pub enum ParamError {
     Value { id: Id, text: String },
 }
 
-/// Always in range.
+/// Every value is always in range.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Values([f64; Id::ALL.len()]);
 
@@ -47,7 +47,7 @@ impl Values {
         self
     }
 
-    /// Of the parameters that are part of the sound.
+    /// Returns the parameters that differ, of those that are part of the sound.
     pub fn differences_from(self, other: &Self) -> impl Iterator<Item = Id> {
         Id::ALL
             .into_iter()
@@ -102,7 +102,7 @@ impl Id {
         Ok((id, value.ok_or_else(|| ParamError::Value { id, text: text.into() })?))
     }
 
-    /// What it means for this parameter to go on, or off.
+    /// Returns what it means for this parameter to go on, or off.
     pub fn action(self, on: bool) -> Option<Action> {
         match (self, on) {
             (Self::Record, true) => Some(Action::StartRecording),

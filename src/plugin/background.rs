@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-/// Stops, and is waited for, when dropped.
+/// The thread stops, and is waited for, when this is dropped.
 pub(super) struct Background {
     running: Option<(Sender<()>, JoinHandle<()>)>,
 }

@@ -8,16 +8,16 @@ use parking_lot::RwLock;
 
 /// A host, as one plugin format reaches it.
 pub(super) trait Host: Send + Sync {
-    /// Whether the two calls for the main thread will be heard.
+    /// Returns whether the two calls for the main thread will be heard.
     fn hears_of_changes(&self) -> bool;
-    /// From any thread: asks for blocks, if the host has stopped sending them.
+    /// Asks for blocks, if the host has stopped sending them. Any thread may call this.
     fn wake(&self);
-    /// From any thread: has [`HostLink::deliver`] called on the main thread. False if there is no
-    /// way to get there.
+    /// Has [`HostLink::deliver`] called on the main thread, or returns false if there is no way to
+    /// get there. Any thread may call this.
     fn call_back(&self, is_window_open: bool) -> bool;
-    /// For the main thread.
+    /// Has the host read every value again. Only the main thread calls this.
     fn reread_parameters(&self);
-    /// For the main thread.
+    /// Tells the host that the project is unsaved. Only the main thread calls this.
     fn mark_dirty(&self);
 }
 
@@ -69,7 +69,7 @@ impl HostLink {
         }
     }
 
-    /// For the main thread.
+    /// Tells the host of any change. Only the main thread calls this.
     pub fn deliver(&self) {
         // The host may call back in, so the lock is not kept.
         let host = self.host.read().clone();

@@ -13,7 +13,7 @@ use super::shared::Shared;
 use super::state::project;
 use crate::params::{Id, Kind, Scale, Spec, Values};
 
-/// Made by [`filter_state`] for the same load, and never stored.
+/// This field is made by [`filter_state`] for the same load, and never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
 
 pub struct HostParams {
@@ -101,7 +101,7 @@ impl HostParams {
         }
     }
 
-    /// As the user set them, before any modulation by the host.
+    /// Returns the values as the user set them, before any modulation by the host.
     pub fn values(&self) -> Values {
         Values::default().with(&Id::ALL.map(|id| (id, self.params[id as usize].unmodulated())))
     }
@@ -110,12 +110,12 @@ impl HostParams {
         &self.shared.midi
     }
 
-    /// Valid for as long as `self` is.
+    /// The pointer is valid for as long as `self` is.
     pub fn pointer(&self, id: Id) -> ParamPtr {
         self.params[id as usize].pointer()
     }
 
-    /// As the host has modulated it.
+    /// Returns the value as the host has modulated it.
     pub(super) fn in_force(&self, id: Id) -> f32 {
         self.params[id as usize].modulated()
     }
@@ -177,7 +177,7 @@ unsafe impl Params for HostParams {
     }
 }
 
-/// What a parameter must be for a project from before it existed to sound as it did.
+/// Returns what a parameter must be for a project from before it existed to sound as it did.
 fn released_value(id: Id) -> ParamValue {
     let value = id.value_before_it_existed();
     match id.spec().kind {

@@ -12,15 +12,15 @@ const NOT_LEARNING: usize = usize::MAX;
 /// The window and a project's load write it, and so does the audio thread when it has learned a
 /// switch. Each binding is one word, so none of them waits for another.
 pub struct MidiSetup {
-    /// In the order of [`BUTTONS`]. Zero is no binding.
+    /// The bindings are in the order of [`BUTTONS`]. Zero is no binding.
     bindings: [AtomicU32; BUTTONS.len()],
-    /// A place in [`BUTTONS`].
+    /// This is a place in [`BUTTONS`], or `NOT_LEARNING`.
     learning: AtomicUsize,
     /// The audio thread has yet to see a change.
     is_new: AtomicBool,
     /// The host has yet to hear of a change.
     is_edited: AtomicBool,
-    /// Nor has it heard that a switch has set a parameter.
+    /// The host has yet to hear that a switch has set a parameter.
     has_switched_value: AtomicBool,
 }
 
@@ -62,7 +62,7 @@ impl MidiSetup {
         self.make_default_in(&Folder::of_user())
     }
 
-    /// The same, where the user's folder is `home`.
+    /// Writes the map to `home`, for new instances to start with.
     pub fn make_default_in(&self, home: &Folder) -> Result<(), FileError> {
         default_map::write(&self.map(), home)
     }
@@ -74,7 +74,7 @@ impl MidiSetup {
             .collect()
     }
 
-    /// From a project or the default, and so no edit.
+    /// Takes the map from a project or the default, which is no edit.
     pub(super) fn load(&self, map: &Map) {
         for (button, bits) in BUTTONS.into_iter().zip(&self.bindings) {
             let binding = map.bindings().iter().find(|binding| binding.button == button);
@@ -83,7 +83,7 @@ impl MidiSetup {
         self.is_new.store(true, SeqCst);
     }
 
-    /// For the audio thread. It ends the learning of that button.
+    /// Keeps a binding that the audio thread has learned, and ends the learning of that button.
     pub(super) fn keep(&self, binding: Binding) {
         let Some(place) = place_of(binding.button) else { return };
         let mut map = self.map();
@@ -96,22 +96,22 @@ impl MidiSetup {
         self.note_edit();
     }
 
-    /// For the audio thread. Returns whether anything has changed since the last call.
+    /// Tells the audio thread whether anything has changed since the last call.
     pub(super) fn acknowledge_changes(&self) -> bool {
         self.is_new.swap(false, SeqCst)
     }
 
-    /// For the worker. Returns whether the map has been edited since the last call.
+    /// Tells the worker whether the map has been edited since the last call.
     pub(super) fn acknowledge_edits(&self) -> bool {
         self.is_edited.swap(false, SeqCst)
     }
 
-    /// For the audio thread.
+    /// The audio thread calls this when a switch has set a parameter.
     pub(super) fn note_switched_value(&self) {
         self.has_switched_value.store(true, SeqCst);
     }
 
-    /// For the worker. Returns whether a switch has set a parameter since the last call.
+    /// Tells the worker whether a switch has set a parameter since the last call.
     pub(super) fn acknowledge_switched_values(&self) -> bool {
         self.has_switched_value.swap(false, SeqCst)
     }

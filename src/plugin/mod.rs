@@ -41,8 +41,8 @@ pub use {EditorBridge as PluginDesk, WorkerTasks as Chores};
 
 pub struct Lethe {
     processor: Box<Processor>,
-    /// Lethe's own thread: nice-plug's shared one aborts the host if a task outlives its instance.
-    /// Without it, the sound is the same.
+    /// Lethe has its own thread, because nice-plug's shared one aborts the host if a task outlives
+    /// its instance. Without it, the sound is the same.
     _worker: Option<Worker>,
 }
 
@@ -95,7 +95,7 @@ impl Plugin for Lethe {
         self.processor.params()
     }
 
-    /// Only ever run for the main thread's sake.
+    /// The only task is to get to the main thread, and tell the host of a change there.
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let shared = self.processor.params().shared.clone();
         Box::new(move |()| shared.host.deliver())
@@ -152,7 +152,8 @@ impl Plugin for Lethe {
     }
 }
 
-/// For a controller's eight knobs or buttons. New pages go last, as users have learned these.
+/// Each page is for a controller's eight knobs or buttons. New pages go last, as users have learned
+/// these.
 const REMOTE_PAGES: [(&str, &[Id]); 5] = {
     use Id::*;
     [

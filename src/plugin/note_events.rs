@@ -6,7 +6,8 @@ use nice_plug::prelude::*;
 use crate::engine::Voice;
 use crate::midi::Message;
 
-/// As CLAP and the standalone mean them. In CLAP's own events, a note-on of velocity 0 is a press.
+/// Reads an event as CLAP and the standalone mean it. In CLAP's own events, a note-on of velocity 0
+/// is a press.
 pub(super) fn message(event: NoteEvent<()>) -> Option<Message> {
     match event {
         NoteEvent::NoteOn { voice_id, channel, key, .. } => {

@@ -3,15 +3,15 @@
 use super::host_params::HostParams;
 use crate::params::{Id, Values};
 
-/// How long an imported session's values stand in for the host's. A host that is playing
+/// An imported session's values stand in for the host's for this long. A host that is playing
 /// automation may never pass them on.
 const PATIENCE_SECONDS: f64 = 0.3;
 
 pub(super) struct ParamReader {
-    /// None until the first look.
+    /// Each is None until the first look.
     seen: [Option<f32>; Id::ALL.len()],
     values: Values,
-    /// Until the host's own values count again.
+    /// This is the time until the host's own values count again.
     patience_seconds: Option<f64>,
 }
 
@@ -36,7 +36,7 @@ impl ParamReader {
         true
     }
 
-    /// For a parameter that has been set in the middle of a block.
+    /// Reads a parameter again that has been set in the middle of a block.
     pub fn reread(&mut self, id: Id, params: &HostParams) {
         let value = params.in_force(id);
         self.seen[id as usize] = Some(value);

@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use crate::engine::Action;
 use crate::params::Id;
 
-/// The order in which presses of the same moment act. Record is last, so that none ends it at once.
+/// Presses of the same moment act in this order. Record is last, so that none ends it at once.
 const BUTTONS: [Id; 7] =
     [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
 
-/// What the window presses when the parameter is already where it wants it, and so gives no edge.
+/// The window presses these when the parameter is already where it wants it, and so gives no edge.
 const SWITCHES: [Action; 6] = [
     Action::Record(false),
     Action::Record(true),
@@ -19,7 +19,7 @@ const SWITCHES: [Action; 6] = [
     Action::Play(true),
 ];
 
-/// So many count of the moves that piled up while the host was not running.
+/// Of the moves that piled up while the host was not running, this many count.
 const MOST_PEDAL_MOVES: u32 = 4;
 
 /// Any of the host's threads writes, and the audio thread reads. It is never full: presses of one
@@ -28,11 +28,12 @@ const MOST_PEDAL_MOVES: u32 = 4;
 pub(super) struct PendingEvents {
     /// Spares most blocks a look at every parameter.
     has_changed: AtomicBool,
-    /// Rising edges, one bit for each of [`BUTTONS`], so that none is missed between two blocks.
+    /// These are rising edges, one bit for each of [`BUTTONS`], so that none is missed between two
+    /// blocks.
     presses: AtomicU32,
     /// This has one bit for each of [`SWITCHES`].
     switches: AtomicU32,
-    /// Twice the number of times that the pedal has moved, plus one if it is now down.
+    /// This is twice the number of times that the pedal has moved, plus one if it is now down.
     pedal_moves: AtomicU32,
     is_loading: AtomicBool,
     has_new_project: AtomicBool,
@@ -65,7 +66,7 @@ impl PendingEvents {
         }
     }
 
-    /// Whether anything has been set or pressed that no block has seen yet.
+    /// Returns whether anything has been set or pressed that no block has seen yet.
     pub fn has_changed(&self) -> bool {
         self.has_changed.load(SeqCst)
     }

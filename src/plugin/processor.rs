@@ -17,14 +17,14 @@ use crate::params::Id;
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
 const METER_FALL_SECONDS: f64 = 0.6;
 const METER_FLOOR: f32 = 1e-4;
-/// +12 dBFS, so that it soon falls back from a burst in the dry signal.
+/// The meter stops at +12 dBFS, so that it soon falls back from a burst in the dry signal.
 const METER_CEILING: f32 = 4.0;
 
 pub struct Processor {
     params: Arc<HostParams>,
     reader: ParamReader,
     midi: Receiver,
-    /// None until the first activation.
+    /// This is None until the first activation.
     engine: Option<Box<Engine>>,
     /// This is where the host's bar began, for the next block.
     pub(super) bar_start_beats: Option<f64>,
@@ -175,7 +175,8 @@ impl Processor {
         self.params.pending.acknowledge_project()
     }
 
-    /// How many of the controller's steps the worker has done, and how many there have been.
+    /// Returns how many of the controller's steps the worker has done, and how many there have
+    /// been.
     pub fn steps_by_worker(&self) -> (u64, u64) {
         (self.ends.hooks.steps_by_worker, self.ends.hooks.steps)
     }

@@ -23,7 +23,8 @@ const WET_CAPACITY_FRAMES: usize = 32_768;
 #[derive(Clone, Default)]
 pub(super) struct Delivery {
     pub serial: u64,
-    /// To be loaded first, so that it reaches the history. The store's `DeferredDrop` frees it.
+    /// This is to be loaded first, so that it reaches the history. The store's `DeferredDrop` frees
+    /// it.
     pub overtaken: Option<Arc<Load>>,
     pub load: Option<Load>,
     pub hold_capture: bool,
@@ -47,7 +48,7 @@ pub(super) struct Snapshot {
 /// What a snapshot is of. The next is sent when any of this changes.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Revision {
-    /// The last delivery that it includes.
+    /// This is the last delivery that it includes.
     pub serial: u64,
     pub state_revision: u64,
     pub edit_count: u64,
@@ -58,7 +59,7 @@ pub(super) struct Revision {
 pub(super) struct Cycle {
     pub report: Report,
     pub archive_slots: Option<usize>,
-    /// How many cycles before this one found no room.
+    /// This many cycles before this one found no room.
     pub skipped: u64,
 }
 
@@ -75,7 +76,7 @@ pub(super) fn post<T: Send>(queue: &mut Input<Option<T>>, message: Option<T>) {
 pub(super) struct AudioEnds {
     pub deliveries: Output<Delivery>,
     pub snapshots: Input<Snapshot>,
-    /// For the reports. Only the latest matters.
+    /// The reports read this. Only the latest matters.
     pub readout: Input<Readout>,
     recording: Input<Option<Tape>>,
     is_recording_shown: bool,
@@ -92,13 +93,14 @@ impl AudioEnds {
 }
 
 pub(super) struct AudioHooks {
-    /// To the worker and back. Only the latest matters: a late step is done inline instead.
+    /// These go to the worker and back. Only the latest matters: a late step is done inline
+    /// instead.
     jobs: Input<Message<Job>>,
     results: Output<Message<(u64, Step)>>,
-    /// For the reports. When either is full the cycle is skipped, and counted.
+    /// The reports read these. When either is full the cycle is skipped, and counted.
     cycles: Producer<Cycle>,
     slots: Producer<Slot>,
-    /// For the editor, while it is open. When it is full the audio is dropped.
+    /// The editor reads this while it is open. When it is full the audio is dropped.
     wet: Producer<Frame>,
     pub watched: bool,
     last_step: Step,

@@ -18,7 +18,7 @@ pub(super) struct Reports {
     recording: Option<Tape>,
     /// Any thread but the audio thread writes, and the window reads. The oldest gives way.
     notices: VecDeque<Notice>,
-    /// While the user wants a log. The worker writes it.
+    /// There is a queue only while the user wants a log. The worker writes it.
     log: Option<LogQueue>,
 }
 
@@ -83,8 +83,8 @@ impl Reports {
         self.log.is_some()
     }
 
-    /// With the folder that they are for. It gathers even with no log, which keeps the plots
-    /// current while the window is closed.
+    /// Returns the rows that are not yet logged, with the folder that they are for. It gathers even
+    /// with no log, which keeps the plots current while the window is closed.
     pub fn take_unlogged(&mut self) -> Option<(PathBuf, Vec<LogRow>)> {
         self.gather();
         self.log.as_mut().map(|log| (log.folder.clone(), std::mem::take(&mut log.rows)))
@@ -95,7 +95,7 @@ impl Reports {
         wet.read_chunk(wet.slots()).map(|chunk| chunk.into_iter().collect()).unwrap_or_default()
     }
 
-    /// Kept until an editor shows it.
+    /// A notice is kept until an editor shows it.
     pub fn notify(&mut self, notice: Notice) {
         self.notices.truncate(MOST_NOTICES - 1);
         self.notices.push_front(notice);

@@ -15,19 +15,20 @@ use crate::dsp::tape::pool::Prefaulter;
 use crate::editor::Notice;
 use crate::io::recovered::RecoveredFolder;
 
-/// What every thread but the audio thread may lock. That one only uses `watched` and `midi`.
+/// The audio thread uses only `watched` and `midi`, which have no locks. Any other thread may use
+/// it all.
 pub(super) struct Shared {
     pub store: Mutex<StateStore>,
     pub reports: Mutex<Reports>,
     pub prefaulter: Mutex<Option<Prefaulter>>,
     pub host: HostLink,
     pub midi: MidiSetup,
-    /// Empty where takes are not recovered.
+    /// This is empty where takes are not recovered.
     pub recovered: OnceLock<RecoveredFolder>,
-    /// Whether an editor is open and can be seen.
+    /// This says whether an editor is open and can be seen.
     watched: AtomicBool,
     pub repaint: Repaint,
-    /// The open window, on Windows.
+    /// This is the open window, on Windows.
     pub dialog_owner: Mutex<Option<Win32WindowHandle>>,
 }
 

@@ -17,7 +17,7 @@ const ALLOWED_SECONDS: RangeInclusive<f64> = 1.0..=3600.0;
 
 pub struct ExportForm {
     choice: Export,
-    /// As the user typed it.
+    /// The length is kept as the user typed it.
     length: String,
     /// Until the user picks or types a name, the first free one is offered.
     name: Option<String>,
@@ -102,7 +102,7 @@ impl ExportForm {
         ui.weak(label_and_help(self.choice).1);
     }
 
-    /// None while there would be nothing to render, which it then explains.
+    /// Returns None while there would be nothing to render, which it then explains.
     fn show_length(&mut self, ui: &mut Ui, telemetry: &Telemetry) -> Option<Export> {
         ui.horizontal(|ui| {
             let label = ui.label("Length");

@@ -29,8 +29,8 @@ pub fn follow(context: &Context) -> Option<Command> {
     import
 }
 
-/// The first that Lethe knows by its name. Failing that the first is tried as audio, and the
-/// importer says what is wrong with it.
+/// Returns the first that Lethe knows by its name. Failing that the first is tried as audio, and
+/// the importer says what is wrong with it.
 fn choose<'a>(mut paths: impl Iterator<Item = &'a Path> + Clone) -> Option<(FileJob, &'a Path)> {
     let known = |path: &'a Path| {
         let mut jobs = [FileJob::ImportSession, FileJob::ImportAudio].into_iter();

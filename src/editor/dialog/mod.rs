@@ -20,7 +20,7 @@ pub struct FileDialog {
     sessions: Vec<Entry>,
     audio: Vec<Entry>,
     stage: Stage,
-    /// What was last asked for, in case its file turns out to be there already.
+    /// This is what was last asked for, in case its file turns out to be there already.
     last_export: Option<Export>,
 }
 

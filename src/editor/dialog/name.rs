@@ -8,7 +8,8 @@ use egui::{TextEdit, Ui};
 use crate::editor::FileJob;
 use crate::io::folder::{Entry, Folder};
 
-/// Short enough for any file system, even if every character takes four bytes.
+/// A name of this length is short enough for any file system, even if every character takes four
+/// bytes.
 const LONGEST_NAME: usize = 60;
 
 /// Until it is touched it shows `offer`, selected, so that typing replaces that. Returns whether
@@ -41,7 +42,7 @@ pub fn field(ui: &mut Ui, chosen: &mut Option<String>, offer: &str) -> bool {
     field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
 }
 
-/// The listed file of that name, however it is spelt on disk, or else a new one.
+/// Returns the listed file of that name, however it is spelt on disk, or else a new one.
 pub fn path(typed: &str, job: FileJob, entries: &[&Entry], folder: &Folder) -> PathBuf {
     let extension = job.extensions()[0];
     let name = match typed.rsplit_once('.') {

@@ -13,7 +13,7 @@ use crate::params::Id;
 
 #[derive(Default)]
 pub struct Buttons {
-    /// The Stretch that Hold still returns to.
+    /// This is the Stretch that Hold still returns to.
     moving_stretch: Option<f64>,
 }
 

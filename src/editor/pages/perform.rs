@@ -24,7 +24,7 @@ pub struct Perform {
     ring: Ring,
     notes: NoteDisplay,
     buttons: Buttons,
-    /// The sound that Clean looper replaced, and returns to.
+    /// This is the sound that Clean looper replaced, and returns to.
     before_clean: Option<Values>,
 }
 

@@ -9,7 +9,7 @@ use crate::params::{Id, Kind};
 
 const SWITCH_SIZE: egui::Vec2 = vec2(32.0, 18.0);
 
-/// Any parameter that has a value, as its kind is best shown, under its name.
+/// Shows any parameter that has a value, as its kind is best shown, under its name.
 pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let spec = id.spec();
     if !matches!(spec.kind, Kind::Choice(_) | Kind::Switch) {
@@ -31,7 +31,7 @@ pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     }
 }
 
-/// A parameter's switch, with its name beside it.
+/// Shows a parameter's switch, with its name beside it.
 pub fn named_switch(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) {
     follow_switch(labelled_switch(ui, area, id.spec().name, scene.values.is_on(id)), id, scene);
 }

@@ -18,7 +18,7 @@ const DETENT_REACH: f64 = 0.015;
 const NOTCH_POINTS: f32 = 20.0;
 
 pub struct Grip {
-    /// From 0 to 1.
+    /// The position is from 0 to 1.
     pub position: f32,
     pub is_hot: bool,
 }
@@ -104,7 +104,7 @@ fn nudge(ui: &Ui, response: &Response, id: Id, scene: &mut Scene) -> f64 {
     to
 }
 
-/// How far the wheel and the keys have asked to turn it up, in this frame.
+/// Returns how far the wheel and the keys have asked to turn it up, in this frame.
 fn notches(ui: &Ui, response: &Response) -> f32 {
     let (is_hovered, is_focused) = (response.contains_pointer(), response.has_focus());
     if is_focused {

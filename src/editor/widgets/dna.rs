@@ -37,7 +37,7 @@ pub fn show_weights(ui: &Ui, area: Rect, history: &RecentCycles) {
     }
 }
 
-/// One column to a moment. Each row is scaled about its own mean, to show its pattern.
+/// Draws one column to a moment. Each row is scaled about its own mean, to show its pattern.
 pub fn show_archive(ui: &Ui, mut area: Rect, history: &RecentCycles) {
     let slots = &history.archive;
     let summary = format!("{} moments", slots.len());

@@ -8,7 +8,7 @@ use crate::params::Id;
 #[derive(Clone, Default)]
 struct Entry {
     text: String,
-    /// egui's number for the last pass in which the field was drawn.
+    /// This is egui's number for the last pass in which the field was drawn.
     drawn_in_pass: Option<u64>,
 }
 

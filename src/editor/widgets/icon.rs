@@ -41,7 +41,7 @@ impl Icon {
                     colour,
                 )]
             }
-            // A clock's hand that is wound back, for what has just been played.
+            // Freeze is a clock's hand that is wound back, for what has just been played.
             Self::Freeze => vec![
                 arc(centre, 1.1 * reach, [-0.17, 0.68], stroke),
                 filled(&[[-1.35, -0.05], [-1.3, -1.05], [-0.4, -0.4]]),
@@ -64,7 +64,7 @@ impl Icon {
             Self::Clear => {
                 vec![line(&[[-0.8, -0.8], [0.8, 0.8]]), line(&[[-0.8, 0.8], [0.8, -0.8]])]
             }
-            // A footswitch from the side.
+            // Pedal is a footswitch from the side.
             Self::Pedal => vec![
                 filled(&[[-0.75, -0.95], [0.75, -0.95], [0.75, -0.45], [-0.75, -0.45]]),
                 filled(&[[-0.28, -0.45], [0.28, -0.45], [0.28, 0.3], [-0.28, 0.3]]),

@@ -32,7 +32,8 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, scene);
 }
 
-/// How much of the room a knob takes with its words. A switch takes as much, to be level with it.
+/// Returns how much of the room a knob takes with its words. A switch takes as much, to be level
+/// with it.
 pub(super) fn height(room: f32, gist: &str) -> f32 {
     let short = 2.0 * (LINE_HEIGHT + LARGEST_RADIUS);
     let tall = short + LINE_HEIGHT;
@@ -44,7 +45,7 @@ pub(super) fn colour(id: Id) -> Color32 {
     if matches!(id, Id::Memory | Id::AmpFixed | Id::Recall) { theme::GOLD } else { theme::WATER }
 }
 
-/// The position at which the knob does nothing, and from which its arc grows.
+/// Returns the position at which the knob does nothing, and from which its arc grows.
 fn rest(id: Id) -> f32 {
     let kind = id.spec().kind;
     match kind {

@@ -60,7 +60,7 @@ fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene
     layout::centred(ui, line.translate(vec2(0.0, -10.0)), &now, theme::LARGE, theme::TEXT);
     layout::centred(ui, line.translate(vec2(0.0, 6.0)), &parts, theme::SMALL, theme::TEXT);
 
-    // Along the foot, a tick at home and a bar out to where the controller has taken it.
+    // Along the foot run a tick at home, and a bar out to where the controller has taken it.
     let x_of = |value: f64| lerp(area.shrink(5.0).x_range(), kind.scale().position(value) as f32);
     let y = area.bottom() - 4.5;
     let bar = [home, home + learned].map(|value| (x_of(value), y).into());

@@ -12,29 +12,29 @@ use crate::editor::spelling::{Classes, Key};
 use crate::editor::{Scene, theme};
 use crate::params::Id;
 
-/// From C2 to B6.
+/// Notes are named from C2 to B6.
 const KEYS: Range<usize> = 36..96;
 const WINDOW_SECONDS: f64 = 0.25;
 const HOP_SECONDS: f64 = 0.12;
-/// The share of each new look in the notes, and in the key that they are spelt for.
+/// Each new look has these shares in the notes, and in the key that they are spelt for.
 const SMOOTHING: f32 = 0.22;
 const KEY_SMOOTHING: f32 = 0.015;
 /// A class is named if it has this share of the strongest's power, and is among so many.
 const NAMED_SHARE: f32 = 0.15;
 const MOST_NAMED: usize = 3;
-/// −80 dBFS.
+/// Silence is anything under −80 dBFS.
 const SILENT_POWER: f32 = 1e-8;
 
 #[derive(Default)]
 pub struct NoteDisplay {
     take: Classes,
     looped: Classes,
-    /// The loop's notes over the last ten seconds or so.
+    /// These are the loop's notes over the last ten seconds or so.
     lately: Classes,
     wet: Vec<Frame>,
-    /// How much sound has come since the last look.
+    /// This is how much sound has come since the last look.
     fresh_seconds: f64,
-    /// One for the take and one for the wet signal, each with its rate.
+    /// There is one for the take and one for the wet signal, each with its rate.
     analysers: [Option<(f64, Spectrum)>; 2],
 }
 

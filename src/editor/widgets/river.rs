@@ -13,12 +13,12 @@ const SPANS_SECONDS: [f32; 6] = [60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0];
 const MOST_POINTS: usize = 150;
 /// A slow value within this of zero is not worth a word.
 const NOTABLE: f32 = 0.2;
-/// From bank to bank: the share of the half-width, and the strength of the colour there.
+/// Each point from bank to bank has its share of the half-width, and the strength of its colour.
 const CROSS_SECTION: [(f32, f32); 7] =
     [(-1.15, 0.0), (-1.0, 0.35), (-0.3, 0.6), (0.0, 0.9), (0.3, 0.6), (1.0, 0.35), (1.15, 0.0)];
 
-/// The seconds that a picture of the trail spans, and its waypoints, newest first, each with its
-/// share of the way across.
+/// Returns the seconds that a picture of the trail spans, and its waypoints, newest first, each
+/// with its share of the way across.
 pub(super) fn trail(history: &RecentCycles) -> (f32, Vec<(f32, Waypoint)>) {
     let count = history.trail.len();
     let holds_it = |span: &f32| *span >= count as f32 * WAYPOINT_SECONDS;

@@ -12,7 +12,7 @@ use crate::params::Id;
 pub const HEIGHT: f32 = 80.0;
 
 pub struct RoundButton<'a> {
-    /// The parameter that it works, and that a footswitch is learned for.
+    /// This is the parameter that it works, and that a footswitch is learned for.
     pub id: Id,
     pub label: &'a str,
     pub gist: &'a str,
@@ -24,7 +24,7 @@ pub struct RoundButton<'a> {
 }
 
 impl RoundButton<'_> {
-    /// A plain one, of middling size.
+    /// Returns a plain button of middling size.
     pub fn new(id: Id, icon: Icon, gist: &'static str) -> Self {
         let (label, colour) = (words::button_name(id), theme::TEXT);
         Self { id, label, gist, icon, colour, radius: 19.0, is_lit: false, is_enabled: true }

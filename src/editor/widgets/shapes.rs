@@ -4,12 +4,12 @@ use std::f32::consts::TAU;
 
 use egui::{Color32, Mesh, Pos2, Shape, Stroke, Vec2, lerp};
 
-/// The point at `turn` of a circle, clockwise from the top.
+/// Returns the point at `turn` of a circle, clockwise from the top.
 pub fn on_circle(centre: Pos2, radius: f32, turn: f32) -> Pos2 {
     centre + radius * Vec2::angled(TAU * (turn - 0.25))
 }
 
-/// The turn at which a dial stands, for a position from 0 to 1. Its gap is at the bottom.
+/// Returns the turn at which a dial stands, for a position from 0 to 1. Its gap is at the bottom.
 pub fn dial_turn(position: f32) -> f32 {
     0.75 * (position - 0.5)
 }
@@ -21,7 +21,7 @@ pub fn arc(centre: Pos2, radius: f32, [from, to]: [f32; 2], stroke: impl Into<St
     Shape::line((0..=sides as u32).map(point).collect(), stroke.into())
 }
 
-/// A round light that fades from `colour` to nothing.
+/// Returns a round light that fades from `colour` to nothing.
 pub fn glow(centre: Pos2, radius: f32, colour: Color32) -> Shape {
     const SIDES: u32 = 48;
     const RINGS: u32 = 8;

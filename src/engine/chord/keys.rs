@@ -11,13 +11,14 @@ const RELEASE_SECONDS: f64 = 0.15;
 const MOST_VOICES: usize = 128;
 const CHANNELS: usize = 16;
 
-/// One note, or as a pattern many. What is None is unknown, and matches anything.
+/// A voice is one note, or a pattern that matches many. What is None is unknown, and matches
+/// anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Voice {
-    /// From 0 to 15.
+    /// Channels are from 0 to 15.
     pub channel: Option<u8>,
     pub key: Option<u8>,
-    /// The host's number for the note.
+    /// This is the host's number for the note.
     pub id: Option<i32>,
 }
 
@@ -63,11 +64,11 @@ pub(crate) enum KeyEvent {
 }
 
 pub(super) struct Keys {
-    /// The notes that are down, oldest first.
+    /// These are the notes that are down, oldest first.
     voices: ArrayVec<Voice, MOST_VOICES>,
     /// For each channel whose pedal is down, a bit for each key that it holds.
     sustained: [Option<u128>; CHANNELS],
-    /// A bit for each key of the chord.
+    /// This has a bit for each key of the chord.
     sounding: u128,
     release_frames: usize,
     release_frames_left: Option<usize>,

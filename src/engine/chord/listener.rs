@@ -29,10 +29,11 @@ const LEAST_FIT: f32 = 0.8;
 const SETTLED_HOPS: u8 = 2;
 /// An attack raises the power by this much in one hop.
 const ATTACK_RISE: f32 = 1.2;
-/// Of the chroma and of the tuning, the shares that each hop keeps.
+/// Each hop keeps these shares of the chroma and of the tuning.
 const CHROMA_KEPT: f32 = 0.33;
 const TUNING_KEPT: f32 = 0.85;
-/// Past a quarter tone, so that a player who is just between two keys keeps one name for a chord.
+/// The limit lies past a quarter tone, so that a player who is just between two keys keeps one name
+/// for a chord.
 const WIDEST_TUNING_SEMITONES: f32 = 0.7;
 
 pub(super) struct Listener {
@@ -45,7 +46,8 @@ pub(super) struct Listener {
 struct Heard {
     last_power: f32,
     peak_power: f32,
-    /// In how many the chord has been heard whole, since it came or since the last attack.
+    /// This counts the hops in which the chord has been heard whole, since it came or since the
+    /// last attack.
     settled_hops: u8,
     pitched_hops: u8,
     tuning: Tuning,
@@ -53,10 +55,10 @@ struct Heard {
     chroma: Chroma,
     /// The newest is first.
     recent: [Option<Notes>; ARPEGGIO_HOPS],
-    /// What the last hop found. It takes two in a row to change the chord.
+    /// This is what the last hop found. It takes two in a row to change the chord.
     candidate: Classes,
     classes: Classes,
-    /// With its tuning.
+    /// The chord is kept with its tuning in semitones.
     chord: Option<(Chord, f32)>,
 }
 
@@ -78,7 +80,7 @@ impl Listener {
         self.heard.chord.map(|(chord, _)| chord)
     }
 
-    /// That of the chord.
+    /// Returns the tuning that the chord was heard in.
     pub fn tuning_semitones(&self) -> f32 {
         self.heard.chord.map_or(0.0, |(_, semitones)| semitones)
     }
@@ -87,7 +89,8 @@ impl Listener {
         self.tracker.frames_left()
     }
 
-    /// At most [`frames_left`](Self::frames_left). Sound under the peak level `threshold` is a rest.
+    /// `input` is at most [`frames_left`](Self::frames_left) long. Sound under the peak level
+    /// `threshold` is a rest.
     pub fn process(&mut self, input: &[Frame], threshold: f32) {
         self.tracker.next_input(input.len()).copy_from_slice(input);
         if self.frames_left() == 0 {
@@ -143,7 +146,8 @@ impl Heard {
             && tuning.agreement() > LEAST_AGREEMENT
     }
 
-    /// What sounds now, or else the broken chord that it is part of. Each has its lowest key.
+    /// Returns what sounds now, or else the broken chord that it is part of. Each has its lowest
+    /// key.
     fn recognise(&mut self, lowest_key: u8) -> Option<(Classes, u8)> {
         let (now, fit) = nearest(&self.chroma, self.classes);
         self.settled_hops = self.settled_hops.saturating_add((now == self.classes).into());

@@ -21,9 +21,9 @@ pub(crate) use keys::{KeyEvent, Voice};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Chord {
-    /// From 0 to 1, starting at C.
+    /// Each pitch class has a weight from 0 to 1, starting at C.
     pub weights: [f32; 12],
-    /// As a MIDI note number.
+    /// The key is a MIDI note number.
     pub lowest_key: u8,
 }
 
@@ -76,7 +76,7 @@ impl ChordSource {
         }
     }
 
-    /// How far the chord lies above the keys of A at 440 Hz.
+    /// Returns how far the chord lies above the keys of A at 440 Hz.
     pub fn tuning_semitones(&self, settings: &Settings) -> f32 {
         match settings.harmony_source {
             HarmonySource::Take => 0.0,
@@ -85,7 +85,7 @@ impl ChordSource {
         }
     }
 
-    /// Until the chord or its tuning may change by itself.
+    /// Returns the frames until the chord or its tuning may change by itself.
     pub fn frames_left(&self, settings: &Settings) -> usize {
         self.keys.frames_left().min(match settings.harmony_source {
             HarmonySource::Take => usize::MAX,

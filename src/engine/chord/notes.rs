@@ -7,12 +7,12 @@ use super::partials::Partial;
 use super::single_note::single_note;
 use crate::dsp::math::portable;
 
-/// From A1, for five and a half octaves.
+/// The keys run from A1, for five and a half octaves.
 const LOWEST_KEY: usize = 33;
 const KEYS: usize = 66;
-/// The first harmonics, in semitones above their note.
+/// These are the first harmonics, in semitones above their note.
 const HARMONICS: [usize; 10] = [0, 12, 19, 24, 28, 31, 34, 36, 38, 40];
-/// Each harmonic's amplitude over the last one's, for the lowest key and for the highest.
+/// This is each harmonic's amplitude over the last one's, for the lowest key and for the highest.
 const LOW_ROLL_OFF: f32 = 0.9;
 const HIGH_ROLL_OFF: f32 = 0.45;
 /// Amplitudes are raised to this, so that one loud note does not hide the others.
@@ -26,7 +26,8 @@ const WEAKEST_BASS: f32 = 0.3;
 /// counts for less, and at twice as much it has lost the second share.
 const FLAT_SEMITONES: f32 = 0.06;
 const FLAT_DOUBT: f32 = 0.4;
-/// Of coordinate descent. From the lowest key up, it has all but settled by then.
+/// Coordinate descent makes this many sweeps. From the lowest key up, it has all but settled by
+/// then.
 const SWEEPS: usize = 5;
 
 /// The strength of each pitch class, starting at C.
@@ -39,7 +40,7 @@ pub(super) struct Notes {
 }
 
 pub(super) struct NoteModel {
-    /// The harmonics of each key. Each profile has a length of one, within the range.
+    /// These are the harmonics of each key. Each profile has a length of one, within the range.
     profiles: Box<[[f32; HARMONICS.len()]]>,
 }
 

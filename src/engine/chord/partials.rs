@@ -13,10 +13,11 @@ use crate::dsp::{Frame, SILENCE};
 
 /// The input is brought down to about this rate, where a long window is cheap.
 const ANALYSIS_RATE_HZ: f64 = 6000.0;
-/// A third of a second, which parts two semitones from about C3 up and a third from C2.
+/// The window lasts a third of a second, which parts two semitones from about C3 up and a third
+/// from C2.
 const WINDOW_FRAMES: usize = 2048;
 const HOP_FRAMES: usize = 512;
-/// How many hops it takes to fill a window.
+/// This many hops fill a window.
 pub(super) const WINDOW_HOPS: usize = WINDOW_FRAMES / HOP_FRAMES;
 const LOWEST_HZ: f64 = 53.0;
 const HIGHEST_HZ: f64 = 2200.0;
@@ -32,7 +33,7 @@ const MOST_PARTIALS: usize = 128;
 
 #[derive(Clone, Copy)]
 pub(super) struct Partial {
-    /// As a MIDI note number with a fraction, for A at 440 Hz.
+    /// The key is a MIDI note number with a fraction, for A at 440 Hz.
     pub key: f32,
     pub amplitude: f32,
 }
@@ -41,17 +42,17 @@ type Peaks = ArrayVec<Partial, MOST_PARTIALS>;
 
 #[derive(Default)]
 pub(super) struct Partials {
-    /// Lowest first.
+    /// The lowest is first.
     pub steady: Peaks,
-    /// Of everything in the range. A full-scale sine comes to about one.
+    /// This is the power of everything in the range. A full-scale sine comes to about one.
     pub total_power: f32,
 }
 
 pub(super) struct PartialTracker {
-    /// A low-pass filter, with each tap once for each side.
+    /// This is a low-pass filter, with each tap once for each side.
     taps: Box<[Frame]>,
     decimation: usize,
-    /// One hop of the input, after as much of the last as the filter needs.
+    /// This holds one hop of the input, after as much of the last as the filter needs.
     input: Box<[Frame]>,
     filled_frames: usize,
     window: Box<[Frame]>,
@@ -95,12 +96,12 @@ impl PartialTracker {
         self.decimation * HOP_FRAMES
     }
 
-    /// Until the hop is whole.
+    /// Returns the frames until the hop is whole.
     pub fn frames_left(&self) -> usize {
         self.input.len() - self.filled_frames
     }
 
-    /// Room for the next `frames` of the input, which are at most [`Self::frames_left`].
+    /// Returns room for the next `frames` of the input, which are at most [`Self::frames_left`].
     pub fn next_input(&mut self, frames: usize) -> &mut [Frame] {
         self.filled_frames += frames;
         &mut self.input[self.filled_frames - frames..self.filled_frames]
@@ -180,7 +181,7 @@ impl PartialTracker {
     }
 }
 
-/// A windowed sinc, which is cut off at half of the lower rate.
+/// Returns a windowed sinc, which is cut off at half of the lower rate.
 fn low_pass(decimation: usize) -> Box<[Frame]> {
     let length = WIDTH * decimation;
     let tap = |index: usize| {

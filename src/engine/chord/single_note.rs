@@ -17,7 +17,8 @@ const MOST_FIFTH_HARMONIC: f32 = 2.0;
 /// The ones that are tested have at least this share of all the amplitude.
 const LEAST_TESTED_SHARE: f32 = 0.5;
 
-/// The one note that nearly all of the partials are harmonics of, with their whole amplitude.
+/// Returns the one note that nearly all of the partials are harmonics of, with their whole
+/// amplitude.
 pub(super) fn single_note(partials: &[Partial]) -> Option<Partial> {
     let total: f32 = partials.iter().map(|partial| partial.amplitude).sum();
     let strongest = partials.iter().map(|partial| partial.amplitude).fold(0.0, f32::max);

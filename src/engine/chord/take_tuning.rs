@@ -23,7 +23,7 @@ pub(super) struct TakeTuning {
     tracker: Box<PartialTracker>,
     step_frames: usize,
     frames_left: usize,
-    /// The take that was measured last, or is being measured.
+    /// This is the take that was measured last, or is being measured.
     take: Option<TapeId>,
     survey: Option<Survey>,
     semitones: f32,
@@ -57,7 +57,7 @@ impl TakeTuning {
         self.semitones
     }
 
-    /// Until the next step.
+    /// Returns the frames until the next step.
     pub fn frames_left(&self) -> usize {
         self.frames_left
     }

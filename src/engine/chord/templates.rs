@@ -7,7 +7,8 @@ use crate::dsp::math::portable;
 const COMPRESSION: f32 = 0.6;
 /// What is under this share of the strongest class is taken for a trace of an overtone.
 const FLOOR: f32 = 0.06;
-/// What each shape's fit is weighed by. A rarer one has to fit better than a triad to be chosen.
+/// Each shape's fit is weighed by one of these. A rarer one has to fit better than a triad to be
+/// chosen.
 const SINGLE: f32 = 0.97;
 const INTERVAL: f32 = 0.91;
 const SEVENTH: f32 = 0.96;
@@ -15,7 +16,8 @@ const RARE: f32 = 0.87;
 /// The chord that is sounding has this much of a lead.
 const LOYALTY: f32 = 1.07;
 
-/// In semitones above the root. Other chords, such as sixths, are inversions of these.
+/// Each shape is in semitones above the root. Other chords, such as sixths, are inversions of
+/// these.
 const SHAPES: [(&[usize], f32); 19] = [
     (&[0], SINGLE),
     (&[0, 7], INTERVAL),
@@ -56,7 +58,8 @@ impl Classes {
     }
 }
 
-/// The best chord, and the cosine of its angle to the chroma. `sounding` wins a close contest.
+/// Returns the best chord, and the cosine of its angle to the chroma. `sounding` wins a close
+/// contest.
 pub(super) fn nearest(chroma: &Chroma, sounding: Classes) -> (Classes, f32) {
     let strongest = chroma.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let strengths =

@@ -31,7 +31,8 @@ impl Tuning {
         self.weight = self.weight * kept + other.weight;
     }
 
-    /// One if all the partials lie on one grid of semitones, and near zero if they lie anywhere.
+    /// Returns one if all the partials lie on one grid of semitones, and near zero if they lie
+    /// anywhere.
     pub fn agreement(self) -> f32 {
         self.agreeing_power() / self.weight.max(f32::MIN_POSITIVE)
     }
@@ -40,7 +41,7 @@ impl Tuning {
         f64::from(self.sum.re).hypot(self.sum.im.into()) as f32
     }
 
-    /// Of the offsets that fit, which are whole semitones apart, the one nearest to `near`.
+    /// Returns the offset nearest to `near`, of those that fit, which are whole semitones apart.
     pub fn semitones(self, near: f32) -> f32 {
         let offset = f64::from(self.sum.im).atan2(self.sum.re.into()) as f32 / TAU;
         offset + (near - offset).round()

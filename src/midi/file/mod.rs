@@ -12,7 +12,7 @@ use super::message::Message;
 
 /// A symphony takes about 1 MB.
 const MOST_MEGABYTES: u64 = 8;
-/// 120 beats a minute, until the file says otherwise.
+/// The tempo is 120 beats a minute, until the file says otherwise.
 const FIRST_BEAT_SECONDS: f64 = 0.5;
 
 #[derive(Debug, thiserror::Error)]
@@ -47,9 +47,9 @@ pub(crate) enum Damage {
 }
 
 pub(crate) struct MidiFile {
-    /// In order, each with its time in seconds.
+    /// The messages are in order, each with its time in seconds.
     pub messages: Vec<(f64, Message)>,
-    /// The first that loses messages, or else the first of all.
+    /// This is the first fault that loses messages, or else the first of all.
     pub damage: Option<Damage>,
 }
 
@@ -86,7 +86,7 @@ impl MidiFile {
     }
 }
 
-/// The number of tracks, the timing, and what follows.
+/// Returns the number of tracks, the timing, and what follows.
 fn header(bytes: &[u8]) -> Result<(usize, Timing, &[u8]), MidiFileError> {
     let is_riff = bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"RMID");
     let start = if is_riff { position_of(b"MThd", bytes).unwrap_or(0) } else { 0 };

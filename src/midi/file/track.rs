@@ -92,7 +92,7 @@ impl<'a> Reader<'a> {
         Some(self.byte()?).filter(|byte| *byte < 0x80).ok_or(Fault::Garbled(self.position - 1))
     }
 
-    /// A number of up to four bytes, with seven bits in each.
+    /// Reads a number of up to four bytes, with seven bits in each.
     fn quantity(&mut self) -> Result<u32, Fault> {
         let mut quantity = 0;
         for _ in 0..4 {
@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
         Err(Fault::Garbled(self.position - 1))
     }
 
-    /// A length, and that many bytes.
+    /// Reads a length, and that many bytes.
     fn block(&mut self) -> Result<&'a [u8], Fault> {
         let length = self.quantity()?;
         self.take(length as usize)

@@ -32,7 +32,7 @@ pub(in crate::plugin) fn offer_handles(params: Arc<HostParams>, executor: AsyncE
     });
 }
 
-/// None if `wrap` made no plugin.
+/// Returns None if `wrap` made no plugin.
 pub(super) fn with_handles<W>(wrap: impl FnOnce() -> W) -> Option<(W, Handles)> {
     SLOT.set(Slot::Wanted);
     let wrapper = wrap();

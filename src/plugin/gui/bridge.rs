@@ -26,11 +26,11 @@ pub struct EditorBridge {
     params: Arc<HostParams>,
     host: GuiContext,
     files: FileDesk,
-    /// Begun and not yet ended.
+    /// These gestures have begun and not yet ended.
     gestures: Vec<Id>,
-    /// The last notice that is about something in particular.
+    /// This is the last notice that is about something in particular.
     subject: Option<(Notice, Subject)>,
-    /// When the import that was last played began. A slow one must not replace a later one.
+    /// This is when the import that was last played began. A slow one must not replace a later one.
     last_import: Option<Instant>,
     recovered: Option<Arc<RecoveredTakes>>,
 }

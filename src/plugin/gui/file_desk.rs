@@ -47,7 +47,7 @@ impl FileDesk {
         self.start(move |params, home| file_jobs::export(export, place, params, home, &progress));
     }
 
-    /// The oldest render that is under way.
+    /// Returns the oldest render that is under way.
     pub fn render(&mut self) -> Option<Arc<Progress>> {
         self.renders.retain(|render| render.strong_count() > 0);
         self.renders.iter().find_map(Weak::upgrade)

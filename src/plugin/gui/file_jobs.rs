@@ -25,7 +25,7 @@ pub(super) enum Outcome {
     Nothing,
     Notice(Notice),
     Opened(Box<Import>),
-    /// A session with no take.
+    /// This is a session with no take.
     OpenedSettings(PathBuf, Box<Values>),
     Written(FileJob, PathBuf),
     Exists(FileJob, PathBuf),
@@ -36,18 +36,18 @@ pub(super) enum Outcome {
     },
 }
 
-/// Read and ready, but not yet playing.
+/// An import has been read and is ready, but is not yet playing.
 pub(super) struct Import {
     pub path: PathBuf,
     pub begun_at: Instant,
     pub fitted: Fitted,
-    /// A session's. Audio has none.
+    /// Only a session has values. Audio has none.
     pub values: Option<Values>,
     pub warning: Option<audio::Warning>,
 }
 
 impl Outcome {
-    /// What the next window should be told, if this one has closed.
+    /// Returns what the next window should be told, if this one has closed.
     pub fn into_late_notice(self) -> Option<Notice> {
         let undone = |path: &Path, what: &str| {
             Notice::Error(format!("{}: the window closed, and it was not {what}", file_name(path)))

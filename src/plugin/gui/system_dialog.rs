@@ -18,7 +18,7 @@ pub(super) fn note_owner(window: &WindowContext, shared: &Shared) {
     }
 }
 
-/// Blocks for as long as the dialog is open. Not for the main thread.
+/// Blocks for as long as the dialog is open, so the main thread must not call it.
 pub(super) fn show(
     dialog: FileDialog,
     ask: fn(FileDialog) -> Option<PathBuf>,
@@ -36,7 +36,7 @@ pub(super) fn show(
     ask(dialog)
 }
 
-/// Lethe's window. Windows looks from there for the host's, which is at the top.
+/// The owner is Lethe's window. Windows looks from there for the host's, which is at the top.
 struct Owner(Win32WindowHandle);
 
 impl HasWindowHandle for Owner {

@@ -25,7 +25,8 @@ impl PastFile {
 pub(super) struct PastFiles(Vec<PastFile>);
 
 impl PastFiles {
-    /// Also forgets those that `take` no longer has.
+    /// Returns a settled pass that has no file yet, and forgets the files of passes that `take` no
+    /// longer has.
     pub fn next_to_encode(&mut self, take: Option<&Take>) -> Option<PastPass> {
         let passes = take.map_or(&[][..], |take| take.past.passes());
         self.0.retain(|known| passes.iter().any(|pass| pass.tape.id() == known.tape));

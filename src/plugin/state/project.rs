@@ -14,7 +14,7 @@ const MIDI_FIELD: &str = "midi";
 
 pub fn save(store: &Mutex<StateStore>, values: &Values, map: &Map) -> Fields {
     let mut locked = store.lock();
-    // Counted first, so that a take made just now can only make a later load exact.
+    // Edits are counted first, so that a take made just now can only make a later load exact.
     let edit_count = locked.edit_count();
     let (mark, session) = (locked.undo_points.mark(edit_count, values), locked.session(values));
     if let Some(fields) = locked.unreadable_project() {
@@ -31,7 +31,7 @@ pub fn save(store: &Mutex<StateStore>, values: &Values, map: &Map) -> Fields {
     fields
 }
 
-/// None for parameters alone, which leave the map as it is.
+/// Returns None for parameters alone, which leave the map as it is.
 pub fn midi_map(fields: &Fields) -> Option<Result<Map, MapError>> {
     let stored = fields.get(MIDI_FIELD).map(|text| Map::from_text(text));
     stored.or_else(|| fields.contains_key(SESSION_FIELD).then(|| Ok(Map::default())))

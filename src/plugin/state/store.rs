@@ -22,19 +22,22 @@ pub type Fields = BTreeMap<String, String>;
 pub struct StateStore {
     ends: StoreEnds,
     deferred_drop: DeferredDrop,
-    /// None until the first activation.
+    /// This is None until the first activation.
     rate_hz: Option<f64>,
     snapshot: Snapshot,
     serial: u64,
-    /// Sent, but not yet seen in a snapshot.
+    /// This load has been sent, but not yet seen in a snapshot.
     in_transit: Option<Load>,
-    /// The first load that an import replaced while it was in transit. It may be the project's take.
+    /// This is the first load that an import replaced while it was in transit. It may be the
+    /// project's take.
     overtaken: Option<Arc<Load>>,
-    /// A project that could not be read. It is written back as it came until there is a new take.
+    /// These are the fields of a project that could not be read. They are written back as they came
+    /// until there is a new take.
     unreadable: Option<Fields>,
     pub editor_size: Option<EditorSize>,
     pub undo_points: UndoPoints,
-    /// The count of edits that the host knows of. None if an import is news whatever the count.
+    /// This is the count of edits that the host knows of, or None if an import is news whatever the
+    /// count.
     reported_edits: Option<u64>,
     last_loaded_tapes: [Option<TapeId>; 2],
     past_files: PastFiles,
@@ -79,13 +82,13 @@ impl StateStore {
         }
     }
 
-    /// What is playing, or will be from the next block.
+    /// Returns what is playing, or will be from the next block.
     pub fn state(&mut self) -> &LoopState {
         self.catch_up();
         self.in_transit.as_ref().map_or(&self.snapshot.state, |load| &load.state)
     }
 
-    /// [`state`](Self::state), with the engine's count of edits as it will be by then.
+    /// Returns [`state`](Self::state), with the engine's count of edits as it will be by then.
     pub fn edited_state(&mut self) -> (u64, &LoopState) {
         self.catch_up();
         let Snapshot { revision, state, .. } = &self.snapshot;
@@ -104,7 +107,7 @@ impl StateStore {
         self.reported_edits.replace(edit_count).is_none_or(|reported| edit_count > reported)
     }
 
-    /// The take, and its overdubs.
+    /// Returns the IDs of the take that was last loaded, and of its overdubs.
     pub fn last_loaded_tapes(&self) -> [Option<TapeId>; 2] {
         self.last_loaded_tapes
     }
@@ -156,7 +159,7 @@ impl StateStore {
         self.send();
     }
 
-    /// Only while no audio is being processed.
+    /// Call this only while no audio is being processed.
     pub fn set_rate(&mut self, rate_hz: f64) {
         self.catch_up();
         self.rate_hz = Some(rate_hz);

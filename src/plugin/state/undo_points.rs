@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 
 use crate::params::{Id, Kind, Values};
 
-/// Beyond any host's own undo history. Undoing further back than this is an exact load.
+/// This is beyond any host's own undo history. Undoing further back than this is an exact load.
 const MOST_POINTS: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +54,7 @@ impl UndoPoints {
         }
     }
 
-    /// Where things stand, for a state that is about to be written.
+    /// Returns where things stand, for a state that is about to be written.
     pub fn mark(&mut self, edit_count: u64, values: &Values) -> Mark {
         self.follow_edits(edit_count);
         self.note_values(values);
@@ -79,7 +79,8 @@ impl UndoPoints {
         true
     }
 
-    /// After an exact load. Saving now would write the same state, and the host may undo to it.
+    /// Call this after an exact load. Saving now would write the same state, and the host may undo
+    /// to it.
     pub fn note_loaded(&mut self, state: Fingerprint, edit_count: u64) {
         let number = self.new_number();
         self.now = self.find(state).unwrap_or(Point { take: number, gesture: number });

@@ -17,10 +17,11 @@ use super::state::PastFile;
 use crate::engine::Readout;
 use crate::io::recovered::RecoveredFolder;
 
-/// A quarter of a cycle. The worker polls, because waking it would cost the audio thread a system call.
+/// The period is a quarter of a cycle. The worker polls, because waking it would cost the audio
+/// thread a system call.
 const POLL_PERIOD: Duration = Duration::from_millis(25);
 
-/// Stops, and is waited for, when dropped.
+/// The worker stops, and is waited for, when it is dropped.
 pub struct Worker {
     _thread: Background,
 }
@@ -59,7 +60,7 @@ impl WorkerTasks {
         }
     }
 
-    /// One round. Returns whether it asked the editor to repaint.
+    /// Does one round of the tasks. Returns whether it asked the editor to repaint.
     pub fn run(&mut self) -> bool {
         self.step_controller();
         self.shared.prefaulter.lock().iter_mut().for_each(|prefaulter| prefaulter.touch_ahead());

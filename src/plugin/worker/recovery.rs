@@ -15,7 +15,7 @@ use crate::plugin::host_params::HostParams;
 use crate::plugin::state::StateStore;
 use crate::session::Session;
 
-/// Far more than `back` can return to.
+/// This is far more than `back` can return to.
 const MOST_KNOWN_TAPES: usize = 128;
 /// Behind a disk that has stalled, no more are begun. Of the rest, the one then playing gets a copy.
 const MOST_WRITES: usize = 8;
@@ -28,7 +28,7 @@ type Write = JoinHandle<Option<PathBuf>>;
 pub(super) struct Recovery {
     writer: Arc<Writer>,
     edit_count: u64,
-    /// Noticed already, or loaded from a file or a project. The newest is first.
+    /// These tapes were noticed already, or loaded from a file or a project. The newest is first.
     known_tapes: VecDeque<TapeId>,
     writes: Vec<Write>,
     unwritten_overdub: Option<(Lineage, Box<Session>)>,
@@ -57,7 +57,7 @@ struct OverdubCopy {
 struct Writer {
     params: Arc<HostParams>,
     folder: RecoveredFolder,
-    /// Whether the user has been told of a failure, and nothing has been written since.
+    /// This says whether the user has been told of a failure, and nothing has been written since.
     is_failing: AtomicBool,
 }
 

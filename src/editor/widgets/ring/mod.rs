@@ -56,7 +56,7 @@ pub struct Ring {
     picture: Picture,
     take: Outline,
     trim: Trim,
-    /// How much of the circle a recording has filled.
+    /// This is how much of the circle a recording has filled.
     recorded_turn: Option<f32>,
 }
 
@@ -146,7 +146,7 @@ impl Ring {
     }
 }
 
-/// The take's length, and how often it has been round.
+/// Shows the take's length, and how often it has been round.
 pub fn show_summary(ui: &Ui, area: Rect, scene: &Scene) {
     let Some([take, _]) = &scene.telemetry.tapes else { return };
     let summary =
@@ -160,7 +160,7 @@ fn is_playing(scene: &Scene) -> bool {
     status.has_take && !status.is_stopped && status.phase != Phase::Paused
 }
 
-/// How much of what is heard is the clean take, by any way in.
+/// Returns how much of what is heard is the clean take, by any way in.
 fn clarity(scene: &Scene) -> f32 {
     let values = &scene.values;
     let (fixed, circular) = (values.get(Id::AmpFixed), values.get(Id::AmpCircular));
@@ -169,7 +169,7 @@ fn clarity(scene: &Scene) -> f32 {
     scene.telemetry.history.here().clarity.max(by_hand).max(is_fresh.into())
 }
 
-/// The still pool that the loop lies in.
+/// Paints the still pool that the loop lies in.
 fn paint_water(ui: &Ui, Circle { centre, radius }: Circle) {
     let painter = ui.painter();
     painter.add(glow(centre, 1.55 * radius, theme::GLOW));

@@ -49,7 +49,7 @@ impl Outline {
         self.peaks.into_iter().fold(1e-3, f32::max)
     }
 
-    /// Each bar's turn, and the share of the radius that it reaches.
+    /// Returns each bar's turn, and the share of the radius that it reaches.
     fn tips(&self, full_scale: f32) -> impl Iterator<Item = (f32, f32)> + Clone {
         self.peaks.into_iter().enumerate().map(move |(bar, peak)| {
             ((bar as f32 + 0.5) / BARS as f32, lerp(RIM[0] + 0.005..=RIM[1], peak / full_scale))

@@ -34,7 +34,7 @@ const FASTEST_SPEED: f64 = 8.0;
 #[derive(Clone, Copy)]
 pub enum Ink {
     Recording,
-    /// From 0 to 1. As it falls, the take's gold retreats into the loudest notes.
+    /// The clarity is from 0 to 1. As it falls, the take's gold retreats into the loudest notes.
     Clarity(f32),
 }
 
@@ -48,12 +48,12 @@ impl Ink {
 }
 
 pub struct Picture {
-    /// The peaks of the same sound.
+    /// These are the peaks of the same sound.
     pub outline: Outline,
     analyser: Option<(f64, Spectrum)>,
     loudest_db: f32,
     columns_read: usize,
-    /// The end of the wet signal, and where the playhead was when it came.
+    /// These are the end of the wet signal, and where the playhead was when it came.
     wet: Vec<Frame>,
     playhead: Option<f64>,
     /// A row of this is a column of the picture, so that each can be replaced as a slice.

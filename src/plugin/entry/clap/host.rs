@@ -21,7 +21,8 @@ impl ClapHost {
     /// # Safety
     /// Not before the plugin's `init`. The host outlives the result and every copy of it.
     pub unsafe fn new(host: *const clap_host) -> Self {
-        // SAFETY: The caller's promise. Each extension has the type that CLAP gives its name.
+        // SAFETY: The caller has promised this. Each extension has the type that CLAP gives its
+        // name.
         unsafe {
             let extension = |name: &CStr| Some((*host).get_extension?(host, name.as_ptr()));
             let state =

@@ -19,14 +19,14 @@ use super::is_named;
 
 #[repr(C)]
 pub(super) struct HostProxy {
-    /// First, so that a pointer to it is a pointer to the whole.
+    /// It comes first, so that a pointer to it is a pointer to the whole.
     table: clap_host,
     host: *const clap_host,
-    /// Empty until nice-plug first asks, which is in the plugin's `init`.
+    /// This is empty until nice-plug first asks, which is in the plugin's `init`.
     tables: OnceLock<Tables>,
 }
 
-/// The real host's own.
+/// These are the real host's own tables.
 struct Tables {
     core: Option<clap_host>,
     gui: Option<clap_host_gui>,
@@ -35,7 +35,8 @@ struct Tables {
     track: Option<clap_host_track_info>,
 }
 
-/// A function that passes its call on to the one of that name in one of the host's [`Tables`].
+/// Makes a function that passes its call on to the one of that name in one of the host's
+/// [`Tables`].
 macro_rules! forward {
     ($table:ident.$name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?) => {{
         unsafe extern "C" fn call(proxy: *const clap_host, $($argument: $type),*) $(-> $result)? {
@@ -81,7 +82,7 @@ impl HostProxy {
             request_restart: forward!(core.request_restart()),
             request_process: forward!(core.request_process()),
             request_callback: forward!(core.request_callback()),
-            // SAFETY: The caller's promise.
+            // SAFETY: The caller has promised this.
             ..unsafe { *host }
         };
         Box::new(Self { table, host, tables: OnceLock::new() })
@@ -95,7 +96,7 @@ impl HostProxy {
 /// # Safety
 /// `host` is alive, and its extension of that name is a `T`.
 unsafe fn table_of<T: Copy>(host: *const clap_host, name: &CStr) -> Option<T> {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     unsafe { (*host).get_extension?(host, name.as_ptr()).cast::<T>().as_ref().copied() }
 }
 

@@ -35,18 +35,18 @@ static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
 #[repr(C)]
 struct Instance {
-    /// First, so that the host's pointer to it is a pointer to the whole.
+    /// It comes first, so that the host's pointer to it is a pointer to the whole.
     table: clap_plugin,
     params_table: clap_plugin_params,
     state_table: clap_plugin_state,
     wrapped: clap_plugin,
     wrapped_params: clap_plugin_params,
     wrapper: Arc<Wrapper<Lethe>>,
-    /// After the wrapper, which points to it until it is dropped.
+    /// It comes after the wrapper, which points to it until it is dropped.
     _host_proxy: Box<HostProxy>,
     params: Arc<HostParams>,
     raw_host: *const clap_host,
-    /// Empty until `init`, before which a host may not be asked for anything.
+    /// This is empty until `init`, before which a host may not be asked for anything.
     host: OnceLock<ClapHost>,
     rate_hz_bits: AtomicU64,
 }
@@ -54,7 +54,7 @@ struct Instance {
 /// # Safety
 /// `host` outlives the instance.
 pub(super) unsafe fn create(host: *const clap_host) -> *const clap_plugin {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     let host_proxy = unsafe { HostProxy::new(host) };
     // SAFETY: The proxy is dropped after the wrapper.
     let wrap = || unsafe { Wrapper::<Lethe>::new(host_proxy.as_host()) };
@@ -97,19 +97,20 @@ pub(super) unsafe fn create(host: *const clap_host) -> *const clap_plugin {
 /// # Safety
 /// `plugin` is alive, and the extension of that name is a `T`.
 unsafe fn extension_of<T: Copy>(plugin: &clap_plugin, name: &CStr) -> Option<T> {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     unsafe { plugin.get_extension?(plugin, name.as_ptr()).cast::<T>().as_ref().copied() }
 }
 
 /// # Safety
 /// `plugin` came from [`create`], and has not been destroyed.
 unsafe fn instance<'a>(plugin: *const clap_plugin) -> &'a Instance {
-    // SAFETY: The caller's promise, and the layout of `Instance`.
+    // SAFETY: The caller has promised this, and `table` is the first field of `Instance`.
     unsafe { &*plugin.cast() }
 }
 
 unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
-    // SAFETY: The host's call. The link is cut in `destroy`, while the host is still alive.
+    // SAFETY: The host makes this call. The link is cut in `destroy`, while the host is still
+    // alive.
     unsafe {
         let this = instance(plugin);
         let host = this.host.get_or_init(|| ClapHost::new(this.raw_host));
@@ -119,7 +120,7 @@ unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
-    // SAFETY: The host's last call, with the box that `create` made.
+    // SAFETY: This is the host's last call, with the box that `create` made.
     let this = unsafe { Box::from_raw(plugin.cast::<Instance>().cast_mut()) };
     // Dropping the wrapper is all that nice-plug's own `destroy` does.
     this.params.shared.host.disconnect();
@@ -131,7 +132,7 @@ unsafe extern "C" fn activate(
     fewest_frames: u32,
     most_frames: u32,
 ) -> bool {
-    // SAFETY: The host's call, passed on.
+    // SAFETY: This passes on the host's call.
     unsafe {
         let this = instance(plugin);
         this.rate_hz_bits.store(rate_hz.to_bits(), Relaxed);
@@ -143,7 +144,7 @@ unsafe extern "C" fn process(
     plugin: *const clap_plugin,
     block: *const clap_process,
 ) -> clap_process_status {
-    // SAFETY: The host's call, passed on with a list of events that lasts as long as it does.
+    // SAFETY: This passes on the host's call, with a list of events that lasts as long as it does.
     unsafe {
         let this = instance(plugin);
         let Some((next, block)) = this.wrapped.process.zip(block.as_ref()) else {
@@ -162,13 +163,13 @@ unsafe extern "C" fn process(
     }
 }
 
-/// How the window's presses, and the host's own, reach a plugin that is asleep.
+/// This is how the window's presses, and the host's own, reach a plugin that is asleep.
 unsafe extern "C" fn flush(
     plugin: *const clap_plugin,
     input: *const clap_input_events,
     output: *const clap_output_events,
 ) {
-    // SAFETY: The host's call, passed on.
+    // SAFETY: This passes on the host's call.
     let this = unsafe {
         let this = instance(plugin);
         this.wrapped_params.flush.into_iter().for_each(|next| next(plugin, input, output));
@@ -181,7 +182,7 @@ unsafe extern "C" fn flush(
 }
 
 unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-    // SAFETY: The host's call, passed on.
+    // SAFETY: This passes on the host's call.
     unsafe {
         let this = instance(plugin);
         if is_named(id, CLAP_EXT_PARAMS) {
@@ -197,7 +198,7 @@ unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) ->
 }
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
-    // SAFETY: The host's call, passed on.
+    // SAFETY: This passes on the host's call.
     unsafe {
         let this = instance(plugin);
         this.wrapped.on_main_thread.into_iter().for_each(|next| next(plugin));
@@ -206,7 +207,7 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
 }
 
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
-    // SAFETY: The host's call.
+    // SAFETY: The host makes this call.
     let (this, Some(stream)) = (unsafe { (instance(plugin), stream.as_ref()) }) else {
         return false;
     };

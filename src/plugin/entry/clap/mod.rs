@@ -42,7 +42,7 @@ static DESCRIPTOR: LazyLock<PluginDescriptor> =
 /// # Safety
 /// `text` is null or a C string.
 unsafe fn is_named(text: *const c_char, name: &CStr) -> bool {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     !text.is_null() && unsafe { CStr::from_ptr(text) } == name
 }
 

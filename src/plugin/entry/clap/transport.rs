@@ -16,7 +16,7 @@ pub(super) struct RebasedEvents<'a> {
     rate_hz: f64,
     /// nice-plug still holds the transport in force when it looks at the next, so there are two.
     copies: [Cell<clap_event_transport>; 2],
-    /// The copy that was made last, and the index of its event.
+    /// This is the copy that was made last, and the index of its event.
     latest: Cell<(usize, Option<u32>)>,
 }
 
@@ -29,7 +29,7 @@ impl<'a> RebasedEvents<'a> {
         Self { events, rate_hz, copies, latest: Cell::new((0, None)) }
     }
 
-    /// Valid for as long as `self` stays where it is.
+    /// The list is valid for as long as `self` stays where it is.
     pub fn as_list(&self) -> clap_input_events {
         let ctx = ptr::from_ref(self).cast_mut().cast();
         clap_input_events { ctx, size: Some(size), get: Some(get) }
@@ -65,7 +65,7 @@ unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {
 }
 
 unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const clap_event_header {
-    // SAFETY: As for `size`. An event's header says which type it has.
+    // SAFETY: The reason is the same as in `size`. An event's header says which type it has.
     unsafe {
         let this = &*(*list).ctx.cast::<RebasedEvents>();
         let event = this.events.get.map_or(ptr::null(), |get| get(this.events, index));

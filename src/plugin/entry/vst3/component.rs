@@ -61,11 +61,12 @@ impl Drop for Component {
     }
 }
 
-/// Methods that are nice-plug's alone. Each returns a `tresult` unless it says otherwise.
+/// Passes on the methods that are nice-plug's alone. Each returns a `tresult` unless it says
+/// otherwise.
 macro_rules! pass_on {
     ($interface:ident: $($name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
         unsafe fn $name(&self, $($argument: $type),*) -> pass_on!(@result $($result)?) {
-            // SAFETY: The host's call, unchanged.
+            // SAFETY: This passes on the host's call unchanged.
             unsafe { $interface::$name(&self.wrapper, $($argument),*) }
         }
     )*};
@@ -79,26 +80,26 @@ impl IPluginBaseTrait for Component {
         let run_loop = unsafe { run_loop_of(context) }.or_else(|| self.factory_run_loop.clone());
         self.set_timer(run_loop.and_then(|run_loop| Timer::start(run_loop, self.shared.clone())));
         self.shared.host.connect(self.host.clone());
-        // SAFETY: The host's call, unchanged.
+        // SAFETY: This passes on the host's call unchanged.
         unsafe { self.wrapper.initialize(context) }
     }
 
     unsafe fn terminate(&self) -> tresult {
         self.shared.host.disconnect();
         self.set_timer(None);
-        // SAFETY: The host's call, unchanged.
+        // SAFETY: This passes on the host's call unchanged.
         unsafe { self.wrapper.terminate() }
     }
 }
 
 impl IComponentTrait for Component {
     unsafe fn setState(&self, state: *mut IBStream) -> tresult {
-        // SAFETY: The host's call, with a stream that stands in for its own.
+        // SAFETY: This passes on the host's call, with a stream that stands in for its own.
         unsafe { stream::load(state, |whole| IComponentTrait::setState(&self.wrapper, whole)) }
     }
 
     unsafe fn getState(&self, state: *mut IBStream) -> tresult {
-        // SAFETY: The host's call, with a stream that stands in for its own.
+        // SAFETY: This passes on the host's call, with a stream that stands in for its own.
         unsafe { stream::save(state, |whole| IComponentTrait::getState(&self.wrapper, whole)) }
     }
 
@@ -119,7 +120,7 @@ impl IAudioProcessorTrait for Component {
     }
 
     unsafe fn process(&self, block: *mut ProcessData) -> tresult {
-        // SAFETY: The host's call. It has as many output buses as it says.
+        // SAFETY: The host makes this call. It has as many output buses as it says.
         unsafe {
             let result = self.wrapper.process(block);
             // A host may hand the input's flags back, and a loop sounds when its input is silent.
@@ -152,7 +153,7 @@ impl IProcessContextRequirementsTrait for Component {
 
 impl IEditControllerTrait for Component {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
-        // SAFETY: The host's call, with a handler that is null or alive.
+        // SAFETY: The host makes this call, with a handler that is null or alive.
         unsafe {
             self.host.set_handler(ComRef::from_raw(handler).map(|handler| handler.to_com_ptr()));
             self.wrapper.setComponentHandler(handler)
@@ -165,7 +166,7 @@ impl IEditControllerTrait for Component {
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-        // SAFETY: The host's call, with room for the answer.
+        // SAFETY: The host makes this call, with room for the answer.
         unsafe {
             match (index as usize).checked_sub(Id::ALL.len()) {
                 Some(hidden) => answer(info, Controller::all().nth(hidden).map(Controller::info)),
@@ -180,7 +181,7 @@ impl IEditControllerTrait for Component {
         value: ParamValue,
         text: *mut String128,
     ) -> tresult {
-        // SAFETY: The host's call, with room for the answer.
+        // SAFETY: The host makes this call, with room for the answer.
         unsafe {
             if Controller::is_id(id) {
                 answer(text, Some(controllers::value_text(value)))
@@ -192,7 +193,7 @@ impl IEditControllerTrait for Component {
 
     /// A hidden one is always at rest, so that no host stores a switch that is down.
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
-        // SAFETY: The host's call, unchanged.
+        // SAFETY: This passes on the host's call unchanged.
         if Controller::is_id(id) { 0.0 } else { unsafe { self.wrapper.getParamNormalized(id) } }
     }
 
@@ -201,7 +202,7 @@ impl IEditControllerTrait for Component {
         if Controller::is_id(id) {
             return kResultOk;
         }
-        // SAFETY: The host's call, unchanged.
+        // SAFETY: This passes on the host's call unchanged.
         unsafe { self.wrapper.setParamNormalized(id, value) }
     }
 
@@ -218,12 +219,12 @@ impl IEditControllerTrait for Component {
 
 impl IUnitInfoTrait for Component {
     unsafe fn getUnitCount(&self) -> int32 {
-        // SAFETY: The host's call, unchanged.
+        // SAFETY: This passes on the host's call unchanged.
         unsafe { self.wrapper.getUnitCount() + 1 }
     }
 
     unsafe fn getUnitInfo(&self, index: int32, info: *mut UnitInfo) -> tresult {
-        // SAFETY: The host's call, with room for the answer.
+        // SAFETY: The host makes this call, with room for the answer.
         unsafe {
             if index == self.wrapper.getUnitCount() {
                 answer(info, Some(controllers::unit()))

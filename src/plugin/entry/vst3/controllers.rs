@@ -31,7 +31,7 @@ const PROGRAMS: i32 = 128;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Controller {
     number: u8,
-    /// None if all channels share it.
+    /// The channel is None if all channels share it.
     channel: Option<u8>,
 }
 
@@ -46,7 +46,7 @@ impl Controller {
         Self { number, channel: BY_CHANNEL.contains(&number).then_some(channel) }
     }
 
-    /// The one that a host should use for this controller on this channel.
+    /// Returns the one that a host should use for this controller on this channel.
     pub fn assigned_to(channel: i16, number: CtrlNumber) -> Option<Self> {
         let channel = u8::try_from(channel).ok().filter(|channel| *channel < CHANNELS)?;
         if number == ControllerNumbers_::kCtrlProgramChange as CtrlNumber {
@@ -108,7 +108,7 @@ fn text(words: &str) -> String128 {
     std::array::from_fn(|_| units.next().unwrap_or(0) as TChar)
 }
 
-/// What a VST3 host meant by `event`. As on a cable, a note-on of velocity 0 is a release.
+/// Returns what a VST3 host meant by `event`. As on a cable, a note-on of velocity 0 is a release.
 ///
 /// With `is_restoring`, a change at the block's first frame is the host's memory of a hidden
 /// parameter, and no player's doing.

@@ -88,11 +88,12 @@ impl Host for Vst3Host {
 /// # Safety
 /// `context` is null or one of the host's objects.
 pub(super) unsafe fn run_loop_of(context: *mut FUnknown) -> Option<ComPtr<IRunLoop>> {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     unsafe { ComRef::from_raw(context) }.filter(|_| NEEDS_RUN_LOOP)?.cast()
 }
 
-/// Delivers Lethe's news from the host's run loop, until it is dropped. For the main thread.
+/// Delivers Lethe's changes from the host's run loop, until it is dropped. Only the main thread
+/// uses it.
 pub(super) struct Timer {
     run_loop: ComPtr<IRunLoop>,
     handler: ComPtr<ITimerHandler>,

@@ -33,7 +33,7 @@ pub extern "system" fn GetPluginFactory() -> *mut c_void {
 /// `place` is null or has room for a `T`.
 unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
     let Some(value) = value.filter(|_| !place.is_null()) else { return kInvalidArgument };
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     unsafe { place.write(value) };
     kResultOk
 }

@@ -22,7 +22,7 @@ pub(super) unsafe fn save(
     stream: *mut IBStream,
     write: impl FnOnce(*mut IBStream) -> tresult,
 ) -> tresult {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
     let (result, bytes) = MemoryStream::lend(Vec::new(), write);
     if result != kResultOk {
@@ -39,7 +39,7 @@ pub(super) unsafe fn load(
     stream: *mut IBStream,
     read: impl FnOnce(*mut IBStream) -> tresult,
 ) -> tresult {
-    // SAFETY: The caller's promise.
+    // SAFETY: The caller has promised this.
     let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
     let mut bytes = Vec::new();
     match HostStream(stream).take(MOST_STATE_BYTES).read_to_end(&mut bytes) {
@@ -103,7 +103,7 @@ impl MemoryStream {
 unsafe fn report<T: TryFrom<u64>>(outcome: io::Result<u64>, place: *mut T) -> tresult {
     let Some(number) = outcome.ok().and_then(|it| it.try_into().ok()) else { return kResultFalse };
     if !place.is_null() {
-        // SAFETY: The caller's promise.
+        // SAFETY: The caller has promised this.
         unsafe { place.write(number) };
     }
     kResultOk

@@ -19,11 +19,13 @@ pub(super) struct Geometry {
 }
 
 struct OnScreen {
-    /// Of the screen that the window was last on. Before it has been on any, a guess.
+    /// This is the scale of the screen that the window was last on, or a guess before it has been
+    /// on any.
     scale: f64,
-    /// The scale of the last size that the host was given. None if it has been given none.
+    /// This is the scale of the last size that the host was given, or None if it has been given
+    /// none.
     told_scale: Option<f64>,
-    /// None while the window is closed.
+    /// This is None while the window is closed.
     pixels: Option<PhysicalSize<u32>>,
     /// The window writes and the main thread reads. A newer one replaces one that was not read.
     request: Option<Size>,
@@ -67,7 +69,8 @@ impl Geometry {
         (screen.request, screen.told_scale) = (Some(logical(size)), Some(screen.scale));
     }
 
-    /// Whether the host's frame was sized for another scale than the screen turned out to have.
+    /// Returns whether the host's frame was sized for another scale than the screen turned out to
+    /// have.
     pub fn is_misjudged(&self) -> bool {
         let screen = self.screen.lock();
         // macOS sizes its windows in logical pixels.
@@ -81,7 +84,7 @@ impl Geometry {
         size
     }
 
-    /// With the screen's scale.
+    /// Returns the size that was asked for, with the screen's scale.
     pub fn take_request(&self) -> Option<(NativeSize<u32>, f64)> {
         let mut screen = self.screen.lock();
         Some((NativeSize::from_size(screen.request.take()?, screen.scale), screen.scale))
@@ -97,7 +100,7 @@ impl Geometry {
         (screen.pixels, screen.request) = (None, None);
     }
 
-    /// As it is, or else as it will open.
+    /// Returns the size as it is, or else as it will open.
     pub fn native_size(&self) -> NativeSize<u32> {
         let remembered = logical(self.remembered());
         let screen = self.screen.lock();

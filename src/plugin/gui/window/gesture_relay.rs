@@ -22,12 +22,12 @@ enum Edit {
 
 pub(super) struct GestureRelay {
     host: GuiContext,
-    /// None where the window runs on the main thread.
+    /// This is None where the window runs on the main thread.
     main_thread: Option<MainThreadWaker>,
     /// The window writes and the main thread reads. It is unbounded.
     waiting: Mutex<VecDeque<(ParamPtr, Edit)>>,
     is_closing: AtomicBool,
-    /// What the pointers point into.
+    /// The pointers point into this.
     _params: Arc<HostParams>,
 }
 
@@ -45,7 +45,7 @@ impl GestureRelay {
         self.is_closing.store(true, SeqCst);
     }
 
-    /// For the main thread.
+    /// Passes the waiting gestures to the host. Only the main thread calls this.
     pub fn pass_on(&self) {
         // The host may call back in, so the lock is not kept.
         let next = || self.waiting.lock().pop_front();

@@ -16,15 +16,15 @@ type Outcome = Result<(), baseview::Error>;
 
 pub struct Handle {
     geometry: Arc<Geometry>,
-    /// None unless the host is a VST3 host.
+    /// This is None unless the host is a VST3 host.
     relay: Option<Arc<GestureRelay>>,
 }
 
 pub struct OpenWindow {
     window: baseview::Window,
-    /// None in the standalone.
+    /// This is None in the standalone.
     frame: Option<HostFrame>,
-    /// After `window`, so that it is dropped later.
+    /// It comes after `window`, so that it is dropped later.
     _thread: Option<Watch>,
     _last_words: LastWords,
 }

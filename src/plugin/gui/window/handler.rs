@@ -22,13 +22,14 @@ use crate::plugin::background::Background;
 use crate::plugin::gui::system_dialog;
 use crate::plugin::shared::Shared;
 
-/// How soon a repaint that another thread has asked for is noticed.
+/// A repaint that another thread has asked for is noticed within this time.
 const POLL_PERIOD: Duration = Duration::from_millis(16);
 
 /// On Windows, a call to the host or the system may come back here before it returns. So `view` is
 /// only tried, and the other cells are held across none but the clipboard's and OpenGL's.
 pub(super) struct Handler {
-    /// First, so that they have stopped by the time the view reports that nobody is watching.
+    /// They come first, so that they have stopped by the time the view reports that nobody is
+    /// watching.
     _threads: Vec<Background>,
     view: RefCell<View>,
     egui: egui::Context,
@@ -179,7 +180,7 @@ fn helpers(
     visibility.into_iter().chain(super::x11_drops::post(window)).collect()
 }
 
-/// Only X11 needs any.
+/// Only X11 needs helper threads.
 #[cfg(not(target_os = "linux"))]
 fn helpers(_: &WindowContext, _: &Arc<AtomicBool>, _: &Arc<Shared>) -> Vec<Background> {
     Vec::new()

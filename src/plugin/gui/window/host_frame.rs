@@ -16,11 +16,11 @@ use parking_lot::Mutex;
 
 type Callbacks = Rc<RefCell<Box<dyn HostCallbacks>>>;
 
-/// For the main thread only.
+/// Only the main thread uses the frame.
 pub(super) struct HostFrame {
     callbacks: Callbacks,
     pub waker: MainThreadWaker,
-    /// The last size that the host has given or agreed to.
+    /// This is the last size that the host has given or agreed to.
     pub size: Cell<NativeSize<u32>>,
 }
 

@@ -15,12 +15,12 @@ use keyboard_types::{Code, Key, KeyState, KeyboardEvent};
 pub(super) struct Input {
     raw: RawInput,
     opened_at: Instant,
-    /// None while it is outside the window.
+    /// This is None while the pointer is outside the window.
     pointer: Option<Pos2>,
-    /// Where the pointer last was, inside or outside.
+    /// This is where the pointer last was, inside or outside.
     pub pointer_pixels: Pos2,
     modifiers: egui::Modifiers,
-    /// Opened at its first use, because on X11 it has a thread.
+    /// The clipboard is opened at its first use, because on X11 it has a thread.
     clipboard: Option<ClipboardContext>,
 }
 

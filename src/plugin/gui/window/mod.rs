@@ -38,7 +38,7 @@ use host_frame::HostFrame;
 use sizing::Sizing;
 use thread_watch::Token;
 
-/// As it does on X11. Elsewhere it runs on the host's main thread.
+/// The window has its own thread on X11. Elsewhere it runs on the host's main thread.
 const HAS_OWN_THREAD: bool = cfg!(target_os = "linux");
 
 /// The view is made afresh for each opening, and so all of it is freed when the window closes.
@@ -48,7 +48,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// None where no window can open. The host then shows the parameters in its own way.
+    /// Returns None where no window can open. The host then shows the parameters in its own way.
     pub(in crate::plugin) fn new(params: Arc<HostParams>) -> Option<Self> {
         let geometry = Arc::new(Geometry::new(params.shared.clone()));
         can_open().then_some(Self { geometry, params })

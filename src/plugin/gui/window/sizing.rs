@@ -18,7 +18,7 @@ const CORNER_POINTS: f32 = 14.0;
 
 pub(super) struct Sizing {
     geometry: Arc<Geometry>,
-    /// None in the standalone.
+    /// This is None in the standalone.
     host: Option<MainThreadWaker>,
     zoom: Cell<f32>,
     asked_at: Cell<Option<Instant>>,
@@ -55,7 +55,7 @@ impl Sizing {
         }
     }
 
-    /// After each frame.
+    /// Follows the corner and the zoom, after each frame.
     pub fn follow(&self, dragged_to: Option<Vec2>, zoom: f32, window: &WindowContext) {
         let is_zoomed = self.zoom.replace(zoom) != zoom;
         if dragged_to.is_some() || is_zoomed || self.geometry.is_misjudged() {

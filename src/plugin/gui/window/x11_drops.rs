@@ -46,16 +46,16 @@ struct Relay {
     root: Window,
     editor: Window,
     proxy: Window,
-    /// The host's outermost window, while it names `proxy`.
+    /// This is the host's outermost window, while it names `proxy`.
     frame: Option<Window>,
     drag: Option<Drag>,
-    /// Where the editor's answers go. The last comes after the drag has ended.
+    /// The editor's answers go to this window. The last comes after the drag has ended.
     source: Window,
 }
 
 #[derive(Clone, Copy)]
 struct Drag {
-    /// The message that began it, for whichever of the two it comes over.
+    /// This is the message that began it, for whichever of the two it comes over.
     enter: [u32; 5],
     has_files: bool,
     over: Option<Window>,

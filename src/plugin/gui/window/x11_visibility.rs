@@ -17,7 +17,7 @@ use crate::plugin::background::{Background, Lease};
 use crate::plugin::shared::Shared;
 
 const PERIOD: Duration = Duration::from_millis(100);
-/// What baseview numbers its first request. It ignores a second answer to it.
+/// baseview gives its first request this number. It ignores a second answer to it.
 const FIRST_SERIAL: u32 = 0;
 
 /// Watches until the result is dropped.
@@ -28,7 +28,7 @@ pub(super) fn post(
 ) -> Option<Background> {
     let work = move |lease: Lease| {
         if watch(window, &has_drawn, &shared, &lease).is_err() {
-            // Better drawn unseen than seen standing still.
+            // It is better to draw unseen than to be seen standing still.
             shared.set_watched(true);
         }
     };

@@ -16,9 +16,9 @@ impl Focus {
         }
     }
 
-    /// There is no need.
+    /// On macOS there is no need to give the keyboard back.
     pub fn give_back(&self) {}
 
-    /// baseview does.
+    /// On macOS baseview passes the key on itself.
     pub fn pass_on(&self, _: &KeyboardEvent) {}
 }

@@ -17,7 +17,7 @@ use keyboard_types::{Code, KeyboardEvent};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
     None,
-    /// The keys that turn a control, press it, or move the focus.
+    /// The window wants the keys that turn a control, press it, or move the focus.
     Arrows,
     All,
 }
@@ -34,7 +34,7 @@ impl Wanted {
 }
 
 pub(super) struct Keyboard {
-    /// None in the standalone, which has the keys to itself.
+    /// This is None in the standalone, which has the keys to itself.
     focus: Option<system::Focus>,
     wanted: Cell<Wanted>,
 }

@@ -10,7 +10,7 @@ use windows_sys::Win32::Foundation::HWND;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus, VK_SPACE};
 use windows_sys::Win32::UI::WindowsAndMessaging::{GetParent, IsWindow, PostMessageW, WM_KEYDOWN};
 
-/// One press of the key whose scan code is the space bar's.
+/// This describes one press of the key whose scan code is the space bar's.
 const SPACE_DETAILS: isize = 0x39 << 16 | 1;
 
 pub struct Focus {
@@ -37,7 +37,7 @@ impl Focus {
 
     pub fn give_back(&self) {
         let lender = self.lender.replace(null_mut());
-        // SAFETY: As in `borrow`.
+        // SAFETY: The reason is the same as in `borrow`.
         unsafe {
             let host = if IsWindow(lender) != 0 { lender } else { GetParent(self.window) };
             if GetFocus() == self.window && !host.is_null() {
@@ -50,7 +50,7 @@ impl Focus {
     /// sending after them.
     pub fn pass_on(&self, key: &KeyboardEvent) {
         self.give_back();
-        // SAFETY: As in `borrow`.
+        // SAFETY: The reason is the same as in `borrow`.
         unsafe {
             let host = GetParent(self.window);
             if (key.code, key.state) == (Code::Space, KeyState::Down) && !host.is_null() {

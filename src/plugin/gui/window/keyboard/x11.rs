@@ -16,13 +16,13 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::xcb_ffi::XCBConnection;
 
-/// The same on every X server that takes its key codes from Linux.
+/// The code is the same on every X server that takes its key codes from Linux.
 const SPACE_KEYCODE: u8 = 65;
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 pub struct Focus {
-    /// baseview's own, because each connection has its own choice of events.
+    /// This is baseview's own, because each connection has its own choice of events.
     connection: XCBConnection,
     window: u32,
     lender: Cell<Option<u32>>,
