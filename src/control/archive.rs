@@ -19,8 +19,8 @@ pub type Slot = [f32; FEATURES];
 
 type Slots = ArrayVec<Slot, MOST_SLOTS>;
 
-/// The history and the queues between threads hold about 35 controllers at most, with three archives
-/// each. Most of those are shared.
+/// The history and the queues between threads hold about 35 controllers at most, with three
+/// archives each. Most of those are shared.
 const ARCHIVES_PER_ENGINE: usize = 128;
 
 /// Memory in which archives can grow and be copied on the audio thread.

@@ -13,12 +13,12 @@ pub struct Discriminator {
 }
 
 impl Discriminator {
-    /// Near 1 for what resembles the DNA, and near 0 for what does not.
+    /// Returns nearly 1 for what resembles the DNA, and nearly 0 for what does not.
     pub fn score(&self, features: &Features) -> f64 {
         1.0 / (1.0 + (-dot(&self.weights, features) - self.bias).exp())
     }
 
-    /// One gradient step on the cross-entropy of `fake` against the mean of `real`.
+    /// Takes one gradient step on the cross-entropy of `fake` against the mean of `real`.
     pub(super) fn train(
         &mut self,
         fake: &Features,

@@ -7,10 +7,10 @@ use super::coupling::couple;
 use super::random::RandomSource;
 use super::{ControlSettings, Model, Variant};
 
-/// The lower end of a biased draw, whose upper end is 1.
+/// A biased draw goes from this up to 1.
 const BIASED_LOW: f64 = -0.3;
-/// Two equal delays that stand still ring as one comb, in mono, and drown the notes. So Anchor keeps
-/// them stirring by this much.
+/// Two equal delays that stand still ring as one comb, in mono, and drown the notes. So Anchor
+/// keeps them stirring by this much.
 const LEAST_EXPLORE_OF_EQUAL_DELAYS: f64 = 0.1;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,7 +32,7 @@ impl Generator {
         coefficients::clip(coefficients::sum(home, &self.offset))
     }
 
-    /// What the network is sent, and whether ρ had to be limited.
+    /// Returns what the network is sent, and whether ρ had to be limited.
     pub fn target(&self, home: &Coefficients) -> (Coefficients, bool) {
         coefficients::stabilised(coefficients::sum(&self.base(home), &self.perturbation))
     }

@@ -7,10 +7,10 @@ use crate::dsp::filters::stability::Matrix;
 /// Mean squares over a cycle, of one network.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Energies {
-    /// Of y1, d1 and d2.
+    /// The taps are y1, d1 and d2, in that order.
     pub taps: [f64; 3],
     pub wet: f64,
-    /// Of the wet signal's slope, scaled so that a 1 kHz tone has as much as `wet`.
+    /// The wet signal's slope is scaled so that a 1 kHz tone has as much here as in `wet`.
     pub slope: f64,
 }
 
@@ -27,14 +27,14 @@ impl Energies {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Measurement {
-    /// The followers of y1, d1 and d2 at the cycle's last instant. Paper uses only these.
+    /// The followers of y1, d1 and d2 are read at the cycle's last instant. Paper uses only these.
     pub envelopes: [f64; 3],
-    /// The mean square of the network's input.
+    /// The network's input had this mean square.
     pub input: f64,
     pub heard: Energies,
-    /// From a silent twin of the network, with the same input and delays but no perturbation.
+    /// These come from a silent twin network, with the same input and delays but no perturbation.
     pub unperturbed: Energies,
-    /// The heard matrix less its twin's, averaged over the cycle.
+    /// The heard matrix differed from its twin's by this much, averaged over the cycle.
     pub perturbation_in_force: Matrix,
     pub take_seconds: Option<f64>,
     /// This is None with no take, and while the loop is not being read in its own time.

@@ -53,9 +53,9 @@ pub type Features = [f64; FEATURES];
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Judgement {
     pub features: Features,
-    /// None during warm-up.
+    /// There is no score during warm-up.
     pub score: Option<f64>,
-    /// None between the generator's updates.
+    /// There is no reward between the generator's updates.
     pub reward: Option<f64>,
     pub archive_changed: bool,
 }
@@ -63,20 +63,20 @@ pub struct Judgement {
 /// One cycle, and where it left the controller.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Step {
-    /// Counted from one.
+    /// Cycles are counted from one.
     pub cycle: u64,
     pub model: Model,
     pub judgement: Judgement,
     pub discriminator: Discriminator,
     pub baseline: f64,
     pub archive_count: usize,
-    /// Home plus the learned offset.
+    /// The base is home plus the learned offset.
     pub base: Coefficients,
     pub perturbation: Coefficients,
-    /// Base plus perturbation, within bounds and with ρ limited.
+    /// The target is the base plus the perturbation, within bounds and with ρ limited.
     pub target: Coefficients,
     pub radius_limited: bool,
-    /// Whether the network should set off toward `target`.
+    /// The network is to set off toward `target` only when this is true.
     pub retargeted: bool,
     /// From 0 to 1, this is how much of the take the judge still hears. It is None outside Anchor,
     /// and with no take.
@@ -109,7 +109,7 @@ impl Controller {
 }
 
 impl<C: RandomSource> Controller<C> {
-    /// A controller whose random draws come from elsewhere, such as a recorded trace.
+    /// Makes a controller whose random draws come from elsewhere, such as a recorded trace.
     pub fn with_random(settings: &ControlSettings, mut random: C) -> Self {
         let paper = PaperModel::new(&mut random);
         let anchor = AnchorModel::new(*paper.discriminator());
@@ -158,7 +158,7 @@ impl<C: RandomSource> Controller<C> {
         }
     }
 
-    /// Where the controller stands, without stepping it.
+    /// Returns where the controller stands, without stepping it.
     pub fn standing(&self, settings: &ControlSettings) -> Step {
         let (target, radius_limited) = self.generator.target(&settings.home);
         Step {
@@ -190,7 +190,7 @@ impl<C: RandomSource> Controller<C> {
         self.warmed_up
     }
 
-    /// The DNA of the model in use.
+    /// Returns the DNA of the model in use.
     pub fn archive(&self) -> &Archive {
         match self.model {
             Model::Paper => self.paper.archive(),

@@ -8,15 +8,15 @@ use serde::{Deserialize, Serialize};
 pub use RandomSource as Chance;
 
 pub trait RandomSource {
-    /// Uniform from `low` up to `high`.
+    /// Draws uniformly from `low` up to `high`.
     fn between(&mut self, low: f64, high: f64) -> f64;
 
-    /// Uniform below `count`.
+    /// Draws an index uniformly from those below `count`.
     fn slot(&mut self, count: usize) -> usize {
         self.between(0.0, count as f64) as usize
     }
 
-    /// Called every cycle with the user's seed.
+    /// The controller calls this every cycle with the user's seed.
     fn follow_seed(&mut self, _seed: u32) {}
 }
 
@@ -28,7 +28,7 @@ pub struct Seeded {
     generator: Pcg32,
 }
 
-/// Stored in place of the 64-bit state, which many JSON tools would round.
+/// A place in a seed's draws. It is stored for the 64-bit state, which many JSON tools would round.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Position {
     seed: u32,

@@ -25,13 +25,13 @@ pub enum Model {
 pub enum Variant {
     #[default]
     Standard,
-    /// Paper: c22 is biased as well as c33, as the paper's text has it.
+    /// In Paper, c22 is biased as well as c33, as the paper's text has it.
     BiasAsWritten,
-    /// Paper: no perturbation is biased.
+    /// In Paper, no perturbation is biased.
     Unbiased,
-    /// Noise in place of the discriminator: of its score in Paper, and of its weights in Anchor.
+    /// Noise stands in for the discriminator: for its score in Paper, and its weights in Anchor.
     RandomDiscriminator,
-    /// Paper: the reward is zero-mean noise.
+    /// In Paper, the reward is zero-mean noise.
     RandomWalk,
 }
 
@@ -47,7 +47,7 @@ pub struct Coupling {
 pub struct ControlSettings {
     pub model: Model,
     pub variant: Variant,
-    /// The user's own values, from which the controller learns an offset.
+    /// Home is the user's own values, from which the controller learns an offset.
     pub home: Coefficients,
     /// +1 returns to the DNA and −1 flees it.
     pub memory: f64,
@@ -55,7 +55,7 @@ pub struct ControlSettings {
     pub discriminator_rate: f64,
     pub generator_rate: f64,
     pub update_every_cycles: u64,
-    /// Zero is automatic.
+    /// Zero lets the take's length decide.
     pub warm_up_cycles: u64,
     pub archive_size: usize,
     pub archive_threshold: f64,

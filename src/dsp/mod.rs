@@ -29,17 +29,17 @@ pub use {
     tape::{clip, pool, seam},
 };
 
-/// One left and one right sample.
+/// One left and one right sample, in that order. Full scale is ±1.
 pub type Frame = [f32; 2];
 
 pub const SILENCE: Frame = [0.0; 2];
 
-/// −300 dBFS. Even the square of anything larger is a normal number.
+/// Samples below −300 dBFS are flushed. Even the square of anything larger is a normal number.
 const SMALLEST: f32 = 1e-15;
-/// +30 dBFS. Nothing inside a loop gets larger, and no real input is.
+/// Nothing inside a loop gets larger than +30 dBFS, and no real input is.
 const LARGEST: f32 = 32.0;
 
-/// The longest tick.
+/// No tick is longer than this.
 pub const TICK_FRAMES: usize = 256;
 
 /// Room for one tick of audio.
@@ -47,12 +47,12 @@ pub type Tick = [Frame; TICK_FRAMES];
 
 pub const SILENT_TICK: Tick = [SILENCE; TICK_FRAMES];
 
-/// The nearest whole number of frames, and at least one.
+/// Returns the nearest whole number of frames, and at least one.
 pub fn frames_in(seconds: f64, rate_hz: f64) -> usize {
     ((seconds * rate_hz).round() as usize).max(1)
 }
 
-/// Whether the two sides are the same, bit for bit.
+/// Returns whether the two sides are the same, bit for bit.
 pub(crate) fn is_mono(audio: &[Frame]) -> bool {
     let differences = |bits: u32, [left, right]: &Frame| bits | (left.to_bits() ^ right.to_bits());
     // Stereo is nearly always told by the first of these.

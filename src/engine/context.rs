@@ -16,7 +16,7 @@ pub(super) struct Context {
     pub pool: Pool,
     /// Harmony follows this in place of the take.
     pub chord: Option<Chord>,
-    /// How far that chord lies above the keys of A at 440 Hz.
+    /// That chord lies this far above the keys of A at 440 Hz.
     pub tuning_semitones: f32,
 }
 

@@ -8,7 +8,7 @@ use crate::dsp::Frame;
 /// A step of the controller that falls due one cycle from now.
 #[derive(Clone, Copy, Debug)]
 pub struct Job {
-    /// Never repeats, so a result can never be taken for another job's.
+    /// The ID never repeats, so a result can never be taken for another job's.
     pub id: u64,
     pub measurement: Measurement,
     pub settings: ControlSettings,
@@ -17,14 +17,18 @@ pub struct Job {
 /// One cycle, for logs and displays.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
+    /// The step holds what the controller made of the cycle, and where that left it.
     pub step: Step,
-    /// Of `step.target`.
+    /// These are τ1 and τ2 as `step.target` asks for them.
     pub delay_seconds: [f64; 2],
+    /// These are the followers of y1, d1 and d2 at the cycle's end, as linear levels.
     pub envelopes: [f64; 3],
+    /// The source faders were set to these gains at the cycle's end.
     pub amps: Amps,
 }
 
-/// Called on the audio thread. Whatever the hooks do, or fail to do, the sound is the same.
+/// A front end's callbacks, which are called on the audio thread. Whatever they do, or fail to do,
+/// the sound is the same.
 pub trait Hooks {
     /// Somebody else may run `job` on a copy of `controller`.
     fn offer(&mut self, _job: &Job, _controller: &Controller) {}
@@ -34,13 +38,14 @@ pub trait Hooks {
         None
     }
 
+    /// Receives each step once it has taken effect, with the DNA as it then stands.
     fn report(&mut self, _report: &Report, _archive: &Archive) {}
 
-    /// The wet signal, before its fader.
+    /// Receives the wet signal after its filters, and before its fader and the limiter.
     fn hear(&mut self, _wet: &[Frame]) {}
 }
 
-/// The engine on its own.
+/// Hooks that do nothing, so that the engine runs on its own.
 pub struct NoHooks;
 
 impl Hooks for NoHooks {}

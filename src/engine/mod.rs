@@ -3,7 +3,7 @@
 //! After [`Engine::new`], nothing here allocates, frees, blocks or reads a clock, except where a
 //! function says so. For each block, a front end calls [`Engine::set_settings`], [`Engine::load`],
 //! [`Engine::set_transport`] and [`Engine::act`] as needed, in that order, then
-//! [`Engine::process`]. Only that calls the [`Hooks`].
+//! [`Engine::process`]. Only that and [`Engine::finish_last_cycle`] call the [`Hooks`].
 
 mod action;
 mod capture;
@@ -56,20 +56,22 @@ pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
 
 /// The pool holds so many of the longest tape. Two are the input's and the output's past. Five are
 /// the take, and the loop and its layers as they are read and written. Three may still be held by
-/// other threads. One has room for Harmony's spectra. The rest hold the history and the past passes.
+/// other threads. One has room for Harmony's spectra. The rest hold the history and past passes.
 const POOL_TAPES: usize = 21;
 const POOL_CHECK_SECONDS: f64 = 0.1;
 
 /// Why an engine could not be made.
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
+    /// The rate, in hertz, is outside [`LOWEST_RATE_HZ`] to [`HIGHEST_RATE_HZ`].
     #[error("a sample rate of {0} Hz is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz")]
     Rate(f64),
+    /// The address space for the tapes could not be reserved.
     #[error(transparent)]
     Memory(#[from] OutOfMemory),
 }
 
-/// One Lethe, at one sample rate.
+/// One Lethe, at one sample rate. The [module's docs](crate::engine) give the order of its calls.
 pub struct Engine {
     context: Context,
     station: LoopStation,
@@ -83,6 +85,7 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// Makes an engine with no take. This allocates, and reserves all the room that it records on.
     pub fn new(rate_hz: f64, settings: &Settings) -> Result<Self, StartError> {
         if !(LOWEST_RATE_HZ..=HIGHEST_RATE_HZ).contains(&rate_hz) {
             return Err(StartError::Rate(rate_hz));
@@ -171,6 +174,7 @@ impl Engine {
         }
     }
 
+    /// Carries out a press, which takes effect from the next frame.
     pub fn act(&mut self, action: Action, _: &mut dyn Hooks) {
         let pedal = match self.context.settings.pedal_mode {
             PedalMode::Momentary => Movement::Momentary,
@@ -196,8 +200,8 @@ impl Engine {
         self.send(event);
     }
 
-    /// `state` must have been [fitted](LoopState::fitted) to this engine's rate, and must have been
-    /// [kept](LoopState::keep_in) if this is the audio thread. A project never opens overdubbing.
+    /// Replaces the state. The new one must be [fitted](LoopState::fitted) to this engine's rate,
+    /// and on the audio thread [kept](LoopState::keep_in) too. A project never opens overdubbing.
     pub fn load(&mut self, state: LoopState, origin: Origin, _: &mut dyn Hooks) {
         self.pedal = Pedal::new(self.context.rate_hz);
         self.station.load(state, origin, &mut self.context);
@@ -212,7 +216,7 @@ impl Engine {
         self.chords.play_key(event);
     }
 
-    /// Replaces the input with the output.
+    /// Replaces the input with the output. Blocks may have any length, and give the same sound.
     pub fn process(&mut self, mut audio: &mut [Frame], hooks: &mut dyn Hooks) {
         self.station.player.prefetch(audio.len(), &self.context);
         while !audio.is_empty() {
@@ -256,6 +260,7 @@ impl Engine {
         self.send([Event::Disarmed]);
     }
 
+    /// Returns whether [`hold_capture`](Self::hold_capture) is still in force.
     pub fn is_capture_held(&self) -> bool {
         self.station.is_capture_held
     }
@@ -265,7 +270,8 @@ impl Engine {
         self.station.hand_over(&mut self.context)
     }
 
-    /// This frees memory. A step of the history that has not been fitted to this rate is dropped.
+    /// Carries on from another engine, and drops any step of the history that has not been fitted
+    /// to this rate. This frees memory.
     pub fn take_over(&mut self, handover: Handover) {
         self.station.take_over(handover, &mut self.context);
     }
@@ -286,8 +292,8 @@ impl Engine {
     }
 
     /// The count rises with whatever leaves a project unsaved: when a take is made, imported,
-    /// overdubbed, cleared or brought back, or loses its overdubs. Passes do not count, and nor does
-    /// opening a project.
+    /// overdubbed, cleared or brought back, or loses its overdubs. Passes do not count, and nor
+    /// does opening a project.
     pub fn edit_count(&self) -> u64 {
         self.station.edit_count()
     }
@@ -312,6 +318,7 @@ impl Engine {
         self.context.rate_hz
     }
 
+    /// Returns a handle with which another thread can ready the memory that is to be recorded on.
     pub fn prefaulter(&self) -> Prefaulter {
         self.context.pool.prefaulter()
     }

@@ -29,8 +29,9 @@ pub(super) struct LoopStation {
 
 /// What one engine leaves to the next when the sample rate changes.
 pub struct Handover {
+    /// This state was playing when the old engine stopped.
     pub memory: LoopState,
-    /// The state that Undo brings back, on loan from the history.
+    /// Undo brings this state back. It is on loan from the history.
     pub undo: Option<LoopState>,
     history: History,
     mode: Mode,
@@ -39,7 +40,7 @@ pub struct Handover {
 }
 
 impl Handover {
-    /// Each must be [fitted](LoopState::fitted) and kept, as for [`load`](super::Engine::load).
+    /// Returns every state, each to be fitted and kept as for [`load`](super::Engine::load).
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut LoopState> {
         [&mut self.memory].into_iter().chain(&mut self.undo).chain(self.history.states_mut())
     }

@@ -7,24 +7,31 @@ use super::station::LoopStation;
 use crate::dsp::Frame;
 use crate::dsp::filters::stability::Matrix;
 
+/// What the looper is busy with.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Phase {
     /// The next sound starts a take.
     #[default]
     Armed,
-    /// No take, and none will start by itself.
+    /// There is no take, and none will start by itself.
     Empty,
+    /// A take is being recorded.
     Recording {
+        /// So much has been recorded.
         seconds: f64,
+        /// The take ends by itself at this length.
         limit_seconds: f64,
+        /// The player started the take, and not Auto Capture.
         by_hand: bool,
     },
-    /// Warm-up, with the share of it that is done.
+    /// The controller is warming up, and learning the DNA.
     Learning {
+        /// The share of the warm-up that is done goes from 0 to 1.
         share: f64,
     },
+    /// The warm-up is over, and the controller steers the network.
     Evolving,
-    /// With the transport.
+    /// The loop waits for the host's transport to start again.
     Paused,
 }
 
@@ -34,6 +41,7 @@ impl Phase {
     }
 }
 
+/// A snapshot of the engine, for display.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Status {
     pub phase: Phase,
@@ -44,22 +52,25 @@ pub struct Status {
     pub can_undo: bool,
     pub can_go_back: bool,
     pub can_go_forward: bool,
-    /// What Harmony follows in place of the take.
+    /// Harmony follows this chord in place of the take.
     pub chord: Option<Chord>,
     /// The last pass left nothing to hear.
     pub faded: bool,
-    /// The passes so far, and the share of the current one.
+    /// The take has been through so many passes.
     pub passes: u64,
+    /// The playhead goes from 0 to 1, from the tape's start whichever way it runs.
     pub playhead: f64,
-    /// The values in force, after every glide and guard.
+    /// The matrix is the one in force, after every glide and guard.
     pub matrix: Matrix,
+    /// These are τ1 and τ2 as they are in force.
     pub delay_seconds: [f64; 2],
-    /// The controller's offset from the user's values.
+    /// The controller has learned this offset from the user's values.
     pub learned: Matrix,
-    /// Whether ρ or the loop gain is being held to its limit.
+    /// ρ or the loop gain is being held to its limit.
     pub guarded: bool,
+    /// The limiter has acted within the last 0.3 s.
     pub limiting: bool,
-    /// Counts freezes and recordings that were too short or silent to keep.
+    /// So many freezes and recordings were too short or silent to keep. The count wraps.
     pub refused_takes: u32,
 }
 
@@ -67,11 +78,11 @@ pub struct Status {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Readout {
     pub status: Status,
-    /// The output's falling peak.
+    /// The output's peak is linear, and falls back over time.
     pub peak: Frame,
-    /// That of the louder side of the input.
+    /// The input's peak falls likewise, and is that of its louder side.
     pub input_peak: f32,
-    /// Zero until the host has activated the plugin.
+    /// The rate is zero until the host has activated the plugin.
     pub rate_hz: f64,
 }
 

@@ -8,13 +8,16 @@ const SEEK_BEATS: f64 = 0.02;
 /// Hosts round positions to whole frames, so a bar line that is this near has been reached.
 const NEAR_FRAMES: f64 = 0.51;
 
-/// What the host says of its song at the start of a block.
+/// What the host says of its song at the start of a block. A beat is a quarter note.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Transport {
+    /// The song is playing.
     pub rolling: bool,
+    /// The tempo is in beats a minute. One outside 1 to 2000 is ignored.
     pub tempo_bpm: Option<f64>,
     /// A bar has four beats if the host does not say.
     pub beats_per_bar: Option<f64>,
+    /// The position counts from the song's start, and is ignored unless it rolls at a known tempo.
     pub position_beats: Option<f64>,
 }
 

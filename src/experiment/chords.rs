@@ -11,10 +11,10 @@ const PARTIALS: u32 = 12;
 
 pub struct Progression {
     pub name: &'static str,
-    /// MIDI note numbers, from left to right.
+    /// Each chord lists MIDI note numbers, which are panned from left to right.
     chords: &'static [&'static [u8]],
     chord_seconds: f64,
-    /// How often each chord is played, and the time from each of its notes to the next.
+    /// Each chord is strummed so many times, with this time from each of its notes to the next.
     strums: usize,
     spread_seconds: f64,
     gain: f64,
@@ -95,7 +95,7 @@ impl Progression {
     }
 }
 
-/// A string, whose higher partials are weaker and die sooner, and which is damped at the end.
+/// Models a string that is damped at the end. Its higher partials are weaker and die sooner.
 fn pluck(hz: f64, seconds: f64, length_seconds: f64) -> f64 {
     let partial = |number: f64| {
         (TAU * number * hz * seconds).sin() * (-seconds * (1.5 + 0.6 * number)).exp() / number

@@ -39,7 +39,7 @@ pub static CONTROLS: [Condition; 5] = [
     Condition { name: "Bias as written", variant: Variant::BiasAsWritten, ..FIXED },
 ];
 
-/// The paper's Table 2: mean D, σ reward, correlation and Δ base c22, in the order of [`PAPER`].
+/// The paper's Table 2 gives mean D, σ reward, correlation and Δ base c22, in [`PAPER`]'s order.
 const PUBLISHED: [[&str; 4]; 3] = [
     ["0.441", "0.061", "-0.995", "+0.102 ± 0.067"],
     ["0.446", "0.065", "n.a.", "0.000"],
@@ -52,7 +52,7 @@ pub struct Run {
     pub seed: usize,
     pub mean_score: f64,
     pub reward_deviation: f64,
-    /// Base c22 and c33 at every cycle.
+    /// These hold the base c22 and c33 at every cycle.
     pub self_feedback: [Vec<f64>; 2],
 }
 
@@ -66,7 +66,7 @@ impl Run {
     }
 }
 
-/// Three runs of every signal under every condition, each signal with seeds of its own.
+/// Runs every signal three times under every condition, each signal with seeds of its own.
 pub fn run(signals: &[Signal], conditions: &[Condition]) -> Result<Vec<Run>> {
     let numbered = || signals.iter().flat_map(|signal| [signal; REPETITIONS]).zip(1..);
     let plans: Vec<_> = conditions

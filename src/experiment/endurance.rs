@@ -23,9 +23,9 @@ const ROOM_HZ: f64 = 220.0;
 const SEEDS: std::ops::RangeInclusive<u32> = 11..=15;
 
 pub struct Life {
-    /// The largest difference between any 30 s and the first.
+    /// No 30 s differs in level from the first by more than this.
     pub level_swing_db: f64,
-    /// How much of the last 30 s's spectrum is not that of the 30 s before, from 0 to 1.
+    /// From 0 to 1, this much of the last 30 s's spectrum is not that of the 30 s before.
     pub final_change: f64,
 }
 
@@ -50,7 +50,7 @@ pub fn life(take: &Clip, minutes: usize, seed: u32) -> Result<Life> {
     })
 }
 
-/// With `room` at 220 Hz and no `tone`: the energy near its harmonics over that between them.
+/// Returns the energy near the harmonics of a 220 Hz `room` over that between them, at `tone` 0.
 pub fn tuning_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
     let spectrum = spectrum_of_minute(
         take,
@@ -62,7 +62,7 @@ pub fn tuning_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
     Ok(power_to_db(near) - power_to_db(1.0 - near))
 }
 
-/// With `tone` 1: the largest change in the share of any octave that held 1% of the take.
+/// Returns the largest change in the share of any octave that held 1% of the take, at `tone` 1.
 pub fn colour_error_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
     let before = Shares::of(&take.frames, take.rate_hz);
     let after = spectrum_of_minute(take, minute, &[(Id::Tone, 1.0), (Id::Seed, seed.into())])?;

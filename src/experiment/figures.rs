@@ -9,7 +9,7 @@ use super::statistics::t_test;
 use crate::control::CYCLES_PER_SECOND;
 use crate::report::canvas::{self, COLOURS, FONT};
 
-/// Δ base c22 per signal with its standard deviation, for the fixed source and its ablation.
+/// Draws Δ base c22 per signal with its standard deviation, for the fixed source and its ablation.
 pub(super) fn drift_by_signal(runs: &[Run]) -> Result<Vec<u8>> {
     let names: Vec<&str> =
         runs.chunk_by(|a, b| a.signal == b.signal).map(|runs| runs[0].signal.as_str()).collect();
@@ -69,7 +69,7 @@ pub(super) fn drift_by_signal(runs: &[Run]) -> Result<Vec<u8>> {
     })
 }
 
-/// Base c22 and c33 in the first run on white noise, under each condition.
+/// Draws base c22 and c33 in the first run on white noise, under each condition.
 pub(super) fn self_feedback_over_time(runs: &[Run]) -> Result<Vec<u8>> {
     let shown: Vec<&Run> = by_condition(runs).map(|runs| &runs[0]).collect();
     let span = canvas::span(shown.iter().flat_map(|run| run.self_feedback.concat()), 0.5..0.7);

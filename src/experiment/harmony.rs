@@ -16,7 +16,7 @@ use crate::params::{Id, Values};
 
 /// Harmony was tuned on seed 1.
 const SEEDS: [u32; 3] = [31, 32, 33];
-/// The knob's settings, each with the minutes at which it is measured. Zero is the control.
+/// Each setting of the knob is measured at the minutes beside it. Zero is the control.
 const CONDITIONS: [(f64, &[u32]); 6] =
     [(0.0, &[5]), (0.2, &[5]), (0.4, &[5]), (0.55, &[5]), (0.7, &[5, 60]), (1.0, &[5, 60])];
 const LEVEL_WINDOW_SECONDS: f64 = 30.0;
@@ -26,14 +26,14 @@ pub struct Kept {
     pub notes: f64,
     pub progression: f64,
     pub rhythm: f64,
-    /// The likeness of its waveform to that of the pass a minute before.
+    /// The waveform has this likeness to that of the pass a minute before.
     pub sameness: f64,
-    /// The furthest that the level of any half minute so far has been from the first's.
+    /// No half minute so far has been further than this from the level of the first.
     pub level_swing_db: f64,
     pub profile: Profile,
 }
 
-/// The first whole pass after each of `minutes`, which must rise and be at least two.
+/// Measures the first whole pass after each of `minutes`, which must rise and be at least two.
 pub fn kept(take: &Clip, values: &Values, minutes: &[u32]) -> Result<Vec<Kept>> {
     let take = take.clone().resampled(RATE_HZ);
     let (original, mut trial) =

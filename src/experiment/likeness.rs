@@ -5,11 +5,11 @@ use crate::dsp::{Frame, SILENCE};
 
 /// The measures are defined at this rate.
 pub const RATE_HZ: f64 = 48_000.0;
-/// Thirds of a semitone, over five octaves from A2.
+/// The bands are thirds of a semitone, over five octaves from A2.
 const BANDS_PER_OCTAVE: usize = 36;
 const BANDS: usize = 5 * BANDS_PER_OCTAVE;
 const LOWEST_HZ: f64 = 110.0;
-/// For pitch classes: ten hops make a second.
+/// Pitch classes are measured in these windows, and ten hops make a second.
 const WINDOW_FRAMES: usize = 16_384;
 const HOP_FRAMES: usize = 4800;
 /// The envelope reaches 15 ms to either side, every 10 ms. Its trend is over a second.
@@ -19,11 +19,11 @@ const TREND_STEPS: usize = 100;
 
 /// One pass, as each of the three measures sees it.
 pub struct Profile {
-    /// The level of each band, less its trend over an octave.
+    /// The notes are the level of each band, less its trend over an octave.
     pub notes: Vec<f64>,
-    /// How each second's twelve pitch classes differ from the whole pass's.
+    /// The progression is how each second's twelve pitch classes differ from the whole pass's.
     pub progression: Vec<f64>,
-    /// The envelope over 30 ms, less its trend over a second.
+    /// The rhythm is the envelope over 30 ms, less its trend over a second.
     pub rhythm: Vec<f64>,
 }
 
@@ -33,14 +33,14 @@ impl Profile {
     }
 }
 
-/// Pearson's correlation.
+/// Returns Pearson's correlation.
 pub fn likeness(a: &[f64], b: &[f64]) -> f64 {
     let (a, b) = (centred(a), centred(b));
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
 }
 
-/// The strength of each pitch class, starting at A.
+/// Returns the strength of each pitch class, starting at A.
 pub fn pitch_classes(audio: &[Frame]) -> [f64; 12] {
     classes(&band_powers(audio, WINDOW_FRAMES, HOP_FRAMES))
 }
@@ -96,7 +96,7 @@ fn bin_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> (Vec<
 
 fn band_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> Vec<f64> {
     let (powers, bin_hz) = bin_powers(audio, window_frames, hop_frames);
-    // In bins, of which the first begins half a bin below zero.
+    // An edge is counted in bins, of which the first begins half a bin below zero.
     let edge = |band: usize| {
         LOWEST_HZ * ((band as f64 - 0.5) / BANDS_PER_OCTAVE as f64).exp2() / bin_hz + 0.5
     };

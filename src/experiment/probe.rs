@@ -9,7 +9,7 @@ use crate::dsp::metering::meters::energy;
 use crate::dsp::smoothing::smoother::{Ramp, Track};
 use crate::dsp::tape::clip::Clip;
 
-/// Spread over the range that the delays wander in, with no common period.
+/// The pairs are spread over the range that the delays wander in, with no common period.
 const DELAY_PAIRS_SECONDS: [[f64; 2]; 6] = [
     [0.0413, 0.0571],
     [0.0619, 0.0457],
@@ -46,7 +46,7 @@ impl Levels {
         }))
     }
 
-    /// The RMS of the three differences in decibels, averaged over the pairs of delays.
+    /// Returns the RMS of the three differences in decibels, averaged over the pairs of delays.
     pub fn distance_db(&self, other: &Self) -> f64 {
         let rms = |(a, b): (&[f64; 3], &[f64; 3])| {
             ((0..3).map(|tap| (a[tap] - b[tap]).powi(2)).sum::<f64>() / 3.0).sqrt()
@@ -54,7 +54,7 @@ impl Levels {
         self.0.iter().zip(&other.0).map(rms).sum::<f64>() / self.0.len() as f64
     }
 
-    /// The levels less their mean.
+    /// Returns the levels less their mean.
     pub fn balance(&self) -> Self {
         Self(self.0.map(|levels| levels.map(|level| level - levels.iter().sum::<f64>() / 3.0)))
     }

@@ -22,7 +22,7 @@ impl Signal {
     }
 }
 
-/// White noise, 2 Hz impulses, pink noise, and a square and a saw at 110 Hz.
+/// Returns white noise, 2 Hz impulses, pink noise, and a square and a saw at 110 Hz.
 pub fn of_the_paper() -> Vec<Signal> {
     let phase = |index: usize| (index as f64 * PITCH_HZ / RATE_HZ).fract();
     let (mut white, mut pink) = (Seeded::new(1), Seeded::new(2));

@@ -23,18 +23,18 @@ pub(super) fn smallest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(f64::INFINITY, f64::min)
 }
 
-/// The furthest that any value is from the first.
+/// Returns the furthest that any value is from the first.
 pub(super) fn swing(values: &[f64]) -> f64 {
     largest(values.iter().map(|value| (value - values[0]).abs()))
 }
 
-/// None if either never changes.
+/// Returns None if either series never changes.
 pub(super) fn correlation(a: &[f64], b: &[f64]) -> Option<f64> {
     let varies = |values: &[f64]| values.iter().any(|value| *value != values[0]);
     (varies(a) && varies(b)).then(|| likeness(a, b))
 }
 
-/// t and p, or None if the sample never changes.
+/// Returns t and p, or None if the sample never changes.
 pub(super) fn t_test(values: &[f64]) -> Option<(f64, f64)> {
     let varies = values.std_dev() > 0.0;
     varies.then(|| {
@@ -42,12 +42,12 @@ pub(super) fn t_test(values: &[f64]) -> Option<(f64, f64)> {
     })?
 }
 
-/// The exact p of Wilcoxon's signed-rank test, leaving out zeros.
+/// Returns the exact p of Wilcoxon's signed-rank test, leaving out zeros.
 pub(super) fn wilcoxon(values: &[f64]) -> Option<f64> {
     let values = nonzero(values)?;
     let ranks = Data::new(values.iter().map(|value| value.abs()).collect::<Vec<_>>())
         .ranks(RankTieBreaker::Average);
-    // Doubled, so that tied ranks are whole.
+    // The ranks are doubled, so that tied ones are whole.
     let ranks: Vec<usize> = ranks.iter().map(|rank| (2.0 * rank) as usize).collect();
     let total: usize = ranks.iter().sum();
     let positive: usize =
@@ -64,7 +64,7 @@ pub(super) fn wilcoxon(values: &[f64]) -> Option<f64> {
     Some(f64::min(1.0, 2.0 * chances[..=positive.min(total - positive)].iter().sum::<f64>()))
 }
 
-/// The exact p of the sign test, leaving out zeros.
+/// Returns the exact p of the sign test, leaving out zeros.
 pub(super) fn sign_test(values: &[f64]) -> Option<f64> {
     let values = nonzero(values)?;
     let (count, positive) =

@@ -37,7 +37,7 @@ pub enum Contender {
 pub enum Source {
     Fixed,
     Circular,
-    /// The take, played into the input over and over.
+    /// The take is played into the input over and over.
     Live,
 }
 
@@ -89,7 +89,7 @@ pub fn recovery(take: &Clip, contender: Contender, displaced: &Matrix, seed: u32
 /// Where a run ended up.
 pub struct Journey {
     pub balance_distance_db: f64,
-    /// Of the last 30 s over the first 30 s.
+    /// The last 30 s are this much louder than the first.
     pub level_change_db: f64,
 }
 
@@ -105,7 +105,7 @@ pub fn journey(take: &Clip, source: Source, memory: f64, seed: u32) -> Result<Jo
         Source::Circular => Trial::new(take, &values, Variant::Standard)?,
         Source::Live => Trial::without_take(take.rate_hz, &live, Variant::Standard)?,
     };
-    // Whole passes, so that the first and the last window hold the same music.
+    // A window is whole passes, so that the first and the last hold the same music.
     let window = take.frames.repeat((30.0 / take.seconds()).ceil() as usize);
     let windows = (RUN_SECONDS * take.rate_hz / window.len() as f64).round() as usize;
     let mut play = || {

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 pub(super) struct Table {
     title: String,
-    /// The header, then the body.
+    /// The first row is the header.
     rows: Vec<Vec<String>>,
 }
 
@@ -32,7 +32,7 @@ impl Table {
     }
 }
 
-/// A file's name in a cell, marked as text where a spreadsheet would take it for a formula.
+/// Marks a file's name as text, where a spreadsheet would take it for a formula.
 pub(super) fn as_text(name: &str) -> String {
     if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
         format!("'{name}")
@@ -45,7 +45,7 @@ pub(super) fn or_none(value: Option<f64>, decimals: usize) -> String {
     value.map_or("n.a.".into(), |value| format!("{value:.decimals$}"))
 }
 
-/// As Markdown, with the columns lined up.
+/// Writes the table as Markdown, with the columns lined up.
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let width = |column: usize| {

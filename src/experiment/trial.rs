@@ -80,7 +80,7 @@ impl Trial {
         self.steps.0.last().and_then(|step| step.take_score).unwrap_or(f64::NAN)
     }
 
-    /// Every cycle of the controller.
+    /// Ends the run, and returns every cycle of the controller.
     pub fn finish(mut self) -> Vec<Step> {
         self.engine.finish_last_cycle(&mut self.steps);
         self.steps.0

@@ -16,9 +16,10 @@ use crate::engine::{HIGHEST_RATE_HZ, LOWEST_RATE_HZ, SHORTEST_TAKE_SECONDS};
 pub use super::source::{AudioError, Source};
 
 pub const RATES_HZ: RangeInclusive<f64> = LOWEST_RATE_HZ..=HIGHEST_RATE_HZ;
-/// Enough to see past a FLAC file's usual padding.
+/// The buffer is large enough to see past a FLAC file's usual padding.
 const BUFFER_BYTES: usize = 1 << 16;
 
+/// Why the audio that was read is less than what was asked for.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Warning {
     #[error(
@@ -36,7 +37,7 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// Of a source that has given `frames`, and may have reached its end.
+    /// Returns any damage in a source that has given `frames`, and may have reached its end.
     pub(crate) fn of_damage(source: &dyn Source, frames: usize, has_ended: bool) -> Option<Self> {
         let seconds = frames as f64 / source.rate_hz();
         match source.missing_frames() {
@@ -49,6 +50,7 @@ impl Warning {
     }
 }
 
+/// Opens a file to be read a piece at a time. A rate outside [`RATES_HZ`] is refused.
 pub fn open(path: &Path) -> Result<Box<dyn Source>, AudioError> {
     open_from(path, 0.0)
 }
@@ -85,7 +87,7 @@ fn open_from(path: &Path, from_seconds: f64) -> Result<Box<dyn Source>, AudioErr
     }
 }
 
-/// Reads no further than just past `most_seconds`.
+/// Returns at most `most_seconds` of `source`, with a warning if it is longer or damaged.
 pub fn read_clip(
     source: &mut dyn Source,
     most_seconds: f64,
@@ -109,7 +111,7 @@ fn read_frames(
     ))
 }
 
-/// Reads a file to use as the take.
+/// Reads a file as a take, at its own rate and up to 60 s. A silent or too short one is refused.
 pub fn read_take(path: &Path) -> Result<(Clip, Option<Warning>), FileError> {
     read_take_between(path, 0.0, None)
 }

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use crate::dsp::Frame;
 
-/// The speakers on each side, as bits of a WAV channel mask. The rest are in the middle.
+/// These bits of a WAV channel mask are the speakers on each side. The rest are in the middle.
 const SIDE_MASKS: [u64; 2] = [0x9251, 0x2_44A2];
 const FRONT_PAIR_MASK: u64 = 0b11;
 
@@ -30,7 +30,7 @@ pub(super) fn fold(samples: &[f32], channels: usize, mask: u64, frames: &mut Vec
             |channel: &usize| [Place::Middle, Place::Surround(side)].contains(&places[*channel]);
         (front, (0..channels).filter(is_heard).collect::<Vec<_>>())
     });
-    // Scaled so that the same sound on every channel keeps its level.
+    // The sums are scaled so that the same sound on every channel keeps its level.
     let [left_total, right_total] = [&left, &right]
         .map(|(front, others)| f32::from(front.is_some()) + FRAC_1_SQRT_2 * others.len() as f32);
     let total = left_total.max(right_total);
@@ -42,7 +42,7 @@ pub(super) fn fold(samples: &[f32], channels: usize, mask: u64, frames: &mut Vec
     }));
 }
 
-/// None unless the mask places every channel.
+/// Returns None unless the mask places every channel.
 fn stated_places(channels: usize, mask: u64) -> Option<Vec<Place>> {
     let place = |speaker: u64| match SIDE_MASKS.iter().position(|side| side & speaker != 0) {
         Some(side) if speaker & FRONT_PAIR_MASK != 0 => Place::Front(side),

@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use super::windows_names;
 
 pub const SESSION_EXTENSION: &str = "lethe";
-/// What lists of files offer. A file's content decides whether it can be read.
+/// Lists of files offer these. A file's content decides whether it can be read.
 #[rustfmt::skip]
 pub const AUDIO_EXTENSIONS: [&str; 29] = [
     "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "ogv",
@@ -16,7 +16,7 @@ pub const AUDIO_EXTENSIONS: [&str; 29] = [
     "mka", "mkv", "webm",
 ];
 
-/// Whatever means something in a path on any system.
+/// These characters mean something in a path on some system.
 const ESCAPED: &AsciiSet = &CONTROLS
     .add(b'/')
     .add(b'\\')
@@ -35,13 +35,13 @@ pub struct Folder(pub PathBuf);
 /// A file in the folder.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
-    /// As the user typed it.
+    /// The name is as the user typed it, with no escapes.
     pub name: String,
     pub path: PathBuf,
 }
 
 impl Folder {
-    /// `LETHE_HOME` if that is set, and otherwise `Lethe` in the user's documents.
+    /// Returns `LETHE_HOME` if that is set, and otherwise `Lethe` in the user's documents.
     pub fn of_user() -> Self {
         let usual = || {
             dirs::document_dir()
@@ -52,7 +52,7 @@ impl Folder {
         Self(chosen_home().unwrap_or_else(usual))
     }
 
-    /// Always directly inside the folder, whatever `name` holds.
+    /// Returns a path that is directly inside the folder, whatever `name` holds.
     pub fn path_for(&self, name: &str, extension: &str) -> PathBuf {
         let escape = |character: char| match character {
             plain if !plain.is_ascii() => plain.to_string(),
@@ -65,7 +65,7 @@ impl Folder {
         self.0.join(format!("{stem}.{extension}"))
     }
 
-    /// The files with one of these extensions, by name. A missing folder is an empty one.
+    /// Returns the files with one of these extensions, by name. A missing folder is an empty one.
     pub fn list(&self, extensions: &[&str]) -> Vec<Entry> {
         let paths = fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
         let wanted = paths
@@ -77,12 +77,12 @@ impl Folder {
     }
 }
 
-/// `LETHE_HOME`, unless it is empty.
+/// Returns `LETHE_HOME`, unless it is empty.
 pub(super) fn chosen_home() -> Option<PathBuf> {
     std::env::var_os("LETHE_HOME").filter(|home| !home.is_empty()).map(PathBuf::from)
 }
 
-/// The name that [`Folder::path_for`] was given.
+/// Returns the name that [`Folder::path_for`] was given.
 pub fn display_name(path: &Path) -> String {
     percent_decode_str(&path.file_stem().unwrap_or_default().to_string_lossy())
         .decode_utf8_lossy()

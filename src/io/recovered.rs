@@ -18,7 +18,7 @@ use super::{FileError, InFile};
 
 const MOST_FILES: usize = 50;
 const MOST_BYTES: u64 = 1_000_000_000;
-/// Beside the folder, for as long as the user has switched it off.
+/// A file of this name lies beside the folder for as long as the user has switched it off.
 const OFF_SWITCH: &str = "recovered-takes-off";
 /// A half-written file as old as this was left by a host that was killed.
 const ABANDONED_AGE: Duration = Duration::from_secs(24 * 60 * 60);
@@ -34,7 +34,7 @@ struct Kept {
 }
 
 impl RecoveredFolder {
-    /// In `LETHE_HOME` if that is set, and otherwise in the system's place for application data.
+    /// The folder is in `LETHE_HOME` if that is set, or else with the system's application data.
     pub fn of_user() -> Self {
         let data = dirs::data_local_dir().filter(|_| chosen_home().is_none());
         Self::inside(&data.map_or_else(|| Folder::of_user().0, |data| data.join("Lethe")))
@@ -52,7 +52,7 @@ impl RecoveredFolder {
         !self.0.with_file_name(OFF_SWITCH).exists()
     }
 
-    /// For every instance, from now on.
+    /// Switches the keeping of takes on or off for every instance, from now on.
     pub fn set_on(&self, on: bool) -> Result<(), FileError> {
         let switch = self.0.with_file_name(OFF_SWITCH);
         if on {
@@ -88,7 +88,7 @@ impl RecoveredFolder {
         }
     }
 
-    /// Every session in the folder, the newest first.
+    /// Returns every session in the folder, the newest first.
     pub fn list(&self) -> Vec<Entry> {
         let mut entries = Folder(self.0.clone()).list(&[SESSION_EXTENSION]);
         for entry in &mut entries {
@@ -136,7 +136,7 @@ impl RecoveredFolder {
     }
 }
 
-/// The title and the checksum, if the name has that form.
+/// Returns the title and the checksum, if the name has that form.
 fn split_name(path: &Path) -> Option<(&str, u32)> {
     let stem = path.file_name()?.to_str()?.strip_suffix(SESSION_EXTENSION)?.strip_suffix('.')?;
     let (title, sum) = stem.rsplit_once(' ').filter(|(_, sum)| sum.len() == 8)?;

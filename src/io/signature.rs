@@ -47,12 +47,12 @@ fn find(signatures: &[Signature], head: &[u8]) -> Option<&'static str> {
     signatures.iter().find(is_there).map(|(.., name)| *name)
 }
 
-/// The name of a container that Lethe reads. MP3 and raw AAC have no mark of their own.
+/// Names the container, if Lethe reads it. MP3 and raw AAC have no mark of their own.
 pub(super) fn container(head: &[u8]) -> Option<&'static str> {
     find(&READABLE, head)
 }
 
-/// What the file is, if that alone shows that Lethe cannot decode it.
+/// Returns what the file is, if that alone shows that Lethe cannot decode it.
 pub(super) fn unsupported(head: &[u8]) -> Option<String> {
     if (0..4).all(|packet| head.get(packet * TRANSPORT_PACKET_BYTES) == Some(&b'G')) {
         return Some("an MPEG transport stream".into());

@@ -46,10 +46,10 @@ pub trait Source {
     /// Appends some frames, or returns false at the end.
     fn read(&mut self, frames: &mut Vec<Frame>) -> Result<bool, AudioError>;
 
-    /// Whether less was there than the file promised. Known once the end has been reached.
+    /// Returns whether less was there than the file promised, which is known only at its end.
     fn is_cut_short(&self) -> bool;
 
-    /// How many of the frames so far were silence, in place of sound that is damaged.
+    /// Returns how many of the frames so far were silence, in place of sound that is damaged.
     fn missing_frames(&self) -> u64 {
         0
     }

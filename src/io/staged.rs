@@ -10,12 +10,12 @@ use super::{FileError, InFile, refuse_folder, windows_names};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// Written beside its destination, and moved there by [`commit`](Self::commit). Dropping it
-/// leaves whatever was there before.
+/// A file that is written beside its destination, and moved there by [`commit`](Self::commit).
+/// Dropping it leaves whatever was there before.
 pub struct StagedFile {
     path: PathBuf,
     file: BufWriter<File>,
-    /// None for a device or a pipe, which cannot be replaced and is written directly.
+    /// A device or a pipe has no staging, as it cannot be replaced and is written directly.
     staging: Option<(TempPath, PathBuf)>,
 }
 
@@ -91,7 +91,7 @@ fn explained(error: io::Error) -> io::Error {
     }
 }
 
-/// So that a long render does not find out only at its end.
+/// Checks at the start, so that a long render does not find out only at its end.
 #[cfg(windows)]
 fn check_replaceable(path: &Path) -> io::Result<()> {
     use std::os::windows::fs::OpenOptionsExt;

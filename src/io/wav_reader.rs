@@ -11,7 +11,7 @@ const INTEGER: u64 = 1;
 const FLOAT: u64 = 3;
 const EXTENSIBLE: u64 = 0xFFFE;
 const READ_BYTES: usize = 1 << 16;
-/// What recorders and pipes leave in a length that they never came back to. Zero is another.
+/// Recorders and pipes leave one of these, or zero, in a length that they never came back to.
 const UNSET_LENGTHS: [u64; 3] = [0xFFFF_FFFF, 0x7FFF_FFFF, 0x7FFF_F000];
 /// Wave64 has the same chunks, with 16-byte names and 8-byte lengths that count the header too.
 const WAVE64_MARK: &[u8] = b"riff\x2E\x91\xCF\x11\xA5\xD6\x28\xDB";
@@ -26,7 +26,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 #[derive(Clone, Copy)]
 struct Format {
     channels: usize,
-    /// Zero if the file does not say which speakers they are for.
+    /// The mask is zero if the file does not say which speakers the channels are for.
     channel_mask: u64,
     rate_hz: f64,
     sample_bytes: usize,
@@ -37,7 +37,7 @@ struct Format {
 pub struct WavReader<R> {
     reader: R,
     format: Format,
-    /// None if the audio runs to the end of the file.
+    /// The count is None if the audio runs to the end of the file.
     bytes_left: Option<u64>,
     bytes: Vec<u8>,
     samples: Vec<f32>,
@@ -52,7 +52,7 @@ impl<R: BufRead> WavReader<R> {
         let big_endian = head.starts_with(b"RIFX");
         let is_wave64 = head == WAVE64_MARK;
         if is_wave64 {
-            // The rest of the first header, and the name of the file's type.
+            // This skips the rest of the first header, and the name of the file's type.
             read_header(&mut reader, WAVE64_HEADER_BYTES - head.len() + 16)?;
         }
         let (mut format, mut long_length) = (None, None);
@@ -136,7 +136,7 @@ impl Format {
             Ok::<_, AudioError>(integer(field, big_endian))
         };
         let (encoding, channel_mask) = match field(0, 2)? {
-            // Big-endian writers disagree on whether the code is the identifier's first two bytes or four.
+            // Big-endian writers put the code in either the identifier's first two bytes or four.
             EXTENSIBLE => (field(24, 2)?.max(field(26, 2)?), field(20, 4)?),
             encoding => (encoding, 0),
         };

@@ -48,7 +48,7 @@ pub fn write_samples(out: &mut impl Write, samples: &[f32]) -> io::Result<()> {
     }
 }
 
-/// Mono if both channels are the same.
+/// Writes mono if both channels are the same.
 pub fn write_clip(out: &mut impl Write, clip: &Clip) -> io::Result<()> {
     let mono = clip.is_mono();
     write_header(out, if mono { 1 } else { 2 }, clip.rate_hz, clip.frames.len() as u64)?;

@@ -18,7 +18,7 @@ pub const MARGIN_PIXELS: u32 = 10;
 pub const AXIS_PIXELS: u32 = 70;
 pub const GREY: RGBColor = RGBColor(130, 130, 130);
 
-/// Paul Tol's muted scheme, which colour-blind readers can tell apart.
+/// The colours are Paul Tol's muted scheme, which colour-blind readers can tell apart.
 pub const COLOURS: [RGBColor; 9] = [
     RGBColor(51, 34, 136),
     RGBColor(204, 102, 119),
@@ -44,7 +44,7 @@ pub fn png(width: u32, height: u32, draw: impl FnOnce(&Area) -> Result<()>) -> R
     Ok(bytes)
 }
 
-/// A chart with no axes drawn yet.
+/// Returns a chart with no axes drawn yet.
 pub fn bare_chart<'a, 'b>(
     area: &'a Area<'b>,
     x: Range<f64>,
@@ -99,7 +99,7 @@ pub fn legend<'a, 'b: 'a>(chart: &mut Chart<'a, 'b>, position: SeriesLabelPositi
         .draw()?)
 }
 
-/// The range of `values` and of `at_least`, with a margin.
+/// Returns a range that covers `values` and `at_least`, with a margin.
 pub fn span(values: impl Iterator<Item = f64>, at_least: Range<f64>) -> Range<f64> {
     let (low, high) = values.fold((at_least.start, at_least.end), |(low, high), value| {
         (low.min(value), high.max(value))

@@ -13,7 +13,7 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Drawn only on a terminal.
+/// Returns a bar that is drawn only on a terminal.
 pub fn progress_bar(label: &'static str, steps: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:12} {wide_bar} {percent:>3}% {eta:>4}")
         .expect("a fixed template");

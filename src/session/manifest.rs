@@ -28,15 +28,15 @@ pub(super) struct Manifest {
 #[derive(Serialize, Deserialize)]
 pub(super) struct TakeEntry {
     pub rate_hz: f64,
-    /// None while there is no `loop.wav`.
+    /// The rate is None while there is no `loop.wav`.
     pub loop_rate_hz: Option<f64>,
     #[serde(default)]
     pub progress: Progress,
-    /// None while there is no `layers.wav`.
+    /// The rate is None while there is no `layers.wav`.
     pub layers_rate_hz: Option<f64>,
-    /// None while there is no `fresh.wav`.
+    /// The rate is None while there is no `fresh.wav`.
     pub fresh_rate_hz: Option<f64>,
-    /// One for each `past-N.wav`.
+    /// The list has an entry for each `past-N.wav`.
     #[serde(default)]
     pub past: Vec<Progress>,
 }
@@ -62,7 +62,7 @@ impl Manifest {
         }
     }
 
-    /// An older format gets, for each parameter that it lacked, the value that leaves its sound alone.
+    /// Gives each parameter that an older format lacked the value that leaves its sound alone.
     fn migrated(mut self) -> Self {
         for (key, _, value) in LATER_PARAMETERS.iter().filter(|(_, since, _)| self.version < *since)
         {

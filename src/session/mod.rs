@@ -36,7 +36,7 @@ const LOOP: &str = "loop.wav";
 const LAYERS: &str = "layers.wav";
 const FRESH: &str = "fresh.wav";
 
-/// Counted from the oldest.
+/// Names the file of a past pass. The oldest is `past-1.wav`.
 fn past_name(index: usize) -> String {
     format!("past-{}.wav", index + 1)
 }
@@ -44,14 +44,17 @@ fn past_name(index: usize) -> String {
 /// Values by parameter ID.
 pub type Parameters = BTreeMap<String, serde_json::Value>;
 
+/// All that a `.lethe` file or a project holds. Reading and writing one allocate, and may block.
 #[derive(Clone, Default)]
 pub struct Session {
     pub parameters: Parameters,
+    /// The state must be [fitted](LoopState::fitted) before an engine loads it.
     pub memory: LoopState,
+    /// The window's size is None if none was stored.
     pub editor: Option<EditorSize>,
 }
 
-/// In points, before zoom.
+/// The window's size in points, before zoom.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct EditorSize {
     pub width: f32,
@@ -59,53 +62,64 @@ pub struct EditorSize {
     pub zoom: f32,
 }
 
+/// Why a session could not be read.
 #[derive(Debug, thiserror::Error)]
 pub enum SessionError {
+    /// The bytes could not be read.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// It is not a session at all, for the reason given.
     #[error("it is not a Lethe session ({0})")]
     Foreign(String),
+    /// It begins as a zip, but its directory is missing.
     #[error("the session is cut short: its zip directory is missing")]
     CutShort,
+    /// Some part of it is invalid, for the reason given.
     #[error("the session is damaged: {0}")]
     Damaged(String),
+    /// It is in this format, which is newer than [`FORMAT_VERSION`].
     #[error(
         "the session is from a newer Lethe: its format is {0}, and this one reads up to {FORMAT_VERSION}"
     )]
     Newer(u64),
+    /// It would unpack to so many bytes, which is over the limit.
     #[error("the session is too large: it unpacks to {} MB, and the limit is {} MB", .0 / 1_000_000, MOST_UNPACKED_BYTES / 1_000_000)]
     TooLarge(u64),
 }
 
 impl Session {
-    /// The same session always gives the same bytes.
+    /// Returns the bytes of a `.lethe` file. The same session always gives the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         write::pack(self).expect("writing to memory cannot fail")
     }
 
+    /// Reads the bytes of a `.lethe` file, in this format or an older one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SessionError> {
         read::unpack(Cursor::new(bytes))
     }
 
-    /// For hosts, which store text. Z85 adds a quarter to the size where Base64 adds a third.
+    /// Encodes it for hosts, which store text. Z85 adds a quarter to the size, and Base64 a third.
     pub fn to_text(&self) -> String {
         z85::encode(self.to_bytes())
     }
 
+    /// Reads what [`to_text`](Self::to_text) wrote.
     pub fn from_text(text: &str) -> Result<Self, SessionError> {
         let bytes = z85::decode(text).map_err(|error| SessionError::Damaged(error.to_string()))?;
         Self::from_bytes(&bytes)
     }
 
+    /// Reads a `.lethe` file.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         read::unpack(reader(path)?).in_file(path)
     }
 
-    /// The format that the file is in, which may be older than [`FORMAT_VERSION`].
+    /// Returns the format that the file is in, which may be older than [`FORMAT_VERSION`].
     pub fn format_of(path: &Path) -> Result<u64, FileError> {
         read::format(reader(path)?).in_file(path)
     }
 
+    /// Writes a `.lethe` file. If that fails, any file that was at `path` stays as it was.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
         StagedFile::create(path)?.commit_with(&self.to_bytes())
     }

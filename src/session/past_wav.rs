@@ -12,7 +12,7 @@ use crate::dsp::{Frame, SILENCE, is_mono};
 const IMA_ADPCM: u16 = 0x11;
 const BLOCK_FRAMES: usize = 2041;
 const BLOCK_BYTES_PER_CHANNEL: usize = 1024;
-/// Leaves room for the coder's overshoot.
+/// The peak is scaled to this, which leaves room for the coder's overshoot.
 const PEAK_STEPS: f32 = 24_000.0;
 
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ struct Header {
     channels: usize,
     rate_hz: u32,
     frames: usize,
-    /// The value of one step of the 16-bit samples.
+    /// One step of the 16-bit samples has this value.
     step: f32,
 }
 
@@ -54,7 +54,7 @@ impl Header {
         bytes
     }
 
-    /// None unless `file` is laid out just as Lethe writes it.
+    /// Returns None unless `file` is laid out just as Lethe writes it.
     fn of(file: &[u8]) -> Option<Self> {
         let long = |start: usize| Some(u32::from_le_bytes(*file.get(start..)?.first_chunk()?));
         let header = Self {
@@ -68,7 +68,7 @@ impl Header {
     }
 }
 
-/// A block at a time, as the allocator would keep a copy of the whole resident.
+/// Reads a block at a time, as the allocator would keep a copy of the whole resident.
 fn for_each_block(tape: &Tape, mut visit: impl FnMut(&[Frame])) {
     let mut block = vec![SILENCE; BLOCK_FRAMES];
     for position in (0..tape.frames()).step_by(BLOCK_FRAMES) {

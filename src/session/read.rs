@@ -21,7 +21,7 @@ use crate::engine::{
 use crate::io::audio::{RATES_HZ, Source, Warning, read_clip};
 use crate::io::wav_reader::WavReader;
 
-/// Thirty times the largest that Lethe writes.
+/// The limit is thirty times the largest manifest that Lethe writes.
 const MOST_MANIFEST_BYTES: u64 = 8_000_000;
 /// The longest loop takes 11.6 MB.
 const MOST_PAST_BYTES: u64 = 12_000_000;
@@ -40,7 +40,7 @@ pub(super) fn unpack(reader: impl Read + Seek) -> Result<Session, SessionError> 
 
 struct Package<R> {
     zip: ZipArchive<R>,
-    /// Not empty if the session was unpacked and its folder zipped again.
+    /// The folder is empty unless the session was unpacked and its folder zipped again.
     folder: String,
 }
 

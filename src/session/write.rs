@@ -14,7 +14,7 @@ use crate::engine::PastPass;
 use crate::io::wav_writer::write_clip;
 
 pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
-    // The same bytes whenever and wherever it is written.
+    // With no date and a fixed system, the bytes are the same whenever and wherever it is written.
     let undated =
         SimpleFileOptions::default().last_modified_time(DateTime::DEFAULT).system(System::Unix);
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));

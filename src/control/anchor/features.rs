@@ -13,12 +13,12 @@ use crate::dsp::metering::level::power_to_db;
 
 pub(super) const LEVEL: usize = 3;
 
-/// −100 dBFS. Quieter cycles teach nothing.
+/// Cycles that are quieter than −100 dBFS teach nothing.
 const SILENT_INPUT: f64 = 1e-10;
-/// Below any weight that has been absorbed, so it only spares an empty impression a division by zero.
+/// No weight that is absorbed is this small. It only spares an empty impression a division by zero.
 const SMALLEST_WEIGHT: f64 = SILENT_INPUT / 100.0;
 const FEATURE_LIMIT: f64 = 6.0;
-/// The share of each cycle in the impression, which so spans a note and its echoes.
+/// Each cycle has this share in the impression, which so spans a note and its echoes.
 const SMOOTHING: f64 = 0.4;
 /// A steady take would otherwise make the smallest change look enormous. Brightness counts least,
 /// because the matrix can do little about it.
@@ -31,7 +31,7 @@ pub(super) struct Impression {
     input: f64,
     heard: Energies,
     unperturbed: Energies,
-    /// Weighted by loudness, as the energies that it caused are.
+    /// The perturbation is weighted by loudness, as the energies that it caused are.
     perturbation: Matrix,
     cycles: u64,
 }
@@ -55,7 +55,7 @@ impl Impression {
         true
     }
 
-    /// Whether the delay lines have had time to fill.
+    /// Returns whether the delay lines have had time to fill.
     pub fn is_settled(&self) -> bool {
         self.cycles > SETTLING_CYCLES
     }
@@ -68,7 +68,7 @@ impl Impression {
         self.features(&self.unperturbed)
     }
 
-    /// The perturbation that made the two differ.
+    /// Returns the perturbation that made the heard and the unperturbed features differ.
     pub fn perturbation(&self) -> Matrix {
         self.perturbation
             .map(|weighted| weighted / (self.input + self.unperturbed.wet).max(SMALLEST_WEIGHT))
@@ -101,7 +101,7 @@ impl Scale {
         Self { mean_db, deviation_db: std::array::from_fn(|i| variance(i).sqrt()) }
     }
 
-    /// A difference in decibels, in deviations.
+    /// Converts the difference of two sets of features from decibels to deviations.
     pub fn distance(&self, from: &Features, to: &Features) -> Features {
         std::array::from_fn(|i| {
             (to[i] - from[i]) / self.deviation_db[i].max(SMALLEST_DEVIATION_DB[i])

@@ -21,7 +21,7 @@ use crate::dsp::filters::stability::Matrix;
 const TRAINING_RATE: f64 = 0.06;
 /// Without decay the two players circle each other.
 const WEIGHT_DECAY: f64 = 0.3;
-/// Each coefficient's step per second, for a perturbation and a normalised advantage of one.
+/// Each coefficient moves this far in a second, for a perturbation and a normalised advantage of 1.
 ///
 /// The input column sets the three levels, and does most of the steering. c12 and c13 stay where
 /// the user put them: learning would turn them down as the room starts to ring, and undo its note.
@@ -32,7 +32,7 @@ const ADVANTAGE_POWER_RATE: f64 = 0.02;
 const MEAN_SCORE_RATE: f64 = 0.01;
 /// Fleeing comes to rest this many deviations from the DNA.
 const FLIGHT_DEVIATIONS: f64 = 6.5;
-/// Per second: the share of each offset that returns home, and the delays' random step.
+/// In a second, these shares of the offsets return home, and the delays take this random step.
 const MATRIX_PULL: f64 = 0.001;
 const DELAY_PULL: f64 = 0.02;
 const DELAY_WANDER: f64 = 0.03;
@@ -42,7 +42,7 @@ const LONGEST_STEP_SECONDS: f64 = 2.0;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct AnchorModel {
     impression: Impression,
-    /// In decibels until there is a `scale`, and normalised from then on.
+    /// The DNA is in decibels until there is a `scale`, and normalised from then on.
     archive: Archive,
     scale: Option<Scale>,
     cycles_listened: u64,
@@ -57,7 +57,7 @@ pub(super) struct AnchorModel {
 struct Tally {
     cycles: u64,
     advantage: f64,
-    /// Perturbation in force times advantage.
+    /// Each coefficient earns its perturbation in force times the advantage.
     credit: Matrix,
 }
 
@@ -87,7 +87,7 @@ impl AnchorModel {
         &self.archive
     }
 
-    /// The running mean score. It is only shown: the unperturbed network is the real baseline.
+    /// Returns the running mean score, for display. The unperturbed network is the real baseline.
     pub fn baseline(&self) -> f64 {
         self.mean_score
     }
@@ -97,7 +97,7 @@ impl AnchorModel {
         (self.impression, self.tally) = Default::default();
     }
 
-    /// One of the `cycles` cycles of warm-up. The DNA is drawn evenly from all of them.
+    /// Runs one of the `cycles` cycles of warm-up. The DNA is drawn evenly from all of them.
     pub fn listen(
         &mut self,
         measurement: &Measurement,
@@ -148,8 +148,8 @@ impl AnchorModel {
         Judgement { features, score: Some(score), reward, archive_changed }
     }
 
-    /// The way that the features should move. Level always heads for the DNA, so that fleeing
-    /// never means going silent.
+    /// Returns the way that the features should move. Level always heads for the DNA, so that
+    /// fleeing never means going silent.
     fn direction(
         &self,
         features: &Features,

@@ -13,7 +13,7 @@ const FEATURE_LIMIT: f64 = 3.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct PaperFeatures {
-    /// Oldest first. Cycles before the first count as zero.
+    /// The sums are kept oldest first. Cycles before the first count as zero.
     recent_sums: ArrayVec<f64, RECENT_CYCLES>,
     mean: Features,
     variance: Features,

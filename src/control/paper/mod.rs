@@ -14,8 +14,8 @@ use super::{ControlSettings, Judgement, Measurement, Variant};
 const FIRST_WEIGHT_LIMIT: f64 = 0.1;
 const FIRST_BASELINE: f64 = 0.5;
 const BASELINE_RATE: f64 = 0.01;
-/// Noise with the mean of the real score (0.44) and, averaged over an update, about the spread of
-/// the real reward (0.06), as the paper reports them.
+/// The noise has the mean of the real score (0.44) and, averaged over an update, about the spread
+/// of the real reward (0.06), as the paper reports them.
 const NOISE_SCORES: (f64, f64) = (0.11, 0.77);
 const NOISE_REWARD: f64 = 0.1;
 
@@ -59,7 +59,7 @@ impl PaperModel {
         self.baseline
     }
 
-    /// One cycle of warm-up.
+    /// Runs one cycle of warm-up.
     pub fn listen(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Judgement {
         let features = self.features.observe(measurement.envelopes);
         self.archive.add(&features, settings.archive_size);
@@ -99,7 +99,7 @@ impl PaperModel {
         Judgement { features, score: Some(score), reward, archive_changed }
     }
 
-    /// How far the mean score since the last update is above the baseline, when an update is due.
+    /// Returns how far the mean score since the last update is above the baseline, if one is due.
     fn reward(
         &mut self,
         score: f64,

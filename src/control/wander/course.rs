@@ -25,8 +25,8 @@ struct Manner {
     /// The noise swings further than the range, so that the value stays a while at either end.
     swing: f64,
     leg_seconds: [f64; 2],
-    /// This is the offset's step in a second, for a pull of one. The loop takes passes to answer, and
-    /// a quicker judge would overshoot.
+    /// This is the offset's step in a second, for a pull of one. The loop takes passes to answer,
+    /// and a quicker judge would overshoot.
     rate: f64,
 }
 
@@ -92,7 +92,7 @@ impl Course {
         SlowValues { clarity: clarity.max(0.0), register, fullness }
     }
 
-    /// Moves on by a cycle at `pace`. `homeward` points to the take, and is as long as the way there.
+    /// Moves on a cycle at `pace`. `homeward` points to the take, and is as long as the way there.
     /// Returns the reward, which is positive while the values move as `memory` asks.
     pub(super) fn advance(
         &mut self,

@@ -18,9 +18,9 @@ const POLE_AT_48_KHZ: f64 = 0.995;
 const STEP_FRAMES: usize = 4;
 
 pub struct DcBlocker {
-    /// R to R⁴.
+    /// These are the powers of the pole, from R to R⁴.
     poles: [f32; STEP_FRAMES],
-    /// The last frames of the tick before, and then this tick.
+    /// The input holds the last frames of the tick before, and then this tick.
     input: [Frame; STEP_FRAMES + TICK_FRAMES],
     last_outputs: [Frame; STEP_FRAMES],
 }
@@ -38,14 +38,14 @@ impl DcBlocker {
         self.last_outputs.fill(SILENCE);
     }
 
-    /// At most one tick.
+    /// Filters at most one tick in place.
     #[doc(hidden)]
     pub fn process(&mut self, audio: &mut [Frame]) {
         self.input_mut(audio.len()).copy_from_slice(audio);
         self.filter_into(audio);
     }
 
-    /// Where to put the next tick, to spare [`process`](Self::process)'s copy.
+    /// Returns the place to put the next tick, which spares [`process`](Self::process)'s copy.
     pub fn input_mut(&mut self, frames: usize) -> &mut [Frame] {
         &mut self.input[STEP_FRAMES..][..frames]
     }
@@ -56,7 +56,7 @@ impl DcBlocker {
         let (steps, rest) = output.as_chunks_mut();
         let mut recent = [filter(self.poles, &self.input, self.last_outputs, steps); 2];
         if !rest.is_empty() {
-            // A whole step, of which only the first frames count.
+            // A whole step is worked out, of which only the first frames count.
             let input = &self.input[frames - rest.len()..];
             filter(self.poles, input, recent[0], &mut recent[1..]);
             rest.copy_from_slice(&recent[1][..rest.len()]);

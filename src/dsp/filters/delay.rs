@@ -8,14 +8,14 @@ use crate::dsp::math::lanes::{Buffer, WIDTH, rewrite, silent_buffer};
 use crate::dsp::smoothing::smoother::{BlockRamp, Ramp};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
-/// What a shortened lap holds beyond its delay, for a tick's reads, writes and movement.
+/// A shortened lap holds this much beyond its delay, for a tick's reads, writes and movement.
 const SPARE_FRAMES: usize = 4 * TICK_FRAMES;
 /// A read head that moves faster than this scrubs, which is heard as a click and not as a bend.
 const MAX_SLEW_FRAMES_PER_FRAME: f64 = 0.5;
 const MOST_CROSSINGS: usize = (MAX_SLEW_FRAMES_PER_FRAME * WIDTH as f64) as usize;
 /// A head that passes a whole frame less often than this is read in runs between those crossings.
 const SHORTEST_RUN_FRAMES: f32 = 32.0;
-/// More than one read can cover: a tick, and the head's movement in it.
+/// No read covers this much, even with a whole tick and the head's movement in it.
 const SOURCE_FRAMES: usize = 2 * TICK_FRAMES;
 
 /// A delay through one tick. The whole frames stand apart, so that `f32` keeps the fraction exact.
@@ -44,13 +44,13 @@ impl Sweep {
         Self { whole_frames: self.whole_frames + frames, ..self }
     }
 
-    /// The whole frames in `rest`. Through 32 bits, which convert to and from floats in one instruction.
+    /// Returns the whole frames in `rest`, by way of 32 bits, which convert in one instruction.
     #[inline(always)]
     fn extra_frames(self, frame: usize) -> usize {
         self.rest.at((frame as u32 + 1) as f32) as u32 as usize
     }
 
-    /// The end of a run of `frames` that all have the whole frames of the first.
+    /// Returns the end of the run of frames whose delay has the same whole part as the first's.
     fn end_of_run(self, Range { start, end }: Range<usize>) -> usize {
         let extra = self.extra_frames(start);
         if self.extra_frames(end - 1) == extra {
@@ -71,11 +71,11 @@ impl Sweep {
 pub struct DelayLine {
     ring: Buffer,
     head: usize,
-    /// Where the lap before ended. Zero after a clear, when all that is older reads as silence.
+    /// The lap before ended here. After a clear it is zero, and all that is older reads as silence.
     last_lap_frames: usize,
     /// The next lap begins once this one is as long.
     lap_frames: usize,
-    /// For a read that spans two laps.
+    /// A read that spans two laps is copied together here.
     joined: Box<[Frame; SOURCE_FRAMES]>,
 }
 
@@ -87,7 +87,7 @@ impl DelayLine {
         Self { ring, head: 0, last_lap_frames: 0, lap_frames, joined }
     }
 
-    /// Takes constant time.
+    /// Silences the line in constant time.
     pub fn clear(&mut self) {
         (self.head, self.last_lap_frames) = (0, 0);
     }
@@ -140,7 +140,7 @@ impl DelayLine {
         }
     }
 
-    /// As [`read`](Self::read), but with no copy into `spare` where the delay is whole frames.
+    /// Reads like [`read`](Self::read), but copies nothing into `spare` if the delay is whole.
     pub(super) fn peek<'a>(
         &'a mut self,
         delay: Sweep,
@@ -196,7 +196,7 @@ impl DelayLine {
         });
     }
 
-    /// So many frames from `frames_ago` on, in one piece.
+    /// Returns `frames` frames from `frames_ago` on, in one piece.
     fn source(&mut self, frames_ago: usize, frames: usize) -> &[Frame] {
         let before_lap = frames_ago.saturating_sub(self.head);
         let silent_frames = before_lap.saturating_sub(self.last_lap_frames).min(frames);
@@ -212,7 +212,7 @@ impl DelayLine {
         &self.joined[..frames]
     }
 
-    /// Of the frame that was written `frames_ago`, or else of the oldest.
+    /// Returns the index of the frame that was written `frames_ago`, or else of the oldest.
     fn index_of(&self, frames_ago: usize) -> usize {
         let in_last_lap = || (self.last_lap_frames + self.head).saturating_sub(frames_ago);
         self.head.checked_sub(frames_ago).unwrap_or_else(in_last_lap)
@@ -235,7 +235,7 @@ struct Floor {
 
 impl Floor {
     const FRACTION_BITS: u32 = 20;
-    /// Far more than either kind of number is rounded by.
+    /// The margin is far more than either kind of number is rounded by.
     const MARGIN_FRAMES: f32 = 1.0 / 32.0;
 
     fn of(ramp: Ramp, first_frame: usize) -> Self {

@@ -3,15 +3,15 @@
 use crate::dsp::Frame;
 use crate::dsp::metering::meters::peak;
 
-/// −3 dBFS, rounded up.
+/// The threshold is −3 dBFS, rounded up.
 const THRESHOLD: f32 = 0.708;
-/// −1 dBFS, rounded down.
+/// The ceiling is −1 dBFS, rounded down.
 const CEILING: f32 = 0.891;
 const RELEASE_SECONDS: f64 = 0.25;
 
 pub struct Limiter {
     release: f32,
-    /// The falling peak while it is over the threshold, and otherwise zero.
+    /// The envelope is the falling peak while that is over the threshold, and otherwise zero.
     envelope: f32,
 }
 

@@ -19,9 +19,9 @@ pub const LOWEST_ROOM_HZ: f64 = 55.0;
 /// How the network's values move through one tick. The delays carry on from the tick before.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NetworkRamps {
-    /// Row by row.
+    /// The matrix is laid out row by row.
     pub matrix: [Ramp; 9],
-    /// At least one frame each.
+    /// Each delay must be at least one frame.
     pub delays: [Sweep; 2],
     pub room: Sweep,
 }
@@ -108,7 +108,7 @@ fn rows(matrix: &[Ramp; 9]) -> [[Ramp; 3]; 3] {
     std::array::from_fn(|row| matrix.as_chunks().0[row])
 }
 
-/// A row at a time, as all nine ramps do not fit in AVX2's registers.
+/// Mixes one row at a time, as all nine ramps do not fit in AVX2's registers.
 fn mix_row<const IS_FED_BACK: bool>(
     row: [Ramp; 3],
     offset: usize,
@@ -130,7 +130,7 @@ fn mix_row<const IS_FED_BACK: bool>(
 }
 
 impl Taps {
-    /// What is heard: `y1 + d1` on the left and `y1 + d2` on the right.
+    /// Fills `output` with what is heard: `y1 + d1` on the left and `y1 + d2` on the right.
     pub fn wet(&self, offset: usize, output: &mut [Frame]) {
         let (y1, d1, d2) = (&self.y1[offset..], &self.d1[offset..], &self.d2[offset..]);
         rewrite!(output, [y1, d1, d2], |_| flush(y1 + from_sides(d1, d2)));

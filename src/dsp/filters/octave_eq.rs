@@ -15,10 +15,10 @@ use crate::dsp::metering::level::flush;
 use crate::dsp::metering::octave_meter::{BANDS, Bands, centre_hz};
 use crate::dsp::{Frame, SILENCE};
 
-/// 1/Q. With this width, equal weights sum to a nearly flat response.
+/// The damping is 1/Q. With this width, equal weights sum to a nearly flat response.
 pub(super) const DAMPING: f64 = 0.55;
-/// Which band lies in which lane. In this order, neighbours are summed first. The last two lanes
-/// are spare.
+/// The bands lie in the lanes in this order, so that neighbours are summed first. The last two
+/// lanes are spare.
 const LAYOUT: [[usize; 4]; 3] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, BANDS, BANDS]];
 
 /// A value for each channel of each band.
@@ -27,23 +27,23 @@ type Bank = [[f32; 8]; LAYOUT.len()];
 const EMPTY: Bank = [[0.0; _]; _];
 
 pub struct OctaveEq {
-    /// Of each band's velocity, what is left after a frame, and what its position takes from it.
+    /// In a frame, each band's velocity keeps this share, and loses `spring` times its position.
     keep: Bank,
     spring: Bank,
-    /// The weights at which each band-pass peaks at one.
+    /// At these weights each band-pass peaks at one.
     unity_weights: Bands,
     velocity: Bank,
     position: Bank,
     last_input: Frame,
     weights: Bank,
     target_weights: Bank,
-    /// Whether any target weight is not zero.
+    /// There is a boost while any target weight is not zero.
     has_boost: bool,
     weight_steps: Bank,
     glide_frames_left: usize,
 }
 
-/// False for a band too near the Nyquist frequency.
+/// Returns false for a band that is too near the Nyquist frequency.
 pub(super) fn has_band(band: usize, rate_hz: f64) -> bool {
     centre_hz(band) < 0.45 * rate_hz
 }
@@ -55,7 +55,7 @@ fn bank(per_band: impl Fn(usize) -> f64) -> Bank {
 
 impl OctaveEq {
     pub fn new(rate_hz: f64) -> Self {
-        // The bilinear transform. A missing band gets any stable filter, and no weight.
+        // This is the bilinear transform. A missing band gets any stable filter, and no weight.
         let tangent = |band| {
             if has_band(band, rate_hz) { (PI * centre_hz(band) / rate_hz).tan() } else { 1.0 }
         };
@@ -96,12 +96,12 @@ impl OctaveEq {
         self.glide_frames_left = if self.target_weights == self.weights { 0 } else { frames };
     }
 
-    /// Whether it leaves audio as it is, and will until the next glide.
+    /// Returns whether it leaves audio as it is, and will until the next glide.
     pub fn is_flat(&self) -> bool {
         self.glide_frames_left == 0 && !self.has_boost
     }
 
-    /// Costs nothing while there is no boost.
+    /// Filters in place, and costs nothing while there is no boost.
     pub fn process(&mut self, audio: &mut [Frame]) {
         let (gliding, steady) = audio.split_at_mut(audio.len().min(self.glide_frames_left));
         if !gliding.is_empty() {
@@ -116,7 +116,7 @@ impl OctaveEq {
         }
     }
 
-    /// Call once a tick.
+    /// Call this once a tick, before a decaying band's state can become subnormal.
     pub fn flush_subnormals(&mut self) {
         for lanes in self.velocity.iter_mut().chain(&mut self.position) {
             *lanes = lanes.map(flush);

@@ -1,5 +1,6 @@
-//! Finds the [`OctaveEq`](crate::dsp::filters::octave_eq::OctaveEq) setting that changes each octave of a given
-//! sound by a given amount. The bands overlap, so that depends on where in them the sound lies.
+//! Finds the [`OctaveEq`](crate::dsp::filters::octave_eq::OctaveEq) setting that changes each
+//! octave of a given sound by a given amount. The bands overlap, so that depends on where in them
+//! the sound lies.
 
 use std::f64::consts::PI;
 
@@ -12,23 +13,23 @@ use crate::dsp::metering::octave_meter::{
 };
 
 const ROUNDS: usize = 8;
-/// +15 dB.
+/// No band is raised by more than 15 dB.
 const HIGHEST_GAIN: f32 = 5.6;
-/// Keeps a band that holds nothing from being steered by rounding errors.
+/// This share keeps a band that holds nothing from being steered by rounding errors.
 const NEGLIGIBLE_SHARE: f32 = 1e-9;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
-    /// Each band's gain, less one.
+    /// A boost is a band's gain less one.
     pub boosts: Bands,
-    /// Each octave's share of the result.
+    /// Each octave has this share of the result.
     pub bands: Bands,
-    /// What the equaliser does to the overall level.
+    /// The equaliser changes the overall level by this much.
     pub level_db: f64,
 }
 
 pub struct Fitter {
-    /// For each slice of each octave, the response of every band-pass.
+    /// The table holds every band-pass's response in each slice of each octave.
     responses: [[[Complex32; BANDS]; SLICES_PER_BAND]; BANDS],
 }
 
@@ -61,8 +62,8 @@ impl Fitter {
         let (mut gains, mut after) = ([1.0; BANDS], before);
         for _ in 0..ROUNDS {
             gains = std::array::from_fn(|band| gains[band] * (wanted[band] / after[band]).sqrt());
-            // Only boosts. Cut pass after pass, a band's sound would gather at its edges, where
-            // it can no longer be told from its neighbour's.
+            // Bands are only boosted. Cut pass after pass, a band's sound would gather at its
+            // edges, where it can no longer be told from its neighbour's.
             let lowest = gains.into_iter().fold(f32::INFINITY, f32::min);
             gains = gains.map(|gain| (gain / lowest).min(HIGHEST_GAIN));
             after = self.filtered(shares, &gains);
@@ -75,7 +76,7 @@ impl Fitter {
         }
     }
 
-    /// The energy of each octave after the equaliser.
+    /// Returns the energy of each octave after the equaliser.
     fn filtered(&self, shares: &Shares, gains: &[f32; BANDS]) -> [f32; BANDS] {
         let power_gain = |responses: &[Complex32; BANDS]| {
             let boosts =

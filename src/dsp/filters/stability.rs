@@ -1,16 +1,16 @@
 //! Keeps the feedback block `[c22 c23; c32 c33]` from running away.
 
-/// The bound on both measures of feedback.
+/// Both ρ and the loop gain are held to this.
 pub const LIMIT: f64 = 0.99;
 
-/// Where the block's four values stand in the matrix, row by row.
+/// The block's four values stand at these places in the matrix, row by row.
 const BLOCK: [usize; 4] = [4, 5, 7, 8];
 const CROSS_TERMS: [usize; 2] = [5, 7];
 
 /// The nine coefficients, row by row.
 pub type Matrix = [f64; 9];
 
-/// ρ, the magnitude of the block's larger eigenvalue.
+/// Returns ρ, the magnitude of the block's larger eigenvalue.
 pub fn spectral_radius(matrix: &Matrix) -> f64 {
     let [c22, c23, c32, c33] = BLOCK.map(|index| matrix[index]);
     let trace = c22 + c33;
@@ -19,8 +19,8 @@ pub fn spectral_radius(matrix: &Matrix) -> f64 {
     if discriminant < 0.0 { determinant.sqrt() } else { (trace.abs() + discriminant.sqrt()) / 2.0 }
 }
 
-/// The paper's rule (section 4.8): ease the cross terms, then scale the block if that was not
-/// enough. Returns whether it acted.
+/// Applies the paper's rule (section 4.8): it eases the cross terms, then scales the block if that
+/// was not enough. Returns whether it acted.
 pub fn limit_spectral_radius(matrix: &mut Matrix) -> bool {
     if spectral_radius(matrix) <= LIMIT {
         return false;
@@ -33,8 +33,8 @@ pub fn limit_spectral_radius(matrix: &mut Matrix) -> bool {
     true
 }
 
-/// A bound on the block's gain that, unlike ρ, holds when the two delays differ: the largest
-/// singular value once the cross terms are balanced. It equals ρ when they share a sign.
+/// Returns a bound on the block's gain that, unlike ρ, holds when the two delays differ: the
+/// largest singular value with the cross terms balanced. It equals ρ when they share a sign.
 pub fn loop_gain(matrix: &Matrix) -> f64 {
     let [c22, c23, c32, c33] = BLOCK.map(|index| matrix[index]);
     let cross = 4.0 * (c23 * c32).abs();
@@ -42,7 +42,7 @@ pub fn loop_gain(matrix: &Matrix) -> f64 {
     (((c22 + c33).powi(2) + rotating).sqrt() + ((c22 - c33).powi(2) + reflecting).sqrt()) / 2.0
 }
 
-/// The last stage before the network. Returns whether it acted.
+/// Limits the loop gain, as the last stage before the network. Returns whether it acted.
 pub fn limit_loop_gain(matrix: &mut Matrix) -> bool {
     let gain = loop_gain(matrix);
     if gain > LIMIT {

@@ -9,16 +9,16 @@ use fearless_simd::{Level, f32x16, i32x16, mask32x16, u64x8};
 use crate::dsp::math::ramp::Ramp;
 use crate::dsp::{Frame, LARGEST, SILENCE, SMALLEST};
 
-/// The frames in one [`Lanes`].
+/// One [`Lanes`] holds so many frames.
 pub(crate) const WIDTH: usize = 8;
 
 /// As many of the processor's own vectors as it takes, so that sums round alike everywhere.
 pub(crate) type Lanes<S> = f32x16<S>;
 
-/// Starts on a cache line, as a vector that lies across two takes twice as long to load or store.
+/// Audio that starts on a cache line, as a vector across two takes twice as long to load or store.
 pub(crate) type Buffer = ABox<[Frame]>;
 
-/// Allocates.
+/// Allocates a buffer of silence, so the audio thread must not call it.
 pub(crate) fn silent_buffer(frames: usize) -> Buffer {
     avec![SILENCE; frames].into_boxed_slice()
 }
@@ -91,14 +91,14 @@ pub(crate) fn rewrite_groups<S: Simd>(
 #[derive(Clone, Copy)]
 pub(crate) struct Group<S: Simd> {
     pub simd: S,
-    /// Each frame's, on both of its sides.
+    /// Both lanes of each frame hold that frame's index in the audio.
     pub indices: Lanes<S>,
     start: usize,
     frames: usize,
 }
 
 impl<S: Simd> Group<S> {
-    /// At most [`WIDTH`] frames.
+    /// The range must be at most [`WIDTH`] frames long.
     #[inline(always)]
     pub fn new(simd: S, Range { start, end }: Range<usize>) -> Self {
         let indices = Lanes::from_fn(simd, |lane| (lane / 2) as f32) + start as u32 as f32;
@@ -133,44 +133,44 @@ impl<S: Simd> Group<S> {
         audio[self.range()].copy_from_slice(&frames[..self.frames]);
     }
 
-    /// The same frame in every place.
+    /// Returns lanes with the same frame in every place.
     #[inline(always)]
     pub fn splat(self, frame: Frame) -> Lanes<S> {
         u64x8::splat(self.simd, bytemuck::cast(frame)).bitcast()
     }
 
-    /// For audio that begins `offset` frames into the tick.
+    /// Returns the ramp's values, for audio that begins `offset` frames into the tick.
     #[inline(always)]
     pub fn ramp(self, ramp: Ramp, offset: usize) -> Lanes<S> {
         (self.indices + (offset as u32 + 1) as f32) * ramp.step + ramp.start
     }
 
-    /// Three sources, each with its own [`ramp`](Self::ramp).
+    /// Sums three sources, each with its own [`ramp`](Self::ramp).
     #[inline(always)]
     pub fn mix(self, [a, b, c]: [Ramp; 3], offset: usize, [x, y, z]: [Lanes<S>; 3]) -> Lanes<S> {
         self.ramp(a, offset) * x + self.ramp(b, offset) * y + self.ramp(c, offset) * z
     }
 }
 
-/// As [`level::flush`](crate::dsp::metering::level::flush).
+/// Does [`level::flush`](crate::dsp::metering::level::flush) to every lane.
 #[inline(always)]
 pub(crate) fn flush<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
     only_where(lanes.abs().simd_ge(SMALLEST), lanes)
 }
 
-/// Zero elsewhere. With AVX2 this is an instruction shorter than a `select`.
+/// Zeroes the lanes outside `mask`. With AVX2 this is an instruction shorter than a `select`.
 #[inline(always)]
 pub(crate) fn only_where<S: Simd>(mask: mask32x16<S>, lanes: Lanes<S>) -> Lanes<S> {
     (i32x16::load_array(lanes.simd, mask.into()) & lanes.bitcast::<i32x16<S>>()).bitcast()
 }
 
-/// As [`level::bound`](crate::dsp::metering::level::bound).
+/// Does [`level::bound`](crate::dsp::metering::level::bound) to every lane.
 #[inline(always)]
 pub(crate) fn bound<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
     flush(lanes).max(-LARGEST).min(LARGEST)
 }
 
-/// The left channel of one and the right channel of the other.
+/// Joins the left channel of `left` to the right channel of `right`.
 #[inline(always)]
 pub(crate) fn from_sides<S: Simd>(left: Lanes<S>, right: Lanes<S>) -> Lanes<S> {
     let is_left = Lanes::load_array(left.simd, bytemuck::cast([[1f32, 0.0]; WIDTH])).simd_gt(0.0);
@@ -183,7 +183,7 @@ pub(crate) fn swap_sides<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
     ((frames << 32) | (frames >> 32)).bitcast()
 }
 
-/// The frames, and not their sides.
+/// Reverses the order of the frames, and keeps each one's sides in place.
 #[inline(always)]
 pub(crate) fn reversed<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
     lanes.bitcast::<u64x8<S>>().reverse().bitcast()

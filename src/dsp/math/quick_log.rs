@@ -6,11 +6,11 @@ use fearless_simd::{i32x16, u32x16};
 
 use crate::dsp::math::lanes::Lanes;
 
-/// What stands between a float's bits and its logarithm.
+/// A float's bits, less those of one, are about its logarithm times this.
 const MANTISSA_STEPS: f32 = (1 << 23) as f32;
 const ONE_BITS: u32 = 1f32.to_bits();
 
-/// For a normal, positive number.
+/// `value` must be normal and positive.
 pub fn log2(value: f32) -> f32 {
     (value.to_bits() as i32 - ONE_BITS as i32) as f32 * MANTISSA_STEPS.recip()
 }
@@ -21,7 +21,7 @@ pub fn log2_lanes<S: Simd>(values: Lanes<S>) -> Lanes<S> {
         * MANTISSA_STEPS.recip()
 }
 
-/// From −64 to 64.
+/// Each power must lie between −64 and 64.
 #[inline(always)]
 pub fn exp2_lanes<S: Simd>(powers: Lanes<S>) -> Lanes<S> {
     // Adding this leaves the power in the low bits, in fixed point, with no conversion.

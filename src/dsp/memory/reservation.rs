@@ -38,10 +38,10 @@ impl Reservation {
         is_done
     }
 
-    /// As much of `range` as has been committed.
+    /// Returns as much of `range` as has been committed.
     pub fn cells(&self, range: Range<usize>) -> &[AtomicU64] {
         let committed = self.committed_cells.load(Acquire);
-        // SAFETY: So many cells are mapped for as long as `self` lives, and zeros are valid atomics.
+        // SAFETY: So many cells are mapped while `self` lives, and zeros are valid atomics.
         let cells = unsafe { std::slice::from_raw_parts(self.start.as_ptr(), committed) };
         &cells[range.start.min(committed)..range.end.min(committed)]
     }

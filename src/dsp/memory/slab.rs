@@ -36,7 +36,7 @@ pub(crate) struct Handle<T: Reusable> {
 }
 
 impl<T: Reusable> Slab<T> {
-    /// This allocates.
+    /// Allocates all the slots at once.
     pub fn new(slots: usize) -> Arc<Self> {
         let slot = |_| Slot { count: AtomicUsize::new(0), value: UnsafeCell::default() };
         Arc::new(Self((0..slots).map(slot).collect()))
@@ -65,7 +65,7 @@ impl<T: Reusable> Handle<T> {
         Arc::ptr_eq(&self.slab, slab)
     }
 
-    /// Returns the memory that dropping this handle might free, unless a larger slab's owner keeps it.
+    /// Returns the memory that dropping it might free, unless a larger slab's owner keeps that.
     pub fn own_memory(&self) -> Option<Arc<dyn Send + Sync>> {
         (self.slab.0.len() == 1).then(|| self.slab.clone() as _)
     }

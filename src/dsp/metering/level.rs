@@ -9,24 +9,24 @@ pub fn db_to_gain(db: f64) -> f64 {
     10f64.powf(db / 20.0)
 }
 
-/// A ratio of energies in decibels, floored so that silence stays finite.
+/// Returns a ratio of energies in decibels, floored so that silence stays finite.
 pub fn power_to_db(ratio: f64) -> f64 {
     10.0 * ratio.max(1e-30).log10()
 }
 
-/// Zero for NaN and for values on their way to being subnormal.
+/// Returns zero for NaN and for values on their way to being subnormal.
 #[inline(always)]
 pub fn flush(sample: f32) -> f32 {
     if sample.abs() >= SMALLEST { sample } else { 0.0 }
 }
 
-/// What may be written into a feedback path.
+/// Makes a sample safe to write into a feedback path.
 #[inline(always)]
 pub fn bound(sample: f32) -> f32 {
     flush(sample).clamp(-LARGEST, LARGEST)
 }
 
-/// What may be recorded. A sample too large to be sound is a fault, and counts as silence.
+/// Makes a sample safe to record. One too large to be sound is a fault, and counts as silence.
 #[inline(always)]
 pub fn admit(sample: f32) -> f32 {
     if sample.abs() <= LARGEST { flush(sample) } else { 0.0 }

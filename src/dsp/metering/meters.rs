@@ -10,12 +10,12 @@ use fearless_simd::prelude::*;
 /// Two sums take turns, so that no addition waits for the last.
 type Pair = [Frame; 2 * WIDTH];
 
-/// The sum of squares, averaged over the channels.
+/// Returns the sum of squares, averaged over the channels.
 pub fn energy(frames: &[Frame]) -> f64 {
     with_simd!(|simd| sum_squares::<_, false>(simd, frames, frames))
 }
 
-/// The energy of the first difference, which weighs high frequencies more.
+/// Returns the energy of the first difference, which weighs high frequencies more.
 pub fn slope_energy(frames: &[Frame]) -> f64 {
     let later = frames.get(1..).unwrap_or_default();
     with_simd!(|simd| sum_squares::<_, true>(simd, later, &frames[..later.len()]))
@@ -59,7 +59,7 @@ fn padded(frames: &[Frame]) -> Pair {
     pair
 }
 
-/// Whether every bit is zero.
+/// Returns whether every bit is zero.
 pub(crate) fn is_blank(frames: &[Frame]) -> bool {
     // Sound is nearly always told by its first frame.
     frames.first().is_none_or(|frame| frame[0].to_bits() == 0)
@@ -72,7 +72,7 @@ pub(crate) fn is_blank(frames: &[Frame]) -> bool {
         })
 }
 
-/// The largest magnitude. NaN counts as larger than any number.
+/// Returns the largest magnitude. NaN counts as larger than any number.
 pub fn peak(frames: &[Frame]) -> f32 {
     // Magnitudes order as their bits do, and integers vectorise where `f32::max` does not.
     with_simd!(|_| {

@@ -38,7 +38,7 @@ impl Shares {
     }
 }
 
-/// The standard octaves, from 31 Hz to 16 kHz.
+/// Returns the centre of one of the standard octaves, from 31 Hz to 16 kHz.
 pub fn centre_hz(band: usize) -> f64 {
     31.25 * 2f64.powi(band as i32)
 }
@@ -50,7 +50,7 @@ pub(crate) fn slice_edge_hz(slice: usize) -> f64 {
 pub struct OctaveMeter {
     transform: Transform,
     stages: Box<[Stage]>,
-    /// For each slice, its stage and its bins there.
+    /// Each slice is measured by one stage, in a range of its bins.
     slices: [(usize, Range<usize>); SLICES],
     is_fed: bool,
 }
@@ -58,7 +58,7 @@ pub struct OctaveMeter {
 struct Transform {
     fft: Arc<dyn Fft<f32>>,
     window: Box<[Frame]>,
-    /// Read as complex numbers, left + i·right, so that one transform measures both channels.
+    /// The buffer is read as left + i·right, so that one transform measures both channels.
     buffer: Box<[Frame]>,
     scratch: Box<[Complex32]>,
 }
@@ -68,9 +68,9 @@ struct Stage {
     filled_frames: usize,
     /// The slower stages' windows overlap by half, so that they miss no short note.
     hop_frames: usize,
-    /// The squares of each bin's two parts, summed.
+    /// The squares of each bin's two parts are summed over the windows.
     squares: [Frame; WINDOW_FRAMES],
-    /// The last frames' part in the next decimated frame.
+    /// The last frames add this to the next decimated frame.
     carried: Frame,
 }
 
@@ -110,7 +110,7 @@ impl OctaveMeter {
         feed(&mut self.stages, audio, &mut self.transform);
     }
 
-    /// The spectrum of what was fed since the last call, unless that was silence.
+    /// Returns the spectrum of what was fed since the last call, unless that was silence.
     pub fn take_shares(&mut self) -> Option<Shares> {
         for first in 0..self.stages.len() {
             let stage = &self.stages[first];
@@ -172,7 +172,7 @@ impl Stage {
     }
 }
 
-/// Through a triangular filter, whose rising half is `carried` to the next output.
+/// Decimates through a triangular filter, whose rising half is `carried` to the next output.
 #[inline(always)]
 fn decimate(groups: &[[Frame; DECIMATION]], carried: &mut Frame, output: &mut [Frame]) {
     let mut risings = [*carried; WINDOW_FRAMES / DECIMATION + 1];
@@ -192,7 +192,7 @@ fn decimate(groups: &[[Frame; DECIMATION]], carried: &mut Frame, output: &mut [F
 impl Transform {
     fn new() -> Self {
         let fft = FftPlanner::new().plan_fft_forward(WINDOW_FRAMES);
-        // A sine window: its main lobe is narrow, and its squares overlap to a constant.
+        // A sine window has a narrow main lobe, and its squares overlap to a constant.
         let sine = |index| [(PI * index as f64 / WINDOW_FRAMES as f64).sin() as f32; 2];
         let scratch = vec![Complex32::ZERO; fft.get_inplace_scratch_len()].into();
         Self {

@@ -1,6 +1,6 @@
 //! Positions between the frames of a tape.
 
-/// A place on a tape, or a distance along it. In fixed point, so that steps add up exactly.
+/// A place on a tape, or a distance along it. It is in fixed point, so that steps add up exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Phase(u64);
 
@@ -25,7 +25,7 @@ impl Phase {
         self == Self::at_frame(self.frame())
     }
 
-    /// The whole frame at or before it.
+    /// Returns the whole frame at or before it.
     #[inline(always)]
     pub fn frame(self) -> usize {
         (self.0 >> Self::FRACTION_BITS) as usize
@@ -40,7 +40,7 @@ impl Phase {
         Self(self.0 - Self::at_frame(frames).0)
     }
 
-    /// Which of `PHASES` equal parts of its frame it is in, and how far through that.
+    /// Returns which of `PHASES` equal parts of its frame it is in, and how far through that.
     #[inline(always)]
     pub fn split<const PHASES: usize>(self) -> (usize, f32) {
         let share_bits = Self::FRACTION_BITS - PHASES.ilog2();

@@ -5,33 +5,33 @@ use crate::dsp::resampling::phase::Phase;
 use crate::dsp::resampling::sinc::{Kernel, KernelFade, LONGEST_REACH_FRAMES, smooth_reach_frames};
 use crate::dsp::{Frame, SILENCE};
 
-/// Covers a wider kernel that is still being faded out.
+/// The margin covers a wider kernel that is still being faded out.
 const LEAD_MARGIN_FRAMES: f64 = 12.0;
 
 /// Frames of sound over which nothing changes but the place. In a glide, each has its own.
 #[derive(Clone, Copy)]
 pub(crate) struct Segment {
     pub frames: usize,
-    /// The read head, at the first of them.
+    /// The read head is here at the segment's first frame.
     pub phase: Phase,
     pub step: Phase,
     pub speed: f64,
-    /// Makes up for how thinly the write head spreads the input.
+    /// This gain makes up for how thinly the write head spreads the input.
     pub write_gain: f32,
     pub kernel: &'static Kernel,
     pub write_kernels: KernelFade,
     pub gain: f32,
-    /// The share of the resampled signal.
+    /// The resampled signal has this share of the output, and the direct signal the rest.
     pub blend: f32,
 }
 
-/// How far the write head is ahead of the read head: clear of all that the looper has played.
+/// Returns the write head's lead over the read head, which clears all that the looper has played.
 pub(crate) fn input_lead_frames(speed: f64) -> f64 {
     2.0 * smooth_reach_frames(speed) + LEAD_MARGIN_FRAMES
 }
 
 impl Segment {
-    /// How much of the tape [`read`](Self::read) needs.
+    /// Returns how much of the tape [`read`](Self::read) needs.
     pub fn needed_frames(&self) -> usize {
         self.phase.after(self.frames - 1, self.step).frame() + self.kernel.reach_frames() + 1
     }

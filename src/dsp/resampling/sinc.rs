@@ -14,33 +14,33 @@ use crate::dsp::resampling::phase::Phase;
 use crate::dsp::smoothing::fade::Fade;
 
 pub const HIGHEST_SPEED: f64 = 4.0;
-/// How many frames the kernel reaches to either side, at speed 1 and at most.
+/// The kernel reaches so many frames to either side, at speed 1 and at most.
 const REACH_FRAMES: usize = 16;
 pub const LONGEST_REACH_FRAMES: usize = 4 * REACH_FRAMES;
 const STEPS_PER_OCTAVE: usize = 4;
 const KERNELS: usize = 2 * STEPS_PER_OCTAVE + 1;
-/// Of the Nyquist frequency: half way down the slope, which starts at 0.69.
+/// At this share of the Nyquist frequency the slope, which starts at 0.69, is half way down.
 const CUTOFF: f64 = 0.843;
 const KAISER_BETA: f64 = 7.9;
-/// The rows of the table between two frames.
+/// The table has so many rows between two frames.
 const PHASES: usize = 64;
 const LANES: usize = 2 * WIDTH;
 
 #[repr(align(64))]
 struct Weights {
     weights: [f32; LANES],
-    /// From there to the next row.
+    /// Each weight rises by this much to the next row.
     rises: [f32; LANES],
 }
 
 pub struct Kernel {
     stretch: f64,
-    /// In each row.
+    /// Each row has so many groups of weights.
     groups: usize,
     rows: Box<[Weights]>,
 }
 
-/// Shared by all instances. The first call allocates.
+/// Returns the kernels that all instances share. The first call allocates.
 pub fn kernels() -> &'static [Kernel] {
     static ALL: LazyLock<[Kernel; KERNELS]> = LazyLock::new(|| {
         std::array::from_fn(|step| Kernel::new((step as f64 / STEPS_PER_OCTAVE as f64).exp2()))
@@ -48,13 +48,13 @@ pub fn kernels() -> &'static [Kernel] {
     &*ALL
 }
 
-/// At least the reach of the kernel for `speed`, and with no steps in it.
+/// Returns at least the reach of the kernel for `speed`, on a curve with no steps in it.
 pub fn smooth_reach_frames(speed: f64) -> f64 {
     const ONE_STEP: f64 = 1.19;
     ONE_STEP * REACH_FRAMES as f64 * speed.max(1.0) + (LANES / 2) as f64
 }
 
-/// The modified Bessel function of order zero.
+/// Evaluates the modified Bessel function of order zero.
 fn bessel(x: f64) -> f64 {
     (1..24).rev().fold(1.0, |sum, k: i32| 1.0 + sum * (x * x * (0.25 / f64::from(k * k))))
 }
@@ -94,7 +94,7 @@ impl Kernel {
         self.groups * LANES / 2
     }
 
-    /// The two sides of a tape, at `start` and at each `step` after it.
+    /// Reads the two sides of a tape, at `start` and at each `step` after it.
     pub fn read(&self, sides: [&[f32]; 2], start: Phase, step: Phase, output: &mut [Frame]) {
         match self.groups {
             2 => self.read_rows::<2, false>(sides, start, step, output),
@@ -171,7 +171,7 @@ fn products<S: Simd>(simd: S, row: &[Weights], share: f32, [left, right]: [&[f32
     add_pairs(sums[0], sums[1])
 }
 
-/// The total of each half of each vector, in order.
+/// Returns the total of each half of each vector, in order.
 #[inline(always)]
 fn add_across<S: Simd>([a, b, c, d, e, f, g, h]: [Lanes<S>; WIDTH]) -> Lanes<S> {
     add_pairs(
@@ -180,14 +180,14 @@ fn add_across<S: Simd>([a, b, c, d, e, f, g, h]: [Lanes<S>; WIDTH]) -> Lanes<S> 
     )
 }
 
-/// The sums of neighbouring lanes: those of `low`, and then those of `high`.
+/// Returns the sums of neighbouring lanes: those of `low`, and then those of `high`.
 #[inline(always)]
 fn add_pairs<S: Simd>(low: Lanes<S>, high: Lanes<S>) -> Lanes<S> {
     let (even, odd) = low.deinterleave(high);
     even + odd
 }
 
-/// Writing adds many kernels up, so a change from one to another has to be spread over a few frames.
+/// Writing adds many kernels up, so a change of kernel has to be spread over a few frames.
 #[derive(Clone, Copy)]
 pub struct KernelFade {
     old: &'static Kernel,
@@ -206,7 +206,7 @@ impl KernelFade {
         self.frames_left == 0 && std::ptr::eq(kernel, self.new)
     }
 
-    /// Call once a frame, until it has settled.
+    /// Call this once a frame, until the fade has settled.
     pub fn follow(&mut self, kernel: &'static Kernel) {
         if self.frames_left > 0 {
             self.frames_left -= 1;

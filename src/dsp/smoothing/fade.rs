@@ -13,7 +13,7 @@ impl Fade {
         Self { frames: frames_in(seconds, rate_hz) }
     }
 
-    /// The gain `distance` frames from the cut. Opposite fades sum to one.
+    /// Returns the gain `distance` frames from the cut. Opposite fades sum to one.
     pub fn gain(self, distance: usize) -> f32 {
         let share = ((distance as f32 + 0.5) / self.frames as f32).min(1.0);
         share * share * (3.0 - 2.0 * share)

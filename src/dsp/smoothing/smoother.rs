@@ -7,7 +7,7 @@ pub use crate::dsp::math::ramp::Ramp;
 #[doc(hidden)]
 pub use {BlockRamp as Track, Smoother as Glide};
 
-/// For each interleaved sample of a tick, how many frames have passed once it has been played.
+/// Each sample of a tick finds here how many frames have passed once it has been played.
 static ELAPSED: Tick = {
     let mut table = [[0.0; 2]; TICK_FRAMES];
     let mut frame = 0;
@@ -18,7 +18,7 @@ static ELAPSED: Tick = {
     table
 };
 
-/// The arguments of [`Ramp::at`] for the samples of `frames` frames, `offset` frames into a tick.
+/// Returns the arguments of [`Ramp::at`] for `frames` frames, from `offset` frames into a tick.
 #[doc(hidden)]
 pub fn elapsed(offset: usize, frames: usize) -> &'static [f32] {
     ELAPSED[offset..][..frames].as_flattened()
@@ -74,7 +74,7 @@ pub struct Smoother {
     track: BlockRamp,
     target: f64,
     frames_left: usize,
-    /// For an exponential approach, the frames in which the gap shrinks by 60 dB.
+    /// In an exponential approach, the gap shrinks by 60 dB over so many frames.
     settle_frames: Option<usize>,
 }
 
@@ -110,12 +110,12 @@ impl Smoother {
         self.track.value != self.target
     }
 
-    /// This is None once it has arrived.
+    /// Returns None once the value has arrived.
     pub(crate) fn frames_left(&self) -> Option<usize> {
         self.is_moving().then_some(self.frames_left.max(1))
     }
 
-    /// Where the tick last planned will end.
+    /// Returns where the tick that was last planned will end.
     pub fn planned_end(&self) -> f64 {
         self.track.end
     }
@@ -163,7 +163,7 @@ impl Smoother {
     }
 }
 
-/// Of audio that begins `offset` frames into the tick.
+/// Applies `gain` to audio that begins `offset` frames into the tick.
 pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
     rewrite!(audio, [], |group| audio * group.ramp(gain, offset));
 }

@@ -6,10 +6,10 @@ use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, Tick, add};
 
 pub(crate) struct OverlapAdd {
-    /// What comes before the latest window, and the part of it that is still to be played.
+    /// The lead-in comes before the latest window, and the range is what is left of it to play.
     lead_in: Tick,
     lead_in_left: Range<usize>,
-    /// With the end of the one before added to it.
+    /// The latest window has the end of the one before added to it.
     window: Buffer,
     window_left: Range<usize>,
 }
@@ -48,7 +48,7 @@ impl OverlapAdd {
         (self.lead_in_left, self.window_left) = (0..frames_ahead, 0..frames);
     }
 
-    /// As much as lies in one piece, from `frames_ahead` of the playhead.
+    /// Returns as much as lies in one piece, from `frames_ahead` of the playhead.
     pub fn ahead(&self, frames_ahead: usize) -> &[Frame] {
         match frames_ahead.checked_sub(self.lead_in_left.len()) {
             None => &self.lead_in[self.lead_in_left.clone()][frames_ahead..],

@@ -1,8 +1,9 @@
 //! Plays a window of audio as steady sinusoids, one for each clear peak of its spectrum, and noise.
 //!
-//! Random phases would make a held tone waver, and the window's own would repeat its attack in every
-//! frame. Sinusoids do neither. They are written into a spectrum, beside the rest at random phases,
-//! and all is made at once by one transform. The frames then get a sine window, and overlap by half.
+//! Random phases would make a held tone waver, and the window's own would repeat its attack in
+//! every frame. Sinusoids do neither. They are written into a spectrum, beside the rest at random
+//! phases, and all is made at once by one transform. The frames then get a sine window, and overlap
+//! by half.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;

@@ -13,7 +13,7 @@ pub const LOWEST_HZ: f64 = 40.0;
 pub const HIGHEST_HZ: f64 = 16_000.0;
 const WINDOW_SECONDS: f64 = 0.08;
 
-/// The place of a frequency on a logarithmic axis, from 0 to 1.
+/// Returns the place of a frequency on a logarithmic axis, from 0 to 1.
 pub fn height_of(hz: f64) -> f64 {
     (hz / LOWEST_HZ).ln() / (HIGHEST_HZ / LOWEST_HZ).ln()
 }
@@ -34,7 +34,7 @@ impl Spectrum {
     }
 
     pub fn with_window(frames: usize, rate_hz: f64) -> Self {
-        // Scaled so that a full-scale sine reads as one.
+        // The window is scaled so that a full-scale sine reads as one.
         let hann = |index| {
             (4.0 / frames as f64 * (PI * index as f64 / frames as f64).sin().powi(2)) as f32
         };
@@ -51,7 +51,7 @@ impl Spectrum {
         self.rate_hz / self.window.len() as f64
     }
 
-    /// Each bin's power, averaged over the channels, in one window of `audio`.
+    /// Returns each bin's power, averaged over the channels, in one window of `audio`.
     pub fn powers(&mut self, audio: &[Frame]) -> Vec<f32> {
         let frames = self.window.len();
         self.buffer.clear();
@@ -69,7 +69,7 @@ impl Spectrum {
         (0..frames / 2).map(|bin| both(bin) / 4.0).collect()
     }
 
-    /// The strongest power in each of `rows` bands, lowest first.
+    /// Returns the strongest power in each of `rows` bands, lowest first.
     pub fn column(&mut self, audio: &[Frame], rows: usize) -> Vec<f32> {
         let powers = self.powers(audio);
         let strongest = |bins: Range<usize>| {
@@ -83,7 +83,7 @@ impl Spectrum {
     }
 }
 
-/// From −90 to −15 dBFS, on a scale that reads the same to colour-blind eyes.
+/// Maps −90 to −15 dBFS onto a scale that reads the same to colour-blind eyes.
 pub fn colour(power: f32) -> [u8; 3] {
     let db = crate::dsp::metering::level::power_to_db(power.into());
     colorous::MAGMA.eval_continuous(((db + 90.0) / 75.0).clamp(0.0, 1.0)).into_array()

@@ -9,7 +9,7 @@ use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
 use crate::dsp::tape::pool::Pool;
 use crate::dsp::tape::{Tape, TapeId};
 
-/// The packed bins that fit in a frame of tape.
+/// So many packed bins fit in a frame of tape.
 const BINS_PER_FRAME: usize = 2;
 
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub(crate) struct SpectrumCache {
     measured_tape: Option<TapeId>,
     entries: Box<[Option<Entry>]>,
     storage: Tape,
-    /// The spectrum that was last loaded or stored, and room to measure one in.
+    /// These hold the spectrum that was last loaded or stored, and room to measure one in.
     packed: Buffer,
     unpacked: Buffer,
 }
@@ -58,7 +58,7 @@ impl SpectrumCache {
         Some(is_mono)
     }
 
-    /// Of the spectrum in `workspace`. With no room for it, the slot stays empty.
+    /// Stores the powers of the spectrum in `workspace`. With no room, the slot stays empty.
     pub fn store(
         &mut self,
         slot: usize,
@@ -91,7 +91,7 @@ impl SpectrumCache {
     }
 }
 
-/// The upper half of its bits, rounded.
+/// Keeps the upper half of the bits, rounded.
 fn to_bf16(power: f32) -> u16 {
     ((power.to_bits() + (1 << 15)) >> 16) as u16
 }

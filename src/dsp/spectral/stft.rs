@@ -15,7 +15,7 @@ use crate::dsp::math::lanes::{
 };
 use crate::dsp::{Frame, SILENCE};
 
-/// −300 dBFS, which keeps a falling average from becoming subnormal.
+/// A floor at −300 dBFS keeps a falling average from becoming subnormal.
 const LEAST_POWER: f32 = 1e-30;
 
 /// A value for each side of each bin.
@@ -24,7 +24,7 @@ pub type Bins = [Frame];
 pub struct Stft {
     frames: usize,
     fft: Arc<dyn Fft<f32>>,
-    /// The rising one, and the falling.
+    /// The rising slope is first, and the falling one second.
     slopes: [Buffer; 2],
 }
 
@@ -79,13 +79,13 @@ impl Stft {
         }
     }
 
-    /// From audio to its spectrum, or from the result of [`filter`](Self::filter) back to audio.
+    /// Turns audio into its spectrum, or the result of [`filter`](Self::filter) back into audio.
     pub fn transform(&self, workspace: &mut Workspace) {
         let values = bytemuck::cast_slice_mut(&mut workspace.frames[..self.frames()]);
         self.fft.process_with_scratch(values, bytemuck::cast_slice_mut(&mut workspace.scratch));
     }
 
-    /// Moves `powers` toward those of the spectrum by `share`. A full-scale sine comes to about one.
+    /// Moves `powers` toward those of the spectrum by `share`. A full-scale sine gives about one.
     pub fn follow_powers(&self, workspace: &Workspace, share: f32, powers: &mut Bins) {
         let spectrum = &workspace.frames[..self.frames()];
         let scale = 1.0 / (self.frames() as f32 * self.hop_frames() as f32);
@@ -121,8 +121,8 @@ impl Stft {
         spectrum[self.bins()] = SILENCE;
     }
 
-    /// After [`filter`](Self::filter): adds noise that [`follow_powers`](Self::follow_powers) would
-    /// find `powers` in, at the phase of the unit vector `phase`.
+    /// Adds noise after [`filter`](Self::filter), at the phase of the unit vector `phase`.
+    /// [`follow_powers`](Self::follow_powers) would find `powers` in it.
     pub fn add_noise(
         &self,
         bin: usize,

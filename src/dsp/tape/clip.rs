@@ -8,6 +8,7 @@ use crate::dsp::{Frame, SILENCE, frames_in, is_mono};
 
 const RESAMPLER_CHUNK_FRAMES: usize = 2048;
 
+/// Stereo audio in a plain vector, as files are read and written. Cloning it copies the audio.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clip {
     pub rate_hz: f64,
@@ -19,11 +20,12 @@ impl Clip {
         self.frames.len() as f64 / self.rate_hz
     }
 
+    /// Returns whether the two sides are the same, bit for bit.
     pub fn is_mono(&self) -> bool {
         is_mono(&self.frames)
     }
 
-    /// The same sound, pitch and duration at another rate.
+    /// Returns the same sound, with the same pitch and duration, at another rate.
     ///
     /// # Panics
     /// If either rate is not positive.
@@ -43,7 +45,7 @@ impl Clip {
     }
 }
 
-/// A stereo resampler: by FFT between the usual rates, which is several times faster, and by
+/// Makes a stereo resampler: by FFT between the usual rates, which is several times faster, and by
 /// windowed sinc between any others.
 ///
 /// # Panics

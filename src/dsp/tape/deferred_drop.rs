@@ -12,6 +12,7 @@ pub struct DeferredDrop {
 }
 
 impl DeferredDrop {
+    /// Holds on to the tape's memory, so that dropping the tape frees nothing. This allocates.
     pub fn keep(&mut self, tape: &Tape) {
         // What is pooled is left to its pool. With two keepers it would look in use to both.
         tape.spans.iter().filter_map(Handle::own_memory).for_each(|list| self.keep_shared(list));
@@ -26,7 +27,7 @@ impl DeferredDrop {
         }
     }
 
-    /// Frees what nobody else holds.
+    /// Frees what nobody else holds. Call this now and then, away from the audio thread.
     pub fn sweep(&mut self) {
         self.kept.retain(|kept| Arc::strong_count(kept) > 1);
     }

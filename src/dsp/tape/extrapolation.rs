@@ -54,7 +54,7 @@ impl Ending {
         Self { newest_first: self.newest_first.map(|frame| frame.map(|sample| gain * sample)) }
     }
 
-    /// A tone that carries it on with no kink, from `frames_since` after its end.
+    /// Fills `output` with a tone that carries it on with no kink, `frames_since` after its end.
     pub fn carry_on(&self, frames_since: usize, output: &mut [Frame]) {
         let tones = [0, 1].map(|side| LeadIn::of(&self.newest_first, side));
         for (frame, distance) in output.iter_mut().zip(frames_since + 1..) {

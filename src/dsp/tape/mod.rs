@@ -39,7 +39,7 @@ pub(crate) use join::join;
 #[doc(hidden)]
 pub use page::MAX_PAGES;
 
-/// The bit of [`Tape::recording`] that tells a tape from its reverse.
+/// This bit of [`Tape::recording`] tells a tape from its reverse.
 const REVERSED: u64 = 1 << 63;
 
 /// Stereo audio at one sample rate. Cloning it allocates nothing.
@@ -47,7 +47,7 @@ const REVERSED: u64 = 1 << 63;
 pub struct Tape {
     /// An empty tape needs no list.
     spans: Option<Handle<Spans>>,
-    /// The stretch of the spans that is in view, which is then turned and trimmed.
+    /// This stretch of the spans is in view, and is then turned and trimmed.
     view: Range<usize>,
     trim: Trim,
     rate_hz: f64,
@@ -75,7 +75,7 @@ impl Tape {
         Self { spans, view: 0..frames, trim: Trim::NONE, rate_hz, recording, start_frame: 0 }
     }
 
-    /// This allocates. Faulty samples become silence.
+    /// Copies a clip, in which faulty samples become silence. This allocates.
     pub fn from_clip(clip: &Clip) -> Self {
         let cells = clip.frames.iter().map(|frame| AtomicU64::new(pack(frame.map(admit))));
         let span = Span::whole(Arc::new(Page::Loaded(cells.collect())));
@@ -83,13 +83,14 @@ impl Tape {
         Self::of(Some(spans), clip.frames.len(), clip.rate_hz)
     }
 
-    /// This allocates.
+    /// Copies the audio out. This allocates.
     pub fn to_clip(&self) -> Clip {
         let mut frames = vec![SILENCE; self.frames()];
         self.read(0, &mut frames);
         Clip { rate_hz: self.rate_hz, frames }
     }
 
+    /// Returns the length in frames.
     pub fn frames(&self) -> usize {
         self.view.len()
     }
@@ -112,7 +113,7 @@ impl Tape {
         self.all_spans().iter().any(|span| span.page.is_pooled())
     }
 
-    /// What lies past the end reads as silence.
+    /// Fills `output` from the frame at `position`. What lies past the end reads as silence.
     pub fn read(&self, position: usize, output: &mut [Frame]) {
         let frames = output.len().min(self.frames().saturating_sub(position));
         let (output, beyond) = output.split_at_mut(frames);

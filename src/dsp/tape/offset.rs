@@ -5,14 +5,14 @@ use crate::dsp::tape::Tape;
 use crate::dsp::{Frame, SILENCE, frames_in};
 
 const WINDOWS: usize = 8;
-/// Long enough that a tapered mean rejects the lowest notes.
+/// A window is long enough that its tapered mean rejects the lowest notes.
 const WINDOW_SECONDS: f64 = 0.09;
 /// The taper is a staircase with steps this long.
 const STEP_FRAMES: usize = 64;
-/// −60 dBFS.
+/// An offset below −60 dBFS is left alone.
 const SMALLEST_OFFSET: f32 = 1e-3;
 
-/// Zero for a side whose offset is small, or is not there all the way through.
+/// Returns zero for a side whose offset is small, or is not there all the way through.
 pub fn offset(tape: &Tape) -> Frame {
     let frames = frames_in(WINDOW_SECONDS, tape.rate_hz()).min(tape.frames());
     let (mut least, mut most, mut sum) = ([f32::INFINITY; 2], [f32::NEG_INFINITY; 2], SILENCE);

@@ -18,8 +18,8 @@ pub use Prefaulter as Warmer;
 pub const LONGEST_TAPE_SECONDS: f64 = 60.0;
 /// Above this rate a page holds less than a second, and the longest tape shrinks with it.
 const HIGHEST_FULL_RATE_HZ: f64 = 192_000.0;
-/// One for each tape that may need a page at the same moment: the input's and the output's past,
-/// the loop, its layers and Harmony's spectra. And one to spare.
+/// A page is readied for each tape that may need one at the same moment: the input's and the
+/// output's past, the loop, its layers and Harmony's spectra. One more is spare.
 const PAGES_PREFAULTED: usize = 6;
 const SPARE_PAGES: usize = 32;
 /// A pool's tapes may be short, and each needs a list of spans whatever its length.
@@ -47,7 +47,7 @@ pub fn longest_tape_frames(rate_hz: f64) -> usize {
 }
 
 impl Pool {
-    /// Room for `tapes` tapes of the greatest length.
+    /// Reserves room for `tapes` tapes of the greatest length.
     pub fn new(rate_hz: f64, tapes: usize) -> Result<Self, OutOfMemory> {
         let (count, frames) = (tapes * MAX_PAGES, page_frames(rate_hz));
         let memory = Arc::new(Reservation::new(count * frames).ok_or(OutOfMemory(rate_hz))?);
@@ -80,7 +80,7 @@ impl Pool {
         self.lists.take(|_| ())
     }
 
-    /// Whether a few seconds of recording, at the highest speed, could find no page.
+    /// Returns whether a few seconds of recording, at the highest speed, could find no page.
     pub(crate) fn is_nearly_full(&self) -> bool {
         let is_free = |page: &&Arc<Page>| Arc::strong_count(page) == 1;
         self.pages.iter().rev().filter(is_free).nth(SPARE_PAGES).is_none()
@@ -96,7 +96,7 @@ impl Pool {
     }
 }
 
-/// Lets another thread commit, and take the page faults of, the memory that is about to be recorded on.
+/// Lets another thread commit the memory that is about to be recorded on, and take its page faults.
 pub struct Prefaulter {
     memory: Arc<Reservation>,
     page_frames: usize,

@@ -10,7 +10,7 @@ use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 #[doc(hidden)]
 pub use crate::dsp::smoothing::fade::Fade;
 
-/// Long enough to silence a click, and short enough to spare an attack.
+/// A seam is long enough to silence a click, and short enough to spare an attack.
 pub const SEAM_SECONDS: f64 = 0.005;
 
 /// A start that is this many times louder than the end comes out of silence.
@@ -26,14 +26,14 @@ const MOST_LIFT: f32 = 2.0;
 /// How a tape's end gets to its start.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Seam {
-    /// It runs straight on.
+    /// The end runs straight on into the start.
     Joined,
     /// The end fades out. A start that is an attack is left as it was played.
     Entrance { is_attack: bool },
     /// The end crosses over to a tone that runs into the start, so the level holds.
     Bridged {
         lead_ins: [LeadIn; 2],
-        /// What the middle is raised by, where the two would partly cancel.
+        /// The middle is raised by this much, where the two would partly cancel.
         lift: f32,
     },
 }
@@ -58,7 +58,7 @@ impl Seam {
         }
     }
 
-    /// Whether the start needs a fade on every pass.
+    /// Returns whether the start needs a fade on every pass.
     pub fn fades_start(self) -> bool {
         matches!(self, Self::Entrance { is_attack: false })
     }
@@ -79,8 +79,8 @@ impl Seam {
     }
 }
 
-/// Whether a tape may follow silence with no fade. A tone that was cut out of a longer one may
-/// not, even at a zero crossing.
+/// Returns whether a tape may follow silence with no fade. A tone that was cut out of a longer one
+/// may not, even at a zero crossing.
 pub(crate) fn enters_by_itself(tape: DirectedTape, fade: Fade) -> bool {
     let start = Start::of(tape, fade);
     match start.seam() {
@@ -125,7 +125,7 @@ impl<'a> Start<'a> {
         self.rises() || self.is_hit()
     }
 
-    /// Out of silence, by itself.
+    /// Returns whether the sound rises out of silence by itself.
     fn rises(&self) -> bool {
         peak(&self.edge[..1]) <= steepest_slope(self.audio())
     }
@@ -138,7 +138,7 @@ impl<'a> Start<'a> {
     }
 }
 
-/// What is looked at beside a seam, and silence after it.
+/// Returns the frames that are looked at beside a seam, with silence after them.
 fn edge(tape: DirectedTape, position: usize, fade: Fade) -> Tick {
     let mut audio = SILENT_TICK;
     tape.read(position, &mut audio[..edge_frames(tape, fade)]);

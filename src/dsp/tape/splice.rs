@@ -6,8 +6,8 @@ use crate::dsp::tape::seam::SEAM_SECONDS;
 use crate::dsp::tape::{Tape, join};
 use crate::dsp::{SILENCE, SILENT_TICK, TICK_FRAMES};
 
-/// Returns `old` with `part` in place of what was there from `start` on. Returns None if `part` is only a
-/// sliver, or the pool has no room.
+/// Returns `old` with `part` in place of what was there from `start` on. Returns None if `part` is
+/// only a sliver, or the pool has no room.
 pub fn splice(old: &Tape, part: &Tape, start: usize, pool: &Pool) -> Option<Tape> {
     let fade = Fade::new(SEAM_SECONDS, old.rate_hz());
     let (frames, end) = (fade.frames, start + part.frames());

@@ -10,7 +10,7 @@ use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::dsp::tape::seam::SEAM_SECONDS;
 use crate::engine::{Context, SHORTEST_TAKE_SECONDS};
 
-/// This is −100 dBFS.
+/// Anything below −100 dBFS counts as silence.
 const AUDIBLE: f32 = 1e-5;
 /// A shorter gap is part of the phrase.
 const REST_SECONDS: f64 = 0.5;
@@ -24,7 +24,7 @@ pub(super) struct RollingBuffer {
     zeros_start: u64,
     silence_start: u64,
     rest_start: u64,
-    /// The rests that playing has ended, with the newest first.
+    /// The rests that playing has ended are kept newest first.
     rests: VecDeque<Range<u64>>,
 }
 

@@ -24,7 +24,7 @@ impl Lookahead<'_> {
         self.take.remembered().playable().directed(self.pass.is_reversed)
     }
 
-    /// The parts of `output` that lie in this pass and in the next, each with its position there.
+    /// Returns the parts of `output` in this pass and in the next, each with its position there.
     fn split<'b>(
         &self,
         frames_ahead: usize,

@@ -17,9 +17,9 @@ const AUTOMATION_SECONDS: f64 = 0.03;
 
 pub(in crate::engine) struct MatrixSmoother {
     home: Line<COEFFICIENTS>,
-    /// The controller's target, less home.
+    /// The controller's target lies this far from home.
     deviation: Line<COEFFICIENTS>,
-    /// The controller's base, less home.
+    /// The controller's base lies this far from home.
     offset: Line<COEFFICIENTS>,
     heard: [BlockRamp; 9],
     delay_frames: [BlockRamp; 2],
@@ -88,7 +88,7 @@ impl MatrixSmoother {
         self.heard.each_ref().map(BlockRamp::value)
     }
 
-    /// The matrix as it would be with no perturbation.
+    /// Returns the matrix as it would be with no perturbation.
     pub fn unperturbed(&self) -> Matrix {
         stable_matrix(&coefficients::clip(coefficients::sum(
             &self.home.after(0),

@@ -18,7 +18,7 @@ use crate::dsp::metering::meters::{Follower, energy, slope_energy};
 use crate::dsp::{Frame, TICK_FRAMES};
 use crate::engine::{Amps, Context, Hooks, Job, Report};
 
-/// −70 dBFS. With no take, warm-up counts only the cycles that are louder.
+/// With no take, warm-up counts only the cycles that are louder than −70 dBFS.
 const SOUND_POWER: f64 = 1e-7;
 
 pub(super) struct MeasurementBridge {
@@ -29,7 +29,7 @@ pub(super) struct MeasurementBridge {
     cycle_frames: usize,
     frames_left: usize,
     followers: [Follower; 3],
-    /// Sums over the cycle so far.
+    /// The sums cover the cycle so far, and become means at its end.
     sums: Measurement,
     wet: Buffer,
     ear: Ear,
@@ -115,7 +115,7 @@ impl MeasurementBridge {
         }
     }
 
-    /// Rare, so kept out of the code that runs every tick.
+    /// A cycle rarely ends, so this is kept out of the code that runs every tick.
     #[inline(never)]
     pub fn end_cycle(
         &mut self,

@@ -11,29 +11,29 @@ use crate::engine::{Amps, Context};
 /// A lag's curve is drawn with at least this many straight lines.
 const TICKS_PER_LAG: usize = 16;
 const ECHOES_GLIDE_SECONDS: f64 = 0.05;
-/// The order of the three gains.
+/// The three gains are kept in this order.
 const CIRCULAR: usize = 0;
 const FIXED: usize = 1;
 const LIVE: usize = 2;
 
 #[repr(align(64))]
 pub(super) struct Mixer {
-    /// The two loops' audio for the current tick.
+    /// These two hold the loop and the take for the current tick.
     pub stored: Tick,
     pub frozen: Tick,
     /// This is the take with its overdubs, which is not mixed here but compared and let back in.
     pub layers: Tick,
-    /// The stored loop once put right, the input and the mix, as far as the tick has got.
+    /// These hold the loop once put right, the input and the mix, as far as the tick has got.
     restored: Tick,
     pub live: Tick,
     mix: Tick,
-    /// The loop as it is heard, in a tick where that is not `restored`: see `is_blended`.
+    /// The loop is heard from here, and not from `restored`, in a tick that `is_blended`.
     blended: Tick,
-    /// False in a tick that leaves the stored loop as it is, and so does not fill `restored`.
+    /// A tick that leaves the stored loop as it is does not fill `restored`.
     is_restored: bool,
-    /// While the past is being recalled.
+    /// The present has a gain of its own only while the past is being recalled.
     present_gain: Option<Ramp>,
-    /// With how far it has got, while the loop is rising out of silence.
+    /// While the loop rises out of silence, this holds the fade and how far it has got.
     entry_fade: Option<(Fade, usize)>,
     gains: [Smoother; 3],
     ramps: [Ramp; 3],
@@ -160,7 +160,7 @@ impl Mixer {
         }
     }
 
-    /// The stored loop, once put right.
+    /// Returns the stored loop, once put right.
     pub fn restored(&self) -> &Tick {
         if self.is_restored { &self.restored } else { &self.stored }
     }
@@ -173,7 +173,7 @@ impl Mixer {
         }
     }
 
-    /// Of the first `frames` frames of the tick.
+    /// Measures the first `frames` frames of the tick.
     pub fn energies(&self, frames: usize) -> SourceEnergies {
         let Amps { fixed, live, .. } = self.amps();
         let fed = |source: &Tick, amp: f64| {

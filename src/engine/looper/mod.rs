@@ -36,12 +36,12 @@ use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 pub(super) use ledger::Ledger;
 pub(super) use sync::Clock;
 
-/// −140 dBFS. With no take and no live input, a network that stays quieter goes to sleep.
+/// With no take and no live input, a network that stays below −140 dBFS goes to sleep.
 const ASLEEP: f32 = 1e-7;
 
 #[derive(Default)]
 struct OpenTick {
-    /// Zero between ticks.
+    /// The length is zero between ticks.
     frames: usize,
     played_frames: usize,
     ramps: NetworkRamps,
@@ -234,7 +234,7 @@ impl Looper {
         }
     }
 
-    /// Ends the tick before anything changes. No cycle ends in the middle of one, so no hook is due.
+    /// Ends the tick before anything changes. No cycle ends inside one, so no hook is due.
     pub fn cut_tick(&mut self, context: &Context) {
         self.close_tick(0, context, &mut NoHooks);
     }

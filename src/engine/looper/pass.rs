@@ -47,8 +47,8 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// A cold start: from where the host is in a synced loop, or else from `playhead`, which
-    /// goes from 0 to 1 whichever way the tape runs, or else from the top.
+    /// Starts cold: from where the host is in a synced loop, or else from `playhead`, which goes
+    /// from 0 to 1 whichever way the tape runs, or else from the top.
     pub fn first(
         take: Option<&Take>,
         host: Option<HostPosition>,
@@ -144,12 +144,12 @@ impl Pass {
         self.frames - self.position
     }
 
-    /// The loop, from `position` to no further than the end of the pass.
+    /// Reads the loop from `position`, to no further than the end of the pass.
     pub fn read_circular(&self, tape: &Tape, position: usize, output: &mut [Frame]) {
         self.read(tape, self.seam, self.fades_start, position, output);
     }
 
-    /// The next tick of a tape that is never rewritten, such as the take.
+    /// Reads the next tick of a tape that is never rewritten, such as the take.
     pub fn read_fixed(&self, tape: &Tape, output: &mut [Frame]) {
         let margin = self.fade.frames + TICK_FRAMES;
         let is_near_an_end = self.position - self.entry < margin
@@ -161,7 +161,7 @@ impl Pass {
         }
     }
 
-    /// While the loop is rising out of silence: the fade, and how far it has got. The fade is only
+    /// Returns the fade and how far it has got, while the loop rises out of silence. It is only
     /// heard, and is not in what [`read_circular`](Self::read_circular) gives to be written back.
     pub fn entry_fade(&self, tape: &Tape) -> Option<(Fade, usize)> {
         self.entry_fade_for(tape).map(|frames_since_entry| (self.fade, frames_since_entry))
@@ -187,7 +187,7 @@ impl Pass {
         Seam::of(tape.directed(self.is_reversed), self.fade)
     }
 
-    /// How far the fade that `tape` needs after a cold entry has got, while it lasts.
+    /// Returns how far the fade that `tape` needs after a cold entry has got, while it lasts.
     fn entry_fade_for(&self, tape: &Tape) -> Option<usize> {
         let frames_since_entry = self.position - self.entry;
         let is_fading = self.is_cold && frames_since_entry < self.fade.frames;
@@ -235,7 +235,7 @@ impl Pass {
     }
 }
 
-/// The loop's own length, which under sync may have outgrown the take's.
+/// Returns the loop's own length, which under sync may have outgrown the take's.
 fn free_frames(take: Option<&Take>, context: &Context) -> usize {
     let take_frames = take.map(|take| take.circular().playable().frames().max(1));
     let frames = take_frames.unwrap_or_else(|| context.frames_in(PASS_SECONDS_WITHOUT_TAKE));

@@ -9,14 +9,14 @@ use crate::engine::context::Context;
 use crate::engine::state::{MOST_PAST_PASSES, Take};
 
 const GLIDE_SECONDS: f64 = 0.1;
-/// Between the crossfades that hold the level of like and of unlike sounds: neither is 2 dB out.
+/// The curve lies between the crossfades for like and for unlike sounds, so neither is 2 dB out.
 const CROSSFADE_POWER: f64 = 2.0 / 3.0;
 
 pub(super) struct Recall {
     depth: Smoother,
-    /// Of the present, and then of each pass back to the take.
+    /// The present's gain comes first, and then that of each pass back to the take.
     gains: [BlockRamp; MOST_PAST_PASSES + 2],
-    /// What the past adds to the current tick.
+    /// The past adds this to the current tick.
     pub audio: Tick,
 }
 
@@ -82,7 +82,7 @@ impl Recall {
     }
 }
 
-/// Returns the present and then each pass back to the take, with its gain in what `recall` asks for.
+/// Returns the present and then each pass back to the take, with the gain that `recall` asks for.
 pub(super) fn blend<'a>(
     take: &'a Take,
     context: &Context,

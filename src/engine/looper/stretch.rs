@@ -1,7 +1,7 @@
 //! `stretch`: reads the loop slowly, or not at all, and plays what it finds as partials and noise.
 //!
-//! The pass stands still meanwhile, so nothing is written. Each frame is worked out a [`Stage`] at a
-//! time over the hop before it is due.
+//! The pass stands still meanwhile, so nothing is written. Each frame is worked out a [`Stage`] at
+//! a time over the hop before it is due.
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
@@ -51,7 +51,7 @@ pub(super) struct Stretch {
     oscillators: Oscillators,
     heard: Workspace,
     made: Workspace,
-    /// These are the loop's own, and a followed chord's.
+    /// The loop's own spectrum comes first, and a followed chord's second.
     powers: [Buffer; 2],
     phases: [Box<[f32]>; 2],
     noise_shares: Box<[f32]>,

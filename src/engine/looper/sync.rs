@@ -22,7 +22,7 @@ pub(in crate::engine) enum Clock {
 }
 
 impl Clock {
-    /// Once the tape is up to speed.
+    /// Returns the clock that the loop is to keep once the tape is up to speed.
     pub fn wanted(take: Option<&Take>, context: &Context) -> Self {
         let is_off_speed = context.settings.speed != 1.0 || context.settings.reverse;
         if take.is_some() && (is_off_speed || context.stretch().is_some()) {
@@ -35,18 +35,18 @@ impl Clock {
     }
 }
 
-/// The host's tempo over a synced take's, while Follow Tempo is on and the tape can run that fast.
+/// Returns the host's tempo over a synced take's, if Follow Tempo is on and the tape can keep up.
 pub(super) fn tempo_ratio(take: Option<&Take>, context: &Context) -> Option<f64> {
     let is_followed = context.settings.follow_tempo && context.settings.sync_bars.is_some();
     let take_bpm = take.filter(|_| is_followed)?.tempo_bpm()?;
     Some(context.transport.tempo_bpm? / take_bpm).filter(|ratio| TEMPO_RATIOS.contains(ratio))
 }
 
-/// In frames of tape.
+/// Where the host is in a synced loop, in frames of tape.
 #[derive(Clone, Copy)]
 pub(super) struct HostPosition {
     pub period_frames: f64,
-    /// Zero while the transport is stopped.
+    /// The position is zero while the transport is stopped.
     pub frames: f64,
 }
 
@@ -80,13 +80,13 @@ impl HostPosition {
             .then_some(Self { period_frames, frames: beats * frames_per_beat })
     }
 
-    /// Negative when the loop's start is less than `margin_frames` ahead.
+    /// Returns a negative position when the loop's start is less than `margin_frames` ahead.
     pub fn signed_frames(&self, margin_frames: f64) -> f64 {
         let early = self.frames + margin_frames >= self.period_frames;
         if early { self.frames - self.period_frames } else { self.frames }
     }
 
-    /// How far the host is ahead of `position`, by the shorter way round.
+    /// Returns how far the host is ahead of `position`, by the shorter way round.
     pub fn lead_frames(&self, position: f64) -> f64 {
         let half = self.period_frames / 2.0;
         (self.frames - position + half).rem_euclid(self.period_frames) - half

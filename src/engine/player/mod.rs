@@ -122,7 +122,7 @@ impl Player {
         self.transport.looper.drop_a_past_pass()
     }
 
-    /// Frees the looper to [`start`](Self::start). Its state then holds all that was played into it.
+    /// Frees the looper to [`start`](Self::start). Its state then holds all that was played in.
     pub fn stop(&mut self, context: &Context) {
         if self.is_flowing {
             self.fade_out(context);

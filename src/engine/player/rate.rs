@@ -16,9 +16,9 @@ const SLOWEST_FULL_SPEED: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(super) struct RateSmoother {
-    /// Negative in reverse.
+    /// The velocity is negative in reverse.
     velocity: Line<1>,
-    /// The host's tempo over the take's, with whatever it takes to catch up.
+    /// The speed is scaled by the host's tempo over the take's, and by what it takes to catch up.
     tempo: Line<1>,
 }
 
@@ -43,7 +43,7 @@ impl RateSmoother {
 
     /// The host is `lead_frames` ahead.
     pub fn chase(&mut self, ratio: f64, lead_frames: f64, context: &Context) {
-        // In steps, so that how the host rounds its position changes nothing.
+        // The lead is rounded, so that how the host rounds its position changes nothing.
         let lead_seconds = (4.0 * lead_frames).round() / 4.0 / context.rate_hz;
         let correction = (lead_seconds / CATCH_UP_SECONDS).clamp(-MOST_CORRECTION, MOST_CORRECTION);
         self.tempo.head_for([ratio * (1.0 + correction)], context.frames_in(TEMPO_GLIDE_SECONDS));
@@ -62,17 +62,17 @@ impl RateSmoother {
         !self.is_gliding() && self.tempo.frames_left() == 0
     }
 
-    /// Steady, and not pulled by any tempo.
+    /// Returns whether the speed is steady, and no tempo pulls at it.
     pub fn is_free_running(&self) -> bool {
         self.is_steady() && self.tempo.target() == [1.0]
     }
 
-    /// Whether every frame of tape is one frame of sound, in either direction.
+    /// Returns whether every frame of tape is one frame of sound, in either direction.
     pub fn is_at_unity(&self) -> bool {
         self.is_steady() && self.speed() == 1.0
     }
 
-    /// Until the glide ends, or the tape stops to turn. While it is steady there is no end.
+    /// Returns the frames until the glide ends or the tape turns, or `usize::MAX` with no glide.
     pub fn frames_left(&self) -> usize {
         match self.velocity.frames_left() {
             0 => usize::MAX,
@@ -89,7 +89,7 @@ impl RateSmoother {
         self.tempo.advance(1);
     }
 
-    /// Frames of tape to a frame of sound.
+    /// Returns the frames of tape that pass in one frame of sound.
     pub fn speed(&self) -> f64 {
         (self.velocity.value().abs() * self.tempo.value()).min(HIGHEST_SPEED)
     }

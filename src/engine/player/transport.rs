@@ -9,7 +9,7 @@ use crate::engine::hooks::Hooks;
 use crate::engine::looper::{Clock, Looper};
 use crate::engine::state::LoopState;
 
-/// How often the tape's speed is set by the host's tempo and position.
+/// The host's tempo and position set the tape's speed this often.
 const SERVO_FRAMES: usize = 64;
 /// A host rounds the ends of its cycle to whole frames, as a pass does its own.
 const ALIGNED_FRAMES: f64 = 2.0;
@@ -33,25 +33,25 @@ impl TapeTransport {
         }
     }
 
-    /// From silence, at `playhead` unless the host says where.
+    /// Starts from silence, at `playhead` unless the host says where.
     pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
         self.looper.start(state, playhead, context);
         self.spin_up(context);
     }
 
-    /// From silence and in the direction that is set, keeping what the unfinished pass had done.
+    /// Restarts from silence in the direction that is set, and keeps the unfinished pass's work.
     pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
         self.looper.cut_tick(context);
         self.looper.jump(playhead, context);
         self.spin_up(context);
     }
 
-    /// Of the tape, from its start whichever way it runs.
+    /// Returns the place that is heard, from 0 to 1 from the tape's start whichever way it runs.
     pub fn playhead(&self) -> f64 {
         self.looper.timing().playhead(self.varispeed.lead_frames())
     }
 
-    /// Whether the tape has come to a stop on its way to the other direction.
+    /// Returns whether the tape has come to a stop on its way to the other direction.
     pub fn must_turn(&self) -> bool {
         self.rate.is_reversed() != self.looper.timing().is_reversed()
     }
@@ -65,13 +65,13 @@ impl TapeTransport {
         self.varispeed.start(true);
     }
 
-    /// Whether `speed` or `reverse` has yet to be reached.
+    /// Returns whether `speed` or `reverse` has yet to be reached.
     pub fn is_gliding(&self) -> bool {
         self.rate.is_gliding()
     }
 
-    /// After any change of settings or tempo, and when a glide has ended. Returns whether the loop
-    /// has just come back under the host's clock.
+    /// Call this after any change of settings or tempo, and when a glide has ended. It returns
+    /// whether the loop has just come back under the host's clock.
     pub fn retarget(&mut self, last_input: Ending, context: &Context) -> bool {
         self.rate.retarget(context);
         let before = self.looper.clock;
@@ -104,12 +104,12 @@ impl TapeTransport {
             .is_none_or(|lead_frames| lead_frames.abs() <= slack_frames)
     }
 
-    /// Until the glide ends, or the tape stops to turn.
+    /// Returns the frames until the glide ends, or the tape stops to turn.
     pub fn frames_left(&self) -> usize {
         if self.must_turn() { 1 } else { self.rate.frames_left() }
     }
 
-    /// At most one tick. While it `coasts` the speed stays as it is.
+    /// Processes at most one tick. While the tape `coasts`, its speed stays as it is.
     pub fn process(
         &mut self,
         input: &[Frame],

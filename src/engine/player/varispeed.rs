@@ -19,14 +19,14 @@ use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES};
 
-/// Between the resampled and the direct signal.
+/// This fade crosses between the resampled and the direct signal.
 const BLEND: Fade = Fade { frames: TICK_FRAMES };
-/// The most tape that one call reads or writes beyond the read head.
+/// One call reads or writes at most this much tape beyond the read head.
 const AHEAD_FRAMES: usize = HIGHEST_SPEED as usize * TICK_FRAMES + 5 * LONGEST_REACH_FRAMES;
 /// The buffers are shifted back once the read head has got this far.
 const SHIFT_FRAMES: usize = 2048;
 const BUFFER_FRAMES: usize = SHIFT_FRAMES + AHEAD_FRAMES;
-/// Where the read head starts.
+/// The read head starts here, so that the widest kernel has room behind it.
 const HOME_FRAME: usize = LONGEST_REACH_FRAMES;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,28 +40,28 @@ enum Stage {
     Leaving {
         drift: f64,
     },
-    /// What the looper played ahead is being used up.
+    /// The frames that the looper played ahead are being used up.
     Draining,
 }
 
 pub(super) struct Varispeed {
     stage: Stage,
-    /// How far the blend has got.
+    /// The blend has got this far toward the resampled signal.
     blend_frames: usize,
     kernels: &'static [Kernel],
-    /// The read head, in the buffers.
+    /// The read head counts frames of the buffers.
     phase: Phase,
-    /// How much of the buffers the looper has played.
+    /// The looper has played this much of the buffers.
     played_frames: usize,
     /// Beyond this, `input` is silent.
     input_frames: usize,
     last_write_speed: Option<f64>,
     write_kernels: KernelFade,
     input: Box<[Frame]>,
-    /// What the looper has just played, and all that it has, with the sides apart.
+    /// `played` holds the looper's latest output, and `wet` all of it with the sides apart.
     played: Box<[Frame]>,
     wet: [Box<[f32]>; 2],
-    /// Never grows past a tick.
+    /// The list never outgrows a tick, so it never allocates.
     segments: Vec<Segment>,
 }
 
@@ -83,14 +83,14 @@ impl Varispeed {
         }
     }
 
-    /// From silence.
+    /// Starts from silence, with no blend.
     pub fn start(&mut self, is_on: bool) {
         self.clear();
         (self.stage, self.blend_frames) =
             if is_on { (Stage::On, BLEND.frames) } else { (Stage::Off { fade_frames: 0 }, 0) };
     }
 
-    /// While playing. The input that is missing meanwhile is guessed.
+    /// Blends the resampler in while the tape plays, and guesses the input that is missing.
     pub fn engage(&mut self, last_input: Ending) {
         if let Stage::Off { fade_frames } = self.stage {
             self.clear();
@@ -103,7 +103,7 @@ impl Varispeed {
         self.stage = Stage::On;
     }
 
-    /// At speed 1.
+    /// Blends the resampler out. The tape must be at speed 1.
     pub fn disengage(&mut self) {
         if self.stage == Stage::On {
             self.blend_frames = self.blend_frames.max(1);
@@ -117,7 +117,7 @@ impl Varispeed {
         self.stage == Stage::On
     }
 
-    /// How far the looper is ahead of what is heard, in frames of tape.
+    /// Returns how far the looper is ahead of what is heard, in frames of tape.
     pub fn lead_frames(&self) -> f64 {
         match self.stage {
             Stage::Off { .. } => 0.0,
@@ -125,7 +125,7 @@ impl Varispeed {
         }
     }
 
-    /// At most one tick. `play` is the looper.
+    /// Processes at most one tick. `play` runs the looper.
     pub fn process(
         &mut self,
         input: &[Frame],
@@ -239,7 +239,7 @@ impl Varispeed {
         self.segments.iter().map(Segment::needed_frames).max().unwrap_or(0)
     }
 
-    /// All of `frames` if nothing is on the move, and otherwise one.
+    /// The segment covers all of `frames` if nothing is on the move, and otherwise one.
     fn next_segment(&mut self, frames: usize, drift: f64, rate: &RateSmoother) -> Segment {
         let speed = rate.speed();
         let kernel = Kernel::for_speed(self.kernels, speed);
@@ -267,7 +267,7 @@ impl Varispeed {
         }
     }
 
-    /// Ends early, as what lies written ahead of the looper is dropped once the blend is over.
+    /// The input fades early, as what is written ahead of the looper is dropped after the blend.
     fn input_blend(&self) -> f32 {
         let lead_frames = input_lead_frames(1.0) as usize;
         let fade = Fade { frames: BLEND.frames - lead_frames };
@@ -288,7 +288,7 @@ impl Varispeed {
     }
 }
 
-/// Each segment, with its frames of the sound.
+/// Pairs each segment with its frames of the sound.
 fn parts(segments: &[Segment]) -> impl Iterator<Item = (&Segment, Range<usize>)> {
     segments.iter().scan(0, |done, segment| {
         *done += segment.frames;

@@ -23,7 +23,7 @@ const FADED_DB: f64 = -60.0;
 /// The spectrum of a shorter pass is rough, and is trusted less.
 const LONG_PASS_SECONDS: f64 = 2.0;
 const LEAST_TRUST: f64 = 0.25;
-/// The share of a surprise that one pass adds to the drift, overall and in a band.
+/// One pass adds this share of a surprise to the drift, overall and in a band.
 const LEVEL_LEARNING: f64 = 0.4;
 const BAND_LEARNING: f64 = 0.15;
 
@@ -34,47 +34,48 @@ pub(in crate::engine) struct PassSummary {
     pub is_eroded: bool,
     /// Keep Loop carried some of the loop past the network, so the pass says nothing of its loss.
     pub is_kept: bool,
-    /// Of the loop as it was stored, and as it was heard once put right.
+    /// These measure the loop as it was stored, and as it was heard once put right.
     pub stored_energy: f64,
     pub restored_energy: f64,
-    /// What would have been written with no gain.
+    /// This much would have been written with no gain.
     pub raw_energy: f64,
     pub written_energy: f64,
     pub live_energy: f64,
-    /// What the Overdub switch added, as it will be heard.
+    /// The Overdub switch added this much, as it will be heard.
     pub overdub_energy: f64,
-    /// Of the input that it added, which is less if that was in phase with the loop.
+    /// The input that it added had this much, which is less if it was in phase with the loop.
     pub input_energy: f64,
-    /// The mean square of the loudest moment of any source but the loop.
+    /// The loudest moment of any source but the loop had this mean square.
     pub peak_power: f64,
-    /// How much of what was written came from the loop, and not from the other two sources.
+    /// This share of what was written came from the loop, and not from the other two sources.
     pub circular_share: f64,
     pub frozen_shares: Option<Shares>,
     pub restored_bands: Option<Bands>,
     pub written_shares: Option<Shares>,
 }
 
-/// Sessions store it by the names of its fields. Its energies are as in [`PassSummary`].
+/// What Sustain and Tone have learned, with energies as in [`PassSummary`]. Sessions store it by
+/// the names of its fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Compensation {
-    /// Measured during the first pass.
+    /// The take is measured during the first pass.
     take: Option<Profile>,
-    /// Of the take, or of the live input in any one pass.
+    /// No pass of the take or the live input, and no moment of playing, has been louder than these.
     pub loudest_energy: f64,
     pub peak_power: f64,
-    /// Of the loop when its gains were last worked out, and now. They differ while it is held.
+    /// These measure the loop when its gains were last set, and now. They differ while it is held.
     loop_energy: f64,
     pub held_energy: f64,
-    /// None if `tone` was off.
+    /// The loop's spectrum is None unless the equaliser was keeping the colour.
     pub loop_shares: Option<Shares>,
     circular_share: f64,
-    /// What a pass does by itself to the level, and to each band's share.
+    /// A pass by itself changes the level, and each band's share, by this much.
     drift_db: f64,
     band_drifts_db: Bands,
-    /// The level to hold, once what was played over the take has raised it. Until then, zero.
+    /// Sustain holds this level once playing over the take has raised it. Until then it is zero.
     #[serde(default)]
     raised_energy: f64,
-    /// Of the take with its overdubs, and zero while there are none.
+    /// The take with its overdubs has this energy, which is zero while there are none.
     #[serde(default)]
     pub layers_energy: f64,
 }
@@ -106,7 +107,7 @@ impl Compensation {
         self.layers_energy > 0.0
     }
 
-    /// Of what Harmony keeps. Zero until the take is known.
+    /// Returns the energy of what Harmony keeps, or zero until the take is known.
     pub fn remembered_energy(&self) -> f64 {
         if self.has_layers() {
             self.layers_energy
@@ -115,7 +116,7 @@ impl Compensation {
         }
     }
 
-    /// The gain that keeps the layers at the loop's level, so that a new one weighs alike in both.
+    /// Returns the gain that holds the layers at the loop's level, so overdubs weigh alike in both.
     pub fn layers_gain(&self, sustain: f64) -> f64 {
         db_to_gain(
             (-sustain * self.level_db(self.remembered_energy())).clamp(-MOST_CUT_DB, MOST_GAIN_DB),
@@ -139,12 +140,12 @@ impl Compensation {
         self.level_db(self.loop_energy) < FADED_DB
     }
 
-    /// The gain on the loop as it is read.
+    /// Returns the gain on the loop as it is read.
     pub fn read_gain_db(&self, sustain: f64) -> f64 {
         (-sustain * self.level_db(self.loop_energy)).clamp(-MOST_CUT_DB, MOST_GAIN_DB)
     }
 
-    /// The gain on the next pass as it is written.
+    /// Returns the gain on the next pass as it is written.
     pub fn write_gain_db(&self, sustain: f64) -> f64 {
         let restored_db = self.level_db(self.loop_energy) + self.read_gain_db(sustain);
         let foreseen_db = self.drift_db + self.circular_share * restored_db;
@@ -152,7 +153,7 @@ impl Compensation {
         (-sustain * self.drift_db).min(headroom_db).clamp(-MOST_CUT_DB, MOST_GAIN_DB)
     }
 
-    /// The loop's spectrum, and how much each octave of it should change as it is read.
+    /// Returns the loop's spectrum, and how much each octave of it should change as it is read.
     pub fn band_changes_db(&self, tone: f64) -> Option<(Shares, Bands)> {
         let take = self.take.filter(|_| tone > 0.0)?;
         let (take_bands, shares) = take.bands.zip(self.loop_shares)?;
@@ -222,12 +223,12 @@ impl Compensation {
         self.loudest_energy = self.loudest_energy.max(energy);
     }
 
-    /// The level that Sustain holds. Zero until the take is known.
+    /// Returns the level that Sustain holds, or zero until the take is known.
     fn aim_energy(&self) -> f64 {
         self.take.map_or(0.0, |take| take.energy.max(self.raised_energy))
     }
 
-    /// Relative to that level, and zero until it is known.
+    /// Returns `energy` relative to the level that Sustain holds, or zero until that is known.
     fn level_db(&self, energy: f64) -> f64 {
         self.take.map_or(0.0, |_| power_to_db(energy) - power_to_db(self.aim_energy()))
     }

@@ -20,7 +20,7 @@ pub(super) use harmony::{Ahead, revoice};
 const GLIDE_SECONDS: f64 = 0.05;
 
 pub(super) struct Restorer {
-    /// The `tone` that `fit` was made for.
+    /// `fit` was made for this value of `tone`.
     tone: f64,
     fit: Option<Fit>,
     fitter: Fitter,
@@ -63,17 +63,17 @@ impl Restorer {
             .line_to(self.target_gain(compensation, context), context.frames_in(GLIDE_SECONDS));
     }
 
-    /// Each octave's share of the loop as it is heard.
+    /// Returns each octave's share of the loop as it is heard.
     pub fn restored_bands(&self) -> Option<Bands> {
         self.fit.map(|fit| fit.bands)
     }
 
-    /// `tone`, unless Harmony is keeping the colour.
+    /// Returns `tone`, or zero while Harmony is keeping the colour.
     pub fn equaliser_tone(&self, context: &Context) -> f64 {
         if self.harmony.is_on(context) { 0.0 } else { context.settings.tone }
     }
 
-    /// The gain on the stored loop.
+    /// Returns the gain that the stored loop is read with.
     pub fn gain(&self) -> f64 {
         self.gain.value()
     }
@@ -85,7 +85,7 @@ impl Restorer {
         self.ramp = self.gain.plan(frames);
     }
 
-    /// Whether the tick that is planned needs nothing done to it.
+    /// Returns whether the tick that is planned needs nothing done to it.
     pub fn is_idle(&self) -> bool {
         self.ramp.is_constant(1.0) && self.equaliser.is_flat() && !self.harmony.is_sounding()
     }

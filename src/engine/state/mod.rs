@@ -28,22 +28,24 @@ const SLOPPY_BAR_SHARE: f64 = 0.1;
 /// Lethe as it stood at the start of a pass. Cloning it allocates nothing.
 #[derive(Clone, Default)]
 pub struct LoopState {
+    /// There is no take until one is recorded or loaded, nor after Clear.
     pub take: Option<Take>,
-    /// This is None until it has run, when it starts from the seed.
+    /// The controller is None until it has run, and then starts from the seed.
     pub controller: Option<Controller>,
 }
 
 /// A recording, and all that it has become.
 #[derive(Clone)]
 pub struct Take {
+    /// The frozen buffer holds what was recorded or imported, and never changes.
     pub frozen: ResampledTape,
-    /// This is None until a pass has changed the loop.
+    /// The evolved loop is None until a pass has changed it.
     pub evolved: Option<ResampledTape>,
     pub progress: Progress,
-    /// The take and what has been played over it, as they would be with no network to wear them.
-    /// This is None until there is an overdub.
+    /// The layers are the take and its overdubs, as they would be with no network to wear them.
+    /// They are None until there is an overdub.
     pub(crate) layers: Option<ResampledTape>,
-    /// This is the loop as it was after the last overdub, while Dissolve is still wearing that away.
+    /// The loop is kept as it was after the last overdub, while Dissolve is wearing that away.
     pub(crate) fresh: Option<ResampledTape>,
     pub(crate) past: Past,
 }
@@ -87,7 +89,7 @@ impl Take {
         Self { frozen, evolved: None, progress, layers: None, fresh: None, past: Past::default() }
     }
 
-    /// The circular buffer, which starts as the take.
+    /// Returns the circular buffer, which starts as the take.
     pub fn circular(&self) -> &ResampledTape {
         self.evolved.as_ref().unwrap_or(&self.frozen)
     }
@@ -96,7 +98,7 @@ impl Take {
         self.layers.is_some()
     }
 
-    /// For each pass that `recall` can play, oldest first, how many passes had gone before it.
+    /// Returns, for each pass that `recall` can play, oldest first, how many had gone before it.
     pub fn past_passes(&self) -> impl Iterator<Item = u64> {
         self.past.passes().iter().map(|pass| pass.progress.passes)
     }
@@ -107,7 +109,7 @@ impl Take {
         Some(self.progress.tempo_bpm.unwrap_or(filling_bpm))
     }
 
-    /// This is what Harmony keeps.
+    /// Returns what Harmony holds the loop to: the layers, or else the take.
     pub(super) fn remembered(&self) -> &ResampledTape {
         self.layers.as_ref().unwrap_or(&self.frozen)
     }
@@ -146,6 +148,7 @@ impl Take {
 }
 
 impl LoopState {
+    /// Returns a state that starts from `tape`. `bars` places a synced take on the host's timeline.
     pub fn of_take(tape: Tape, bars: Option<BarLock>) -> Self {
         Self::new(tape, Progress { bars, ..Progress::default() })
     }
@@ -235,7 +238,7 @@ impl LoopState {
         self
     }
 
-    /// Has its memory freed away from the audio thread. This allocates.
+    /// Has `deferred_drop` own its memory, so that the audio thread never frees it. This allocates.
     pub fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
         self.controller.iter().for_each(|controller| controller.keep_in(deferred_drop));
         let Some(take) = &self.take else { return };

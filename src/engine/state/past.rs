@@ -9,24 +9,24 @@ use super::resampled_tape::resampled;
 use crate::dsp::tape::{DeferredDrop, Tape};
 
 pub const MOST_PAST_PASSES: usize = 7;
-/// Of audio in all of them together.
+/// The passes together hold at most this much audio.
 const BUDGET_SECONDS: f64 = 121.0;
 /// A loop changes fastest while it is young: it is half gone after about this many passes.
 const YOUTH_PASSES: f64 = 3.0;
 
 #[derive(Clone)]
 pub struct PastPass {
-    /// At the engine's rate.
+    /// The tape is at the engine's rate once the state has been fitted.
     pub tape: Tape,
-    /// As it was when the pass began.
+    /// The progress is as it was when the pass began.
     pub progress: Progress,
-    /// Its file, if it was read from one or is already encoded. So it loses precision only once.
+    /// A pass that was read or encoded keeps its file, so that it loses precision only once.
     pub file: Option<Arc<Vec<u8>>>,
 }
 
 #[derive(Clone, Default)]
 pub struct Past {
-    /// Oldest first.
+    /// The passes are kept oldest first.
     passes: ArrayVec<PastPass, MOST_PAST_PASSES>,
 }
 
@@ -94,8 +94,8 @@ impl Past {
     }
 }
 
-/// The scale on which passes are kept evenly spaced. It is stretched at both ends: near the
-/// present, and over the loop's youth.
+/// Places a pass on the scale along which passes are kept evenly spaced. It is stretched at both
+/// ends: near the present, and over the loop's youth.
 fn importance(pass: f64, present: f64) -> f64 {
     let age = (present - pass).max(0.0);
     5.0 * pass / (pass + YOUTH_PASSES) + 0.2 * pass.ln_1p() - 1.3 * age.ln_1p()

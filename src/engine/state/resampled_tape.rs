@@ -9,11 +9,11 @@ use crate::dsp::tape::pool::longest_tape_frames;
 #[derive(Clone)]
 pub struct ResampledTape {
     stored: Tape,
-    /// At the engine's rate and with no DC offset, where the stored tape is not.
+    /// This copy is made only if the stored tape has another rate than the engine, or a DC offset.
     playable: Option<Tape>,
 }
 
-/// Allocates.
+/// Returns a copy at `rate_hz`, cut to the longest tape. This allocates.
 pub(super) fn resampled(tape: &Tape, rate_hz: f64) -> Tape {
     let mut clip = tape.to_clip().resampled(rate_hz);
     clip.frames.truncate(longest_tape_frames(rate_hz));

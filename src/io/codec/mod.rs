@@ -21,13 +21,13 @@ use timeline::{Length, Timeline};
 
 /// A decoder needs some of what comes before: MP3 most, for its bit reservoir.
 const PRE_ROLL_SECONDS: f64 = 2.0;
-/// Several minutes of a video's pictures. More packets than this with no sound end the file.
+/// So many packets are minutes of a video's pictures. More than this with no sound end the file.
 const MOST_SOUNDLESS_PACKETS: usize = 100_000;
 
 pub(super) struct CodecReader {
     stream: Stream,
     timeline: Timeline,
-    /// Where the first packet of sound starts, in the file's own count of frames.
+    /// The first packet of sound starts here, in the file's own count of frames.
     first_frame: Option<i64>,
     has_ended: bool,
     is_broken: bool,
@@ -102,7 +102,7 @@ impl CodecReader {
         Ok(())
     }
 
-    /// The frame of the file's own count at which its sound begins.
+    /// Returns the frame of the file's own count at which its sound begins.
     fn origin(&self) -> i64 {
         self.stream.delay_frames.saturating_add(self.first_frame.unwrap_or(0).max(0))
     }
@@ -120,7 +120,7 @@ impl CodecReader {
                 Ok(None) => return Ok(false),
                 Err(Error::ResetRequired) => {
                     self.stream.follow_chain()?;
-                    // The new link counts from zero, and its sound starts where the last one's ended.
+                    // The new link counts from zero, and starts where the last one ended.
                     self.stream.delay_frames = self.timeline.waiting_end().saturating_neg();
                     self.first_frame = None;
                 }

@@ -4,18 +4,18 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-/// Enough for the start of a track's header, or an edit list of a few entries.
+/// So many bytes hold the start of a track's header, or an edit list of a few entries.
 const MOST_BODY_BYTES: u64 = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Edit {
-    /// In the track's own time scale.
+    /// The start is in the track's own time scale.
     pub start_ticks: i64,
-    /// The length, in the movie's time scale. Zero means to the end.
+    /// The length is in the movie's time scale. Zero means to the end.
     pub movie_ticks: i64,
 }
 
-/// None if the track has no edit list. Of several edits, only the first one's start is kept.
+/// Returns None if the track has no edit list. Of several edits, only the first's start is kept.
 pub(super) fn only_edit(file: &mut (impl Read + Seek), track_id: u32) -> Option<Edit> {
     let whole = 0..file.seek(SeekFrom::End(0)).ok()?;
     let mut tracks = find(file, whole, b"moov")?;
@@ -42,7 +42,7 @@ pub(super) fn only_edit(file: &mut (impl Read + Seek), track_id: u32) -> Option<
     Some(if heard.next().is_some() { Edit { movie_ticks: 0, ..first } } else { first })
 }
 
-/// The contents of the first box of this name among those in `within`.
+/// Finds the contents of the first box of this name among those in `within`.
 fn find(
     file: &mut (impl Read + Seek),
     mut within: Range<u64>,

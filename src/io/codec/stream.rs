@@ -42,11 +42,11 @@ pub(super) struct Stream {
     pub decoder: Box<dyn AudioDecoder>,
     pub track_id: u32,
     pub rate_hz: f64,
-    /// The encoder's delay, where the timestamps do not already allow for it.
+    /// The encoder's delay is counted here, unless the timestamps already allow for it.
     pub delay_frames: i64,
     pub length: Option<Length>,
     pub jitter_frames: i64,
-    /// From a tag, which overrides the codec's own layout.
+    /// The mask comes from a tag, and overrides the codec's own layout.
     pub channel_mask: Option<u64>,
     pub may_end_anywhere: bool,
     pub seeks_reliably: bool,
@@ -60,7 +60,7 @@ impl Stream {
         let (track, decoder) = sound_track(&*format, container)?;
         let rate_hz = f64::from(decoder.codec_params().sample_rate.unwrap_or(0));
         let kind = format.format_info().format;
-        // As when it was written to a pipe.
+        // A file that was written to a pipe states no length.
         let is_unmeasured =
             track.num_frames.or(format.media_info().duration.map(Duration::get)).is_none();
         let mut stream = Self {
@@ -178,7 +178,7 @@ fn probe(path: &Path, may_seek: bool) -> Result<Box<dyn FormatReader>, Error> {
     probe(Box::new(ReadOnlySource::new(File::open(path)?)))
 }
 
-/// The default track, or else the first that can be decoded.
+/// Returns the default track, or else the first that can be decoded.
 fn sound_track(
     format: &dyn FormatReader,
     container: Option<&str>,
@@ -233,7 +233,7 @@ pub(super) fn refusal(error: Error, container: Option<&str>) -> AudioError {
             "its index was never written"
         }
         Error::Unsupported(reason) | Error::DecodeError(reason) | Error::LimitError(reason) => {
-            // Without the name of the part of Symphonia that spoke.
+            // The name of the part of Symphonia that spoke is left out.
             reason.split_once(": ").map_or(reason, |(_, reason)| reason)
         }
         _ => "its headers disagree",

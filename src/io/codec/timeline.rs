@@ -23,10 +23,10 @@ pub(super) struct Timeline {
     length: Option<Length>,
     /// A timestamp that is off by no more than this shows no hole.
     jitter_frames: i64,
-    /// The next frame to give.
+    /// The frame at this position is the next to be given.
     position: i64,
     waiting: Vec<Frame>,
-    /// Where the next packet's sound goes. None if only its timestamp can tell.
+    /// The next packet's sound goes here. It is None if only its timestamp can tell.
     end: Option<i64>,
     waiting_start: i64,
     latest_packet_start: i64,

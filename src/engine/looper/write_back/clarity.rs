@@ -1,9 +1,10 @@
 //! `dissolve`, and Wander's clarity: lets unworn sound into the next pass.
 //!
-//! A weak smear cannot dissolve a loop slowly, as Harmony takes it out as fast as it goes in. So the
-//! network always wears in full, and a falling share of the loop as it was *fresh* is mixed back in.
-//! The loop is fresh when it has just been played into. The share falls exponentially, so an overdub
-//! can make it fresh again, and what was there before still goes on wearing at its own rate.
+//! A weak smear cannot dissolve a loop slowly, as Harmony takes it out as fast as it goes in. So
+//! the network always wears in full, and a falling share of the loop as it was *fresh* is mixed
+//! back in. The loop is fresh when it has just been played into. The share falls exponentially, so
+//! an overdub can make it fresh again, and what was there before still goes on wearing at its own
+//! rate.
 
 use super::Sources;
 use crate::dsp::math::lanes::{Buffer, silent_buffer};

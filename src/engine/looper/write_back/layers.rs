@@ -16,18 +16,18 @@ use crate::engine::looper::pass::Pass;
 use crate::engine::settings::Amps;
 use crate::engine::state::{ResampledTape, Take};
 
-/// −80 dBFS. Through the Live fader, the input has to pass the threshold instead.
+/// An overdub counts from −80 dBFS. Through the Live fader, the input has to pass the threshold.
 const AUDIBLE_OVERDUB: f32 = 1e-4;
 
 pub(in crate::engine::looper) struct Layers {
-    /// In the order that it is played, from `start` on.
+    /// The tape holds the pass from `start` on, in the order that it is played.
     tape: Tape,
     start: Option<usize>,
     has_new_playing: bool,
-    /// This is set with it, and cleared by [`acknowledge_playing`](Self::acknowledge_playing).
+    /// Playing sets this too, and [`acknowledge_playing`](Self::acknowledge_playing) clears it.
     has_uncounted_playing: bool,
     has_changed: bool,
-    /// Sums of squares: of what was written, and of what that replaces.
+    /// These sum the squares of what was written, and of what that replaces.
     energy: f64,
     replaced_energy: f64,
 }
@@ -53,7 +53,7 @@ impl Layers {
         }
     }
 
-    /// Whether anything has been played into this pass.
+    /// Returns whether anything has been played into this pass.
     pub fn has_new_playing(&self) -> bool {
         self.has_new_playing
     }

@@ -45,7 +45,7 @@ pub(super) struct WriteBack {
     dc_blocker: DcBlocker,
     feedback: Smoother,
     erosion: Smoother,
-    /// This is zero with `erosion`, when not even Sustain and Tone may touch the loop, and else one.
+    /// This is one while the loop wears. At zero, not even Sustain and Tone may touch the loop.
     rewriting: Smoother,
     keep: Smoother,
     kept_gain: BlockRamp,
@@ -140,7 +140,7 @@ impl WriteBack {
         let (heard, keep, make_up) = (mixer.amps(), self.keep.value(), level.make_up_gain());
         let amps = Amps { circular: heard.circular + keep * (1.0 - heard.circular), ..heard };
         let stored_energy = level.measure_sources(frames, self.erosion.value(), amps, sources);
-        // Part of the network's output is in phase with the loop, and this law keeps their sum even.
+        // The network's output is partly in phase with the loop, and this law keeps the sum even.
         let kept = keep * (1.0 - heard.circular.powi(2));
         let kept = self.kept_gain.run(kept * restorer.gain() / make_up, frames);
 

@@ -12,12 +12,12 @@ use crate::dsp::{Frame, SILENCE};
 
 /// Bands are made of whole groups of this many bins, which is one vector.
 pub(super) const GROUP_BINS: usize = 4;
-/// Enough for a window of a million frames.
+/// So many bands are enough for a window of a million frames.
 const MOST_BANDS: usize = 40;
 
 pub(super) type BandPowers = ArrayVec<Frame, MOST_BANDS>;
 
-/// The bins of each band: 0 to 4, 8, 12, 16, 24, 32, 48 and so on.
+/// Returns the bins of each band: 0 to 4, 8, 12, 16, 24, 32, 48 and so on.
 pub(super) fn ranges(bins: usize) -> impl Iterator<Item = Range<usize>> {
     let next = |start: usize| start + ((start + 1).next_power_of_two() / 4).max(GROUP_BINS);
     std::iter::successors(Some(0..GROUP_BINS), move |band| Some(band.end..next(band.end)))
@@ -28,7 +28,7 @@ pub(super) fn sums(powers: &Bins) -> BandPowers {
     ranges(powers.len()).map(|band| sum(&powers[band])).collect()
 }
 
-/// Of whole groups, or of bands.
+/// Adds up the powers of bins or of bands, each side by itself.
 pub(super) fn sum(powers: &Bins) -> Frame {
     let (groups, rest) = powers.as_chunks::<GROUP_BINS>();
     let sums = with_simd!(|simd| {
@@ -42,8 +42,8 @@ pub(super) fn sum(powers: &Bins) -> Frame {
     parts.fold(SILENCE, |sum, part: &Frame| [sum[0] + part[0], sum[1] + part[1]])
 }
 
-/// For each edge of each band, lowest first, the power of the bands that meet there. So the louder of
-/// two decides the gain between them.
+/// Returns, for each edge from the lowest up, the power of the bands that meet there. So the louder
+/// of two decides the gain between them.
 pub(super) fn at_edges(sums: &BandPowers) -> impl Iterator<Item = Frame> {
     (0..=sums.len()).map(|edge| sum(&sums[edge.saturating_sub(1)..sums.len().min(edge + 1)]))
 }

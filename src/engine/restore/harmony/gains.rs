@@ -17,13 +17,13 @@ use crate::dsp::{Frame, SILENCE};
 use crate::engine::chord::Chord;
 use crate::engine::context::Context;
 
-/// The limits of one pass's correction, in doublings of power: −18 and +12 dB. A chord has to be
-/// heard at once, and gets −42 and +18 dB.
+/// One pass corrects by −18 to +12 dB, given here in doublings of power. A chord has to be heard at
+/// once, and gets −42 to +18 dB.
 const TAKE_LIMITS: [f32; 2] = [-6.0, 4.0];
 const CHORD_LIMITS: [f32; 2] = [-14.0, 6.0];
-/// It is also pulled to harder: in full, from the default Harmony up.
+/// A chord also pulls harder: in full, from the default Harmony up.
 const CHORD_URGENCY: f32 = 2.2;
-/// Of the pull, the share that the level gets. With all of it, the take's rhythm would stay.
+/// The level gets this share of the pull. With all of it, the take's rhythm would stay.
 const ENVELOPE_SHARE: f32 = 0.5;
 /// Noise fills in only for bins that are to hold this share of the chord.
 const FILLED_SHARE: f32 = 1e-4;
@@ -31,9 +31,9 @@ const FILLED_SHARE: f32 = 1e-4;
 const OCTAVE_FILL_SHARE: f32 = 0.25;
 /// What is quieter than this share of the whole, in the loop and in the target, is left alone.
 const FLOOR_SHARE: f32 = 1e-9;
-/// −140 dBFS.
+/// The floor never falls below −140 dBFS.
 const SMALLEST_FLOOR: f32 = 1e-14;
-/// Of the take's own spectrum, what stays under a chord, so that a voice is still a voice.
+/// This share of the take's own spectrum stays under a chord, so that a voice is still a voice.
 const RESIDUE_SHARE: f32 = 0.003;
 
 /// How much of a difference one pass takes away: in each bin, and then in the broad shape.
@@ -44,7 +44,7 @@ pub(super) struct Strength {
 }
 
 impl Strength {
-    /// None if Harmony is off.
+    /// Returns None if Harmony is off.
     pub fn of(context: &Context) -> Option<Self> {
         let (harmony, tone) = (context.settings.harmony, context.settings.tone);
         // The pull adds up over the passes, so a quarter already holds most of the notes.
@@ -54,15 +54,15 @@ impl Strength {
 }
 
 pub(super) struct Gains {
-    /// Each less one, as the correction is added to the loop.
+    /// Each gain is stored less one, as the correction is added to the loop.
     gains: Buffer,
-    /// Stands in for the target while `has_chord`.
+    /// The chord's spectrum stands in for the target while `has_chord`.
     chord_powers: Buffer,
     has_chord: bool,
-    /// What brings the target to the loop's level.
+    /// This power gain brings the target to the loop's level.
     level: f32,
     floor: f32,
-    /// The target over the loop at the edges of the bands, in doublings.
+    /// The colour is the target over the loop at the edges of the bands, in doublings.
     colour: BandPowers,
     totals: [Frame; 2],
     fill_share: f32,
@@ -206,12 +206,12 @@ pub(in crate::engine) fn revoice(
     (CHORD_URGENCY * strength.notes).min(1.0 - RESIDUE_SHARE)
 }
 
-/// For one band, in doublings of power.
+/// How the gains of one band are found, in doublings of power.
 struct Rule {
     level: f32,
     floor: f32,
     notes: f32,
-    /// At its two edges.
+    /// The colour is given at the band's two edges, and runs straight between them.
     colour: [Frame; 2],
     limits: [f32; 2],
 }
@@ -226,7 +226,7 @@ fn weigh(rule: &Rule, looped: &Bins, target: &Bins, gains: &mut Bins) {
     });
 }
 
-/// The power that the loop would have with these gains.
+/// Returns the power that the loop would have with these gains.
 fn power_with(gains: &Bins, looped: &Bins) -> Frame {
     let [gains, looped] = [gains, looped].map(|bins| bins.as_flattened().as_chunks().0);
     with_simd!(|simd| {

@@ -1,9 +1,9 @@
 //! Harmony: pulls the loop's short-time spectrum toward that of the take, or of a chord.
 //!
 //! The loop is read from a finished tape, so it can be analysed ahead of the playhead, and there is
-//! no latency. Each window gives a *correction*, to be added to the loop as it is read. It is worked
-//! out over the half window before it is due, a [`Stage`] at a time, so that the work is spread
-//! over many ticks and no other thread is needed.
+//! no latency. Each window gives a *correction*, to be added to the loop as it is read. It is
+//! worked out over the half window before it is due, a [`Stage`] at a time, so that the work is
+//! spread over many ticks and no other thread is needed.
 
 mod bands;
 mod gains;
@@ -28,7 +28,7 @@ use crate::dsp::tape::DirectedTape;
 use crate::dsp::{Frame, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
 
-/// Rounded up to a power of two frames. A loop that is too short for it gets a shorter window.
+/// A window is rounded up to a power of two frames. A loop too short for it gets a shorter one.
 const LONGEST_WINDOW_SECONDS: f64 = 0.25;
 const LOWEST_HZ: f64 = 25.0;
 /// An overlap of a half keeps the notes no better, and takes over a third more transforms. With
@@ -36,40 +36,40 @@ const LOWEST_HZ: f64 = 25.0;
 const OVERLAP_SIXTEENTHS: usize = 5;
 const WINDOW_SIZES: usize = 5;
 const SHORTEST_WINDOW_FRAMES: usize = 4 * TICK_FRAMES;
-/// The time constants of the two averages. Both are too slow to follow an attack. The target's is
-/// a little the slower, so that notes hang on.
+/// These time constants are both too slow for an average to follow an attack. The target's is a
+/// little the slower, so that notes hang on.
 const LOOP_SECONDS: f64 = 0.75;
 const TARGET_SECONDS: f64 = 0.85;
-/// The loop's under a chord. It holds the chords of the last pass, which come and go.
+/// Under a chord the loop's average is quicker, as the chords of the last pass come and go in it.
 const CHORD_SECONDS: f64 = 0.12;
 
 /// What lies ahead of the playhead.
 pub(in crate::engine) trait Ahead {
     fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]);
-    /// The take, with whatever has been played over it.
+    /// Reads the take, with whatever has been played over it.
     fn read_target(&self, frames_ahead: usize, output: &mut [Frame]);
-    /// The target's tape, and its stretch from `frames_ahead` until it or this pass ends.
+    /// Returns the target's tape, and its stretch from `frames_ahead` until it or this pass ends.
     fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>);
-    /// The loop's energy over the target's. None while the two are the same.
+    /// Returns the loop's energy over the target's, or None while the two are the same.
     fn level(&self) -> Option<f32>;
-    /// How much higher than it is recorded the loop is heard.
+    /// Returns the ratio of the pitch that is heard to the pitch that is recorded.
     fn speed(&self) -> f64;
     fn slow_values(&self) -> SlowValues;
 }
 
 pub(in crate::engine) struct Harmony {
-    /// Longest first.
+    /// The transforms are kept longest first.
     transforms: Box<[Stft]>,
-    /// None if the loop is too short for any of them.
+    /// This indexes the transform in use, and is None if the loop is too short for any.
     size: Option<usize>,
     workspace: Workspace,
-    /// An average, which means nothing until a window has been measured.
+    /// The average means nothing until a window has been measured.
     loop_powers: Buffer,
     target: Target,
     schedule: Schedule,
     gains: Gains,
     correction: OverlapAdd,
-    /// None between windows.
+    /// There is a window only while one is being worked out.
     window: Option<Window>,
 }
 
@@ -107,7 +107,7 @@ impl Harmony {
         self.gains.start(context.settings.control.seed);
     }
 
-    /// Whether it does the octave equaliser's work too.
+    /// Returns whether Harmony is at work, in which case it does the octave equaliser's job too.
     pub fn is_on(&self, context: &Context) -> bool {
         self.size.is_some() && Strength::of(context).is_some()
     }
@@ -127,7 +127,7 @@ impl Harmony {
         }
     }
 
-    /// What to add to the loop from `offset` frames into the tick: at least one frame of it.
+    /// Returns at least one frame to add to the loop, from `offset` frames into the tick.
     pub fn correction(&self, offset: usize) -> &[Frame] {
         self.correction.ahead(offset)
     }

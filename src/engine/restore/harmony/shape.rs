@@ -12,13 +12,13 @@ use crate::dsp::math::lanes::rewrite;
 use crate::dsp::math::quick_log::{exp2_lanes, log2_lanes};
 use crate::dsp::spectral::stft::Bins;
 
-/// These are the power of an added octave beside the take's own, at full register and full fullness.
+/// An added octave has this power beside the take's own, at full register and at full fullness.
 const REGISTER_SHARE: f32 = 2.5;
 const FULLNESS_SHARE: f32 = 0.6;
-/// At its thinnest, each power is raised to this much more than one. With more, the quieter notes of
-/// a chord would go.
+/// At its thinnest, each power is raised to this much more than one. With more, the quieter notes
+/// of a chord would go.
 const THINNING: f32 = 0.45;
-/// At full register the power goes as frequency to this exponent, within so many octaves of the centre.
+/// At full register, power goes as frequency to this exponent, for so many octaves either way.
 const TILT: f32 = 1.5;
 const TILT_OCTAVES: f32 = 2.0;
 /// Nothing is moved below the first, where it would be rumble, or from above the second.
@@ -89,8 +89,8 @@ fn centre_bin(sums: &[Frame], bins: usize) -> f32 {
     (octaves / weights).exp2() as f32
 }
 
-/// The power goes as frequency to the power of `slope`. Far from the centre the tilt levels off, or it
-/// would raise hiss and rumble out of nothing.
+/// The power goes as frequency to the power of `slope`. Far from the centre the tilt levels off, or
+/// it would raise hiss and rumble out of nothing.
 fn tilt(slope: f32, centre_bin: f32, lowest_bin: usize, shaped: &mut Bins) {
     let most_boost = (TILT * TILT_OCTAVES).exp2();
     let (scale, lowest) = (centre_bin.recip(), lowest_bin as f32);

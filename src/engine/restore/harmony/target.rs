@@ -114,7 +114,7 @@ impl Target {
     }
 }
 
-/// How far one pass delays the loop's energy on average, leaving out the echoes of echoes.
+/// Returns how far one pass delays the loop's energy on average, leaving out the echoes of echoes.
 fn smear_seconds(settings: &Settings) -> f64 {
     let (home, erosion) = (&settings.control.home, settings.erosion);
     let direct = (1.0 - erosion + erosion * home[C11].abs()).powi(2);
@@ -123,7 +123,7 @@ fn smear_seconds(settings: &Settings) -> f64 {
     (first * first_seconds + second * second_seconds) / (direct + first + second + f64::EPSILON)
 }
 
-/// To the start of `stretch`, unless that slot runs past its end.
+/// Returns the slot nearest to the start of `stretch`, unless it runs past the end.
 fn nearest_slot(stretch: Range<usize>, stft: &Stft) -> Option<usize> {
     let slot = (stretch.start + stft.hop_frames() / 2) / stft.hop_frames();
     (slot * stft.hop_frames() + stft.frames() <= stretch.end).then_some(slot)

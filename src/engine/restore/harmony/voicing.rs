@@ -10,13 +10,13 @@ use crate::engine::chord::Chord;
 /// Each note sounds in every octave from C1.
 const LOWEST_KEY: u8 = 24;
 const OCTAVES: usize = 8;
-/// Of a partial's power, what is left for each octave that it lies under the chord's lowest note.
+/// A partial keeps this share of its power for each octave that it lies under the lowest note.
 const UNDERTONE_SHARE: f32 = 0.05;
-/// The power of the twelfth above each partial, without which the chord would be a flute stop.
+/// The twelfth above each partial gets this share. Without it the chord would be a flute stop.
 const TWELFTH_SHARE: f32 = 0.02;
-/// Evens the take's colour out, so that no note hangs on one partial that the network may cancel.
+/// The take's colour is evened out, so no note hangs on one partial that the network may cancel.
 const CONTRAST: f32 = 0.7;
-/// Half of a partial's width: five cents, and never less than the window's main lobe.
+/// A partial reaches five cents to either side, and never less far than the window's main lobe.
 const SPREAD: f64 = 0.003;
 const NARROWEST_BINS: f64 = 1.2;
 
@@ -49,7 +49,7 @@ pub(super) fn voice(
     }
 }
 
-/// In the octave and a half around `bin`, and nothing outside the spectrum.
+/// Weighs the octave and a half around `bin`, and returns zero outside the spectrum.
 fn power_near(bin: f64, colour: &BandPowers, bins: usize) -> f32 {
     bands::ranges(bins).position(|band| band.contains(&(bin as usize))).map_or(0.0, |band| {
         let near = &colour[band.saturating_sub(1)..colour.len().min(band + 2)];

@@ -27,7 +27,7 @@ pub(super) enum Stage {
 pub(super) struct Window {
     stages_left: &'static [Stage],
     frames_per_stage: usize,
-    /// Until the playhead reaches it.
+    /// The playhead reaches the window after so many frames.
     pub frames_ahead: usize,
     pub level: f32,
     pub strength: Strength,
@@ -62,7 +62,7 @@ impl Window {
         Self { stages_left, frames_per_stage, frames_ahead, level, strength, slow, is_mono: false }
     }
 
-    /// The next stage, unless it can wait until after the coming tick.
+    /// Returns the next stage, unless it can wait until after the coming tick.
     pub fn take_due_stage(&mut self) -> Option<Stage> {
         let (stage, later) = self.stages_left.split_first()?;
         let is_due = self.frames_ahead <= TICK_FRAMES + later.len() * self.frames_per_stage;
@@ -78,10 +78,10 @@ impl Window {
 #[derive(Default)]
 pub(super) struct Schedule {
     measurements: u32,
-    /// From the last measurement but one to the last, and from there on.
+    /// These count the windows between the last two measurements, and since the last.
     last_gap_windows: u32,
     windows_since: u32,
-    /// How many measurements have been made before they were due.
+    /// So many measurements have been made before they were due.
     credit: f64,
 }
 
@@ -90,7 +90,7 @@ impl Schedule {
         self.measurements > 0
     }
 
-    /// Returns whether it is to be measured.
+    /// Returns whether the next window is to be measured.
     pub fn next_window(&mut self, speed: f64) -> bool {
         self.windows_since += 1;
         self.credit -= speed.clamp(1.0, MOST_WINDOWS_PER_MEASUREMENT).recip();
@@ -103,8 +103,8 @@ impl Schedule {
         is_measured
     }
 
-    /// The last measurement's share in an average with this time constant. The first few count
-    /// alike, so that the average need not rise from nothing.
+    /// Returns the last measurement's share in an average with this time constant. The first few
+    /// count alike, so that the average need not rise from nothing.
     pub fn share(&self, time_constant_windows: f64) -> f32 {
         let steady = 1.0 - (-f64::from(self.last_gap_windows) / time_constant_windows).exp();
         (steady as f32).max(1.0 / self.measurements as f32)

@@ -1,7 +1,7 @@
 //! The one owner of the loop's level.
 //!
-//! It measures each pass as it is written, and teaches the take's [`Compensation`], whose gains hold
-//! for a whole pass. Within a pass it keeps a runaway in bounds.
+//! It measures each pass as it is written, and teaches the take's [`Compensation`], whose gains
+//! hold for a whole pass. Within a pass it keeps a runaway in bounds.
 
 mod statistics;
 
@@ -24,7 +24,7 @@ const GUARD_RECOVERY_SECONDS: f64 = 0.1;
 const SHORTEST_FALL_FRAMES: f64 = 128.0;
 /// The cap is as quick as it can be without a click.
 const CAP_FRAMES: usize = 32;
-/// This is 18 dB.
+/// An overdub is raised by at most 18 dB.
 const MOST_OVERDUB_GAIN: f64 = 8.0;
 /// Less of a pass than this says too little about its spectrum.
 const SHORTEST_METERED_SECONDS: f64 = 0.25;
@@ -149,7 +149,7 @@ impl Leveller {
         left
     }
 
-    /// Adds the input so that it will come back as it was played, though the loop is read with a gain.
+    /// Adds the input so that it comes back as it was played, though the loop is read with a gain.
     pub fn overdub(
         &mut self,
         audio: &mut [Frame],
