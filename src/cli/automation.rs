@@ -65,8 +65,8 @@ impl Automation {
 }
 
 impl Panel for Automation {
-    fn values(&self) -> Values {
-        self.values
+    fn values(&self) -> &Values {
+        &self.values
     }
 
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {

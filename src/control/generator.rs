@@ -2,16 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::coefficients::{self, C22, C33, Coefficients, DELAYS, SPREAD};
+use super::coefficients::{self, C22, C33, Coefficients, SPREAD};
 use super::coupling::couple;
 use super::random::RandomSource;
 use super::{ControlSettings, Model, Variant};
 
 /// A biased draw goes from this up to 1.
 const BIASED_LOW: f64 = -0.3;
-/// Two equal delays that stand still ring as one comb, in mono, and drown the notes. So Anchor
-/// keeps them stirring by this much.
-const LEAST_EXPLORE_OF_EQUAL_DELAYS: f64 = 0.1;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Generator {
@@ -62,13 +59,9 @@ impl Generator {
             // The authors' program, which made their results, biases c33 alone.
             _ => &[C33],
         };
-        let [first, second] = DELAYS.map(|index| settings.home[index]);
-        let is_one_comb = settings.model == Model::Anchor && first == second;
         self.perturbation = std::array::from_fn(|index| {
             let low = if biased.contains(&index) { BIASED_LOW } else { -1.0 };
-            let is_stirred = is_one_comb && DELAYS.contains(&index);
-            let least = if is_stirred { LEAST_EXPLORE_OF_EQUAL_DELAYS } else { 0.0 };
-            settings.explore.max(least) * SPREAD[index] * random.between(low, 1.0)
+            settings.explore_of(index) * SPREAD[index] * random.between(low, 1.0)
         });
     }
 }

@@ -3,8 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::CYCLES_PER_SECOND;
-use super::coefficients::Coefficients;
+use super::coefficients::{Coefficients, DELAYS};
 
+/// Two equal delays that stand still ring as one comb, in mono, and drown the notes. So Anchor
+/// keeps them stirring by this much.
+const LEAST_EXPLORE_OF_EQUAL_DELAYS: f64 = 0.1;
 /// Anchor's own rates were tuned for these values of `dLR` and `gLR`, which scale them.
 pub(super) const USUAL_DISCRIMINATOR_RATE: f64 = 0.005;
 pub(super) const USUAL_GENERATOR_RATE: f64 = 0.5;
@@ -66,6 +69,12 @@ pub struct ControlSettings {
 }
 
 impl ControlSettings {
+    /// Returns how boldly one of the eleven values is explored.
+    pub(super) fn explore_of(&self, index: usize) -> f64 {
+        let [first, second] = DELAYS.map(|index| self.home[index]);
+        let is_stirred = self.model == Model::Anchor && first == second && DELAYS.contains(&index);
+        self.explore.max(if is_stirred { LEAST_EXPLORE_OF_EQUAL_DELAYS } else { 0.0 })
+    }
     pub fn warm_up_length(&self, take_seconds: Option<f64>) -> u64 {
         let one_pass = |seconds: f64| (seconds * CYCLES_PER_SECOND + 1e-9) as u64;
         match (self.warm_up_cycles, take_seconds, self.model) {

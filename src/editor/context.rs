@@ -61,6 +61,14 @@ pub trait EditorContext: Send {
     /// Tells the engine that a button has gone on or off, and leaves its parameter as it is.
     fn press(&mut self, _button: Id, _on: bool) {}
 
+    /// Keeps a value that a switch in the window is about to replace, beyond the window's closing.
+    fn set_aside(&mut self, _id: Id, _value: f64) {}
+
+    /// Returns what was last set aside, or else the default.
+    fn value_aside(&self, id: Id) -> f64 {
+        id.spec().default
+    }
+
     /// Returns the take that is being recorded, so far.
     fn recording(&mut self) -> Option<Tape> {
         None
@@ -124,6 +132,8 @@ pub enum Event {
     Notice(Notice),
     /// A session was opened or saved under this name.
     SessionNamed(String),
+    /// Settings with no take were opened or saved under this name.
+    SettingsNamed(String),
     Listed {
         sessions: Vec<Entry>,
         audio: Vec<Entry>,

@@ -9,12 +9,8 @@ const AUDIBLE_CLARITY: f32 = 0.3;
 /// Only new playing makes the loop clearer than this.
 const FRESH_CLARITY: f32 = 0.9;
 
-pub fn is_still(values: &Values) -> bool {
-    values.get(Id::Stretch) >= Id::Stretch.spec().kind.scale().max
-}
-
 pub fn is_stretched(values: &Values) -> bool {
-    values.get(Id::Stretch) > 1.0
+    values.settings().stretch > 1.0
 }
 
 pub fn is_clean(values: &Values) -> bool {
@@ -43,6 +39,9 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         _ if telemetry.tapes.is_some() && !status.has_take => {
             ("Take loaded", "It will play when your DAW runs the track.")
         }
+        Phase::Armed | Phase::Empty if !values.is_on(Id::Play) => {
+            ("Stopped", "Press Play, or your next take will be silent.")
+        }
         Phase::Armed => ("Waiting for sound", "Play something, and Lethe will loop it."),
         Phase::Empty => ("No take", "Press Record, and play."),
         Phase::Paused if status.is_stopped => ("Stopped", "Press Play here, and in your DAW."),
@@ -61,7 +60,7 @@ fn playing(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static st
         ("Overdub is waiting", "Nothing is added while the loop is held or stretched.")
     } else if status.is_overdubbing {
         ("Overdubbing", "Play along. Back takes it out again.")
-    } else if is_still(values) {
+    } else if values.is_still() {
         ("Holding still", "Nothing wears, and Overdub waits. Press Hold still to go on.")
     } else if is_stretched(values) {
         ("Stretched", "Nothing wears, and Overdub waits, until Stretch is back at 1.")

@@ -160,7 +160,10 @@ impl View {
                     self.notices.receive(notice, &mut *self.plugin);
                 }
                 Event::SessionNamed(name) => {
-                    self.header.presets.name_session(name, &self.plugin.telemetry());
+                    self.header.presets.name_session(name, true, &self.plugin.telemetry());
+                }
+                Event::SettingsNamed(name) => {
+                    self.header.presets.name_session(name, false, &self.plugin.telemetry());
                 }
                 Event::Listed { sessions, audio } => self.files.set_listing(sessions, audio),
                 Event::Exists(job, path) => self.files.confirm_replacing(job, path),

@@ -26,6 +26,7 @@ pub struct PresetMenu {
 struct CurrentSession {
     name: String,
     take: Option<TapeId>,
+    holds_take: bool,
     /// This is where the arrows have got to, which is further if a session would not open.
     last_tried: String,
 }
@@ -35,9 +36,9 @@ fn take_of(telemetry: &Telemetry) -> Option<TapeId> {
 }
 
 impl PresetMenu {
-    pub fn name_session(&mut self, name: String, telemetry: &Telemetry) {
+    pub fn name_session(&mut self, name: String, holds_take: bool, telemetry: &Telemetry) {
         let take = take_of(telemetry);
-        self.session = Some(CurrentSession { last_tried: name.clone(), name, take });
+        self.session = Some(CurrentSession { last_tried: name.clone(), name, take, holds_take });
     }
 
     fn session_name(&self) -> Option<&String> {
@@ -116,7 +117,9 @@ impl PresetMenu {
         let beside = |index: usize, count: usize| {
             (index as isize + direction).rem_euclid(count as isize) as usize
         };
-        if let Some(current) = self.session.as_mut().filter(|_| sessions.len() > 1)
+        if let Some(current) = &mut self.session
+            && (current.holds_take || current.take.is_none())
+            && sessions.len() > 1
             && let Some(index) = sessions.iter().position(|entry| entry.name == current.last_tried)
         {
             let next = &sessions[beside(index, sessions.len())];

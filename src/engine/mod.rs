@@ -39,7 +39,6 @@ use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 pub use action::{Action, Origin};
 pub use chord::{Chord, Note};
-pub(crate) use chord::{KeyEvent, Voice};
 pub use hooks::{Hooks, Job, NoHooks, Report};
 pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 pub use state::{LoopState, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take};
@@ -47,6 +46,11 @@ pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
 pub use station::Handover;
 pub use status::{Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) use {
+    chord::{KeyEvent, Voice},
+    pedal::BOUNCE_SECONDS,
+};
 
 #[doc(hidden)]
 pub use {Hooks as Link, LoopState as Memory, NoHooks as Unlinked, ResampledTape as Reel};
@@ -94,7 +98,7 @@ impl Engine {
         let context = Context {
             rate_hz,
             settings: *settings,
-            mode: Mode::default().after(Event::Restarted(settings.overdub, settings.play)).0,
+            mode: Mode::new(settings.overdub, !settings.play),
             transport: Transport::default(),
             bar: Bar::at(0.0, &Transport::default()),
             pool: Pool::new(rate_hz, POOL_TAPES)?,
@@ -212,6 +216,7 @@ impl Engine {
         self.chords.play_note(note);
     }
 
+    #[cfg(any(feature = "cli", feature = "plugin"))]
     pub(crate) fn play_key(&mut self, event: KeyEvent) {
         self.chords.play_key(event);
     }

@@ -77,6 +77,7 @@ pub(super) enum Event {
     SongStopped,
     SongStarted,
     /// The song has started under Restart, with the Overdub and Play parameters as they are here.
+    /// An overdub or a stop goes on only if its parameter asks for it too.
     Restarted(bool, bool),
 
     /// These tell of another state in place of the one that was playing, and whether it has a take.
@@ -105,6 +106,10 @@ pub(super) enum Job {
 }
 
 impl Mode {
+    pub fn new(is_overdubbing: bool, is_stopped: bool) -> Self {
+        Self { is_overdubbing, is_stopped, ..Self::default() }
+    }
+
     pub fn is_recording(self) -> bool {
         !matches!(self.recorder, Recorder::Idle | Recorder::JustEnded)
     }
@@ -170,7 +175,7 @@ impl Mode {
 
             (E::SongStopped, _)                                => (Self { is_paused: self.has_take, ..self }, &[]),
             (E::SongStarted, _)                                => (Self { is_paused: false, ..self }, &[]),
-            (E::Restarted(overdub, play), _)                   => (Self { is_overdubbing: overdub, is_stopped: !play, is_paused: false, ..self }, &[Restart]),
+            (E::Restarted(overdub, play), _)                   => (Self { is_overdubbing: overdub && self.is_overdubbing, is_stopped: !play && self.is_stopped, is_paused: false, ..self }, &[Restart]),
 
             (E::Replaced(has_take, play), _)                   => (Self { has_take, is_paused: false, is_stopped: play.map_or(self.is_stopped, |on| !on), ..self }, &[]),
             (E::Undone(has_take), _)                           => (holding(has_take), &[]),

@@ -3,7 +3,7 @@
 use super::mode::Event;
 use crate::dsp::frames_in;
 
-const BOUNCE_SECONDS: f64 = 0.02;
+pub(crate) const BOUNCE_SECONDS: f64 = 0.02;
 const DOUBLE_TAP_SECONDS: f64 = 0.35;
 const HOLD_SECONDS: f64 = 1.0;
 

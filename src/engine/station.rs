@@ -83,8 +83,10 @@ impl LoopStation {
 
     pub fn load(&mut self, state: LoopState, origin: Origin, context: &mut Context) {
         let mut play = state.take.as_ref().and_then(|take| take.progress.is_playing);
-        if origin == Origin::Project {
+        if origin == Origin::Project || !context.settings.overdub {
             self.send(Event::Overdub(false), context);
+        }
+        if origin == Origin::Project {
             play.get_or_insert(context.settings.play);
         }
         self.replace(state, play, context);

@@ -6,7 +6,7 @@ use crate::dsp::filters::network::{Network, NetworkRamps};
 use crate::dsp::filters::stability::{Matrix, limit_loop_gain};
 use crate::dsp::metering::level::power_to_db;
 use crate::dsp::metering::meters::energy;
-use crate::dsp::smoothing::smoother::{Ramp, Track};
+use crate::dsp::smoothing::smoother::{BlockRamp, Ramp};
 use crate::dsp::tape::clip::Clip;
 
 /// The pairs are spread over the range that the delays wander in, with no common period.
@@ -27,7 +27,7 @@ impl Levels {
         limit_loop_gain(&mut matrix);
         let mut network = Network::new(take.rate_hz);
         let held = |seconds: f64| {
-            Sweep::toward(&mut Track::at(seconds * take.rate_hz), seconds * take.rate_hz, 1)
+            Sweep::toward(&mut BlockRamp::at(seconds * take.rate_hz), seconds * take.rate_hz, 1)
         };
         Self(DELAY_PAIRS_SECONDS.map(|delays| {
             let matrix = matrix.map(Ramp::constant);

@@ -3,7 +3,7 @@
 use super::binding::{Binding, SwitchKind};
 use super::switch::Stroke;
 use crate::engine::{Action, Phase, Status};
-use crate::params::{Id, Values};
+use crate::params::{Id, STILL, Values};
 
 pub(super) enum Effect {
     Act(Action),
@@ -11,7 +11,7 @@ pub(super) enum Effect {
 }
 
 pub(super) struct Buttons {
-    /// This is what `stretch` was before a switch held the loop still.
+    /// This is what `stretch` was before the loop was held still.
     moving_stretch: f64,
 }
 
@@ -22,8 +22,14 @@ impl Default for Buttons {
 }
 
 impl Buttons {
+    pub fn follow(&mut self, values: &Values) {
+        if !values.is_still() {
+            self.moving_stretch = values.get(Id::Stretch);
+        }
+    }
+
     pub fn press(
-        &mut self,
+        &self,
         Binding { button, switch, .. }: Binding,
         stroke: Stroke,
         status: &Status,
@@ -41,18 +47,12 @@ impl Buttons {
             (Id::Overdub, _) => Action::Overdub(!status.is_overdubbing),
             (Id::Play, _) => Action::Play(status.is_stopped),
             (Id::Reverse, _) => return Some(Effect::Set(button, f64::from(!values.is_on(button)))),
-            (Id::Stretch, _) => return Some(Effect::Set(button, self.throw(values.get(button)))),
+            (Id::Stretch, _) if values.is_still() => {
+                return Some(Effect::Set(button, self.moving_stretch));
+            }
+            (Id::Stretch, _) => return Some(Effect::Set(button, STILL)),
             _ => button.action(true)?,
         };
         Some(Effect::Act(action))
-    }
-
-    fn throw(&mut self, stretch: f64) -> f64 {
-        let still = Id::Stretch.spec().kind.scale().max;
-        if stretch >= still {
-            return self.moving_stretch;
-        }
-        self.moving_stretch = stretch;
-        still
     }
 }

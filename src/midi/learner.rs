@@ -2,8 +2,8 @@
 
 use super::binding::{Binding, Source, SourceKind, SwitchKind, is_on};
 use super::message::SUSTAIN;
-use super::switch::BOUNCE_SECONDS;
 use crate::dsp::frames_in;
+use crate::engine::BOUNCE_SECONDS;
 use crate::params::Id;
 
 /// A switch that has sent no release by now never sends one.

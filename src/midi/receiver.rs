@@ -5,14 +5,17 @@ use super::buttons::{Buttons, Effect};
 use super::learner::Learner;
 use super::map::Map;
 use super::message::{ALL_NOTES_OFF, ALL_SOUND_OFF, Message, RESET_CONTROLLERS, SUSTAIN};
-use super::switch::{BOUNCE_SECONDS, Switch};
+use super::switch::Switch;
 use crate::dsp::frames_in;
-use crate::engine::{Engine, Hooks, KeyEvent, Voice};
+use crate::engine::{BOUNCE_SECONDS, Engine, Hooks, KeyEvent, Voice};
 use crate::params::{Id, Values};
+
+/// A host lifts the sustain pedal within this time of stopping the song.
+const HOST_RESET_SECONDS: f64 = 0.1;
 
 /// What a front end keeps, and MIDI may change.
 pub(crate) trait Panel {
-    fn values(&self) -> Values;
+    fn values(&self) -> &Values;
     /// Changes a parameter, for the engine too, from the next frame.
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks);
     /// A switch has been learned, or has shown which kind it is.
@@ -27,6 +30,10 @@ pub(crate) struct Receiver {
     buttons: Buttons,
     learner: Option<Learner>,
     frame: u64,
+    #[cfg(feature = "plugin")]
+    is_rolling: bool,
+    /// This is the frame at which the song last stopped.
+    stopped_at: Option<u64>,
 }
 
 impl Receiver {
@@ -45,6 +52,14 @@ impl Receiver {
         }
     }
 
+    /// Call this before the messages of each block.
+    #[cfg(feature = "plugin")]
+    pub fn follow_song(&mut self, is_rolling: bool) {
+        if std::mem::replace(&mut self.is_rolling, is_rolling) && !is_rolling {
+            self.stopped_at = Some(self.frame);
+        }
+    }
+
     /// Returns whether time has to pass for a switch to be learned.
     pub fn is_busy(&self) -> bool {
         self.learner.as_ref().is_some_and(Learner::has_begun)
@@ -53,6 +68,7 @@ impl Receiver {
     /// Call this for every run of frames between two messages.
     pub fn advance(&mut self, frames: usize, rate_hz: f64, panel: &mut dyn Panel) {
         self.frame += frames as u64;
+        self.buttons.follow(panel.values());
         let learned = self.learner.as_mut().and_then(|learner| learner.advance(frames, rate_hz));
         if let Some((binding, is_on)) = learned {
             self.learner = None;
@@ -110,6 +126,9 @@ impl Receiver {
         panel: &mut dyn Panel,
         hooks: &mut dyn Hooks,
     ) {
+        if value == 0 && self.is_lifted_by_host(binding, engine.rate_hz()) {
+            return;
+        }
         let (switch, _) = &mut self.switches[slot(binding.button)];
         let kind = switch.decide(binding.switch, value);
         if std::mem::replace(&mut binding.switch, kind) != kind {
@@ -122,11 +141,20 @@ impl Receiver {
         }
         let bounce_frames = frames_in(BOUNCE_SECONDS, engine.rate_hz()) as u64;
         let Some(stroke) = switch.follow(kind, value, self.frame, bounce_frames) else { return };
-        match self.buttons.press(binding, stroke, &engine.status(), &panel.values()) {
+        self.buttons.follow(panel.values());
+        match self.buttons.press(binding, stroke, &engine.status(), panel.values()) {
             Some(Effect::Act(action)) => engine.act(action, hooks),
             Some(Effect::Set(id, value)) => panel.set(id, value, engine, hooks),
             None => {}
         }
+    }
+
+    /// To any switch but a plain momentary one, the host's lifting of the pedal would be a press.
+    fn is_lifted_by_host(&self, Binding { source, switch, .. }: Binding, rate_hz: f64) -> bool {
+        let is_recent = |at: u64| self.frame - at < frames_in(HOST_RESET_SECONDS, rate_hz) as u64;
+        (source.kind, source.number) == (SourceKind::Cc, SUSTAIN)
+            && switch != SwitchKind::Momentary
+            && self.stopped_at.is_some_and(is_recent)
     }
 }
 

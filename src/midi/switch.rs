@@ -2,9 +2,6 @@
 
 use super::binding::{SwitchKind, is_on};
 
-/// A contact settles within this time.
-pub(super) const BOUNCE_SECONDS: f64 = 0.02;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stroke {
     /// A momentary switch has moved. It is a new press only if it went down, and did not bounce.

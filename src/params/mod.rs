@@ -18,5 +18,7 @@ pub use named_end::NamedEnd;
 #[cfg(feature = "cli")]
 pub(crate) use quantity::{parse_seconds, rounded};
 pub use scale::Scale;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) use table::STILL;
 pub use table::{Group, Id, Spec};
 pub use values::{ParamError, Values};

@@ -204,6 +204,6 @@ impl Preset {
 
     /// Changes only the sound, for when there is a take or a recording.
     pub fn applied_while_playing(&self, current: &Values) -> Values {
-        self.applied_to(current).with(&Id::PERFORMANCE.map(|id| (id, current.get(id))))
+        self.applied_to(current).performed_as(current)
     }
 }

@@ -232,7 +232,7 @@ parameters! {
         KeepLoop "keepLoop" "Keep Loop" Kind::Switch, 1.0, |s, v| s.keep_loop = v > 0.0,
             "On, turning Circular down leaves the stored loop whole. Off, the loop is overwritten with what you hear.";
         Stretch "stretch" "Stretch" Kind::NamedEnd(STRETCH), 1.0,
-            |s, v| s.stretch = if STRETCH.is_named(v) { f64::INFINITY } else { v },
+            |s, v| s.stretch = if STRETCH.is_named(v) { f64::INFINITY } else if v < LEAST_STRETCH { 1.0 } else { v },
             "Plays the loop this many times slower at its own pitch, as a smooth pad. Still holds the present moment. Nothing wears or is overdubbed meanwhile.";
     }
     Output {
@@ -243,8 +243,13 @@ parameters! {
     }
 }
 
+/// This value of `stretch` holds the loop still.
+pub(crate) const STILL: f64 = 80.0;
+/// Less than this is shown as 1, and so must not stop the pass.
+const LEAST_STRETCH: f64 = 1.005;
+
 const DISSOLVE: NamedEnd = named_end([0.0, 3600.0], 0.25, [1.0, 3600.0], Unit::Seconds, "at once");
-const STRETCH: NamedEnd = named_end([1.0, 80.0], 0.35, [1.0, 64.0], Unit::Times, "still");
+const STRETCH: NamedEnd = named_end([1.0, STILL], 0.35, [1.0, 64.0], Unit::Times, "still");
 const LOW_CUT: NamedEnd = named_end([19.0, 1000.0], 0.35, [20.0, 1000.0], Unit::Hertz, "off");
 const HIGH_CUT: NamedEnd = named_end([500.0, 23_000.0], 0.4, [500.0, 20_000.0], Unit::Hertz, "off");
 
@@ -299,10 +304,11 @@ impl Id {
     }
 
     /// A player has set these up or is playing them, so a preset must not pull them away.
-    pub(crate) const PERFORMANCE: [Self; 14] = [
+    pub(crate) const PERFORMANCE: [Self; 15] = [
         Self::BufDur,
         Self::Sync,
         Self::AutoCapture,
+        Self::FreezeFrom,
         Self::Transport,
         Self::Recall,
         Self::Speed,

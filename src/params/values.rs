@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::kind::keyword;
+use super::table::STILL;
 use super::{Id, Kind};
 use crate::engine::{Action, Settings};
 use crate::session::Parameters;
@@ -45,6 +46,16 @@ impl Values {
     pub fn with(mut self, changes: &[(Id, f64)]) -> Self {
         changes.iter().for_each(|(id, value)| self.set(*id, *value));
         self
+    }
+
+    pub(crate) fn is_still(&self) -> bool {
+        self.get(Id::Stretch) >= STILL
+    }
+
+    /// Returns this sound, with whatever a player has set up or is holding in `current`.
+    pub(crate) fn performed_as(self, current: &Self) -> Self {
+        let stretch = if current.is_still() { STILL } else { self.get(Id::Stretch) };
+        self.with(&Id::PERFORMANCE.map(|id| (id, current.get(id)))).with(&[(Id::Stretch, stretch)])
     }
 
     /// Returns the parameters that differ, of those that are part of the sound.

@@ -12,8 +12,8 @@ pub(super) struct MidiPanel<'a> {
 }
 
 impl Panel for MidiPanel<'_> {
-    fn values(&self) -> Values {
-        self.params.values()
+    fn values(&self) -> &Values {
+        self.reader.values()
     }
 
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {

@@ -57,11 +57,6 @@ impl MidiSetup {
         }
     }
 
-    /// Writes the map to the user's folder, for new instances to start with.
-    pub fn make_default(&self) -> Result<(), FileError> {
-        self.make_default_in(&Folder::of_user())
-    }
-
     /// Writes the map to `home`, for new instances to start with.
     pub fn make_default_in(&self, home: &Folder) -> Result<(), FileError> {
         default_map::write(&self.map(), home)

@@ -12,6 +12,7 @@ mod param_reader;
 mod pending_events;
 mod processor;
 mod queues;
+mod renders;
 mod reports;
 mod shared;
 mod state;

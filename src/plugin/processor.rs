@@ -130,6 +130,7 @@ impl Processor {
     ) {
         self.ends.hooks.watched = self.params.shared.is_watched();
         self.take_instructions(transport);
+        self.midi.follow_song(transport.rolling);
         let setup = &self.params.shared.midi;
         if setup.acknowledge_changes() {
             self.midi.set_map(setup.map());

@@ -9,11 +9,13 @@ use raw_window_handle::Win32WindowHandle;
 use super::host_link::HostLink;
 use super::midi_setup::MidiSetup;
 use super::queues::{ReportEnds, StoreEnds};
+use super::renders::Renders;
 use super::reports::Reports;
 use super::state::StateStore;
 use crate::dsp::tape::pool::Prefaulter;
 use crate::editor::Notice;
 use crate::io::recovered::RecoveredFolder;
+use crate::params::Values;
 
 /// The audio thread uses only `watched` and `midi`, which have no locks. Any other thread may use
 /// it all.
@@ -28,6 +30,9 @@ pub(super) struct Shared {
     /// This says whether an editor is open and can be seen.
     watched: AtomicBool,
     pub repaint: Repaint,
+    /// The window's switches have replaced these values, and will bring them back.
+    pub aside: Mutex<Values>,
+    pub renders: Renders,
     /// This is the open window, on Windows.
     pub dialog_owner: Mutex<Option<Win32WindowHandle>>,
 }
@@ -61,6 +66,8 @@ impl Shared {
             recovered: OnceLock::new(),
             watched: AtomicBool::new(false),
             repaint: Repaint::default(),
+            aside: Mutex::default(),
+            renders: Renders::default(),
             dialog_owner: Mutex::new(None),
         }
     }

@@ -91,6 +91,19 @@ const CC: [[u8; 3]; 2] = [[0xB2, 20, 127], [0xB2, 20, 0]];
 const NOTE: [[u8; 3]; 2] = [[0x90, 36, 90], [0x80, 36, 64]];
 
 #[test]
+fn the_host_lifting_the_sustain_pedal_at_a_stop_is_no_press() {
+    let [off, on] = [0, 127].map(|value| [0xB0, 64, value]);
+    let mut player = Player::learning(Id::Pedal, Contact::Momentary, [off, on]);
+    player.studio.transport.rolling = true;
+    player.tap(&sine(PITCHES_HZ[0], 1.0));
+    player.tap(&silence(1.0));
+    player.studio.transport.rolling = false;
+    play(&mut player.studio, &silence(2.0), &[(0.0, off)]);
+    player.studio.transport.rolling = true;
+    assert_eq!(player.hears(), [true, false]);
+}
+
+#[test]
 fn every_kind_of_switch_is_learned_from_one_press_and_runs_the_whole_looper() {
     use Contact::*;
     for (contact, messages, expected) in [

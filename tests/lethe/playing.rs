@@ -237,3 +237,20 @@ fn a_loop_that_the_pedal_stopped_is_silent_until_a_new_take() {
     rig.play(&noise(2, 0.6));
     assert!(rms_db(&rig.listen(1.0)) > -30.0);
 }
+
+#[test]
+fn restart_and_an_import_leave_an_ended_overdub_ended() {
+    let mut rig = Rig::with_take(&sine(110.0, 1.0), &[(Id::Transport, 2.0), (Id::Overdub, 1.0)]);
+    rig.listen(0.5);
+    rig.act(Action::PedalTap);
+    rig.listen(0.5);
+    rig.roll_from(0.0, 120.0);
+    rig.listen(0.5);
+    assert!(!rig.engine.status().is_overdubbing);
+
+    rig.set(Id::Overdub, 0.0);
+    rig.act(Action::PedalTap);
+    assert!(rig.engine.status().is_overdubbing);
+    rig.load_take(&sine(170.0, 1.0));
+    assert!(!rig.engine.status().is_overdubbing);
+}

@@ -78,7 +78,8 @@ proptest! {
             // Each time round, the Overdub switch feeds the loop one more layer.
             let layers = values.get(Id::Overdub) * (f64::from(round) * values.get(Id::Speed)).ceil();
             let fed = 10f64.powf(loudest_db / 20.0) + layers * 10f64.powf(rms_db(&live) / 20.0);
-            prop_assert!(rms_db(&rig.circular()) <= 20.0 * fed.log10() + 6.0);
+            let rise_db = rms_db(&rig.circular()) - 20.0 * fed.log10();
+            prop_assert!(rise_db <= 6.0, "{rise_db} dB in round {round}");
         }
     }
 }

@@ -45,14 +45,16 @@ fn the_time_through_the_loop_is_right_in_both_directions() {
     let take = [silence(0.5), sine(440.0, 0.2), silence(1.3)].concat();
     for (stretch, reverse) in [(1.25, 0.0), (3.0, 1.0), (64.0, 0.0)] {
         let mut rig = unechoed(&take, &[(Id::Stretch, stretch), (Id::Reverse, reverse)]);
-        for _ in 0..2 {
+        // An error of 1% in the time would move the mean of eight laps by 0.04 of one.
+        let centres = (0..8).map(|_| {
             let powers: Vec<f64> =
                 rig.listen(2.0 * stretch).iter().map(|it| f64::from(it[0]).powi(2)).collect();
-            let centre = powers.iter().zip(0..).map(|(power, n)| power * f64::from(n)).sum::<f64>()
-                / powers.iter().sum::<f64>();
-            let expected = if reverse > 0.0 { 0.7 } else { 0.3 };
-            assert!((centre / powers.len() as f64 - expected).abs() < 0.01, "{stretch}: {centre}");
-        }
+            let moment: f64 = powers.iter().zip(0..).map(|(power, n)| power * f64::from(n)).sum();
+            moment / powers.iter().sum::<f64>() / powers.len() as f64
+        });
+        let (centre, expected) =
+            (centres.sum::<f64>() / 8.0, if reverse > 0.0 { 0.7 } else { 0.3 });
+        assert!((centre - expected).abs() < 0.01, "{stretch}: {centre}");
     }
 }
 
@@ -80,6 +82,16 @@ fn still_holds_the_moment_at_once_and_steadily_with_its_sides_apart() {
             assert!(amplitude_at(moment, 400.0) < 0.002);
         }
     }
+}
+
+#[test]
+fn a_held_chord_is_the_one_that_is_saved() {
+    let mut rig = unechoed(&[sine(220.0, 1.0), sine(250.0, 1.0), sine(300.0, 1.0)].concat(), &[]);
+    rig.listen(1.5);
+    rig.set(Id::Stretch, still());
+    rig.listen(1.0);
+    let mut reopened = crate::wander::reopened(rig.engine.state(), rig.values);
+    assert!(amplitude_at(&reopened.listen(1.0)[frames(0.5)..], 250.0) > 0.18);
 }
 
 #[test]
@@ -124,6 +136,17 @@ fn a_trip_through_stretch_and_the_cuts_never_clicks_and_leaves_the_stored_loop_a
     output.extend(rig.listen(3.0));
     assert!(rig.circular() != stored);
     assert_no_click(&output);
+}
+
+#[test]
+fn going_on_just_before_the_top_of_the_loop_does_not_click() {
+    let mut rig = unechoed(&sine(110.0, 1.02)[109..][..frames(1.0)], &[]);
+    let mut output = rig.listen(1.999);
+    for stretch in [still(), 1.0] {
+        rig.set(Id::Stretch, stretch);
+        output.extend(rig.listen(0.5));
+    }
+    assert_no_click(&output[frames(0.1)..]);
 }
 
 #[test]

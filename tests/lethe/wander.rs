@@ -25,7 +25,7 @@ fn rhythm_beside(audio: &[Frame], take: &[Frame]) -> f64 {
     likeness(&rhythm(audio), &rhythm(take))
 }
 
-fn reopened(state: &LoopState, values: Values) -> Rig {
+pub fn reopened(state: &LoopState, values: Values) -> Rig {
     let saved = Session { memory: state.clone(), ..Session::default() }.to_bytes();
     let mut rig = Rig::at_rate(RATE_HZ, values);
     rig.load(Session::from_bytes(&saved).unwrap().memory);
@@ -111,7 +111,9 @@ fn where_it_has_wandered_is_held_saved_gone_back_to_and_rewound() {
 
     let passes = rig.engine.state().take.as_ref().unwrap().past_passes().next().unwrap();
     let mut earlier = reopened(&rig.engine.state().revisited(passes).unwrap(), rig.values);
-    assert!(distance_db(&mut earlier) > 0.7 * home_db);
+    // It sets off again once the take has dissolved.
+    let earlier_db = Colour::of(&earlier.listen(8.0)[frames(2.0)..]).distance_db(&far);
+    assert!(earlier_db > 0.7 * home_db, "{home_db} {earlier_db}");
 
     rig.set(Id::Erosion, 0.0);
     rig.listen(4.0);
@@ -128,7 +130,8 @@ fn where_it_has_wandered_is_held_saved_gone_back_to_and_rewound() {
 fn with_no_echoes_the_first_pass_is_the_take_and_the_loop_still_wears() {
     let take = phrase(4.0);
     let mut rig = Rig::with_take(&take, &[(Id::Echoes, 0.0), (Id::Dissolve, 0.0)]);
-    assert!(null_db(&rig.listen(4.0), &take) < -200.0);
+    // The last 5 ms lead into the start.
+    assert_same_bits(&rig.listen(4.0)[..frames(3.995)], &take[..frames(3.995)]);
     assert!(null_db(&rig.listen(4.0), &take) > -3.0);
 }
 
@@ -192,6 +195,7 @@ fn with_no_exploring_the_level_the_notes_and_the_width_hold() {
         let first_db = rms_db(&rig.listen(32.0));
         let late = rig.listen(264.0).split_off(frames(256.0));
         assert!((rms_db(&late) - first_db).abs() < 4.0 && !clip(late.clone()).is_mono());
-        assert!(likeness(&Profile::of(&late).notes, &Profile::of(&take).notes) > 0.7);
+        let notes = likeness(&Profile::of(&late).notes, &Profile::of(&take).notes);
+        assert!(notes > 0.7, "{notes} with Dissolve at {dissolve}");
     }
 }

@@ -196,9 +196,10 @@ impl AnchorModel {
         generator.learn(&step, settings);
 
         // Both networks share the delays, which so earn no credit and wander instead.
-        let pace = pace * settings.explore.min(1.0);
-        let mut drift = generator.offset().map(|offset| -pace * MATRIX_PULL * offset);
+        let pace_of = |index: usize| pace * settings.explore_of(index).min(1.0);
+        let mut drift = generator.offset().map(|offset| -pace_of(0) * MATRIX_PULL * offset);
         for index in DELAYS {
+            let pace = pace_of(index);
             let wander = pace.sqrt() * DELAY_WANDER * random.between(-1.0, 1.0);
             drift[index] = wander - pace * DELAY_PULL * generator.offset()[index];
         }

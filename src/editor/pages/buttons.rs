@@ -9,52 +9,51 @@ use crate::editor::widgets::icon::Icon;
 use crate::editor::widgets::round_button::RoundButton;
 use crate::editor::{Scene, guidance, theme};
 use crate::engine::Phase;
-use crate::params::Id;
+use crate::params::{Id, STILL};
 
-#[derive(Default)]
-pub struct Buttons {
-    /// This is the Stretch that Hold still returns to.
-    moving_stretch: Option<f64>,
+pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+    let [history, playing, set_up] = layout::columns(area, [1.0, 2.7, 1.0], 8.0);
+    show_history(ui, history, scene);
+    let [freeze, overdub, record, play, still] =
+        layout::columns(playing, [1.75, 1.0, 1.1, 1.0, 1.75], 0.0);
+    let button = RoundButton {
+        colour: theme::GOLD,
+        ..RoundButton::new(Id::Freeze, Icon::Freeze, "loop what you just played")
+    };
+    if button.is_clicked(ui, freeze, scene) {
+        scene.triggers.send(Id::Freeze, Movement::Press);
+        play_next_take(scene);
+    }
+    show_overdub(ui, overdub, scene);
+    show_record(ui, record, scene);
+    show_play(ui, play, scene);
+    show_still(ui, still, scene);
+    let [pedal, sync] = layout::columns(set_up, [1.15, 1.0], 4.0);
+    show_pedal(ui, pedal, scene);
+    show_sync(ui, sync, scene);
 }
 
-impl Buttons {
-    pub fn show(&mut self, ui: &mut Ui, area: Rect, scene: &mut Scene) {
-        let [history, playing, set_up] = layout::columns(area, [1.0, 2.7, 1.0], 8.0);
-        show_history(ui, history, scene);
-        let [freeze, overdub, record, play, still] =
-            layout::columns(playing, [1.75, 1.0, 1.1, 1.0, 1.75], 0.0);
-        let button = RoundButton {
-            colour: theme::GOLD,
-            ..RoundButton::new(Id::Freeze, Icon::Freeze, "loop what you just played")
-        };
-        if button.is_clicked(ui, freeze, scene) {
-            scene.triggers.send(Id::Freeze, Movement::Press);
-        }
-        show_overdub(ui, overdub, scene);
-        show_record(ui, record, scene);
-        show_play(ui, play, scene);
-        self.show_still(ui, still, scene);
-        let [pedal, sync] = layout::columns(set_up, [1.15, 1.0], 4.0);
-        show_pedal(ui, pedal, scene);
-        show_sync(ui, sync, scene);
+fn show_still(ui: &Ui, area: Rect, scene: &mut Scene) {
+    let is_lit = scene.values.is_still();
+    if !is_lit {
+        scene.plugin.set_aside(Id::Stretch, scene.values.get(Id::Stretch));
     }
+    let button = RoundButton {
+        colour: theme::WATER,
+        is_lit,
+        is_enabled: is_lit || scene.telemetry.live.status.has_take,
+        ..RoundButton::new(Id::Stretch, Icon::Still, "sustain this chord")
+    };
+    if button.is_clicked(ui, area, scene) {
+        let stretch = if is_lit { scene.plugin.value_aside(Id::Stretch) } else { STILL };
+        scene.plugin.set_at_once(Id::Stretch, stretch);
+    }
+}
 
-    fn show_still(&mut self, ui: &Ui, area: Rect, scene: &mut Scene) {
-        let (spec, is_lit) = (Id::Stretch.spec(), guidance::is_still(&scene.values));
-        if !is_lit {
-            self.moving_stretch = Some(scene.values.get(Id::Stretch));
-        }
-        let button = RoundButton {
-            colour: theme::WATER,
-            is_lit,
-            is_enabled: is_lit || scene.telemetry.live.status.has_take,
-            ..RoundButton::new(Id::Stretch, Icon::Still, "sustain this chord")
-        };
-        if button.is_clicked(ui, area, scene) {
-            let moving = self.moving_stretch.unwrap_or(spec.default);
-            let stretch = if is_lit { moving } else { spec.kind.scale().max };
-            scene.plugin.set_at_once(Id::Stretch, stretch);
-        }
+/// Whoever makes a new take here means to hear it, though they stopped the last one.
+fn play_next_take(scene: &mut Scene) {
+    if !scene.values.is_on(Id::Play) {
+        scene.triggers.send(Id::Play, Movement::To(true));
     }
 }
 
@@ -71,6 +70,9 @@ fn show_history(ui: &Ui, area: Rect, scene: &mut Scene) {
         let button = RoundButton { radius: 15.0, is_enabled, ..RoundButton::new(id, icon, gist) };
         if button.is_clicked(ui, cell, scene) {
             scene.triggers.send(id, Movement::Press);
+            if id == Id::Clear {
+                play_next_take(scene);
+            }
         }
     }
 }
@@ -86,6 +88,9 @@ fn show_record(ui: &Ui, area: Rect, scene: &mut Scene) {
     };
     if button.is_clicked(ui, area, scene) {
         scene.triggers.click_record(is_lit);
+        if is_lit {
+            play_next_take(scene);
+        }
     }
 }
 

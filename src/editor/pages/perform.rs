@@ -3,8 +3,7 @@
 
 use egui::{Align2, Rect, Ui, vec2};
 
-use super::buttons::Buttons;
-use super::controls;
+use super::{buttons, controls};
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::notes::NoteDisplay;
 use crate::editor::widgets::ring::{self, Ring};
@@ -23,9 +22,6 @@ const KNOB_HEIGHT: f32 = 84.0;
 pub struct Perform {
     ring: Ring,
     notes: NoteDisplay,
-    buttons: Buttons,
-    /// This is the sound that Clean looper replaced, and returns to.
-    before_clean: Option<Values>,
 }
 
 impl Perform {
@@ -49,7 +45,7 @@ impl Perform {
         let deck = ui.clip_rect().with_min_y(buttons.top() - 5.0);
         ui.painter().rect_filled(deck, 0, theme::PANEL);
         ui.painter().hline(deck.x_range(), deck.top(), (1.0, theme::RAISED));
-        self.buttons.show(ui, buttons, scene);
+        buttons::show(ui, buttons, scene);
     }
 
     fn show_loop(&mut self, ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
@@ -64,32 +60,28 @@ impl Perform {
         };
         self.notes.show(ui, corner(Align2::LEFT_TOP, 84.0, 45.0), scene);
         ring::show_summary(ui, corner(Align2::RIGHT_TOP, 84.0, 15.0), scene);
-        self.show_clean(ui, corner(Align2::LEFT_BOTTOM, 118.0, 20.0), scene);
+        show_clean(ui, corner(Align2::LEFT_BOTTOM, 118.0, 20.0), scene);
         choice::named_switch(ui, corner(Align2::RIGHT_BOTTOM, 88.0, 20.0), Id::Reverse, scene);
     }
+}
 
-    fn show_clean(&mut self, ui: &Ui, area: Rect, scene: &mut Scene) {
-        let is_clean = guidance::is_clean(&scene.values);
-        let help = "Plays the loop back as it is: nothing dissolves, wanders or echoes.";
-        if !choice::labelled_switch(ui, area, "Clean looper", is_clean)
-            .on_hover_text(help)
-            .clicked()
-        {
-            return;
-        }
-        // Only what makes a plain looper is changed, so that the rest of the user's sound stays.
-        let Ok(plain) = Preset::named("plain-looper").map(Preset::values) else { return };
-        let source = if is_clean {
-            self.before_clean.take().unwrap_or_default()
-        } else {
-            self.before_clean = Some(scene.values);
-            plain
-        };
-        let defaults = Values::default();
-        let ids = plain.differences_from(&defaults).filter(|id| !Id::PERFORMANCE.contains(id));
-        let changes: Vec<(Id, f64)> = ids.map(|id| (id, source.get(id))).collect();
-        scene.plugin.set_all(&scene.values.with(&changes));
+fn show_clean(ui: &Ui, area: Rect, scene: &mut Scene) {
+    let is_clean = guidance::is_clean(&scene.values);
+    let help = "Plays the loop back as it is: nothing dissolves, wanders or echoes.";
+    if !choice::labelled_switch(ui, area, "Clean looper", is_clean).on_hover_text(help).clicked() {
+        return;
     }
+    // Only what makes a plain looper is changed, so that the rest of the user's sound stays.
+    let Ok(plain) = Preset::named("plain-looper").map(Preset::values) else { return };
+    let mut values = scene.values;
+    for id in plain.differences_from(&Values::default()) {
+        // With Erosion at zero, these are still the last switching's values and not the user's.
+        if scene.values.is_on(Id::Erosion) {
+            scene.plugin.set_aside(id, values.get(id));
+        }
+        values.set(id, if is_clean { scene.plugin.value_aside(id) } else { plain.get(id) });
+    }
+    scene.plugin.set_all(&values);
 }
 
 fn show_guidance(ui: &Ui, mut area: Rect, scene: &Scene) {

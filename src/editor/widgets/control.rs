@@ -99,7 +99,12 @@ fn nudge(ui: &Ui, response: &Response, id: Id, scene: &mut Scene) -> f64 {
             |detent: &f64| (1e-3..1.5).contains(&((detent - from) / notches / NOTCH));
         nearest_to(from, detents(id).filter(is_on_the_way)).unwrap_or(from + notches * NOTCH)
     };
-    let to = to.clamp(0.0, 1.0);
+    // A whole notch goes on until the value reads otherwise, and so crosses the gap beside a word.
+    let text = |position: f64| kind.format(scale.value(position));
+    let mut to = to.clamp(0.0, 1.0);
+    while notches.abs() >= 1.0 && 0.0 < to && to < 1.0 && text(to) == text(from) {
+        to = (to + notches.signum() * NOTCH * FINE).clamp(0.0, 1.0);
+    }
     scene.nudge.move_to(id, to, scene.plugin, ui.ctx());
     to
 }

@@ -39,6 +39,14 @@ impl Ledger {
         });
     }
 
+    /// Returns where to start. A loop that is held still remembers its moment, for a save to store.
+    pub(super) fn note_start(&mut self, playhead: Option<f64>, is_still: bool) -> Option<f64> {
+        let remembered = self.state.take.as_ref().and_then(|take| take.progress.still_at);
+        let still_at = playhead.or(remembered).filter(|_| is_still);
+        self.edit(|take| std::mem::replace(&mut take.progress.still_at, still_at) != still_at);
+        playhead.or(still_at.map(|share| share.clamp(0.0, 1.0)))
+    }
+
     pub(super) fn replace(&mut self, state: LoopState) {
         (self.state, self.checkpoint, self.revision) = (state, None, self.revision + 1);
     }

@@ -113,6 +113,7 @@ impl Looper {
 
     /// Starts from the state, with an empty network and everything at its target.
     fn restart(&mut self, playhead: Option<f64>, context: &Context) {
+        let playhead = self.ledger.note_start(playhead, context.settings.stretch.is_infinite());
         let take = self.ledger.state.take.as_ref();
         self.awake = take.is_some() || context.settings.amps.live > 0.0;
         self.sounded_this_pass = false;

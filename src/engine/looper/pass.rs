@@ -38,8 +38,8 @@ pub(super) struct Pass {
     /// The playhead came in here.
     pub entry: usize,
     fit: Fit,
-    /// A cold pass had silence before its entry.
-    is_cold: bool,
+    /// So much has been played between the last cold start and this pass's entry.
+    warm_frames: usize,
     /// This is the loop's own seam.
     seam: Option<Seam>,
     fades_start: bool,
@@ -80,7 +80,7 @@ impl Pass {
             is_reversed,
             entry,
             fit: Fit::Whole,
-            is_cold: true,
+            warm_frames: 0,
             seam,
             fades_start,
             fade,
@@ -113,7 +113,7 @@ impl Pass {
             position: 0,
             entry: 0,
             fit: if is_on_time { Fit::Whole } else { Fit::Late },
-            is_cold: false,
+            warm_frames: self.frames_since_cold(),
             seam: seam.map(|take| self.seam_of(take.circular().playable())),
             fades_start: last_seam.is_some_and(Seam::fades_start),
             ..*self
@@ -189,11 +189,16 @@ impl Pass {
 
     /// Returns how far the fade that `tape` needs after a cold entry has got, while it lasts.
     fn entry_fade_for(&self, tape: &Tape) -> Option<usize> {
-        let frames_since_entry = self.position - self.entry;
-        let is_fading = self.is_cold && frames_since_entry < self.fade.frames;
-        let needs_none =
-            || self.entry == 0 && enters_by_itself(tape.directed(self.is_reversed), self.fade);
-        (is_fading && !needs_none()).then_some(frames_since_entry)
+        let frames = self.frames_since_cold();
+        let needs_none = || {
+            (self.warm_frames, self.entry) == (0, 0)
+                && enters_by_itself(tape.directed(self.is_reversed), self.fade)
+        };
+        (frames < self.fade.frames && !needs_none()).then_some(frames)
+    }
+
+    fn frames_since_cold(&self) -> usize {
+        self.warm_frames.saturating_add(self.position - self.entry)
     }
 
     fn read(

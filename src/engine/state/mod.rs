@@ -68,6 +68,9 @@ pub struct Progress {
     /// This is where Wander had got to, for going on from a past pass.
     #[serde(default)]
     pub(super) course: Course,
+    /// This is the playhead, from 0 to 1, of a loop that is being held still.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) still_at: Option<f64>,
 }
 
 impl Progress {

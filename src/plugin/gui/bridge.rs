@@ -12,8 +12,8 @@ use super::file_jobs::{self, Import, Outcome};
 use crate::dsp::Frame;
 use crate::dsp::tape::Tape;
 use crate::editor::{
-    Command, EditorContext, Event, Export, FileJob, Footswitches, MapChange, Notice, Place,
-    RecoveredTakes, Subject, Telemetry,
+    Command, EditorContext, Event, Export, Footswitches, MapChange, Notice, Place, RecoveredTakes,
+    Subject, Telemetry,
 };
 use crate::engine::{Action, LoopState, Origin, Take};
 use crate::io::folder::{self, Folder};
@@ -69,11 +69,14 @@ impl EditorBridge {
                 Some(Event::Listed { sessions, audio })
             }
             Outcome::Exists(job, path) => Some(Event::Exists(job, path)),
-            Outcome::Written(job, path) => {
+            Outcome::Written(export, path) => {
                 self.notify(file_jobs::saved(&path), Subject::File(path.clone()));
                 self.send(Command::ListFolder);
-                (job == FileJob::ExportSession)
-                    .then(|| Event::SessionNamed(folder::display_name(&path)))
+                match export {
+                    Export::Session => Some(Event::SessionNamed(folder::display_name(&path))),
+                    Export::Settings => Some(Event::SettingsNamed(folder::display_name(&path))),
+                    _ => None,
+                }
             }
             Outcome::Opened(import) if Some(import.begun_at) < self.last_import => None,
             Outcome::Opened(import) => self.play(*import),
@@ -145,12 +148,11 @@ impl EditorBridge {
     /// As with a factory preset, a take that is there plays on as it was being played.
     fn adopt_settings(&mut self, path: &Path, mut values: Values) -> Event {
         if self.shared().store.lock().state().take.is_some() || self.recording().is_some() {
-            let now = self.values();
-            values = values.with(&Id::PERFORMANCE.map(|id| (id, now.get(id))));
+            values = values.performed_as(&self.values());
         }
         self.set_all(&values);
         self.notify(Notice::Done(format!("Opened {}", file_jobs::file_name(path))), Subject::Loop);
-        Event::SessionNamed(folder::display_name(path))
+        Event::SettingsNamed(folder::display_name(path))
     }
 }
 
@@ -233,6 +235,14 @@ impl EditorContext for EditorBridge {
         self.shared().host.wake();
     }
 
+    fn set_aside(&mut self, id: Id, value: f64) {
+        self.shared().aside.lock().set(id, value);
+    }
+
+    fn value_aside(&self, id: Id) -> f64 {
+        self.shared().aside.lock().get(id)
+    }
+
     fn recording(&mut self) -> Option<Tape> {
         self.shared().reports.lock().recording()
     }
@@ -242,15 +252,15 @@ impl EditorContext for EditorBridge {
     }
 
     fn export(&mut self, export: Export, place: Place) {
-        self.files.export(export, place);
+        self.files.start(move |params, home| file_jobs::export(export, place, params, home));
     }
 
     fn render_progress(&mut self) -> Option<f32> {
-        self.files.render().map(|render| render.share())
+        self.shared().renders.oldest().map(|render| render.share())
     }
 
     fn cancel_render(&mut self) {
-        self.files.render().inspect(|render| render.cancel());
+        self.shared().renders.oldest().inspect(|render| render.cancel());
     }
 
     fn subject_of(&self, notice: &Notice) -> Subject {

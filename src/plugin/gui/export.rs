@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::render::{self, Progress};
+use super::render;
 use crate::editor::Export;
 use crate::engine::LoopState;
 use crate::io::folder::Folder;
@@ -22,7 +22,6 @@ pub(super) fn write(
     path: &Path,
     params: &HostParams,
     home: &Folder,
-    progress: &Progress,
 ) -> Result<bool, FileError> {
     // The tapes are let go of before the disk is touched, however slow that may be.
     let bytes = encode(export, path, params)?;
@@ -30,7 +29,9 @@ pub(super) fn write(
         fs::create_dir_all(&home.0).in_file(&home.0)?;
     }
     match export {
-        Export::Heard { seconds } => render::to_file(&bytes, seconds, path, progress),
+        Export::Heard { seconds } => {
+            render::to_file(&bytes, seconds, path, &params.shared.renders.begin())
+        }
         _ => StagedFile::create(path)?.commit_with(&bytes).map(|()| true),
     }
 }
@@ -41,7 +42,7 @@ fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, F
     let session = params.shared.store.lock().session(&values);
     let tape = match export {
         Export::Session | Export::Heard { .. } => return Ok(session.to_bytes()),
-        Export::Settings => return Ok(settings_alone(values, session).to_bytes()),
+        Export::Settings => return Ok(settings_alone(values, session, params).to_bytes()),
         Export::Take => session.memory.take.as_ref().map(|take| &take.frozen),
         Export::Loop => session.memory.take.as_ref().map(|take| take.circular()),
     };
@@ -51,7 +52,10 @@ fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, F
     Ok(bytes)
 }
 
-fn settings_alone(values: Values, session: Session) -> Session {
+fn settings_alone(mut values: Values, session: Session, params: &HostParams) -> Session {
+    if values.is_still() {
+        values.set(Id::Stretch, params.shared.aside.lock().get(Id::Stretch));
+    }
     let parameters = values.with(&NOT_SETTINGS.map(|id| (id, id.spec().default))).to_stored();
     Session { parameters, memory: LoopState::default(), ..session }
 }

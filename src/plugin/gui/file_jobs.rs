@@ -4,7 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::render::Progress;
 use super::{export, system_dialog};
 use crate::dsp::tape::Tape;
 use crate::editor::{Export, FileJob, Notice, Place, RecoveredTakes};
@@ -27,7 +26,7 @@ pub(super) enum Outcome {
     Opened(Box<Import>),
     /// This is a session with no take.
     OpenedSettings(PathBuf, Box<Values>),
-    Written(FileJob, PathBuf),
+    Written(Export, PathBuf),
     Exists(FileJob, PathBuf),
     Listed {
         sessions: Vec<folder::Entry>,
@@ -111,13 +110,7 @@ fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileErr
     })))
 }
 
-pub(super) fn export(
-    export: Export,
-    place: Place,
-    params: &HostParams,
-    home: &Folder,
-    progress: &Progress,
-) -> Outcome {
+pub(super) fn export(export: Export, place: Place, params: &HostParams, home: &Folder) -> Outcome {
     let job = export.job();
     let (path, overwrite) = match place {
         Place::Path { path, overwrite } => (path, overwrite),
@@ -131,9 +124,9 @@ pub(super) fn export(
     if !overwrite && path.exists() {
         return Outcome::Exists(job, path);
     }
-    let written = export::write(export, &path, params, home, progress);
+    let written = export::write(export, &path, params, home);
     let cancelled = Outcome::Notice(Notice::Done("Cancelled. No file was written.".into()));
-    written.map(|is_whole| if is_whole { Outcome::Written(job, path) } else { cancelled }).into()
+    written.map(|is_whole| if is_whole { Outcome::Written(export, path) } else { cancelled }).into()
 }
 
 pub(super) fn list(home: &Folder, shared: &Shared) -> Outcome {

@@ -1,34 +1,16 @@
 //! Renders Lethe's sound from a session into a WAV file, sample for sample as the command does.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use crate::dsp::{SILENCE, frames_in};
 use crate::engine::{Engine, NoHooks, Origin};
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, wav_writer};
 use crate::params::Values;
+use crate::plugin::renders::Progress;
 use crate::session::Session;
 
 const BLOCK_FRAMES: usize = 8192;
-const THOUSANDTHS: f64 = 1000.0;
-
-/// The render writes its share, and the window reads that and may cancel.
-#[derive(Default)]
-pub(super) struct Progress {
-    thousandths: AtomicU32,
-    is_cancelled: AtomicBool,
-}
-
-impl Progress {
-    pub fn share(&self) -> f32 {
-        self.thousandths.load(Relaxed) as f32 / THOUSANDTHS as f32
-    }
-
-    pub fn cancel(&self) {
-        self.is_cancelled.store(true, Relaxed);
-    }
-}
 
 /// `session` is the bytes of a `.lethe` file. Returns false if it was cancelled, which leaves no file.
 pub(super) fn to_file(
@@ -48,15 +30,14 @@ pub(super) fn to_file(
     wav_writer::write_header(&mut file, 2, rate_hz, total_frames as u64).in_file(path)?;
     let mut buffer = vec![SILENCE; BLOCK_FRAMES];
     for start in (0..total_frames).step_by(BLOCK_FRAMES) {
-        if progress.is_cancelled.load(Relaxed) {
+        if progress.is_cancelled() {
             return Ok(false);
         }
         let block = &mut buffer[..BLOCK_FRAMES.min(total_frames - start)];
         block.fill(SILENCE);
         engine.process(block, &mut NoHooks);
         wav_writer::write_samples(&mut file, block.as_flattened()).in_file(path)?;
-        let done = (start + block.len()) as f64 / total_frames as f64;
-        progress.thousandths.store((done * THOUSANDTHS) as u32, Relaxed);
+        progress.set_share((start + block.len()) as f32 / total_frames as f32);
     }
     file.commit().map(|()| true)
 }

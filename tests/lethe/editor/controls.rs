@@ -47,6 +47,16 @@ fn the_wheel_stops_at_ten_minutes_and_at_half_speed() {
 }
 
 #[test]
+fn one_slow_notch_leaves_the_word_at_the_end_of_a_knob() {
+    let mut user = User::new(&[(Id::Dissolve, 0.0)]);
+    for (id, way) in [(Id::LowCut, 1), (Id::HighCut, -1), (Id::Dissolve, 1), (Id::Stretch, 1)] {
+        let before = id.spec().kind.format(user.value(id));
+        wheel(&mut user, id, way);
+        assert_ne!(id.spec().kind.format(user.value(id)), before);
+    }
+}
+
+#[test]
 fn the_arrows_turn_only_a_knob_that_has_been_clicked() {
     let mut user = User::new(&[]);
     let mut after = |click: Option<&str>, keys: &[Key]| {

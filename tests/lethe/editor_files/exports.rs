@@ -39,6 +39,7 @@ fn a_long_export_shows_its_progress_and_leaves_no_file_if_cancelled() {
     type_length(&mut user, "60 min");
     user.click("Save");
     user.wait_for("Rendering, ");
+    user.reopen_window();
     user.click("Cancel export");
     user.wait_for("Cancelled. No file was written.");
     assert_eq!(user.home.files(), ["take.wav"]);
@@ -73,6 +74,19 @@ fn settings_alone_hold_no_take_and_keep_the_one_that_is_playing() {
     user.wait_for("Opened Settings 1.lethe");
     assert_eq!((user.value(Id::Wander), user.value(Id::Speed)), (0.9, 0.5));
     assert!(take.is_some() && user.studio.take() == take);
+}
+
+#[test]
+fn the_arrows_never_go_from_settings_alone_to_a_session_that_would_replace_the_take() {
+    let mut user = User::with_take();
+    user.studio.session().save(&user.home.path("Other.lethe")).unwrap();
+    user.play(&noise(1, 1.5));
+    for label in ["Freeze", "Save…", "Settings alone", "Save"] {
+        user.click(label);
+    }
+    user.wait_for("Saved Settings 1.lethe");
+    user.click("Next preset");
+    assert_eq!(user.value(Id::Model), 1.0, "the next factory preset is Paper");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use egui_kittest::kittest::{NodeT, Queryable};
 use lethe::params::Id;
 
-use crate::support::sound::{frames, noise, null_db, phrase, silence};
+use crate::support::sound::{frames, noise, null_db, phrase, rms_db, silence};
 use crate::support::user::User;
 
 fn is_lit(user: &User, button: &str) -> bool {
@@ -46,6 +46,7 @@ fn hold_still_returns_to_the_stretch_before_and_says_that_an_overdub_waits() {
     assert_eq!(user.shown("Status"), "Holding still");
     user.click("Overdub");
     assert_eq!(user.shown("Status"), "Overdub is waiting");
+    user.reopen_window();
     user.click("Hold still");
     assert!((user.value(Id::Stretch) - 4.0).abs() < 1e-4);
     user.studio.set(Id::Stretch, 1.0);
@@ -64,8 +65,35 @@ fn clean_looper_plays_back_what_was_played_and_then_gives_the_sound_back() {
     let mut aligned = passes.filter(|pass| null_db(&pass[..64], &inner[..64]) < -60.0);
     assert!(aligned.any(|pass| null_db(pass, inner) < -80.0));
     assert_eq!(user.shown("Status"), "Looping");
+    user.reopen_window();
+    user.studio.set(Id::Echoes, 0.1);
+    user.settle();
+    user.click("Clean looper");
     user.click("Clean looper");
     assert_eq!(user.studio.params.values(), sound);
+}
+
+#[test]
+fn a_take_that_is_made_in_the_window_sounds_though_the_last_was_stopped_there() {
+    for (before, after) in
+        [(Some("Clear"), None), (Some("Record"), Some("Record")), (None, Some("Freeze"))]
+    {
+        let mut user = User::with_take();
+        user.click("Play");
+        before.inspect(|label| user.click(label));
+        user.play(&noise(1, 1.2));
+        after.inspect(|label| user.click(label));
+        user.settle();
+        assert!(rms_db(&user.play(&silence(1.0))) > -40.0, "{before:?} {after:?}");
+    }
+}
+
+#[test]
+fn a_preset_leaves_a_held_chord_held() {
+    let mut user = User::with_take();
+    user.click("Hold still");
+    user.click("Next preset");
+    assert_eq!(user.shown("Status"), "Holding still");
 }
 
 #[test]

@@ -49,6 +49,13 @@ impl User {
         user
     }
 
+    pub fn reopen_window(&mut self) {
+        // The old window goes first, as it does in a host.
+        self.window = window_on(&Studio::new(&[]), &self.home);
+        self.window = window_on(&self.studio, &self.home);
+        self.settle();
+    }
+
     pub fn play(&mut self, input: &[Frame]) -> Vec<Frame> {
         let output = self.studio.play(input);
         self.window.run_steps(2);

@@ -138,7 +138,9 @@ impl Ring {
             ui.painter().circle_filled(ends[1], 3.0, theme::TEXT);
         }
         let area = Rect::from_center_size(centre, Vec2::splat(2.0 * radius));
-        if let Some(take) = take.filter(|_| !is_recording)
+        // An overdub is in the state, and so can be trimmed, only once it has ended.
+        if let Some(take) =
+            take.filter(|_| !is_recording && !scene.telemetry.live.status.is_overdubbing)
             && let Some(seconds) = self.trim.show(ui, area, circle, take.seconds())
         {
             scene.plugin.trim(seconds);

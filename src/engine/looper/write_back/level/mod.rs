@@ -12,7 +12,7 @@ use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::meters::energy;
 use crate::dsp::metering::octave_meter::{Bands, OctaveMeter};
 use crate::dsp::metering::short_term::ShortTermLevel;
-use crate::dsp::smoothing::smoother::{BlockRamp, Smoother};
+use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, amplify};
 use crate::engine::context::Context;
 use crate::engine::restore::{Compensation, PassSummary, Restorer};
 use crate::engine::settings::Amps;
@@ -139,12 +139,18 @@ impl Leveller {
     /// This is the last resort, for a burst too sudden for the guard. Returns the energy left.
     pub fn cap(&mut self, audio: &mut [Frame], stored_energy: f64, sources: &Sources) -> f64 {
         let room = self.pass.room(&sources.take.progress.compensation, sources.context.rate_hz);
-        let most = room.max(stored_energy);
-        let found = energy(audio);
-        self.cap.line_to(if found > most { (most / found).sqrt() } else { 1.0 }, CAP_FRAMES);
-        let is_open = self.cap.value() == 1.0 && !self.cap.is_moving();
-        self.cap.apply(1, audio);
-        let left = if is_open { found } else { energy(audio) };
+        let [aim, most] = room.map(|room| room.max(stored_energy));
+        let mut left = energy(audio);
+        self.cap.line_to(if left > aim { (aim / left).sqrt() } else { 1.0 }, CAP_FRAMES);
+        if self.cap.value() != 1.0 || self.cap.is_moving() {
+            self.cap.apply(1, audio);
+            left = energy(audio);
+        }
+        if left > most {
+            // Here the limit matters more than a click does.
+            amplify(Ramp::constant((most / left).sqrt()), 0, audio);
+            left = most;
+        }
         self.pass.looped += left;
         left
     }

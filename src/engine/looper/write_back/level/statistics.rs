@@ -4,10 +4,12 @@ use crate::engine::looper::mixer::SourceEnergies;
 use crate::engine::restore::{Compensation, PassSummary};
 use crate::engine::settings::Amps;
 
-/// These multiply the loudest source's energy: the guard starts at 4.8 dB, and 5.9 dB is the limit.
+/// These multiply the loudest source's energy: the guard starts at 4.8 dB, and aims under 5.9 dB.
 /// Compensation aims each pass below that, but only learns of a runaway when the pass is over.
 const KNEE: f64 = 3.0;
 const CAP: f64 = 3.9;
+/// What gets past while a gain is still falling may fill the buffer to this, which is under 6 dB.
+const LIMIT: f64 = 3.97;
 /// Past the knee, one tick may use at most this share of the room that is left.
 const TICK_SHARE: f64 = 0.25;
 /// A part is raised by at most 18 dB, as a whole pass is.
@@ -54,10 +56,10 @@ impl PassStatistics {
         self.is_eroded || self.is_overdubbed
     }
 
-    /// Returns the energy that the tick being written may still add to the buffer.
-    pub fn room(&self, compensation: &Compensation, rate_hz: f64) -> f64 {
+    /// Returns the energy that the tick being written should add to the buffer at most, and may.
+    pub fn room(&self, compensation: &Compensation, rate_hz: f64) -> [f64; 2] {
         let [stored, loudest] = self.buffer_and_source(compensation, rate_hz);
-        (CAP * loudest - stored).max(0.0)
+        [CAP, LIMIT].map(|times| (times * loudest - stored).max(0.0))
     }
 
     /// Returns the power gain for a tick that would otherwise add `energy`.
@@ -66,7 +68,7 @@ impl PassStatistics {
         if energy == 0.0 || stored + energy <= KNEE * loudest {
             return 1.0;
         }
-        let (room, slack) = (self.room(compensation, rate_hz), (CAP - KNEE) * loudest);
+        let ([room, _], slack) = (self.room(compensation, rate_hz), (CAP - KNEE) * loudest);
         (room / slack.max(f64::MIN_POSITIVE)).min(TICK_SHARE * room / energy).min(1.0)
     }
 
