@@ -47,8 +47,11 @@ impl Transport {
 
     /// Returns the bar that the song is in, where bars like `known` lie end to end.
     pub(super) fn bar(&self, known: Bar, rate_hz: f64) -> Bar {
-        let now = self.position_beats.zip(self.frames_per_beat(rate_hz));
-        let beats = now.map_or(known.start_beats, |(beats, frames)| beats + NEAR_FRAMES / frames);
+        let Some((beats, frames_per_beat)) = self.position_beats.zip(self.frames_per_beat(rate_hz))
+        else {
+            return known;
+        };
+        let beats = beats + NEAR_FRAMES / frames_per_beat;
         let bars = ((beats - known.start_beats) / known.length_beats).floor();
         Bar { start_beats: known.start_beats + bars * known.length_beats, ..known }
     }

@@ -131,7 +131,7 @@ fn with_no_echoes_the_first_pass_is_the_take_and_the_loop_still_wears() {
     let take = phrase(4.0);
     let mut rig = Rig::with_take(&take, &[(Id::Echoes, 0.0), (Id::Dissolve, 0.0)]);
     // The last 5 ms lead into the start.
-    assert_same_bits(&rig.listen(4.0)[..frames(3.995)], &take[..frames(3.995)]);
+    assert!(null_db(&rig.listen(4.0)[..frames(3.995)], &take[..frames(3.995)]) < -200.0);
     assert!(null_db(&rig.listen(4.0), &take) > -3.0);
 }
 

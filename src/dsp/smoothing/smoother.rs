@@ -46,7 +46,9 @@ impl BlockRamp {
     #[inline]
     pub fn plan(&mut self, end: f64, frames: usize) -> Ramp {
         self.end = end;
-        self.step = (end - self.value) * (1.0 / frames as f64);
+        // Most values stand still in most ticks, and are spared the division.
+        self.step =
+            if end == self.value { 0.0 } else { (end - self.value) * (1.0 / frames as f64) };
         self.planned_frames = frames;
         Ramp { start: self.value as f32, step: self.step as f32 }
     }
@@ -71,7 +73,7 @@ impl BlockRamp {
 /// A value on its way to a target, which it reaches exactly.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Smoother {
-    track: BlockRamp,
+    ramp: BlockRamp,
     target: f64,
     frames_left: usize,
     /// In an exponential approach, the gap shrinks by 60 dB over so many frames.
@@ -80,7 +82,7 @@ pub struct Smoother {
 
 impl Smoother {
     pub fn at(value: f64) -> Self {
-        Self { track: BlockRamp::at(value), target: value, frames_left: 0, settle_frames: None }
+        Self { ramp: BlockRamp::at(value), target: value, frames_left: 0, settle_frames: None }
     }
 
     /// Heads for a new target in a straight line. Naming the same target again changes nothing.
@@ -99,7 +101,7 @@ impl Smoother {
     }
 
     pub fn value(&self) -> f64 {
-        self.track.value
+        self.ramp.value
     }
 
     pub(crate) fn target(&self) -> f64 {
@@ -107,7 +109,7 @@ impl Smoother {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.track.value != self.target
+        self.ramp.value != self.target
     }
 
     /// Returns None once the value has arrived.
@@ -117,28 +119,34 @@ impl Smoother {
 
     /// Returns where the tick that was last planned will end.
     pub fn planned_end(&self) -> f64 {
-        self.track.end
+        self.ramp.end
     }
 
     #[inline]
     pub fn plan(&mut self, frames: usize) -> Ramp {
+        if !self.is_moving() {
+            return self.ramp.plan(self.target, frames);
+        }
         let gap_left = match self.settle_frames {
             _ if frames >= self.frames_left => 0.0,
             Some(settle_frames) => 0.001f64.powf(frames as f64 / settle_frames as f64),
             None => 1.0 - frames as f64 / self.frames_left as f64,
         };
-        self.track.plan(self.target + (self.track.value - self.target) * gap_left, frames)
+        self.ramp.plan(self.target + (self.ramp.value - self.target) * gap_left, frames)
     }
 
     #[inline]
     pub fn advance(&mut self, frames: usize) {
-        self.track.advance(frames);
+        self.ramp.advance(frames);
         self.frames_left = self.frames_left.saturating_sub(frames);
     }
 
     /// Plans and completes a tick whose length is already known.
     #[inline]
     pub fn run(&mut self, frames: usize) -> Ramp {
+        if !self.is_moving() {
+            return Ramp::constant(self.target);
+        }
         let ramp = self.plan(frames);
         self.advance(frames);
         ramp

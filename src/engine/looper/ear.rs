@@ -14,6 +14,8 @@ const ENVELOPE_SECONDS: f64 = 0.015;
 const TREND_SECONDS: f64 = 0.4;
 /// This is rounded to a power of two frames, which fit in a cycle.
 const WINDOW_SECONDS: f64 = 0.03;
+/// The judge remembers seconds, so one spectrum serves for so many cycles.
+const CYCLES_PER_WINDOW: usize = 2;
 /// The lowest band takes in all that is below this too.
 const LOWEST_EDGE_HZ: f64 = 62.5;
 /// This keeps a falling average from becoming subnormal.
@@ -28,8 +30,9 @@ pub(super) struct Ear {
     stft: Stft,
     window: Workspace,
     filled_frames: usize,
-    side: usize,
+    cycles: usize,
     bins: Buffer,
+    bands: [HalfOctaves; 2],
 }
 
 impl Ear {
@@ -46,13 +49,14 @@ impl Ear {
             stft,
             window,
             filled_frames: 0,
-            side: 0,
+            cycles: 0,
             bins,
+            bands: Default::default(),
         }
     }
 
     pub fn clear(&mut self) {
-        (self.powers, self.trends, self.sums, self.filled_frames, self.side) = Default::default();
+        (self.powers, self.trends, self.sums, self.filled_frames, self.cycles) = Default::default();
     }
 
     pub fn listen(
@@ -77,8 +81,11 @@ impl Ear {
 
         let window = &mut self.window.frames[self.filled_frames..];
         self.filled_frames += window.len().min(heard.len());
-        for (frame, (heard, take)) in window.iter_mut().zip(heard.iter().zip(take)) {
-            *frame = [heard[self.side & 1], take[self.side & 1]];
+        if self.cycles.is_multiple_of(CYCLES_PER_WINDOW) {
+            let side = self.cycles / CYCLES_PER_WINDOW % 2;
+            for (frame, (heard, take)) in window.iter_mut().zip(heard.iter().zip(take)) {
+                *frame = [heard[side], take[side]];
+            }
         }
     }
 
@@ -88,11 +95,26 @@ impl Ear {
         if std::mem::take(&mut self.filled_frames) < self.stft.frames() {
             return None;
         }
-        self.side += 1;
+        if self.cycles.is_multiple_of(CYCLES_PER_WINDOW) {
+            self.measure_bands(context);
+        }
+        self.cycles += 1;
+        let mean = |sum: f64| sum / frames as f64;
+        let (powers, swings) = (sums.powers.map(mean), sums.swings.map(mean));
+        Some(Comparison {
+            powers,
+            swings,
+            common_swing: mean(sums.common_swing),
+            bands: self.bands,
+            pace,
+        })
+    }
+
+    fn measure_bands(&mut self, context: &Context) {
         self.stft.apply_window(&mut self.window);
         self.stft.transform(&mut self.window);
         self.stft.follow_powers(&self.window, 1.0, &mut self.bins);
-        let mut bands = [HalfOctaves::default(); 2];
+        let bands = &mut self.bands;
         let (mut edge, mut start) =
             (LOWEST_EDGE_HZ * self.stft.frames() as f64 / context.rate_hz, 1);
         for band in 0..bands[0].len() {
@@ -101,8 +123,5 @@ impl Ear {
             [bands[0][band], bands[1][band]] = self.bins[start..end].iter().fold([0.0; 2], add);
             (edge, start) = (edge * std::f64::consts::SQRT_2, end);
         }
-        let mean = |sum: f64| sum / frames as f64;
-        let (powers, swings) = (sums.powers.map(mean), sums.swings.map(mean));
-        Some(Comparison { powers, swings, common_swing: mean(sums.common_swing), bands, pace })
     }
 }

@@ -152,7 +152,9 @@ impl Mixer {
     /// Crosses from the mix to the network's output, which is `wet`, by `echoes`.
     pub fn cross_to_echoes(&self, offset: usize, wet: &mut [Frame]) {
         let (echoes, mix) = (self.echoes_ramp, &self.mix()[offset..]);
-        if !echoes.is_constant(1.0) {
+        if echoes.step == 0.0 && echoes.start != 1.0 {
+            rewrite!(wet, [mix], |_| flush((1.0 - echoes.start) * mix + echoes.start * wet));
+        } else if echoes.step != 0.0 {
             rewrite!(wet, [mix], |group| {
                 let share = group.ramp(echoes, offset);
                 flush((1.0 - share) * mix + share * wet)

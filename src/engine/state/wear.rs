@@ -26,9 +26,13 @@ impl Wear {
         self.age > 0.0
     }
 
+    pub fn is_gone(self) -> bool {
+        self.age >= GONE
+    }
+
     /// Returns the gain of the fresh loop, which goes from exactly one to exactly zero.
     pub fn freshness(self) -> f64 {
-        if self.age >= GONE {
+        if self.is_gone() {
             return 0.0;
         }
         let last = (-FALL * GONE).exp();

@@ -7,10 +7,9 @@
 //! rate.
 
 use super::Sources;
-use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
-use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
+use crate::dsp::{Frame, SILENT_TICK};
 use crate::engine::context::Context;
 use crate::engine::state::{Take, Wear};
 
@@ -18,71 +17,57 @@ const GLIDE_SECONDS: f64 = 0.1;
 /// This much of a pass through the network is still in phase with what went in.
 const DIRECT_SHARE: f64 = 0.3;
 
+#[derive(Default)]
 pub(super) struct Clarity {
     /// This is the wear so far, and not only as of the start of the pass.
     pub wear: Wear,
-    /// These are the shares of the fresh loop, and of the layers that Wander lets surface.
-    shares: [Smoother; 2],
-    /// These are for what the network wrote, those two, the stored loop, the take and the input.
-    gains: [BlockRamp; 6],
-    /// These are the fresh loop and the layers, as of this pass and of the last.
-    tapes: Option<[Tape; 2]>,
-    last_tapes: Option<[Tape; 2]>,
-    unworn: Buffer,
+    fresh: Unworn,
+    /// Wander lets the layers surface.
+    layers: Unworn,
+    worn_gain: BlockRamp,
+    /// The stored loop, the take and the input go round the network too, as far as it is clear.
+    source_gains: [BlockRamp; 3],
+}
+
+/// How the write-back stands in this tick.
+pub(super) struct Writing {
+    pub erosion: f64,
+    pub keep: f64,
+    /// The audio has yet to get this gain.
+    pub make_up: f64,
 }
 
 impl Clarity {
     pub fn new() -> Self {
-        let (wear, shares, gains) = Default::default();
-        Self {
-            wear,
-            shares,
-            gains,
-            tapes: None,
-            last_tapes: None,
-            unworn: silent_buffer(TICK_FRAMES),
-        }
-    }
-
-    pub fn start(&mut self) {
-        (self.shares, self.gains, self.tapes) = Default::default();
-        self.gains[0] = BlockRamp::at(1.0);
+        Self { worn_gain: BlockRamp::at(1.0), ..Self::default() }
     }
 
     pub fn begin_pass(&mut self, take: Option<&Take>, context: &Context) {
         self.wear = take.map(|take| take.progress.wear).unwrap_or_default();
-        let tapes =
-            take.map(|take| [take.fresh(), take.remembered()].map(|it| it.playable().clone()));
-        self.last_tapes = std::mem::replace(&mut self.tapes, tapes);
         self.wear.advance(0.0, context.settings.dissolve_seconds);
+        self.fresh.begin_pass(take.map(|take| take.fresh().playable()));
+        self.layers.begin_pass(take.map(|take| take.remembered().playable()));
     }
 
     pub fn is_open(&self) -> bool {
-        self.gains[0].value() != 1.0
+        self.worn_gain.value() != 1.0
     }
 
-    /// `audio` has yet to get its gain of `make_up`. Returns whether it was changed.
-    pub fn mix(
-        &mut self,
-        audio: &mut [Frame],
-        [erosion, kept, make_up]: [f64; 3],
-        sources: &Sources,
-    ) -> bool {
+    /// Returns whether `audio` was changed.
+    pub fn mix(&mut self, audio: &mut [Frame], writing: Writing, sources: &Sources) -> bool {
         let Sources { take, pass, mixer, restorer, context, slow } = *sources;
-        let (frames, amps, settings) = (audio.len(), mixer.amps(), &context.settings);
-        let seconds = |frames: usize| frames as f64 / (context.rate_hz * settings.speed);
-        self.last_tapes.take_if(|_| pass.position >= pass.fade.frames);
-        let pace = if settings.is_wearing() { amps.circular.powi(2) } else { 0.0 };
-        self.wear.advance(pace * seconds(frames), settings.dissolve_seconds);
-        // What is written now is heard a pass later.
-        let mut heard = self.wear;
-        heard.advance(seconds(pass.frames), settings.dissolve_seconds);
-        let targets = [heard.freshness(), (slow.clarity - heard.freshness()).max(0.0)];
-        let [fresh, surfaced] = [0, 1].map(|index| {
-            self.shares[index].line_to(erosion * targets[index], context.frames_in(GLIDE_SECONDS));
-            self.shares[index].run(frames);
-            self.shares[index].value()
-        });
+        if pass.position >= pass.fade.frames {
+            (self.fresh.last_tape, self.layers.last_tape) = (None, None);
+        }
+        if self.wear.is_gone() && slow.clarity == 0.0 && !self.is_open() {
+            return false;
+        }
+        let Writing { erosion, keep, make_up } = writing;
+        let (frames, amps) = (audio.len(), mixer.amps());
+        let freshness = self.wear_on(frames, sources);
+        let fresh = self.fresh.glide_to(erosion * freshness, frames, context);
+        let surfacing = erosion * (slow.clarity - freshness).max(0.0);
+        let surfaced = self.layers.glide_to(surfacing, frames, context);
         let clear = (fresh + surfaced).min(1.0);
         if clear == 0.0 && !self.is_open() {
             return false;
@@ -91,50 +76,79 @@ impl Clarity {
         let worn = (1.0 - clear * clear).sqrt();
         let in_phase = 1.0 - (1.0 - DIRECT_SHARE) * amps.circular * erosion;
         let level = (1.0 + 2.0 * clear * worn * in_phase).sqrt().recip();
+        amplify(self.worn_gain.run(level * worn, frames), 0, audio);
+
         let (gain, compensation) = (level / make_up, &take.progress.compensation);
         let loop_gain = gain * restorer.gain();
-        let targets = [
-            level * worn,
-            loop_gain * amps.circular * fresh * compensation.loop_to(take.fresh_energy()).sqrt(),
-            loop_gain * amps.circular * surfaced * compensation.loop_to_remembered().sqrt(),
-            loop_gain * clear * kept * (1.0 - amps.circular),
-            gain * clear * amps.fixed,
-            gain * clear * amps.live,
+        let fresh_gain = fresh * compensation.loop_to(take.fresh_energy()).sqrt();
+        let layers_gain = surfaced * compensation.loop_to_remembered().sqrt();
+        self.fresh.add(loop_gain * amps.circular * fresh_gain, audio, sources);
+        self.layers.add(loop_gain * amps.circular * layers_gain, audio, sources);
+
+        let others = [
+            (loop_gain * keep * (1.0 - amps.circular), &mixer.stored),
+            (gain * amps.fixed, &mixer.frozen),
+            (gain * amps.live, &mixer.live),
         ];
-        let [worn, ramps @ ..] =
-            std::array::from_fn::<_, 6, _>(|index| self.gains[index].run(targets[index], frames));
-        amplify(worn, 0, audio);
-        for (index, ramp) in
-            ramps.into_iter().enumerate().filter(|(_, ramp)| !ramp.is_constant(0.0))
-        {
-            let signal = match index {
-                0 | 1 => self.read(index, frames, sources),
-                _ => [&mixer.stored, &mixer.frozen, &mixer.live][index - 2],
-            };
-            add_amplified(ramp, signal, audio);
+        for (ramp, (gain, source)) in self.source_gains.iter_mut().zip(others) {
+            let ramp = ramp.run(clear * gain, frames);
+            if !ramp.is_constant(0.0) {
+                add_amplified(ramp, source, audio);
+            }
         }
         true
     }
 
-    /// The end of each tape leads into its own start, so a new one is crossed to from there.
-    fn read<'a>(&'a mut self, index: usize, frames: usize, sources: &Sources<'a>) -> &'a [Frame] {
-        let Sources { pass, mixer, .. } = *sources;
-        let Some(tapes) = &self.tapes else { return &SILENT_TICK };
-        let last = self
-            .last_tapes
-            .as_ref()
-            .map(|last| &last[index])
-            .filter(|last| last.id() != tapes[index].id());
-        if last.is_none() && tapes[index].id() == tapes[1].id() {
-            return &mixer.layers;
+    /// Returns the freshness as of a pass later, when what is written now will be heard.
+    fn wear_on(&mut self, frames: usize, Sources { pass, mixer, context, .. }: &Sources) -> f64 {
+        let settings = &context.settings;
+        let seconds = |frames: usize| frames as f64 / (context.rate_hz * settings.speed);
+        let pace = if settings.is_wearing() { mixer.amps().circular.powi(2) } else { 0.0 };
+        self.wear.advance(pace * seconds(frames), settings.dissolve_seconds);
+        let mut heard = self.wear;
+        heard.advance(seconds(pass.frames), settings.dissolve_seconds);
+        heard.freshness()
+    }
+}
+
+/// A tape that the network has not worn, and how much of it is let in.
+#[derive(Default)]
+struct Unworn {
+    share: Smoother,
+    gain: BlockRamp,
+    tape: Option<Tape>,
+    /// The end of each tape leads into its own start, so a new one is crossed to from the last.
+    last_tape: Option<Tape>,
+}
+
+impl Unworn {
+    fn begin_pass(&mut self, tape: Option<&Tape>) {
+        let last = std::mem::replace(&mut self.tape, tape.cloned());
+        self.last_tape = last.filter(|last| Some(last.id()) != tape.map(Tape::id));
+    }
+
+    /// Returns the share at the end of the tick.
+    fn glide_to(&mut self, share: f64, frames: usize, context: &Context) -> f64 {
+        self.share.line_to(share, context.frames_in(GLIDE_SECONDS));
+        self.share.run(frames);
+        self.share.value()
+    }
+
+    fn add(&mut self, gain: f64, audio: &mut [Frame], sources: &Sources) {
+        let Sources { take, pass, mixer, .. } = *sources;
+        let gain = self.gain.run(gain, audio.len());
+        let Some(tape) = self.tape.as_ref().filter(|_| !gain.is_constant(0.0)) else { return };
+        if self.last_tape.is_none() && tape.id() == take.remembered().playable().id() {
+            // The mixer has read this one already.
+            return add_amplified(gain, &mixer.layers, audio);
         }
-        let unworn = &mut self.unworn[..frames];
-        pass.read_fixed(&tapes[index], unworn);
-        if let Some(last) = last {
-            let mut old = SILENT_TICK;
-            pass.read_fixed(last, &mut old[..frames]);
-            pass.fade.cross_from(&old, unworn, pass.position);
+        let [mut new, mut old] = [SILENT_TICK; 2];
+        let new = &mut new[..audio.len()];
+        pass.read_fixed(tape, new);
+        if let Some(last) = &self.last_tape {
+            pass.read_fixed(last, &mut old[..audio.len()]);
+            pass.fade.cross_from(&old, new, pass.position);
         }
-        unworn
+        add_amplified(gain, new, audio);
     }
 }

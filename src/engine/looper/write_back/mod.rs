@@ -11,7 +11,7 @@ mod layers;
 mod level;
 mod stages;
 
-use self::clarity::Clarity;
+use self::clarity::{Clarity, Writing};
 use self::layers::{Layers, Mix};
 use self::level::Leveller;
 use self::stages::{blend, sum_taps};
@@ -98,7 +98,7 @@ impl WriteBack {
             targets(context).map(Smoother::at);
         self.dc_blocker.clear();
         self.level.start(compensation, context);
-        self.clarity.start();
+        self.clarity = Clarity::new();
         self.kept_gain = BlockRamp::default();
     }
 
@@ -128,7 +128,7 @@ impl WriteBack {
 
     /// Returns whether the next tick needs the layers.
     pub fn is_clearing(&self) -> bool {
-        self.freshness() > 0.0 || self.clarity.is_open()
+        !self.clarity.wear.is_gone() || self.clarity.is_open()
     }
 
     /// Takes one tick through the stages, in order.
@@ -151,7 +151,8 @@ impl WriteBack {
         }
         blend(self.erosion.run(frames), &mixer.restored()[..frames], audio);
         let worn_energy = level.measure_worn(audio);
-        let is_cleared = self.clarity.mix(audio, [self.erosion.value(), keep, make_up], sources);
+        let writing = Writing { erosion: self.erosion.value(), keep, make_up };
+        let is_cleared = self.clarity.mix(audio, writing, sources);
         level.make_up(audio, if is_cleared { energy(audio) } else { worn_energy }, sources);
         blend(rewriting, stored, audio);
         let looped_energy = level.cap(audio, stored_energy, sources);

@@ -1,6 +1,7 @@
 //! The gain for each side of each bin: the target over the loop, to the power of the pull.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -12,6 +13,7 @@ use crate::control::random::{RandomSource, Seeded};
 use crate::dsp::math::lanes::{Buffer, rewrite, silent_buffer, with_simd};
 use crate::dsp::math::portable;
 use crate::dsp::math::quick_log::{exp2_lanes, log2, log2_lanes};
+use crate::dsp::metering::meters::peak;
 use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
 use crate::dsp::{Frame, SILENCE};
 use crate::engine::chord::Chord;
@@ -178,7 +180,9 @@ impl Gains {
         let (wanted, level) =
             if self.has_chord { (&self.chord_powers[..], 1.0) } else { (target, self.level) };
         let (share, least) = (level * share, FILLED_SHARE * to / level);
-        for (bin, wanted) in wanted[..looped.len()].iter().enumerate().skip(1) {
+        let is_wanted = |band: &Range<usize>| 2.0 * peak(&wanted[band.clone()]) > least;
+        let end = bands::ranges(looped.len()).filter(is_wanted).last().map_or(0, |band| band.end);
+        for (bin, wanted) in wanted[..end].iter().enumerate().skip(1) {
             if wanted[0] + wanted[1] > least {
                 let had = [0, 1].map(|side| (gains[bin][side] + 1.0).powi(2) * looped[bin][side]);
                 let missing = [0, 1].map(|side| (share * wanted[side] - had[side]).max(0.0));

@@ -8,8 +8,9 @@ use fearless_simd::prelude::*;
 use super::bands;
 use crate::control::SlowValues;
 use crate::dsp::Frame;
-use crate::dsp::math::lanes::rewrite;
-use crate::dsp::math::quick_log::{exp2_lanes, log2_lanes};
+use crate::dsp::math::lanes::{rewrite, with_simd};
+use crate::dsp::math::portable;
+use crate::dsp::math::quick_log::{exp2_lanes, log2, log2_lanes};
 use crate::dsp::spectral::stft::Bins;
 
 /// An added octave has this power beside the take's own, at full register and at full fullness.
@@ -60,23 +61,28 @@ pub(super) fn shape(slow: SlowValues, powers: &Bins, bin_hz: f64, shaped: &mut B
 
 /// Each bin's power is spread over the two that it becomes.
 fn add_octave_up(share: f32, powers: &Bins, shaped: &mut Bins) {
-    for ([even, odd], [own, next]) in
-        shaped.as_chunks_mut().0.iter_mut().zip(powers.array_windows())
-    {
-        for side in 0..2 {
-            even[side] += 0.5 * share * own[side];
-            odd[side] += 0.25 * share * (own[side] + next[side]);
+    let pairs = shaped.as_chunks_mut::<2>().0.iter_mut().zip(powers.iter().zip(&powers[1..]));
+    with_simd!(|_| {
+        for (pair, (own, next)) in pairs {
+            let sums = [own[0] + own[0], own[1] + own[1], own[0] + next[0], own[1] + next[1]];
+            for (power, sum) in pair.as_flattened_mut().iter_mut().zip(sums) {
+                *power += 0.25 * share * sum;
+            }
         }
-    }
+    });
 }
 
 fn add_octave_down(share: f32, powers: &Bins, bins: std::ops::Range<usize>, shaped: &mut Bins) {
-    let above = powers[2 * bins.start - 1..].array_windows().step_by(2);
-    for (bin, [below, own, next]) in shaped[bins].iter_mut().zip(above) {
-        for side in 0..2 {
-            bin[side] += share * (own[side] + 0.5 * (below[side] + next[side]));
+    let [rising, falling] =
+        [2 * bins.start - 1, 2 * bins.start].map(|start| powers[start..].as_chunks::<2>().0);
+    with_simd!(|_| {
+        for (bin, ([below, _], [own, next])) in
+            shaped[bins].iter_mut().zip(rising.iter().zip(falling))
+        {
+            *bin = [0, 1]
+                .map(|side| bin[side] + share * (own[side] + 0.5 * (below[side] + next[side])));
         }
-    }
+    });
 }
 
 fn centre_bin(sums: &[Frame], bins: usize) -> f32 {
@@ -90,15 +96,20 @@ fn centre_bin(sums: &[Frame], bins: usize) -> f32 {
 }
 
 /// The power goes as frequency to the power of `slope`. Far from the centre the tilt levels off, or
-/// it would raise hiss and rumble out of nothing.
+/// it would raise hiss and rumble out of nothing. It runs straight between the edges of each band.
 fn tilt(slope: f32, centre_bin: f32, lowest_bin: usize, shaped: &mut Bins) {
     let most_boost = (TILT * TILT_OCTAVES).exp2();
-    let (scale, lowest) = (centre_bin.recip(), lowest_bin as f32);
-    rewrite!(shaped, [], |group| {
-        let octaves = log2_lanes((group.indices.max(lowest) * scale).max(1e-6))
-            .max(-TILT_OCTAVES)
-            .min(TILT_OCTAVES);
-        let above_rumble = (group.indices * lowest.recip()).min(1.0);
-        shaped * exp2_lanes(slope * octaves).min(above_rumble * above_rumble * most_boost + 1.0)
-    });
+    let gain_at = |bin: usize| {
+        let octaves =
+            log2(bin.max(lowest_bin) as f32 / centre_bin).clamp(-TILT_OCTAVES, TILT_OCTAVES);
+        let above_rumble = (bin as f32 / lowest_bin as f32).min(1.0);
+        portable::powf(2.0, slope * octaves).min(above_rumble * above_rumble * most_boost + 1.0)
+    };
+    let mut low = gain_at(0);
+    for band in bands::ranges(shaped.len()) {
+        let (high, powers) = (gain_at(band.end), &mut shaped[band]);
+        let step = (high - low) / powers.len() as f32;
+        rewrite!(powers, [], |group| powers * (group.indices * step + low));
+        low = high;
+    }
 }
