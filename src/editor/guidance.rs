@@ -68,7 +68,10 @@ fn playing(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static st
         ("Recalling the past", "Nothing wears until Recall is back at 0.")
     } else if status.faded {
         ("The loop has faded", "Rewind, under Details, brings the take back.")
-    } else if is_clean(values) && status.passes > 0 && !is_clear(telemetry) {
+    } else if is_clean(values)
+        && status.passes > 0
+        && telemetry.history.here().clarity < FRESH_CLARITY
+    {
         ("Looping", "It stays as worn as it is. Rewind, under Details, brings the take back.")
     } else if is_clean(values) {
         ("Looping", "Nothing wears. Switch Clean looper off to let it dissolve.")

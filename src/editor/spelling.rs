@@ -36,9 +36,8 @@ impl Key {
     }
 
     pub fn name(self, class: usize) -> String {
-        // These are the twelve names around the key's own seven, kept clear of double sharps and
-        // flats.
-        let flattest = (self.sharps - 3).clamp(-8, 1);
+        // These are the twelve names around the key's own seven, kept clear of B♯, E♯, F♭ and C♭.
+        let flattest = (self.sharps - 3).clamp(-6, -1);
         let fifths = (flattest..flattest + 12).find(|fifths| class_at(*fifths) == class);
         let from_f = fifths.unwrap_or(0) + 1;
         let letter = ['F', 'C', 'G', 'D', 'A', 'E', 'B'][from_f.rem_euclid(7) as usize];

@@ -23,7 +23,7 @@ pub fn list<'a>(
         let area = ScrollArea::vertical().max_height(160.0).min_scrolled_height(160.0);
         area.auto_shrink(false).show(ui, |ui| {
             if entries.is_empty() {
-                ui.weak("Nothing here yet.");
+                ui.weak("This folder has no such files yet.");
             }
             for entry in entries {
                 if ui.add(button(entry).truncate()).clicked() {

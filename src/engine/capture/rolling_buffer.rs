@@ -46,7 +46,8 @@ impl RollingBuffer {
         let (start, is_zeros) = (self.now, is_blank(audio));
         // A track is mostly silent while its loop plays, and more zeros would change nothing.
         let zero_frames = ((start - self.zeros_start) as usize).min(self.tape.frames());
-        if !(is_zeros && zero_frames >= keep_frames) && !self.tape.append(audio, &context.pool) {
+        let is_needed = !is_zeros || zero_frames < keep_frames;
+        if is_needed && !self.tape.append(audio, &context.pool) {
             // It is better to have no past than one with a hole in it.
             self.clear(context);
         }

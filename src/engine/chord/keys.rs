@@ -53,6 +53,7 @@ impl Voice {
 pub(crate) enum KeyEvent {
     Press(Voice),
     Release(Voice),
+    #[cfg_attr(not(any(feature = "cli", feature = "plugin")), expect(dead_code))]
     Sustain {
         channel: Option<u8>,
         is_down: bool,
