@@ -11,6 +11,9 @@ use crate::engine::LoopState;
 use crate::experiment::chords;
 use crate::session::Session;
 
+/// On this seed the pad sinks, lets the take surface and rises, all within the five minutes.
+const SEED: u32 = 4;
+
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// Where to write the sound. The picture goes beside it, as .png
@@ -32,6 +35,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         output: args.output.clone(),
         seconds: args.seconds,
         preset: args.preset.clone(),
+        seed: Some(SEED),
         plot: Some(picture.clone()),
         block_size: render::DEFAULT_BLOCK_FRAMES,
         ..Default::default()

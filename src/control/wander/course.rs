@@ -43,11 +43,23 @@ const GLIDE_SECONDS: f64 = 3.0;
 const NEARLY_NOTHING: f64 = 1e-3;
 
 /// Each array is in the order clarity, register, fullness.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Course {
     offset: [f32; 3],
     noise: [Leg; 3],
     values: [f32; 3],
+}
+
+impl Default for Course {
+    /// Clarity's first leg goes down on every seed, so that a take has gone before it surfaces.
+    fn default() -> Self {
+        let sinking = Leg { from: -0.4, to: -0.7, seconds: 40.0, seconds_left: 40.0 };
+        Self {
+            offset: [0.0; 3],
+            noise: [sinking, Leg::default(), Leg::default()],
+            values: [0.0; 3],
+        }
+    }
 }
 
 /// The noise goes from one random point to the next, in legs of random length, and so has no cycle.
