@@ -13,9 +13,10 @@ const MOST_BYTES: u64 = 1 << 16;
 
 /// Returns the user's map, or the factory's if they have saved none.
 pub(crate) fn read(folder: &Folder) -> Result<Map, FileError> {
-    let (path, mut text) = (folder.0.join(FILE_NAME), String::new());
-    match File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_string(&mut text)) {
-        Ok(_) => Map::from_text(&text).in_file(&path),
+    let (path, mut bytes) = (folder.0.join(FILE_NAME), Vec::new());
+    match File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)) {
+        // A Windows editor may have added a byte-order mark, or saved UTF-16.
+        Ok(_) => Map::from_text(&encoding_rs::UTF_8.decode(&bytes).0).in_file(&path),
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             Ok(Map::factory())
         }

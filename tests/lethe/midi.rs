@@ -251,7 +251,8 @@ fn the_default_map_reaches_the_command_and_a_bad_one_is_named() {
     assert!(peak(&output[..frames(0.5)]) > 0.01 && peak(&output[frames(0.9)..]) < 1e-3);
 
     let path = workspace.path("home/midi-map.json");
-    std::fs::write(&path, std::fs::read_to_string(&path).unwrap().replace("36", "200")).unwrap();
+    let edited = std::fs::read_to_string(&path).unwrap().replace("36", "200");
+    std::fs::write(&path, format!("\u{feff}{edited}")).unwrap();
     let message = String::from_utf8(render().stderr).unwrap();
     assert!(message.contains("midi-map.json") && message.contains("0 to 127"), "{message}");
 }

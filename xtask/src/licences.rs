@@ -98,12 +98,11 @@ fn is_licence(file: &Path) -> bool {
         && !name.ends_with(".rs")
 }
 
-#[cfg(test)]
+#[cfg(all(test, not(windows)))]
 mod tests {
     use super::*;
 
     #[test]
-    #[cfg(not(windows))]
     fn every_crate_and_steinberg_have_a_licence_text() {
         let text = text(Build::native()).unwrap();
         let (list, texts) = text.split_once("\n=====").unwrap();

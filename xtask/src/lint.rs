@@ -9,7 +9,10 @@ pub fn run() -> Result<()> {
     for triple in [WINDOWS].into_iter().chain(MACOS) {
         eprintln!("Checking for {triple}");
         let mut clippy = Build::cross(triple)?.cargo("clippy --workspace --all-targets");
-        shell::run(clippy.args(["--", "-D", "warnings"]))?;
+        clippy.args(["--", "-D", "warnings"]);
+        // Under MinGW, Clippy 1.96 asks for this even of initialisers that are already `const`.
+        clippy.args((triple == WINDOWS).then_some("-Aclippy::missing_const_for_thread_local"));
+        shell::run(&mut clippy)?;
     }
     Ok(())
 }
