@@ -10,7 +10,7 @@ use lethe::params::{Id, Values};
 
 use crate::support::host::Host;
 use crate::support::on_audio_thread;
-use crate::support::rig::{PLAIN_LOOPER, Rig, WET_ONLY};
+use crate::support::rig::{AS_IN_FORMAT_2, PLAIN_LOOPER, Rig, WET_ONLY};
 use crate::support::sound::{assert_same_bits, clip, frames, noise, phrase, rms_db, silence, sine};
 use crate::support::workspace::Workspace;
 
@@ -87,7 +87,8 @@ fn with_no_tone_harmony_changes_no_sample() {
 #[test]
 fn a_loop_that_the_network_does_not_smear_is_hardly_worn() {
     let [plain, held] = [0.0, 1.0].map(|tone| {
-        let changes = [&PLAIN_LOOPER[..], &[(Id::Erosion, 1.0), (Id::Tone, tone)]].concat();
+        let changes =
+            [&PLAIN_LOOPER[..], &AS_IN_FORMAT_2, &[(Id::Erosion, 1.0), (Id::Tone, tone)]].concat();
         let bursts = [noise(1, 0.05), silence(1.3)].concat().repeat(3);
         let mut rig = Rig::with_take(&bursts, &changes);
         rig.listen(41.0);
