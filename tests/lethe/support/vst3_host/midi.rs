@@ -154,7 +154,7 @@ impl Vst3Host {
         unsafe {
             let (mut id, mut unit, mut list): (UnitID, UnitInfo, ProgramListInfo) =
                 std::mem::zeroed();
-            assert_eq!(units.getUnitByBus(MediaTypes_::kEvent as i32, 0, 0, 5, &mut id), kResultOk);
+            assert_eq!(units.getUnitByBus(MediaTypes_::kEvent as _, 0, 0, 5, &mut id), kResultOk);
             units.getUnitInfo(units.getUnitCount() - 1, &mut unit);
             units.getProgramListInfo(0, &mut list);
             assert_eq!((unit.id, unit.programListId), (id, list.id));
