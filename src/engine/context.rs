@@ -1,15 +1,21 @@
 //! What every part of the engine may consult.
 
+use std::ops::RangeInclusive;
+
 use super::chord::Chord;
 use super::mode::Mode;
 use super::settings::Settings;
+use super::state::{Compensation, Ledger, Take};
 use super::transport::{Bar, Transport};
 use crate::dsp::tape::pool::Pool;
+
+const TEMPO_RATIOS: RangeInclusive<f64> = 0.25..=3.9;
 
 pub(super) struct Context {
     pub rate_hz: f64,
     pub settings: Settings,
     pub mode: Mode,
+    pub ledger: Box<Ledger>,
     /// These two are as of the next frame to be processed.
     pub transport: Transport,
     pub bar: Bar,
@@ -21,6 +27,22 @@ pub(super) struct Context {
 }
 
 impl Context {
+    /// Returns the take that is playing, as it was at the start of the pass.
+    pub fn take(&self) -> Option<&Take> {
+        self.ledger.playing().take.as_ref()
+    }
+
+    pub fn compensation(&self) -> Compensation {
+        self.take().map(|take| take.progress.compensation).unwrap_or_default()
+    }
+
+    /// Returns the host's tempo over a synced take's, if Follow Tempo is on and the tape can keep up.
+    pub fn tempo_ratio(&self) -> Option<f64> {
+        let is_followed = self.settings.follow_tempo && self.settings.sync_bars.is_some();
+        let take_bpm = self.take().filter(|_| is_followed)?.tempo_bpm()?;
+        Some(self.transport.tempo_bpm? / take_bpm).filter(|ratio| TEMPO_RATIOS.contains(ratio))
+    }
+
     /// Returns how much slower the loop is read, while there is one and it is stretched.
     pub fn stretch(&self) -> Option<f64> {
         Some(self.settings.stretch).filter(|ratio| *ratio > 1.0 && self.mode.has_take)

@@ -15,7 +15,7 @@ mod mode;
 mod output;
 mod pedal;
 mod player;
-mod restore;
+
 mod settings;
 mod state;
 mod station;
@@ -99,6 +99,7 @@ impl Engine {
             rate_hz,
             settings: *settings,
             mode: Mode::new(settings.overdub, !settings.play),
+            ledger: Box::default(),
             transport: Transport::default(),
             bar: Bar::at(0.0, &Transport::default()),
             pool: Pool::new(rate_hz, POOL_TAPES)?,
@@ -233,7 +234,7 @@ impl Engine {
             context.chord = chords.chord(&context.settings);
             context.tuning_semitones = chords.tuning_semitones(&context.settings);
             station.process(input, wet, context, hooks);
-            let take = station.state().take.as_ref().map(|take| take.frozen.playable());
+            let take = context.take().map(|take| take.frozen.playable());
             chords.process(input, take, &context.settings);
             self.output.mix(now, wet, hooks);
 
@@ -246,7 +247,7 @@ impl Engine {
 
     /// The host has broken the flow of audio. The take and the loop stay as they are.
     pub fn reset(&mut self, _: &mut dyn Hooks) {
-        self.station.player.break_flow(&self.context);
+        self.station.player.break_flow(&mut self.context);
         self.chords.play_note(Note::AllOff);
         self.send([Event::Interrupted]);
         self.output = Output::new(&self.context);
@@ -288,19 +289,19 @@ impl Engine {
 
     /// Returns all that a save needs, as it was at the start of the pass or the end of an overdub.
     pub fn state(&self) -> &LoopState {
-        self.station.state()
+        self.context.ledger.saved()
     }
 
     /// The revision changes whenever [`state`](Self::state) does.
     pub fn state_revision(&self) -> u64 {
-        self.station.player.ledger().revision()
+        self.context.ledger.revision()
     }
 
     /// The count rises with whatever leaves a project unsaved: when a take is made, imported,
     /// overdubbed, cleared or brought back, or loses its overdubs. Passes do not count, and nor
     /// does opening a project.
     pub fn edit_count(&self) -> u64 {
-        self.station.edit_count()
+        self.context.ledger.edit_count
     }
 
     pub fn status(&self) -> Status {
@@ -377,7 +378,7 @@ impl Engine {
         if self.frames_to_pool_check == 0 {
             self.frames_to_pool_check = self.context.frames_in(POOL_CHECK_SECONDS);
             if self.context.pool.is_nearly_full() {
-                self.station.make_room();
+                self.station.make_room(&mut self.context);
             }
         }
     }

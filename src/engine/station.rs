@@ -22,8 +22,7 @@ pub(super) struct LoopStation {
     /// While a project could not be read, no take starts by itself in its place.
     pub is_capture_held: bool,
     pub refused_takes: u32,
-    /// The player counts the overdubs.
-    edit_count: u64,
+
     grace_frames: Option<usize>,
 }
 
@@ -54,17 +53,9 @@ impl LoopStation {
             history: History::new(),
             is_capture_held: false,
             refused_takes: 0,
-            edit_count: 0,
+
             grace_frames: None,
         }
-    }
-
-    pub fn state(&self) -> &LoopState {
-        self.player.ledger().saved()
-    }
-
-    pub fn edit_count(&self) -> u64 {
-        self.edit_count + self.player.ledger().overdub_count()
     }
 
     pub fn is_armed(&self, context: &Context) -> bool {
@@ -77,7 +68,12 @@ impl LoopStation {
             let (mode, jobs) = context.mode.after(event);
             self.enter(mode, context);
             jobs.iter().for_each(|job| self.run(*job, context));
-            self.player.note_mode(context);
+            // A save stores the mode, where the Play parameter would not bring it back.
+            let is_playing =
+                Some(!context.mode.is_stopped).filter(|on| *on != context.settings.play);
+            context.ledger.edit(|take| {
+                std::mem::replace(&mut take.progress.is_playing, is_playing) != is_playing
+            });
         }
     }
 
@@ -92,7 +88,7 @@ impl LoopStation {
         self.replace(state, play, context);
         if origin == Origin::Project {
             // The project is as it was saved, so this is no edit.
-            self.edit_count -= 1;
+            context.ledger.edit_count -= 1;
             self.history.forget_empty_states();
         }
         self.send(Event::Loaded, context);
@@ -103,10 +99,10 @@ impl LoopStation {
         let bar = context.transport.bar(known, context.rate_hz);
         let before = std::mem::replace(&mut context.bar, bar);
         let has_moved = |take: &Take| take.progress.bars_in(bar) != take.progress.bars_in(before);
-        bar != before && self.state().take.as_ref().is_some_and(has_moved)
+        bar != before && context.take().is_some_and(has_moved)
     }
 
-    pub fn change_tempo(&mut self, from_bpm: Option<f64>, context: &Context) {
+    pub fn change_tempo(&mut self, from_bpm: Option<f64>, context: &mut Context) {
         if let Some((from_bpm, to_bpm)) = from_bpm.zip(context.transport.tempo_bpm) {
             self.capture.change_tempo(to_bpm / from_bpm, context);
         }
@@ -148,8 +144,12 @@ impl LoopStation {
     }
 
     /// Gives up some old audio: past passes first, and takes last.
-    pub fn make_room(&mut self) {
-        if !self.history.drop_a_past_pass() && !self.player.drop_a_past_pass() {
+    pub fn make_room(&mut self, context: &mut Context) {
+        // The passes would shift under a recall.
+        let is_recalling = self.player.looper().is_recalling();
+        if !self.history.drop_a_past_pass()
+            && (is_recalling || !context.ledger.edit(|take| take.past.drop_oldest()))
+        {
             self.history.drop_a_loop();
         }
     }
@@ -158,12 +158,12 @@ impl LoopStation {
         self.send(Event::Closing, context);
         self.player.make_checkpoint(context);
         Handover {
-            memory: self.state().clone(),
+            memory: context.ledger.saved().clone(),
             undo: self.history.undo_state_mut().map(std::mem::take),
             history: std::mem::replace(&mut self.history, History::new()),
             mode: context.mode,
             is_capture_held: self.is_capture_held,
-            edit_count: self.edit_count(),
+            edit_count: context.ledger.edit_count,
         }
     }
 
@@ -171,11 +171,13 @@ impl LoopStation {
         // The parameters may have moved while there was no engine to hear of it.
         let overdub = handover.mode.is_overdubbing && context.settings.overdub;
         (context.mode, _) = handover.mode.after(Event::Overdub(overdub));
-        self.player.start(handover.memory, None, context);
+        context.ledger.replace(handover.memory);
+        self.player.start(None, context);
         self.history = handover.history;
         self.history.undo_state_mut().zip(handover.undo).into_iter().for_each(|(a, b)| *a = b);
         self.history.keep_only_at(context.rate_hz);
-        (self.is_capture_held, self.edit_count) = (handover.is_capture_held, handover.edit_count);
+        (self.is_capture_held, context.ledger.edit_count) =
+            (handover.is_capture_held, handover.edit_count);
         self.send(Event::Timeout, context);
     }
 
@@ -215,7 +217,8 @@ impl LoopStation {
             Job::Clear => self.replace(LoopState::default(), None, context),
             Job::Rewind => {
                 self.player.stop(context);
-                self.edit_count += u64::from(self.take_is(Take::is_overdubbed));
+                context.ledger.edit_count +=
+                    u64::from(context.ledger.saved().take_is(Take::is_overdubbed));
                 self.rewind(|take| take.evolved.is_some(), context);
             }
             Job::Restart => {
@@ -249,7 +252,7 @@ impl LoopStation {
     fn replace(&mut self, state: LoopState, play: Option<bool>, context: &mut Context) {
         self.player.stop(context);
         let is_a_change = context.mode.has_take || state.take.is_some();
-        let has_dna = self.state().controller.is_some();
+        let has_dna = context.ledger.saved().controller.is_some();
         self.note(if is_a_change || has_dna { Cause::Replaced } else { Cause::Edited }, context);
         let play = play.or(context.settings.play.then_some(true));
         self.start(Event::Replaced(state.take.is_some(), play), state, None, context);
@@ -263,9 +266,10 @@ impl LoopStation {
     ) {
         let playhead = self.player.playhead();
         self.player.stop(context);
-        if let Some(state) = find(&mut self.history, self.player.ledger().saved()) {
+        if let Some(state) = find(&mut self.history, context.ledger.saved()) {
             // Another state of the same take goes on from the same place, and so stays in time.
-            let is_same_take = state.take.is_some() && state.take_id() == self.state().take_id();
+            let is_same_take =
+                state.take.is_some() && state.take_id() == context.ledger.saved().take_id();
             self.start(
                 event(state.take.is_some()),
                 state,
@@ -275,32 +279,30 @@ impl LoopStation {
         }
     }
 
-    fn rewind(&mut self, is_worth_a_step: fn(&Take) -> bool, context: &Context) {
-        if self.take_is(is_worth_a_step) {
+    fn rewind(&mut self, is_worth_a_step: fn(&Take) -> bool, context: &mut Context) {
+        if context.ledger.saved().take_is(is_worth_a_step) {
             self.note(Cause::Edited, context);
         }
-        self.player.start(self.state().rewound(), None, context);
+        context.ledger.replace(context.ledger.saved().rewound());
+        self.player.start(None, context);
     }
 
     /// The player starts afresh, so the event's mode needs no transition.
     fn start(&mut self, event: Event, state: LoopState, at: Option<f64>, context: &mut Context) {
         (context.mode, _) = context.mode.after(event);
-        self.player.start(state, at, context);
-        (self.is_capture_held, self.edit_count) = (false, self.edit_count + 1);
+        context.ledger.replace(state);
+        self.player.start(at, context);
+        (self.is_capture_held, context.ledger.edit_count) = (false, context.ledger.edit_count + 1);
         if context.mode.is_overdubbing {
             self.note(Cause::Overdub, context);
         }
     }
 
     /// Puts the state that is playing into the history.
-    fn note(&mut self, cause: Cause, context: &Context) {
+    fn note(&mut self, cause: Cause, context: &mut Context) {
         if cause != Cause::Overdub || context.mode.has_take {
             self.player.make_checkpoint(context);
-            self.history.push(self.player.ledger().saved(), cause);
+            self.history.push(context.ledger.saved(), cause);
         }
-    }
-
-    fn take_is(&self, test: fn(&Take) -> bool) -> bool {
-        self.state().take.as_ref().is_some_and(test)
     }
 }

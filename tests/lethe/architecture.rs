@@ -160,7 +160,7 @@ fn no_files_or_folders_import_each_other() {
 fn a_circle_is_found_however_it_is_spelt() {
     for (file, import) in [
         ("dsp/tape/page", "use super::pool::Pool;"),
-        ("engine/restore/compensation", "use crate::engine::{settings::Amps, looper::Looper};"),
+        ("engine/state/compensation", "use crate::engine::{settings::Amps, looper::Looper};"),
         ("engine/transport", "fn late(state: &super::LoopState) {}"),
     ] {
         let mut sources = sources();

@@ -4,8 +4,8 @@
 //! over `lagTime`. Their sum is bounded and made stable last of all, at every tick, because a line
 //! between two stable matrices can pass through unstable ones.
 
-use crate::control::Step;
 use crate::control::coefficients::{self, COEFFICIENTS, Coefficients};
+use crate::control::{Controller, Step};
 use crate::dsp::filters::delay::Sweep;
 use crate::dsp::filters::network::NetworkRamps;
 use crate::dsp::filters::stability::{Matrix, limit_loop_gain};
@@ -30,8 +30,9 @@ pub(in crate::engine) struct MatrixSmoother {
 
 impl MatrixSmoother {
     /// Everything starts at its target.
-    pub fn new(standing: &Step, context: &Context) -> Self {
-        let home = context.settings.control.home;
+    pub fn new(controller: &Controller, context: &Context) -> Self {
+        let (standing, home) =
+            (controller.standing(&context.settings.control), context.settings.control.home);
         let (heard, gain_limited) = stable_matrix(&standing.target);
         Self {
             home: Line::at(home),

@@ -4,14 +4,13 @@
 //! the start of the one being written, so in steady playing there is no seam at all. Only a tape
 //! that was started cold has a [`Seam`], until a pass has rewritten it.
 
-use super::sync::{HostPosition, rounded};
+use super::sync::{Clock, HostPosition, rounded};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::dsp::tape::seam::{SEAM_SECONDS, Seam, enters_by_itself};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, add};
 use crate::engine::context::Context;
-use crate::engine::state::Take;
 
 /// With no take, a pass is only how often the controller is noted down for saving. It is longer
 /// than any delay, so a silent one means an empty network.
@@ -31,7 +30,8 @@ enum Fit {
 
 /// Positions count from where the playhead starts, which in reverse is the tape's end.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pass {
+pub(in crate::engine) struct Pass {
+    pub clock: Clock,
     pub frames: usize,
     pub position: usize,
     pub is_reversed: bool,
@@ -49,24 +49,18 @@ pub(super) struct Pass {
 impl Pass {
     /// Starts cold: from where the host is in a synced loop, or else from `playhead`, which goes
     /// from 0 to 1 whichever way the tape runs, or else from the top.
-    pub fn first(
-        take: Option<&Take>,
-        host: Option<HostPosition>,
-        playhead: Option<f64>,
-        context: &Context,
-    ) -> Self {
+    pub fn first(playhead: Option<f64>, context: &Context) -> Self {
+        let (take, clock) = (context.take(), Clock::wanted(context));
         let is_reversed = take.is_some() && context.settings.reverse;
-        let (entry, frames) = match host {
+        let (entry, frames) = match HostPosition::of(clock, 0, context) {
             Some(host) => {
                 let frames_in = host.signed_frames(1.0);
                 let entry = rounded(frames_in);
                 (entry, entry + rounded(host.period_frames - frames_in))
             }
             None => {
-                let (frames, share) = (
-                    free_frames(take, context),
-                    playhead.map(|share| if is_reversed { 1.0 - share } else { share }),
-                );
+                let frames = free_frames(context);
+                let share = playhead.map(|share| if is_reversed { 1.0 - share } else { share });
                 (rounded(share.unwrap_or(0.0) * frames as f64) % frames, frames)
             }
         };
@@ -74,41 +68,39 @@ impl Pass {
         let seam =
             take.map(|take| Seam::of(take.circular().playable().directed(is_reversed), fade));
         let fades_start = seam.is_some_and(Seam::fades_start);
-        let mut pass = Self {
+        let (fit, position) = (Fit::Whole, entry);
+        Self {
+            clock,
             frames,
-            position: entry,
+            position,
             is_reversed,
             entry,
-            fit: Fit::Whole,
+            fit,
             warm_frames: 0,
             seam,
             fades_start,
             fade,
-        };
-        pass.fit_to(take);
-        pass
+        }
+        .fitted(context)
     }
 
-    /// A synced pass lasts until the host's next bar line, so rounding never adds up.
-    pub fn next(
-        &self,
-        is_rewritten: bool,
-        take: Option<&Take>,
-        host: Option<HostPosition>,
-        context: &Context,
-    ) -> Self {
-        let (frames, is_on_time) = match host {
+    /// Returns the pass that begins `frames_ahead` from now. A synced one lasts until the host's next
+    /// bar line, so rounding never adds up.
+    pub fn next(&self, is_rewritten: bool, frames_ahead: usize, context: &Context) -> Self {
+        let (frames, is_on_time) = match HostPosition::of(self.clock, frames_ahead, context) {
+            // A steered tape is always on time.
+            Some(host) if self.clock == Clock::Followed => (rounded(host.period_frames), true),
             Some(host) => {
                 let late_frames = host.signed_frames(host.period_frames / 2.0);
                 let slack_frames =
                     (MOST_LATENESS * host.period_frames).max(self.fade.frames as f64);
                 (rounded(host.period_frames - late_frames), late_frames.abs() <= slack_frames)
             }
-            None => (free_frames(take, context), true),
+            None => (free_frames(context), true),
         };
         let last_seam = self.seam.filter(|_| !is_rewritten);
-        let seam = take.filter(|_| last_seam.is_some() || !is_on_time);
-        let mut pass = Self {
+        let seam = context.take().filter(|_| last_seam.is_some() || !is_on_time);
+        Self {
             frames: frames.min(longest_tape_frames(context.rate_hz)),
             position: 0,
             entry: 0,
@@ -117,19 +109,27 @@ impl Pass {
             seam: seam.map(|take| self.seam_of(take.circular().playable())),
             fades_start: last_seam.is_some_and(Seam::fades_start),
             ..*self
-        };
-        pass.fit_to(take);
-        pass
+        }
+        .fitted(context)
     }
 
     /// Moves the end to the host's next bar line, unless the old end is within a fade and a tick.
-    pub fn retime(&mut self, frames_to_bar: usize, take: Option<&Take>, context: &Context) {
+    /// The playhead has got to `position`.
+    pub fn retime(&mut self, position: usize, context: &Context) {
         let margin = self.fade.frames + TICK_FRAMES;
-        if self.frames_left() > margin {
-            self.frames = (self.position + frames_to_bar.max(margin))
-                .min(longest_tape_frames(context.rate_hz));
-            self.fit_to(take);
-        }
+        let is_on_host_clock =
+            context.transport.position_beats.is_some() && self.clock == Clock::Host;
+        let host = HostPosition::of(self.clock, 0, context);
+        let Some(host) = host.filter(|_| is_on_host_clock && self.frames_left() > margin) else {
+            return;
+        };
+        // The host may have just passed the bar line that the pass is about to end on, or not yet.
+        let own_frames = host.period_frames * position as f64 / self.frames as f64;
+        let host_frames = own_frames + host.lead_frames(own_frames);
+        let end =
+            (position + rounded(host.period_frames - host_frames)).max(self.position + margin);
+        *self =
+            Self { frames: end.min(longest_tape_frames(context.rate_hz)), ..*self }.fitted(context);
     }
 
     pub fn is_whole(&self) -> bool {
@@ -156,15 +156,20 @@ impl Pass {
             || self.position + margin > self.frames.min(tape.frames());
         let seam = is_near_an_end.then(|| self.seam_of(tape));
         self.read(tape, seam, seam.is_some_and(Seam::fades_start), self.position, output);
-        if let Some(frames_since_entry) = self.entry_fade_for(tape) {
-            self.fade.fade_in(output, frames_since_entry);
-        }
+        self.fade_entry(tape, 0, output);
     }
 
-    /// Returns the fade and how far it has got, while the loop rises out of silence. It is only
-    /// heard, and is not in what [`read_circular`](Self::read_circular) gives to be written back.
-    pub fn entry_fade(&self, tape: &Tape) -> Option<(Fade, usize)> {
-        self.entry_fade_for(tape).map(|frames_since_entry| (self.fade, frames_since_entry))
+    /// Raises `audio`, from `offset` frames into the tick, out of silence if `tape` needs that after
+    /// a cold start. [`read_circular`](Self::read_circular) does not, as it is also written back.
+    pub fn fade_entry(&self, tape: &Tape, offset: usize, audio: &mut [Frame]) {
+        let frames = self.frames_since_cold().saturating_add(offset);
+        let needs_none = || {
+            (self.warm_frames, self.entry) == (0, 0)
+                && enters_by_itself(tape.directed(self.is_reversed), self.fade)
+        };
+        if frames < self.fade.frames && !needs_none() {
+            self.fade.fade_in(audio, frames);
+        }
     }
 
     /// The end of a tape with a seam leads into its old start, so the new one must begin as that.
@@ -175,26 +180,17 @@ impl Pass {
     }
 
     /// What was played must stay in the loop, but a rest that a slower tempo added need not.
-    fn fit_to(&mut self, take: Option<&Take>) {
-        let Some(take) = take.filter(|_| self.fit == Fit::Whole) else { return };
-        let (tape, played) = (take.circular().playable(), take.remembered().playable());
-        if self.frames + self.fade.frames < tape.frames().min(played.frames()) {
-            (self.fit, self.seam) = (Fit::Short, Some(self.seam_of(tape)));
+    fn fitted(self, context: &Context) -> Self {
+        let Some(take) = context.take().filter(|_| self.fit == Fit::Whole) else { return self };
+        let tape = take.circular().playable();
+        if self.frames + self.fade.frames >= tape.frames().min(take.remembered().frames()) {
+            return self;
         }
+        Self { fit: Fit::Short, seam: Some(self.seam_of(tape)), ..self }
     }
 
     fn seam_of(&self, tape: &Tape) -> Seam {
         Seam::of(tape.directed(self.is_reversed), self.fade)
-    }
-
-    /// Returns how far the fade that `tape` needs after a cold entry has got, while it lasts.
-    fn entry_fade_for(&self, tape: &Tape) -> Option<usize> {
-        let frames = self.frames_since_cold();
-        let needs_none = || {
-            (self.warm_frames, self.entry) == (0, 0)
-                && enters_by_itself(tape.directed(self.is_reversed), self.fade)
-        };
-        (frames < self.fade.frames && !needs_none()).then_some(frames)
     }
 
     fn frames_since_cold(&self) -> usize {
@@ -241,8 +237,8 @@ impl Pass {
 }
 
 /// Returns the loop's own length, which under sync may have outgrown the take's.
-fn free_frames(take: Option<&Take>, context: &Context) -> usize {
-    let take_frames = take.map(|take| take.circular().playable().frames().max(1));
+fn free_frames(context: &Context) -> usize {
+    let take_frames = context.take().map(|take| take.circular().playable().frames().max(1));
     let frames = take_frames.unwrap_or_else(|| context.frames_in(PASS_SECONDS_WITHOUT_TAKE));
     frames.min(longest_tape_frames(context.rate_hz))
 }

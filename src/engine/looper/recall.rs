@@ -2,9 +2,9 @@
 
 use super::pass::Pass;
 use crate::dsp::metering::level::db_to_gain;
-use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, add_amplified};
+use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
-use crate::dsp::{SILENT_TICK, Tick};
+use crate::dsp::{Frame, SILENT_TICK, Tick, add};
 use crate::engine::context::Context;
 use crate::engine::state::{MOST_PAST_PASSES, Take};
 
@@ -16,62 +16,60 @@ pub(super) struct Recall {
     depth: Smoother,
     /// The present's gain comes first, and then that of each pass back to the take.
     gains: [BlockRamp; MOST_PAST_PASSES + 2],
-    /// The past adds this to the current tick.
-    pub audio: Tick,
+    /// In the current tick the present has this gain, and the past adds this audio.
+    present: Ramp,
+    past: Tick,
 }
 
 /// Until the loop has changed, it is its own past.
-fn target(take: Option<&Take>, context: &Context) -> f64 {
-    if take.is_some_and(|take| take.evolved.is_some()) { context.settings.recall } else { 0.0 }
+fn target(context: &Context) -> f64 {
+    if context.take().is_some_and(|take| take.evolved.is_some()) {
+        context.settings.recall
+    } else {
+        0.0
+    }
 }
 
 impl Recall {
-    pub fn new() -> Self {
-        Self { depth: Smoother::at(0.0), gains: Default::default(), audio: SILENT_TICK }
+    pub fn new(context: &Context) -> Self {
+        let depth = target(context);
+        let gains = std::array::from_fn(|step| BlockRamp::at(gain(depth, step, context)));
+        Self { depth: Smoother::at(depth), gains, present: Ramp::default(), past: SILENT_TICK }
     }
 
-    pub fn start(&mut self, take: Option<&Take>, context: &Context) {
-        self.depth = Smoother::at(target(take, context));
-        self.gains = std::array::from_fn(|step| {
-            BlockRamp::at(
-                take.map_or(0.0, |take| gain(self.depth.planned_end(), step, take, context)),
-            )
-        });
-    }
-
-    pub fn retarget(&mut self, take: Option<&Take>, context: &Context) {
-        self.depth.line_to(target(take, context), context.frames_in(GLIDE_SECONDS));
+    pub fn retarget(&mut self, context: &Context) {
+        self.depth.line_to(target(context), context.frames_in(GLIDE_SECONDS));
     }
 
     pub fn is_heard(&self) -> bool {
         self.depth.value() > 0.0 || self.depth.is_moving()
     }
 
-    /// Reads the past for the next tick, and returns the gain of the present, unless that is all.
-    pub fn plan(
-        &mut self,
-        frames: usize,
-        take: &Take,
-        pass: &Pass,
-        context: &Context,
-    ) -> Option<Ramp> {
+    /// Reads the past for the next tick.
+    pub fn plan(&mut self, frames: usize, take: &Take, pass: &Pass, context: &Context) {
         if !self.is_heard() {
-            return None;
+            return;
         }
         self.depth.plan(frames);
         let ramps: [Ramp; MOST_PAST_PASSES + 2] = std::array::from_fn(|step| {
-            let gain = gain(self.depth.planned_end(), step, take, context);
-            self.gains[step].plan(gain, frames)
+            self.gains[step].plan(gain(self.depth.planned_end(), step, context), frames)
         });
-        self.audio = SILENT_TICK;
-        for (tape, gain) in tapes(take).skip(1).zip(&ramps[1..]) {
+        (self.present, self.past) = (ramps[0], SILENT_TICK);
+        for (tape, gain) in tapes(take).zip(ramps).skip(1) {
             if !gain.is_constant(0.0) {
                 let mut audio = SILENT_TICK;
                 pass.read_fixed(tape, &mut audio[..frames]);
-                add_amplified(*gain, &audio, &mut self.audio[..frames]);
+                add_amplified(gain, &audio, &mut self.past[..frames]);
             }
         }
-        Some(ramps[0])
+    }
+
+    /// Blends the past into the present, from `offset` frames into the tick.
+    pub fn process(&self, offset: usize, audio: &mut [Frame]) {
+        if self.is_heard() {
+            amplify(self.present, offset, audio);
+            add(audio, &self.past[offset..]);
+        }
     }
 
     pub fn advance(&mut self, frames: usize) {
@@ -89,7 +87,7 @@ pub(super) fn blend<'a>(
 ) -> impl Iterator<Item = (&'a Tape, f64)> {
     let present = db_to_gain(take.progress.compensation.read_gain_db(context.settings.sustain));
     tapes(take).enumerate().map(move |(step, tape)| {
-        let gain = gain(target(Some(take), context), step, take, context);
+        let gain = gain(target(context), step, context);
         (tape, if step == 0 { present * gain } else { gain })
     })
 }
@@ -100,8 +98,8 @@ fn tapes(take: &Take) -> impl Iterator<Item = &Tape> {
 }
 
 /// Returns the gain of the pass that lies `step` back from the present.
-fn gain(depth: f64, step: usize, take: &Take, context: &Context) -> f64 {
-    let past = take.past.passes();
+fn gain(depth: f64, step: usize, context: &Context) -> f64 {
+    let past = context.take().map_or(&[][..], |take| take.past.passes());
     let distance = (depth * (past.len() + 1) as f64 - step as f64).abs();
     if distance >= 1.0 {
         return 0.0;

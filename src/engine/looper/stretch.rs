@@ -9,6 +9,7 @@ use rustfft::FftPlanner;
 
 use super::pass::Pass;
 use super::recall;
+use super::restore::revoice;
 use crate::dsp::math::lanes::{Buffer, rewrite, silent_buffer};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::spectral::partials::{self, Oscillators};
@@ -18,7 +19,7 @@ use crate::dsp::tape::Tape;
 use crate::dsp::tape::seam::hide_cut;
 use crate::dsp::{Frame, SILENCE, add};
 use crate::engine::context::Context;
-use crate::engine::restore::revoice;
+
 use crate::engine::state::Take;
 
 /// This is rounded up to a power of two frames, which parts the notes of a bass line.

@@ -1,17 +1,14 @@
 //! Whose time a loop keeps, and where the host is in a synced one.
 
-use std::ops::RangeInclusive;
-
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::engine::context::Context;
-use crate::engine::state::{SHORTEST_TAKE_SECONDS, Take};
-use crate::engine::transport::{BarLock, Transport};
+use crate::engine::state::SHORTEST_TAKE_SECONDS;
+use crate::engine::transport::BarLock;
 
-const TEMPO_RATIOS: RangeInclusive<f64> = 0.25..=3.9;
 /// Rounds halves up even when the host's arithmetic leaves them a hair short.
 const ROUNDING: f64 = 0.501;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::engine) enum Clock {
     /// At speed 1, a synced pass ends on the host's bar line: it is cut short, or gets a rest.
     Host,
@@ -23,11 +20,11 @@ pub(in crate::engine) enum Clock {
 
 impl Clock {
     /// Returns the clock that the loop is to keep once the tape is up to speed.
-    pub fn wanted(take: Option<&Take>, context: &Context) -> Self {
+    pub fn wanted(context: &Context) -> Self {
         let is_off_speed = context.settings.speed != 1.0 || context.settings.reverse;
-        if take.is_some() && (is_off_speed || context.stretch().is_some()) {
+        if context.take().is_some() && (is_off_speed || context.stretch().is_some()) {
             Self::Free
-        } else if tempo_ratio(take, context).is_some_and(|ratio| ratio != 1.0) {
+        } else if context.tempo_ratio().is_some_and(|ratio| ratio != 1.0) {
             Self::Followed
         } else {
             Self::Host
@@ -35,16 +32,9 @@ impl Clock {
     }
 }
 
-/// Returns the host's tempo over a synced take's, if Follow Tempo is on and the tape can keep up.
-pub(super) fn tempo_ratio(take: Option<&Take>, context: &Context) -> Option<f64> {
-    let is_followed = context.settings.follow_tempo && context.settings.sync_bars.is_some();
-    let take_bpm = take.filter(|_| is_followed)?.tempo_bpm()?;
-    Some(context.transport.tempo_bpm? / take_bpm).filter(|ratio| TEMPO_RATIOS.contains(ratio))
-}
-
 /// Where the host is in a synced loop, in frames of tape.
 #[derive(Clone, Copy)]
-pub(super) struct HostPosition {
+pub(in crate::engine) struct HostPosition {
     pub period_frames: f64,
     /// The position is zero while the transport is stopped.
     pub frames: f64,
@@ -55,17 +45,14 @@ pub(super) fn rounded(frames: f64) -> usize {
 }
 
 impl HostPosition {
-    pub fn of(
-        take: Option<&Take>,
-        clock: Clock,
-        transport: &Transport,
-        context: &Context,
-    ) -> Option<Self> {
+    /// Returns where the host will be, `frames_ahead` from now.
+    pub fn of(clock: Clock, frames_ahead: usize, context: &Context) -> Option<Self> {
+        let transport = context.transport.after(frames_ahead, context.rate_hz);
         let BarLock { origin_beats, length_beats } =
-            context.settings.sync_bars.and(take?.progress.bars_in(context.bar))?;
+            context.settings.sync_bars.and(context.take()?.progress.bars_in(context.bar))?;
         let speed = match clock {
             Clock::Host => 1.0,
-            Clock::Followed => tempo_ratio(take, context)?,
+            Clock::Followed => context.tempo_ratio()?,
             Clock::Free => return None,
         };
         let frames_per_beat = speed * transport.frames_per_beat(context.rate_hz)?;

@@ -9,9 +9,9 @@ mod varispeed;
 
 use self::transport::TapeTransport;
 use super::hooks::Postponed;
-use super::looper::{Ledger, Looper};
+use super::looper::Looper;
 use super::mode::Mode;
-use super::{Context, Hooks, LoopState, Settings};
+use super::{Context, Hooks, Settings};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::smoothing::smoother::Smoother;
 use crate::dsp::tape::extrapolation::Ending;
@@ -57,10 +57,6 @@ impl Player {
         &self.transport.looper
     }
 
-    pub fn ledger(&self) -> &Ledger {
-        self.looper().ledger()
-    }
-
     /// The playhead goes from 0 to 1, from the tape's start whichever way it runs.
     pub fn playhead(&self) -> f64 {
         self.transport.playhead()
@@ -97,16 +93,11 @@ impl Player {
         }
     }
 
-    /// Has a save store the mode, where the Play parameter would not bring it back.
-    pub fn note_mode(&mut self, context: &Context) {
-        let is_playing = Some(!context.mode.is_stopped).filter(|on| *on != context.settings.play);
-        self.transport.looper.ledger_mut().note_playing(is_playing);
-    }
-
-    pub fn change_tempo(&mut self, context: &Context) {
+    pub fn change_tempo(&mut self, context: &mut Context) {
         self.retarget_speed(context);
         if self.is_running(context) {
-            self.transport.looper.retime(context);
+            let looper = &mut self.transport.looper;
+            looper.pass.retime(looper.position() as usize, context);
         }
     }
 
@@ -114,16 +105,12 @@ impl Player {
         self.transport.looper.finish_pending_step(context, hooks);
     }
 
-    pub fn make_checkpoint(&mut self, context: &Context) {
+    pub fn make_checkpoint(&mut self, context: &mut Context) {
         self.transport.looper.make_checkpoint(context);
     }
 
-    pub fn drop_a_past_pass(&mut self) -> bool {
-        self.transport.looper.drop_a_past_pass()
-    }
-
-    /// Frees the looper to [`start`](Self::start). Its state then holds all that was played in.
-    pub fn stop(&mut self, context: &Context) {
+    /// Frees the looper to [`start`](Self::start). The state then holds all that was played in.
+    pub fn stop(&mut self, context: &mut Context) {
         if self.is_flowing {
             self.fade_out(context);
         } else {
@@ -132,35 +119,36 @@ impl Player {
         self.make_checkpoint(context);
     }
 
-    /// Starts from `playhead`, or the top, unless the host says where.
-    pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
+    /// Plays the state from `playhead`, or the top, unless the host says where.
+    pub fn start(&mut self, playhead: Option<f64>, context: &mut Context) {
         (self.entered_frames, self.is_midway) = (0, false);
-        self.transport.start(state, playhead, context);
+        self.transport.start(playhead, context);
         if playhead.is_none() {
             self.level = Smoother::at(level_target(context));
         }
     }
 
     /// Moves a synced loop to where the host now is.
-    pub fn align(&mut self, context: &Context) {
+    pub fn align(&mut self, context: &mut Context) {
         if !self.transport.is_aligned(context) {
             self.jump(None, context);
         }
     }
 
     /// Jumps to `playhead`, or the top, unless the host says where.
-    pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
+    pub fn jump(&mut self, playhead: Option<f64>, context: &mut Context) {
         self.fade_out(context);
         (self.entered_frames, self.is_midway) = (0, false);
-        self.transport.jump(playhead, context);
+        self.transport.looper.leave_pass(context);
+        self.transport.start(playhead, context);
     }
 
     /// With no take Lethe is an effect like any other, and a reset empties it.
-    pub fn break_flow(&mut self, context: &Context) {
+    pub fn break_flow(&mut self, context: &mut Context) {
         self.is_flowing = false;
         if !context.mode.has_take {
             self.silence();
-            self.start(self.ledger().saved().clone(), None, context);
+            self.start(None, context);
         }
     }
 
@@ -182,7 +170,7 @@ impl Player {
     }
 
     /// Turns the tape, finds the bar again or stops, as a glide or a fade has just called for.
-    pub fn settle(&mut self, context: &Context) {
+    pub fn settle(&mut self, context: &mut Context) {
         if self.transport.must_turn() {
             self.transport.turn(context);
             // The input meets a cold tape, and has to fade in again.
@@ -200,7 +188,7 @@ impl Player {
         &mut self,
         input: &[Frame],
         wet: &mut [Frame],
-        context: &Context,
+        context: &mut Context,
         hooks: &mut dyn Hooks,
     ) {
         self.postponed.0.take().inspect(|(report, archive)| hooks.report(report, archive));
@@ -229,12 +217,12 @@ impl Player {
         self.is_running(context) && self.entered_frames > 0
     }
 
-    fn rest(&mut self, context: &Context) {
+    fn rest(&mut self, context: &mut Context) {
         self.make_checkpoint(context);
         self.is_midway |= std::mem::take(&mut self.entered_frames) > 0;
     }
 
-    fn retarget(&mut self, context: &Context) {
+    fn retarget(&mut self, context: &mut Context) {
         if self.looper().needs_restart(context) {
             self.jump(Some(self.playhead()), context);
         }
@@ -253,20 +241,20 @@ impl Player {
         }
     }
 
-    fn retarget_speed(&mut self, context: &Context) {
+    fn retarget_speed(&mut self, context: &mut Context) {
         let last_input = self.last_input.scaled(self.fade.gain(self.entered_frames));
         if self.transport.retarget(last_input, context) {
             self.align(context);
         }
     }
 
-    fn fade_out(&mut self, context: &Context) {
+    fn fade_out(&mut self, context: &mut Context) {
         if self.has_begun(context) {
             self.run_into_tail(context);
         }
     }
 
-    fn run_into_tail(&mut self, context: &Context) {
+    fn run_into_tail(&mut self, context: &mut Context) {
         let unplayed = self.tail.len() - self.tail_position;
         self.tail.copy_within(self.tail_position.., 0);
         self.tail[unplayed..].fill(SILENCE);
@@ -292,7 +280,7 @@ impl Player {
         input: &[Frame],
         wet: &mut [Frame],
         coasts: bool,
-        context: &Context,
+        context: &mut Context,
         hooks: &mut dyn Hooks,
     ) {
         if self.entered_frames == self.fade.frames {

@@ -32,7 +32,8 @@ fn wanted_velocity(context: &Context) -> [f64; 1] {
 
 impl RateSmoother {
     /// The tape is already up to speed.
-    pub fn new(tempo_ratio: f64, context: &Context) -> Self {
+    pub fn new(context: &Context) -> Self {
+        let tempo_ratio = context.tempo_ratio().unwrap_or(1.0);
         Self { velocity: Line::at(wanted_velocity(context)), tempo: Line::at([tempo_ratio]) }
     }
 

@@ -6,8 +6,7 @@ use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENT_TICK};
 use crate::engine::context::Context;
 use crate::engine::hooks::Hooks;
-use crate::engine::looper::{Clock, Looper};
-use crate::engine::state::LoopState;
+use crate::engine::looper::{Clock, HostPosition, Looper};
 
 /// The host's tempo and position set the tape's speed this often.
 const SERVO_FRAMES: usize = 64;
@@ -27,41 +26,44 @@ impl TapeTransport {
     pub fn new(context: &Context) -> Self {
         Self {
             looper: Looper::new(context),
-            rate: RateSmoother::new(1.0, context),
+            rate: RateSmoother::new(context),
             varispeed: Varispeed::new(),
             servo_frames_left: 0,
         }
     }
 
     /// Starts from silence, at `playhead` unless the host says where.
-    pub fn start(&mut self, state: LoopState, playhead: Option<f64>, context: &Context) {
-        self.looper.start(state, playhead, context);
-        self.spin_up(context);
-    }
-
-    /// Restarts from silence in the direction that is set, and keeps the unfinished pass's work.
-    pub fn jump(&mut self, playhead: Option<f64>, context: &Context) {
-        self.looper.cut_tick(context);
-        self.looper.jump(playhead, context);
-        self.spin_up(context);
+    pub fn start(&mut self, playhead: Option<f64>, context: &mut Context) {
+        // A loop that is held still remembers its moment, for a save to store.
+        let remembered = context.take().and_then(|take| take.progress.still_at);
+        let still_at = playhead.or(remembered).filter(|_| context.settings.stretch.is_infinite());
+        context
+            .ledger
+            .edit(|take| std::mem::replace(&mut take.progress.still_at, still_at) != still_at);
+        self.looper.start(playhead.or(still_at.map(|share| share.clamp(0.0, 1.0))), context);
+        self.rate = RateSmoother::new(context);
+        self.varispeed.start(self.needs_varispeed(context));
+        self.servo_frames_left = 0;
     }
 
     /// Returns the place that is heard, from 0 to 1 from the tape's start whichever way it runs.
     pub fn playhead(&self) -> f64 {
-        self.looper.timing().playhead(self.varispeed.lead_frames())
+        let share = (self.heard_position() / self.looper.pass.frames as f64).rem_euclid(1.0);
+        if self.looper.pass.is_reversed { 1.0 - share } else { share }
     }
 
     /// Returns whether the tape has come to a stop on its way to the other direction.
     pub fn must_turn(&self) -> bool {
-        self.rate.is_reversed() != self.looper.timing().is_reversed()
+        self.rate.is_reversed() != self.looper.pass.is_reversed
     }
 
     /// The tape is standing, and so silent. It goes on from there the other way.
-    pub fn turn(&mut self, context: &Context) {
-        let rate = self.rate;
-        self.jump(Some(self.playhead()), context);
+    pub fn turn(&mut self, context: &mut Context) {
+        let (rate, playhead) = (self.rate, self.playhead());
+        self.looper.leave_pass(context);
+        self.start(Some(playhead), context);
         self.rate = rate;
-        self.looper.clock = Clock::Free;
+        self.looper.pass.clock = Clock::Free;
         self.varispeed.start(true);
     }
 
@@ -74,19 +76,14 @@ impl TapeTransport {
     /// whether the loop has just come back under the host's clock.
     pub fn retarget(&mut self, last_input: Ending, context: &Context) -> bool {
         self.rate.retarget(context);
-        let before = self.looper.clock;
-        let clock = match Clock::wanted(self.looper.timing().take, context) {
+        let before = self.looper.pass.clock;
+        let clock = match Clock::wanted(context) {
             _ if self.rate.is_gliding() => Clock::Free,
             // A ramp may pass through the take's own tempo.
-            Clock::Host
-                if before == Clock::Followed
-                    && self.looper.timing().tempo_ratio(context).is_some() =>
-            {
-                before
-            }
+            Clock::Host if before == Clock::Followed && context.tempo_ratio().is_some() => before,
             wanted => wanted,
         };
-        self.looper.clock = clock;
+        self.looper.pass.clock = clock;
         if !self.varispeed.is_on() && self.needs_varispeed(context) {
             self.varispeed.engage(last_input);
             self.servo_frames_left = 0;
@@ -95,7 +92,7 @@ impl TapeTransport {
     }
 
     pub fn is_aligned(&self, context: &Context) -> bool {
-        let slack_frames = if self.looper.clock == Clock::Followed {
+        let slack_frames = if self.looper.pass.clock == Clock::Followed {
             CAUGHT_UP_SECONDS * context.rate_hz
         } else {
             ALIGNED_FRAMES
@@ -115,7 +112,7 @@ impl TapeTransport {
         input: &[Frame],
         wet: &mut [Frame],
         coasts: bool,
-        context: &Context,
+        context: &mut Context,
         hooks: &mut dyn Hooks,
     ) {
         // Resampling the input is a waste while nothing listens to it.
@@ -149,15 +146,15 @@ impl TapeTransport {
             self.servo_frames_left = SERVO_FRAMES;
             let lead_frames = self
                 .host_lead_frames(frames_done, context)
-                .filter(|_| self.looper.clock == Clock::Followed);
-            let ratio = self.looper.timing().tempo_ratio(context).unwrap_or(1.0);
+                .filter(|_| self.looper.pass.clock == Clock::Followed);
+            let ratio = context.tempo_ratio().unwrap_or(1.0);
             self.rate.chase(ratio, lead_frames.unwrap_or(0.0), context);
             if !self.needs_varispeed(context) {
                 self.varispeed.disengage();
             }
         }
         if self.needs_varispeed(context)
-            && self.looper.timing().tempo_ratio(context).is_none()
+            && context.tempo_ratio().is_none()
             && self.rate.is_free_running()
         {
             // Nothing is being followed, so the servo's turns can go by unheeded.
@@ -170,19 +167,16 @@ impl TapeTransport {
     }
 
     fn needs_varispeed(&self, context: &Context) -> bool {
-        let is_off_tempo =
-            self.looper.timing().tempo_ratio(context).is_some_and(|ratio| ratio != 1.0);
-        !self.rate.is_at_unity() || is_off_tempo || self.looper.clock == Clock::Followed
+        let is_off_tempo = context.tempo_ratio().is_some_and(|ratio| ratio != 1.0);
+        !self.rate.is_at_unity() || is_off_tempo || self.looper.pass.clock == Clock::Followed
     }
 
     fn host_lead_frames(&self, frames_done: usize, context: &Context) -> Option<f64> {
-        self.looper.timing().host_lead_frames(frames_done, self.varispeed.lead_frames(), context)
+        let host = HostPosition::of(self.looper.pass.clock, frames_done, context);
+        Some(context.transport.position_beats.and(host)?.lead_frames(self.heard_position()))
     }
 
-    fn spin_up(&mut self, context: &Context) {
-        let ratio = self.looper.timing().tempo_ratio(context).unwrap_or(1.0);
-        self.rate = RateSmoother::new(ratio, context);
-        self.varispeed.start(self.needs_varispeed(context));
-        self.servo_frames_left = 0;
+    fn heard_position(&self) -> f64 {
+        self.looper.position() - self.varispeed.lead_frames()
     }
 }

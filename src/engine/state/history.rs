@@ -46,12 +46,8 @@ struct Entry {
 }
 
 impl Entry {
-    fn take_is(&self, test: impl Fn(&Take) -> bool) -> bool {
-        self.state.take.as_ref().is_some_and(test)
-    }
-
     fn is_scrap(&self) -> bool {
-        !self.take_is(|take| take.frozen.stored().seconds() >= SCRAP_SECONDS)
+        !self.state.take_is(|take| take.frozen.stored().seconds() >= SCRAP_SECONDS)
     }
 }
 
@@ -73,7 +69,7 @@ impl History {
             Cause::Overdub | Cause::Edited => false,
         };
         let is_repeat = cause == Cause::Undone
-            && !state.take.as_ref().is_some_and(Take::is_overdubbed)
+            && !state.take_is(Take::is_overdubbed)
             && self.entries.iter().any(|it| it.is_step && it.state.take_id() == state.take_id());
         let is_step = has_take && !is_repeat;
         for entry in &mut self.entries {
@@ -138,9 +134,10 @@ impl History {
     pub fn drop_a_loop(&mut self) {
         let is_pooled = |tape: &ResampledTape| tape.stored().is_pooled();
         let is_worn = |take: &Take| take.evolved.iter().any(is_pooled) && !take.is_overdubbed();
-        if let Some(index) = self.oldest(|_, entry| entry.take_is(is_worn)) {
+        if let Some(index) = self.oldest(|_, entry| entry.state.take_is(is_worn)) {
             self.entries[index].state = self.entries[index].state.rewound();
-        } else if let Some(index) = self.oldest(|_, it| it.take_is(|it| it.tapes().any(is_pooled)))
+        } else if let Some(index) =
+            self.oldest(|_, it| it.state.take_is(|it| it.tapes().any(is_pooled)))
         {
             self.remove(index);
         }
@@ -151,7 +148,9 @@ impl History {
     }
 
     pub fn keep_only_at(&mut self, rate_hz: f64) {
-        self.remove_all(|entry| entry.take_is(|take| take.frozen.playable().rate_hz() != rate_hz));
+        self.remove_all(|entry| {
+            entry.state.take_is(|take| take.frozen.playable().rate_hz() != rate_hz)
+        });
     }
 
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut LoopState> {
@@ -207,7 +206,7 @@ impl History {
         }
         let has_past = |take: &Take| !take.past.passes().is_empty();
         while let Some(index) =
-            self.oldest(|age, it| age >= STEPS_WITH_PAST && it.take_is(has_past))
+            self.oldest(|age, it| age >= STEPS_WITH_PAST && it.state.take_is(has_past))
         {
             self.entries[index].state.take.iter_mut().for_each(|take| take.past = Past::default());
         }

@@ -1,6 +1,8 @@
 //! The take and all that it has become: the unit of saving, loading and undo.
 
+mod compensation;
 mod history;
+mod ledger;
 mod past;
 mod resampled_tape;
 mod wear;
@@ -9,13 +11,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::restore::Compensation;
 use super::transport::{Bar, BarLock};
 use crate::control::{Controller, Course};
 use crate::dsp::metering::meters::energy;
 use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
+pub(super) use compensation::{Compensation, PassStatistics, Spectra};
 pub(super) use history::{Cause, History};
+pub(super) use ledger::Ledger;
 pub(crate) use past::{MOST_PAST_PASSES, Past, PastPass};
 pub use resampled_tape::ResampledTape;
 pub(super) use wear::Wear;
@@ -113,14 +116,17 @@ impl Take {
     }
 
     /// Returns what Harmony holds the loop to: the layers, or else the take.
-    pub(super) fn remembered(&self) -> &ResampledTape {
-        self.layers.as_ref().unwrap_or(&self.frozen)
+    pub(super) fn remembered(&self) -> &Tape {
+        self.layers.as_ref().unwrap_or(&self.frozen).playable()
     }
 
     /// Returns what Dissolve wears away from. Until the wear begins, that is the loop itself.
-    pub(super) fn fresh(&self) -> &ResampledTape {
-        let has_begun = self.progress.wear.has_begun();
-        self.fresh.as_ref().unwrap_or(if has_begun { self.remembered() } else { self.circular() })
+    pub(super) fn fresh(&self) -> &Tape {
+        match &self.fresh {
+            Some(fresh) => fresh.playable(),
+            None if self.progress.wear.has_begun() => self.remembered(),
+            None => self.circular().playable(),
+        }
     }
 
     pub(super) fn fresh_energy(&self) -> f64 {
@@ -162,6 +168,10 @@ impl LoopState {
 
     pub(super) fn take_id(&self) -> Option<TapeId> {
         self.take.as_ref().map(|take| take.frozen.stored().id())
+    }
+
+    pub(super) fn take_is(&self, test: impl Fn(&Take) -> bool) -> bool {
+        self.take.as_ref().is_some_and(test)
     }
 
     fn is_same_loop_as(&self, other: &Self) -> bool {
@@ -221,8 +231,11 @@ impl LoopState {
         Some(state)
     }
 
-    pub(super) fn compensation(&self) -> Compensation {
-        self.take.as_ref().map(|take| take.progress.compensation).unwrap_or_default()
+    pub(super) fn note_controller(&mut self, controller: &Controller) {
+        if controller.cycle() > 0 {
+            self.controller = Some(controller.clone());
+            self.take.iter_mut().for_each(|take| take.progress.course = controller.course());
+        }
     }
 
     /// Makes it ready to play at `rate_hz`. This allocates, and takes longer for a longer take.

@@ -42,11 +42,12 @@ impl Clarity {
         Self { worn_gain: BlockRamp::at(1.0), ..Self::default() }
     }
 
-    pub fn begin_pass(&mut self, take: Option<&Take>, context: &Context) {
+    pub fn begin_pass(&mut self, context: &Context) {
+        let take = context.take();
         self.wear = take.map(|take| take.progress.wear).unwrap_or_default();
         self.wear.advance(0.0, context.settings.dissolve_seconds);
-        self.fresh.begin_pass(take.map(|take| take.fresh().playable()));
-        self.layers.begin_pass(take.map(|take| take.remembered().playable()));
+        self.fresh.begin_pass(take.map(Take::fresh));
+        self.layers.begin_pass(take.map(Take::remembered));
     }
 
     pub fn is_open(&self) -> bool {
@@ -55,7 +56,7 @@ impl Clarity {
 
     /// Returns whether `audio` was changed.
     pub fn mix(&mut self, audio: &mut [Frame], writing: Writing, sources: &Sources) -> bool {
-        let Sources { take, pass, mixer, restorer, context, slow } = *sources;
+        let Sources { take, pass, mixer, read_gain, context, slow } = *sources;
         if pass.position >= pass.fade.frames {
             (self.fresh.last_tape, self.layers.last_tape) = (None, None);
         }
@@ -79,7 +80,7 @@ impl Clarity {
         amplify(self.worn_gain.run(level * worn, frames), 0, audio);
 
         let (gain, compensation) = (level / make_up, &take.progress.compensation);
-        let loop_gain = gain * restorer.gain();
+        let loop_gain = gain * read_gain;
         let fresh_gain = fresh * compensation.loop_to(take.fresh_energy()).sqrt();
         let layers_gain = surfaced * compensation.loop_to_remembered().sqrt();
         self.fresh.add(loop_gain * amps.circular * fresh_gain, audio, sources);
@@ -138,7 +139,7 @@ impl Unworn {
         let Sources { take, pass, mixer, .. } = *sources;
         let gain = self.gain.run(gain, audio.len());
         let Some(tape) = self.tape.as_ref().filter(|_| !gain.is_constant(0.0)) else { return };
-        if self.last_tape.is_none() && tape.id() == take.remembered().playable().id() {
+        if self.last_tape.is_none() && tape.id() == take.remembered().id() {
             // The mixer has read this one already.
             return add_amplified(gain, &mixer.layers, audio);
         }

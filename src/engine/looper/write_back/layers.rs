@@ -19,10 +19,10 @@ use crate::engine::state::{ResampledTape, Take};
 /// An overdub counts from −80 dBFS. Through the Live fader, the input has to pass the threshold.
 const AUDIBLE_OVERDUB: f32 = 1e-4;
 
+#[derive(Default)]
 pub(in crate::engine::looper) struct Layers {
-    /// The tape holds the pass from `start` on, in the order that it is played.
-    tape: Tape,
-    start: Option<usize>,
+    /// The tape holds the pass from this position on, in the order that it is played.
+    written: Option<(usize, Tape)>,
     has_new_playing: bool,
     /// Playing sets this too, and [`acknowledge_playing`](Self::acknowledge_playing) clears it.
     has_uncounted_playing: bool,
@@ -32,27 +32,7 @@ pub(in crate::engine::looper) struct Layers {
     replaced_energy: f64,
 }
 
-/// How a tick is written.
-pub(super) struct Mix {
-    pub erosion: f64,
-    pub amps: Amps,
-    pub overdub: Ramp,
-}
-
 impl Layers {
-    pub fn new(context: &Context) -> Self {
-        let tape = Tape::blank(&context.pool);
-        Self {
-            tape,
-            start: None,
-            has_new_playing: false,
-            has_uncounted_playing: false,
-            has_changed: false,
-            energy: 0.0,
-            replaced_energy: 0.0,
-        }
-    }
-
     /// Returns whether anything has been played into this pass.
     pub fn has_new_playing(&self) -> bool {
         self.has_new_playing
@@ -63,10 +43,17 @@ impl Layers {
         std::mem::take(&mut self.has_uncounted_playing)
     }
 
-    pub(super) fn write(&mut self, frames: usize, mix: Mix, sources: &Sources) {
+    pub(super) fn write(
+        &mut self,
+        frames: usize,
+        erosion: f64,
+        amps: Amps,
+        overdub: Ramp,
+        sources: &Sources,
+    ) {
         let Sources { take, pass, mixer, context, .. } = *sources;
-        let Mix { erosion, amps, overdub } = mix;
-        let (old, input) = (take.remembered().playable(), &mixer.live[..frames]);
+
+        let (old, input) = (take.remembered(), &mixer.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
         let has_playing = is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)
             || is_played(erosion * amps.live > 0.0, context.settings.threshold);
@@ -78,7 +65,8 @@ impl Layers {
         if !self.has_changed && pass.position + frames <= old.frames() {
             return;
         }
-        self.start.get_or_insert(pass.position);
+        let (_, tape) =
+            self.written.get_or_insert_with(|| (pass.position, Tape::blank(&context.pool)));
 
         let mut mixed = SILENT_TICK;
         let audio = &mut mixed[..frames];
@@ -93,37 +81,37 @@ impl Layers {
         add_amplified(overdub, input, audio);
         rewrite!(audio, [], |_| bound(audio));
         self.energy += energy(audio);
-        if !self.tape.append(audio, &context.pool) {
-            *self = Self::new(context);
+        if !tape.append(audio, &context.pool) {
+            *self = Self::default();
         }
     }
 
     /// Puts what has been written into `output`, which begins at `position`.
     pub fn overlay(&self, position: usize, output: &mut [Frame]) {
-        let Some(start) = self.start else { return };
+        let Some((start, tape)) = &self.written else { return };
         if let Some(output) = output.get_mut(start.saturating_sub(position)..) {
-            let skipped = position.saturating_sub(start);
-            let frames = output.len().min(self.tape.frames().saturating_sub(skipped));
-            self.tape.read(skipped, &mut output[..frames]);
+            let skipped = position.saturating_sub(*start);
+            let frames = output.len().min(tape.frames().saturating_sub(skipped));
+            tape.read(skipped, &mut output[..frames]);
         }
     }
 
     pub(super) fn commit(&self, take: &mut Take, pass: &Pass, context: &Context) {
-        let Some(start) = self.start.filter(|_| self.has_changed) else { return };
+        let Some((start, part)) = self.written.clone().filter(|_| self.has_changed) else { return };
         let known_energy = take.progress.compensation.remembered_energy();
-        let old = take.remembered().playable().directed(pass.is_reversed).to_tape();
+        let old = take.remembered().directed(pass.is_reversed).to_tape();
         // Only a whole pass makes the loop shorter.
         let is_new_end =
             pass.frames_left() == 0 && (pass.is_whole() || old.frames() <= pass.frames);
-        let (tape, energy) = if is_new_end && self.tape.frames() == pass.frames {
-            (Some(self.tape.clone()), self.energy / context.rate_hz)
+        let (tape, energy) = if is_new_end && part.frames() == pass.frames {
+            (Some(part), self.energy / context.rate_hz)
         } else {
             let energy = known_energy + (self.energy - self.replaced_energy) / context.rate_hz;
             let tape = if is_new_end && start <= old.frames() {
                 // The next pass carries on from its end, so that is not faded.
-                join([old.part(0..start), self.tape.clone()], &context.pool)
+                join([old.part(0..start), part], &context.pool)
             } else {
-                splice(&old, &self.tape, start, &context.pool)
+                splice(&old, &part, start, &context.pool)
             };
             (tape, if known_energy > 0.0 { energy } else { 0.0 })
         };

@@ -9,34 +9,35 @@
 mod clarity;
 mod layers;
 mod level;
-mod stages;
 
 use self::clarity::{Clarity, Writing};
-use self::layers::{Layers, Mix};
+use self::layers::Layers;
 use self::level::Leveller;
-use self::stages::{blend, sum_taps};
 use super::mixer::Mixer;
 use super::pass::Pass;
 use crate::control::SlowValues;
 use crate::dsp::filters::dc_blocker::DcBlocker;
 use crate::dsp::filters::network::Taps;
-use crate::dsp::math::lanes::{Buffer, silent_buffer};
+use crate::dsp::math::lanes::{flush, rewrite};
 use crate::dsp::metering::meters::energy;
-use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified};
+use crate::dsp::metering::octave_meter::Shares;
+use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, crossfade};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::splice::splice;
-use crate::dsp::{SILENCE, TICK_FRAMES};
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, Tick};
 use crate::engine::context::Context;
-use crate::engine::restore::{Compensation, Restorer};
 use crate::engine::settings::Amps;
-use crate::engine::state::{ResampledTape, Take};
+use crate::engine::state::{PassStatistics, ResampledTape, Spectra, Take};
 
 const GLIDE_SECONDS: f64 = 0.05;
 /// An overdub has to catch the attack that it was switched on for.
 const PUNCH_SECONDS: f64 = 0.005;
+/// Less of a pass than this says too little about its spectrum.
+const SHORTEST_METERED_SECONDS: f64 = 0.25;
 
+#[repr(C, align(64))]
 pub(super) struct WriteBack {
-    audio: Buffer,
+    audio: Tick,
     /// This is the next pass as far as it has been written, in the order that it is played.
     pub tape: Tape,
     pub layers: Layers,
@@ -58,7 +59,8 @@ pub(super) struct Sources<'a> {
     pub take: &'a Take,
     pub pass: &'a Pass,
     pub mixer: &'a Mixer,
-    pub restorer: &'a Restorer,
+    /// The stored loop was read with this gain.
+    pub read_gain: f64,
     pub slow: SlowValues,
     pub context: &'a Context,
 }
@@ -78,9 +80,9 @@ impl WriteBack {
     pub fn new(context: &Context) -> Self {
         let [feedback, erosion, rewriting, keep, punch] = targets(context).map(Smoother::at);
         Self {
-            audio: silent_buffer(TICK_FRAMES),
+            audio: SILENT_TICK,
             tape: Tape::blank(&context.pool),
-            layers: Layers::new(context),
+            layers: Layers::default(),
             level: Leveller::new(context),
             clarity: Clarity::new(),
             dc_blocker: DcBlocker::new(context.rate_hz),
@@ -93,29 +95,20 @@ impl WriteBack {
         }
     }
 
-    pub fn start(&mut self, compensation: &Compensation, context: &Context) {
-        [self.feedback, self.erosion, self.rewriting, self.keep, self.punch] =
-            targets(context).map(Smoother::at);
-        self.dc_blocker.clear();
-        self.level.start(compensation, context);
-        self.clarity = Clarity::new();
-        self.kept_gain = BlockRamp::default();
+    pub fn begin_pass(&mut self, context: &Context) {
+        (self.tape, self.layers) = (Tape::blank(&context.pool), Layers::default());
+        self.level.pass = PassStatistics::default();
+        self.clarity.begin_pass(context);
     }
 
-    pub fn begin_pass(&mut self, take: Option<&Take>, restorer: &Restorer, context: &Context) {
-        (self.tape, self.layers) = (Tape::blank(&context.pool), Layers::new(context));
-        self.level.begin_pass(restorer, context);
-        self.clarity.begin_pass(take, context);
-    }
-
-    pub fn retarget(&mut self, compensation: &Compensation, context: &Context) {
+    pub fn retarget(&mut self, context: &Context) {
         let [slow @ .., punch] = targets(context);
         let gains = [&mut self.feedback, &mut self.erosion, &mut self.rewriting, &mut self.keep];
         for (gain, target) in gains.into_iter().zip(slow) {
             gain.line_to(target, context.frames_in(GLIDE_SECONDS));
         }
         self.punch.line_to(punch, context.frames_in(PUNCH_SECONDS));
-        self.level.retarget(compensation, context);
+        self.level.retarget(context);
     }
 
     pub fn is_overdubbing(&self) -> bool {
@@ -131,54 +124,72 @@ impl WriteBack {
         !self.clarity.wear.is_gone() || self.clarity.is_open()
     }
 
-    /// Takes one tick through the stages, in order.
-    pub fn write(&mut self, frames: usize, taps: &Taps, sources: &Sources) {
-        let (Sources { pass, mixer, restorer, context, .. }, level) = (*sources, &mut self.level);
+    /// Takes one tick through the stages, in order, and returns what it wrote.
+    pub fn write(
+        &mut self,
+        frames: usize,
+        Taps { y1, d1, d2 }: &Taps,
+        sources: &Sources,
+    ) -> &[Frame] {
+        let (Sources { pass, mixer, read_gain, context, .. }, level) = (*sources, &mut self.level);
         let (stored, audio) = (&mixer.stored[..frames], &mut self.audio[..frames]);
-        let [rewriting, punch, _] =
-            [&mut self.rewriting, &mut self.punch, &mut self.keep].map(|it| it.run(frames));
+        let [feedback, rewriting, punch, _] =
+            [&mut self.feedback, &mut self.rewriting, &mut self.punch, &mut self.keep]
+                .map(|it| it.run(frames));
         let (heard, keep, make_up) = (mixer.amps(), self.keep.value(), level.make_up_gain());
         let amps = Amps { circular: heard.circular + keep * (1.0 - heard.circular), ..heard };
         let stored_energy = level.measure_sources(frames, self.erosion.value(), amps, sources);
         // The network's output is partly in phase with the loop, and this law keeps the sum even.
         let kept = keep * (1.0 - heard.circular.powi(2));
-        let kept = self.kept_gain.run(kept * restorer.gain() / make_up, frames);
+        let kept = self.kept_gain.run(kept * read_gain / make_up, frames);
 
-        sum_taps(self.feedback.run(frames), taps, self.dc_blocker.input_mut(frames));
+        let sum = self.dc_blocker.input_mut(frames);
+        rewrite!(sum, [y1, d1, d2], |group| flush(group.ramp(feedback, 0) * (y1 + d1 + d2)));
         self.dc_blocker.filter_into(audio);
         if !kept.is_constant(0.0) {
             add_amplified(kept, stored, audio);
         }
-        blend(self.erosion.run(frames), &mixer.restored()[..frames], audio);
-        let worn_energy = level.measure_worn(audio);
+        crossfade(self.erosion.run(frames), 0, &mixer.restored, audio);
+        // Sustain learns the network's loss from this, before anything unworn is mixed in.
+        let worn_energy = energy(audio);
+        level.pass.raw += worn_energy;
         let writing = Writing { erosion: self.erosion.value(), keep, make_up };
         let is_cleared = self.clarity.mix(audio, writing, sources);
         level.make_up(audio, if is_cleared { energy(audio) } else { worn_energy }, sources);
-        blend(rewriting, stored, audio);
+        crossfade(rewriting, 0, stored, audio);
         let looped_energy = level.cap(audio, stored_energy, sources);
         level.overdub(audio, self.punch.value(), looped_energy, sources);
         pass.keep_old_start(stored, audio);
 
         level.pass.is_eroded |= !rewriting.is_constant(0.0);
         level.pass.is_kept |= !kept.is_constant(0.0);
-        level.measure_written(audio);
+
         let erosion = self.erosion.value() * self.rewriting.value();
-        self.layers.write(frames, Mix { erosion, amps, overdub: punch }, sources);
+        self.layers.write(frames, erosion, amps, punch, sources);
         if !self.tape.append(audio, &context.pool) {
             // The pass then ends short, and the old loop plays again.
             self.tape = Tape::blank(&context.pool);
         }
+        audio
     }
 
     /// Puts a pass that was written from end to end into `take`, and learns from it. Returns None
     /// if it was not, and otherwise whether the loop has changed.
-    pub fn commit_pass(&mut self, take: &mut Take, pass: &Pass, context: &Context) -> Option<bool> {
+    pub fn commit_pass(
+        &self,
+        take: &mut Take,
+        spectra: &Spectra,
+        pass: &Pass,
+        context: &Context,
+    ) -> Option<bool> {
         if !pass.is_whole() || self.tape.frames() != pass.frames {
             return None;
         }
-        let stored_energy = take.progress.compensation.held_energy;
-        self.level.learn(take, self.tape.seconds(), self.rewriting.value() > 0.0, context);
-        let has_changed = self.level.pass.has_changed_loop();
+        let (compensation, is_rewriting) =
+            (&mut take.progress.compensation, self.rewriting.value() > 0.0);
+        let stored_energy = compensation.held_energy;
+        self.level.learn(compensation, spectra, self.tape.seconds(), is_rewriting, context.rate_hz);
+        let has_changed = self.level.has_changed_loop();
         if has_changed {
             self.store(&self.tape, stored_energy, take, pass, context);
         }
@@ -187,27 +198,30 @@ impl WriteBack {
 
     /// Splices what has been written so far into `take`, at the level of what it replaces and with
     /// whatever was played over that. Returns whether the loop has changed.
-    pub fn commit_part(&self, take: &mut Take, pass: &Pass, context: &Context) -> bool {
-        if !self.level.pass.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
+    pub fn commit_part(
+        &self,
+        take: &mut Take,
+        spectrum: Option<Shares>,
+        pass: &Pass,
+        context: &Context,
+    ) -> bool {
+        if !self.level.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
             return false;
         }
-        let part =
-            self.tape.adjusted(self.level.pass.level_part(context.settings.sustain).0, SILENCE);
+        let gain = self.level.part_gain(context.settings.sustain);
+        let part = self.tape.adjusted(gain as f32, SILENCE);
         let old = take.circular().playable().directed(pass.is_reversed).to_tape();
         let Some(spliced) = splice(&old, &part, pass.entry, &context.pool) else { return false };
-        let stored_energy = take.progress.compensation.held_energy;
-        self.level.note_part(&mut take.progress.compensation, context);
+        let compensation = &mut take.progress.compensation;
+        let stored_energy = compensation.held_energy;
+        self.level.note_part(compensation, gain, context.rate_hz);
+        if self.level.pass.is_eroded {
+            // An equaliser that is not fitted again would pile its boost up on a part played often.
+            compensation.loop_shares =
+                spectrum.filter(|_| part.seconds() >= SHORTEST_METERED_SECONDS);
+        }
         self.store(&spliced, stored_energy, take, pass, context);
         true
-    }
-
-    /// This is [`commit_part`](Self::commit_part) for a pass that goes no further.
-    pub fn commit_last_part(&mut self, take: &mut Take, pass: &Pass, context: &Context) -> bool {
-        let has_changed = self.commit_part(take, pass, context);
-        if has_changed {
-            self.level.note_last_part(&mut take.progress.compensation, self.tape.seconds());
-        }
-        has_changed
     }
 
     fn store(

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::Ahead;
+use super::ahead::Lookahead;
 use super::shape::shape;
 use crate::control::SlowValues;
 use crate::control::coefficients::{C11, C21, C31};
@@ -62,7 +62,7 @@ impl Target {
         frames_ahead: usize,
         stft: &Stft,
         workspace: &mut Workspace,
-        ahead: &impl Ahead,
+        ahead: &Lookahead,
         context: &Context,
     ) {
         let (tape, stretch) = ahead.target_until_seam(frames_ahead);

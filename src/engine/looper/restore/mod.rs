@@ -1,21 +1,20 @@
 //! Puts the loop's level, colour and notes right as it is read: `sustain`, `tone` and `harmony`.
 
-mod compensation;
 mod harmony;
 
-use super::Context;
 use crate::dsp::Frame;
 use crate::dsp::filters::octave_eq::OctaveEq;
 use crate::dsp::filters::octave_fit::{Fit, Fitter};
 use crate::dsp::math::lanes::rewrite;
 use crate::dsp::metering::level::db_to_gain;
-use crate::dsp::metering::octave_meter::Bands;
+use crate::dsp::metering::octave_meter::OctaveMeter;
 use crate::dsp::smoothing::smoother::{Ramp, Smoother};
+use crate::engine::context::Context;
+use crate::engine::state::{Spectra, Take};
 
 use harmony::Harmony;
 
-pub(super) use compensation::{Compensation, PassSummary};
-pub(super) use harmony::{Ahead, revoice};
+pub(super) use harmony::{Lookahead, revoice};
 
 const GLIDE_SECONDS: f64 = 0.05;
 
@@ -28,6 +27,11 @@ pub(super) struct Restorer {
     harmony: Harmony,
     gain: Smoother,
     ramp: Ramp,
+    /// The tick that is planned needs nothing done to it.
+    is_idle: bool,
+    take_meter: OctaveMeter,
+    loop_meter: OctaveMeter,
+    is_metering_loop: bool,
 }
 
 impl Restorer {
@@ -40,37 +44,32 @@ impl Restorer {
             harmony: Harmony::new(context),
             gain: Smoother::at(1.0),
             ramp: Ramp::default(),
+            is_idle: true,
+            take_meter: OctaveMeter::new(context.rate_hz),
+            loop_meter: OctaveMeter::new(context.rate_hz),
+            is_metering_loop: false,
         }
     }
 
-    pub fn start(&mut self, compensation: &Compensation, loop_frames: usize, context: &Context) {
+    pub fn start(&mut self, loop_frames: usize, context: &Context) {
         self.harmony.start(loop_frames, context);
-        self.begin_pass(compensation, context);
+        self.begin_pass(context);
         self.equaliser.restart();
-        self.gain = Smoother::at(self.target_gain(compensation, context));
+        self.gain = Smoother::at(self.target_gain(context));
     }
 
-    pub fn begin_pass(&mut self, compensation: &Compensation, context: &Context) {
-        self.refit(compensation, context);
-        self.retarget(compensation, context);
+    pub fn begin_pass(&mut self, context: &Context) {
+        self.refit(context);
+        self.take_meter.clear();
+        self.loop_meter.clear();
+        self.is_metering_loop = self.tone > 0.0;
     }
 
-    pub fn retarget(&mut self, compensation: &Compensation, context: &Context) {
+    pub fn retarget(&mut self, context: &Context) {
         if self.tone != self.equaliser_tone(context) {
-            self.refit(compensation, context);
+            self.refit(context);
         }
-        self.gain
-            .line_to(self.target_gain(compensation, context), context.frames_in(GLIDE_SECONDS));
-    }
-
-    /// Returns each octave's share of the loop as it is heard.
-    pub fn restored_bands(&self) -> Option<Bands> {
-        self.fit.map(|fit| fit.bands)
-    }
-
-    /// Returns `tone`, or zero while Harmony is keeping the colour.
-    pub fn equaliser_tone(&self, context: &Context) -> f64 {
-        if self.harmony.is_on(context) { 0.0 } else { context.settings.tone }
+        self.gain.line_to(self.target_gain(context), context.frames_in(GLIDE_SECONDS));
     }
 
     /// Returns the gain that the stored loop is read with.
@@ -78,19 +77,17 @@ impl Restorer {
         self.gain.value()
     }
 
-    pub fn plan(&mut self, frames: usize, ahead: Option<&impl Ahead>, context: &Context) {
-        if let Some(ahead) = ahead {
-            self.harmony.plan(ahead, context);
-        }
+    pub fn plan(&mut self, frames: usize, ahead: &Lookahead, context: &Context) {
+        self.harmony.plan(ahead, context);
         self.ramp = self.gain.plan(frames);
-    }
-
-    /// Returns whether the tick that is planned needs nothing done to it.
-    pub fn is_idle(&self) -> bool {
-        self.ramp.is_constant(1.0) && self.equaliser.is_flat() && !self.harmony.is_sounding()
+        self.is_idle =
+            self.ramp.is_constant(1.0) && self.equaliser.is_flat() && !self.harmony.is_sounding();
     }
 
     pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
+        if self.is_idle {
+            return restored.copy_from_slice(stored);
+        }
         let (gain, mut done) = (self.ramp, 0);
         while done < restored.len() {
             let (start, correction) = (offset + done, self.harmony.correction(offset + done));
@@ -104,6 +101,16 @@ impl Restorer {
         self.equaliser.process(restored);
     }
 
+    /// Meters a tick, which read `stored` and wrote `written`.
+    pub fn measure(&mut self, stored: &[Frame], written: &[Frame], take: &Take) {
+        if !take.progress.compensation.knows_the_take() {
+            self.take_meter.feed(stored);
+        }
+        if self.is_metering_loop {
+            self.loop_meter.feed(written);
+        }
+    }
+
     pub fn advance(&mut self, frames: usize) {
         self.gain.advance(frames);
         self.harmony.advance(frames);
@@ -112,9 +119,20 @@ impl Restorer {
         }
     }
 
-    fn refit(&mut self, compensation: &Compensation, context: &Context) {
+    /// Returns what the meters have made of the pass, which must be over.
+    pub fn take_spectra(&mut self) -> Spectra {
+        let (frozen, written) = (self.take_meter.take_shares(), self.loop_meter.take_shares());
+        Spectra { frozen, restored: self.fit.map(|fit| fit.bands), written }
+    }
+
+    /// Returns `tone`, or zero while Harmony is keeping the colour.
+    fn equaliser_tone(&self, context: &Context) -> f64 {
+        if self.harmony.is_on(context) { 0.0 } else { context.settings.tone }
+    }
+
+    fn refit(&mut self, context: &Context) {
         self.tone = self.equaliser_tone(context);
-        let changes = compensation.band_changes_db(self.tone);
+        let changes = context.compensation().band_changes_db(self.tone);
         self.fit = changes.map(|(shares, changes_db)| self.fitter.fit(&shares, &changes_db));
         self.equaliser.glide_to(
             &self.fit.map(|fit| fit.boosts).unwrap_or_default(),
@@ -123,10 +141,8 @@ impl Restorer {
     }
 
     /// The equaliser's own effect on the level is taken out, so that `tone` is only colour.
-    fn target_gain(&self, compensation: &Compensation, context: &Context) -> f64 {
-        db_to_gain(
-            compensation.read_gain_db(context.settings.sustain)
-                - self.fit.map_or(0.0, |fit| fit.level_db),
-        )
+    fn target_gain(&self, context: &Context) -> f64 {
+        let level_db = context.compensation().read_gain_db(context.settings.sustain);
+        db_to_gain(level_db - self.fit.map_or(0.0, |fit| fit.level_db))
     }
 }

@@ -5,6 +5,7 @@
 //! worked out over the half window before it is due, a [`Stage`] at a time, so that the work is
 //! spread over many ticks and no other thread is needed.
 
+mod ahead;
 mod bands;
 mod gains;
 mod shape;
@@ -12,19 +13,18 @@ mod target;
 mod voicing;
 mod window;
 
-use std::ops::Range;
-
 use rustfft::FftPlanner;
 
-pub(in crate::engine) use self::gains::revoice;
+pub(in crate::engine::looper) use self::ahead::Lookahead;
+pub(in crate::engine::looper) use self::gains::revoice;
 use self::gains::{Gains, Strength};
 use self::target::Target;
 use self::window::{Schedule, Stage, Window};
-use crate::control::SlowValues;
+
 use crate::dsp::math::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
 use crate::dsp::spectral::overlap_add::OverlapAdd;
 use crate::dsp::spectral::stft::{Stft, Workspace};
-use crate::dsp::tape::DirectedTape;
+
 use crate::dsp::{Frame, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
 
@@ -43,21 +43,7 @@ const TARGET_SECONDS: f64 = 0.85;
 /// Under a chord the loop's average is quicker, as the chords of the last pass come and go in it.
 const CHORD_SECONDS: f64 = 0.12;
 
-/// What lies ahead of the playhead.
-pub(in crate::engine) trait Ahead {
-    fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]);
-    /// Reads the take, with whatever has been played over it.
-    fn read_target(&self, frames_ahead: usize, output: &mut [Frame]);
-    /// Returns the target's tape, and its stretch from `frames_ahead` until it or this pass ends.
-    fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>);
-    /// Returns the loop's energy over the target's, or None while the two are the same.
-    fn level(&self) -> Option<f32>;
-    /// Returns the ratio of the pitch that is heard to the pitch that is recorded.
-    fn speed(&self) -> f64;
-    fn slow_values(&self) -> SlowValues;
-}
-
-pub(in crate::engine) struct Harmony {
+pub(super) struct Harmony {
     /// The transforms are kept longest first.
     transforms: Box<[Stft]>,
     /// This indexes the transform in use, and is None if the loop is too short for any.
@@ -117,7 +103,7 @@ impl Harmony {
     }
 
     /// Does what is due before the next tick.
-    pub fn plan(&mut self, ahead: &impl Ahead, context: &Context) {
+    pub fn plan(&mut self, ahead: &Lookahead, context: &Context) {
         let Some(size) = self.size else { return };
         if self.window.is_none() {
             self.window = self.next_window(size, ahead, context);
@@ -139,12 +125,7 @@ impl Harmony {
         }
     }
 
-    fn next_window(
-        &mut self,
-        size: usize,
-        ahead: &impl Ahead,
-        context: &Context,
-    ) -> Option<Window> {
+    fn next_window(&mut self, size: usize, ahead: &Lookahead, context: &Context) -> Option<Window> {
         let level = ahead.level().or(context.chord.map(|_| 1.0));
         let Some((strength, level)) = Strength::of(context).zip(level) else {
             self.schedule = Schedule::default();
@@ -162,12 +143,12 @@ impl Harmony {
             return None;
         }
         let is_urgent = context.chord.is_some() || self.gains.has_chord();
-        let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed() });
-        let slow = ahead.slow_values();
-        Some(Window::new(is_measured, frames_ahead, lead_frames, level, strength, slow))
+        let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed });
+
+        Some(Window::new(is_measured, frames_ahead, lead_frames, level, strength, ahead.slow))
     }
 
-    fn run(&mut self, stage: Stage, size: usize, ahead: &impl Ahead, context: &Context) {
+    fn run(&mut self, stage: Stage, size: usize, ahead: &Lookahead, context: &Context) {
         let Self { workspace, target, gains, window: Some(window), .. } = self else { return };
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
@@ -193,7 +174,7 @@ impl Harmony {
             Stage::Compare => {
                 // The chord is voiced at 440 Hz, so a sharp one is given narrower bins.
                 let tuning = (f64::from(context.tuning_semitones) / 12.0).exp2();
-                let bin_hz = ahead.speed() * context.rate_hz / frames as f64 / tuning;
+                let bin_hz = ahead.speed * context.rate_hz / frames as f64 / tuning;
                 gains.compare(
                     looped,
                     target.powers(bins),

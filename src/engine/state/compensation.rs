@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::metering::level::{db_to_gain, power_to_db};
-use crate::dsp::metering::octave_meter::{BANDS, Bands, Shares};
+use crate::dsp::metering::octave_meter::{Bands, Shares};
 
 /// More than this would keep a loop alive that the user is fading out.
 const MOST_GAIN_DB: f64 = 18.0;
@@ -27,35 +27,38 @@ const LEAST_TRUST: f64 = 0.25;
 const LEVEL_LEARNING: f64 = 0.4;
 const BAND_LEARNING: f64 = 0.15;
 
-/// What a pass did. Energies are mean squares times seconds, and so the same at any rate.
-#[derive(Clone, Copy, Debug, Default)]
-pub(in crate::engine) struct PassSummary {
-    pub seconds: f64,
+/// What has gone into a pass so far, in sums of squares.
+#[derive(Default)]
+pub(in crate::engine) struct PassStatistics {
+    /// These measure the loop as it was stored, and as it was heard once put right.
+    pub stored: f64,
+    pub restored: f64,
+    pub live: f64,
+    /// These went into the write-back from the loop, and from the other two sources.
+    pub from_loop: f64,
+    pub from_elsewhere: f64,
+    /// These are what was written, before its gains and after them. Neither counts an overdub.
+    pub raw: f64,
+    pub looped: f64,
+    /// These are what overdubs added to that, as it is stored and as it will be heard.
+    pub overdub: f64,
+    pub heard_overdub: f64,
+    /// The input that they added had this much, which is less if it was in phase with the loop.
+    pub overdub_input: f64,
     pub is_eroded: bool,
     /// Keep Loop carried some of the loop past the network, so the pass says nothing of its loss.
     pub is_kept: bool,
-    /// These measure the loop as it was stored, and as it was heard once put right.
-    pub stored_energy: f64,
-    pub restored_energy: f64,
-    /// This much would have been written with no gain.
-    pub raw_energy: f64,
-    pub written_energy: f64,
-    pub live_energy: f64,
-    /// The Overdub switch added this much, as it will be heard.
-    pub overdub_energy: f64,
-    /// The input that it added had this much, which is less if it was in phase with the loop.
-    pub input_energy: f64,
-    /// The loudest moment of any source but the loop had this mean square.
-    pub peak_power: f64,
-    /// This share of what was written came from the loop, and not from the other two sources.
-    pub circular_share: f64,
-    pub frozen_shares: Option<Shares>,
-    pub restored_bands: Option<Bands>,
-    pub written_shares: Option<Shares>,
 }
 
-/// What Sustain and Tone have learned, with energies as in [`PassSummary`]. Sessions store it by
-/// the names of its fields.
+/// The colour of the take on its first pass, and of the loop as it was heard and written.
+pub(in crate::engine) struct Spectra {
+    pub frozen: Option<Shares>,
+    pub restored: Option<Bands>,
+    pub written: Option<Shares>,
+}
+
+/// What Sustain and Tone have learned. Energies are mean squares times seconds, and so the same at
+/// any rate. Sessions store it by the names of its fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Compensation {
     /// The take is measured during the first pass.
@@ -165,56 +168,48 @@ impl Compensation {
         ))
     }
 
-    pub fn learn(&mut self, pass: &PassSummary) {
-        let is_first = self.take.is_none();
-        let bands = pass.frozen_shares.map(|shares| shares.bands());
-        let take = *self.take.get_or_insert(Profile {
-            seconds: pass.seconds,
-            energy: pass.stored_energy,
-            bands,
-        });
-        self.loudest_energy = self.loudest_energy.max(take.energy).max(pass.live_energy);
-        self.peak_power = self.peak_power.max(pass.peak_power);
-        self.follow_playing(pass);
-        (self.loop_energy, self.held_energy) = (pass.written_energy, pass.written_energy);
-        self.loop_shares = pass.written_shares;
-        self.circular_share = pass.circular_share;
-        if pass.is_kept {
-            return;
-        }
+    pub fn learn(&mut self, pass: &PassStatistics, spectra: &Spectra, seconds: f64, rate_hz: f64) {
+        let learning = if self.knows_the_take() { LEVEL_LEARNING } else { 1.0 };
+        let bands = spectra.frozen.map(|shares| shares.bands());
+        let take =
+            *self.take.get_or_insert(Profile { seconds, energy: pass.stored / rate_hz, bands });
+        self.loudest_energy = self.loudest_energy.max(take.energy).max(pass.live / rate_hz);
 
-        let seen_db = self.level_db(pass.raw_energy)
-            - pass.circular_share * self.level_db(pass.restored_energy);
-        let learning = if is_first { 1.0 } else { LEVEL_LEARNING };
-        self.drift_db += learning * (seen_db.clamp(-MOST_GAIN_DB, MOST_CUT_DB) - self.drift_db);
-
-        let Some((restored, written)) = pass.restored_bands.zip(pass.written_shares) else {
-            return;
-        };
-        let learning = BAND_LEARNING * (pass.seconds / LONG_PASS_SECONDS).min(1.0);
-        for (drift_db, seen_db) in
-            self.band_drifts_db.iter_mut().zip(band_differences_db(&written.bands(), &restored))
-        {
-            let seen_db = pass.circular_share * seen_db;
-            *drift_db = (*drift_db + learning * (seen_db - *drift_db))
-                .clamp(-MOST_BAND_DRIFT_DB, MOST_BAND_DRIFT_DB);
-        }
-    }
-
-    /// Playing that is louder than the loop, and any overdub, is the new level and colour to keep.
-    fn follow_playing(&mut self, pass: &PassSummary) {
-        let Some(take) = self.take else { return };
+        // Playing that is louder than the loop, and any overdub, is the new level and colour to keep.
         let ceiling = if pass.is_eroded {
-            MOST_LAYERS * take.energy.max(pass.input_energy)
+            MOST_LAYERS * take.energy.max(pass.overdub_input / rate_hz)
         } else {
             f64::INFINITY
         };
-        let overdubbed = (self.aim_energy() + pass.overdub_energy).min(ceiling);
-        let energy = overdubbed.max(pass.live_energy);
-        if energy > self.aim_energy() {
-            self.raise_to(energy);
-            let bands = pass.written_shares.map(|shares| shares.bands()).or(take.bands);
+        let overdubbed = (self.aim_energy() + pass.heard_overdub.max(0.0) / rate_hz).min(ceiling);
+        let played = overdubbed.max(pass.live / rate_hz);
+        if played > self.aim_energy() {
+            self.raise_to(played);
+            let bands = spectra.written.map(|shares| shares.bands()).or(take.bands);
             self.take = Some(Profile { bands, ..take });
+        }
+
+        let written = (pass.looped + pass.overdub).max(0.0) / rate_hz;
+        (self.loop_energy, self.held_energy, self.loop_shares) =
+            (written, written, spectra.written);
+        let sources = pass.from_loop + pass.from_elsewhere;
+        self.circular_share =
+            if pass.from_elsewhere > 0.0 { pass.from_loop / sources } else { 1.0 };
+        if !pass.is_kept {
+            let seen_db = self.level_db(pass.raw / rate_hz)
+                - self.circular_share * self.level_db(pass.restored / rate_hz);
+            self.drift_db += learning * (seen_db.clamp(-MOST_GAIN_DB, MOST_CUT_DB) - self.drift_db);
+            self.learn_band_drifts(spectra, seconds);
+        }
+    }
+
+    fn learn_band_drifts(&mut self, spectra: &Spectra, seconds: f64) {
+        let Some((restored, written)) = spectra.restored.zip(spectra.written) else { return };
+        let learning = BAND_LEARNING * (seconds / LONG_PASS_SECONDS).min(1.0);
+        let seen_db = band_differences_db(&written.bands(), &restored);
+        for (drift_db, seen_db) in self.band_drifts_db.iter_mut().zip(seen_db) {
+            *drift_db = (*drift_db + learning * (self.circular_share * seen_db - *drift_db))
+                .clamp(-MOST_BAND_DRIFT_DB, MOST_BAND_DRIFT_DB);
         }
     }
 
@@ -236,5 +231,5 @@ impl Compensation {
 
 fn band_differences_db(bands: &Bands, reference: &Bands) -> Bands {
     let db = |share: f64| power_to_db(share + EMPTY_BAND_SHARE);
-    std::array::from_fn::<_, BANDS, _>(|band| db(bands[band]) - db(reference[band]))
+    std::array::from_fn(|band| db(bands[band]) - db(reference[band]))
 }

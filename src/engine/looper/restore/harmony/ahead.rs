@@ -1,27 +1,27 @@
-//! What the playhead is coming to, for Harmony: the rest of this pass, and the start of the next.
+//! What the playhead is coming to: the rest of this pass, and the start of the next.
 
 use std::ops::Range;
 
-use super::pass::Pass;
-use super::write_back::WriteBack;
 use crate::control::SlowValues;
 use crate::dsp::Frame;
 use crate::dsp::tape::DirectedTape;
 use crate::dsp::tape::seam::hide_cut;
-use crate::engine::restore::Ahead;
+use crate::engine::looper::pass::Pass;
+use crate::engine::looper::write_back::WriteBack;
 use crate::engine::state::Take;
 
-pub(super) struct Lookahead<'a> {
+pub(in crate::engine::looper) struct Lookahead<'a> {
     pub take: &'a Take,
     pub pass: &'a Pass,
     pub write_back: &'a WriteBack,
+    /// This is the ratio of the pitch that is heard to the pitch that is recorded.
     pub speed: f64,
     pub slow: SlowValues,
 }
 
 impl Lookahead<'_> {
     fn target(&self) -> DirectedTape<'_> {
-        self.take.remembered().playable().directed(self.pass.is_reversed)
+        self.take.remembered().directed(self.pass.is_reversed)
     }
 
     /// Returns the parts of `output` in this pass and in the next, each with its position there.
@@ -35,10 +35,8 @@ impl Lookahead<'_> {
             output.split_at_mut(output.len().min(self.pass.frames.saturating_sub(position)));
         [(position.min(self.pass.frames), now), (position.saturating_sub(self.pass.frames), next)]
     }
-}
 
-impl Ahead for Lookahead<'_> {
-    fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]) {
+    pub fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]) {
         let [(position, now), (next_position, next)] = self.split(frames_ahead, output);
         let tape = self.take.circular().playable();
         self.pass.read_circular(tape, position, now);
@@ -50,7 +48,8 @@ impl Ahead for Lookahead<'_> {
         }
     }
 
-    fn read_target(&self, frames_ahead: usize, output: &mut [Frame]) {
+    /// Reads the take, with whatever has been played over it.
+    pub fn read_target(&self, frames_ahead: usize, output: &mut [Frame]) {
         let [(position, now), (next_position, next)] = self.split(frames_ahead, output);
         let tape = self.target();
         tape.read(position, now);
@@ -63,23 +62,15 @@ impl Ahead for Lookahead<'_> {
         hide_cut(now, next, self.pass.fade);
     }
 
-    fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>) {
+    /// Returns the target's tape, and its stretch from `frames_ahead` until it or this pass ends.
+    pub fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>) {
         let tape = self.target();
         (tape, self.pass.position + frames_ahead..self.pass.frames.min(tape.frames()))
     }
 
-    fn level(&self) -> Option<f32> {
-        self.take
-            .evolved
-            .as_ref()
-            .map(|_| self.take.progress.compensation.loop_to_remembered() as f32)
-    }
-
-    fn speed(&self) -> f64 {
-        self.speed
-    }
-
-    fn slow_values(&self) -> SlowValues {
-        self.slow
+    /// Returns the loop's energy over the target's, or None while the two are the same.
+    pub fn level(&self) -> Option<f32> {
+        let level = self.take.progress.compensation.loop_to_remembered() as f32;
+        self.take.evolved.is_some().then_some(level)
     }
 }

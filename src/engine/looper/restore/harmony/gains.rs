@@ -198,7 +198,7 @@ impl Gains {
 
 /// Fills `chord_powers` with any chord that is being followed, in the colour and at the level of
 /// `powers`. Returns the share of the sound that it is to have.
-pub(in crate::engine) fn revoice(
+pub(in crate::engine::looper) fn revoice(
     powers: &Bins,
     bin_hz: f64,
     chord_powers: &mut Bins,
