@@ -48,6 +48,12 @@ impl Context {
         Some(self.settings.stretch).filter(|ratio| *ratio > 1.0 && self.mode.has_take)
     }
 
+    /// Returns whether the next sound starts a take.
+    pub fn is_armed(&self) -> bool {
+        let is_wanted = self.settings.auto_capture && !self.settings.bypass;
+        is_wanted && !self.mode.is_capture_held && !self.mode.has_take
+    }
+
     pub fn frames_in(&self, seconds: f64) -> usize {
         crate::dsp::frames_in(seconds, self.rate_hz)
     }

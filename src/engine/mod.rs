@@ -24,18 +24,18 @@ mod transport;
 
 use chord::ChordSource;
 use context::Context;
-use mode::{Direction, Event, Mode};
+use mode::{Event, Mode};
 use output::Output;
-use pedal::{Movement, Pedal};
+use pedal::Pedal;
 use station::LoopStation;
 use transport::Bar;
 
 use crate::dsp::math::lanes::{self, Buffer, silent_buffer};
 use crate::dsp::metering::level::admit_all;
-use crate::dsp::metering::meters::{is_blank, sound_above};
+use crate::dsp::metering::meters::sound_above;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
-use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
+use crate::dsp::{Frame, TICK_FRAMES};
 
 pub use action::{Action, Origin};
 pub use chord::{Chord, Note};
@@ -84,7 +84,7 @@ pub struct Engine {
     output: Output,
     frames_to_pool_check: usize,
     input: Buffer,
-    is_input_blank: bool,
+
     wet: Buffer,
 }
 
@@ -113,7 +113,7 @@ impl Engine {
             output: Output::new(&context),
             frames_to_pool_check: context.frames_in(POOL_CHECK_SECONDS),
             input: silent_buffer(TICK_FRAMES),
-            is_input_blank: true,
+
             wet: silent_buffer(TICK_FRAMES),
             context,
         })
@@ -128,8 +128,8 @@ impl Engine {
         self.station.player.set_settings(settings, &mut self.context);
         self.output.retarget(&self.context);
         let events = [
-            (settings.overdub != before.overdub, Event::Overdub(settings.overdub)),
-            (settings.play != before.play, Event::Play(settings.play)),
+            (settings.overdub != before.overdub, Event::Press(Action::Overdub(settings.overdub))),
+            (settings.play != before.play, Event::Press(Action::Play(settings.play))),
             (!settings.auto_capture, Event::Disarmed),
             (settings.transport == TransportMode::Free, Event::SongStarted),
         ];
@@ -181,26 +181,13 @@ impl Engine {
 
     /// Carries out a press, which takes effect from the next frame.
     pub fn act(&mut self, action: Action, _: &mut dyn Hooks) {
-        let pedal = match self.context.settings.pedal_mode {
-            PedalMode::Momentary => Movement::Momentary,
-            PedalMode::Latching => Movement::Latching,
-        };
-        let event = match action {
-            Action::StartRecording => Some(Event::RecordSwitch(true)),
-            Action::StopRecording => Some(Event::RecordSwitch(false)),
-            Action::Record(on) => Some(Event::RecordButton(on)),
-            Action::Overdub(on) => Some(Event::Overdub(on)),
-            Action::Play(on) => Some(Event::Play(on)),
-            Action::Freeze => Some(Event::Freeze),
-            Action::Rewind => Some(Event::Rewind),
-            Action::Undo => Some(Event::Undo),
-            Action::Clear => Some(Event::Clear),
-            Action::Back => Some(Event::Step(Direction::Back)),
-            Action::Forward => Some(Event::Step(Direction::Forward)),
-            Action::PedalDown => self.pedal.moved(pedal(true)),
-            Action::PedalUp => self.pedal.moved(pedal(false)),
-            Action::PedalHeld(is_down) => self.pedal.moved(Movement::Momentary(is_down)),
-            Action::PedalTap => self.pedal.moved(Movement::Tap),
+        use Action::{PedalDown, PedalHeld, PedalTap, PedalUp};
+        let event = match (action, self.context.settings.pedal_mode) {
+            (PedalDown | PedalUp, PedalMode::Momentary) => {
+                self.pedal.moved(PedalHeld(action == PedalDown))
+            }
+            (PedalDown | PedalUp | PedalHeld(_) | PedalTap, _) => self.pedal.moved(action),
+            _ => Some(Event::Press(action)),
         };
         self.send(event);
     }
@@ -236,7 +223,7 @@ impl Engine {
             station.process(input, wet, context, hooks);
             let take = context.take().map(|take| take.frozen.playable());
             chords.process(input, take, &context.settings);
-            self.output.mix(now, wet, hooks);
+            self.output.mix(now, wet, context, hooks);
 
             let gesture = self.pedal.advance(frames);
             self.send(gesture);
@@ -262,13 +249,12 @@ impl Engine {
 
     /// No take starts by itself until the user has changed the state.
     pub fn hold_capture(&mut self) {
-        self.station.is_capture_held = true;
-        self.send([Event::Disarmed]);
+        self.send([Event::CaptureHeld]);
     }
 
     /// Returns whether [`hold_capture`](Self::hold_capture) is still in force.
     pub fn is_capture_held(&self) -> bool {
-        self.station.is_capture_held
+        self.context.mode.is_capture_held
     }
 
     /// Ends any recording, and gives up all that must outlive this engine. This allocates.
@@ -351,18 +337,10 @@ impl Engine {
 
     /// Takes in the input, and returns how much of it can go by before a take starts or ends.
     fn admit(&mut self, audio: &[Frame]) -> usize {
-        // A track is mostly silent while its loop plays.
-        if is_blank(audio) {
-            if !std::mem::replace(&mut self.is_input_blank, true) {
-                self.input.fill(SILENCE);
-            }
-            return audio.len();
-        }
         let input = &mut self.input[..audio.len()];
         admit_all(audio, input);
-        self.is_input_blank = false;
-        let is_listening =
-            self.station.is_armed(&self.context) && !self.context.mode.is_recording();
+
+        let is_listening = self.context.is_armed() && !self.context.mode.is_recording();
         match is_listening.then(|| sound_above(input, self.context.settings.threshold)).flatten() {
             Some(sound) if sound.start > 0 => sound.start,
             Some(_) => {

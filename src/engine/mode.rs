@@ -3,7 +3,7 @@
 //! Parameters, the pedal, the window, MIDI, the transport and loads all send an [`Event`].
 //! [`Mode::after`] answers with the next mode, and with the [`Job`]s to be done to the takes.
 
-use self::Direction::Back;
+use super::action::Action;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Mode {
@@ -13,6 +13,8 @@ pub(super) struct Mode {
     /// The player stops a loop, and the song pauses it. It sounds only while neither has.
     pub is_stopped: bool,
     pub is_paused: bool,
+    /// While a project could not be read, no take starts by itself in its place.
+    pub is_capture_held: bool,
     /// A tap acts at once, so a double tap or a hold has to know what to take back.
     last_tap: Tap,
 }
@@ -49,15 +51,8 @@ pub(super) enum Direction {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Event {
-    RecordSwitch(bool),
-    RecordButton(bool),
-    Overdub(bool),
-    Play(bool),
-    Freeze,
-    Rewind,
-    Undo,
-    Step(Direction),
-    Clear,
+    /// The pedal's own actions come as the three gestures below.
+    Press(Action),
     Tap,
     DoubleTap,
     Hold,
@@ -70,6 +65,8 @@ pub(super) enum Event {
     Interrupted,
     /// No take may start by itself any more.
     Disarmed,
+    /// Nor may one until the user has changed the state.
+    CaptureHeld,
     /// The engine is about to hand over to another.
     Closing,
     Loaded,
@@ -116,73 +113,75 @@ impl Mode {
 
     #[rustfmt::skip]
     pub fn after(self, event: Event) -> (Self, &'static [Job]) {
-        use {Event as E, Job::*, Recorder::*};
+        use {Action as A, Direction::*, Event as E, Event::Press, Job::*, Recorder::*};
         let with = |recorder: Recorder| Self { recorder, ..self };
         let tapped = |last_tap: Tap, recorder: Recorder| {
             Self { recorder, is_overdubbing: false, is_stopped: false, last_tap, ..self }
         };
         let stopped = |recorder: Recorder| Self { is_stopped: self.has_take, ..tapped(Tap::Played, recorder) };
-        let holding = |has_take: bool| Self { has_take, is_paused: self.is_paused && has_take, ..self };
+        let holding = |has_take: bool| Self { has_take, is_paused: self.is_paused && has_take, is_capture_held: false, ..self };
         let (now, tap) = (self.recorder, self.last_tap);
 
         match (event, now) {
-            (E::Onset, Idle | JustEnded)                       => (with(Starting), &[Begin]),
-            (E::Timeout, Starting)                             => (with(Automatic), &[]),
-            (E::Timeout | E::RecordButton(true), JustEnded)    => (with(Idle), &[]),
-            (E::RecorderFull, _)                               => (with(JustEnded), &[Close]),
-            (E::RecordSwitch(true), Automatic)                 => (with(BySwitch), &[Shelve, Begin]),
-            (E::RecordSwitch(true), BySwitch | ByButton)       => (with(BySwitch), &[Close, Begin]),
-            (E::RecordSwitch(true), _)                         => (with(BySwitch), &[Begin]),
-            (E::RecordSwitch(false), BySwitch)                 => (with(Idle), &[Close]),
-            (E::RecordButton(true), Idle | Starting)           => (with(ByButton), &[Begin]),
-            (E::RecordButton(false), Starting)                 => (with(ByButton), &[Begin]),
-            (E::RecordButton(false) | E::Closing, Automatic | BySwitch | ByButton)
-                                                               => (with(Idle), &[Close]),
-            (E::Freeze, Idle | JustEnded)                      => (self, &[Freeze]),
-            (E::Freeze, _)                                     => (with(Idle), &[Close]),
-            (E::Interrupted, Automatic)                        => (with(Idle), &[Close]),
-            (E::Disarmed, Automatic)                           => (with(Idle), &[Shelve]),
+            (E::Onset, Idle | JustEnded)                           => (with(Starting), &[Begin]),
+            (E::Timeout, Starting)                                 => (with(Automatic), &[]),
+            (E::Timeout | Press(A::Record(true)), JustEnded)       => (with(Idle), &[]),
+            (E::RecorderFull, _)                                   => (with(JustEnded), &[Close]),
+            (Press(A::StartRecording), Automatic)                  => (with(BySwitch), &[Shelve, Begin]),
+            (Press(A::StartRecording), BySwitch | ByButton)        => (with(BySwitch), &[Close, Begin]),
+            (Press(A::StartRecording), _)                          => (with(BySwitch), &[Begin]),
+            (Press(A::StopRecording), BySwitch)                    => (with(Idle), &[Close]),
+            (Press(A::Record(true)), Idle | Starting)              => (with(ByButton), &[Begin]),
+            (Press(A::Record(false)), Starting)                    => (with(ByButton), &[Begin]),
+            (Press(A::Record(false)) | E::Closing, Automatic | BySwitch | ByButton)
+                                                                   => (with(Idle), &[Close]),
+            (Press(A::Freeze), Idle | JustEnded)                   => (self, &[Freeze]),
+            (Press(A::Freeze), _)                                  => (with(Idle), &[Close]),
+            (E::Interrupted, Automatic)                            => (with(Idle), &[Close]),
+            (E::Disarmed, Automatic)                               => (with(Idle), &[Shelve]),
+            (E::CaptureHeld, _)                                    => Self { is_capture_held: true, ..self }.after(E::Disarmed),
             (E::Interrupted | E::Disarmed | E::Closing | E::Loaded, Starting)
-                                                               => (with(Idle), &[Discard]),
+                                                                   => (with(Idle), &[Discard]),
 
-            (E::Overdub(on), _)                                => (Self { is_overdubbing: on, ..self }, &[]),
-            (E::Play(on), _)                                   => (Self { is_stopped: !on, ..self }, &[]),
-            (E::Rewind, _)                                     => (self, &[Rewind]),
-            (E::Undo, Starting)                                => (with(Idle), &[Discard, Undo]),
-            (E::Undo, Automatic)                               => (with(Idle), &[Undo, Shelve]),
-            (E::Undo, _)                                       => (self, &[Undo]),
-            (E::Step(Back), Starting)                          => (with(Idle), &[Discard, Step(Back)]),
-            (E::Step(Back), Automatic)                         => (with(Idle), &[Close, Step(Back)]),
-            (E::Step(Back), _)                                 => (self, &[Step(Back)]),
-            (E::Step(_), _)                                    => (self, &[Step(Direction::Forward)]),
-            (E::Clear, Starting)                               => (with(Idle), &[Discard, Clear]),
-            (E::Clear, _)                                      => (with(Idle), &[Clear, Shelve]),
-            (E::Loaded, _)                                     => (with(Idle), &[Shelve]),
+            (Press(A::Overdub(on)), _)                             => (Self { is_overdubbing: on, ..self }, &[]),
+            (Press(A::Play(on)), _)                                => (Self { is_stopped: !on, ..self }, &[]),
+            (Press(A::Rewind), _)                                  => (self, &[Rewind]),
+            (Press(A::Undo), Starting)                             => (with(Idle), &[Discard, Undo]),
+            (Press(A::Undo), Automatic)                            => (with(Idle), &[Undo, Shelve]),
+            (Press(A::Undo), _)                                    => (self, &[Undo]),
+            (Press(A::Back), Starting)                             => (with(Idle), &[Discard, Step(Back)]),
+            (Press(A::Back), Automatic)                            => (with(Idle), &[Close, Step(Back)]),
+            (Press(A::Back), _)                                    => (self, &[Step(Back)]),
+            (Press(A::Forward), _)                                 => (self, &[Step(Forward)]),
+            (Press(A::Clear), Starting)                            => (with(Idle), &[Discard, Clear]),
+            (Press(A::Clear), _)                                   => (with(Idle), &[Clear, Shelve]),
+            (E::Loaded, _)                                         => (with(Idle), &[Shelve]),
 
-            (E::Tap, Automatic | BySwitch | ByButton)          => (tapped(Tap::Played, Idle), &[Close]),
-            (E::Tap, JustEnded)                                => (tapped(Tap::Played, Idle), &[]),
-            (E::Tap, _) if !self.has_take                      => (tapped(Tap::Recorded, ByButton), &[Begin]),
-            (E::Tap, _) if self.is_stopped || self.is_paused   => (Self { is_paused: false, ..tapped(Tap::Played, now) }, &[ToTop]),
-            (E::Tap, _) if self.is_overdubbing                 => (tapped(Tap::EndedOverdub, now), &[]),
-            (E::Tap, _)                                        => (Self { is_overdubbing: true, ..tapped(Tap::Overdubbed, now) }, &[]),
-            (E::DoubleTap, ByButton) if tap == Tap::Recorded   => (stopped(Idle), &[Discard]),
-            (E::DoubleTap, _) if tap == Tap::Overdubbed        => (stopped(now), &[Retract]),
-            (E::DoubleTap, _)                                  => (stopped(now), &[]),
-            (E::Hold, _) if tap == Tap::Played                 => (tapped(tap, Idle), &[Clear, Shelve]),
-            (E::Hold, ByButton) if tap == Tap::Recorded        => (with(Idle), &[Discard, Step(Back)]),
-            (E::Hold, _) if tap == Tap::Overdubbed             => (tapped(tap, now), &[Retract, Step(Back)]),
-            (E::Hold, _)                                       => self.after(E::Step(Back)),
+            (E::Tap, Automatic | BySwitch | ByButton)              => (tapped(Tap::Played, Idle), &[Close]),
+            (E::Tap, JustEnded)                                    => (tapped(Tap::Played, Idle), &[]),
+            (E::Tap, _) if !self.has_take                          => (tapped(Tap::Recorded, ByButton), &[Begin]),
+            (E::Tap, _) if self.is_stopped || self.is_paused       => (Self { is_paused: false, ..tapped(Tap::Played, now) }, &[ToTop]),
+            (E::Tap, _) if self.is_overdubbing                     => (tapped(Tap::EndedOverdub, now), &[]),
+            (E::Tap, _)                                            => (Self { is_overdubbing: true, ..tapped(Tap::Overdubbed, now) }, &[]),
+            (E::DoubleTap, ByButton) if tap == Tap::Recorded       => (stopped(Idle), &[Discard]),
+            (E::DoubleTap, _) if tap == Tap::Overdubbed            => (stopped(now), &[Retract]),
+            (E::DoubleTap, _)                                      => (stopped(now), &[]),
+            (E::Hold, _) if tap == Tap::Played                     => (tapped(tap, Idle), &[Clear, Shelve]),
+            (E::Hold, ByButton) if tap == Tap::Recorded            => (with(Idle), &[Discard, Step(Back)]),
+            (E::Hold, _) if tap == Tap::Overdubbed                 => (tapped(tap, now), &[Retract, Step(Back)]),
+            (E::Hold, _)                                           => self.after(Press(A::Back)),
 
-            (E::SongStopped, _)                                => (Self { is_paused: self.has_take, ..self }, &[]),
-            (E::SongStarted, _)                                => (Self { is_paused: false, ..self }, &[]),
-            (E::Restarted(overdub, play), _)                   => (Self { is_overdubbing: overdub && self.is_overdubbing, is_stopped: !play && self.is_stopped, is_paused: false, ..self }, &[Restart]),
+            (E::SongStopped, _)                                    => (Self { is_paused: self.has_take, ..self }, &[]),
+            (E::SongStarted, _)                                    => (Self { is_paused: false, ..self }, &[]),
+            (E::Restarted(overdub, play), _)                       => (Self { is_overdubbing: overdub && self.is_overdubbing, is_stopped: !play && self.is_stopped, is_paused: false, ..self }, &[Restart]),
 
-            (E::Replaced(has_take, play), _)                   => (Self { has_take, is_paused: false, is_stopped: play.map_or(self.is_stopped, |on| !on), ..self }, &[]),
-            (E::Undone(has_take), _)                           => (holding(has_take), &[]),
-            (E::Stepped(has_take), _)                          => (Self { is_overdubbing: false, ..holding(has_take) }, &[]),
+            (E::Replaced(has_take, play), _)                       => (Self { is_paused: false, is_stopped: play.map_or(self.is_stopped, |on| !on), ..holding(has_take) }, &[]),
+            (E::Undone(has_take), _)                               => (holding(has_take), &[]),
+            (E::Stepped(has_take), _)                              => (Self { is_overdubbing: false, ..holding(has_take) }, &[]),
 
-            (E::Onset | E::Timeout | E::RecordSwitch(_) | E::RecordButton(_) | E::Interrupted | E::Disarmed | E::Closing, _)
-                                                               => (self, &[]),
+            (Press(A::PedalDown | A::PedalUp | A::PedalHeld(_) | A::PedalTap | A::StopRecording | A::Record(_)), _)
+            | (E::Onset | E::Timeout | E::Interrupted | E::Disarmed | E::Closing, _)
+                                                                   => (self, &[]),
         }
     }
 }

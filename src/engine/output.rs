@@ -22,7 +22,7 @@ pub(super) struct Output {
     engaged: Smoother,
     cuts: [Cut; 2],
     limiter: Limiter,
-    light_frames: usize,
+
     light_frames_left: usize,
     /// Until the first block there is no sound to be smooth with.
     has_begun: bool,
@@ -41,8 +41,6 @@ fn targets(context: &Context) -> [f64; 3] {
 impl Output {
     pub fn new(context: &Context) -> Self {
         let [dry, wet, engaged] = targets(context).map(Smoother::at);
-        let (limiter, light_frames) =
-            (Limiter::new(context.rate_hz), context.frames_in(LIGHT_SECONDS));
         let cuts =
             [(Side::Low, context.settings.low_cut_hz), (Side::High, context.settings.high_cut_hz)];
         let cuts = cuts.map(|(side, hz)| Cut::new(side, hz, context.rate_hz));
@@ -51,8 +49,7 @@ impl Output {
             wet,
             engaged,
             cuts,
-            limiter,
-            light_frames,
+            limiter: Limiter::new(context.rate_hz),
             light_frames_left: 0,
             has_begun: false,
         }
@@ -72,14 +69,20 @@ impl Output {
     }
 
     /// `audio` comes in dry and leaves mixed. `wet` is used up.
-    pub fn mix(&mut self, audio: &mut [Frame], wet: &mut [Frame], hooks: &mut dyn Hooks) {
+    pub fn mix(
+        &mut self,
+        audio: &mut [Frame],
+        wet: &mut [Frame],
+        context: &Context,
+        hooks: &mut dyn Hooks,
+    ) {
         self.has_begun = true;
         self.cuts.iter_mut().for_each(|cut| cut.process(wet));
         hooks.hear(wet);
         self.wet.apply(1, wet);
         self.light_frames_left = self.light_frames_left.saturating_sub(audio.len());
         if self.limiter.process(wet) {
-            self.light_frames_left = self.light_frames;
+            self.light_frames_left = context.frames_in(LIGHT_SECONDS);
         }
         self.engaged.apply(1, wet);
         self.dry.apply(1, audio);

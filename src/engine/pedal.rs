@@ -1,5 +1,6 @@
 //! Tells a footswitch's taps, double taps and holds apart, and ignores the bounce of its contacts.
 
+use super::action::Action;
 use super::mode::Event;
 use crate::dsp::frames_in;
 
@@ -7,22 +8,13 @@ pub(crate) const BOUNCE_SECONDS: f64 = 0.02;
 const DOUBLE_TAP_SECONDS: f64 = 0.35;
 const HOLD_SECONDS: f64 = 1.0;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Movement {
-    /// A momentary switch has gone down or up.
-    Momentary(bool),
-    /// Each change of a latching switch is a tap.
-    Latching(bool),
-    Tap,
-}
-
 /// Each timer counts the frames that are left, and is zero once it has run out.
 #[derive(Default)]
 pub(super) struct Pedal {
     rate_hz: f64,
     /// The first edge acts at once. Of those that follow within the bounce, only the last counts.
-    accepted: Option<Movement>,
-    latest: Option<Movement>,
+    accepted: Option<Action>,
+    latest: Option<Action>,
     bounce_frames: usize,
     double_tap_frames: usize,
     hold_frames: usize,
@@ -33,7 +25,8 @@ impl Pedal {
         Self { rate_hz, ..Self::default() }
     }
 
-    pub fn moved(&mut self, movement: Movement) -> Option<Event> {
+    /// A switch that is not `PedalHeld` cannot be held, so each of its changes is a tap.
+    pub fn moved(&mut self, movement: Action) -> Option<Event> {
         self.latest = Some(movement);
         if self.bounce_frames > 0 {
             return None;
@@ -41,9 +34,9 @@ impl Pedal {
         (self.accepted, self.bounce_frames) = (self.latest, self.frames(BOUNCE_SECONDS));
         self.hold_frames = 0;
         match movement {
-            Movement::Momentary(false) => return None,
-            Movement::Momentary(true) => self.hold_frames = self.frames(HOLD_SECONDS),
-            Movement::Latching(_) | Movement::Tap => {}
+            Action::PedalHeld(false) => return None,
+            Action::PedalHeld(true) => self.hold_frames = self.frames(HOLD_SECONDS),
+            _ => {}
         }
         let is_second = self.double_tap_frames > 0;
         self.double_tap_frames = if is_second { 0 } else { self.frames(DOUBLE_TAP_SECONDS) };

@@ -1,11 +1,11 @@
 //! The loop station: sends each event through the [`Mode`]'s table, and does the jobs that it names
 //! with the recorder, the player and the history.
 
-use super::action::Origin;
+use super::action::{Action, Origin};
 use super::capture::Capture;
 use super::context::Context;
 use super::hooks::Hooks;
-use super::mode::{Event, Job, Mode, Recorder};
+use super::mode::{Direction, Event, Job, Mode, Recorder};
 use super::player::Player;
 use super::state::{Cause, History, LoopState, Take};
 use super::transport::Bar;
@@ -19,10 +19,7 @@ pub(super) struct LoopStation {
     pub capture: Capture,
     pub player: Player,
     pub history: History,
-    /// While a project could not be read, no take starts by itself in its place.
-    pub is_capture_held: bool,
     pub refused_takes: u32,
-
     grace_frames: Option<usize>,
 }
 
@@ -34,7 +31,7 @@ pub struct Handover {
     pub undo: Option<LoopState>,
     history: History,
     mode: Mode,
-    is_capture_held: bool,
+
     edit_count: u64,
 }
 
@@ -51,16 +48,9 @@ impl LoopStation {
             capture: Capture::new(context),
             player: Player::new(context),
             history: History::new(),
-            is_capture_held: false,
             refused_takes: 0,
-
             grace_frames: None,
         }
-    }
-
-    pub fn is_armed(&self, context: &Context) -> bool {
-        let is_wanted = context.settings.auto_capture && !context.settings.bypass;
-        is_wanted && !self.is_capture_held && !context.mode.has_take
     }
 
     pub fn send(&mut self, event: Event, context: &mut Context) {
@@ -80,7 +70,7 @@ impl LoopStation {
     pub fn load(&mut self, state: LoopState, origin: Origin, context: &mut Context) {
         let mut play = state.take.as_ref().and_then(|take| take.progress.is_playing);
         if origin == Origin::Project || !context.settings.overdub {
-            self.send(Event::Overdub(false), context);
+            self.send(Event::Press(Action::Overdub(false)), context);
         }
         if origin == Origin::Project {
             play.get_or_insert(context.settings.play);
@@ -89,7 +79,7 @@ impl LoopStation {
         if origin == Origin::Project {
             // The project is as it was saved, so this is no edit.
             context.ledger.edit_count -= 1;
-            self.history.forget_empty_states();
+            self.history.forget(|state| state.take.is_none());
         }
         self.send(Event::Loaded, context);
     }
@@ -162,7 +152,7 @@ impl LoopStation {
             undo: self.history.undo_state_mut().map(std::mem::take),
             history: std::mem::replace(&mut self.history, History::new()),
             mode: context.mode,
-            is_capture_held: self.is_capture_held,
+
             edit_count: context.ledger.edit_count,
         }
     }
@@ -170,21 +160,22 @@ impl LoopStation {
     pub fn take_over(&mut self, handover: Handover, context: &mut Context) {
         // The parameters may have moved while there was no engine to hear of it.
         let overdub = handover.mode.is_overdubbing && context.settings.overdub;
-        (context.mode, _) = handover.mode.after(Event::Overdub(overdub));
+        (context.mode, _) = handover.mode.after(Event::Press(Action::Overdub(overdub)));
         context.ledger.replace(handover.memory);
         self.player.start(None, context);
+        let is_unfitted = |take: &Take| take.frozen.playable().rate_hz() != context.rate_hz;
         self.history = handover.history;
         self.history.undo_state_mut().zip(handover.undo).into_iter().for_each(|(a, b)| *a = b);
-        self.history.keep_only_at(context.rate_hz);
-        (self.is_capture_held, context.ledger.edit_count) =
-            (handover.is_capture_held, handover.edit_count);
+        self.history.forget(|state| state.take_is(is_unfitted));
+        context.ledger.edit_count = handover.edit_count;
         self.send(Event::Timeout, context);
     }
 
     fn is_possible(&self, event: Event) -> bool {
         match event {
-            Event::Undo => self.history.can_undo(),
-            Event::Step(direction) => self.history.can_step(direction),
+            Event::Press(Action::Undo) => self.history.can_undo(),
+            Event::Press(Action::Back) => self.history.can_step(Direction::Back),
+            Event::Press(Action::Forward) => self.history.can_step(Direction::Forward),
             _ => true,
         }
     }
@@ -292,7 +283,7 @@ impl LoopStation {
         (context.mode, _) = context.mode.after(event);
         context.ledger.replace(state);
         self.player.start(at, context);
-        (self.is_capture_held, context.ledger.edit_count) = (false, context.ledger.edit_count + 1);
+        context.ledger.edit_count += 1;
         if context.mode.is_overdubbing {
             self.note(Cause::Overdub, context);
         }

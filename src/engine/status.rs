@@ -97,7 +97,7 @@ impl Status {
                 limit_seconds: seconds(limit as f64),
                 by_hand: matches!(recorder, Recorder::BySwitch | Recorder::ByButton),
             },
-            _ if station.is_armed(context) => Phase::Armed,
+            _ if context.is_armed() => Phase::Armed,
             _ if is_paused => Phase::Paused,
             _ if !looper.is_awake() => Phase::Empty,
             (None, Some(share)) => Phase::Learning { share },

@@ -39,10 +39,12 @@ impl Transport {
     }
 
     pub(super) fn after(self, frames: usize, rate_hz: f64) -> Self {
-        let moved = |(beats, frames_per_beat): (f64, f64)| beats + frames as f64 / frames_per_beat;
-        let position =
-            self.position_beats.and_then(|beats| Some((beats, self.frames_per_beat(rate_hz)?)));
-        Self { position_beats: position.map(moved), ..self }
+        let position = self.position_beats.zip(self.frames_per_beat(rate_hz));
+        Self {
+            position_beats: position
+                .map(|(beats, beat_frames)| beats + frames as f64 / beat_frames),
+            ..self
+        }
     }
 
     /// Returns the bar that the song is in, where bars like `known` lie end to end.

@@ -2,7 +2,7 @@
 
 use crate::dsp::math::lanes::{flush, rewrite, with_simd};
 use crate::dsp::resampling::phase::Phase;
-use crate::dsp::resampling::sinc::{Kernel, KernelFade, LONGEST_REACH_FRAMES, smooth_reach_frames};
+use crate::dsp::resampling::sinc::{Kernel, KernelFade, smooth_reach_frames};
 use crate::dsp::{Frame, SILENCE};
 
 /// The margin covers a wider kernel that is still being faded out.
@@ -11,6 +11,8 @@ const LEAD_MARGIN_FRAMES: f64 = 12.0;
 /// Frames of sound over which nothing changes but the place. In a glide, each has its own.
 #[derive(Clone, Copy)]
 pub(crate) struct Segment {
+    /// The segment begins this far into the sound.
+    pub start: usize,
     pub frames: usize,
     /// The read head is here at the segment's first frame.
     pub phase: Phase,
@@ -36,8 +38,8 @@ impl Segment {
         self.phase.after(self.frames - 1, self.step).frame() + self.kernel.reach_frames() + 1
     }
 
-    /// Returns how much of `tape` it has touched.
-    pub fn write(&self, input: &[Frame], tape: &mut [Frame]) -> usize {
+    pub fn write(&self, input: &[Frame], tape: &mut [Frame]) {
+        let input = &input[self.start..][..self.frames];
         let start = self.phase.after(1, Phase::new(input_lead_frames(self.speed)));
         with_simd!(|simd| {
             for (index, audio) in input.iter().enumerate().filter(|(_, audio)| **audio != SILENCE) {
@@ -45,10 +47,10 @@ impl Segment {
                 self.write_kernels.write(simd, audio, tape, start.after(index, self.step));
             }
         });
-        start.after(self.frames - 1, self.step).frame() + LONGEST_REACH_FRAMES + 1
     }
 
     pub fn read(&self, sides: [&[f32]; 2], output: &mut [Frame]) {
+        let output = &mut output[self.start..][..self.frames];
         self.kernel.read(sides, self.phase, self.step, output);
         if self.blend < 1.0 {
             for (index, audio) in output.iter_mut().enumerate() {

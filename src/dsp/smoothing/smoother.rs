@@ -173,12 +173,16 @@ impl Smoother {
 
 /// Applies `gain` to audio that begins `offset` frames into the tick.
 pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
-    rewrite!(audio, [], |group| audio * group.ramp(gain, offset));
+    if !gain.is_constant(1.0) {
+        rewrite!(audio, [], |group| audio * group.ramp(gain, offset));
+    }
 }
 
 /// Adds as much of `audio` as `sum` is long, from the start of the tick.
 pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
-    rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
+    if !gain.is_constant(0.0) {
+        rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
+    }
 }
 
 /// Goes from `old` to `audio` as `share` goes from 0 to 1. Both begin `offset` frames into the tick.

@@ -63,7 +63,7 @@ impl RollingBuffer {
         if let Some(sound) = sound_above(audio, context.settings.threshold) {
             let rest = self.rest_start..start + sound.start as u64;
             self.rest_start = start + sound.end as u64;
-            if !rest.is_empty() && rest.end >= rest.start + context.frames_in(REST_SECONDS) as u64 {
+            if rest.end >= rest.start + context.frames_in(REST_SECONDS) as u64 {
                 self.rests.truncate(MOST_RESTS - 1);
                 self.rests.push_front(rest);
             }

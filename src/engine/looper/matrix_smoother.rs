@@ -22,8 +22,8 @@ pub(in crate::engine) struct MatrixSmoother {
     /// The controller's base lies this far from home.
     offset: Line<COEFFICIENTS>,
     heard: [BlockRamp; 9],
-    delay_frames: [BlockRamp; 2],
-    room_frames: BlockRamp,
+    /// These are τ1, τ2 and the room.
+    delay_frames: [BlockRamp; 3],
     radius_limited: bool,
     gain_limited: bool,
 }
@@ -40,7 +40,7 @@ impl MatrixSmoother {
             offset: Line::at(coefficients::difference(&standing.base, &home)),
             heard: heard.map(BlockRamp::at),
             delay_frames: delay_frames(&standing.target, context).map(BlockRamp::at),
-            room_frames: BlockRamp::at(room_frames(context)),
+
             radius_limited: standing.radius_limited,
             gain_limited,
         }
@@ -66,23 +66,19 @@ impl MatrixSmoother {
         let (heard, gain_limited) = stable_matrix(&coefficients);
         self.gain_limited = gain_limited;
         let delays = delay_frames(&coefficients, context);
-        NetworkRamps {
-            matrix: std::array::from_fn(|i| self.heard[i].plan(heard[i], frames)),
-            delays: std::array::from_fn(|i| {
-                Sweep::toward(&mut self.delay_frames[i], delays[i], frames)
-            }),
-            room: Sweep::toward(&mut self.room_frames, room_frames(context), frames),
-        }
+        let [first, second, room] =
+            std::array::from_fn(|i| Sweep::toward(&mut self.delay_frames[i], delays[i], frames));
+        let matrix = std::array::from_fn(|i| self.heard[i].plan(heard[i], frames));
+        NetworkRamps { matrix, delays: [first, second], room }
     }
 
     pub fn advance(&mut self, frames: usize) {
         for line in [&mut self.home, &mut self.deviation, &mut self.offset] {
             line.advance(frames);
         }
-        for tracks in [&mut self.heard[..], &mut self.delay_frames] {
-            tracks.iter_mut().for_each(|track| track.advance(frames));
+        for ramp in self.heard.iter_mut().chain(&mut self.delay_frames) {
+            ramp.advance(frames);
         }
-        self.room_frames.advance(frames);
     }
 
     pub fn in_force(&self) -> Matrix {
@@ -103,7 +99,7 @@ impl MatrixSmoother {
     }
 
     pub fn delay_frames(&self) -> [f64; 2] {
-        self.delay_frames.each_ref().map(BlockRamp::value)
+        [0, 1].map(|line| self.delay_frames[line].value())
     }
 
     pub fn is_guarded(&self) -> bool {
@@ -118,13 +114,11 @@ fn stable_matrix(coefficients: &Coefficients) -> (Matrix, bool) {
 }
 
 /// The network needs a whole frame of delay, with a margin for rounding.
-fn delay_frames(coefficients: &Coefficients, context: &Context) -> [f64; 2] {
-    context
-        .settings
-        .delay_seconds(coefficients)
-        .map(|seconds| (seconds * context.rate_hz).max(1.001))
-}
-
-fn room_frames(context: &Context) -> f64 {
-    if context.settings.room_on { context.rate_hz / context.settings.room_hz } else { 0.0 }
+fn delay_frames(
+    coefficients: &Coefficients,
+    Context { settings, rate_hz, .. }: &Context,
+) -> [f64; 3] {
+    let [first, second] =
+        settings.delay_seconds(coefficients).map(|seconds| (seconds * rate_hz).max(1.001));
+    [first, second, if settings.room_on { rate_hz / settings.room_hz } else { 0.0 }]
 }

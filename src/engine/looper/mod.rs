@@ -24,7 +24,7 @@ use self::recall::Recall;
 use self::restore::{Lookahead, Restorer};
 use self::stretch::Stretch;
 use self::write_back::{Sources, WriteBack};
-use super::state::{PastPass, Take};
+use super::state::{Spectra, Take};
 use super::{Context, Hooks, NoHooks};
 use crate::control::Model;
 use crate::dsp::filters::network::{Network, NetworkRamps};
@@ -194,10 +194,11 @@ impl Looper {
         let offset = self.tick.played_frames;
         self.tick.played_frames += input.len();
         if let Some(take) = context.take().filter(|_| self.stretch.ratio.is_none()) {
-            let Mixer { stored, restored, mix, .. } = &mut *self.mixer;
-            let [stored, restored, heard] =
-                [stored, restored, mix].map(|tick| &mut tick[offset..][..input.len()]);
-            self.restorer.process(offset, stored, restored);
+            let (Mixer { stored, restored, mix, .. }, part) =
+                (&mut *self.mixer, offset..offset + input.len());
+            let (restored, heard) = (&mut restored[part.clone()], &mut mix[part.clone()]);
+            restored.copy_from_slice(&stored[part]);
+            self.restorer.process(offset, restored);
             heard.copy_from_slice(restored);
             self.pass.fade_entry(take.circular().playable(), offset, heard);
             self.recall.process(offset, heard);
@@ -282,48 +283,32 @@ impl Looper {
     /// Makes the pass the state, and returns whether it rewrote the loop from end to end. A part of
     /// a pass that holds no overdub is kept only if it `keeps_wear`.
     fn commit(&mut self, keeps_wear: bool, context: &mut Context) -> bool {
-        let spectra = self.restorer.take_spectra();
+        let (mut state, spectra) = (context.ledger.playing().clone(), self.restorer.take_spectra());
         let Self { pass, write_back, .. } = self;
-        let (mut state, mut whole) = (context.ledger.playing().clone(), None);
-        if let Some(take) = &mut state.take {
-            let (old_loop, progress) = (take.evolved.clone(), take.progress);
-            whole = write_back.commit_pass(take, &spectra, pass, context);
-            let is_worth_keeping = keeps_wear || write_back.layers.has_new_playing();
-            let has_changed = whole.unwrap_or_else(|| {
-                is_worth_keeping && write_back.commit_part(take, spectra.written, pass, context)
-            });
-            context.ledger.edit_count +=
-                u64::from(has_changed && write_back.layers.acknowledge_playing());
-            let share = (pass.position - pass.entry) as f64 / pass.frames as f64;
-            if whole.is_some() || (has_changed && share >= LEAST_SHARE_OF_A_PASS) {
-                take.progress.passes += 1;
-                if let Some(old_loop) = old_loop.filter(|_| has_changed && !self.recall.is_heard())
-                {
-                    take.past.add(PastPass {
-                        tape: old_loop.playable().clone(),
-                        progress,
-                        file: None,
-                    });
-                }
+        let is_whole = write_back.is_whole(pass);
+        let is_wanted = is_whole || keeps_wear || write_back.layers.has_new_playing();
+        let has_changed = is_wanted && write_back.commit(&mut state, &spectra, pass, context);
+        let share = (pass.position - pass.entry) as f64 / pass.frames as f64;
+        let counts = is_whole || (has_changed && share >= LEAST_SHARE_OF_A_PASS);
+        if let Some((take, old)) = state.take.as_mut().zip(context.take()).filter(|_| counts) {
+            take.progress.passes += 1;
+            if has_changed && !self.recall.is_heard() {
+                take.note_past(old);
             }
         }
         state.note_controller(self.measurement.controller());
         context.ledger.replace(state);
-        whole == Some(true)
+        is_whole && has_changed
     }
 
     /// Has the saved state hold whatever has been played into the unfinished pass, which goes on.
     #[inline(never)]
     pub fn make_checkpoint(&mut self, context: &mut Context) {
-        let Self { pass, write_back, .. } = self;
-        if !write_back.layers.has_new_playing() {
-            return;
-        }
-        let mut state = context.ledger.playing().clone();
-        if state.take.as_mut().is_some_and(|take| write_back.commit_part(take, None, pass, context))
-        {
-            context.ledger.set_checkpoint(state);
-            context.ledger.edit_count += u64::from(write_back.layers.acknowledge_playing());
+        if self.write_back.layers.has_new_playing() {
+            let mut state = context.ledger.playing().clone();
+            if self.write_back.commit(&mut state, &Spectra::default(), &self.pass, context) {
+                context.ledger.set_checkpoint(state);
+            }
         }
     }
 

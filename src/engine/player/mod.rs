@@ -14,6 +14,7 @@ use super::mode::Mode;
 use super::{Context, Hooks, Settings};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::smoothing::smoother::Smoother;
+use crate::dsp::spectral::overlap_add::OverlapAdd;
 use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, add};
 
@@ -31,8 +32,7 @@ pub(super) struct Player {
     /// Until the first block, and after a reset, there is no sound to be smooth with.
     is_flowing: bool,
     last_input: Ending,
-    tail: Box<[Frame]>,
-    tail_position: usize,
+    tail: OverlapAdd,
     postponed: Postponed,
 }
 
@@ -47,8 +47,7 @@ impl Player {
             is_midway: false,
             is_flowing: false,
             last_input: Ending::default(),
-            tail: vec![SILENCE; fade.frames].into(),
-            tail_position: fade.frames,
+            tail: OverlapAdd::new(fade.frames),
             postponed: Postponed::default(),
         }
     }
@@ -63,7 +62,7 @@ impl Player {
     }
 
     pub fn is_sounding(&self, context: &Context) -> bool {
-        self.is_running(context) || self.tail_position < self.tail.len()
+        self.is_running(context) || !self.tail.ahead().is_empty()
     }
 
     pub fn set_settings(&mut self, new: &Settings, context: &mut Context) {
@@ -153,7 +152,8 @@ impl Player {
     }
 
     pub fn silence(&mut self) {
-        (self.tail_position, self.last_input) = (self.tail.len(), Ending::default());
+        self.tail.clear();
+        self.last_input = Ending::default();
     }
 
     pub fn prefetch(&self, frames: usize, context: &Context) {
@@ -200,8 +200,8 @@ impl Player {
         }
         self.is_flowing = true;
         self.last_input.follow(input);
-        add(wet, &self.tail[self.tail_position..]);
-        self.tail_position = (self.tail_position + wet.len()).min(self.tail.len());
+        add(wet, self.tail.ahead());
+        self.tail.advance(wet.len());
     }
 
     fn has_faded_out(&self) -> bool {
@@ -255,10 +255,6 @@ impl Player {
     }
 
     fn run_into_tail(&mut self, context: &mut Context) {
-        let unplayed = self.tail.len() - self.tail_position;
-        self.tail.copy_within(self.tail_position.., 0);
-        self.tail[unplayed..].fill(SILENCE);
-        self.tail_position = 0;
         let (mut level, mut postponed) = (self.level, std::mem::take(&mut self.postponed));
         for start in (0..self.fade.frames).step_by(TICK_FRAMES) {
             let frames_to_cut = self.fade.frames - start;
@@ -270,7 +266,7 @@ impl Player {
             self.run(&input[..frames], &mut wet[..frames], true, context, &mut postponed);
             level.apply(2, &mut wet[..frames]);
             self.fade.fade_out(&mut wet[..frames], frames_to_cut);
-            add(&mut self.tail[start..], &wet[..frames]);
+            self.tail.overlap(start, &wet[..frames]);
         }
         self.postponed = postponed;
     }

@@ -5,8 +5,6 @@
 //! Reading between frames needs a few that lie ahead, so the looper runs that far ahead, and the
 //! input reaches it about a millisecond of tape late. At speed 1 all of this is out of the path.
 
-use std::ops::Range;
-
 use super::rate::RateSmoother;
 use crate::dsp::math::lanes::with_simd;
 use crate::dsp::metering::meters::peak;
@@ -48,13 +46,12 @@ pub(super) struct Varispeed {
     stage: Stage,
     /// The blend has got this far toward the resampled signal.
     blend_frames: usize,
-    kernels: &'static [Kernel],
+
     /// The read head counts frames of the buffers.
     phase: Phase,
     /// The looper has played this much of the buffers.
     played_frames: usize,
-    /// Beyond this, `input` is silent.
-    input_frames: usize,
+
     last_write_speed: Option<f64>,
     write_kernels: KernelFade,
     input: Box<[Frame]>,
@@ -70,10 +67,10 @@ impl Varispeed {
         Self {
             stage: Stage::Off { fade_frames: 0 },
             blend_frames: 0,
-            kernels: kernels(),
+
             phase: Phase::at_frame(HOME_FRAME),
             played_frames: HOME_FRAME,
-            input_frames: 0,
+
             last_write_speed: None,
             write_kernels: KernelFade::new(&kernels()[0]),
             input: vec![SILENCE; BUFFER_FRAMES].into(),
@@ -98,7 +95,6 @@ impl Varispeed {
             let gap = &mut self.input[HOME_FRAME..][..fade.frames];
             last_input.scaled(BLEND.gain(BLEND.frames - fade_frames)).carry_on(0, gap);
             fade.fade_out(gap, fade.frames);
-            self.input_frames = HOME_FRAME + fade.frames;
         }
         self.stage = Stage::On;
     }
@@ -149,11 +145,11 @@ impl Varispeed {
     }
 
     fn clear(&mut self) {
-        self.input[..std::mem::take(&mut self.input_frames)].fill(SILENCE);
+        self.input.fill(SILENCE);
         self.wet.iter_mut().for_each(|side| side[..HOME_FRAME].fill(0.0));
         (self.phase, self.played_frames, self.last_write_speed) =
             (Phase::at_frame(HOME_FRAME), HOME_FRAME, None);
-        self.write_kernels = KernelFade::new(&self.kernels[0]);
+        self.write_kernels = KernelFade::new(&kernels()[0]);
     }
 
     fn pass_through(
@@ -198,9 +194,8 @@ impl Varispeed {
         self.shift_back();
         let needed_frames = self.move_head(input.len(), drift, rate);
         if peak(input) > 0.0 {
-            for (segment, part) in parts(&self.segments) {
-                let touched_frames = segment.write(&input[part], &mut self.input);
-                self.input_frames = self.input_frames.max(touched_frames);
+            for segment in &self.segments {
+                segment.write(input, &mut self.input);
             }
         }
         if self.played_frames < needed_frames {
@@ -211,8 +206,8 @@ impl Varispeed {
             with_simd!(|_| split_sides(&self.played[..], left, right));
             self.played_frames = part.end;
         }
-        for (segment, part) in parts(&self.segments) {
-            segment.read([&self.wet[0], &self.wet[1]], &mut wet[part]);
+        for segment in &self.segments {
+            segment.read([&self.wet[0], &self.wet[1]], wet);
         }
         if self.stage != Stage::On && self.blend_frames == 0 {
             self.phase = Phase::at_frame(self.phase.frames().round() as usize);
@@ -222,12 +217,13 @@ impl Varispeed {
     }
 
     /// Notes where each frame falls, and returns how much of the buffers they will read.
-    fn move_head(&mut self, mut frames: usize, drift: f64, rate: &mut RateSmoother) -> usize {
+    fn move_head(&mut self, frames: usize, drift: f64, rate: &mut RateSmoother) -> usize {
         self.segments.clear();
-        while frames > 0 {
-            let segment = self.next_segment(frames, drift, rate);
+        let mut start = 0;
+        while start < frames {
+            let segment = self.next_segment(start, frames - start, drift, rate);
             self.phase = self.phase.after(segment.frames, segment.step);
-            frames -= segment.frames;
+            start += segment.frames;
             self.segments.push(segment);
             rate.advance();
             self.blend_frames = if self.is_on() {
@@ -239,10 +235,16 @@ impl Varispeed {
         self.segments.iter().map(Segment::needed_frames).max().unwrap_or(0)
     }
 
-    /// The segment covers all of `frames` if nothing is on the move, and otherwise one.
-    fn next_segment(&mut self, frames: usize, drift: f64, rate: &RateSmoother) -> Segment {
+    /// The segment covers all `frames` from `start` if nothing is on the move, and otherwise one.
+    fn next_segment(
+        &mut self,
+        start: usize,
+        frames: usize,
+        drift: f64,
+        rate: &RateSmoother,
+    ) -> Segment {
         let speed = rate.speed();
-        let kernel = Kernel::for_speed(self.kernels, speed);
+        let kernel = Kernel::for_speed(kernels(), speed);
         let mut next = *rate;
         next.advance();
         // The write head draws further ahead as the tape speeds up.
@@ -254,6 +256,7 @@ impl Varispeed {
             && last_write_speed == write_speed
             && self.write_kernels.has_settled_on(kernel);
         Segment {
+            start,
             frames: if is_steady { frames } else { 1 },
             phase: self.phase,
             step: Phase::new(speed + drift),
@@ -280,20 +283,11 @@ impl Varispeed {
         }
         let shift = self.phase.frame() - HOME_FRAME;
         self.wet.iter_mut().for_each(|side| side.copy_within(shift..self.played_frames, 0));
-        let kept_frames = self.input_frames.saturating_sub(shift);
-        self.input.copy_within(shift..shift + kept_frames, 0);
-        self.input[kept_frames..self.input_frames].fill(SILENCE);
-        (self.phase, self.input_frames) = (self.phase.back_by(shift), kept_frames);
+        self.input.copy_within(shift.., 0);
+        self.input[BUFFER_FRAMES - shift..].fill(SILENCE);
+        self.phase = self.phase.back_by(shift);
         self.played_frames -= shift;
     }
-}
-
-/// Pairs each segment with its frames of the sound.
-fn parts(segments: &[Segment]) -> impl Iterator<Item = (&Segment, Range<usize>)> {
-    segments.iter().scan(0, |done, segment| {
-        *done += segment.frames;
-        Some((segment, *done - segment.frames..*done))
-    })
 }
 
 #[inline(always)]

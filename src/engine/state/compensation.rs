@@ -51,6 +51,7 @@ pub(in crate::engine) struct PassStatistics {
 }
 
 /// The colour of the take on its first pass, and of the loop as it was heard and written.
+#[derive(Default)]
 pub(in crate::engine) struct Spectra {
     pub frozen: Option<Shares>,
     pub restored: Option<Bands>,

@@ -143,14 +143,10 @@ impl History {
         }
     }
 
-    pub fn forget_empty_states(&mut self) {
-        self.remove_all(|entry| entry.state.take.is_none());
-    }
-
-    pub fn keep_only_at(&mut self, rate_hz: f64) {
-        self.remove_all(|entry| {
-            entry.state.take_is(|take| take.frozen.playable().rate_hz() != rate_hz)
-        });
+    pub fn forget(&mut self, is_unwanted: impl Fn(&LoopState) -> bool) {
+        while let Some(index) = self.entries.iter().position(|entry| is_unwanted(&entry.state)) {
+            self.remove(index);
+        }
     }
 
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut LoopState> {
@@ -182,12 +178,6 @@ impl History {
         self.ahead -= usize::from(index + self.ahead >= self.entries.len());
         self.ahead_before_overdub.take_if(|_| index + 1 == self.entries.len());
         self.entries.remove(index).state
-    }
-
-    fn remove_all(&mut self, is_unwanted: impl Fn(&Entry) -> bool) {
-        while let Some(index) = self.entries.iter().position(&is_unwanted) {
-            self.remove(index);
-        }
     }
 
     fn thin(&mut self) {

@@ -151,6 +151,17 @@ impl Take {
         self.fresh.take_if(|_| !is_wearing);
     }
 
+    /// Keeps the loop of `old`, which a pass has just replaced, for `recall`.
+    pub(super) fn note_past(&mut self, old: &Self) {
+        if let Some(tape) = &old.evolved {
+            self.past.add(PastPass {
+                tape: tape.playable().clone(),
+                progress: old.progress,
+                file: None,
+            });
+        }
+    }
+
     fn tapes(&self) -> impl Iterator<Item = &ResampledTape> {
         [&self.frozen].into_iter().chain(&self.evolved).chain(&self.layers).chain(&self.fresh)
     }

@@ -2,13 +2,13 @@
 
 mod harmony;
 
-use crate::dsp::Frame;
 use crate::dsp::filters::octave_eq::OctaveEq;
 use crate::dsp::filters::octave_fit::{Fit, Fitter};
-use crate::dsp::math::lanes::rewrite;
+use crate::dsp::{Frame, add};
+
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::octave_meter::OctaveMeter;
-use crate::dsp::smoothing::smoother::{Ramp, Smoother};
+use crate::dsp::smoothing::smoother::{Ramp, Smoother, amplify};
 use crate::engine::context::Context;
 use crate::engine::state::{Spectra, Take};
 
@@ -27,8 +27,7 @@ pub(super) struct Restorer {
     harmony: Harmony,
     gain: Smoother,
     ramp: Ramp,
-    /// The tick that is planned needs nothing done to it.
-    is_idle: bool,
+
     take_meter: OctaveMeter,
     loop_meter: OctaveMeter,
     is_metering_loop: bool,
@@ -44,7 +43,7 @@ impl Restorer {
             harmony: Harmony::new(context),
             gain: Smoother::at(1.0),
             ramp: Ramp::default(),
-            is_idle: true,
+
             take_meter: OctaveMeter::new(context.rate_hz),
             loop_meter: OctaveMeter::new(context.rate_hz),
             is_metering_loop: false,
@@ -80,25 +79,13 @@ impl Restorer {
     pub fn plan(&mut self, frames: usize, ahead: &Lookahead, context: &Context) {
         self.harmony.plan(ahead, context);
         self.ramp = self.gain.plan(frames);
-        self.is_idle =
-            self.ramp.is_constant(1.0) && self.equaliser.is_flat() && !self.harmony.is_sounding();
     }
 
-    pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
-        if self.is_idle {
-            return restored.copy_from_slice(stored);
-        }
-        let (gain, mut done) = (self.ramp, 0);
-        while done < restored.len() {
-            let (start, correction) = (offset + done, self.harmony.correction(offset + done));
-            let frames = correction.len().min(restored.len() - done);
-            let (part, stored) = (&mut restored[done..][..frames], &stored[done..]);
-            rewrite!(part, [stored, correction], |group| {
-                (stored + correction) * group.ramp(gain, start)
-            });
-            done += frames;
-        }
-        self.equaliser.process(restored);
+    /// Puts right a piece of the loop that begins `offset` frames into the tick.
+    pub fn process(&mut self, offset: usize, audio: &mut [Frame]) {
+        add(audio, self.harmony.correction().get(offset..).unwrap_or_default());
+        amplify(self.ramp, offset, audio);
+        self.equaliser.process(audio);
     }
 
     /// Meters a tick, which read `stored` and wrote `written`.

@@ -92,10 +92,7 @@ impl Clarity {
             (gain * amps.live, &mixer.live),
         ];
         for (ramp, (gain, source)) in self.source_gains.iter_mut().zip(others) {
-            let ramp = ramp.run(clear * gain, frames);
-            if !ramp.is_constant(0.0) {
-                add_amplified(ramp, source, audio);
-            }
+            add_amplified(ramp.run(clear * gain, frames), source, audio);
         }
         true
     }

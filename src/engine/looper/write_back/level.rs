@@ -30,6 +30,8 @@ const SHORTEST_FALL_FRAMES: f64 = 128.0;
 const CAP_FRAMES: usize = 32;
 /// An overdub or a part of a pass is raised by at most 18 dB, as a whole pass is.
 const MOST_GAIN: f64 = 8.0;
+/// Less of a pass than this says too little about its spectrum.
+const SHORTEST_METERED_SECONDS: f64 = 0.25;
 
 #[derive(Default)]
 pub(super) struct Leveller {
@@ -182,11 +184,23 @@ impl Leveller {
     }
 
     /// A part says too little about the whole to learn gains from, so only its energy is noted.
-    pub fn note_part(&self, compensation: &mut Compensation, gain: f64, rate_hz: f64) {
+    pub fn note_part(
+        &self,
+        compensation: &mut Compensation,
+        spectra: &Spectra,
+        seconds: f64,
+        gain: f64,
+        rate_hz: f64,
+    ) {
         let pass = &self.pass;
         let gained = (gain * gain * (pass.looped + pass.overdub) - pass.stored) / rate_hz;
         compensation.note_held((compensation.held_energy + gained).max(0.0), gained);
         compensation.note_peak(self.source.peak_power.max(self.overdubbed.peak_power));
+        if pass.is_eroded {
+            // An equaliser that is not fitted again would pile its boost up on a part played often.
+            compensation.loop_shares =
+                spectra.written.filter(|_| seconds >= SHORTEST_METERED_SECONDS);
+        }
     }
 
     /// Returns the power gain for a tick that would otherwise add `energy`.

@@ -20,20 +20,18 @@ use crate::dsp::filters::dc_blocker::DcBlocker;
 use crate::dsp::filters::network::Taps;
 use crate::dsp::math::lanes::{flush, rewrite};
 use crate::dsp::metering::meters::energy;
-use crate::dsp::metering::octave_meter::Shares;
+
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, crossfade};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::splice::splice;
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, Tick};
 use crate::engine::context::Context;
 use crate::engine::settings::Amps;
-use crate::engine::state::{PassStatistics, ResampledTape, Spectra, Take};
+use crate::engine::state::{LoopState, PassStatistics, ResampledTape, Spectra, Take};
 
 const GLIDE_SECONDS: f64 = 0.05;
 /// An overdub has to catch the attack that it was switched on for.
 const PUNCH_SECONDS: f64 = 0.005;
-/// Less of a pass than this says too little about its spectrum.
-const SHORTEST_METERED_SECONDS: f64 = 0.25;
 
 #[repr(C, align(64))]
 pub(super) struct WriteBack {
@@ -146,9 +144,7 @@ impl WriteBack {
         let sum = self.dc_blocker.input_mut(frames);
         rewrite!(sum, [y1, d1, d2], |group| flush(group.ramp(feedback, 0) * (y1 + d1 + d2)));
         self.dc_blocker.filter_into(audio);
-        if !kept.is_constant(0.0) {
-            add_amplified(kept, stored, audio);
-        }
+        add_amplified(kept, stored, audio);
         crossfade(self.erosion.run(frames), 0, &mixer.restored, audio);
         // Sustain learns the network's loss from this, before anything unworn is mixed in.
         let worn_energy = energy(audio);
@@ -163,7 +159,6 @@ impl WriteBack {
 
         level.pass.is_eroded |= !rewriting.is_constant(0.0);
         level.pass.is_kept |= !kept.is_constant(0.0);
-
         let erosion = self.erosion.value() * self.rewriting.value();
         self.layers.write(frames, erosion, amps, punch, sources);
         if !self.tape.append(audio, &context.pool) {
@@ -173,67 +168,51 @@ impl WriteBack {
         audio
     }
 
-    /// Puts a pass that was written from end to end into `take`, and learns from it. Returns None
-    /// if it was not, and otherwise whether the loop has changed.
-    pub fn commit_pass(
+    /// Returns whether the pass has been written from end to end.
+    pub fn is_whole(&self, pass: &Pass) -> bool {
+        pass.is_whole() && self.tape.frames() == pass.frames
+    }
+
+    /// Puts what has been written into `state`, and returns whether that has changed the loop.
+    pub fn commit(
+        &mut self,
+        state: &mut LoopState,
+        spectra: &Spectra,
+        pass: &Pass,
+        context: &mut Context,
+    ) -> bool {
+        let Some(take) = &mut state.take else { return false };
+        let old_energy = take.progress.compensation.held_energy;
+        let Some(looped) = self.new_loop(take, spectra, pass, context) else { return false };
+        take.note_wear(self.clarity.wear, old_energy, self.layers.has_new_playing());
+        take.evolved = Some(ResampledTape::new(looped.directed(pass.is_reversed).to_tape()));
+        self.layers.commit(take, pass, context);
+        context.ledger.edit_count += u64::from(self.layers.acknowledge_playing());
+        true
+    }
+
+    /// A whole pass is learned from. A part is spliced in, at the level of what it replaces.
+    fn new_loop(
         &self,
         take: &mut Take,
         spectra: &Spectra,
         pass: &Pass,
         context: &Context,
-    ) -> Option<bool> {
-        if !pass.is_whole() || self.tape.frames() != pass.frames {
+    ) -> Option<Tape> {
+        let old = take.circular().playable().directed(pass.is_reversed).to_tape();
+        let (compensation, seconds) = (&mut take.progress.compensation, self.tape.seconds());
+        if self.is_whole(pass) {
+            let is_rewriting = self.rewriting.value() > 0.0;
+            self.level.learn(compensation, spectra, seconds, is_rewriting, context.rate_hz);
+            return self.level.has_changed_loop().then(|| self.tape.clone());
+        }
+        if !self.level.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
             return None;
         }
-        let (compensation, is_rewriting) =
-            (&mut take.progress.compensation, self.rewriting.value() > 0.0);
-        let stored_energy = compensation.held_energy;
-        self.level.learn(compensation, spectra, self.tape.seconds(), is_rewriting, context.rate_hz);
-        let has_changed = self.level.has_changed_loop();
-        if has_changed {
-            self.store(&self.tape, stored_energy, take, pass, context);
-        }
-        Some(has_changed)
-    }
-
-    /// Splices what has been written so far into `take`, at the level of what it replaces and with
-    /// whatever was played over that. Returns whether the loop has changed.
-    pub fn commit_part(
-        &self,
-        take: &mut Take,
-        spectrum: Option<Shares>,
-        pass: &Pass,
-        context: &Context,
-    ) -> bool {
-        if !self.level.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
-            return false;
-        }
         let gain = self.level.part_gain(context.settings.sustain);
-        let part = self.tape.adjusted(gain as f32, SILENCE);
-        let old = take.circular().playable().directed(pass.is_reversed).to_tape();
-        let Some(spliced) = splice(&old, &part, pass.entry, &context.pool) else { return false };
-        let compensation = &mut take.progress.compensation;
-        let stored_energy = compensation.held_energy;
-        self.level.note_part(compensation, gain, context.rate_hz);
-        if self.level.pass.is_eroded {
-            // An equaliser that is not fitted again would pile its boost up on a part played often.
-            compensation.loop_shares =
-                spectrum.filter(|_| part.seconds() >= SHORTEST_METERED_SECONDS);
-        }
-        self.store(&spliced, stored_energy, take, pass, context);
-        true
-    }
-
-    fn store(
-        &self,
-        looped: &Tape,
-        old_energy: f64,
-        take: &mut Take,
-        pass: &Pass,
-        context: &Context,
-    ) {
-        take.note_wear(self.clarity.wear, old_energy, self.layers.has_new_playing());
-        take.evolved = Some(ResampledTape::new(looped.directed(pass.is_reversed).to_tape()));
-        self.layers.commit(take, pass, context);
+        let spliced =
+            splice(&old, &self.tape.adjusted(gain as f32, SILENCE), pass.entry, &context.pool)?;
+        self.level.note_part(compensation, spectra, seconds, gain, context.rate_hz);
+        Some(spliced)
     }
 }

@@ -58,10 +58,12 @@ impl Strength {
 pub(super) struct Gains {
     /// Each gain is stored less one, as the correction is added to the loop.
     gains: Buffer,
-    /// The chord's spectrum stands in for the target while `has_chord`.
-    chord_powers: Buffer,
+    /// The loop's average means nothing until a window has been measured.
+    pub looped: Buffer,
+    /// This is the target's spectrum, or else the chord's.
+    wanted: Buffer,
     has_chord: bool,
-    /// This power gain brings the target to the loop's level.
+    /// This power gain brings it to the loop's level.
     level: f32,
     floor: f32,
     /// The colour is the target over the loop at the edges of the bands, in doublings.
@@ -75,7 +77,8 @@ impl Gains {
     pub fn new(bins: usize) -> Self {
         Self {
             gains: silent_buffer(bins + 1),
-            chord_powers: silent_buffer(bins),
+            looped: silent_buffer(bins),
+            wanted: silent_buffer(bins),
             has_chord: false,
             level: 1.0,
             floor: SMALLEST_FLOOR,
@@ -95,13 +98,8 @@ impl Gains {
     }
 
     /// A chord comes with the width of a bin as it will be heard.
-    pub fn compare(
-        &mut self,
-        looped: &Bins,
-        target: &Bins,
-        level: f32,
-        chord: Option<(Chord, f64)>,
-    ) {
+    pub fn compare(&mut self, target: &Bins, level: f32, chord: Option<(Chord, f64)>) {
+        let (looped, wanted) = (&self.looped[..target.len()], &mut self.wanted[..target.len()]);
         let (loop_bands, target_bands) = (bands::sums(looped), bands::sums(target));
         let loop_total = bands::sum(&loop_bands);
         let target_total = bands::sum(&target_bands).map(|total| level * total);
@@ -115,36 +113,35 @@ impl Gains {
         };
         self.colour =
             bands::at_edges(&loop_bands).zip(bands::at_edges(&target_bands)).map(ratio).collect();
-        if let Some((chord, bin_hz)) = chord {
-            let powers = &mut self.chord_powers[..looped.len()];
-            voice(&chord, &target_bands, target_total, bin_hz, powers);
-            for (power, own) in powers.as_flattened_mut().iter_mut().zip(target.as_flattened()) {
-                *power += RESIDUE_SHARE * level * own;
-            }
-        }
+        let Some((chord, bin_hz)) = chord else { return wanted.copy_from_slice(target) };
+        voice(&chord, &target_bands, target_total, bin_hz, wanted);
+        rewrite!(wanted, [target], |_| wanted + RESIDUE_SHARE * level * target);
+        self.level = 1.0;
     }
 
-    pub fn weigh(
-        &mut self,
-        looped: &Bins,
-        target: &Bins,
-        strength: Strength,
-        lowest_bin: usize,
-        is_shaped: bool,
-    ) {
-        let (target, level, limits, notes) = if self.has_chord {
-            (&self.chord_powers[..], 1.0, CHORD_LIMITS, (CHORD_URGENCY * strength.notes).min(1.0))
+    pub fn weigh(&mut self, strength: Strength, bins: usize, lowest_bin: usize, is_shaped: bool) {
+        let Self { level, floor, .. } = *self;
+        let ([least, most], notes) = if self.has_chord {
+            (CHORD_LIMITS, (CHORD_URGENCY * strength.notes).min(1.0))
         } else {
-            (target, self.level, TAKE_LIMITS, strength.notes)
+            (TAKE_LIMITS, strength.notes)
         };
         let broad = (1.0 - notes) * strength.colour;
-        for (index, band) in bands::ranges(looped.len()).enumerate() {
-            let colour =
+        for (index, band) in bands::ranges(bins).enumerate() {
+            // The colour runs straight between the two edges of the band.
+            let [low, high] =
                 [index, index + 1].map(|edge| self.colour[edge].map(|ratio| broad * ratio));
-            let rule = Rule { level, floor: self.floor, notes, colour, limits };
-            weigh(&rule, &looped[band.clone()], &target[band.clone()], &mut self.gains[band]);
+
+            let step = [0, 1].map(|side| (high[side] - low[side]) / band.len() as f32);
+            let (looped, wanted) = (&self.looped[band.start..], &self.wanted[band.start..]);
+            let gains = &mut self.gains[band];
+            rewrite!(gains, [looped, wanted], |group| {
+                let ratio = log2_lanes((level * wanted + floor) / (looped + floor));
+                let colour = group.splat(low) + group.splat(step) * group.indices;
+                exp2_lanes(0.5 * (notes * ratio + colour).max(least).min(most))
+            });
         }
-        let total = power_with(&self.gains, looped);
+        let total = power_with(&self.gains, &self.looped[..bins]);
         // Pulled part of the way, every bin loses a little. The level is Sustain's to change.
         let [from, to] = self.totals;
         let make_up = [0, 1].map(|side| {
@@ -154,7 +151,7 @@ impl Gains {
             let wanted = (from[side] + self.floor) * change;
             (wanted / (total[side] + self.floor)).sqrt().min(2.0)
         });
-        let gains = &mut self.gains[..looped.len()];
+        let gains = &mut self.gains[..bins];
         rewrite!(gains, [], |group| group.splat(make_up) * gains - 1.0);
         // Rumble and offsets are left to die away.
         for gain in gains.iter_mut().take(lowest_bin) {
@@ -168,8 +165,8 @@ impl Gains {
     }
 
     /// Turns the loop's spectrum into that of its correction.
-    pub fn filter(&mut self, stft: &Stft, looped: &Bins, target: &Bins, workspace: &mut Workspace) {
-        let gains = &self.gains;
+    pub fn filter(&mut self, stft: &Stft, workspace: &mut Workspace) {
+        let Self { gains, looped, wanted, .. } = self;
         stft.filter(gains, workspace);
         if self.fill_share == 0.0 {
             return;
@@ -177,11 +174,9 @@ impl Gains {
         // No gain can raise a note that the loop does not hold at all, so noise fills in for it.
         let [from, to] = self.totals.map(|[left, right]| left + right);
         let share = self.fill_share * (4.0 * from / (to + self.floor)).min(1.0);
-        let (wanted, level) =
-            if self.has_chord { (&self.chord_powers[..], 1.0) } else { (target, self.level) };
-        let (share, least) = (level * share, FILLED_SHARE * to / level);
+        let (share, least) = (self.level * share, FILLED_SHARE * to / self.level);
         let is_wanted = |band: &Range<usize>| 2.0 * peak(&wanted[band.clone()]) > least;
-        let end = bands::ranges(looped.len()).filter(is_wanted).last().map_or(0, |band| band.end);
+        let end = bands::ranges(stft.bins()).filter(is_wanted).last().map_or(0, |band| band.end);
         for (bin, wanted) in wanted[..end].iter().enumerate().skip(1) {
             if wanted[0] + wanted[1] > least {
                 let had = [0, 1].map(|side| (gains[bin][side] + 1.0).powi(2) * looped[bin][side]);
@@ -208,26 +203,6 @@ pub(in crate::engine::looper) fn revoice(
     let sums = bands::sums(powers);
     voice(&chord, &sums, bands::sum(&sums), context.settings.speed * bin_hz, chord_powers);
     (CHORD_URGENCY * strength.notes).min(1.0 - RESIDUE_SHARE)
-}
-
-/// How the gains of one band are found, in doublings of power.
-struct Rule {
-    level: f32,
-    floor: f32,
-    notes: f32,
-    /// The colour is given at the band's two edges, and runs straight between them.
-    colour: [Frame; 2],
-    limits: [f32; 2],
-}
-
-fn weigh(rule: &Rule, looped: &Bins, target: &Bins, gains: &mut Bins) {
-    let Rule { level, floor, notes, colour: [low, high], limits: [least, most] } = *rule;
-    let step = [0, 1].map(|side| (high[side] - low[side]) / looped.len() as f32);
-    rewrite!(gains, [looped, target], |group| {
-        let ratio = log2_lanes((level * target + floor) / (looped + floor));
-        let colour = group.splat(low) + group.splat(step) * group.indices;
-        exp2_lanes(0.5 * (notes * ratio + colour).max(least).min(most))
-    });
 }
 
 /// Returns the power that the loop would have with these gains.

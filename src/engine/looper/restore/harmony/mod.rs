@@ -21,7 +21,7 @@ use self::gains::{Gains, Strength};
 use self::target::Target;
 use self::window::{Schedule, Stage, Window};
 
-use crate::dsp::math::lanes::{Buffer, from_sides, rewrite, silent_buffer, swap_sides};
+use crate::dsp::math::lanes::{from_sides, rewrite, swap_sides};
 use crate::dsp::spectral::overlap_add::OverlapAdd;
 use crate::dsp::spectral::stft::{Stft, Workspace};
 
@@ -49,8 +49,7 @@ pub(super) struct Harmony {
     /// This indexes the transform in use, and is None if the loop is too short for any.
     size: Option<usize>,
     workspace: Workspace,
-    /// The average means nothing until a window has been measured.
-    loop_powers: Buffer,
+
     target: Target,
     schedule: Schedule,
     gains: Gains,
@@ -73,11 +72,11 @@ impl Harmony {
         Self {
             size: None,
             workspace: Workspace::new(&transforms),
-            loop_powers: silent_buffer(longest / 2),
+
             target: Target::new(&transforms[0], context),
             schedule: Schedule::default(),
             gains: Gains::new(longest / 2),
-            correction: OverlapAdd::new(longest),
+            correction: OverlapAdd::new(longest + TICK_FRAMES),
             window: None,
             transforms,
         }
@@ -98,10 +97,6 @@ impl Harmony {
         self.size.is_some() && Strength::of(context).is_some()
     }
 
-    pub fn is_sounding(&self) -> bool {
-        self.correction.is_sounding()
-    }
-
     /// Does what is due before the next tick.
     pub fn plan(&mut self, ahead: &Lookahead, context: &Context) {
         let Some(size) = self.size else { return };
@@ -113,9 +108,9 @@ impl Harmony {
         }
     }
 
-    /// Returns at least one frame to add to the loop, from `offset` frames into the tick.
-    pub fn correction(&self, offset: usize) -> &[Frame] {
-        self.correction.ahead(offset)
+    /// Returns what is to be added to the loop, from the start of the tick.
+    pub fn correction(&self) -> &[Frame] {
+        self.correction.ahead()
     }
 
     pub fn advance(&mut self, frames: usize) {
@@ -131,7 +126,7 @@ impl Harmony {
             self.schedule = Schedule::default();
             return None;
         };
-        let (stft, frames_left) = (&self.transforms[size], self.correction.frames_left());
+        let (stft, frames_left) = (&self.transforms[size], self.correction().len());
         let lead_frames = stft.frames() / 2;
         // It overlaps the last window, or else begins once that has died away.
         let frames_ahead = if self.schedule.has_begun() {
@@ -145,14 +140,25 @@ impl Harmony {
         let is_urgent = context.chord.is_some() || self.gains.has_chord();
         let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed });
 
-        Some(Window::new(is_measured, frames_ahead, lead_frames, level, strength, ahead.slow))
+        let (stages_left, slow) = (Stage::list(is_measured, ahead.slow), ahead.slow);
+        let frames_per_stage = lead_frames / stages_left.len();
+        Some(Window {
+            stages_left,
+            frames_per_stage,
+            frames_ahead,
+            level,
+            strength,
+            slow,
+            is_mono: false,
+        })
     }
 
     fn run(&mut self, stage: Stage, size: usize, ahead: &Lookahead, context: &Context) {
         let Self { workspace, target, gains, window: Some(window), .. } = self else { return };
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
-        let looped = &mut self.loop_powers[..bins];
+        let bin_hz = context.rate_hz / frames as f64;
+
         let share = |seconds: f64| {
             self.schedule.share(seconds * context.rate_hz / stft.hop_frames() as f64)
         };
@@ -160,7 +166,7 @@ impl Harmony {
             Stage::ReadTarget => target.read(window.frames_ahead, stft, workspace, ahead, context),
             Stage::TransformTarget => target.transform(stft, workspace),
             Stage::AverageTarget => target.average(share(TARGET_SECONDS), stft, workspace, context),
-            Stage::ShapeTarget => target.shape(window.slow, bins, context.rate_hz / frames as f64),
+            Stage::ShapeTarget => target.shape(window.slow, bins, bin_hz),
             Stage::ReadLoop => {
                 ahead.read_loop(window.frames_ahead, &mut workspace.frames[..frames]);
                 window.is_mono = target.is_mono && is_mono(&workspace.frames[..frames]);
@@ -169,30 +175,22 @@ impl Harmony {
             Stage::Transform => stft.transform(workspace),
             Stage::AverageLoop => {
                 let seconds = if context.chord.is_some() { CHORD_SECONDS } else { LOOP_SECONDS };
-                stft.follow_powers(workspace, share(seconds), looped);
+                stft.follow_powers(workspace, share(seconds), &mut gains.looped[..bins]);
             }
             Stage::Compare => {
                 // The chord is voiced at 440 Hz, so a sharp one is given narrower bins.
                 let tuning = (f64::from(context.tuning_semitones) / 12.0).exp2();
-                let bin_hz = ahead.speed * context.rate_hz / frames as f64 / tuning;
-                gains.compare(
-                    looped,
-                    target.powers(bins),
-                    window.level,
-                    context.chord.map(|chord| (chord, bin_hz)),
-                );
+                let heard_bin_hz = ahead.speed * context.rate_hz / frames as f64 / tuning;
+                let chord = context.chord.map(|chord| (chord, heard_bin_hz));
+                gains.compare(target.powers(bins), window.level, chord);
             }
-            Stage::Weigh => {
-                let lowest_bin = (LOWEST_HZ * frames as f64 / context.rate_hz) as usize + 1;
-                gains.weigh(
-                    looped,
-                    target.powers(bins),
-                    window.strength,
-                    lowest_bin,
-                    target.is_shaped,
-                );
-            }
-            Stage::Filter => gains.filter(stft, looped, target.powers(bins), workspace),
+            Stage::Weigh => gains.weigh(
+                window.strength,
+                bins,
+                (LOWEST_HZ / bin_hz) as usize + 1,
+                target.is_shaped,
+            ),
+            Stage::Filter => gains.filter(stft, workspace),
             Stage::Add => {
                 stft.apply_window(workspace);
                 let audio = &mut workspace.frames[..frames];
@@ -200,7 +198,7 @@ impl Harmony {
                     // Rounding would part the sides, and double what a project has to store.
                     rewrite!(audio, [], |_| from_sides(audio, swap_sides(audio)));
                 }
-                self.correction.overlap(window.frames_ahead, &mut workspace.frames, frames);
+                self.correction.overlap(window.frames_ahead, audio);
                 self.window = None;
             }
         }

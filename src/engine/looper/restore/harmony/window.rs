@@ -23,31 +23,12 @@ pub(super) enum Stage {
     Add,
 }
 
-/// The window that is being worked out.
-pub(super) struct Window {
-    stages_left: &'static [Stage],
-    frames_per_stage: usize,
-    /// The playhead reaches the window after so many frames.
-    pub frames_ahead: usize,
-    pub level: f32,
-    pub strength: Strength,
-    pub slow: SlowValues,
-    pub is_mono: bool,
-}
-
-impl Window {
+impl Stage {
     /// A window that is not measured gets the gains of the last.
     #[rustfmt::skip]
-    pub fn new(
-        is_measured: bool,
-        frames_ahead: usize,
-        lead_frames: usize,
-        level: f32,
-        strength: Strength,
-        slow: SlowValues,
-    ) -> Self {
+    pub fn list(is_measured: bool, slow: SlowValues) -> &'static [Self] {
         use Stage::*;
-        let stages_left: &[Stage] = match (is_measured, shape::is_needed(slow)) {
+        match (is_measured, shape::is_needed(slow)) {
             (false, _) => &[ReadLoop, Transform, Filter, Transform, Add],
             (true, false) => &[
                 ReadTarget, TransformTarget, AverageTarget,
@@ -57,11 +38,23 @@ impl Window {
                 ReadTarget, TransformTarget, AverageTarget, ShapeTarget,
                 ReadLoop, Transform, AverageLoop, Compare, Weigh, Filter, Transform, Add,
             ],
-        };
-        let frames_per_stage = lead_frames / stages_left.len();
-        Self { stages_left, frames_per_stage, frames_ahead, level, strength, slow, is_mono: false }
+        }
     }
+}
 
+/// The window that is being worked out.
+pub(super) struct Window {
+    pub stages_left: &'static [Stage],
+    pub frames_per_stage: usize,
+    /// The playhead reaches the window after so many frames.
+    pub frames_ahead: usize,
+    pub level: f32,
+    pub strength: Strength,
+    pub slow: SlowValues,
+    pub is_mono: bool,
+}
+
+impl Window {
     /// Returns the next stage, unless it can wait until after the coming tick.
     pub fn take_due_stage(&mut self) -> Option<Stage> {
         let (stage, later) = self.stages_left.split_first()?;
