@@ -32,10 +32,10 @@ use transport::Bar;
 
 use crate::dsp::math::lanes::{self, Buffer, silent_buffer};
 use crate::dsp::metering::level::admit_all;
-use crate::dsp::metering::meters::sound_above;
+use crate::dsp::metering::meters::{is_blank, sound_above};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
-use crate::dsp::{Frame, TICK_FRAMES};
+use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 pub use action::{Action, Origin};
 pub use chord::{Chord, Note};
@@ -84,6 +84,7 @@ pub struct Engine {
     output: Output,
     frames_to_pool_check: usize,
     input: Buffer,
+    is_input_blank: bool,
 
     wet: Buffer,
 }
@@ -113,6 +114,7 @@ impl Engine {
             output: Output::new(&context),
             frames_to_pool_check: context.frames_in(POOL_CHECK_SECONDS),
             input: silent_buffer(TICK_FRAMES),
+            is_input_blank: true,
 
             wet: silent_buffer(TICK_FRAMES),
             context,
@@ -127,15 +129,7 @@ impl Engine {
         }
         self.station.player.set_settings(settings, &mut self.context);
         self.output.retarget(&self.context);
-        let events = [
-            (settings.overdub != before.overdub, Event::Press(Action::Overdub(settings.overdub))),
-            (settings.play != before.play, Event::Press(Action::Play(settings.play))),
-            (!settings.auto_capture, Event::Disarmed),
-            (settings.transport == TransportMode::Free, Event::SongStarted),
-        ];
-        for (is_due, event) in events {
-            self.send(is_due.then_some(event));
-        }
+        self.send(Event::of_change(&before, settings));
     }
 
     /// Bar lines are counted from the start of the song, and through each change of metre.
@@ -337,8 +331,16 @@ impl Engine {
 
     /// Takes in the input, and returns how much of it can go by before a take starts or ends.
     fn admit(&mut self, audio: &[Frame]) -> usize {
+        // A track is mostly silent while its loop plays.
+        if is_blank(audio) {
+            if !std::mem::replace(&mut self.is_input_blank, true) {
+                self.input.fill(SILENCE);
+            }
+            return audio.len();
+        }
         let input = &mut self.input[..audio.len()];
         admit_all(audio, input);
+        self.is_input_blank = false;
 
         let is_listening = self.context.is_armed() && !self.context.mode.is_recording();
         match is_listening.then(|| sound_above(input, self.context.settings.threshold)).flatten() {

@@ -4,6 +4,7 @@
 //! [`Mode::after`] answers with the next mode, and with the [`Job`]s to be done to the takes.
 
 use super::action::Action;
+use super::settings::{Settings, TransportMode};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Mode {
@@ -77,11 +78,8 @@ pub(super) enum Event {
     /// An overdub or a stop goes on only if its parameter asks for it too.
     Restarted(bool, bool),
 
-    /// These tell of another state in place of the one that was playing, and whether it has a take.
-    /// A new state may also say whether it is to play.
-    Replaced(bool, Option<bool>),
-    Undone(bool),
-    Stepped(bool),
+    /// Another state has taken the place of the one that was playing, with a take or without.
+    Replaced(bool),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +100,19 @@ pub(super) enum Job {
     ToTop,
 }
 
+impl Event {
+    /// Returns what a change of the settings means for the mode.
+    pub fn of_change(before: &Settings, now: &Settings) -> impl Iterator<Item = Self> + use<> {
+        let events = [
+            (now.overdub != before.overdub, Self::Press(Action::Overdub(now.overdub))),
+            (now.play != before.play, Self::Press(Action::Play(now.play))),
+            (!now.auto_capture, Self::Disarmed),
+            (now.transport == TransportMode::Free, Self::SongStarted),
+        ];
+        events.into_iter().filter_map(|(is_due, event)| is_due.then_some(event))
+    }
+}
+
 impl Mode {
     pub fn new(is_overdubbing: bool, is_stopped: bool) -> Self {
         Self { is_overdubbing, is_stopped, ..Self::default() }
@@ -109,6 +120,11 @@ impl Mode {
 
     pub fn is_recording(self) -> bool {
         !matches!(self.recorder, Recorder::Idle | Recorder::JustEnded)
+    }
+
+    /// This is for events that name no job, while the player is about to start afresh.
+    pub fn after_all(self, events: impl IntoIterator<Item = Event>) -> Self {
+        events.into_iter().fold(self, |mode, event| mode.after(event).0)
     }
 
     #[rustfmt::skip]
@@ -119,7 +135,6 @@ impl Mode {
             Self { recorder, is_overdubbing: false, is_stopped: false, last_tap, ..self }
         };
         let stopped = |recorder: Recorder| Self { is_stopped: self.has_take, ..tapped(Tap::Played, recorder) };
-        let holding = |has_take: bool| Self { has_take, is_paused: self.is_paused && has_take, is_capture_held: false, ..self };
         let (now, tap) = (self.recorder, self.last_tap);
 
         match (event, now) {
@@ -174,10 +189,7 @@ impl Mode {
             (E::SongStopped, _)                                    => (Self { is_paused: self.has_take, ..self }, &[]),
             (E::SongStarted, _)                                    => (Self { is_paused: false, ..self }, &[]),
             (E::Restarted(overdub, play), _)                       => (Self { is_overdubbing: overdub && self.is_overdubbing, is_stopped: !play && self.is_stopped, is_paused: false, ..self }, &[Restart]),
-
-            (E::Replaced(has_take, play), _)                       => (Self { is_paused: false, is_stopped: play.map_or(self.is_stopped, |on| !on), ..holding(has_take) }, &[]),
-            (E::Undone(has_take), _)                               => (holding(has_take), &[]),
-            (E::Stepped(has_take), _)                              => (Self { is_overdubbing: false, ..holding(has_take) }, &[]),
+            (E::Replaced(has_take), _)                             => (Self { has_take, is_paused: self.is_paused && has_take, is_capture_held: false, ..self }, &[]),
 
             (Press(A::PedalDown | A::PedalUp | A::PedalHeld(_) | A::PedalTap | A::StopRecording | A::Record(_)), _)
             | (E::Onset | E::Timeout | E::Interrupted | E::Disarmed | E::Closing, _)

@@ -7,6 +7,7 @@ use super::context::Context;
 use super::hooks::Hooks;
 use super::mode::{Direction, Event, Job, Mode, Recorder};
 use super::player::Player;
+use super::settings::Settings;
 use super::state::{Cause, History, LoopState, Take};
 use super::transport::Bar;
 use crate::dsp::Frame;
@@ -14,6 +15,7 @@ use crate::dsp::Frame;
 /// An automatic take that is cut off sooner is more likely an accident than a performance. A foot
 /// that lands so soon after a take has ended meant to end it.
 const GRACE_SECONDS: f64 = 0.25;
+const END_OVERDUB: Event = Event::Press(Action::Overdub(false));
 
 pub(super) struct LoopStation {
     pub capture: Capture,
@@ -30,6 +32,7 @@ pub struct Handover {
     /// Undo brings this state back. It is on loan from the history.
     pub undo: Option<LoopState>,
     history: History,
+    settings: Settings,
     mode: Mode,
 
     edit_count: u64,
@@ -68,9 +71,10 @@ impl LoopStation {
     }
 
     pub fn load(&mut self, state: LoopState, origin: Origin, context: &mut Context) {
+        let edit_count = context.ledger.edit_count;
         let mut play = state.take.as_ref().and_then(|take| take.progress.is_playing);
         if origin == Origin::Project || !context.settings.overdub {
-            self.send(Event::Press(Action::Overdub(false)), context);
+            self.send(END_OVERDUB, context);
         }
         if origin == Origin::Project {
             play.get_or_insert(context.settings.play);
@@ -78,7 +82,7 @@ impl LoopStation {
         self.replace(state, play, context);
         if origin == Origin::Project {
             // The project is as it was saved, so this is no edit.
-            context.ledger.edit_count -= 1;
+            context.ledger.edit_count = edit_count;
             self.history.forget(|state| state.take.is_none());
         }
         self.send(Event::Loaded, context);
@@ -138,7 +142,7 @@ impl LoopStation {
         // The passes would shift under a recall.
         let is_recalling = self.player.looper().is_recalling();
         if !self.history.drop_a_past_pass()
-            && (is_recalling || !context.ledger.edit(|take| take.past.drop_oldest()))
+            && (is_recalling || !context.ledger.edit(|take| take.past.free_oldest()))
         {
             self.history.drop_a_loop();
         }
@@ -151,6 +155,7 @@ impl LoopStation {
             memory: context.ledger.saved().clone(),
             undo: self.history.undo_state_mut().map(std::mem::take),
             history: std::mem::replace(&mut self.history, History::new()),
+            settings: context.settings,
             mode: context.mode,
 
             edit_count: context.ledger.edit_count,
@@ -160,7 +165,9 @@ impl LoopStation {
     pub fn take_over(&mut self, handover: Handover, context: &mut Context) {
         // The parameters may have moved while there was no engine to hear of it.
         let overdub = handover.mode.is_overdubbing && context.settings.overdub;
-        (context.mode, _) = handover.mode.after(Event::Press(Action::Overdub(overdub)));
+        let changes = Event::of_change(&handover.settings, &context.settings);
+        context.mode =
+            handover.mode.after_all([Event::Press(Action::Overdub(overdub))]).after_all(changes);
         context.ledger.replace(handover.memory);
         self.player.start(None, context);
         let is_unfitted = |take: &Take| take.frozen.playable().rate_hz() != context.rate_hz;
@@ -171,11 +178,12 @@ impl LoopStation {
         self.send(Event::Timeout, context);
     }
 
+    /// With nothing to go back to, these must not end a recording.
     fn is_possible(&self, event: Event) -> bool {
         match event {
             Event::Press(Action::Undo) => self.history.can_undo(),
             Event::Press(Action::Back) => self.history.can_step(Direction::Back),
-            Event::Press(Action::Forward) => self.history.can_step(Direction::Forward),
+
             _ => true,
         }
     }
@@ -219,12 +227,14 @@ impl LoopStation {
                 self.player.silence();
                 self.rewind(Take::is_overdubbed, context);
             }
-            Job::Undo => self.go_back(History::undo, Event::Undone, context),
-            Job::Step(direction) if self.history.can_step(direction) => {
-                self.go_back(|history, left| history.step(direction, left), Event::Stepped, context)
-            }
+            Job::Undo => self.go_back(History::undo, None, context),
+            Job::Step(direction) if self.history.can_step(direction) => self.go_back(
+                |history, left| history.step(direction, left),
+                Some(END_OVERDUB),
+                context,
+            ),
             Job::Retract if self.history.can_retract() => {
-                self.go_back(|history, _| history.retract(), Event::Stepped, context)
+                self.go_back(|history, _| history.retract(), Some(END_OVERDUB), context)
             }
             Job::Step(_) | Job::Retract => {}
             Job::ToTop => self.player.jump(None, context),
@@ -246,13 +256,15 @@ impl LoopStation {
         let has_dna = context.ledger.saved().controller.is_some();
         self.note(if is_a_change || has_dna { Cause::Replaced } else { Cause::Edited }, context);
         let play = play.or(context.settings.play.then_some(true));
-        self.start(Event::Replaced(state.take.is_some(), play), state, None, context);
+        let events =
+            play.map(|on| Event::Press(Action::Play(on))).into_iter().chain([Event::SongStarted]);
+        self.start(state, events, None, context);
     }
 
     fn go_back(
         &mut self,
         find: impl FnOnce(&mut History, &LoopState) -> Option<LoopState>,
-        event: fn(bool) -> Event,
+        event: Option<Event>,
         context: &mut Context,
     ) {
         let playhead = self.player.playhead();
@@ -261,12 +273,7 @@ impl LoopStation {
             // Another state of the same take goes on from the same place, and so stays in time.
             let is_same_take =
                 state.take.is_some() && state.take_id() == context.ledger.saved().take_id();
-            self.start(
-                event(state.take.is_some()),
-                state,
-                is_same_take.then_some(playhead),
-                context,
-            );
+            self.start(state, event, is_same_take.then_some(playhead), context);
         }
     }
 
@@ -278,9 +285,16 @@ impl LoopStation {
         self.player.start(None, context);
     }
 
-    /// The player starts afresh, so the event's mode needs no transition.
-    fn start(&mut self, event: Event, state: LoopState, at: Option<f64>, context: &mut Context) {
-        (context.mode, _) = context.mode.after(event);
+    /// The player starts afresh, so the mode after `events` needs no transition.
+    fn start(
+        &mut self,
+        state: LoopState,
+        events: impl IntoIterator<Item = Event>,
+        at: Option<f64>,
+        context: &mut Context,
+    ) {
+        context.mode =
+            context.mode.after_all([Event::Replaced(state.take.is_some())]).after_all(events);
         context.ledger.replace(state);
         self.player.start(at, context);
         context.ledger.edit_count += 1;

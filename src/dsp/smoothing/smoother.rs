@@ -50,6 +50,12 @@ impl BlockRamp {
         self.step =
             if end == self.value { 0.0 } else { (end - self.value) * (1.0 / frames as f64) };
         self.planned_frames = frames;
+        self.ramp()
+    }
+
+    /// Returns the ramp of the tick that is planned.
+    #[inline]
+    pub(crate) fn ramp(&self) -> Ramp {
         Ramp { start: self.value as f32, step: self.step as f32 }
     }
 
@@ -115,6 +121,11 @@ impl Smoother {
     /// Returns None once the value has arrived.
     pub(crate) fn frames_left(&self) -> Option<usize> {
         self.is_moving().then_some(self.frames_left.max(1))
+    }
+
+    /// Returns the ramp of the tick that is planned.
+    pub(crate) fn ramp(&self) -> Ramp {
+        self.ramp.ramp()
     }
 
     /// Returns where the tick that was last planned will end.

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
-use crate::dsp::{Frame, SILENCE, add};
+use crate::dsp::{Frame, SILENCE, TICK_FRAMES, add};
 
 pub(crate) struct OverlapAdd {
+    /// A tick of silence follows the part that is left.
     audio: Buffer,
     left: Range<usize>,
 }
@@ -13,25 +14,29 @@ pub(crate) struct OverlapAdd {
 impl OverlapAdd {
     /// No window may end further than `most_frames` ahead.
     pub fn new(most_frames: usize) -> Self {
-        Self { audio: silent_buffer(most_frames), left: 0..0 }
+        Self { audio: silent_buffer(most_frames + TICK_FRAMES), left: 0..0 }
     }
 
     pub fn clear(&mut self) {
-        self.left = 0..0;
+        self.left.start = self.left.end;
+    }
+
+    pub fn frames_left(&self) -> usize {
+        self.left.len()
     }
 
     /// Adds a window that begins `frames_ahead` of the playhead.
     pub fn overlap(&mut self, frames_ahead: usize, window: &[Frame]) {
         let end = self.left.len().max(frames_ahead + window.len());
         self.audio.copy_within(self.left.clone(), 0);
-        self.audio[self.left.len()..end].fill(SILENCE);
+        self.audio[self.left.len()..end + TICK_FRAMES].fill(SILENCE);
         add(&mut self.audio[frames_ahead..], window);
         self.left = 0..end;
     }
 
-    /// Returns what is left, from the playhead on.
+    /// Returns at least a tick, from the playhead on.
     pub fn ahead(&self) -> &[Frame] {
-        &self.audio[self.left.clone()]
+        &self.audio[self.left.start..]
     }
 
     pub fn advance(&mut self, frames: usize) {

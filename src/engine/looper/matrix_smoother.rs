@@ -59,10 +59,7 @@ impl MatrixSmoother {
     }
 
     pub fn plan(&mut self, frames: usize, context: &Context) -> NetworkRamps {
-        let coefficients = coefficients::clip(coefficients::sum(
-            &self.home.after(frames),
-            &self.deviation.after(frames),
-        ));
+        let coefficients = self.beside_home(&self.deviation, frames);
         let (heard, gain_limited) = stable_matrix(&coefficients);
         self.gain_limited = gain_limited;
         let delays = delay_frames(&coefficients, context);
@@ -87,11 +84,7 @@ impl MatrixSmoother {
 
     /// Returns the matrix as it would be with no perturbation.
     pub fn unperturbed(&self) -> Matrix {
-        stable_matrix(&coefficients::clip(coefficients::sum(
-            &self.home.after(0),
-            &self.offset.after(0),
-        )))
-        .0
+        stable_matrix(&self.beside_home(&self.offset, 0)).0
     }
 
     pub fn learned(&self) -> Matrix {
@@ -104,6 +97,10 @@ impl MatrixSmoother {
 
     pub fn is_guarded(&self) -> bool {
         self.radius_limited || self.gain_limited
+    }
+
+    fn beside_home(&self, distance: &Line<COEFFICIENTS>, frames: usize) -> Coefficients {
+        coefficients::clip(coefficients::sum(&self.home.after(frames), &distance.after(frames)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
 
 use crate::dsp::math::lanes::rewrite;
-use crate::dsp::smoothing::smoother::{Ramp, Smoother, crossfade};
+use crate::dsp::smoothing::smoother::{Smoother, crossfade};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 use crate::engine::{Amps, Context};
 
@@ -26,9 +26,8 @@ pub(super) struct Mixer {
     /// The loop is put here as it is to be heard, and the other sources are then mixed in.
     pub mix: Tick,
     gains: [Smoother; 3],
-    ramps: [Ramp; 3],
+
     echoes: Smoother,
-    echoes_ramp: Ramp,
 }
 
 fn targets(context: &Context) -> [f64; 3] {
@@ -50,9 +49,8 @@ impl Mixer {
             live: SILENT_TICK,
             mix: SILENT_TICK,
             gains: targets(context).map(Smoother::at),
-            ramps: Default::default(),
+
             echoes: Smoother::at(context.settings.echoes),
-            echoes_ramp: Ramp::default(),
         }
     }
 
@@ -79,17 +77,19 @@ impl Mixer {
     }
 
     pub fn plan(&mut self, frames: usize) {
-        self.ramps = self.gains.each_mut().map(|gain| gain.plan(frames));
-        self.echoes_ramp = self.echoes.plan(frames);
+        for gain in self.gains.iter_mut().chain([&mut self.echoes]) {
+            gain.plan(frames);
+        }
     }
 
     pub fn needs_frozen(&self) -> bool {
-        !self.ramps[FIXED].is_constant(0.0)
+        !self.gains[FIXED].ramp().is_constant(0.0)
     }
 
     /// Returns the mix, from `offset` frames into the tick.
     pub fn process(&mut self, offset: usize, input: &[Frame]) -> &[Frame] {
-        let (part, gains) = (offset..offset + input.len(), self.ramps);
+        let (part, gains) =
+            (offset..offset + input.len(), self.gains.each_ref().map(Smoother::ramp));
         self.live[part.clone()].copy_from_slice(input);
         if !gains[CIRCULAR].is_constant(1.0) || self.needs_frozen() || !gains[LIVE].is_constant(0.0)
         {
@@ -101,7 +101,7 @@ impl Mixer {
 
     /// Crosses from the mix to the network's output, which is `wet`, by `echoes`.
     pub fn cross_to_echoes(&self, offset: usize, wet: &mut [Frame]) {
-        crossfade(self.echoes_ramp, offset, &self.mix[offset..], wet);
+        crossfade(self.echoes.ramp(), offset, &self.mix[offset..], wet);
     }
 
     pub fn advance(&mut self, frames: usize) {

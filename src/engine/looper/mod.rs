@@ -133,10 +133,12 @@ impl Looper {
         }
     }
 
+    /// What it plays will be heard `frames_ahead` past the context's transport.
     pub fn process(
         &mut self,
         input: &[Frame],
         wet: &mut [Frame],
+        frames_ahead: usize,
         context: &mut Context,
         hooks: &mut dyn Hooks,
     ) {
@@ -149,7 +151,7 @@ impl Looper {
             done = part.end;
             self.play(&input[part.clone()], &mut wet[part], context);
             if self.tick.played_frames == self.tick.frames {
-                self.close_tick(done, context, hooks);
+                self.close_tick(frames_ahead + done, context, hooks);
             }
         }
         wet[done..].fill(SILENCE);
@@ -197,8 +199,7 @@ impl Looper {
             let (Mixer { stored, restored, mix, .. }, part) =
                 (&mut *self.mixer, offset..offset + input.len());
             let (restored, heard) = (&mut restored[part.clone()], &mut mix[part.clone()]);
-            restored.copy_from_slice(&stored[part]);
-            self.restorer.process(offset, restored);
+            self.restorer.process(offset, &stored[part], restored);
             heard.copy_from_slice(restored);
             self.pass.fade_entry(take.circular().playable(), offset, heard);
             self.recall.process(offset, heard);

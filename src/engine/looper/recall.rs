@@ -2,7 +2,7 @@
 
 use super::pass::Pass;
 use crate::dsp::metering::level::db_to_gain;
-use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, add_amplified, amplify};
+use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
 use crate::dsp::{Frame, SILENT_TICK, Tick, add};
 use crate::engine::context::Context;
@@ -16,8 +16,7 @@ pub(super) struct Recall {
     depth: Smoother,
     /// The present's gain comes first, and then that of each pass back to the take.
     gains: [BlockRamp; MOST_PAST_PASSES + 2],
-    /// In the current tick the present has this gain, and the past adds this audio.
-    present: Ramp,
+    /// The past adds this to the current tick.
     past: Tick,
 }
 
@@ -34,7 +33,7 @@ impl Recall {
     pub fn new(context: &Context) -> Self {
         let depth = target(context);
         let gains = std::array::from_fn(|step| BlockRamp::at(gain(depth, step, context)));
-        Self { depth: Smoother::at(depth), gains, present: Ramp::default(), past: SILENT_TICK }
+        Self { depth: Smoother::at(depth), gains, past: SILENT_TICK }
     }
 
     pub fn retarget(&mut self, context: &Context) {
@@ -51,11 +50,11 @@ impl Recall {
             return;
         }
         self.depth.plan(frames);
-        let ramps: [Ramp; MOST_PAST_PASSES + 2] = std::array::from_fn(|step| {
-            self.gains[step].plan(gain(self.depth.planned_end(), step, context), frames)
-        });
-        (self.present, self.past) = (ramps[0], SILENT_TICK);
-        for (tape, gain) in tapes(take).zip(ramps).skip(1) {
+        for (step, ramp) in self.gains.iter_mut().enumerate() {
+            ramp.plan(gain(self.depth.planned_end(), step, context), frames);
+        }
+        self.past = SILENT_TICK;
+        for (tape, gain) in tapes(take).zip(self.gains.iter().map(BlockRamp::ramp)).skip(1) {
             if !gain.is_constant(0.0) {
                 let mut audio = SILENT_TICK;
                 pass.read_fixed(tape, &mut audio[..frames]);
@@ -67,7 +66,7 @@ impl Recall {
     /// Blends the past into the present, from `offset` frames into the tick.
     pub fn process(&self, offset: usize, audio: &mut [Frame]) {
         if self.is_heard() {
-            amplify(self.present, offset, audio);
+            amplify(self.gains[0].ramp(), offset, audio);
             add(audio, &self.past[offset..]);
         }
     }

@@ -22,7 +22,7 @@ impl Clock {
     /// Returns the clock that the loop is to keep once the tape is up to speed.
     pub fn wanted(context: &Context) -> Self {
         let is_off_speed = context.settings.speed != 1.0 || context.settings.reverse;
-        if context.take().is_some() && (is_off_speed || context.stretch().is_some()) {
+        if is_off_speed || context.stretch().is_some() {
             Self::Free
         } else if context.tempo_ratio().is_some_and(|ratio| ratio != 1.0) {
             Self::Followed

@@ -62,7 +62,7 @@ impl Player {
     }
 
     pub fn is_sounding(&self, context: &Context) -> bool {
-        self.is_running(context) || !self.tail.ahead().is_empty()
+        self.is_running(context) || self.tail.frames_left() > 0
     }
 
     pub fn set_settings(&mut self, new: &Settings, context: &mut Context) {
@@ -200,7 +200,7 @@ impl Player {
         }
         self.is_flowing = true;
         self.last_input.follow(input);
-        add(wet, self.tail.ahead());
+        add(wet, &self.tail.ahead()[..self.tail.frames_left()]);
         self.tail.advance(wet.len());
     }
 

@@ -124,16 +124,16 @@ impl TapeTransport {
                 if coasts { input.len() } else { self.steer(done, input.len() - done, context) };
             let (part, mut steady) = (done..done + frames, self.rate.steady());
             let Self { looper, rate, varispeed, .. } = self;
+            let frames_ahead = done + varispeed.lead_frames().round() as usize;
             let play = &mut |input: &[Frame], wet: &mut [Frame]| {
-                looper.process(input, wet, context, hooks)
+                looper.process(input, wet, frames_ahead, context, hooks)
             };
-            varispeed.process(
+            done += varispeed.process(
                 &input[part.clone()],
                 &mut wet[part],
                 if coasts { &mut steady } else { rate },
                 play,
             );
-            done += frames;
         }
     }
 

@@ -99,14 +99,11 @@ impl Varispeed {
         self.stage = Stage::On;
     }
 
-    /// Blends the resampler out. The tape must be at speed 1.
+    /// Blends the resampler out. It must be on, and the tape at speed 1.
     pub fn disengage(&mut self) {
-        if self.stage == Stage::On {
-            self.blend_frames = self.blend_frames.max(1);
-            let drift =
-                (self.phase.frames().round() - self.phase.frames()) / self.blend_frames as f64;
-            self.stage = Stage::Leaving { drift };
-        }
+        self.blend_frames = self.blend_frames.max(1);
+        let drift = (self.phase.frames().round() - self.phase.frames()) / self.blend_frames as f64;
+        self.stage = Stage::Leaving { drift };
     }
 
     pub fn is_on(&self) -> bool {
@@ -121,26 +118,21 @@ impl Varispeed {
         }
     }
 
-    /// Processes at most one tick. `play` runs the looper.
+    /// Processes at most one tick, and returns how much of it. `play` runs the looper.
     pub fn process(
         &mut self,
         input: &[Frame],
         wet: &mut [Frame],
         rate: &mut RateSmoother,
         play: &mut impl FnMut(&[Frame], &mut [Frame]),
-    ) {
-        let mut done = 0;
-        while done < input.len() {
-            let (input, wet) = (&input[done..], &mut wet[done..]);
-            done += match self.stage {
-                Stage::Off { fade_frames } => self.pass_through(fade_frames, input, wet, play),
-                Stage::On => self.resample(0.0, input, wet, rate, play),
-                Stage::Leaving { drift } => {
-                    let frames = input.len().min(self.blend_frames);
-                    self.resample(drift, &input[..frames], &mut wet[..frames], rate, play)
-                }
-                Stage::Draining => self.drain(wet),
-            };
+    ) -> usize {
+        match self.stage {
+            Stage::Off { fade_frames } => self.pass_through(fade_frames, input, wet, play),
+            Stage::On => self.resample(input, wet, rate, play),
+            Stage::Leaving { .. } => {
+                self.resample(&input[..input.len().min(self.blend_frames)], wet, rate, play)
+            }
+            Stage::Draining => self.drain(wet),
         }
     }
 
@@ -185,14 +177,13 @@ impl Varispeed {
 
     fn resample(
         &mut self,
-        drift: f64,
         input: &[Frame],
         wet: &mut [Frame],
         rate: &mut RateSmoother,
         play: &mut impl FnMut(&[Frame], &mut [Frame]),
     ) -> usize {
         self.shift_back();
-        let needed_frames = self.move_head(input.len(), drift, rate);
+        let needed_frames = self.move_head(input.len(), rate);
         if peak(input) > 0.0 {
             for segment in &self.segments {
                 segment.write(input, &mut self.input);
@@ -217,11 +208,11 @@ impl Varispeed {
     }
 
     /// Notes where each frame falls, and returns how much of the buffers they will read.
-    fn move_head(&mut self, frames: usize, drift: f64, rate: &mut RateSmoother) -> usize {
+    fn move_head(&mut self, frames: usize, rate: &mut RateSmoother) -> usize {
         self.segments.clear();
         let mut start = 0;
         while start < frames {
-            let segment = self.next_segment(start, frames - start, drift, rate);
+            let segment = self.next_segment(start, frames - start, rate);
             self.phase = self.phase.after(segment.frames, segment.step);
             start += segment.frames;
             self.segments.push(segment);
@@ -236,13 +227,8 @@ impl Varispeed {
     }
 
     /// The segment covers all `frames` from `start` if nothing is on the move, and otherwise one.
-    fn next_segment(
-        &mut self,
-        start: usize,
-        frames: usize,
-        drift: f64,
-        rate: &RateSmoother,
-    ) -> Segment {
+    fn next_segment(&mut self, start: usize, frames: usize, rate: &RateSmoother) -> Segment {
+        let drift = if let Stage::Leaving { drift } = self.stage { drift } else { 0.0 };
         let speed = rate.speed();
         let kernel = Kernel::for_speed(kernels(), speed);
         let mut next = *rate;

@@ -125,8 +125,8 @@ impl History {
 
     /// Frees some audio, by dropping the oldest past pass. Returns false if there is none.
     pub fn drop_a_past_pass(&mut self) -> bool {
-        let takes = self.entries.iter_mut().flat_map(|entry| &mut entry.state.take);
-        takes.filter(|take| take.past.is_pooled()).any(|take| take.past.drop_oldest())
+        let mut takes = self.entries.iter_mut().flat_map(|entry| &mut entry.state.take);
+        takes.any(|take| take.past.free_oldest())
     }
 
     /// Frees more: first the oldest loop that holds nothing played, and then the oldest step.

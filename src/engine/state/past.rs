@@ -54,19 +54,15 @@ impl Past {
         self.passes.push(pass);
     }
 
-    pub fn is_pooled(&self) -> bool {
-        self.passes.iter().any(|pass| pass.tape.is_pooled())
-    }
-
-    pub fn drop_oldest(&mut self) -> bool {
-        self.passes.pop_at(0).is_some()
+    /// Drops the oldest, unless no pass takes room in the pool. Returns whether it did.
+    pub fn free_oldest(&mut self) -> bool {
+        self.passes.iter().any(|pass| pass.tape.is_pooled()) && self.passes.pop_at(0).is_some()
     }
 
     /// Removes that pass and all later ones, and returns it.
     pub(super) fn rewind_to(&mut self, passes: u64) -> Option<PastPass> {
         let index = self.passes.iter().position(|pass| pass.progress.passes == passes)?;
-        self.passes.truncate(index + 1);
-        self.passes.pop_at(index)
+        self.passes.drain(index..).next()
     }
 
     pub(super) fn fit(&mut self, rate_hz: f64) {

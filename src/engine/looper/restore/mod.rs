@@ -2,13 +2,14 @@
 
 mod harmony;
 
+use crate::dsp::Frame;
 use crate::dsp::filters::octave_eq::OctaveEq;
 use crate::dsp::filters::octave_fit::{Fit, Fitter};
-use crate::dsp::{Frame, add};
+use crate::dsp::math::lanes::rewrite;
 
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::octave_meter::OctaveMeter;
-use crate::dsp::smoothing::smoother::{Ramp, Smoother, amplify};
+use crate::dsp::smoothing::smoother::Smoother;
 use crate::engine::context::Context;
 use crate::engine::state::{Spectra, Take};
 
@@ -26,7 +27,6 @@ pub(super) struct Restorer {
     equaliser: OctaveEq,
     harmony: Harmony,
     gain: Smoother,
-    ramp: Ramp,
 
     take_meter: OctaveMeter,
     loop_meter: OctaveMeter,
@@ -42,7 +42,6 @@ impl Restorer {
             equaliser: OctaveEq::new(context.rate_hz),
             harmony: Harmony::new(context),
             gain: Smoother::at(1.0),
-            ramp: Ramp::default(),
 
             take_meter: OctaveMeter::new(context.rate_hz),
             loop_meter: OctaveMeter::new(context.rate_hz),
@@ -78,14 +77,15 @@ impl Restorer {
 
     pub fn plan(&mut self, frames: usize, ahead: &Lookahead, context: &Context) {
         self.harmony.plan(ahead, context);
-        self.ramp = self.gain.plan(frames);
+        self.gain.plan(frames);
     }
 
     /// Puts right a piece of the loop that begins `offset` frames into the tick.
-    pub fn process(&mut self, offset: usize, audio: &mut [Frame]) {
-        add(audio, self.harmony.correction().get(offset..).unwrap_or_default());
-        amplify(self.ramp, offset, audio);
-        self.equaliser.process(audio);
+    pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
+        let (gain, correction) = (self.gain.ramp(), &self.harmony.correction()[offset..]);
+        rewrite!(restored, [stored, correction], |group| (stored + correction)
+            * group.ramp(gain, offset));
+        self.equaliser.process(restored);
     }
 
     /// Meters a tick, which read `stored` and wrote `written`.

@@ -108,7 +108,7 @@ impl Harmony {
         }
     }
 
-    /// Returns what is to be added to the loop, from the start of the tick.
+    /// Returns what is to be added to the loop in the coming tick.
     pub fn correction(&self) -> &[Frame] {
         self.correction.ahead()
     }
@@ -126,7 +126,7 @@ impl Harmony {
             self.schedule = Schedule::default();
             return None;
         };
-        let (stft, frames_left) = (&self.transforms[size], self.correction().len());
+        let (stft, frames_left) = (&self.transforms[size], self.correction.frames_left());
         let lead_frames = stft.frames() / 2;
         // It overlaps the last window, or else begins once that has died away.
         let frames_ahead = if self.schedule.has_begun() {
