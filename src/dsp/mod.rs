@@ -49,7 +49,8 @@ pub const SILENT_TICK: Tick = [SILENCE; TICK_FRAMES];
 
 /// Returns the nearest whole number of frames, and at least one.
 pub fn frames_in(seconds: f64, rate_hz: f64) -> usize {
-    ((seconds * rate_hz).round() as usize).max(1)
+    // On most processors `round` is a call into the C library.
+    ((seconds * rate_hz + 0.5) as usize).max(1)
 }
 
 /// Returns whether the two sides are the same, bit for bit.

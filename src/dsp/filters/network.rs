@@ -6,7 +6,7 @@
 //! ```
 
 use crate::dsp::filters::delay::{DelayLine, Sweep};
-use crate::dsp::math::lanes::{bound, flush, from_sides, rewrite};
+use crate::dsp::math::lanes::{bound, flush, from_sides, rewrite, rewrite_ramped};
 use crate::dsp::smoothing::smoother::Ramp;
 use crate::dsp::{Frame, SILENT_TICK, Tick, frames_in};
 
@@ -110,23 +110,15 @@ fn rows(matrix: &[Ramp; 9]) -> [[Ramp; 3]; 3] {
 
 /// Mixes one row at a time, as all nine ramps do not fit in AVX2's registers.
 fn mix_row<const IS_FED_BACK: bool>(
-    row: [Ramp; 3],
+    [c1, c2, c3]: [Ramp; 3],
     offset: usize,
     [input, f1, f2]: [&[Frame]; 3],
     output: &mut [Frame],
 ) {
-    if row.iter().all(|ramp| ramp.step == 0.0) {
-        let [c1, c2, c3] = row.map(|ramp| ramp.start);
-        rewrite!(output, [input, f1, f2], |_| {
-            let sum = input * c1 + f1 * c2 + f2 * c3;
-            if IS_FED_BACK { bound(sum) } else { sum }
-        });
-    } else {
-        rewrite!(output, [input, f1, f2], |group| {
-            let sum = group.mix(row, offset, [input, f1, f2]);
-            if IS_FED_BACK { bound(sum) } else { sum }
-        });
-    }
+    rewrite_ramped!(output, [input, f1, f2], [c1, c2, c3] from offset, {
+        let sum = c1 * input + c2 * f1 + c3 * f2;
+        if IS_FED_BACK { bound(sum) } else { sum }
+    });
 }
 
 impl Taps {

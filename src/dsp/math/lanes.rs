@@ -39,7 +39,7 @@ macro_rules! with_simd {
 /// those in the list each stand for that group's [`Lanes`]. A frame may be visited twice.
 ///
 /// ```text
-/// rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
+/// rewrite!(sum, [audio], |group| sum + group.splat(gains) * audio);
 /// ```
 macro_rules! rewrite {
     ($audio:ident, [$($input:ident),*], |$group:pat_param| $body:expr) => {
@@ -60,7 +60,29 @@ macro_rules! rewrite {
     };
 }
 
-pub(crate) use {rewrite, with_simd};
+/// This is [`rewrite`] with gains: the name of each [`Ramp`] stands for its values too, for audio
+/// that begins `offset` frames into the tick. Most gains stand still, and get a quicker loop.
+///
+/// ```text
+/// rewrite_ramped!(sum, [audio], [gain] from offset, sum + gain * audio);
+/// ```
+macro_rules! rewrite_ramped {
+    ($audio:ident, [$($input:ident),*], [$($ramp:ident),+] from $offset:expr, $body:expr) => {
+        if $($ramp.step == 0.0)&&+ {
+            $crate::dsp::math::lanes::rewrite!($audio, [$($input),*], |group| {
+                $(let $ramp = group.splat([$ramp.start; 2]);)+
+                $body
+            })
+        } else {
+            $crate::dsp::math::lanes::rewrite!($audio, [$($input),*], |group| {
+                $(let $ramp = group.ramp($ramp, $offset);)+
+                $body
+            })
+        }
+    };
+}
+
+pub(crate) use {rewrite, rewrite_ramped, with_simd};
 
 #[inline(always)]
 pub(crate) fn rewrite_groups<S: Simd>(
@@ -143,12 +165,6 @@ impl<S: Simd> Group<S> {
     #[inline(always)]
     pub fn ramp(self, ramp: Ramp, offset: usize) -> Lanes<S> {
         (self.indices + (offset as u32 + 1) as f32) * ramp.step + ramp.start
-    }
-
-    /// Sums three sources, each with its own [`ramp`](Self::ramp).
-    #[inline(always)]
-    pub fn mix(self, [a, b, c]: [Ramp; 3], offset: usize, [x, y, z]: [Lanes<S>; 3]) -> Lanes<S> {
-        self.ramp(a, offset) * x + self.ramp(b, offset) * y + self.ramp(c, offset) * z
     }
 }
 

@@ -50,6 +50,9 @@ impl Line<1> {
     /// Returns the frames until the line passes through zero, if it has yet to. They are counted
     /// back from its end, so that the answer names the same frame whenever it is asked for.
     pub fn frames_to_zero(&self) -> Option<usize> {
+        if self.frames_left == 0 {
+            return None;
+        }
         let step = (self.to[0] - self.from[0]) / self.frames as f64;
         let frames_after = Some(self.to[0] / step).filter(|frames| *frames >= 0.0)?;
         self.frames_left.checked_sub(frames_after as usize).filter(|frames| *frames > 0)

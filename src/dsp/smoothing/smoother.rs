@@ -1,6 +1,6 @@
 //! Values that move without steps.
 
-use crate::dsp::math::lanes::{flush, rewrite};
+use crate::dsp::math::lanes::{flush, rewrite_ramped};
 use crate::dsp::{Frame, TICK_FRAMES, Tick};
 
 pub use crate::dsp::math::ramp::Ramp;
@@ -185,22 +185,21 @@ impl Smoother {
 /// Applies `gain` to audio that begins `offset` frames into the tick.
 pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
     if !gain.is_constant(1.0) {
-        rewrite!(audio, [], |group| audio * group.ramp(gain, offset));
+        rewrite_ramped!(audio, [], [gain] from offset, gain * audio);
     }
 }
 
 /// Adds as much of `audio` as `sum` is long, from the start of the tick.
 pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
     if !gain.is_constant(0.0) {
-        rewrite!(sum, [audio], |group| sum + group.ramp(gain, 0) * audio);
+        rewrite_ramped!(sum, [audio], [gain] from 0, sum + gain * audio);
     }
 }
 
 /// Goes from `old` to `audio` as `share` goes from 0 to 1. Both begin `offset` frames into the tick.
 pub(crate) fn crossfade(share: Ramp, offset: usize, old: &[Frame], audio: &mut [Frame]) {
     if !share.is_constant(1.0) {
-        rewrite!(audio, [old], |group| {
-            let share = group.ramp(share, offset);
+        rewrite_ramped!(audio, [old], [share] from offset, {
             flush((1.0 - share) * old + share * audio)
         });
     }

@@ -37,26 +37,25 @@ impl LeadIn {
 /// The last moment of a signal, from which to guess how it would go on.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Ending {
-    newest_first: [Frame; ENDING_FRAMES],
+    audio: [Frame; ENDING_FRAMES],
 }
 
 impl Ending {
     pub fn follow(&mut self, audio: &[Frame]) {
-        let kept = self.newest_first.len().saturating_sub(audio.len());
-        self.newest_first.copy_within(..kept, audio.len().min(ENDING_FRAMES));
-        self.newest_first
-            .iter_mut()
-            .zip(audio.iter().rev())
-            .for_each(|(last, frame)| *last = *frame);
+        let new = &audio[audio.len().saturating_sub(ENDING_FRAMES)..];
+        self.audio.copy_within(new.len().., 0);
+        self.audio[ENDING_FRAMES - new.len()..].copy_from_slice(new);
     }
 
     pub fn scaled(self, gain: f32) -> Self {
-        Self { newest_first: self.newest_first.map(|frame| frame.map(|sample| gain * sample)) }
+        Self { audio: self.audio.map(|frame| frame.map(|sample| gain * sample)) }
     }
 
     /// Fills `output` with a tone that carries it on with no kink, `frames_since` after its end.
     pub fn carry_on(&self, frames_since: usize, output: &mut [Frame]) {
-        let tones = [0, 1].map(|side| LeadIn::of(&self.newest_first, side));
+        let mut newest_first = self.audio;
+        newest_first.reverse();
+        let tones = [0, 1].map(|side| LeadIn::of(&newest_first, side));
         for (frame, distance) in output.iter_mut().zip(frames_since + 1..) {
             *frame = tones.map(|tone| if tone.is_silent() { 0.0 } else { tone.at(distance) });
         }

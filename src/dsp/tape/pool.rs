@@ -35,11 +35,8 @@ pub struct Pool {
     memory: Arc<Reservation>,
     lists: Arc<Slab<Spans>>,
     rate_hz: f64,
+    page_frames: usize,
     pages_ever_used: Arc<AtomicUsize>,
-}
-
-fn page_frames(rate_hz: f64) -> usize {
-    rate_hz.min(HIGHEST_FULL_RATE_HZ).ceil() as usize
 }
 
 pub fn longest_tape_frames(rate_hz: f64) -> usize {
@@ -49,7 +46,8 @@ pub fn longest_tape_frames(rate_hz: f64) -> usize {
 impl Pool {
     /// Reserves room for `tapes` tapes of the greatest length.
     pub fn new(rate_hz: f64, tapes: usize) -> Result<Self, OutOfMemory> {
-        let (count, frames) = (tapes * MAX_PAGES, page_frames(rate_hz));
+        let (count, frames) =
+            (tapes * MAX_PAGES, rate_hz.min(HIGHEST_FULL_RATE_HZ).ceil() as usize);
         let memory = Arc::new(Reservation::new(count * frames).ok_or(OutOfMemory(rate_hz))?);
         let page = |index: usize| Page::Pooled {
             memory: memory.clone(),
@@ -57,7 +55,14 @@ impl Pool {
         };
         let pages = (0..count).map(page).map(Arc::new).collect();
         let lists = Slab::new(tapes * LISTS_PER_LONGEST_TAPE);
-        Ok(Self { pages, memory, lists, rate_hz, pages_ever_used: Arc::default() })
+        Ok(Self {
+            pages,
+            memory,
+            lists,
+            rate_hz,
+            page_frames: frames,
+            pages_ever_used: Arc::default(),
+        })
     }
 
     pub fn rate_hz(&self) -> f64 {
@@ -65,7 +70,7 @@ impl Pool {
     }
 
     pub(super) fn page_frames(&self) -> usize {
-        page_frames(self.rate_hz)
+        self.page_frames
     }
 
     pub(super) fn free_page(&self) -> Option<Arc<Page>> {

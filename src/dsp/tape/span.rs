@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 
 use super::page::{MAX_PAGES, Page, copy_in, copy_out};
-use crate::dsp::metering::level::bound;
+use crate::dsp::math::lanes::{bound, rewrite};
 use crate::dsp::{Frame, SILENCE};
 
 /// With over two spans for each page of the longest tape, a full list always has two neighbours
@@ -70,9 +70,7 @@ impl Span {
         }
         let trim @ Trim { gain, offset } = self.trim.then(trim);
         if trim != Trim::NONE {
-            for frame in output {
-                *frame = [0, 1].map(|side| bound(gain * frame[side] + offset[side]));
-            }
+            rewrite!(output, [], |group| bound(gain * output + group.splat(offset)));
         }
     }
 }

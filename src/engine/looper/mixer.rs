@@ -1,6 +1,6 @@
 //! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
 
-use crate::dsp::math::lanes::rewrite;
+use crate::dsp::math::lanes::rewrite_ramped;
 use crate::dsp::smoothing::smoother::{Smoother, crossfade};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
 use crate::engine::{Amps, Context};
@@ -8,8 +8,7 @@ use crate::engine::{Amps, Context};
 /// A lag's curve is drawn with at least this many straight lines.
 const TICKS_PER_LAG: usize = 16;
 const ECHOES_GLIDE_SECONDS: f64 = 0.05;
-/// The three gains are kept in this order.
-const CIRCULAR: usize = 0;
+/// The three gains are kept in the order of [`Amps`].
 const FIXED: usize = 1;
 const LIVE: usize = 2;
 
@@ -88,13 +87,14 @@ impl Mixer {
 
     /// Returns the mix, from `offset` frames into the tick.
     pub fn process(&mut self, offset: usize, input: &[Frame]) -> &[Frame] {
-        let (part, gains) =
-            (offset..offset + input.len(), self.gains.each_ref().map(Smoother::ramp));
+        let part = offset..offset + input.len();
+        let [circular, fixed, live] = self.gains.each_ref().map(Smoother::ramp);
         self.live[part.clone()].copy_from_slice(input);
-        if !gains[CIRCULAR].is_constant(1.0) || self.needs_frozen() || !gains[LIVE].is_constant(0.0)
-        {
+        if !(circular.is_constant(1.0) && fixed.is_constant(0.0) && live.is_constant(0.0)) {
             let (mix, frozen) = (&mut self.mix[part.clone()], &self.frozen[offset..]);
-            rewrite!(mix, [frozen, input], |group| group.mix(gains, offset, [mix, frozen, input]));
+            rewrite_ramped!(mix, [frozen, input], [circular, fixed, live] from offset, {
+                circular * mix + fixed * frozen + live * input
+            });
         }
         &self.mix[part]
     }

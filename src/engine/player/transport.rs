@@ -118,22 +118,18 @@ impl TapeTransport {
         // Resampling the input is a waste while nothing listens to it.
         let is_heard = self.looper.needs_input(context) || !self.varispeed.is_on();
         let input = if is_heard { input } else { &SILENT_TICK[..input.len()] };
-        let mut done = 0;
+        let (mut done, mut steady) = (0, coasts.then(|| self.rate.steady()));
         while done < input.len() {
             let frames =
                 if coasts { input.len() } else { self.steer(done, input.len() - done, context) };
-            let (part, mut steady) = (done..done + frames, self.rate.steady());
+            let part = done..done + frames;
             let Self { looper, rate, varispeed, .. } = self;
-            let frames_ahead = done + varispeed.lead_frames().round() as usize;
+            let frames_ahead = done + (varispeed.lead_frames() + 0.5) as usize;
+            let rate = steady.as_mut().unwrap_or(rate);
             let play = &mut |input: &[Frame], wet: &mut [Frame]| {
                 looper.process(input, wet, frames_ahead, context, hooks)
             };
-            done += varispeed.process(
-                &input[part.clone()],
-                &mut wet[part],
-                if coasts { &mut steady } else { rate },
-                play,
-            );
+            done += varispeed.process(&input[part.clone()], &mut wet[part], rate, play);
         }
     }
 

@@ -5,7 +5,7 @@ mod harmony;
 use crate::dsp::Frame;
 use crate::dsp::filters::octave_eq::OctaveEq;
 use crate::dsp::filters::octave_fit::{Fit, Fitter};
-use crate::dsp::math::lanes::rewrite;
+use crate::dsp::math::lanes::rewrite_ramped;
 
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::octave_meter::OctaveMeter;
@@ -83,8 +83,9 @@ impl Restorer {
     /// Puts right a piece of the loop that begins `offset` frames into the tick.
     pub fn process(&mut self, offset: usize, stored: &[Frame], restored: &mut [Frame]) {
         let (gain, correction) = (self.gain.ramp(), &self.harmony.correction()[offset..]);
-        rewrite!(restored, [stored, correction], |group| (stored + correction)
-            * group.ramp(gain, offset));
+        rewrite_ramped!(restored, [stored, correction], [gain] from offset, {
+            gain * (stored + correction)
+        });
         self.equaliser.process(restored);
     }
 

@@ -5,7 +5,7 @@
 
 use super::Sources;
 use crate::dsp::Frame;
-use crate::dsp::math::lanes::{bound, rewrite};
+use crate::dsp::math::lanes::{bound, rewrite_ramped};
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::meters::energy;
 use crate::dsp::metering::short_term::ShortTermLevel;
@@ -105,7 +105,7 @@ impl Leveller {
         let fall_frames = frames.max((fall * SHORTEST_FALL_FRAMES) as usize);
         self.guard.line_to(guard, if fall > 0.0 { fall_frames } else { recovery_frames });
         let guard = self.guard.run(frames);
-        rewrite!(audio, [], |group| bound(group.ramp(make_up, 0) * group.ramp(guard, 0) * audio));
+        rewrite_ramped!(audio, [], [make_up, guard] from 0, bound(make_up * guard * audio));
     }
 
     /// This is the last resort, for a burst too sudden for the guard. Returns the energy left.
@@ -139,7 +139,7 @@ impl Leveller {
         let input = &mixer.live[..audio.len()];
         let gain = self.overdub_gain.run(punch * read_gain.recip().min(MOST_GAIN), input.len());
         if !gain.is_constant(0.0) {
-            rewrite!(audio, [input], |group| bound(audio + group.ramp(gain, 0) * input));
+            rewrite_ramped!(audio, [input], [gain] from 0, bound(audio + gain * input));
             let sum_energy = energy(audio);
             self.pass.overdub_input += energy(input);
             self.pass.overdub += sum_energy - looped_energy;

@@ -18,7 +18,7 @@ use super::pass::Pass;
 use crate::control::SlowValues;
 use crate::dsp::filters::dc_blocker::DcBlocker;
 use crate::dsp::filters::network::Taps;
-use crate::dsp::math::lanes::{flush, rewrite};
+use crate::dsp::math::lanes::{flush, rewrite_ramped};
 use crate::dsp::metering::meters::energy;
 
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, crossfade};
@@ -142,7 +142,7 @@ impl WriteBack {
         let kept = self.kept_gain.run(kept * read_gain / make_up, frames);
 
         let sum = self.dc_blocker.input_mut(frames);
-        rewrite!(sum, [y1, d1, d2], |group| flush(group.ramp(feedback, 0) * (y1 + d1 + d2)));
+        rewrite_ramped!(sum, [y1, d1, d2], [feedback] from 0, flush(feedback * (y1 + d1 + d2)));
         self.dc_blocker.filter_into(audio);
         add_amplified(kept, stored, audio);
         crossfade(self.erosion.run(frames), 0, &mixer.restored, audio);
