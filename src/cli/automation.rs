@@ -31,6 +31,7 @@ pub(super) fn parse_time(text: &str) -> Result<f64, String> {
 
 pub(super) struct Automation {
     values: Values,
+    moving_stretch: f64,
     /// The changes are sorted by frame, and then in the order given.
     changes: VecDeque<(u64, Change)>,
 }
@@ -40,7 +41,7 @@ impl Automation {
         let mut changes: Vec<_> =
             changes.map(|change| ((change.seconds * rate_hz).round() as u64, change)).collect();
         changes.sort_by_key(|(frame, _)| *frame);
-        Self { values, changes: changes.into() }
+        Self { values, moving_stretch: Id::Stretch.spec().default, changes: changes.into() }
     }
 
     pub fn values(&self) -> &Values {
@@ -56,8 +57,7 @@ impl Automation {
             // Every `freeze=on` is a press, with no need for an `off` in between.
             let is_edge = !matches!(id, Id::Record | Id::Pedal) || self.values.get(id) != value;
             actions.extend(id.action(value > 0.0).filter(|_| is_edge));
-            self.values.set(id, value);
-            engine.set_settings(&self.values.settings(), hooks);
+            self.set(id, value, engine, hooks);
         }
         actions.into_iter().for_each(|action| engine.act(action, hooks));
         self.changes.front().map_or(u64::MAX, |(due, _)| *due)
@@ -69,7 +69,14 @@ impl Panel for Automation {
         &self.values
     }
 
+    fn moving_stretch(&self) -> f64 {
+        self.moving_stretch
+    }
+
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {
+        if !self.values.is_still() {
+            self.moving_stretch = self.values.get(Id::Stretch);
+        }
         self.values.set(id, value);
         engine.set_settings(&self.values.settings(), hooks);
     }

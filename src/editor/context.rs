@@ -69,6 +69,11 @@ pub trait EditorContext: Send {
         id.spec().default
     }
 
+    /// Returns what Stretch goes back to when the loop is no longer held still.
+    fn moving_stretch(&self) -> f64 {
+        Id::Stretch.spec().default
+    }
+
     /// Returns the take that is being recorded, so far.
     fn recording(&mut self) -> Option<Tape> {
         None

@@ -36,7 +36,7 @@ impl Context {
         self.take().map(|take| take.progress.compensation).unwrap_or_default()
     }
 
-    /// Returns the host's tempo over a synced take's, if Follow Tempo is on and the tape can keep up.
+    /// Returns the host's tempo over a synced take's, while Follow Tempo can keep up with it.
     pub fn tempo_ratio(&self) -> Option<f64> {
         let is_followed = self.settings.follow_tempo && self.settings.sync_bars.is_some();
         let take_bpm = self.take().filter(|_| is_followed)?.tempo_bpm()?;

@@ -15,7 +15,6 @@ mod mode;
 mod output;
 mod pedal;
 mod player;
-
 mod settings;
 mod state;
 mod station;
@@ -85,7 +84,6 @@ pub struct Engine {
     frames_to_pool_check: usize,
     input: Buffer,
     is_input_blank: bool,
-
     wet: Buffer,
 }
 
@@ -115,7 +113,6 @@ impl Engine {
             frames_to_pool_check: context.frames_in(POOL_CHECK_SECONDS),
             input: silent_buffer(TICK_FRAMES),
             is_input_blank: true,
-
             wet: silent_buffer(TICK_FRAMES),
             context,
         })
@@ -341,7 +338,6 @@ impl Engine {
         let input = &mut self.input[..audio.len()];
         admit_all(audio, input);
         self.is_input_blank = false;
-
         let is_listening = self.context.is_armed() && !self.context.mode.is_recording();
         match is_listening.then(|| sound_above(input, self.context.settings.threshold)).flatten() {
             Some(sound) if sound.start > 0 => sound.start,

@@ -22,7 +22,6 @@ pub(super) struct Output {
     engaged: Smoother,
     cuts: [Cut; 2],
     limiter: Limiter,
-
     light_frames_left: usize,
     /// Until the first block there is no sound to be smooth with.
     has_begun: bool,

@@ -34,7 +34,6 @@ pub struct Handover {
     history: History,
     settings: Settings,
     mode: Mode,
-
     edit_count: u64,
 }
 
@@ -157,7 +156,6 @@ impl LoopStation {
             history: std::mem::replace(&mut self.history, History::new()),
             settings: context.settings,
             mode: context.mode,
-
             edit_count: context.ledger.edit_count,
         }
     }
@@ -183,7 +181,6 @@ impl LoopStation {
         match event {
             Event::Press(Action::Undo) => self.history.can_undo(),
             Event::Press(Action::Back) => self.history.can_step(Direction::Back),
-
             _ => true,
         }
     }

@@ -10,49 +10,31 @@ pub(super) enum Effect {
     Set(Id, f64),
 }
 
-pub(super) struct Buttons {
-    /// This is what `stretch` was before the loop was held still.
+/// `moving_stretch` is what `stretch` was before the loop was held still.
+pub(super) fn press(
+    Binding { button, switch, .. }: Binding,
+    stroke: Stroke,
+    status: &Status,
+    values: &Values,
     moving_stretch: f64,
-}
-
-impl Default for Buttons {
-    fn default() -> Self {
-        Self { moving_stretch: Id::Stretch.spec().default }
-    }
-}
-
-impl Buttons {
-    pub fn follow(&mut self, values: &Values) {
-        if !values.is_still() {
-            self.moving_stretch = values.get(Id::Stretch);
+) -> Option<Effect> {
+    let action = match (button, stroke) {
+        // The engine times the pedal's holds, and so deals with its bounces too.
+        (Id::Pedal, Stroke::Move { is_down, .. }) if switch == SwitchKind::PedalMode => {
+            button.action(is_down)?
         }
-    }
-
-    pub fn press(
-        &self,
-        Binding { button, switch, .. }: Binding,
-        stroke: Stroke,
-        status: &Status,
-        values: &Values,
-    ) -> Option<Effect> {
-        let action = match (button, stroke) {
-            // The engine times the pedal's holds, and so deals with its bounces too.
-            (Id::Pedal, Stroke::Move { is_down, .. }) if switch == SwitchKind::PedalMode => {
-                button.action(is_down)?
-            }
-            (Id::Pedal, Stroke::Move { is_down, .. }) => Action::PedalHeld(is_down),
-            (Id::Pedal, Stroke::Tap) => Action::PedalTap,
-            (_, Stroke::Move { is_press: false, .. }) => return None,
-            (Id::Record, _) => Action::Record(!matches!(status.phase, Phase::Recording { .. })),
-            (Id::Overdub, _) => Action::Overdub(!status.is_overdubbing),
-            (Id::Play, _) => Action::Play(status.is_stopped),
-            (Id::Reverse, _) => return Some(Effect::Set(button, f64::from(!values.is_on(button)))),
-            (Id::Stretch, _) if values.is_still() => {
-                return Some(Effect::Set(button, self.moving_stretch));
-            }
-            (Id::Stretch, _) => return Some(Effect::Set(button, STILL)),
-            _ => button.action(true)?,
-        };
-        Some(Effect::Act(action))
-    }
+        (Id::Pedal, Stroke::Move { is_down, .. }) => Action::PedalHeld(is_down),
+        (Id::Pedal, Stroke::Tap) => Action::PedalTap,
+        (_, Stroke::Move { is_press: false, .. }) => return None,
+        (Id::Record, _) => Action::Record(!matches!(status.phase, Phase::Recording { .. })),
+        (Id::Overdub, _) => Action::Overdub(!status.is_overdubbing),
+        (Id::Play, _) => Action::Play(status.is_stopped),
+        (Id::Reverse, _) => return Some(Effect::Set(button, f64::from(!values.is_on(button)))),
+        (Id::Stretch, _) if values.is_still() => {
+            return Some(Effect::Set(button, moving_stretch));
+        }
+        (Id::Stretch, _) => return Some(Effect::Set(button, STILL)),
+        _ => button.action(true)?,
+    };
+    Some(Effect::Act(action))
 }

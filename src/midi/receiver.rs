@@ -1,7 +1,7 @@
 //! Plays MIDI on the engine. Nothing here allocates.
 
 use super::binding::{BUTTONS, Binding, Source, SourceKind, SwitchKind, is_on};
-use super::buttons::{Buttons, Effect};
+use super::buttons::{Effect, press};
 use super::learner::Learner;
 use super::map::Map;
 use super::message::{ALL_NOTES_OFF, ALL_SOUND_OFF, Message, RESET_CONTROLLERS, SUSTAIN};
@@ -16,6 +16,8 @@ const HOST_RESET_SECONDS: f64 = 0.1;
 /// What a front end keeps, and MIDI may change.
 pub(crate) trait Panel {
     fn values(&self) -> &Values;
+    /// Returns what `stretch` last was, of all but `still`.
+    fn moving_stretch(&self) -> f64;
     /// Changes a parameter, for the engine too, from the next frame.
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks);
     /// A switch has been learned, or has shown which kind it is.
@@ -27,7 +29,6 @@ pub(crate) struct Receiver {
     map: Map,
     /// The switches are in the order of [`BUTTONS`], each with the note that last pressed it.
     switches: [(Switch, Option<Voice>); BUTTONS.len()],
-    buttons: Buttons,
     learner: Option<Learner>,
     frame: u64,
     #[cfg(feature = "plugin")]
@@ -68,7 +69,6 @@ impl Receiver {
     /// Call this for every run of frames between two messages.
     pub fn advance(&mut self, frames: usize, rate_hz: f64, panel: &mut dyn Panel) {
         self.frame += frames as u64;
-        self.buttons.follow(panel.values());
         let learned = self.learner.as_mut().and_then(|learner| learner.advance(frames, rate_hz));
         if let Some((binding, is_on)) = learned {
             self.learner = None;
@@ -141,8 +141,7 @@ impl Receiver {
         }
         let bounce_frames = frames_in(BOUNCE_SECONDS, engine.rate_hz()) as u64;
         let Some(stroke) = switch.follow(kind, value, self.frame, bounce_frames) else { return };
-        self.buttons.follow(panel.values());
-        match self.buttons.press(binding, stroke, &engine.status(), panel.values()) {
+        match press(binding, stroke, &engine.status(), panel.values(), panel.moving_stretch()) {
             Some(Effect::Act(action)) => engine.act(action, hooks),
             Some(Effect::Set(id, value)) => panel.set(id, value, engine, hooks),
             None => {}

@@ -58,7 +58,7 @@ impl HostParam {
                 let parse = move |text: &str| kind.parse_typed(text).map(|value| value as f32);
                 Self::Float(
                     FloatParam::new(name, default as f32, range)
-                        .with_callback(Arc::new(move |_| pending.note_change()))
+                        .with_callback(Arc::new(move |value| pending.note_value(id, value)))
                         .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
                         .with_string_to_value(Arc::new(parse)),
                 )

@@ -16,6 +16,10 @@ impl Panel for MidiPanel<'_> {
         self.reader.values()
     }
 
+    fn moving_stretch(&self) -> f64 {
+        self.params.pending.moving_stretch()
+    }
+
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {
         let position = id.spec().kind.scale().position(value) as f32;
         // SAFETY: The pointer lasts as long as `params`. This only stores to atomics, as nice-plug

@@ -30,7 +30,7 @@ pub(super) struct Shared {
     /// This says whether an editor is open and can be seen.
     watched: AtomicBool,
     pub repaint: Repaint,
-    /// The window's switches have replaced these values, and will bring them back.
+    /// Clean looper has replaced these values, and will bring them back.
     pub aside: Mutex<Values>,
     pub renders: Renders,
     /// This is the open window, on Windows.

@@ -5,6 +5,7 @@ use lethe::dsp::tape::{Tape, TapeId};
 use lethe::engine::{Action, LoopState, NoHooks, Origin};
 use lethe::params::presets::FACTORY;
 use lethe::params::{Id, Values};
+use lethe::session::Session;
 use proptest::prelude::*;
 
 use crate::overdub::overdub;
@@ -141,6 +142,26 @@ fn making_room_leaves_an_import_alone() {
         rig.act(Action::Back);
     }
     assert!(rig.take() == Some(phrase(1.0)));
+}
+
+#[test]
+fn making_room_leaves_the_past_of_an_imported_session_alone() {
+    let past = |rig: &Rig| rig.engine.state().take.as_ref().unwrap().past_passes().count();
+    let mut rig = Rig::at_rate(2000.0, Values::default());
+    record(&mut rig, &noise(9, 2.5));
+    rig.listen(200.0);
+    let (passes, memory) = (past(&rig), rig.engine.state().clone());
+    let saved = Session { parameters: rig.values.to_stored(), memory, editor: None }.to_bytes();
+    // The pool is then all but full of plain takes, and the overdub needs more.
+    for seed in 0..12 {
+        record(&mut rig, &noise(seed, 2.5));
+        rig.listen(61.0);
+    }
+    rig.load(Session::from_bytes(&saved).unwrap().memory);
+    rig.set(Id::BufDur, 60.0);
+    rig.set(Id::Overdub, 1.0);
+    rig.play(&noise(1, 2.4));
+    assert!(passes > 0 && past(&rig) == passes);
 }
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! What is played over the loop stays in it.
 
 use lethe::dsp::Frame;
-use lethe::engine::Action;
+use lethe::engine::{Action, LoopState, NoHooks, Origin};
 use lethe::params::Id;
 use lethe::params::presets::Preset;
 
@@ -162,6 +162,16 @@ fn an_overdub_that_back_ended_stays_off_when_the_rate_changes() {
     let mut next = Rig::at_rate(RATE_HZ, rig.values);
     next.engine.take_over(rig.engine.hand_over());
     assert!(!next.engine.status().is_overdubbing);
+}
+
+#[test]
+fn opening_a_project_in_an_overdub_is_no_edit() {
+    let mut rig = Rig::with_take(&sine(110.0, 2.0), &[]);
+    rig.set(Id::Overdub, 1.0);
+    rig.play(&sine(440.0, 0.5));
+    let edits = rig.engine.edit_count();
+    rig.engine.load(LoopState::default(), Origin::Project, &mut NoHooks);
+    assert_eq!(rig.engine.edit_count(), edits);
 }
 
 #[test]

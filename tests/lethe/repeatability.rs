@@ -101,6 +101,24 @@ fn block_size_changes_no_sample() {
 }
 
 #[test]
+fn block_size_changes_no_sample_when_follow_tempo_goes_off_just_before_a_bar_line() {
+    let [short, long] = [37, 480].map(|block_frames| {
+        let mut rig = Rig::new(&[(Id::Sync, 1.0), (Id::FollowTempo, 1.0), (Id::AutoCapture, 0.0)]);
+        rig.block_frames = block_frames;
+        rig.roll_from(0.0, 120.0);
+        rig.play(&phrase(2.0));
+        rig.act(Action::Freeze);
+        for (bpm, seconds) in [(150.0, 0.8), (120.0, 0.996)] {
+            rig.transport.tempo_bpm = Some(bpm);
+            rig.listen(seconds);
+        }
+        rig.set(Id::FollowTempo, 0.0);
+        rig.listen(5.0)
+    });
+    assert_same_bits(&short, &long);
+}
+
+#[test]
 fn the_worker_changes_no_sample_whether_prompt_or_stalled() {
     let reference = without_worker(|| 512);
     for (run_every_blocks, expected_share) in [(1, 0.95..1.01), (23, 0.1..0.9)] {

@@ -217,3 +217,13 @@ fn each_cut_takes_off_twelve_decibels_an_octave_from_the_wet_signal_alone() {
     });
     assert_same_bits(&cut, &whole);
 }
+
+#[test]
+fn the_revision_tells_of_the_controller_that_a_stretch_notes_down() {
+    let mut rig = Rig::with_take(&phrase(2.0), &[]);
+    rig.listen(1.0);
+    let revision = rig.engine.state_revision();
+    rig.set(Id::Stretch, 4.0);
+    assert!(rig.engine.state().controller.is_some());
+    assert_ne!(rig.engine.state_revision(), revision);
+}

@@ -171,6 +171,18 @@ fn play_fades_the_loop_out_holds_it_and_fades_it_back_in() {
 }
 
 #[test]
+fn play_is_obeyed_though_it_moved_while_the_rate_was_changing() {
+    for (before, after) in [(1.0, 0.0), (0.0, 1.0)] {
+        let mut rig = plain(&sine(110.0, 1.0), &[]);
+        rig.set(Id::Play, before);
+        rig.listen(0.5);
+        let mut next = Rig::at_rate(RATE_HZ, rig.values.with(&[(Id::Play, after)]));
+        next.engine.take_over(rig.engine.hand_over());
+        assert_eq!(rms_db(&next.listen(0.5)) > -100.0, after == 1.0);
+    }
+}
+
+#[test]
 fn the_threshold_catches_a_quiet_player_and_waits_out_hum() {
     for (threshold_db, is_captured) in [(-50.0, false), (-65.0, true)] {
         let mut rig = Rig::new(&[(Id::Threshold, threshold_db)]);

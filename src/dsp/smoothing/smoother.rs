@@ -196,7 +196,7 @@ pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
     }
 }
 
-/// Goes from `old` to `audio` as `share` goes from 0 to 1. Both begin `offset` frames into the tick.
+/// Gives `audio` this share, and `old` the rest. Both begin `offset` frames into the tick.
 pub(crate) fn crossfade(share: Ramp, offset: usize, old: &[Frame], audio: &mut [Frame]) {
     if !share.is_constant(1.0) {
         rewrite_ramped!(audio, [old], [share] from offset, {

@@ -35,9 +35,6 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 
 fn show_still(ui: &Ui, area: Rect, scene: &mut Scene) {
     let is_lit = scene.values.is_still();
-    if !is_lit {
-        scene.plugin.set_aside(Id::Stretch, scene.values.get(Id::Stretch));
-    }
     let button = RoundButton {
         colour: theme::WATER,
         is_lit,
@@ -45,7 +42,7 @@ fn show_still(ui: &Ui, area: Rect, scene: &mut Scene) {
         ..RoundButton::new(Id::Stretch, Icon::Still, "sustain this chord")
     };
     if button.is_clicked(ui, area, scene) {
-        let stretch = if is_lit { scene.plugin.value_aside(Id::Stretch) } else { STILL };
+        let stretch = if is_lit { scene.plugin.moving_stretch() } else { STILL };
         scene.plugin.set_at_once(Id::Stretch, stretch);
     }
 }

@@ -40,7 +40,6 @@ impl MatrixSmoother {
             offset: Line::at(coefficients::difference(&standing.base, &home)),
             heard: heard.map(BlockRamp::at),
             delay_frames: delay_frames(&standing.target, context).map(BlockRamp::at),
-
             radius_limited: standing.radius_limited,
             gain_limited,
         }

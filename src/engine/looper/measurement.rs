@@ -12,9 +12,8 @@ use super::matrix_smoother::MatrixSmoother;
 use super::mixer::Mixer;
 use crate::control::archive::Archives;
 use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
-use crate::dsp::filters::network::{Network, NetworkRamps, Taps};
-
 use crate::dsp::TICK_FRAMES;
+use crate::dsp::filters::network::{Network, NetworkRamps, Taps};
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::metering::meters::{Follower, energy, slope_energy};
 use crate::dsp::smoothing::smoother::Ramp;

@@ -48,7 +48,6 @@ impl Mixer {
             live: SILENT_TICK,
             mix: SILENT_TICK,
             gains: targets(context).map(Smoother::at),
-
             echoes: Smoother::at(context.settings.echoes),
         }
     }

@@ -4,7 +4,6 @@
 //! Whatever is not heard at once waits for the close, and so never sees a block's edge.
 
 mod ear;
-
 mod matrix_smoother;
 mod measurement;
 mod mixer;
@@ -13,7 +12,6 @@ mod recall;
 mod restore;
 mod stretch;
 mod sync;
-
 mod write_back;
 
 use self::matrix_smoother::MatrixSmoother;
@@ -29,7 +27,6 @@ use super::{Context, Hooks, NoHooks};
 use crate::control::Model;
 use crate::dsp::filters::network::{Network, NetworkRamps};
 use crate::dsp::metering::meters::peak;
-
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 pub(super) use sync::{Clock, HostPosition};

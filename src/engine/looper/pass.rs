@@ -84,8 +84,8 @@ impl Pass {
         .fitted(context)
     }
 
-    /// Returns the pass that begins `frames_ahead` from now. A synced one lasts until the host's next
-    /// bar line, so rounding never adds up.
+    /// Returns the pass that begins `frames_ahead` from now. A synced one lasts until the host's
+    /// next bar line, so rounding never adds up.
     pub fn next(&self, is_rewritten: bool, frames_ahead: usize, context: &Context) -> Self {
         let (frames, is_on_time) = match HostPosition::of(self.clock, frames_ahead, context) {
             // A steered tape is always on time.
@@ -159,8 +159,8 @@ impl Pass {
         self.fade_entry(tape, 0, output);
     }
 
-    /// Raises `audio`, from `offset` frames into the tick, out of silence if `tape` needs that after
-    /// a cold start. [`read_circular`](Self::read_circular) does not, as it is also written back.
+    /// Raises `audio`, from `offset` frames into the tick, out of silence if `tape` needs that
+    /// after a cold start. What is written back has no such fade.
     pub fn fade_entry(&self, tape: &Tape, offset: usize, audio: &mut [Frame]) {
         let frames = self.frames_since_cold().saturating_add(offset);
         let needs_none = || {

@@ -19,7 +19,6 @@ use crate::dsp::tape::Tape;
 use crate::dsp::tape::seam::hide_cut;
 use crate::dsp::{Frame, SILENCE, add};
 use crate::engine::context::Context;
-
 use crate::engine::state::Take;
 
 /// This is rounded up to a power of two frames, which parts the notes of a bass line.

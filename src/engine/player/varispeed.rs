@@ -46,12 +46,10 @@ pub(super) struct Varispeed {
     stage: Stage,
     /// The blend has got this far toward the resampled signal.
     blend_frames: usize,
-
     /// The read head counts frames of the buffers.
     phase: Phase,
     /// The looper has played this much of the buffers.
     played_frames: usize,
-
     last_write_speed: Option<f64>,
     write_kernels: KernelFade,
     input: Box<[Frame]>,
@@ -67,10 +65,8 @@ impl Varispeed {
         Self {
             stage: Stage::Off { fade_frames: 0 },
             blend_frames: 0,
-
             phase: Phase::at_frame(HOME_FRAME),
             played_frames: HOME_FRAME,
-
             last_write_speed: None,
             write_kernels: KernelFade::new(&kernels()[0]),
             input: vec![SILENCE; BUFFER_FRAMES].into(),

@@ -176,7 +176,7 @@ impl Compensation {
             *self.take.get_or_insert(Profile { seconds, energy: pass.stored / rate_hz, bands });
         self.loudest_energy = self.loudest_energy.max(take.energy).max(pass.live / rate_hz);
 
-        // Playing that is louder than the loop, and any overdub, is the new level and colour to keep.
+        // Any overdub, and playing that is louder than the loop, is the level and colour to keep.
         let ceiling = if pass.is_eroded {
             MOST_LAYERS * take.energy.max(pass.overdub_input / rate_hz)
         } else {

@@ -243,6 +243,10 @@ impl EditorContext for EditorBridge {
         self.shared().aside.lock().get(id)
     }
 
+    fn moving_stretch(&self) -> f64 {
+        self.params.pending.moving_stretch()
+    }
+
     fn recording(&mut self) -> Option<Tape> {
         self.shared().reports.lock().recording()
     }

@@ -58,6 +58,20 @@ fn hold_still_is_learned_on_the_footswitch_page_and_lit_by_its_switch() {
 }
 
 #[test]
+fn the_window_lets_go_to_the_stretch_that_was_set_while_another_page_was_shown() {
+    let (mut user, press) = (User::with_take(), [[0xc0, 9, 0]]);
+    user.click("Footswitch");
+    user.click("Learn Hold still");
+    send(&mut user, &press);
+    user.studio.set(Id::Stretch, 8.0);
+    send(&mut user, &press);
+    user.click("Perform");
+    assert_eq!(user.shown("Status"), "Holding still");
+    user.click("Hold still");
+    assert!((user.value(Id::Stretch) - 8.0).abs() < 1e-4);
+}
+
+#[test]
 fn learning_stops_when_it_is_cancelled() {
     let mut user = User::with_take();
     for label in ["Footswitch", "Learn Clear", "Stop learning"] {

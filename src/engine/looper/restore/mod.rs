@@ -6,7 +6,6 @@ use crate::dsp::Frame;
 use crate::dsp::filters::octave_eq::OctaveEq;
 use crate::dsp::filters::octave_fit::{Fit, Fitter};
 use crate::dsp::math::lanes::rewrite_ramped;
-
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::octave_meter::OctaveMeter;
 use crate::dsp::smoothing::smoother::Smoother;
@@ -27,7 +26,6 @@ pub(super) struct Restorer {
     equaliser: OctaveEq,
     harmony: Harmony,
     gain: Smoother,
-
     take_meter: OctaveMeter,
     loop_meter: OctaveMeter,
     is_metering_loop: bool,
@@ -42,7 +40,6 @@ impl Restorer {
             equaliser: OctaveEq::new(context.rate_hz),
             harmony: Harmony::new(context),
             gain: Smoother::at(1.0),
-
             take_meter: OctaveMeter::new(context.rate_hz),
             loop_meter: OctaveMeter::new(context.rate_hz),
             is_metering_loop: false,

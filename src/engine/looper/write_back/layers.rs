@@ -52,7 +52,6 @@ impl Layers {
         sources: &Sources,
     ) {
         let Sources { take, pass, mixer, context, .. } = *sources;
-
         let (old, input) = (take.remembered(), &mixer.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
         let has_playing = is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)

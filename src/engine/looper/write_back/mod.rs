@@ -20,7 +20,6 @@ use crate::dsp::filters::dc_blocker::DcBlocker;
 use crate::dsp::filters::network::Taps;
 use crate::dsp::math::lanes::{flush, rewrite_ramped};
 use crate::dsp::metering::meters::energy;
-
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, crossfade};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::splice::splice;

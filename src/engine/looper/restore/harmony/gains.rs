@@ -131,7 +131,6 @@ impl Gains {
             // The colour runs straight between the two edges of the band.
             let [low, high] =
                 [index, index + 1].map(|edge| self.colour[edge].map(|ratio| broad * ratio));
-
             let step = [0, 1].map(|side| (high[side] - low[side]) / band.len() as f32);
             let (looped, wanted) = (&self.looped[band.start..], &self.wanted[band.start..]);
             let gains = &mut self.gains[band];

@@ -20,11 +20,9 @@ pub(in crate::engine::looper) use self::gains::revoice;
 use self::gains::{Gains, Strength};
 use self::target::Target;
 use self::window::{Schedule, Stage, Window};
-
 use crate::dsp::math::lanes::{from_sides, rewrite, swap_sides};
 use crate::dsp::spectral::overlap_add::OverlapAdd;
 use crate::dsp::spectral::stft::{Stft, Workspace};
-
 use crate::dsp::{Frame, TICK_FRAMES, frames_in, is_mono};
 use crate::engine::context::Context;
 
@@ -49,7 +47,6 @@ pub(super) struct Harmony {
     /// This indexes the transform in use, and is None if the loop is too short for any.
     size: Option<usize>,
     workspace: Workspace,
-
     target: Target,
     schedule: Schedule,
     gains: Gains,
@@ -72,7 +69,6 @@ impl Harmony {
         Self {
             size: None,
             workspace: Workspace::new(&transforms),
-
             target: Target::new(&transforms[0], context),
             schedule: Schedule::default(),
             gains: Gains::new(longest / 2),
@@ -139,7 +135,6 @@ impl Harmony {
         }
         let is_urgent = context.chord.is_some() || self.gains.has_chord();
         let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed });
-
         let (stages_left, slow) = (Stage::list(is_measured, ahead.slow), ahead.slow);
         let frames_per_stage = lead_frames / stages_left.len();
         Some(Window {
@@ -158,7 +153,6 @@ impl Harmony {
         let stft = &self.transforms[size];
         let (frames, bins) = (stft.frames(), stft.bins());
         let bin_hz = context.rate_hz / frames as f64;
-
         let share = |seconds: f64| {
             self.schedule.share(seconds * context.rate_hz / stft.hop_frames() as f64)
         };
