@@ -16,6 +16,8 @@ pub(super) struct Context {
     pub settings: Settings,
     pub mode: Mode,
     pub ledger: Box<Ledger>,
+    /// Until the first block, and after a reset or a Restart, there is no sound to be smooth with.
+    pub is_flowing: bool,
     /// These two are as of the next frame to be processed.
     pub transport: Transport,
     pub bar: Bar,

@@ -99,6 +99,7 @@ impl Engine {
             settings: *settings,
             mode: Mode::new(settings.overdub, !settings.play),
             ledger: Box::default(),
+            is_flowing: false,
             transport: Transport::default(),
             bar: Bar::at(0.0, &Transport::default()),
             pool: Pool::new(rate_hz, POOL_TAPES)?,

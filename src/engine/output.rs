@@ -23,8 +23,6 @@ pub(super) struct Output {
     cuts: [Cut; 2],
     limiter: Limiter,
     light_frames_left: usize,
-    /// Until the first block there is no sound to be smooth with.
-    has_begun: bool,
 }
 
 /// Bypass is the dry signal at unity and no wet signal.
@@ -50,12 +48,11 @@ impl Output {
             cuts,
             limiter: Limiter::new(context.rate_hz),
             light_frames_left: 0,
-            has_begun: false,
         }
     }
 
     pub fn retarget(&mut self, context: &Context) {
-        if !self.has_begun {
+        if !context.is_flowing {
             *self = Self::new(context);
         }
         self.cuts[0].retarget(context.settings.low_cut_hz);
@@ -75,7 +72,6 @@ impl Output {
         context: &Context,
         hooks: &mut dyn Hooks,
     ) {
-        self.has_begun = true;
         self.cuts.iter_mut().for_each(|cut| cut.process(wet));
         hooks.hear(wet);
         self.wet.apply(1, wet);

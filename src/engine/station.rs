@@ -220,8 +220,8 @@ impl LoopStation {
             Job::Restart => {
                 // Nothing from before may reach this playback, not even a fade or by a freeze.
                 self.capture.forget_the_past(context);
-                self.player.make_checkpoint(context);
-                self.player.silence();
+                context.is_flowing = false;
+                self.player.stop(context);
                 self.rewind(Take::is_overdubbed, context);
             }
             Job::Undo => self.go_back(History::undo, None, context),

@@ -141,6 +141,19 @@ fn speed_glides_over_the_inertia_and_turns_with_no_click() {
 }
 
 #[test]
+fn the_loop_can_be_cleared_with_no_click_at_any_moment_of_its_return_to_speed_1() {
+    for delay_frames in (2300..3000).step_by(37) {
+        let mut rig = plain(&sine(110.0, 1.0), &[(Id::Speed, 0.5)]);
+        let mut heard = rig.listen(0.2);
+        rig.set(Id::Speed, 1.0);
+        heard.extend(rig.play(&vec![[0.0; 2]; delay_frames]));
+        rig.act(Action::Clear);
+        heard.extend(rig.listen(0.1));
+        assert_no_click(&heard[frames(0.1)..]);
+    }
+}
+
+#[test]
 fn a_reversed_half_speed_loop_dissolves_and_keeps_its_notes_at_the_new_pitch() {
     let take = STUDIES[0].clip();
     let mut rig =

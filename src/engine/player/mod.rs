@@ -29,8 +29,6 @@ pub(super) struct Player {
     entered_frames: usize,
     /// After a pause the output fades in too. After a start, the looper fades its own sources in.
     is_midway: bool,
-    /// Until the first block, and after a reset, there is no sound to be smooth with.
-    is_flowing: bool,
     last_input: Ending,
     tail: OverlapAdd,
     postponed: Postponed,
@@ -45,7 +43,6 @@ impl Player {
             fade,
             entered_frames: 0,
             is_midway: false,
-            is_flowing: false,
             last_input: Ending::default(),
             tail: OverlapAdd::new(fade.frames),
             postponed: Postponed::default(),
@@ -110,7 +107,7 @@ impl Player {
 
     /// Frees the looper to [`start`](Self::start). The state then holds all that was played in.
     pub fn stop(&mut self, context: &mut Context) {
-        if self.is_flowing {
+        if context.is_flowing {
             self.fade_out(context);
         } else {
             self.silence();
@@ -144,14 +141,14 @@ impl Player {
 
     /// With no take Lethe is an effect like any other, and a reset empties it.
     pub fn break_flow(&mut self, context: &mut Context) {
-        self.is_flowing = false;
+        context.is_flowing = false;
         if !context.mode.has_take {
             self.silence();
             self.start(None, context);
         }
     }
 
-    pub fn silence(&mut self) {
+    fn silence(&mut self) {
         self.tail.clear();
         self.last_input = Ending::default();
     }
@@ -198,7 +195,7 @@ impl Player {
         } else {
             wet.fill(SILENCE);
         }
-        self.is_flowing = true;
+        context.is_flowing = true;
         self.last_input.follow(input);
         add(wet, &self.tail.ahead()[..self.tail.frames_left()]);
         self.tail.advance(wet.len());

@@ -120,8 +120,8 @@ impl TapeTransport {
         let input = if is_heard { input } else { &SILENT_TICK[..input.len()] };
         let (mut done, mut steady) = (0, coasts.then(|| self.rate.steady()));
         while done < input.len() {
-            let frames =
-                if coasts { input.len() } else { self.steer(done, input.len() - done, context) };
+            let left = input.len() - done;
+            let frames = if coasts { left } else { self.steer(done, left, context) };
             let part = done..done + frames;
             let Self { looper, rate, varispeed, .. } = self;
             let frames_ahead = done + (varispeed.lead_frames() + 0.5) as usize;

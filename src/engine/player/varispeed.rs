@@ -108,10 +108,7 @@ impl Varispeed {
 
     /// Returns how far the looper is ahead of what is heard, in frames of tape.
     pub fn lead_frames(&self) -> f64 {
-        match self.stage {
-            Stage::Off { .. } => 0.0,
-            _ => self.played_frames as f64 - self.phase.frames(),
-        }
+        self.played_frames as f64 - self.phase.frames()
     }
 
     /// Processes at most one tick, and returns how much of it. `play` runs the looper.
