@@ -142,8 +142,8 @@ impl Engine {
         }
         let (Self { context, station, .. }, transport) = (&mut *self, transport.checked());
         let before = std::mem::replace(&mut context.transport, transport);
-        let is_flowing = before.rolling && transport.rolling && !transport.has_jumped_from(&before);
-        let counted = is_flowing.then(|| transport.bar(context.bar, context.rate_hz).start_beats);
+        let rolls_on = before.rolling && transport.rolling && !transport.has_jumped_from(&before);
+        let counted = rolls_on.then(|| transport.bar(context.bar, context.rate_hz).start_beats);
         let start_beats = bar_start_beats.filter(|beats| beats.abs() < 1e9).or(counted);
         let has_shifted =
             station.move_bar(Bar::at(start_beats.unwrap_or(0.0), &transport), context);
@@ -166,7 +166,7 @@ impl Engine {
                 station.player.align(context);
                 self.send([Event::SongStarted]);
             }
-            (true, true, _) if has_shifted || !is_flowing => station.player.align(context),
+            (true, true, _) if has_shifted || !rolls_on => station.player.align(context),
             _ => {}
         }
     }

@@ -66,7 +66,7 @@ pub(super) enum Event {
     Interrupted,
     /// No take may start by itself any more.
     Disarmed,
-    /// Nor may one until the user has changed the state.
+    /// No take may start by itself until the user has changed the state.
     CaptureHeld,
     /// The engine is about to hand over to another.
     Closing,
@@ -122,7 +122,7 @@ impl Mode {
         !matches!(self.recorder, Recorder::Idle | Recorder::JustEnded)
     }
 
-    /// This is for events that name no job, while the player is about to start afresh.
+    /// Leaves out the jobs, so the events must have none in this mode.
     pub fn after_all(self, events: impl IntoIterator<Item = Event>) -> Self {
         events.into_iter().fold(self, |mode, event| mode.after(event).0)
     }

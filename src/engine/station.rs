@@ -161,11 +161,12 @@ impl LoopStation {
     }
 
     pub fn take_over(&mut self, handover: Handover, context: &mut Context) {
-        // The parameters may have moved while there was no engine to hear of it.
+        // The parameters may have moved while there was no engine to hear of it. That may end an
+        // overdub but never begins one, which would have no step in the history.
         let overdub = handover.mode.is_overdubbing && context.settings.overdub;
         let changes = Event::of_change(&handover.settings, &context.settings);
         context.mode =
-            handover.mode.after_all([Event::Press(Action::Overdub(overdub))]).after_all(changes);
+            handover.mode.after_all(changes.chain([Event::Press(Action::Overdub(overdub))]));
         context.ledger.replace(handover.memory);
         self.player.start(None, context);
         let is_unfitted = |take: &Take| take.frozen.playable().rate_hz() != context.rate_hz;

@@ -10,7 +10,7 @@ pub(super) enum Effect {
     Set(Id, f64),
 }
 
-/// `moving_stretch` is what `stretch` was before the loop was held still.
+/// Returns what a stroke of a switch does. Hold still lets go to `moving_stretch`.
 pub(super) fn press(
     Binding { button, switch, .. }: Binding,
     stroke: Stroke,

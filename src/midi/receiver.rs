@@ -16,7 +16,7 @@ const HOST_RESET_SECONDS: f64 = 0.1;
 /// What a front end keeps, and MIDI may change.
 pub(crate) trait Panel {
     fn values(&self) -> &Values;
-    /// Returns what `stretch` last was, of all but `still`.
+    /// Returns what Stretch goes back to when the loop is no longer held still.
     fn moving_stretch(&self) -> f64;
     /// Changes a parameter, for the engine too, from the next frame.
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks);

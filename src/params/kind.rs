@@ -64,7 +64,7 @@ impl Kind {
     /// Returns the nearest value that the parameter can have. Rounding to six digits undoes what a
     /// host's single precision does, so that 0 dB is exactly unity and a session sounds the same
     /// anywhere.
-    pub(super) fn tidy(self, value: f64) -> f64 {
+    pub(crate) fn tidy(self, value: f64) -> f64 {
         let Scale { min, max, .. } = self.scale();
         let value = value.clamp(min, max);
         let decimals = match self {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
@@ -11,13 +12,15 @@ use super::midi_setup::MidiSetup;
 use super::pending_events::PendingEvents;
 use super::shared::Shared;
 use super::state::project;
-use crate::params::{Id, Kind, Scale, Spec, Values};
+use crate::params::{Id, Kind, STILL, Scale, Spec, Values};
 
 /// This field is made by [`filter_state`] for the same load, and never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
 
 pub struct HostParams {
     params: Box<[HostParam]>,
+    /// These are the bits of the last Stretch that did not hold the loop still.
+    moving_stretch: AtomicU64,
     pub(super) pending: Arc<PendingEvents>,
     pub(super) shared: Arc<Shared>,
 }
@@ -58,7 +61,7 @@ impl HostParam {
                 let parse = move |text: &str| kind.parse_typed(text).map(|value| value as f32);
                 Self::Float(
                     FloatParam::new(name, default as f32, range)
-                        .with_callback(Arc::new(move |value| pending.note_value(id, value)))
+                        .with_callback(Arc::new(move |_| pending.note_change()))
                         .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
                         .with_string_to_value(Arc::new(parse)),
                 )
@@ -96,6 +99,7 @@ impl HostParams {
         let pending = Arc::<PendingEvents>::default();
         Self {
             params: Id::ALL.map(|id| HostParam::new(id, pending.clone())).into(),
+            moving_stretch: Id::Stretch.spec().default.to_bits().into(),
             pending,
             shared,
         }
@@ -104,6 +108,15 @@ impl HostParams {
     /// Returns the values as the user set them, before any modulation by the host.
     pub fn values(&self) -> Values {
         Values::default().with(&Id::ALL.map(|id| (id, self.params[id as usize].unmodulated())))
+    }
+
+    /// Notes the unmodulated Stretch unless it holds the loop still, and returns the last noted.
+    pub(super) fn remember_moving_stretch(&self) -> f64 {
+        let stretch = Id::Stretch.spec().kind.tidy(self.params[Id::Stretch as usize].unmodulated());
+        if stretch < STILL {
+            self.moving_stretch.store(stretch.to_bits(), Relaxed);
+        }
+        f64::from_bits(self.moving_stretch.load(Relaxed))
     }
 
     pub fn midi(&self) -> &MidiSetup {

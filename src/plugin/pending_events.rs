@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
 use crate::engine::Action;
-use crate::params::{Id, STILL};
+use crate::params::Id;
 
 /// Presses of the same moment act in this order. Record is last, so that none ends it at once.
 const BUTTONS: [Id; 7] =
@@ -35,8 +35,6 @@ pub(super) struct PendingEvents {
     switches: AtomicU32,
     /// This is twice the number of times that the pedal has moved, plus one if it is now down.
     pedal_moves: AtomicU32,
-    /// These are the bits of the last Stretch that was not `still`, or zero until there is one.
-    moving_stretch: AtomicU32,
     is_loading: AtomicBool,
     has_new_project: AtomicBool,
 }
@@ -44,18 +42,6 @@ pub(super) struct PendingEvents {
 impl PendingEvents {
     pub fn note_change(&self) {
         self.has_changed.store(true, SeqCst);
-    }
-
-    pub fn note_value(&self, id: Id, value: f32) {
-        if id == Id::Stretch && f64::from(value) < STILL {
-            self.moving_stretch.store(value.to_bits(), SeqCst);
-        }
-        self.note_change();
-    }
-
-    /// Returns what Stretch goes back to when the loop is no longer held still.
-    pub fn moving_stretch(&self) -> f64 {
-        f64::from(f32::from_bits(self.moving_stretch.load(SeqCst))).max(Id::Stretch.spec().default)
     }
 
     pub fn note_trigger(&self, id: Id, on: bool) {

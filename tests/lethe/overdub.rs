@@ -165,6 +165,14 @@ fn an_overdub_that_back_ended_stays_off_when_the_rate_changes() {
 }
 
 #[test]
+fn no_overdub_begins_while_the_rate_changes() {
+    let mut rig = Rig::with_take(&sine(110.0, 1.0), &[]);
+    let mut next = Rig::at_rate(RATE_HZ, rig.values.with(&[(Id::Overdub, 1.0)]));
+    next.engine.take_over(rig.engine.hand_over());
+    assert!(!next.engine.status().is_overdubbing);
+}
+
+#[test]
 fn opening_a_project_in_an_overdub_is_no_edit() {
     let mut rig = Rig::with_take(&sine(110.0, 2.0), &[]);
     rig.set(Id::Overdub, 1.0);

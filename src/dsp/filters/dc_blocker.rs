@@ -33,6 +33,7 @@ impl DcBlocker {
         Self { poles, input: [SILENCE; _], last_outputs: [SILENCE; _] }
     }
 
+    #[doc(hidden)]
     pub fn clear(&mut self) {
         self.input[..STEP_FRAMES].fill(SILENCE);
         self.last_outputs.fill(SILENCE);

@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
 }
 
 fn show_still(ui: &Ui, area: Rect, scene: &mut Scene) {
-    let is_lit = scene.values.is_still();
+    let (is_lit, moving_stretch) = (scene.values.is_still(), scene.plugin.moving_stretch());
     let button = RoundButton {
         colour: theme::WATER,
         is_lit,
@@ -42,8 +42,7 @@ fn show_still(ui: &Ui, area: Rect, scene: &mut Scene) {
         ..RoundButton::new(Id::Stretch, Icon::Still, "sustain this chord")
     };
     if button.is_clicked(ui, area, scene) {
-        let stretch = if is_lit { scene.plugin.moving_stretch() } else { STILL };
-        scene.plugin.set_at_once(Id::Stretch, stretch);
+        scene.plugin.set_at_once(Id::Stretch, if is_lit { moving_stretch } else { STILL });
     }
 }
 

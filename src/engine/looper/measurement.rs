@@ -102,7 +102,7 @@ impl MeasurementBridge {
         }
     }
 
-    /// Meters a tick of the network's taps, which it made of the mixer's output under `ramps`.
+    /// Meters a tick. The network made the taps `heard` from the mixer's output, under `ramps`.
     pub fn measure(
         &mut self,
         frames: usize,

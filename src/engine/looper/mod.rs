@@ -21,6 +21,7 @@ use self::pass::Pass;
 use self::recall::Recall;
 use self::restore::{Lookahead, Restorer};
 use self::stretch::Stretch;
+use self::sync::HostPosition;
 use self::write_back::{Sources, WriteBack};
 use super::state::{Spectra, Take};
 use super::{Context, Hooks, NoHooks};
@@ -29,7 +30,7 @@ use crate::dsp::filters::network::{Network, NetworkRamps};
 use crate::dsp::metering::meters::peak;
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
-pub(super) use sync::{Clock, HostPosition};
+pub(super) use sync::Clock;
 
 /// With no take and no live input, a network that stays below −140 dBFS goes to sleep.
 const ASLEEP: f32 = 1e-7;
@@ -47,7 +48,7 @@ struct OpenTick {
 pub(super) struct Looper {
     awake: bool,
     sounded_this_pass: bool,
-    pub pass: Pass,
+    pass: Pass,
     tick: OpenTick,
     restorer: Box<Restorer>,
     recall: Recall,
@@ -281,7 +282,7 @@ impl Looper {
     /// Makes the pass the state, and returns whether it rewrote the loop from end to end. A part of
     /// a pass that holds no overdub is kept only if it `keeps_wear`.
     fn commit(&mut self, keeps_wear: bool, context: &mut Context) -> bool {
-        let (mut state, spectra) = (context.ledger.playing().clone(), self.restorer.take_spectra());
+        let (mut state, spectra) = (context.ledger.playing().clone(), self.restorer.read_meters());
         let Self { pass, write_back, .. } = self;
         let is_whole = write_back.is_whole(pass);
         let is_wanted = is_whole || keeps_wear || write_back.layers.has_new_playing();
@@ -310,8 +311,36 @@ impl Looper {
         }
     }
 
-    /// Returns the playhead's place in the pass, in frames.
-    pub fn position(&self) -> f64 {
+    /// Returns where it was `frames_ago`, from 0 to 1 from the tape's start whichever way it runs.
+    pub fn playhead(&self, frames_ago: f64) -> f64 {
+        let share = ((self.position() - frames_ago) / self.pass.frames as f64).rem_euclid(1.0);
+        if self.pass.is_reversed { 1.0 - share } else { share }
+    }
+
+    /// Returns how far the host, `ahead` frames from now, is past where the playhead was `ago`.
+    pub fn host_lead_frames(&self, ahead: usize, ago: f64, context: &Context) -> Option<f64> {
+        let host = HostPosition::of(self.pass.clock, ahead, context);
+        Some(context.transport.position_beats.and(host)?.lead_frames(self.position() - ago))
+    }
+
+    /// Has a synced pass end on the bar line, though the tempo has changed.
+    pub fn retime(&mut self, context: &Context) {
+        self.pass.retime(self.position() as usize, context);
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.pass.clock
+    }
+
+    pub fn set_clock(&mut self, clock: Clock) {
+        self.pass.clock = clock;
+    }
+
+    pub fn is_reversed(&self) -> bool {
+        self.pass.is_reversed
+    }
+
+    fn position(&self) -> f64 {
         let position = (self.pass.position + self.tick.played_frames) as f64;
         if self.stretch.ratio.is_some() { self.stretch.position } else { position }
     }

@@ -30,7 +30,7 @@ enum Fit {
 
 /// Positions count from where the playhead starts, which in reverse is the tape's end.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::engine) struct Pass {
+pub(super) struct Pass {
     pub clock: Clock,
     pub frames: usize,
     pub position: usize,

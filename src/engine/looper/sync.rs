@@ -34,7 +34,7 @@ impl Clock {
 
 /// Where the host is in a synced loop, in frames of tape.
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct HostPosition {
+pub(super) struct HostPosition {
     pub period_frames: f64,
     /// The position is zero while the transport is stopped.
     pub frames: f64,

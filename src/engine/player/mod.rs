@@ -92,8 +92,7 @@ impl Player {
     pub fn change_tempo(&mut self, context: &mut Context) {
         self.retarget_speed(context);
         if self.is_running(context) {
-            let looper = &mut self.transport.looper;
-            looper.pass.retime(looper.position() as usize, context);
+            self.transport.looper.retime(context);
         }
     }
 

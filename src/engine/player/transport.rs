@@ -6,7 +6,7 @@ use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENT_TICK};
 use crate::engine::context::Context;
 use crate::engine::hooks::Hooks;
-use crate::engine::looper::{Clock, HostPosition, Looper};
+use crate::engine::looper::{Clock, Looper};
 
 /// The host's tempo and position set the tape's speed this often.
 const SERVO_FRAMES: usize = 64;
@@ -48,13 +48,12 @@ impl TapeTransport {
 
     /// Returns the place that is heard, from 0 to 1 from the tape's start whichever way it runs.
     pub fn playhead(&self) -> f64 {
-        let share = (self.heard_position() / self.looper.pass.frames as f64).rem_euclid(1.0);
-        if self.looper.pass.is_reversed { 1.0 - share } else { share }
+        self.looper.playhead(self.varispeed.lead_frames())
     }
 
     /// Returns whether the tape has come to a stop on its way to the other direction.
     pub fn must_turn(&self) -> bool {
-        self.rate.is_reversed() != self.looper.pass.is_reversed
+        self.rate.is_reversed() != self.looper.is_reversed()
     }
 
     /// The tape is standing, and so silent. It goes on from there the other way.
@@ -63,7 +62,7 @@ impl TapeTransport {
         self.looper.leave_pass(context);
         self.start(Some(playhead), context);
         self.rate = rate;
-        self.looper.pass.clock = Clock::Free;
+        self.looper.set_clock(Clock::Free);
         self.varispeed.start(true);
     }
 
@@ -76,14 +75,14 @@ impl TapeTransport {
     /// whether the loop has just come back under the host's clock.
     pub fn retarget(&mut self, last_input: Ending, context: &Context) -> bool {
         self.rate.retarget(context);
-        let before = self.looper.pass.clock;
+        let before = self.looper.clock();
         let clock = match Clock::wanted(context) {
             _ if self.rate.is_gliding() => Clock::Free,
             // A ramp may pass through the take's own tempo.
             Clock::Host if before == Clock::Followed && context.tempo_ratio().is_some() => before,
             wanted => wanted,
         };
-        self.looper.pass.clock = clock;
+        self.looper.set_clock(clock);
         if !self.varispeed.is_on() && self.needs_varispeed(context) {
             self.varispeed.engage(last_input);
             self.servo_frames_left = 0;
@@ -92,7 +91,7 @@ impl TapeTransport {
     }
 
     pub fn is_aligned(&self, context: &Context) -> bool {
-        let slack_frames = if self.looper.pass.clock == Clock::Followed {
+        let slack_frames = if self.looper.clock() == Clock::Followed {
             CAUGHT_UP_SECONDS * context.rate_hz
         } else {
             ALIGNED_FRAMES
@@ -142,7 +141,7 @@ impl TapeTransport {
             self.servo_frames_left = SERVO_FRAMES;
             let lead_frames = self
                 .host_lead_frames(frames_done, context)
-                .filter(|_| self.looper.pass.clock == Clock::Followed);
+                .filter(|_| self.looper.clock() == Clock::Followed);
             let ratio = context.tempo_ratio().unwrap_or(1.0);
             self.rate.chase(ratio, lead_frames.unwrap_or(0.0), context);
             if !self.needs_varispeed(context) {
@@ -164,15 +163,10 @@ impl TapeTransport {
 
     fn needs_varispeed(&self, context: &Context) -> bool {
         let is_off_tempo = context.tempo_ratio().is_some_and(|ratio| ratio != 1.0);
-        !self.rate.is_at_unity() || is_off_tempo || self.looper.pass.clock == Clock::Followed
+        !self.rate.is_at_unity() || is_off_tempo || self.looper.clock() == Clock::Followed
     }
 
     fn host_lead_frames(&self, frames_done: usize, context: &Context) -> Option<f64> {
-        let host = HostPosition::of(self.looper.pass.clock, frames_done, context);
-        Some(context.transport.position_beats.and(host)?.lead_frames(self.heard_position()))
-    }
-
-    fn heard_position(&self) -> f64 {
-        self.looper.position() - self.varispeed.lead_frames()
+        self.looper.host_lead_frames(frames_done, self.varispeed.lead_frames(), context)
     }
 }

@@ -50,7 +50,7 @@ pub(in crate::engine) struct PassStatistics {
     pub is_kept: bool,
 }
 
-/// The colour of the take on its first pass, and of the loop as it was heard and written.
+/// These are the colours of the take on its first pass, and of the loop as it was heard and written.
 #[derive(Default)]
 pub(in crate::engine) struct Spectra {
     pub frozen: Option<Shares>,

@@ -8,7 +8,7 @@ pub(in crate::engine) struct Ledger {
     /// This is `playing` with the overdub of an unfinished pass spliced in.
     checkpoint: Option<LoopState>,
     revision: u64,
-    /// These are the changes that leave a project unsaved.
+    /// This counts the changes that leave a project unsaved.
     pub edit_count: u64,
 }
 

@@ -244,7 +244,7 @@ impl EditorContext for EditorBridge {
     }
 
     fn moving_stretch(&self) -> f64 {
-        self.params.pending.moving_stretch()
+        self.params.remember_moving_stretch()
     }
 
     fn recording(&mut self) -> Option<Tape> {

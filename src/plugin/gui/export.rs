@@ -54,7 +54,7 @@ fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, F
 
 fn settings_alone(mut values: Values, session: Session, params: &HostParams) -> Session {
     if values.is_still() {
-        values.set(Id::Stretch, params.pending.moving_stretch());
+        values.set(Id::Stretch, params.remember_moving_stretch());
     }
     let parameters = values.with(&NOT_SETTINGS.map(|id| (id, id.spec().default))).to_stored();
     Session { parameters, memory: LoopState::default(), ..session }

@@ -37,6 +37,18 @@ fn ending_the_pedals_overdub_moves_no_parameter() {
 }
 
 #[test]
+fn hold_still_lets_go_of_a_loop_that_automation_stopped_short_of_the_knobs_end() {
+    let mut user = User::with_take();
+    for stretch in [4.0, 70.0] {
+        user.studio.set(Id::Stretch, stretch);
+        user.settle();
+    }
+    assert_eq!(user.shown("Status"), "Holding still");
+    user.click("Hold still");
+    assert!((user.value(Id::Stretch) - 4.0).abs() < 1e-4);
+}
+
+#[test]
 fn hold_still_returns_to_the_stretch_before_and_says_that_an_overdub_waits() {
     let mut user = User::with_take();
     user.studio.set(Id::Stretch, 4.0);

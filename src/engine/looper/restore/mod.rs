@@ -105,7 +105,7 @@ impl Restorer {
     }
 
     /// Returns what the meters have made of the pass, which must be over.
-    pub fn take_spectra(&mut self) -> Spectra {
+    pub fn read_meters(&mut self) -> Spectra {
         let (frozen, written) = (self.take_meter.take_shares(), self.loop_meter.take_shares());
         Spectra { frozen, restored: self.fit.map(|fit| fit.bands), written }
     }

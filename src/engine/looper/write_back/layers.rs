@@ -102,18 +102,17 @@ impl Layers {
         // Only a whole pass makes the loop shorter.
         let is_new_end =
             pass.frames_left() == 0 && (pass.is_whole() || old.frames() <= pass.frames);
-        let energy = if is_new_end && part.frames() == pass.frames {
-            self.energy / context.rate_hz
-        } else if known_energy > 0.0 {
-            known_energy + (self.energy - self.replaced_energy) / context.rate_hz
+        let (tape, energy) = if is_new_end && part.frames() == pass.frames {
+            (Some(part), self.energy / context.rate_hz)
         } else {
-            0.0
-        };
-        let tape = if is_new_end && start <= old.frames() {
-            // The next pass carries on from its end, so that is not faded.
-            join([old.part(0..start), part], &context.pool)
-        } else {
-            splice(&old, &part, start, &context.pool)
+            let energy = known_energy + (self.energy - self.replaced_energy) / context.rate_hz;
+            let tape = if is_new_end && start <= old.frames() {
+                // The next pass carries on from its end, so that is not faded.
+                join([old.part(0..start), part], &context.pool)
+            } else {
+                splice(&old, &part, start, &context.pool)
+            };
+            (tape, if known_energy > 0.0 { energy } else { 0.0 })
         };
         if let Some(tape) = tape {
             take.layers = Some(ResampledTape::new(tape.directed(pass.is_reversed).to_tape()));

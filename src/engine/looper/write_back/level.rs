@@ -45,18 +45,18 @@ pub(super) struct Leveller {
     overdubbed: ShortTermLevel,
 }
 
-fn make_up_gain(context: &Context) -> f64 {
+fn make_up_target(context: &Context) -> f64 {
     db_to_gain(context.compensation().write_gain_db(context.settings.sustain))
 }
 
 impl Leveller {
     pub fn new(context: &Context) -> Self {
-        let [make_up, guard, cap] = [make_up_gain(context), 1.0, 1.0].map(Smoother::at);
+        let [make_up, guard, cap] = [make_up_target(context), 1.0, 1.0].map(Smoother::at);
         Self { make_up, guard, cap, ..Self::default() }
     }
 
     pub fn retarget(&mut self, context: &Context) {
-        self.make_up.line_to(make_up_gain(context), context.frames_in(MAKE_UP_GLIDE_SECONDS));
+        self.make_up.line_to(make_up_target(context), context.frames_in(MAKE_UP_GLIDE_SECONDS));
     }
 
     /// Measures what a tick was played from, and returns the energy of the stored loop in it.

@@ -32,6 +32,7 @@ const GLIDE_SECONDS: f64 = 0.05;
 /// An overdub has to catch the attack that it was switched on for.
 const PUNCH_SECONDS: f64 = 0.005;
 
+/// The audio comes first so that it starts on a cache line, where vectors load fastest.
 #[repr(C, align(64))]
 pub(super) struct WriteBack {
     audio: Tick,
@@ -173,6 +174,7 @@ impl WriteBack {
     }
 
     /// Puts what has been written into `state`, and returns whether that has changed the loop.
+    /// Anything new that was played into it counts as an edit.
     pub fn commit(
         &mut self,
         state: &mut LoopState,

@@ -63,7 +63,7 @@ pub(super) struct Gains {
     /// This is the target's spectrum, or else the chord's.
     wanted: Buffer,
     has_chord: bool,
-    /// This power gain brings it to the loop's level.
+    /// This power gain brings that spectrum to the loop's level.
     level: f32,
     floor: f32,
     /// The colour is the target over the loop at the edges of the bands, in doublings.

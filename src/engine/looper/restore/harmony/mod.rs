@@ -72,6 +72,7 @@ impl Harmony {
             target: Target::new(&transforms[0], context),
             schedule: Schedule::default(),
             gains: Gains::new(longest / 2),
+            // A window is added at most a tick before it begins.
             correction: OverlapAdd::new(longest + TICK_FRAMES),
             window: None,
             transforms,
