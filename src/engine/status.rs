@@ -90,7 +90,7 @@ impl Status {
     pub(super) fn of(station: &LoopStation, limiting: bool, context: &Context) -> Self {
         let Mode { recorder, has_take, is_overdubbing, is_stopped, is_paused, .. } = context.mode;
         let (looper, take) = (station.player.looper(), context.ledger.saved().take.as_ref());
-        let (matrix, seconds) = (&looper.matrix, |frames: f64| frames / context.rate_hz);
+        let (matrix, seconds) = (looper.matrix(), |frames: f64| frames / context.rate_hz);
         let phase = match (station.capture.progress(), looper.warm_up_share(context)) {
             (Some((frames, limit)), _) => Phase::Recording {
                 seconds: seconds(frames as f64),

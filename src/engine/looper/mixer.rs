@@ -25,7 +25,6 @@ pub(super) struct Mixer {
     /// The loop is put here as it is to be heard, and the other sources are then mixed in.
     pub mix: Tick,
     gains: [Smoother; 3],
-
     echoes: Smoother,
 }
 

@@ -54,7 +54,7 @@ pub(super) struct Looper {
     recall: Recall,
     stretch: Stretch,
     mixer: Box<Mixer>,
-    pub matrix: MatrixSmoother,
+    matrix: MatrixSmoother,
     network: Network,
     measurement: Box<MeasurementBridge>,
     write_back: Box<WriteBack>,
@@ -352,6 +352,10 @@ impl Looper {
 
     pub fn needs_restart(&self, context: &Context) -> bool {
         self.stretch.needs_restart(context)
+    }
+
+    pub fn matrix(&self) -> &MatrixSmoother {
+        &self.matrix
     }
 
     pub fn is_awake(&self) -> bool {

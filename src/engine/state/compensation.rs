@@ -50,7 +50,14 @@ pub(in crate::engine) struct PassStatistics {
     pub is_kept: bool,
 }
 
-/// These are the colours of the take on its first pass, and of the loop as it was heard and written.
+impl PassStatistics {
+    /// Returns all that was written, overdubs included.
+    pub fn written(&self) -> f64 {
+        self.looped + self.overdub
+    }
+}
+
+/// These are the colours of the take on its first pass, and of the loop as heard and as written.
 #[derive(Default)]
 pub(in crate::engine) struct Spectra {
     pub frozen: Option<Shares>,
@@ -175,8 +182,30 @@ impl Compensation {
         let take =
             *self.take.get_or_insert(Profile { seconds, energy: pass.stored / rate_hz, bands });
         self.loudest_energy = self.loudest_energy.max(take.energy).max(pass.live / rate_hz);
+        self.follow_playing(take, pass, spectra, rate_hz);
 
-        // Any overdub, and playing that is louder than the loop, is the level and colour to keep.
+        let written = pass.written().max(0.0) / rate_hz;
+        (self.loop_energy, self.held_energy, self.loop_shares) =
+            (written, written, spectra.written);
+        let sources = pass.from_loop + pass.from_elsewhere;
+        self.circular_share =
+            if pass.from_elsewhere > 0.0 { pass.from_loop / sources } else { 1.0 };
+        if !pass.is_kept {
+            let seen_db = self.level_db(pass.raw / rate_hz)
+                - self.circular_share * self.level_db(pass.restored / rate_hz);
+            self.drift_db += learning * (seen_db.clamp(-MOST_GAIN_DB, MOST_CUT_DB) - self.drift_db);
+            self.learn_band_drifts(spectra, seconds);
+        }
+    }
+
+    /// Any overdub, and playing that is louder than the loop, is the level and colour to keep.
+    fn follow_playing(
+        &mut self,
+        take: Profile,
+        pass: &PassStatistics,
+        spectra: &Spectra,
+        rate_hz: f64,
+    ) {
         let ceiling = if pass.is_eroded {
             MOST_LAYERS * take.energy.max(pass.overdub_input / rate_hz)
         } else {
@@ -188,19 +217,6 @@ impl Compensation {
             self.raise_to(played);
             let bands = spectra.written.map(|shares| shares.bands()).or(take.bands);
             self.take = Some(Profile { bands, ..take });
-        }
-
-        let written = (pass.looped + pass.overdub).max(0.0) / rate_hz;
-        (self.loop_energy, self.held_energy, self.loop_shares) =
-            (written, written, spectra.written);
-        let sources = pass.from_loop + pass.from_elsewhere;
-        self.circular_share =
-            if pass.from_elsewhere > 0.0 { pass.from_loop / sources } else { 1.0 };
-        if !pass.is_kept {
-            let seen_db = self.level_db(pass.raw / rate_hz)
-                - self.circular_share * self.level_db(pass.restored / rate_hz);
-            self.drift_db += learning * (seen_db.clamp(-MOST_GAIN_DB, MOST_CUT_DB) - self.drift_db);
-            self.learn_band_drifts(spectra, seconds);
         }
     }
 

@@ -166,7 +166,7 @@ impl Leveller {
             compensation.learn(pass, spectra, seconds, rate_hz);
             compensation.note_peak(self.source.peak_power);
         } else if self.has_changed_loop() {
-            let written = (pass.looped + pass.overdub).max(0.0);
+            let written = pass.written().max(0.0);
             compensation.note_held(written / rate_hz, pass.heard_overdub / rate_hz);
         }
         compensation.note_peak(self.overdubbed.peak_power);
@@ -175,7 +175,7 @@ impl Leveller {
     /// Returns the gain that brings part of a pass back to the level of its sources.
     pub fn part_gain(&self, sustain: f64) -> f64 {
         let pass = &self.pass;
-        let ratio = (pass.stored.max(pass.live) + pass.overdub) / (pass.looped + pass.overdub);
+        let ratio = (pass.stored.max(pass.live) + pass.overdub) / pass.written();
         if pass.is_eroded && ratio >= 0.0 {
             ratio.min(ratio.powf(sustain)).sqrt().min(MOST_GAIN)
         } else {
@@ -193,7 +193,7 @@ impl Leveller {
         rate_hz: f64,
     ) {
         let pass = &self.pass;
-        let gained = (gain * gain * (pass.looped + pass.overdub) - pass.stored) / rate_hz;
+        let gained = (gain * gain * pass.written() - pass.stored) / rate_hz;
         compensation.note_held((compensation.held_energy + gained).max(0.0), gained);
         compensation.note_peak(self.source.peak_power.max(self.overdubbed.peak_power));
         if pass.is_eroded {
