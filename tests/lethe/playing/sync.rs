@@ -3,7 +3,7 @@
 use lethe::engine::Action;
 use lethe::params::Id;
 
-use crate::overdub::overdub;
+use crate::playing::overdub::overdub;
 use crate::support::RATE_HZ;
 use crate::support::rig::{PLAIN_LOOPER, Rig, WET_ONLY};
 use crate::support::sound::{amplitude_at, assert_no_click, frames, noise, rms_db, silence, sine};

@@ -4,7 +4,7 @@ use std::fs;
 
 use lethe::params::Id;
 
-use crate::chords::assert_pad;
+use crate::sound::chords::assert_pad;
 use crate::support::fixture;
 use crate::support::host::Host;
 use crate::support::sound::{assert_same_bits, frames, peak, phrase, silence};

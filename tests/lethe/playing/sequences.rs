@@ -6,7 +6,7 @@ use lethe::dsp::Frame;
 use lethe::engine::{Action, Phase};
 use lethe::params::Id;
 
-use crate::overdub::overdub;
+use crate::playing::overdub::overdub;
 use crate::support::host::{Host, transport_at};
 use crate::support::rig::{PLAIN_LOOPER, Rig};
 use crate::support::sound::{

@@ -1,4 +1,4 @@
-//! Files that are dropped on the editor. `window_and_host` drops one on the real window.
+//! Files that are dropped on the editor. `window::x11_host` drops one on the real window.
 
 use std::fs;
 use std::path::{Path, PathBuf};

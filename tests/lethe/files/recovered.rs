@@ -60,7 +60,7 @@ fn take_of(seed: u32) -> Vec<Frame> {
 /// Runs [`host_in_another_process`].
 fn other_process(role: &str) -> Command {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command.args(["--exact", "recovered::host_in_another_process", "--nocapture"]);
+    command.args(["--exact", "files::recovered::host_in_another_process", "--nocapture"]);
     command.env(ROLE, role).stdin(Stdio::piped()).stdout(Stdio::null());
     command
 }

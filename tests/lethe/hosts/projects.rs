@@ -215,7 +215,7 @@ fn a_project_of_format_1_opens_whole() {
         (&session.parameters["room"], &session.parameters["model"]),
         (&json!(220.0), &json!("anchor"))
     );
-    crate::sessions::assert_is_the_format_1_fixture(&session);
+    crate::files::sessions::assert_is_the_format_1_fixture(&session);
     host.set(&[WET_ONLY]);
     assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
 }
@@ -234,7 +234,7 @@ fn a_project_of_format_1_sounds_the_same_in_an_instance_that_has_been_played() {
 #[test]
 fn a_project_of_format_2_opens_whole() {
     let mut host = opened(&std::fs::read(fixture("sessions/v2.clap-state")).unwrap());
-    crate::sessions::assert_is_the_format_2_fixture(&host.session());
+    crate::files::sessions::assert_is_the_format_2_fixture(&host.session());
     assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
 }
 
@@ -242,7 +242,7 @@ fn a_project_of_format_2_opens_whole() {
 fn a_project_of_format_3_opens_whole_with_its_switches() {
     let state = std::fs::read(fixture("sessions/v3.clap-state")).unwrap();
     let mut host = opened(&state);
-    crate::sessions::assert_is_the_format_3_fixture(&host.session());
+    crate::files::sessions::assert_is_the_format_3_fixture(&host.session());
     let switches = |state: &[u8]| json_of(state)["fields"]["midi"].as_str().unwrap().to_owned();
     assert!(switches(&state).contains("pedal") && switches(&host.save()) == switches(&state));
     assert!(rms_db(&host.play(&silence(1.0))) > -40.0);

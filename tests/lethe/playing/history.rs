@@ -8,7 +8,7 @@ use lethe::params::{Id, Values};
 use lethe::session::Session;
 use proptest::prelude::*;
 
-use crate::overdub::overdub;
+use crate::playing::overdub::overdub;
 use crate::support::host::{Host, Layout};
 use crate::support::rig::{PLAIN_LOOPER, Rig, WET_ONLY};
 use crate::support::sound::{

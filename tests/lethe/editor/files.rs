@@ -105,7 +105,7 @@ fn a_failed_import_says_why_and_the_take_plays_on() {
     let (take, values) = (user.studio.take(), user.studio.params.values());
     fs::write(
         user.home.path("future.lethe"),
-        crate::sessions::with_json(|json| json["version"] = 9.into()),
+        crate::files::sessions::with_json(|json| json["version"] = 9.into()),
     )
     .unwrap();
     fs::write(user.home.path("notes.wav"), "not audio").unwrap();

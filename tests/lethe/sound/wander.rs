@@ -11,7 +11,7 @@ use lethe::params::presets::Preset;
 use lethe::params::{Id, Values};
 use lethe::session::Session;
 
-use crate::overdub::overdub;
+use crate::playing::overdub::overdub;
 use crate::support::RATE_HZ;
 use crate::support::rig::{AS_IN_FORMAT_2, Rig, WET_ONLY};
 use crate::support::sound::{

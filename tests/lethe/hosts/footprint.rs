@@ -51,7 +51,8 @@ fn the_command_runs_on_a_small_stack() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_host_that_locks_its_memory_locks_at_most_130_mb_for_lethe() {
-    const NAME: &str = "footprint::a_host_that_locks_its_memory_locks_at_most_130_mb_for_lethe";
+    const NAME: &str =
+        "hosts::footprint::a_host_that_locks_its_memory_locks_at_most_130_mb_for_lethe";
     if std::env::var_os("LETHE_TEST_LOCKS").is_none() {
         let mut test = std::process::Command::new(std::env::current_exe().unwrap());
         let output = test

@@ -239,7 +239,7 @@ fn the_default_map_reaches_the_command_and_a_bad_one_is_named() {
     let workspace = crate::support::workspace::Workspace::new();
     let player = Player::learning(Id::Play, Contact::Momentary, NOTE);
     player.studio.params.midi().make_default_in(&Folder(workspace.path("home"))).unwrap();
-    std::fs::write(workspace.path("stop.mid"), crate::midi_files::file_of(&[(0.5, NOTE[0])]))
+    std::fs::write(workspace.path("stop.mid"), crate::midi::files::file_of(&[(0.5, NOTE[0])]))
         .unwrap();
     let render = || {
         let mut command =

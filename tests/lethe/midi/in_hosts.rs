@@ -9,7 +9,7 @@ use lethe::params::Id;
 use serde_json::json;
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_;
 
-use crate::chords::assert_pad;
+use crate::sound::chords::assert_pad;
 use crate::support::host::{Host, clap_id, json_of, state_of};
 use crate::support::rig::{PLAIN_LOOPER, WET_ONLY};
 use crate::support::sound::{assert_same_bits, frames, noise, peak, silence};

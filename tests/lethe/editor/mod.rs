@@ -1,8 +1,11 @@
 //! The editor's controls and displays.
 
 mod controls;
+mod dropped_files;
+mod files;
 mod layout;
 mod notices;
+mod playing;
 
 use egui::Modifiers;
 use egui_kittest::kittest::Queryable;

@@ -5,7 +5,7 @@ use lethe::engine::Note;
 use lethe::experiment::likeness::pitch_classes;
 use lethe::params::Id;
 
-use crate::overdub::overdub;
+use crate::playing::overdub::overdub;
 use crate::support::rig::{Rig, WET_ONLY};
 use crate::support::sound::{
     amplitude_at, assert_no_click, assert_same_bits, frames, noise, peak, phrase, rms_db, scaled,
@@ -90,7 +90,7 @@ fn a_held_chord_is_the_one_that_is_saved() {
     rig.listen(1.5);
     rig.set(Id::Stretch, still());
     rig.listen(1.0);
-    let mut reopened = crate::wander::reopened(rig.engine.state(), rig.values);
+    let mut reopened = crate::sound::wander::reopened(rig.engine.state(), rig.values);
     assert!(amplitude_at(&reopened.listen(1.0)[frames(0.5)..], 250.0) > 0.18);
 }
 

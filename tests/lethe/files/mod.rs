@@ -1,0 +1,8 @@
+//! Audio files, sessions, recovered takes and the command that reads and writes them.
+
+mod awkward;
+mod command_line;
+mod formats;
+mod names;
+mod recovered;
+pub mod sessions;
