@@ -40,8 +40,8 @@ pub use {coefficients as genome, random as chance};
 
 pub use measurement::{Comparison, Energies, HalfOctaves, Measurement};
 pub use settings::{ControlSettings, Coupling, Model, Variant};
-pub(crate) use wander::Course;
 pub use wander::SlowValues;
+pub(crate) use wander::Trajectory;
 
 pub const CYCLES_PER_SECOND: f64 = 10.0;
 pub const FEATURES: usize = 5;
@@ -207,11 +207,11 @@ impl<C: RandomSource> Controller<C> {
         }
     }
 
-    pub(crate) fn course(&self) -> Course {
+    pub(crate) fn trajectory(&self) -> Trajectory {
         self.wander.course
     }
 
-    pub(crate) fn return_to(&mut self, course: Course) {
+    pub(crate) fn return_to(&mut self, course: Trajectory) {
         self.wander.course = course;
     }
 

@@ -5,9 +5,9 @@
 //! the take, and their length is the distance. The generator moves the [`SlowValues`] along them,
 //! until that distance is the one that `memory` asks for.
 
-mod course;
 mod features;
 mod slow_values;
+mod trajectory;
 
 use serde::{Deserialize, Serialize};
 
@@ -19,8 +19,8 @@ use super::measurement::Comparison;
 use super::random::{RandomSource, Seeded};
 use super::settings::{ControlSettings, USUAL_DISCRIMINATOR_RATE, Variant};
 
-pub(crate) use course::Course;
 pub use slow_values::SlowValues;
+pub(crate) use trajectory::Trajectory;
 
 const TRAINING_RATE: f64 = 0.02;
 /// With less, the weights of a loop that is far away would shrink again.
@@ -35,7 +35,7 @@ pub(super) struct Wander {
     impression: Impression,
     pub archive: Archive,
     discriminator: Discriminator,
-    pub course: Course,
+    pub course: Trajectory,
     #[serde(rename = "chance")]
     random: Seeded,
 }

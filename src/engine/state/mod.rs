@@ -12,7 +12,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::transport::{Bar, BarLock};
-use crate::control::{Controller, Course};
+use crate::control::{Controller, Trajectory};
 use crate::dsp::metering::meters::energy;
 use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
@@ -70,7 +70,7 @@ pub struct Progress {
     pub(super) wear: Wear,
     /// This is where Wander had got to, for going on from a past pass.
     #[serde(default)]
-    pub(super) course: Course,
+    pub(super) course: Trajectory,
     /// This is the playhead, from 0 to 1, of a loop that is being held still.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) still_at: Option<f64>,
@@ -245,7 +245,7 @@ impl LoopState {
     pub(super) fn note_controller(&mut self, controller: &Controller) {
         if controller.cycle() > 0 {
             self.controller = Some(controller.clone());
-            self.take.iter_mut().for_each(|take| take.progress.course = controller.course());
+            self.take.iter_mut().for_each(|take| take.progress.course = controller.trajectory());
         }
     }
 

@@ -44,13 +44,13 @@ const NEARLY_NOTHING: f64 = 1e-3;
 
 /// Each array is in the order clarity, register, fullness.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Course {
+pub(crate) struct Trajectory {
     offset: [f32; 3],
     noise: [Leg; 3],
     values: [f32; 3],
 }
 
-impl Default for Course {
+impl Default for Trajectory {
     /// Clarity's first leg goes down on every seed, so that a take has gone before it surfaces.
     fn default() -> Self {
         let sinking = Leg { from: -0.4, to: -0.7, seconds: 40.0, seconds_left: 40.0 };
@@ -97,7 +97,7 @@ fn wanted_distance(memory: f64) -> f64 {
     middle + memory * if memory > 0.0 { near - middle } else { middle - far }
 }
 
-impl Course {
+impl Trajectory {
     pub fn values(&self) -> SlowValues {
         let [clarity, register, fullness] =
             self.values.map(|value| f64::from(value).clamp(-1.0, 1.0));
