@@ -47,7 +47,7 @@ pub use status::{Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) use {
-    chord::{KeyEvent, Voice},
+    chord::{KeyEvent, NoteId},
     pedal::BOUNCE_SECONDS,
 };
 

@@ -7,7 +7,7 @@ use super::map::Map;
 use super::message::{ALL_NOTES_OFF, ALL_SOUND_OFF, Message, RESET_CONTROLLERS, SUSTAIN};
 use super::switch::Switch;
 use crate::dsp::frames_in;
-use crate::engine::{BOUNCE_SECONDS, Engine, Hooks, KeyEvent, Voice};
+use crate::engine::{BOUNCE_SECONDS, Engine, Hooks, KeyEvent, NoteId};
 use crate::params::{Id, Values};
 
 /// A host lifts the sustain pedal within this time of stopping the song.
@@ -28,7 +28,7 @@ pub(crate) trait Panel {
 pub(crate) struct Receiver {
     map: Map,
     /// The switches are in the order of [`BUTTONS`], each with the note that last pressed it.
-    switches: [(Switch, Option<Voice>); BUTTONS.len()],
+    switches: [(Switch, Option<NoteId>); BUTTONS.len()],
     learner: Option<Learner>,
     frame: u64,
     #[cfg(feature = "plugin")]
@@ -104,7 +104,7 @@ impl Receiver {
         }
         let pattern = match event {
             KeyEvent::Release(pattern) => pattern,
-            KeyEvent::ReleaseAll { channel } => Voice { channel, ..Voice::default() },
+            KeyEvent::ReleaseAll { channel } => NoteId { channel, ..NoteId::default() },
             _ => return,
         };
         // A release that names no key lets go of a switch too, or its press would become a hold.

@@ -3,7 +3,7 @@
 use nice_plug::midi::VoiceID;
 use nice_plug::prelude::*;
 
-use crate::engine::Voice;
+use crate::engine::NoteId;
 use crate::midi::Message;
 
 /// Reads an event as CLAP and the standalone mean it. In CLAP's own events, a note-on of velocity 0
@@ -32,6 +32,6 @@ pub(super) fn seven_bits(value: f32) -> u8 {
     ((127.0 * value).round() as u8).min(127)
 }
 
-fn voice(channel: Option<u8>, key: Option<u8>, id: VoiceID) -> Voice {
-    Voice { channel, key, id: if let VoiceID::ID(id) = id { Some(id) } else { None } }
+fn voice(channel: Option<u8>, key: Option<u8>, id: VoiceID) -> NoteId {
+    NoteId { channel, key, id: if let VoiceID::ID(id) = id { Some(id) } else { None } }
 }

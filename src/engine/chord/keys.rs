@@ -14,7 +14,7 @@ const CHANNELS: usize = 16;
 /// A voice is one note, or a pattern that matches many. What is None is unknown, and matches
 /// anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Voice {
+pub(crate) struct NoteId {
     /// Channels are from 0 to 15.
     pub channel: Option<u8>,
     pub key: Option<u8>,
@@ -22,7 +22,7 @@ pub(crate) struct Voice {
     pub id: Option<i32>,
 }
 
-impl Voice {
+impl NoteId {
     pub fn of_key(key: u8) -> Self {
         Self { channel: Some(0), key: Some(key), id: None }
     }
@@ -51,8 +51,8 @@ impl Voice {
 /// A channel of None is every channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum KeyEvent {
-    Press(Voice),
-    Release(Voice),
+    Press(NoteId),
+    Release(NoteId),
     #[cfg_attr(not(any(feature = "cli", feature = "plugin")), expect(dead_code))]
     Sustain {
         channel: Option<u8>,
@@ -66,7 +66,7 @@ pub(crate) enum KeyEvent {
 
 pub(super) struct Keys {
     /// These are the notes that are down, oldest first.
-    voices: ArrayVec<Voice, MOST_VOICES>,
+    voices: ArrayVec<NoteId, MOST_VOICES>,
     /// For each channel whose pedal is down, a bit for each key that it holds.
     sustained: [Option<u128>; CHANNELS],
     /// This has a bit for each key of the chord.
@@ -105,7 +105,7 @@ impl Keys {
             KeyEvent::Release(pattern) => self.release(pattern),
             KeyEvent::Sustain { channel, is_down } => self.set_pedals(channel, is_down),
             KeyEvent::ReleaseAll { channel } => {
-                self.release(Voice { channel, ..Voice::default() });
+                self.release(NoteId { channel, ..NoteId::default() });
                 self.set_pedals(channel, false);
             }
         }
@@ -142,7 +142,7 @@ impl Keys {
 
     /// In a legato change, a key that two chords share is struck again before it is let go. So where
     /// no ID tells two such notes apart, each needs a release of its own.
-    fn release(&mut self, pattern: Voice) {
+    fn release(&mut self, pattern: NoteId) {
         let mut has_released_one = false;
         self.voices.retain(|voice| {
             let is_counted = voice.id.is_none() && pattern.key.is_some();
@@ -170,8 +170,8 @@ mod tests {
     use super::KeyEvent::*;
     use super::*;
 
-    fn on(channel: u8, key: u8) -> Voice {
-        Voice { channel: Some(channel), key: Some(key), id: None }
+    fn on(channel: u8, key: u8) -> NoteId {
+        NoteId { channel: Some(channel), key: Some(key), id: None }
     }
 
     fn held_after(events: &[KeyEvent]) -> Vec<u8> {

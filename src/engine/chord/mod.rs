@@ -17,7 +17,7 @@ use super::settings::{HarmonySource, Settings};
 use crate::dsp::Frame;
 use crate::dsp::tape::Tape;
 
-pub(crate) use keys::{KeyEvent, Voice};
+pub(crate) use keys::{KeyEvent, NoteId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Chord {
@@ -58,8 +58,8 @@ impl ChordSource {
 
     pub fn play_note(&mut self, note: Note) {
         self.play_key(match note {
-            Note::On(key) => KeyEvent::Press(Voice::of_key(key)),
-            Note::Off(key) => KeyEvent::Release(Voice::of_key(key)),
+            Note::On(key) => KeyEvent::Press(NoteId::of_key(key)),
+            Note::Off(key) => KeyEvent::Release(NoteId::of_key(key)),
             Note::AllOff => KeyEvent::ReleaseAll { channel: None },
         });
     }
