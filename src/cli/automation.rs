@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use crate::engine::{Engine, Hooks};
 use crate::midi::{Binding, Panel};
-use crate::params::{Id, Values, parse_seconds};
+use crate::params::{Id, Override, SetAside, Values, parse_seconds};
+use crate::session::Parameters;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Change {
@@ -31,21 +32,30 @@ pub(super) fn parse_time(text: &str) -> Result<f64, String> {
 
 pub(super) struct Automation {
     values: Values,
-    moving_stretch: f64,
+    aside: SetAside,
     /// The changes are sorted by frame, and then in the order given.
     changes: VecDeque<(u64, Change)>,
 }
 
 impl Automation {
-    pub fn new(values: Values, changes: impl Iterator<Item = Change>, rate_hz: f64) -> Self {
+    pub fn new(
+        values: Values,
+        aside: SetAside,
+        changes: impl Iterator<Item = Change>,
+        rate_hz: f64,
+    ) -> Self {
         let mut changes: Vec<_> =
             changes.map(|change| ((change.seconds * rate_hz).round() as u64, change)).collect();
         changes.sort_by_key(|(frame, _)| *frame);
-        Self { values, moving_stretch: Id::Stretch.spec().default, changes: changes.into() }
+        Self { values, aside, changes: changes.into() }
     }
 
     pub fn values(&self) -> &Values {
         &self.values
+    }
+
+    pub fn to_stored(&self) -> Parameters {
+        self.aside.store_with(&self.values)
     }
 
     /// Makes the changes that are due at `frame`, and returns the frame of the next one.
@@ -70,13 +80,11 @@ impl Panel for Automation {
     }
 
     fn moving_stretch(&self) -> f64 {
-        self.moving_stretch
+        self.aside.get(Id::Stretch)
     }
 
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {
-        if !self.values.is_still() {
-            self.moving_stretch = self.values.get(Id::Stretch);
-        }
+        self.aside.keep(Override::HoldStill, &self.values);
         self.values.set(id, value);
         engine.set_settings(&self.values.settings(), hooks);
     }

@@ -23,7 +23,7 @@ use crate::io::folder::{AUDIO_EXTENSIONS, SESSION_EXTENSION, has_extension};
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, audio, log};
 use crate::params::presets::Preset;
-use crate::params::{Id, Kind, Values};
+use crate::params::{Id, Kind, SetAside, Values};
 use crate::session::Session;
 
 const LONGEST_SECONDS: f64 = 1e7;
@@ -217,7 +217,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     audio_file.commit()?;
     if let Some(file) = session_file {
         // Handing over ends a recording that is still under way, so that it is saved too.
-        let (parameters, memory) = (automation.values().to_stored(), engine.hand_over().memory);
+        let (parameters, memory) = (automation.to_stored(), engine.hand_over().memory);
         file.commit_with(&Session { parameters, memory, editor: session.editor }.to_bytes())?;
     }
     if let Some((file, plot)) = plot_file.zip(records.plot) {
@@ -233,8 +233,9 @@ fn automation(
     midi: &MidiInput,
     rate_hz: f64,
 ) -> Result<Automation> {
-    let mut values = Values::from_stored(&session.parameters)
-        .in_file(args.session.as_deref().unwrap_or(Path::new("")))?;
+    let path = args.session.as_deref().unwrap_or(Path::new(""));
+    let mut values = Values::from_stored(&session.parameters).in_file(path)?;
+    let aside = SetAside::from_stored(&session.parameters).in_file(path)?;
     if let Some(name) = &args.preset {
         values = Preset::named(name)?.applied_to(&values);
     }
@@ -254,7 +255,7 @@ fn automation(
         );
     }
     let presses = presses.into_iter().map(|(id, value)| Change { seconds: 0.0, id, value });
-    Ok(Automation::new(values, presses.chain(args.at.iter().copied()), rate_hz))
+    Ok(Automation::new(values, aside, presses.chain(args.at.iter().copied()), rate_hz))
 }
 
 fn warn_if_nothing_captured(engine: &Engine, values: &Values) {

@@ -4,29 +4,29 @@ use std::time::Duration;
 
 use egui::{Color32, Label, ProgressBar, Rect, RichText, Ui, vec2};
 
-use super::context::{MapChange, Notice};
+use super::backend::{MapChange, Notice, Request};
 use super::layout::{self, Cut};
 use super::widgets::meter;
-use super::{Scene, theme, words};
+use super::{Surface, theme, words};
 
 const HINT: &str = "Drag or scroll a knob, or click its value to type. \
                     Right-click a button to give it a footswitch.";
 /// A render changes nothing that the worker would repaint for.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
 
-pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    meter::show(ui, area.cut_right(190.0, 12.0), scene);
+pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
+    meter::show(ui, area.cut_right(190.0, 12.0), surface);
     layout::row(ui, area, |ui| {
         ui.spacing_mut().interact_size.y = 18.0;
-        if let Some(button) = scene.footswitches.learning {
+        if let Some(button) = surface.plugin.footswitches.learning {
             if ui.small_button("Stop learning").clicked() {
-                scene.plugin.map_footswitch(MapChange::StopLearning);
+                surface.outbox.send(Request::ChangeMap(MapChange::StopLearning));
             }
             let name = words::button_name(button);
             say(ui, format!("Press your footswitch for {name} once, and let go."), theme::GOLD);
-        } else if let Some(share) = scene.plugin.render_progress() {
+        } else if let Some(share) = surface.plugin.render_progress {
             if ui.small_button("Cancel export").clicked() {
-                scene.plugin.cancel_render();
+                surface.outbox.send(Request::CancelRender);
             }
             ui.add_sized(
                 vec2(160.0, 6.0),
@@ -34,22 +34,22 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
             );
             say(ui, format!("Rendering, {:.0}%. You can play on.", 100.0 * share), theme::TEXT);
             ui.ctx().request_repaint_after(POLL_PERIOD);
-        } else if let Some(notice) = scene.notices.shown().cloned() {
-            show_notice(ui, notice, scene);
+        } else if let Some(notice) = surface.notices.shown().cloned() {
+            show_notice(ui, notice, surface);
         } else {
             ui.label(RichText::new(HINT).font(theme::SMALL).color(theme::DIM));
         }
     });
 }
 
-fn show_notice(ui: &mut Ui, notice: Notice, scene: &mut Scene) {
+fn show_notice(ui: &mut Ui, notice: Notice, surface: &mut Surface) {
     if ui.small_button("Dismiss").on_hover_text("Hide this message").clicked() {
-        scene.notices.dismiss();
+        surface.notices.dismiss();
     }
-    if let Some(file) = scene.notices.file()
+    if let Some(file) = surface.notices.file()
         && ui.small_button("Show").on_hover_text("Open the folder that holds it").clicked()
     {
-        scene.plugin.reveal(file.to_owned());
+        surface.outbox.send(Request::RevealFile(file.to_owned()));
     }
     match notice {
         Notice::Done(text) => say(ui, text, theme::TEXT),

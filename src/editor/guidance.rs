@@ -2,7 +2,7 @@
 
 use super::telemetry::Telemetry;
 use crate::engine::Phase;
-use crate::params::{Id, Values};
+use crate::params::{Id, Override, Values};
 
 /// With more of the clean take than this, the loop is not yet a pad, or no longer one.
 const AUDIBLE_CLARITY: f32 = 0.3;
@@ -13,8 +13,8 @@ pub fn is_stretched(values: &Values) -> bool {
     values.settings().stretch > 1.0
 }
 
-pub fn is_clean(values: &Values) -> bool {
-    !values.is_on(Id::Erosion) && !values.is_on(Id::Echoes)
+fn is_clean(values: &Values) -> bool {
+    Override::CleanLooper.is_on(values)
 }
 
 /// Returns the state in a few words, and then the advice.

@@ -2,13 +2,13 @@
 
 use egui::{Align, Button, Color32, Layout, Rect, RichText, Role, Ui, WidgetInfo, vec2};
 
-use super::context::Command;
+use super::backend::Request;
 use super::dialog::{A_MINUTE_HEARD, FileDialog};
 use super::file_job::{Export, FileJob};
 use super::layout::{self, Cut};
 use super::pages::Page;
 use super::preset_menu::{self, PresetMenu};
-use super::{Scene, ZOOMS, theme};
+use super::{Surface, ZOOMS, theme};
 
 const NO_TAKE: &str = "There is no take yet";
 
@@ -22,7 +22,7 @@ impl Header {
         &mut self,
         ui: &mut Ui,
         mut area: Rect,
-        scene: &mut Scene,
+        surface: &mut Surface,
         page: &mut Page,
         files: &mut FileDialog,
     ) {
@@ -37,20 +37,21 @@ impl Header {
         let presets = Rect::from_center_size(area.center(), preset_menu::SIZE);
         layout::row(ui, presets, |ui| {
             flatten_buttons(ui);
-            self.presets.show(ui, scene, files.sessions());
+            self.presets.show(ui, surface, files.sessions());
         });
         layout::inside(ui, menus, Layout::right_to_left(Align::Center), |ui| {
             flatten_buttons(ui);
             zoom_menu(ui);
-            file_menu(ui, scene, files);
-            let export = ui.add_enabled(scene.telemetry.tapes.is_some(), Button::new("Export…"));
+            file_menu(ui, surface, files);
+            let export =
+                ui.add_enabled(surface.plugin.telemetry.tapes.is_some(), Button::new("Export…"));
             let help = "Write what you hear, the loop or the take as a WAV file";
             if export.on_hover_text(help).on_disabled_hover_text(NO_TAKE).clicked() {
-                files.open_export(A_MINUTE_HEARD, scene.plugin);
+                files.open_export(A_MINUTE_HEARD, surface.outbox);
             }
             let help = "Keep this sound, with its take or without, in the list of presets";
             if ui.button("Save…").on_hover_text(help).clicked() {
-                files.open_export(Export::Session, scene.plugin);
+                files.open_export(Export::Session, surface.outbox);
             }
         });
     }
@@ -78,8 +79,8 @@ fn show_tab(ui: &mut Ui, tab: Page, open: &mut Page) {
     }
 }
 
-fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
-    let has_take = scene.telemetry.tapes.is_some();
+fn file_menu(ui: &mut Ui, surface: &mut Surface, files: &mut FileDialog) {
+    let has_take = surface.plugin.telemetry.tapes.is_some();
     let jobs = [
         (FileJob::ImportSession, true, "Open a .lethe file, with its take and settings"),
         (FileJob::ImportAudio, true, "Use an audio file as the take"),
@@ -95,32 +96,32 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene, files: &mut FileDialog) {
         for (job, enabled, help) in jobs {
             let button = ui.add_enabled(enabled, Button::new(format!("{}…", job.title())));
             if button.on_hover_text(help).on_disabled_hover_text(NO_TAKE).clicked() {
-                files.open(job, scene.plugin);
+                files.open(job, surface.outbox);
             }
         }
-        if scene.plugin.recovered_takes().is_some()
+        if surface.plugin.recovered_takes.is_some()
             && ui
                 .button("Recovered takes…")
                 .on_hover_text("Open a take from a project that crashed or was never saved")
                 .clicked()
         {
-            files.open_recovered(scene.plugin);
+            files.open_recovered(surface.outbox);
         }
         ui.separator();
-        let mut logging = scene.telemetry.logging;
+        let mut logging = surface.plugin.telemetry.logging;
         if ui
             .checkbox(&mut logging, "Write CSV log")
             .on_hover_text("Note each of the controller's cycles in your Lethe folder")
             .changed()
         {
-            scene.plugin.send(Command::Log(logging));
+            surface.outbox.send(Request::Log(logging));
         }
         if ui
             .button("Reveal the Lethe folder")
             .on_hover_text("Show where your sessions, exports and logs are")
             .clicked()
         {
-            scene.plugin.send(Command::RevealFolder);
+            surface.outbox.send(Request::RevealFolder);
         }
     });
     menu.response.on_hover_text("Import, export and logs");

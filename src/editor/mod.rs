@@ -1,6 +1,7 @@
-//! The editor: views of the engine's telemetry, and controls that go through a [`EditorContext`].
+//! The editor. Each frame is drawn from one `Snapshot` of the plugin, and its controls send
+//! `Request`s back.
 
-mod context;
+mod backend;
 mod dialog;
 mod file_job;
 mod footer;
@@ -20,8 +21,10 @@ mod words;
 
 use egui::{Rect, ScrollArea, Ui, Vec2, vec2};
 
-use crate::params::Values;
+use crate::dsp::Frame;
+use crate::engine::Status;
 use crate::session::EditorSize;
+use backend::Outbox;
 use dialog::FileDialog;
 use header::Header;
 use layout::Cut;
@@ -30,14 +33,18 @@ use nudge::Nudge;
 use pages::Pages;
 use triggers::Triggers;
 
-pub use context::{Command, EditorContext, Event, Notice, RecoveredTakes};
-pub(crate) use context::{Footswitches, MapChange, Place, Subject};
+pub(crate) use backend::{Backend, Footswitches, MapChange, Place, Request, Snapshot, Subject};
+pub use backend::{Event, Notice, RecoveredTakes};
 pub(crate) use file_job::Export;
 pub use file_job::FileJob;
 pub use telemetry::{RecentCycles, Telemetry};
 
 #[doc(hidden)]
-pub use {crate::engine::Readout as Live, EditorContext as Desk, RecentCycles as History};
+pub use {
+    crate::aliases::editor_context::{Command, EditorContext, EditorContext as Desk},
+    crate::engine::Readout as Live,
+    RecentCycles as History,
+};
 
 pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 640.0);
 pub const SMALLEST_SIZE: Vec2 = vec2(900.0, 600.0);
@@ -62,19 +69,24 @@ pub(crate) fn magnification(size: Vec2) -> f32 {
     ((STEPS * (size / DEFAULT_SIZE).min_elem()).floor() / STEPS).max(1.0)
 }
 
-/// What every page and widget draws from, and acts through, during one frame.
-struct Scene<'a> {
-    plugin: &'a mut dyn EditorContext,
-    values: Values,
-    telemetry: &'a Telemetry,
-    footswitches: Footswitches,
+/// The control surface during one frame: what every page and widget reads, and acts through.
+struct Surface<'a> {
+    plugin: &'a Snapshot,
+    outbox: &'a mut Outbox,
     triggers: &'a mut Triggers,
     nudge: &'a mut Nudge,
     notices: &'a mut Notices,
 }
 
+impl<'a> Surface<'a> {
+    fn status(&self) -> &'a Status {
+        &self.plugin.telemetry.live.status
+    }
+}
+
 pub struct View {
-    plugin: Box<dyn EditorContext>,
+    backend: Box<dyn Backend>,
+    outbox: Outbox,
     is_themed: bool,
     header: Header,
     pages: Pages,
@@ -86,17 +98,19 @@ pub struct View {
 
 impl Drop for View {
     fn drop(&mut self) {
-        self.triggers.let_go_of_pedal(&mut *self.plugin);
-        // Nobody would see which switch was learned.
-        self.plugin.map_footswitch(MapChange::StopLearning);
+        self.triggers.let_go_of_pedal(&self.backend.snapshot().values, &mut self.outbox);
+        // With the window closed, nobody would see which switch had been learned.
+        self.outbox.send(Request::ChangeMap(MapChange::StopLearning));
+        self.outbox.deliver_to(&mut *self.backend);
     }
 }
 
 impl View {
-    pub fn new(mut plugin: Box<dyn EditorContext>) -> Self {
-        plugin.send(Command::ListFolder);
+    pub(crate) fn open(mut backend: Box<dyn Backend>) -> Self {
+        backend.send(Request::ListFolder);
         Self {
-            plugin,
+            backend,
+            outbox: Outbox::default(),
             is_themed: false,
             header: Header::default(),
             pages: Pages::default(),
@@ -112,58 +126,59 @@ impl View {
             theme::install(ui.ctx());
             ui.ctx().request_repaint();
         }
-        self.take_events();
-        let telemetry = self.plugin.telemetry();
-        self.notices.follow(&mut *self.plugin, &telemetry);
-        self.triggers.follow_recording(telemetry.live.status.phase.is_recording_by_hand());
-        self.triggers.advance(&mut *self.plugin, ui.ctx());
-        self.nudge.end_if_over(&mut *self.plugin, ui.ctx());
+        // Events are taken first, so that the snapshot already shows the changes that they report.
+        let events = std::iter::from_fn(|| self.backend.next_event()).collect();
+        let (plugin, wet) = (self.backend.snapshot(), self.backend.take_wet());
+        self.receive(events, &plugin);
+        self.notices.follow(&plugin);
+        self.triggers.follow_recording(plugin.telemetry.live.status.phase.is_recording_by_hand());
+        self.triggers.advance(&plugin.values, &mut self.outbox, ui.ctx());
+        self.nudge.end_if_over(&mut self.outbox, ui.ctx());
 
         let size = ui.available_size().max(SMALLEST_SIZE);
         ui.painter().rect_filled(ui.clip_rect(), 0, theme::BACKGROUND);
-        // It scrolls only if the window has been made smaller than its contents.
+        // Scroll bars appear only if the host has made the window smaller than its contents.
         ScrollArea::both().auto_shrink(false).show(ui, |ui| {
             let (_, area) = ui.allocate_space(size);
-            self.show_window(ui, area, &telemetry);
+            self.show_window(ui, area, &plugin, &wet);
         });
         if self.triggers.is_waiting() {
             ui.ctx().request_repaint();
         }
-        self.files.show(ui.ctx(), &mut *self.plugin, &telemetry);
+        self.files.show(ui.ctx(), &plugin, &mut self.outbox);
         widgets::focus::mark(ui.ctx());
+        self.outbox.deliver_to(&mut *self.backend);
     }
 
-    fn show_window(&mut self, ui: &mut Ui, area: Rect, telemetry: &Telemetry) {
-        let scene = &mut Scene {
-            values: self.plugin.values(),
-            footswitches: self.plugin.footswitches(),
-            plugin: &mut *self.plugin,
-            telemetry,
+    fn show_window(&mut self, ui: &mut Ui, area: Rect, plugin: &Snapshot, wet: &[Frame]) {
+        let surface = &mut Surface {
+            plugin,
+            outbox: &mut self.outbox,
             triggers: &mut self.triggers,
             nudge: &mut self.nudge,
             notices: &mut self.notices,
         };
         let mut area = area.shrink2(vec2(MARGIN, 0.0));
         let (header, footer) = (area.cut_top(46.0, 6.0), area.cut_bottom(28.0, 2.0));
-        self.pages.show(ui, area, scene);
-        self.header.show(ui, header, scene, &mut self.pages.open, &mut self.files);
-        footer::show(ui, footer, scene);
+        self.pages.show(ui, area, wet, surface);
+        self.header.show(ui, header, surface, &mut self.pages.open, &mut self.files);
+        footer::show(ui, footer, surface);
     }
 
-    fn take_events(&mut self) {
+    fn receive(&mut self, events: Vec<(Event, Subject)>, plugin: &Snapshot) {
         let mut has_unseen_error = false;
-        while let Some(event) = self.plugin.next_event() {
+        for (event, subject) in events {
             match event {
                 Event::Notice(Notice::Done(_)) if has_unseen_error => {}
                 Event::Notice(notice) => {
                     has_unseen_error = matches!(notice, Notice::Error(_));
-                    self.notices.receive(notice, &mut *self.plugin);
+                    self.notices.receive(notice, subject, plugin);
                 }
                 Event::SessionNamed(name) => {
-                    self.header.presets.name_session(name, true, &self.plugin.telemetry());
+                    self.header.presets.name_session(name, true, &plugin.telemetry);
                 }
                 Event::SettingsNamed(name) => {
-                    self.header.presets.name_session(name, false, &self.plugin.telemetry());
+                    self.header.presets.name_session(name, false, &plugin.telemetry);
                 }
                 Event::Listed { sessions, audio } => self.files.set_listing(sessions, audio),
                 Event::Exists(job, path) => self.files.confirm_replacing(job, path),

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::context::{EditorContext, Footswitches, Notice, Subject};
-use super::telemetry::Telemetry;
+use super::backend::{Footswitches, Notice, Snapshot, Subject};
 use super::words;
 use crate::engine::{Phase, Status};
 use crate::params::Id;
@@ -48,12 +47,10 @@ impl Notices {
         self.shown = None;
     }
 
-    pub fn receive(&mut self, notice: Notice, plugin: &mut dyn EditorContext) {
-        let until = match plugin.subject_of(&notice) {
-            Subject::Loop => Until::LoopChanges { edit_count: plugin.edit_count() },
-            Subject::Other if plugin.telemetry().holds_unreadable_project => {
-                Until::ProjectIsGivenUp
-            }
+    pub fn receive(&mut self, notice: Notice, subject: Subject, plugin: &Snapshot) {
+        let until = match subject {
+            Subject::Loop => Until::LoopChanges { edit_count: plugin.edit_count },
+            Subject::Other if plugin.telemetry.holds_unreadable_project => Until::ProjectIsGivenUp,
             subject => Until::Dismissed(subject),
         };
         self.shown = Some((notice, until));
@@ -64,23 +61,23 @@ impl Notices {
         self.shown = Some((Notice::Error(reason), Until::ValueChanges { id, value }));
     }
 
-    pub fn follow(&mut self, plugin: &mut dyn EditorContext, telemetry: &Telemetry) {
-        let now = telemetry.live.status;
-        let footswitches = plugin.footswitches();
+    pub fn follow(&mut self, plugin: &Snapshot) {
+        let now = plugin.telemetry.live.status;
+        let footswitches = plugin.footswitches.clone();
         let before = self.status.replace(now).unwrap_or(now);
         self.shown.take_if(|(_, until)| match until {
             Until::LoopChanges { edit_count } => {
-                plugin.edit_count() > *edit_count || (is_writing(&now) && !is_writing(&before))
+                plugin.edit_count > *edit_count || (is_writing(&now) && !is_writing(&before))
             }
-            Until::ValueChanges { id, value } => plugin.values().get(*id) != *value,
-            Until::ProjectIsGivenUp => !telemetry.holds_unreadable_project,
+            Until::ValueChanges { id, value } => plugin.values.get(*id) != *value,
+            Until::ProjectIsGivenUp => !plugin.telemetry.holds_unreadable_project,
             Until::MapChanges => footswitches != self.footswitches,
             Until::Dismissed(_) => false,
         });
         self.follow_learning(footswitches);
         if now.refused_takes > before.refused_takes {
             let text = "That was silent or too short to be a take, so nothing has changed";
-            let until = Until::LoopChanges { edit_count: plugin.edit_count() };
+            let until = Until::LoopChanges { edit_count: plugin.edit_count };
             self.shown = Some((Notice::Error(text.into()), until));
         }
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::Context;
 
-use super::context::EditorContext;
+use super::backend::{Outbox, Request};
 use crate::params::Id;
 
 /// A pause this long ends the run.
@@ -26,34 +26,28 @@ impl Nudge {
         self.0.as_ref().filter(|run| run.id == id).map(|run| run.position)
     }
 
-    pub fn move_to(
-        &mut self,
-        id: Id,
-        position: f64,
-        plugin: &mut dyn EditorContext,
-        context: &Context,
-    ) {
+    pub fn move_to(&mut self, id: Id, position: f64, outbox: &mut Outbox, context: &Context) {
         if self.position(id).is_none() {
-            self.end(plugin);
-            plugin.begin_gesture(id);
+            self.end(outbox);
+            outbox.send(Request::BeginGesture(id));
         }
-        plugin.set(id, id.spec().kind.scale().value(position));
+        outbox.send(Request::Set(id, id.spec().kind.scale().value(position)));
         self.0 = Some(Run { id, position, last_moved_seconds: context.input(|input| input.time) });
         context.request_repaint();
     }
 
     /// A click ends the run too, as it may begin another gesture on the same control.
-    pub fn end_if_over(&mut self, plugin: &mut dyn EditorContext, context: &Context) {
+    pub fn end_if_over(&mut self, outbox: &mut Outbox, context: &Context) {
         let Some(run) = &self.0 else { return };
         let is_over = context.input(|input| {
             input.pointer.any_pressed() || input.time > run.last_moved_seconds + PAUSE.as_secs_f64()
         });
-        if is_over { self.end(plugin) } else { context.request_repaint_after(PAUSE) }
+        if is_over { self.end(outbox) } else { context.request_repaint_after(PAUSE) }
     }
 
-    fn end(&mut self, plugin: &mut dyn EditorContext) {
+    fn end(&mut self, outbox: &mut Outbox) {
         if let Some(run) = self.0.take() {
-            plugin.end_gesture(run.id);
+            outbox.send(Request::EndGesture(run.id));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use egui::{Button, ComboBox, RichText, Role, Ui, Vec2, WidgetInfo, vec2};
 
-use super::{Command, FileJob, Scene, Telemetry, theme};
+use super::{FileJob, Request, Surface, Telemetry, theme};
 use crate::dsp::tape::TapeId;
 use crate::engine::Phase;
 use crate::io::folder::Entry;
@@ -45,12 +45,14 @@ impl PresetMenu {
         self.session.as_ref().map(|session| &session.name)
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
-        let is_overdubbing = scene.telemetry.live.status.is_overdubbing;
-        self.session.take_if(|session| is_overdubbing || session.take != take_of(scene.telemetry));
-        let matching = FACTORY
-            .iter()
-            .position(|preset| preset.applied_while_playing(&scene.values) == scene.values);
+    pub fn show(&mut self, ui: &mut Ui, surface: &mut Surface, sessions: &[Entry]) {
+        let is_overdubbing = surface.status().is_overdubbing;
+        self.session.take_if(|session| {
+            is_overdubbing || session.take != take_of(&surface.plugin.telemetry)
+        });
+        let matching = FACTORY.iter().position(|preset| {
+            preset.applied_while_playing(&surface.plugin.values) == surface.plugin.values
+        });
         self.factory = matching.or(self.factory);
         let name = match (self.session_name(), self.factory) {
             (Some(name), _) => name.clone(),
@@ -59,7 +61,7 @@ impl PresetMenu {
             (None, None) => "Your own settings".into(),
         };
         if arrow(ui, "‹", "Previous preset") {
-            self.step(-1, scene, sessions);
+            self.step(-1, surface, sessions);
         }
         let menu = ui.allocate_ui(MENU_SIZE, |ui| {
             ui.spacing_mut().button_padding.y = 5.0;
@@ -69,7 +71,7 @@ impl PresetMenu {
                 .height(520.0)
                 .truncate()
                 .selected_text(name);
-            menu.show_ui(ui, |ui| self.list(ui, scene, sessions)).response
+            menu.show_ui(ui, |ui| self.list(ui, surface, sessions)).response
         });
         menu.inner.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, "Presets"));
         if menu
@@ -79,15 +81,15 @@ impl PresetMenu {
             )
             .clicked()
         {
-            scene.plugin.send(Command::ListFolder);
+            surface.outbox.send(Request::ListFolder);
         }
         if arrow(ui, "›", "Next preset") {
-            self.step(1, scene, sessions);
+            self.step(1, surface, sessions);
         }
     }
 
     /// The factory presets take two columns, so that the user's own show without scrolling.
-    fn list(&mut self, ui: &mut Ui, scene: &mut Scene, sessions: &[Entry]) {
+    fn list(&mut self, ui: &mut Ui, surface: &mut Surface, sessions: &[Entry]) {
         let spacing = ui.spacing_mut();
         (spacing.item_spacing, spacing.button_padding.y) = (vec2(8.0, 1.0), 3.0);
         ui.set_width(LIST_WIDTH);
@@ -99,21 +101,21 @@ impl PresetMenu {
                 let is_current = self.session.is_none() && self.factory == Some(index);
                 let button = column.selectable_label(is_current, title(preset));
                 if button.on_hover_text(preset.description).clicked() {
-                    self.choose_factory(index, scene);
+                    self.choose_factory(index, surface);
                 }
             }
             own.weak(if sessions.is_empty() { "Yours: none yet" } else { "Yours" });
             for session in sessions {
                 let is_current = self.session_name() == Some(&session.name);
                 if own.add(Button::selectable(is_current, &session.name).truncate()).clicked() {
-                    open(session, scene);
+                    open(session, surface);
                 }
             }
         });
     }
 
     /// Stays in the list that it is in, so that browsing never replaces a take that is not saved.
-    fn step(&mut self, direction: isize, scene: &mut Scene, sessions: &[Entry]) {
+    fn step(&mut self, direction: isize, surface: &mut Surface, sessions: &[Entry]) {
         let beside = |index: usize, count: usize| {
             (index as isize + direction).rem_euclid(count as isize) as usize
         };
@@ -124,27 +126,27 @@ impl PresetMenu {
         {
             let next = &sessions[beside(index, sessions.len())];
             current.last_tried.clone_from(&next.name);
-            open(next, scene);
+            open(next, surface);
         } else {
             self.choose_factory(
                 self.factory.map_or(0, |index| beside(index, FACTORY.len())),
-                scene,
+                surface,
             );
         }
     }
 
-    fn choose_factory(&mut self, index: usize, scene: &mut Scene) {
-        scene.plugin.set_all(&applied(&FACTORY[index], scene));
+    fn choose_factory(&mut self, index: usize, surface: &mut Surface) {
+        surface.outbox.send(Request::SetAll(applied(&FACTORY[index], surface).into()));
         (self.factory, self.session) = (Some(index), None);
     }
 }
 
-fn applied(preset: &Preset, scene: &Scene) -> Values {
-    let is_recording = matches!(scene.telemetry.live.status.phase, Phase::Recording { .. });
-    if is_recording || scene.telemetry.tapes.is_some() {
-        preset.applied_while_playing(&scene.values)
+fn applied(preset: &Preset, surface: &Surface) -> Values {
+    let is_recording = matches!(surface.status().phase, Phase::Recording { .. });
+    if is_recording || surface.plugin.telemetry.tapes.is_some() {
+        preset.applied_while_playing(&surface.plugin.values)
     } else {
-        preset.applied_to(&scene.values)
+        preset.applied_to(&surface.plugin.values)
     }
 }
 
@@ -153,12 +155,8 @@ fn title(preset: &Preset) -> String {
     preset.name[..1].to_uppercase() + &preset.name[1..].replace('-', " ")
 }
 
-fn open(session: &Entry, scene: &mut Scene) {
-    scene.plugin.send(Command::File {
-        job: FileJob::ImportSession,
-        path: session.path.clone(),
-        overwrite: false,
-    });
+fn open(session: &Entry, surface: &mut Surface) {
+    surface.outbox.send(Request::import(FileJob::ImportSession, session.path.clone()));
 }
 
 fn arrow(ui: &mut Ui, symbol: &str, name: &str) -> bool {

@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use egui::Context;
 
-use super::context::EditorContext;
+use super::backend::{Outbox, Request};
 use crate::engine::PedalMode;
-use crate::params::Id;
+use crate::params::{Id, Values};
 
 /// A host that is not running, or is playing automation, may never pass a change on.
 const PATIENCE_SECONDS: f64 = 0.5;
@@ -104,14 +104,14 @@ impl Triggers {
     }
 
     /// This is for when the window closes. A pedal that was left down would become a hold.
-    pub fn let_go_of_pedal(&self, plugin: &mut dyn EditorContext) {
-        if plugin.values().settings().pedal_mode != PedalMode::Momentary {
+    pub fn let_go_of_pedal(&self, values: &Values, outbox: &mut Outbox) {
+        if values.settings().pedal_mode != PedalMode::Momentary {
             return;
         }
         if self.current.as_ref().is_some_and(|gesture| gesture.id == Id::Pedal) {
-            plugin.set(Id::Pedal, 0.0);
+            outbox.send(Request::Set(Id::Pedal, 0.0));
         } else if self.holds_pedal || self.waiting.iter().any(|(id, _)| *id == Id::Pedal) {
-            plugin.set_at_once(Id::Pedal, 0.0);
+            outbox.set_at_once(Id::Pedal, 0.0);
         }
     }
 
@@ -119,31 +119,31 @@ impl Triggers {
         !self.waiting.is_empty()
     }
 
-    pub fn advance(&mut self, plugin: &mut dyn EditorContext, context: &Context) {
+    pub fn advance(&mut self, values: &Values, outbox: &mut Outbox, context: &Context) {
         let now_seconds = context.input(|input| input.time);
         if self.current.is_none()
             && let Some((id, movement)) = self.waiting.pop_front()
         {
-            let in_flight = plugin.values().get(id);
+            let in_flight = values.get(id);
             let (direct, to_send) = movement.plan(id, in_flight > 0.0);
-            direct.into_iter().for_each(|on| plugin.press(id, on));
+            direct.into_iter().for_each(|on| outbox.send(Request::Press(id, on)));
             if !to_send.is_empty() {
-                plugin.begin_gesture(id);
+                outbox.send(Request::BeginGesture(id));
                 self.current =
                     Some(Gesture { id, to_send, in_flight, sent_at_seconds: now_seconds });
             }
         }
         let Some(gesture) = &mut self.current else { return };
         context.request_repaint_after(POLL_PERIOD);
-        let has_arrived = plugin.values().get(gesture.id) == gesture.in_flight;
+        let has_arrived = values.get(gesture.id) == gesture.in_flight;
         if !has_arrived && now_seconds < gesture.sent_at_seconds + PATIENCE_SECONDS {
             return;
         }
         if let Some(&value) = gesture.to_send.split_off_first() {
-            plugin.set(gesture.id, value);
+            outbox.send(Request::Set(gesture.id, value));
             (gesture.in_flight, gesture.sent_at_seconds) = (value, now_seconds);
         } else {
-            plugin.end_gesture(gesture.id);
+            outbox.send(Request::EndGesture(gesture.id));
             self.current = None;
         }
     }

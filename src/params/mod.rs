@@ -9,6 +9,8 @@ pub(crate) mod note;
 pub mod presets;
 mod quantity;
 mod scale;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+mod set_aside;
 mod table;
 mod time;
 mod values;
@@ -18,6 +20,8 @@ pub use named_end::NamedEnd;
 #[cfg(feature = "cli")]
 pub(crate) use quantity::{parse_seconds, rounded};
 pub use scale::Scale;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) use set_aside::{Override, SetAside};
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) use table::STILL;
 pub use table::{Group, Id, Spec};

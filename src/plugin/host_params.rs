@@ -12,15 +12,15 @@ use super::midi_setup::MidiSetup;
 use super::pending_events::PendingEvents;
 use super::shared::Shared;
 use super::state::project;
-use crate::params::{Id, Kind, STILL, Scale, Spec, Values};
+use crate::params::{Id, Kind, Override, Scale, SetAside, Spec, Values};
 
 /// This field is made by [`filter_state`] for the same load, and never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
 
 pub struct HostParams {
     params: Box<[HostParam]>,
-    /// These are the bits of the last Stretch that did not hold the loop still.
-    moving_stretch: AtomicU64,
+    aside: SetAside,
+    seen_stretch_bits: AtomicU64,
     pub(super) pending: Arc<PendingEvents>,
     pub(super) shared: Arc<Shared>,
 }
@@ -99,7 +99,8 @@ impl HostParams {
         let pending = Arc::<PendingEvents>::default();
         Self {
             params: Id::ALL.map(|id| HostParam::new(id, pending.clone())).into(),
-            moving_stretch: Id::Stretch.spec().default.to_bits().into(),
+            aside: SetAside::default(),
+            seen_stretch_bits: Id::Stretch.spec().default.to_bits().into(),
             pending,
             shared,
         }
@@ -110,13 +111,21 @@ impl HostParams {
         Values::default().with(&Id::ALL.map(|id| (id, self.params[id as usize].unmodulated())))
     }
 
-    /// Notes the unmodulated Stretch unless it holds the loop still, and returns the last noted.
-    pub(super) fn remember_moving_stretch(&self) -> f64 {
-        let stretch = Id::Stretch.spec().kind.tidy(self.params[Id::Stretch as usize].unmodulated());
-        if stretch < STILL {
-            self.moving_stretch.store(stretch.to_bits(), Relaxed);
+    /// Returns the values that Hold still and Clean looper will bring back.
+    pub(crate) fn set_aside(&self) -> &SetAside {
+        self.follow_stretch();
+        &self.aside
+    }
+
+    /// Sets each new Stretch aside, because automation can hold the loop still with no warning. An
+    /// unchanged Stretch is passed over, or it would replace the value that an import has just set
+    /// aside before the host has applied that import's parameters.
+    pub(super) fn follow_stretch(&self) {
+        let stretch = self.params[Id::Stretch as usize].unmodulated();
+        if self.seen_stretch_bits.swap(stretch.to_bits(), Relaxed) != stretch.to_bits() {
+            let values = Values::default().with(&[(Id::Stretch, stretch)]);
+            self.aside.keep(Override::HoldStill, &values);
         }
-        f64::from_bits(self.moving_stretch.load(Relaxed))
     }
 
     pub fn midi(&self) -> &MidiSetup {
@@ -162,7 +171,7 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        project::save(&self.shared.store, &self.values(), &self.midi().map())
+        project::save(&self.shared.store, &self.values(), self.set_aside(), &self.midi().map())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
@@ -182,7 +191,8 @@ unsafe impl Params for HostParams {
         }
         self.pending.while_loading(|| self.restore_triggers(is_on));
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
-        if let Err(error) = project::load(&self.shared.store, fields, fingerprint) {
+        if let Err(error) = project::load(&self.shared.store, self.set_aside(), fields, fingerprint)
+        {
             let message = format!("The project's take could not be opened: {error}");
             nice_plug::nice_error!("{message}");
             self.shared.report_error(message);

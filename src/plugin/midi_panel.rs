@@ -17,7 +17,7 @@ impl Panel for MidiPanel<'_> {
     }
 
     fn moving_stretch(&self) -> f64 {
-        self.params.remember_moving_stretch()
+        self.params.set_aside().get(Id::Stretch)
     }
 
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {

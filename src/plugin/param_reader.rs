@@ -27,8 +27,7 @@ impl ParamReader {
         if !params.pending.acknowledge_changes() && self.seen[0].is_some() {
             return false;
         }
-        // The host may hold the loop still later, while nobody else is looking.
-        params.remember_moving_stretch();
+        params.follow_stretch();
         for (id, seen) in Id::ALL.into_iter().zip(&mut self.seen) {
             let value = params.in_force(id);
             if seen.replace(value) != Some(value) {

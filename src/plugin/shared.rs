@@ -15,7 +15,6 @@ use super::state::StateStore;
 use crate::dsp::tape::pool::Prefaulter;
 use crate::editor::Notice;
 use crate::io::recovered::RecoveredFolder;
-use crate::params::Values;
 
 /// The audio thread uses only `watched` and `midi`, which have no locks. Any other thread may use
 /// it all.
@@ -30,8 +29,6 @@ pub(super) struct Shared {
     /// This says whether an editor is open and can be seen.
     watched: AtomicBool,
     pub repaint: Repaint,
-    /// Clean looper has replaced these values, and will bring them back.
-    pub aside: Mutex<Values>,
     pub renders: Renders,
     /// This is the open window, on Windows.
     pub dialog_owner: Mutex<Option<Win32WindowHandle>>,
@@ -66,7 +63,6 @@ impl Shared {
             recovered: OnceLock::new(),
             watched: AtomicBool::new(false),
             repaint: Repaint::default(),
-            aside: Mutex::default(),
             renders: Renders::default(),
             dialog_owner: Mutex::new(None),
         }

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use egui::{Button, RichText, TextEdit, Ui};
 
 use super::{A_MINUTE_HEARD, Answer, elsewhere, listing, name};
-use crate::editor::{EditorContext, Export, FileJob, Place, Telemetry, theme, words};
+use crate::editor::{Export, FileJob, Place, Snapshot, Telemetry, theme, words};
 use crate::io::folder::Entry;
 use crate::params::Id;
 
@@ -45,23 +45,17 @@ impl ExportForm {
         self.choice.job()
     }
 
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        entries: &[&Entry],
-        plugin: &dyn EditorContext,
-        telemetry: &Telemetry,
-    ) -> Option<Answer> {
+    pub fn show(&mut self, ui: &mut Ui, entries: &[&Entry], plugin: &Snapshot) -> Option<Answer> {
         let is_session = SESSIONS.contains(&self.choice);
         let (title, choices) = if is_session {
             ("Save a preset", &SESSIONS[..])
         } else {
             ("Export audio", &AUDIO[..])
         };
-        listing::heading(ui, title, &plugin.folder().0);
+        listing::heading(ui, title, &plugin.folder.0);
         self.show_choices(ui, choices);
         let export = match self.choice {
-            Export::Heard { .. } => self.show_length(ui, telemetry),
+            Export::Heard { .. } => self.show_length(ui, &plugin.telemetry),
             other => Some(other),
         };
 
@@ -81,7 +75,7 @@ impl ExportForm {
         });
         match buttons.inner {
             [true, ..] => {
-                let path = name::path(name, self.job(), entries, plugin.folder());
+                let path = name::path(name, self.job(), entries, &plugin.folder);
                 Some(Answer::Export(export?, Place::Path { path, overwrite: false }))
             }
             [_, true, _] => Some(Answer::Export(export?, Place::Browse)),

@@ -4,16 +4,15 @@ use std::path::Path;
 
 use egui::{Align2, Context, LayerId, Order, Stroke, StrokeKind};
 
-use crate::editor::{Command, FileJob, theme};
+use crate::editor::{FileJob, Request, theme};
 use crate::io::folder;
 
 /// Says what a file over the window would do, and returns the import once it is dropped.
-pub fn follow(context: &Context) -> Option<Command> {
+pub fn follow(context: &Context) -> Option<Request> {
     let (hovered, import) = context.input(|input| {
         let hovered = input.raw.hovered_files.iter().filter_map(|file| file.path.as_deref());
         let dropped = choose(input.raw.dropped_files.iter().map(|file| file.path()));
-        let import =
-            |(job, path): (_, &Path)| Command::File { job, path: path.into(), overwrite: false };
+        let import = |(job, path): (_, &Path)| Request::import(job, path.into());
         (choose(hovered).map(|(job, _)| job), dropped.map(import))
     });
     if let Some(job) = hovered {

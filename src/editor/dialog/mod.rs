@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Button, Context, Modal, RichText, Ui};
 
-use super::{Command, EditorContext, Export, FileJob, Place, Telemetry, theme};
+use super::{Export, FileJob, Outbox, Place, Request, Snapshot, theme};
 use crate::io::folder::{self, Entry};
 use export_form::ExportForm;
 
@@ -37,7 +37,7 @@ enum Stage {
 /// How the user left the dialog.
 enum Answer {
     Cancel,
-    Import(Command),
+    Import(Request),
     Export(Export, Place),
 }
 
@@ -50,23 +50,23 @@ impl FileDialog {
         (self.sessions, self.audio) = (sessions, audio);
     }
 
-    pub fn open(&mut self, job: FileJob, plugin: &mut dyn EditorContext) {
+    pub fn open(&mut self, job: FileJob, outbox: &mut Outbox) {
         match Export::of(job) {
-            Some(export) => self.open_export(export, plugin),
-            None => self.open_at(Stage::Importing(job), plugin),
+            Some(export) => self.open_export(export, outbox),
+            None => self.open_at(Stage::Importing(job), outbox),
         }
     }
 
-    pub fn open_export(&mut self, export: Export, plugin: &mut dyn EditorContext) {
-        self.open_at(Stage::Exporting(ExportForm::new(export)), plugin);
+    pub fn open_export(&mut self, export: Export, outbox: &mut Outbox) {
+        self.open_at(Stage::Exporting(ExportForm::new(export)), outbox);
     }
 
-    pub fn open_recovered(&mut self, plugin: &mut dyn EditorContext) {
-        self.open_at(Stage::Recovering, plugin);
+    pub fn open_recovered(&mut self, outbox: &mut Outbox) {
+        self.open_at(Stage::Recovering, outbox);
     }
 
-    fn open_at(&mut self, stage: Stage, plugin: &mut dyn EditorContext) {
-        plugin.send(Command::ListFolder);
+    fn open_at(&mut self, stage: Stage, outbox: &mut Outbox) {
+        outbox.send(Request::ListFolder);
         self.stage = stage;
     }
 
@@ -77,9 +77,9 @@ impl FileDialog {
         }
     }
 
-    pub fn show(&mut self, context: &Context, plugin: &mut dyn EditorContext, live: &Telemetry) {
+    pub fn show(&mut self, context: &Context, plugin: &Snapshot, outbox: &mut Outbox) {
         if let Some(import) = file_drop::follow(context) {
-            plugin.send(import);
+            outbox.send(import);
             self.stage = Stage::Closed;
         }
         if matches!(self.stage, Stage::Closed) {
@@ -96,19 +96,19 @@ impl FileDialog {
             match &mut self.stage {
                 Stage::Closed => None,
                 Stage::Importing(job) => import(ui, *job, &entries_for(*job), plugin),
-                Stage::Exporting(form) => form.show(ui, &entries_for(form.job()), plugin, live),
+                Stage::Exporting(form) => form.show(ui, &entries_for(form.job()), plugin),
                 Stage::Confirming(export, path) => confirm(ui, *export, path),
-                Stage::Recovering => recover(ui, plugin),
+                Stage::Recovering => recover(ui, plugin, outbox),
             }
         });
         if modal.should_close() || modal.inner.is_some() {
             self.stage = Stage::Closed;
         }
         match modal.inner {
-            Some(Answer::Import(command)) => plugin.send(command),
+            Some(Answer::Import(request)) => outbox.send(request),
             Some(Answer::Export(export, place)) => {
                 self.last_export = Some(export);
-                plugin.export(export, place);
+                outbox.send(Request::Export(export, place));
             }
             Some(Answer::Cancel) | None => {}
         }
@@ -116,20 +116,15 @@ impl FileDialog {
 }
 
 fn opening(job: FileJob, entry: &Entry) -> Answer {
-    Answer::Import(Command::File { job, path: entry.path.clone(), overwrite: false })
+    Answer::Import(Request::import(job, entry.path.clone()))
 }
 
 fn elsewhere(ui: &mut Ui) -> bool {
     ui.button("Elsewhere…").on_hover_text("Use the system's file dialog").clicked()
 }
 
-fn import(
-    ui: &mut Ui,
-    job: FileJob,
-    entries: &[&Entry],
-    plugin: &dyn EditorContext,
-) -> Option<Answer> {
-    listing::heading(ui, job.title(), &plugin.folder().0);
+fn import(ui: &mut Ui, job: FileJob, entries: &[&Entry], plugin: &Snapshot) -> Option<Answer> {
+    listing::heading(ui, job.title(), &plugin.folder.0);
     let clicked = listing::list(ui, entries, |entry| {
         let extension = entry.path.extension().filter(|_| job == FileJob::ImportAudio);
         let label = extension.map_or(entry.name.clone(), |extension| {
@@ -138,14 +133,14 @@ fn import(
         Button::selectable(false, label)
     });
     match ui.horizontal(|ui| [elsewhere(ui), ui.button("Cancel").clicked()]).inner {
-        [true, _] => Some(Answer::Import(Command::Browse(job))),
+        [true, _] => Some(Answer::Import(Request::Import(job, Place::Browse))),
         [_, true] => Some(Answer::Cancel),
         _ => clicked.map(|entry| opening(job, entry)),
     }
 }
 
-fn recover(ui: &mut Ui, plugin: &mut dyn EditorContext) -> Option<Answer> {
-    let Some(recovered) = plugin.recovered_takes() else { return Some(Answer::Cancel) };
+fn recover(ui: &mut Ui, plugin: &Snapshot, outbox: &mut Outbox) -> Option<Answer> {
+    let Some(recovered) = &plugin.recovered_takes else { return Some(Answer::Cancel) };
     listing::heading(ui, "Recovered takes", &recovered.folder);
     let entries: Vec<_> = recovered.entries.iter().collect();
     let clicked =
@@ -156,7 +151,7 @@ fn recover(ui: &mut Ui, plugin: &mut dyn EditorContext) -> Option<Answer> {
         .on_hover_text("The newest 50 are kept, up to 1 GB. This holds for every project.")
         .changed()
     {
-        plugin.keep_recovered_takes(is_on);
+        outbox.send(Request::KeepRecoveredTakes(is_on));
     }
     let is_closed = ui.button("Close").clicked();
     let opened = clicked.map(|entry| opening(FileJob::ImportSession, entry));

@@ -3,7 +3,7 @@
 use egui::{Rect, Ui};
 
 use super::controls;
-use crate::editor::Scene;
+use crate::editor::Surface;
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::{dna, gauge, matrix, trace};
 use crate::params::Id;
@@ -23,14 +23,23 @@ const LEARNING: [Id; 9] = [
 ];
 const GAP: f32 = 22.0;
 
-pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+pub fn places(id: Id) -> bool {
+    let groups: [&[Id]; 4] = [&Id::MATRIX, &ECHOES, &COUPLING, &LEARNING];
+    groups.iter().any(|ids| ids.contains(&id))
+}
+
+pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     let row_height = (0.21 * area.height()).max(106.0);
     let (learning, knobs) = (area.cut_bottom(row_height, 8.0), area.cut_bottom(row_height, 14.0));
     let [network, traces, weights, archive] = layout::columns(area, [3.0, 2.3, 1.5, 1.7], GAP);
-    show_network(ui, layout::section(ui, network, "Matrix"), scene);
+    show_network(ui, layout::section(ui, network, "Matrix"), surface);
 
-    let history = &scene.telemetry.history;
-    let threshold = scene.values.is_on(Id::Model).then(|| scene.values.get(Id::ArchiveThreshold));
+    let history = &surface.plugin.telemetry.history;
+    let threshold = surface
+        .plugin
+        .values
+        .is_on(Id::Model)
+        .then(|| surface.plugin.values.get(Id::ArchiveThreshold));
     let traces = layout::grid(layout::section(ui, traces, "The last minute"), 1, 2, 10.0);
     for ((trace, mark), cell) in
         [(trace::SCORE, threshold), (trace::REWARD, None)].iter().zip(traces)
@@ -46,12 +55,12 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
         (coupling, "How they are coupled", &COUPLING),
         (learning, "How the controller learns", &LEARNING),
     ] {
-        controls(ui, layout::section(ui, area, title), ids, ids.len(), scene);
+        controls(ui, layout::section(ui, area, title), ids, ids.len(), surface);
     }
 }
 
-fn show_network(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    let status = &scene.telemetry.live.status;
+fn show_network(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
+    let status = surface.status();
     gauge::show(ui, area.cut_bottom(26.0, 4.0), status);
     let cells = layout::grid(area.cut_bottom(18.0, 4.0), 2, 1, 18.0);
     for ((name, seconds), cell) in
@@ -60,5 +69,5 @@ fn show_network(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
         let time = format!("{:.1} ms", 1e3 * seconds);
         layout::readout(ui, cell, name, &time, "This echo's time right now");
     }
-    matrix::show(ui, area, scene);
+    matrix::show(ui, area, surface);
 }

@@ -1,16 +1,17 @@
-//! The rarer settings of the take and the loop, and the ways back through its past.
+//! The rarer settings of the take and the loop, and the ways back to earlier passes and takes.
+//!
+//! Any parameter that no page names is shown here too, under the name of its [`Group`].
 
-use egui::{Button, Rect, Role, Ui, WidgetInfo, vec2};
+use egui::{Button, Rect, Ui, vec2};
 
 use super::controls;
 use crate::editor::layout::{self, Cut};
-use crate::editor::triggers::Movement;
-use crate::editor::widgets::menu;
-use crate::editor::{Scene, theme};
+use crate::editor::widgets::choice::trigger;
+use crate::editor::{Request, Surface, theme};
 use crate::engine::Phase;
-use crate::params::Id;
+use crate::params::{Group, Id};
 
-/// Each row of the page is two titled groups.
+/// The titled sections, row by row.
 const ROWS: [[(&str, &[Id]); 2]; 3] = [
     [
         ("The next take", &[Id::AutoCapture, Id::Threshold, Id::BufDur, Id::FreezeFrom]),
@@ -25,24 +26,65 @@ const ROWS: [[(&str, &[Id]); 2]; 3] = [
         ("Your own signal", &[Id::Dry, Id::Bypass]),
     ],
 ];
-const COLUMNS: [usize; 2] = [4, 3];
+/// The buttons along the foot of the page.
+const WAYS_BACK: [Id; 2] = [Id::Rewind, Id::Undo];
+const SECTION_GAP: f32 = 32.0;
 
-pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    let past = area.cut_bottom(92.0, 8.0);
-    for (groups, row) in ROWS.into_iter().zip(layout::grid(area, 1, ROWS.len(), 8.0)) {
-        let halves = layout::columns(row, COLUMNS.map(|count| count as f32), 32.0);
-        for (((title, ids), half), columns) in groups.into_iter().zip(halves).zip(COLUMNS) {
-            controls(ui, layout::section(ui, half, title), ids, columns, scene);
+struct Section {
+    title: String,
+    ids: Vec<Id>,
+}
+
+fn control_count(row: &[Section]) -> usize {
+    row.iter().map(|section| section.ids.len()).sum()
+}
+
+/// Returns [`ROWS`], and a section more for each group that has parameters with no other place.
+/// Each such section joins the row that has the most room.
+fn rows(is_elsewhere: impl Fn(Id) -> bool) -> [Vec<Section>; ROWS.len()] {
+    let section = |(title, ids): (&str, &[Id])| Section { title: title.into(), ids: ids.into() };
+    let mut rows = ROWS.map(|row| Vec::from(row.map(section)));
+    let has_place = |id: Id| {
+        let is_in_a_row = ROWS.as_flattened().iter().any(|(_, ids)| ids.contains(&id));
+        is_in_a_row || WAYS_BACK.contains(&id) || is_elsewhere(id)
+    };
+    for group in Group::ALL {
+        let ids: Vec<Id> =
+            Id::ALL.into_iter().filter(|id| id.spec().group == group && !has_place(*id)).collect();
+        if !ids.is_empty()
+            && let Some(row) = rows.iter_mut().min_by_key(|row| control_count(row))
+        {
+            row.push(Section { title: group.name(), ids });
         }
     }
-    let [passes, swap] = layout::columns(past, COLUMNS.map(|count| count as f32), 32.0);
-    show_passes(ui, layout::section(ui, passes, "Go on from an earlier pass"), scene);
+    rows
+}
+
+pub fn show(ui: &mut Ui, mut area: Rect, is_elsewhere: fn(Id) -> bool, surface: &mut Surface) {
+    let (past, rows) = (area.cut_bottom(92.0, 8.0), rows(is_elsewhere));
+    // Every row has as many columns as the fullest, so that the controls line up.
+    let columns = rows.iter().map(|row| control_count(row)).max().unwrap_or(1);
+    for (row, mut area) in rows.iter().zip(layout::grid(area, 1, rows.len(), 8.0)) {
+        let column_width = (area.width() - SECTION_GAP * (row.len() - 1) as f32) / columns as f32;
+        for (index, Section { title, ids }) in row.iter().enumerate() {
+            let spare = if index + 1 == row.len() { columns - control_count(row) } else { 0 };
+            let area = area.cut_left(column_width * (ids.len() + spare) as f32, SECTION_GAP);
+            controls(ui, layout::section(ui, area, title), ids, ids.len() + spare, surface);
+        }
+    }
+    let [passes, swap] = layout::columns(past, [4.0, 3.0], SECTION_GAP);
+    show_passes(ui, layout::section(ui, passes, "Go on from an earlier pass"), surface);
     let swap = layout::section(ui, swap, "The take before");
-    let (swap, status) = (
-        explained(ui, swap, "Swaps it with this one. Twice swaps back."),
-        scene.telemetry.live.status,
+    let (swap, status) =
+        (explained(ui, swap, "Swaps it with this one. Twice swaps back."), surface.status());
+    trigger(
+        ui,
+        swap.with_max_x(swap.left() + 90.0),
+        Id::Undo,
+        "Undo take",
+        status.can_undo,
+        surface,
     );
-    trigger(ui, swap.with_max_x(swap.left() + 90.0), Id::Undo, "Undo take", status.can_undo, scene);
 }
 
 /// Writes a line under a row of buttons, and returns the row.
@@ -52,32 +94,38 @@ fn explained(ui: &Ui, area: Rect, text: &str) -> Rect {
     area
 }
 
-fn show_passes(ui: &mut Ui, area: Rect, scene: &mut Scene) {
+fn show_passes(ui: &mut Ui, area: Rect, surface: &mut Surface) {
     let mut row = explained(
         ui,
         area,
         "Rewind starts again from the untouched take. Back undoes any of these.",
     );
-    let can_rewind = !matches!(scene.telemetry.live.status.phase, Phase::Empty | Phase::Armed);
-    trigger(ui, row.cut_left(90.0, 6.0), Id::Rewind, "Rewind", can_rewind, scene);
-    for passes in scene.plugin.past_passes() {
+    let can_rewind = !matches!(surface.status().phase, Phase::Empty | Phase::Armed);
+    trigger(ui, row.cut_left(90.0, 6.0), Id::Rewind, "Rewind", can_rewind, surface);
+    for passes in surface.plugin.past_passes.iter().copied() {
         let number = passes + 1;
         let button =
             layout::button(ui, row.cut_left(48.0, 6.0), true, Button::new(format!("#{number}")));
         if button.on_hover_text(format!("Go on from pass {number}")).clicked() {
-            scene.plugin.revisit(passes);
+            surface.outbox.send(Request::Revisit(passes));
         }
     }
 }
 
-/// It senses clicks even while it is disabled, so that its footswitch can be learned at any time.
-fn trigger(ui: &mut Ui, area: Rect, id: Id, label: &str, is_enabled: bool, scene: &mut Scene) {
-    let colour = if is_enabled { theme::TEXT } else { theme::DISABLED };
-    let response =
-        layout::button(ui, area, true, Button::new(egui::RichText::new(label).color(colour)));
-    response.widget_info(|| WidgetInfo::labeled(Role::Button, is_enabled, id.spec().name));
-    menu::for_button(&response, id, scene);
-    if response.on_hover_text(id.spec().help).clicked() && is_enabled {
-        scene.triggers.send(id, Movement::Press);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parameter_with_no_place_stands_under_the_name_of_its_group() {
+        let homeless = [Id::Speed, Id::Reverse, Id::Freeze];
+        let rows = rows(|id| !homeless.contains(&id));
+        let under = |title: &str| {
+            let mut sections = rows.iter().flatten();
+            sections.find(|section| section.title == title).map(|section| section.ids.clone())
+        };
+        assert_eq!(under("Loop"), Some(vec![Id::Speed, Id::Reverse]));
+        assert_eq!(under("Take"), Some(vec![Id::Freeze]));
+        assert_eq!(under("Network"), None);
     }
 }

@@ -4,7 +4,7 @@ use egui::{Align, Button, Rect, Response, Role, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::choice;
-use crate::editor::{MapChange, Scene, theme, words};
+use crate::editor::{MapChange, Request, Surface, theme, words};
 use crate::midi::is_learnable;
 use crate::params::Id;
 
@@ -15,17 +15,21 @@ const GESTURES: [(&str, &str); 5] = [
     ("Tap again", "plays the loop"),
     ("Tap, and tap", "overdubs, and ends the overdub"),
     ("Double-tap", "stops"),
-    ("Hold", "takes the last overdub out, or clears a stopped loop"),
+    ("Hold", "goes one step Back, or clears a stopped loop"),
 ];
 const TALLEST_ROW: f32 = 32.0;
 
-pub fn show(ui: &mut Ui, area: Rect, scene: &mut Scene) {
-    let [map, pedal] = layout::columns(area, [5.0, 3.0], 32.0);
-    show_map(ui, layout::section(ui, map, "MIDI switches"), scene);
-    show_pedal(ui, layout::section(ui, pedal, "What the pedal does"), scene);
+pub fn places(id: Id) -> bool {
+    id == Id::PedalMode
 }
 
-fn show_map(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+pub fn show(ui: &mut Ui, area: Rect, surface: &mut Surface) {
+    let [map, pedal] = layout::columns(area, [5.0, 3.0], 32.0);
+    show_map(ui, layout::section(ui, map, "MIDI switches"), surface);
+    show_pedal(ui, layout::section(ui, pedal, "What the pedal does"), surface);
+}
+
+fn show_map(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     layout::paragraph(ui, area.cut_top(38.0, 6.0), Align::Min, ADVICE, theme::BODY);
     let foot = area.cut_bottom(26.0, 8.0);
     let mut buttons: Vec<Id> = Id::ALL.into_iter().filter(|id| is_learnable(*id)).collect();
@@ -33,30 +37,30 @@ fn show_map(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     buttons.sort_by_key(|id| first.iter().position(|it| it == id).unwrap_or(first.len()));
     area.set_height(area.height().min(TALLEST_ROW * buttons.len() as f32));
     for (id, row) in buttons.iter().zip(layout::grid(area, 1, buttons.len(), 0.0)) {
-        show_row(ui, row, *id, scene);
+        show_row(ui, row, *id, surface);
     }
     let button = Button::new("Use this map in every new Lethe");
     if layout::button(ui, foot.with_max_x(foot.left() + 230.0), true, button)
         .on_hover_text("A project keeps its own map. This one becomes the map of new instances.")
         .clicked()
     {
-        scene.plugin.map_footswitch(MapChange::MakeDefault);
+        surface.outbox.send(Request::ChangeMap(MapChange::MakeDefault));
     }
 }
 
-fn show_row(ui: &mut Ui, row: Rect, id: Id, scene: &mut Scene) {
+fn show_row(ui: &mut Ui, row: Rect, id: Id, surface: &mut Surface) {
     ui.painter().hline(row.x_range(), row.top(), (1.0, theme::PANEL));
     let (mut row, name) = (row.shrink2(vec2(0.0, 2.5)), words::button_name(id));
     let (switch, is_learning) =
-        (scene.footswitches.of(id), scene.footswitches.learning == Some(id));
+        (surface.plugin.footswitches.of(id), surface.plugin.footswitches.learning == Some(id));
     layout::left(ui, row.cut_left(76.0, 0.0), name, theme::BODY, theme::TEXT);
     if row_button(ui, row.cut_left(60.0, 14.0), "Learn", name, is_learning).clicked() {
         let change = if is_learning { MapChange::StopLearning } else { MapChange::Learn(id) };
-        scene.plugin.map_footswitch(change);
+        surface.outbox.send(Request::ChangeMap(change));
     }
     if switch.is_some() && row_button(ui, row.cut_right(68.0, 4.0), "Remove", name, false).clicked()
     {
-        scene.plugin.map_footswitch(MapChange::Forget(id));
+        surface.outbox.send(Request::ChangeMap(MapChange::Forget(id)));
     }
     let (text, colour) = match &switch {
         _ if is_learning => ("press your switch now", theme::GOLD),
@@ -79,7 +83,7 @@ fn row_button(ui: &mut Ui, area: Rect, verb: &str, name: &str, is_lit: bool) -> 
     response
 }
 
-fn show_pedal(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+fn show_pedal(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     for (gesture, effect) in GESTURES {
         let mut row = area.cut_top(34.0, 0.0);
         layout::left(
@@ -98,5 +102,5 @@ fn show_pedal(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
     layout::paragraph(ui, area.cut_top(66.0, 4.0), Align::Min, text, theme::BODY);
     let mut row = area.cut_top(26.0, 0.0);
     layout::left(ui, row.cut_left(96.0, 0.0), Id::PedalMode.spec().name, theme::BODY, theme::TEXT);
-    choice::list(ui, row.cut_left(120.0, 0.0), Id::PedalMode, scene);
+    choice::list(ui, row.cut_left(120.0, 0.0), Id::PedalMode, surface);
 }

@@ -8,9 +8,10 @@ mod perform;
 
 use egui::{Rect, Ui};
 
-use super::Scene;
+use super::Surface;
 use super::layout;
 use super::widgets::choice;
+use crate::dsp::Frame;
 use crate::params::Id;
 use perform::Perform;
 
@@ -43,22 +44,26 @@ pub struct Pages {
 }
 
 impl Pages {
-    pub fn show(&mut self, ui: &mut Ui, area: Rect, scene: &mut Scene) {
-        self.perform.listen(ui, scene);
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, wet: &[Frame], surface: &mut Surface) {
+        self.perform.listen(ui, wet, surface);
         let inset = area.shrink2(egui::vec2(0.0, 6.0));
         match self.open {
-            Page::Perform => self.perform.show(ui, area, scene),
-            Page::Details => details::show(ui, inset, scene),
-            Page::Controller => controller::show(ui, inset, scene),
-            Page::Footswitch => footswitch::show(ui, inset, scene),
+            Page::Perform => self.perform.show(ui, area, surface),
+            Page::Details => details::show(ui, inset, is_on_another_page, surface),
+            Page::Controller => controller::show(ui, inset, surface),
+            Page::Footswitch => footswitch::show(ui, inset, surface),
         }
     }
 }
 
-/// Controls in equal cells, row by row.
-fn controls(ui: &mut Ui, area: Rect, ids: &[Id], columns: usize, scene: &mut Scene) {
+fn is_on_another_page(id: Id) -> bool {
+    perform::places(id) || controller::places(id) || footswitch::places(id)
+}
+
+/// Shows controls in equal cells, row by row.
+fn controls(ui: &mut Ui, area: Rect, ids: &[Id], columns: usize, surface: &mut Surface) {
     for (id, cell) in ids.iter().zip(layout::grid(area, columns, ids.len().div_ceil(columns), 0.0))
     {
-        choice::any(ui, cell, *id, scene);
+        choice::any(ui, cell, *id, surface);
     }
 }

@@ -4,19 +4,24 @@
 use egui::{Align2, Rect, Ui, vec2};
 
 use super::{buttons, controls};
+use crate::dsp::Frame;
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::notes::NoteDisplay;
 use crate::editor::widgets::ring::{self, Ring};
 use crate::editor::widgets::{big_knob, choice, fader, judge, river, round_button};
-use crate::editor::{Scene, guidance, theme};
+use crate::editor::{Request, Surface, guidance, theme};
 use crate::engine::Phase;
-use crate::params::presets::Preset;
-use crate::params::{Id, Values};
+use crate::params::{Id, Override};
 
 const WANDER: [Id; 3] = [Id::Wander, Id::Memory, Id::Harmony];
 const FADERS: [Id; 4] = [Id::AmpCircular, Id::AmpFixed, Id::AmpLive, Id::Recall];
 const SHAPE: [Id; 6] = [Id::Stretch, Id::Speed, Id::Echoes, Id::LowCut, Id::HighCut, Id::Wet];
 const KNOB_HEIGHT: f32 = 84.0;
+
+pub fn places(id: Id) -> bool {
+    let groups: [&[Id]; 4] = [&WANDER, &FADERS, &SHAPE, &[Id::Dissolve, Id::Reverse]];
+    groups.iter().any(|ids| ids.contains(&id)) || buttons::places(id)
+}
 
 #[derive(Default)]
 pub struct Perform {
@@ -26,72 +31,60 @@ pub struct Perform {
 
 impl Perform {
     /// This is called on every page, so that the pictures have no gaps.
-    pub fn listen(&mut self, ui: &Ui, scene: &mut Scene) {
-        let wet = scene.plugin.take_wet();
+    pub fn listen(&mut self, ui: &Ui, wet: &[Frame], surface: &Surface) {
         if !wet.is_empty() {
-            self.notes.add(&wet, scene.telemetry.live.rate_hz);
+            self.notes.add(wet, surface.plugin.telemetry.live.rate_hz);
         }
-        self.ring.listen(ui, &wet, scene);
+        self.ring.listen(ui, wet, surface);
     }
 
-    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
         let buttons = area.cut_bottom(round_button::HEIGHT, 16.0);
         let side_width = (0.26 * area.width()).min(320.0);
         let sides = [area.cut_left(side_width, 18.0), area.cut_right(side_width, 18.0)];
         let [left, right] = sides.map(|side| side.with_min_y(side.top() + 6.0));
-        self.show_loop(ui, area, scene);
-        show_left(ui, left, scene);
-        show_right(ui, right, scene);
+        self.show_loop(ui, area, surface);
+        show_left(ui, left, surface);
+        show_right(ui, right, surface);
         let deck = ui.clip_rect().with_min_y(buttons.top() - 5.0);
         ui.painter().rect_filled(deck, 0, theme::PANEL);
         ui.painter().hline(deck.x_range(), deck.top(), (1.0, theme::RAISED));
-        buttons::show(ui, buttons, scene);
+        buttons::show(ui, buttons, surface);
     }
 
-    fn show_loop(&mut self, ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+    fn show_loop(&mut self, ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
         let heading = area.cut_top(42.0, 4.0);
         let radius = area.size().min_elem() / 2.0 - 2.0;
-        self.ring.show(ui, area.center(), radius, scene);
-        big_knob::show(ui, area.center(), ring::HUB * radius, scene);
-        show_guidance(ui, heading, scene);
+        self.ring.show(ui, area.center(), radius, surface);
+        big_knob::show(ui, area.center(), ring::HUB * radius, surface);
+        show_guidance(ui, heading, surface);
 
         let corner = |align: Align2, width: f32, height: f32| {
             align.align_size_within_rect(vec2(width, height), area.shrink2(vec2(0.0, 4.0)))
         };
-        self.notes.show(ui, corner(Align2::LEFT_TOP, 84.0, 45.0), scene);
-        ring::show_summary(ui, corner(Align2::RIGHT_TOP, 84.0, 15.0), scene);
-        show_clean(ui, corner(Align2::LEFT_BOTTOM, 118.0, 20.0), scene);
-        choice::named_switch(ui, corner(Align2::RIGHT_BOTTOM, 88.0, 20.0), Id::Reverse, scene);
+        self.notes.show(ui, corner(Align2::LEFT_TOP, 84.0, 45.0), surface);
+        ring::show_summary(ui, corner(Align2::RIGHT_TOP, 84.0, 15.0), surface);
+        show_clean(ui, corner(Align2::LEFT_BOTTOM, 118.0, 20.0), surface);
+        choice::named_switch(ui, corner(Align2::RIGHT_BOTTOM, 88.0, 20.0), Id::Reverse, surface);
     }
 }
 
-fn show_clean(ui: &Ui, area: Rect, scene: &mut Scene) {
-    let is_clean = guidance::is_clean(&scene.values);
+fn show_clean(ui: &Ui, area: Rect, surface: &mut Surface) {
+    let is_clean = Override::CleanLooper.is_on(&surface.plugin.values);
     let help = "Plays the loop back as it is: nothing dissolves, wanders or echoes.";
-    if !choice::labelled_switch(ui, area, "Clean looper", is_clean).on_hover_text(help).clicked() {
-        return;
+    if choice::labelled_switch(ui, area, "Clean looper", is_clean).on_hover_text(help).clicked() {
+        surface.outbox.send(Request::Throw(Override::CleanLooper, !is_clean));
     }
-    // Only what makes a plain looper is changed, so that the rest of the user's sound stays.
-    let Ok(plain) = Preset::named("plain-looper").map(Preset::values) else { return };
-    let mut values = scene.values;
-    for id in plain.differences_from(&Values::default()) {
-        // With Erosion at zero, these are still the last switching's values and not the user's.
-        if scene.values.is_on(Id::Erosion) {
-            scene.plugin.set_aside(id, values.get(id));
-        }
-        values.set(id, if is_clean { scene.plugin.value_aside(id) } else { plain.get(id) });
-    }
-    scene.plugin.set_all(&values);
 }
 
-fn show_guidance(ui: &Ui, mut area: Rect, scene: &Scene) {
-    let (state, advice) = guidance::line(scene.telemetry, &scene.values);
-    let status = &scene.telemetry.live.status;
+fn show_guidance(ui: &Ui, mut area: Rect, surface: &Surface) {
+    let (state, advice) = guidance::line(&surface.plugin.telemetry, &surface.plugin.values);
+    let status = surface.status();
     let is_writing = matches!(status.phase, Phase::Recording { .. })
         || (status.is_overdubbing && status.has_take);
     let colour = match () {
         _ if is_writing => theme::RED,
-        _ if scene.telemetry.holds_unreadable_project => theme::GOLD,
+        _ if surface.plugin.telemetry.holds_unreadable_project => theme::GOLD,
         _ => theme::TEXT,
     };
     layout::describe(ui, area, "Status", &state, "What Lethe is doing, and what you might do next");
@@ -99,23 +92,23 @@ fn show_guidance(ui: &Ui, mut area: Rect, scene: &Scene) {
     layout::centred(ui, area, advice, theme::SMALL, theme::DIM);
 }
 
-fn show_left(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+fn show_left(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     let sources_height = (0.38 * area.height()).max(20.0 + FADERS.len() as f32 * fader::HEIGHT);
     let sources = layout::section(ui, area.cut_bottom(sources_height, 16.0), "Sources");
     let mut area = layout::section(ui, area, "Where it wanders");
     let knobs = area.cut_bottom(KNOB_HEIGHT, 12.0);
-    river::show(ui, area, &scene.telemetry.history);
-    controls(ui, knobs, &WANDER, 3, scene);
+    river::show(ui, area, &surface.plugin.telemetry.history);
+    controls(ui, knobs, &WANDER, 3, surface);
     for (id, cell) in FADERS.into_iter().zip(layout::grid(sources, 1, FADERS.len(), 0.0)) {
-        fader::show(ui, cell, id, scene);
+        fader::show(ui, cell, id, surface);
     }
 }
 
-fn show_right(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
+fn show_right(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     let shape_height = (0.44 * area.height()).max(24.0 + 2.0 * KNOB_HEIGHT);
     let shape = layout::section(ui, area.cut_bottom(shape_height, 12.0), "Shape");
-    judge::show(ui, layout::section(ui, area, "What the judge hears"), scene);
+    judge::show(ui, layout::section(ui, area, "What the judge hears"), surface);
     for (ids, row) in SHAPE.chunks(3).zip(layout::grid(shape, 1, 2, 8.0)) {
-        controls(ui, row, ids, 3, scene);
+        controls(ui, row, ids, 3, surface);
     }
 }

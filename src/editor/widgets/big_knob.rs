@@ -5,16 +5,16 @@ use egui::{Align2, FontId, Pos2, Rect, Ui, Vec2, vec2};
 use super::control;
 use super::shapes::{arc, dial_turn, glow, on_circle};
 use super::value::{self, Look};
-use crate::editor::{Scene, layout, theme, words};
+use crate::editor::{Surface, layout, theme, words};
 use crate::params::Id;
 
 const ID: Id = Id::Dissolve;
 const TRAVEL_POINTS: f32 = 300.0;
 
-pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, scene: &mut Scene) {
+pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     let area = Rect::from_center_size(centre, Vec2::splat(1.8 * radius));
-    let grip = control::grip(ui, area, ID, TRAVEL_POINTS * Vec2::UP, scene);
-    let wears = scene.values.is_on(Id::Erosion);
+    let grip = control::grip(ui, area, ID, TRAVEL_POINTS * Vec2::UP, surface);
+    let wears = surface.plugin.values.is_on(Id::Erosion);
     let lit = if wears { theme::GOLD } else { theme::DISABLED };
     let (painter, turn, track) = (ui.painter(), dial_turn(grip.position), radius - 3.0);
 
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, scene: &mut Scene) {
     let name = line(-27.0, 14.0).center();
     layout::capitals(ui, name, Align2::CENTER_CENTER, ID.spec().name, theme::TEXT);
     let look = Look { font: FontId::proportional(27.0), colour: lit, ..Look::PLAIN };
-    value::show(ui, line(-1.0, 30.0), ID, look, scene);
+    value::show(ui, line(-1.0, 30.0), ID, look, surface);
     let gist = if wears { "from take to pad" } else { "not in use" };
     layout::centred(ui, line(25.0, 14.0), gist, theme::SMALL, theme::DIM);
 }

@@ -1,19 +1,31 @@
-//! Switches, and menus of choices.
+//! Switches, buttons, and menus of choices.
 
-use egui::{ComboBox, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Button, ComboBox, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::{knob, menu};
 use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme, words};
+use crate::editor::triggers::Movement;
+use crate::editor::{Surface, theme, words};
 use crate::params::{Id, Kind};
 
 const SWITCH_SIZE: egui::Vec2 = vec2(32.0, 18.0);
 
-/// Shows any parameter that has a value, as its kind is best shown, under its name.
-pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+/// Shows any parameter as a knob, a list, a switch or a button, whichever suits its kind.
+pub fn any(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     let spec = id.spec();
+    if spec.kind == Kind::Trigger {
+        let size = vec2((area.width() - 4.0).min(90.0), 28.0);
+        return trigger(
+            ui,
+            Rect::from_center_size(area.center(), size),
+            id,
+            spec.name,
+            true,
+            surface,
+        );
+    }
     if !matches!(spec.kind, Kind::Choice(_) | Kind::Switch) {
-        return knob::show(ui, area, id, scene);
+        return knob::show(ui, area, id, surface);
     }
     let gist = words::gist(id);
     let size = vec2(area.width(), knob::height(area.height(), gist));
@@ -23,17 +35,41 @@ pub fn any(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     area.set_height(area.height().min(52.0));
     if let Kind::Choice(_) = spec.kind {
         let size = vec2((area.width() - 4.0).min(104.0), 26.0);
-        list(ui, Rect::from_center_size(area.center(), size), id, scene);
+        list(ui, Rect::from_center_size(area.center(), size), id, surface);
     } else {
         let area = Rect::from_center_size(area.center(), SWITCH_SIZE);
-        let response = switch(ui, area, spec.name, scene.values.is_on(id));
-        follow_switch(response, id, scene);
+        let response = switch(ui, area, spec.name, surface.plugin.values.is_on(id));
+        follow_switch(response, id, surface);
+    }
+}
+
+/// Shows a plain button. Its menu opens even while it is disabled, so that a footswitch can be
+/// learned for it at any time.
+pub fn trigger(
+    ui: &mut Ui,
+    area: Rect,
+    id: Id,
+    label: &str,
+    is_enabled: bool,
+    surface: &mut Surface,
+) {
+    let colour = if is_enabled { theme::TEXT } else { theme::DISABLED };
+    let response =
+        layout::button(ui, area, true, Button::new(egui::RichText::new(label).color(colour)));
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, is_enabled, id.spec().name));
+    menu::for_button(&response, id, surface);
+    if response.on_hover_text(id.spec().help).clicked() && is_enabled {
+        surface.triggers.send(id, Movement::Press);
     }
 }
 
 /// Shows a parameter's switch, with its name beside it.
-pub fn named_switch(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) {
-    follow_switch(labelled_switch(ui, area, id.spec().name, scene.values.is_on(id)), id, scene);
+pub fn named_switch(ui: &Ui, area: Rect, id: Id, surface: &mut Surface) {
+    follow_switch(
+        labelled_switch(ui, area, id.spec().name, surface.plugin.values.is_on(id)),
+        id,
+        surface,
+    );
 }
 
 pub fn labelled_switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response {
@@ -47,10 +83,10 @@ pub fn labelled_switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response
     switch(ui, area, name, is_on)
 }
 
-fn follow_switch(response: Response, id: Id, scene: &mut Scene) {
-    menu::for_button(&response, id, scene);
+fn follow_switch(response: Response, id: Id, surface: &mut Surface) {
+    menu::for_button(&response, id, surface);
     if response.on_hover_text(id.spec().help).clicked() {
-        scene.plugin.set_at_once(id, f64::from(!scene.values.is_on(id)));
+        surface.outbox.set_at_once(id, f64::from(!surface.plugin.values.is_on(id)));
     }
 }
 
@@ -70,8 +106,8 @@ fn switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response {
     response
 }
 
-pub fn list(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
-    let (spec, current) = (id.spec(), scene.values.get(id));
+pub fn list(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
+    let (spec, current) = (id.spec(), surface.plugin.values.get(id));
     layout::row(ui, area, |ui| {
         ui.spacing_mut().button_padding = vec2(7.0, 4.0);
         let list = ComboBox::from_id_salt(spec.key)
@@ -80,7 +116,7 @@ pub fn list(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
             .show_ui(ui, |ui| {
                 for value in (0..=spec.kind.scale().max as u32).map(f64::from) {
                     if ui.selectable_label(value == current, spec.kind.format(value)).clicked() {
-                        scene.plugin.set_at_once(id, value);
+                        surface.outbox.set_at_once(id, value);
                     }
                 }
             });
@@ -88,6 +124,6 @@ pub fn list(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
         // A list keeps its own popup under the response's ID.
         let mut opener = list.response.on_hover_text(spec.help);
         opener.id = opener.id.with("menu");
-        menu::for_button(&opener, id, scene);
+        menu::for_button(&opener, id, surface);
     });
 }

@@ -6,7 +6,7 @@ use egui::{
 };
 
 use super::menu;
-use crate::editor::{Scene, words};
+use crate::editor::{Request, Surface, words};
 use crate::params::Id;
 
 /// Shift slows every movement to this share.
@@ -24,19 +24,19 @@ pub struct Grip {
 }
 
 /// Dragging by `travel` covers the whole range.
-pub fn grip(ui: &Ui, area: Rect, id: Id, travel: Vec2, scene: &mut Scene) -> Grip {
-    let (spec, value) = (id.spec(), scene.values.get(id));
+pub fn grip(ui: &Ui, area: Rect, id: Id, travel: Vec2, surface: &mut Surface) -> Grip {
+    let (spec, value) = (id.spec(), surface.plugin.values.get(id));
     let response = ui.interact(area, egui::Id::unique(("grip", id)), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, value, spec.name));
     if response.double_clicked() {
-        scene.plugin.set_at_once(id, spec.default);
+        surface.outbox.set_at_once(id, spec.default);
     } else if response.clicked() {
         // A drag takes no focus, so that the keyboard stays with the host.
         response.request_focus();
     }
-    menu::for_value(&response, id, scene);
-    let position =
-        drag(ui, &response, id, travel, scene).unwrap_or_else(|| nudge(ui, &response, id, scene));
+    menu::for_value(&response, id, surface);
+    let position = drag(ui, &response, id, travel, surface)
+        .unwrap_or_else(|| nudge(ui, &response, id, surface));
     let is_hot = response.hovered() || response.dragged() || response.has_focus();
     let cursor =
         if travel.x == 0.0 { CursorIcon::ResizeVertical } else { CursorIcon::ResizeHorizontal };
@@ -53,19 +53,19 @@ fn nearest_to(position: f64, candidates: impl Iterator<Item = f64>) -> Option<f6
 }
 
 /// The drag keeps its own position, because the host's value lags and may be stepped.
-fn drag(ui: &Ui, response: &Response, id: Id, travel: Vec2, scene: &mut Scene) -> Option<f64> {
+fn drag(ui: &Ui, response: &Response, id: Id, travel: Vec2, surface: &mut Surface) -> Option<f64> {
     let scale = id.spec().kind.scale();
     let held: Option<f64> = ui.data(|data| data.get_temp(response.id));
     if !response.dragged_by(PointerButton::Primary) {
         if held.is_some() {
             ui.data_mut(|data| data.remove::<f64>(response.id));
-            scene.plugin.end_gesture(id);
+            surface.outbox.send(Request::EndGesture(id));
         }
         return None;
     }
     let before = held.unwrap_or_else(|| {
-        scene.plugin.begin_gesture(id);
-        scale.position(scene.values.get(id))
+        surface.outbox.send(Request::BeginGesture(id));
+        scale.position(surface.plugin.values.get(id))
     });
     let is_fine = ui.input(|input| input.modifiers.shift);
     let moved = f64::from(response.drag_delta().dot(travel) / travel.length_sq());
@@ -76,15 +76,15 @@ fn drag(ui: &Ui, response: &Response, id: Id, travel: Vec2, scene: &mut Scene) -
     let detent = nearest_to(hand, detents(id).filter(clings)).filter(|_| !is_at_an_end);
     let position = detent.unwrap_or(hand);
     if hand != before {
-        scene.plugin.set(id, scale.value(position));
+        surface.outbox.send(Request::Set(id, scale.value(position)));
     }
     Some(position)
 }
 
 /// Follows the wheel and the arrow keys, and returns the control's position.
-fn nudge(ui: &Ui, response: &Response, id: Id, scene: &mut Scene) -> f64 {
+fn nudge(ui: &Ui, response: &Response, id: Id, surface: &mut Surface) -> f64 {
     let (kind, scale) = (id.spec().kind, id.spec().kind.scale());
-    let from = scene.nudge.position(id).unwrap_or(scale.position(scene.values.get(id)));
+    let from = surface.nudge.position(id).unwrap_or(scale.position(surface.plugin.values.get(id)));
     let notches = f64::from(notches(ui, response));
     if notches == 0.0 {
         return from;
@@ -105,7 +105,7 @@ fn nudge(ui: &Ui, response: &Response, id: Id, scene: &mut Scene) -> f64 {
     while notches.abs() >= 1.0 && 0.0 < to && to < 1.0 && text(to) == text(from) {
         to = (to + notches.signum() * NOTCH * FINE).clamp(0.0, 1.0);
     }
-    scene.nudge.move_to(id, to, scene.plugin, ui.ctx());
+    surface.nudge.move_to(id, to, surface.outbox, ui.ctx());
     to
 }
 

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Context, Key, Rect, RichText, TextEdit, Ui};
 
-use crate::editor::{Scene, theme, words};
+use crate::editor::{Surface, theme, words};
 use crate::params::Id;
 
 #[derive(Clone, Default)]
@@ -24,7 +24,7 @@ pub fn start(context: &Context, id: Id) {
 
 /// Shows the text field if the user is typing this value, and returns whether they are. Text that
 /// was left behind on a page changes nothing.
-pub fn field(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
+pub fn field(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
     let pass = ui.ctx().cumulative_pass_nr();
     let entry = ui.data_mut(|data| data.remove_temp::<Entry>(field_id(id)));
     let Some(Entry { mut text, drawn_in_pass }) =
@@ -35,13 +35,13 @@ pub fn field(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
     let kind = id.spec().kind;
     let colour = if kind.parse_typed(&text).is_some() { theme::TEXT } else { theme::GOLD };
     let field = TextEdit::singleline(&mut text).id(field_id(id));
-    let field = field.hint_text(kind.format(scene.values.get(id))).text_color(colour);
+    let field = field.hint_text(kind.format(surface.plugin.values.get(id))).text_color(colour);
     let response = ui.place(area, field.align(Align2::CENTER_CENTER).margin(0));
     if drawn_in_pass.is_none() {
         response.request_focus();
     } else if !response.has_focus() {
         if !ui.input(|input| input.key_pressed(Key::Escape)) {
-            commit(id, text.trim(), scene);
+            commit(id, text.trim(), surface);
         }
         return true;
     }
@@ -50,14 +50,14 @@ pub fn field(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
     true
 }
 
-fn commit(id: Id, text: &str, scene: &mut Scene) {
+fn commit(id: Id, text: &str, surface: &mut Surface) {
     match id.spec().kind.parse_typed(text) {
-        Some(value) => scene.plugin.set_at_once(id, value),
+        Some(value) => surface.outbox.set_at_once(id, value),
         None if text.is_empty() => {}
         None => {
             let reason =
                 format!("{} takes {}, and not “{text}”", id.spec().name, words::accepted(id));
-            scene.notices.refuse_value(id, scene.values.get(id), reason);
+            surface.notices.refuse_value(id, surface.plugin.values.get(id), reason);
         }
     }
 }

@@ -7,25 +7,25 @@ use super::shapes::{arc, on_circle, stitch};
 use super::{gauge, matrix, river, trace};
 use crate::dsp::filters::stability::{LIMIT, spectral_radius};
 use crate::editor::layout::{self, Cut};
-use crate::editor::{RecentCycles, Scene, theme};
+use crate::editor::{RecentCycles, Surface, theme};
 use crate::params::Id;
 
 const TILE_HEIGHT: f32 = 90.0;
 const REWARD_BARS: usize = 14;
 
-pub fn show(ui: &Ui, mut area: Rect, scene: &Scene) {
+pub fn show(ui: &Ui, mut area: Rect, surface: &Surface) {
     let [reward, matrix, radius] =
         layout::columns(area.cut_bottom(TILE_HEIGHT, 8.0), [1.0; 3], 6.0);
-    show_score(ui, area, scene);
-    show_reward(ui, reward, &scene.telemetry.history);
-    show_matrix(ui, matrix, scene);
-    show_radius(ui, radius, scene);
+    show_score(ui, area, surface);
+    show_reward(ui, reward, &surface.plugin.telemetry.history);
+    show_matrix(ui, matrix, surface);
+    show_radius(ui, radius, surface);
 }
 
-fn show_score(ui: &Ui, mut area: Rect, scene: &Scene) {
-    let history = &scene.telemetry.history;
+fn show_score(ui: &Ui, mut area: Rect, surface: &Surface) {
+    let history = &surface.plugin.telemetry.history;
     layout::describe(ui, area, "D score", &trace::number(history.score()), trace::SCORE_HELP);
-    let (meaning, amounts) = match scene.values.is_on(Id::Model) {
+    let (meaning, amounts) = match surface.plugin.values.is_on(Id::Model) {
         false => ("how much of the take is remembered", ["little", "some", "much", "nearly all"]),
         true => {
             ("how like its first pass the loop sounds", ["unlike", "a little", "like", "very like"])
@@ -85,8 +85,8 @@ fn show_reward(ui: &Ui, area: Rect, history: &RecentCycles) {
     }
 }
 
-fn show_matrix(ui: &Ui, area: Rect, scene: &Scene) {
-    let in_force = matrix::in_force(scene);
+fn show_matrix(ui: &Ui, area: Rect, surface: &Surface) {
+    let in_force = matrix::in_force(surface);
     let help =
         "How strongly the loop and its two echoes feed each other. Edit it under Controller.";
     layout::describe(ui, area, "Matrix", &matrix::in_figures(&in_force), help);
@@ -99,8 +99,8 @@ fn show_matrix(ui: &Ui, area: Rect, scene: &Scene) {
     }
 }
 
-fn show_radius(ui: &Ui, area: Rect, scene: &Scene) {
-    let status = &scene.telemetry.live.status;
+fn show_radius(ui: &Ui, area: Rect, surface: &Surface) {
+    let status = surface.status();
     layout::describe(ui, area, gauge::NAME, &gauge::in_figures(status), gauge::HELP);
     let picture = tile(ui, area, "ρ", "how long\nthey ring");
     let (pivot, reach) = (picture.center_bottom() + 2.0 * Vec2::UP, picture.height() - 4.0);

@@ -7,14 +7,14 @@ use super::control;
 use super::shapes::{arc, dial_turn, on_circle};
 use super::value::{self, Look};
 use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme, words};
+use crate::editor::{Surface, theme, words};
 use crate::params::{Id, Kind};
 
 const TRAVEL_POINTS: f32 = 200.0;
 const LARGEST_RADIUS: f32 = 26.0;
 const LINE_HEIGHT: f32 = 16.0;
 
-pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
+pub fn show(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     let gist = words::gist(id);
     let height = height(area.height(), gist);
     let radius = (height / 2.0 - LINE_HEIGHT).min(LARGEST_RADIUS);
@@ -22,14 +22,18 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, scene: &mut Scene) {
     let mut area = Rect::from_center_size(area.center(), vec2(area.width(), height));
     layout::centred(ui, area.cut_top(LINE_HEIGHT, 0.0), id.spec().name, theme::BODY, theme::TEXT);
     let dial = area.cut_top(2.0 * radius, 0.0);
-    let is_hot =
-        show_dial(ui, Rect::from_center_size(dial.center(), Vec2::splat(2.0 * radius)), id, scene);
+    let is_hot = show_dial(
+        ui,
+        Rect::from_center_size(dial.center(), Vec2::splat(2.0 * radius)),
+        id,
+        surface,
+    );
     if has_both {
         layout::centred(ui, area.cut_bottom(LINE_HEIGHT, 0.0), gist, theme::SMALL, theme::DIM);
     }
-    let is_at_rest = !has_both && !is_hot && scene.values.get(id) == id.spec().default;
+    let is_at_rest = !has_both && !is_hot && surface.plugin.values.get(id) == id.spec().default;
     let at_rest = Some(gist).filter(|gist| is_at_rest && !gist.is_empty());
-    value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, scene);
+    value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, surface);
 }
 
 /// Returns how much of the room a knob takes with its words. A switch takes as much, to be level
@@ -57,8 +61,8 @@ fn rest(id: Id) -> f32 {
 }
 
 /// Returns whether the user is at it.
-fn show_dial(ui: &Ui, area: Rect, id: Id, scene: &mut Scene) -> bool {
-    let grip = control::grip(ui, area, id, TRAVEL_POINTS * Vec2::UP, scene);
+fn show_dial(ui: &Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
+    let grip = control::grip(ui, area, id, TRAVEL_POINTS * Vec2::UP, surface);
     // The arc is open at the bottom, so it sits a little low to look centred.
     let (centre, radius) = (area.center() + vec2(0.0, 2.0), area.width() / 2.0 - 3.0);
     let (painter, turn) = (ui.painter(), dial_turn(grip.position));

@@ -5,24 +5,28 @@ use egui::{Rect, StrokeKind, Ui, lerp, vec2};
 use super::{control, entry};
 use crate::dsp::filters::stability::Matrix;
 use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme};
+use crate::editor::{Surface, theme};
 use crate::params::Id;
 
 const TRAVEL_POINTS: f32 = 300.0;
 const CELL_GAP: f32 = 3.0;
 
 /// Before the host has run Lethe, there is only home to show.
-pub(super) fn in_force(scene: &Scene) -> Matrix {
-    let live = &scene.telemetry.live;
-    if live.rate_hz > 0.0 { live.status.matrix } else { Id::MATRIX.map(|id| scene.values.get(id)) }
+pub(super) fn in_force(surface: &Surface) -> Matrix {
+    let live = &surface.plugin.telemetry.live;
+    if live.rate_hz > 0.0 {
+        live.status.matrix
+    } else {
+        Id::MATRIX.map(|id| surface.plugin.values.get(id))
+    }
 }
 
 pub(super) fn in_figures(matrix: &Matrix) -> String {
     matrix.map(|value| format!("{value:.2}")).join(" ")
 }
 
-pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
-    let (in_force, learned) = (in_force(scene), scene.telemetry.live.status.learned);
+pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
+    let (in_force, learned) = (in_force(surface), surface.status().learned);
     let foot = area.cut_bottom(14.0, 3.0);
     layout::right(ui, foot, "now, over home + learned", theme::SMALL, theme::DIM);
     let help = "Where the sound goes: from each column to each row. Drag a cell to set its home.";
@@ -41,19 +45,19 @@ pub fn show(ui: &mut Ui, mut area: Rect, scene: &mut Scene) {
         layout::right(ui, cell, name, theme::SMALL, theme::DIM);
     }
     for (index, area) in layout::grid(area, 3, 3, CELL_GAP).enumerate() {
-        show_cell(ui, area, Id::MATRIX[index], in_force[index], learned[index], scene);
+        show_cell(ui, area, Id::MATRIX[index], in_force[index], learned[index], surface);
     }
 }
 
-fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, scene: &mut Scene) {
-    let grip = control::grip(ui, area, id, vec2(0.0, -TRAVEL_POINTS), scene);
+fn show_cell(ui: &mut Ui, area: Rect, id: Id, in_force: f64, learned: f64, surface: &mut Surface) {
+    let grip = control::grip(ui, area, id, vec2(0.0, -TRAVEL_POINTS), surface);
     let edge = (1.0, if grip.is_hot { theme::DIM } else { theme::RAISED });
     ui.painter().rect(area, 4, theme::heat(in_force), edge, StrokeKind::Inside);
     let line = Rect::from_center_size(area.center(), vec2(area.width() - 8.0, 18.0));
-    if entry::field(ui, line, id, scene) {
+    if entry::field(ui, line, id, surface) {
         return;
     }
-    let (kind, home) = (id.spec().kind, scene.values.get(id));
+    let (kind, home) = (id.spec().kind, surface.plugin.values.get(id));
     let sign = if learned <= -0.005 { '−' } else { '+' };
     let parts = format!("{} {sign}{:.2}", kind.format(home), learned.abs());
     let now = kind.format(in_force);

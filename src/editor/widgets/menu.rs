@@ -3,48 +3,51 @@
 use egui::{Response, Ui};
 
 use super::entry;
-use crate::editor::{MapChange, Scene, words};
+use crate::editor::{MapChange, Request, Surface, words};
 use crate::midi::is_learnable;
 use crate::params::Id;
 
-pub fn for_value(response: &Response, id: Id, scene: &mut Scene) {
+pub fn for_value(response: &Response, id: Id, surface: &mut Surface) {
     response.context_menu(|ui| {
         let kind = id.spec().kind;
         if ui.button("Type a value").clicked() {
             entry::start(ui.ctx(), id);
         }
-        reset(ui, id, scene);
+        reset(ui, id, surface);
         if !words::landmarks(id).is_empty() {
             ui.separator();
         }
         for value in words::landmarks(id) {
-            if ui.selectable_label(scene.values.get(id) == *value, kind.format(*value)).clicked() {
-                scene.plugin.set_at_once(id, *value);
+            if ui
+                .selectable_label(surface.plugin.values.get(id) == *value, kind.format(*value))
+                .clicked()
+            {
+                surface.outbox.set_at_once(id, *value);
             }
         }
     });
 }
 
 /// This is for a button, a switch or a list of choices.
-pub fn for_button(response: &Response, id: Id, scene: &mut Scene) {
+pub fn for_button(response: &Response, id: Id, surface: &mut Surface) {
     response.context_menu(|ui| {
         if !is_learnable(id) {
-            return reset(ui, id, scene);
+            return reset(ui, id, surface);
         }
         if ui.button("Learn a MIDI footswitch").clicked() {
-            scene.plugin.map_footswitch(MapChange::Learn(id));
+            surface.outbox.send(Request::ChangeMap(MapChange::Learn(id)));
         }
-        if let Some(switch) = scene.footswitches.of(id)
+        if let Some(switch) = surface.plugin.footswitches.of(id)
             && ui.button(format!("Remove {switch}")).clicked()
         {
-            scene.plugin.map_footswitch(MapChange::Forget(id));
+            surface.outbox.send(Request::ChangeMap(MapChange::Forget(id)));
         }
     });
 }
 
-fn reset(ui: &mut Ui, id: Id, scene: &mut Scene) {
+fn reset(ui: &mut Ui, id: Id, surface: &mut Surface) {
     let spec = id.spec();
     if ui.button(format!("Reset to {}", spec.kind.format(spec.default))).clicked() {
-        scene.plugin.set_at_once(id, spec.default);
+        surface.outbox.set_at_once(id, spec.default);
     }
 }

@@ -4,7 +4,7 @@ use egui::{Color32, Rect, Ui, lerp, vec2};
 
 use crate::dsp::metering::level::power_to_db;
 use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme};
+use crate::editor::{Surface, theme};
 use crate::params::Id;
 
 const FLOOR_DB: f64 = -76.0;
@@ -22,27 +22,27 @@ fn paint_bar(ui: &Ui, bar: Rect, db: f64, colour: Color32) {
     ui.painter().rect_filled(bar.with_max_x(x_of(bar, db)), 1, colour);
 }
 
-pub fn show(ui: &Ui, area: Rect, scene: &Scene) {
+pub fn show(ui: &Ui, area: Rect, surface: &Surface) {
     let [input, output] = layout::columns(area, [1.0, 1.15], 12.0);
-    show_input(ui, input, scene);
-    show_output(ui, output, scene);
+    show_input(ui, input, surface);
+    show_output(ui, output, surface);
 }
 
-fn show_input(ui: &Ui, mut area: Rect, scene: &Scene) {
-    let db = decibels(scene.telemetry.live.input_peak);
+fn show_input(ui: &Ui, mut area: Rect, surface: &Surface) {
+    let db = decibels(surface.plugin.telemetry.live.input_peak);
     let shown = if db > FLOOR_DB { format!("{db:.0} dB") } else { "silent".into() };
     let help = "What is played on the track. A sound that passes the gold mark starts a take. \
                 Threshold, under Details, moves the mark.";
     layout::describe(ui, area, "Input level", &shown, help);
     layout::left(ui, area.cut_left(16.0, 0.0), "In", theme::SMALL, theme::DIM);
     let bar = Rect::from_center_size(area.center(), vec2(area.width(), 4.0));
-    let threshold_db = scene.values.get(Id::Threshold);
+    let threshold_db = surface.plugin.values.get(Id::Threshold);
     paint_bar(ui, bar, db, if db > threshold_db { theme::WATER } else { theme::DISABLED });
     ui.painter().vline(x_of(bar, threshold_db), bar.expand(3.0).y_range(), (1.5, theme::GOLD));
 }
 
-fn show_output(ui: &Ui, mut area: Rect, scene: &Scene) {
-    let live = &scene.telemetry.live;
+fn show_output(ui: &Ui, mut area: Rect, surface: &Surface) {
+    let live = &surface.plugin.telemetry.live;
     let levels_db = live.peak.map(decibels);
     let label = area.cut_left(30.0, 0.0);
     let (text, colour, state) = match live.status.limiting {

@@ -9,7 +9,7 @@ use crate::dsp::spectral::spectrum::Spectrum;
 use crate::dsp::{Frame, SILENCE, frames_in};
 use crate::editor::layout::{self, Cut};
 use crate::editor::spelling::{Classes, Key};
-use crate::editor::{Scene, theme};
+use crate::editor::{Surface, theme};
 use crate::params::Id;
 
 /// Notes are named from C2 to B6.
@@ -83,9 +83,9 @@ impl NoteDisplay {
         self.fresh_seconds += wet.len() as f64 / rate_hz;
     }
 
-    fn look(&mut self, scene: &Scene) {
-        let live = &scene.telemetry.live;
-        let Some([take, _]) = &scene.telemetry.tapes else {
+    fn look(&mut self, surface: &Surface) {
+        let live = &surface.plugin.telemetry.live;
+        let Some([take, _]) = &surface.plugin.telemetry.tapes else {
             (self.take, self.looped, self.lately) = Default::default();
             return;
         };
@@ -100,19 +100,20 @@ impl NoteDisplay {
         let mut audio = vec![SILENCE; window_frames(take.rate_hz())];
         let end = (live.status.playhead * take.frames() as f64) as usize;
         take.read(end.saturating_sub(audio.len()), &mut audio);
-        let played = classes_in(&audio, take.rate_hz(), scene.values.get(Id::Speed), for_take);
+        let played =
+            classes_in(&audio, take.rate_hz(), surface.plugin.values.get(Id::Speed), for_take);
         blend(&mut self.take, played, SMOOTHING);
     }
 
-    pub fn show(&mut self, ui: &Ui, mut area: Rect, scene: &Scene) {
-        self.look(scene);
-        let chord = scene.telemetry.live.status.chord.map(|chord| chord.weights);
+    pub fn show(&mut self, ui: &Ui, mut area: Rect, surface: &Surface) {
+        self.look(surface);
+        let chord = surface.status().chord.map(|chord| chord.weights);
         let key = Key::of(&chord.unwrap_or(self.lately));
         let (take, looped) = (strongest(&self.take, key), strongest(&self.looped, key));
         let following = match chord {
-            _ if !scene.values.is_on(Id::HarmonyFrom) => String::new(),
-            _ if !scene.values.is_on(Id::Harmony) => "Harmony is off".into(),
-            _ if !scene.values.is_on(Id::Tone) => "Harmony needs Tone".into(),
+            _ if !surface.plugin.values.is_on(Id::HarmonyFrom) => String::new(),
+            _ if !surface.plugin.values.is_on(Id::Harmony) => "Harmony is off".into(),
+            _ if !surface.plugin.values.is_on(Id::Tone) => "Harmony needs Tone".into(),
             Some(chord) => format!("Following {}", names(&chord, f32::MIN_POSITIVE, key)),
             None => "Play a chord".into(),
         };
@@ -124,7 +125,8 @@ impl NoteDisplay {
             (format!("Loop {looped}"), theme::WATER),
             (following, theme::DIM),
         ];
-        for (text, colour) in lines.into_iter().filter(|_| scene.telemetry.tapes.is_some()) {
+        for (text, colour) in lines.into_iter().filter(|_| surface.plugin.telemetry.tapes.is_some())
+        {
             write(ui, area.cut_top(15.0, 0.0).left_center(), &text, colour);
         }
     }

@@ -6,7 +6,7 @@ use super::icon::Icon;
 use super::menu;
 use super::shapes::glow;
 use crate::editor::layout::{self, Cut};
-use crate::editor::{Scene, theme, words};
+use crate::editor::{Surface, theme, words};
 use crate::params::Id;
 
 pub const HEIGHT: f32 = 80.0;
@@ -31,19 +31,19 @@ impl RoundButton<'_> {
     }
 
     /// Returns whether it was pressed.
-    pub fn is_clicked(&self, ui: &Ui, area: Rect, scene: &mut Scene) -> bool {
-        self.show(ui, area, scene).clicked() && self.is_enabled
+    pub fn is_clicked(&self, ui: &Ui, area: Rect, surface: &mut Surface) -> bool {
+        self.show(ui, area, surface).clicked() && self.is_enabled
     }
 
     /// It senses clicks even while it is disabled, so that its footswitch can be learned at any time.
-    pub fn show(&self, ui: &Ui, mut area: Rect, scene: &mut Scene) -> Response {
+    pub fn show(&self, ui: &Ui, mut area: Rect, surface: &mut Surface) -> Response {
         let name = words::button_name(self.id);
         let response = ui.interact(area, egui::Id::unique(("button", self.id)), Sense::click());
         response
             .widget_info(|| WidgetInfo::selected(Role::Button, self.is_enabled, self.is_lit, name));
-        menu::for_button(&response, self.id, scene);
+        menu::for_button(&response, self.id, surface);
 
-        let is_learning = scene.footswitches.learning == Some(self.id);
+        let is_learning = surface.plugin.footswitches.learning == Some(self.id);
         let (gist, gist_colour) = match (is_learning, self.is_enabled) {
             (true, _) => ("learning…", theme::GOLD),
             (false, true) => (self.gist, theme::DIM),
@@ -58,7 +58,7 @@ impl RoundButton<'_> {
             Id::Stretch => "Holds the chord that is sounding, until you press it again.",
             id => id.spec().help,
         };
-        match scene.footswitches.of(self.id) {
+        match surface.plugin.footswitches.of(self.id) {
             Some(switch) => response.on_hover_text(format!("{help}\nFootswitch: {switch}")),
             None => response.on_hover_text(help),
         }

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, CursorIcon, FontId, Rect, Role, Sense, Ui, WidgetInfo};
 
 use super::{entry, menu};
-use crate::editor::{Scene, theme};
+use crate::editor::{Surface, theme};
 use crate::params::Id;
 
 /// How a value looks while nobody is typing it.
@@ -24,20 +24,20 @@ impl Look {
     };
 }
 
-pub fn show(ui: &mut Ui, area: Rect, id: Id, look: Look, scene: &mut Scene) {
-    if entry::field(ui, area, id, scene) {
+pub fn show(ui: &mut Ui, area: Rect, id: Id, look: Look, surface: &mut Surface) {
+    if entry::field(ui, area, id, surface) {
         return;
     }
     let response = ui.interact(area, egui::Id::unique(("value", id)), Sense::CLICK);
     let (text, font, colour) = match look.at_rest.filter(|_| !response.hovered()) {
         Some(words) => (words.into(), theme::SMALL, theme::DIM),
-        None => (id.spec().kind.format(scene.values.get(id)), look.font, look.colour),
+        None => (id.spec().kind.format(surface.plugin.values.get(id)), look.font, look.colour),
     };
     ui.painter().text(look.align.pos_in_rect(&area), look.align, text, font, colour);
     response.widget_info(|| {
         WidgetInfo::labeled(Role::Button, true, format!("Type {}", id.spec().name))
     });
-    menu::for_value(&response, id, scene);
+    menu::for_value(&response, id, surface);
     if response.on_hover_cursor(CursorIcon::Text).on_hover_text("Click to type a value").clicked() {
         entry::start(ui.ctx(), id);
     }

@@ -1,23 +1,22 @@
-//! What an open editor sees of the plugin.
+//! The plugin's side of an open editor: it takes the snapshots, and carries out the requests.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
 use nice_plug::context::gui::GuiContext;
 
 use super::file_desk::FileDesk;
-use super::file_jobs::{self, Import, Outcome};
+use super::file_jobs::{self, Import, Outcome, Sound};
 use crate::dsp::Frame;
-use crate::dsp::tape::Tape;
 use crate::editor::{
-    Command, EditorContext, Event, Export, Footswitches, MapChange, Notice, Place, RecoveredTakes,
+    Backend, Event, Export, Footswitches, MapChange, Notice, RecoveredTakes, Request, Snapshot,
     Subject, Telemetry,
 };
 use crate::engine::{Action, LoopState, Origin, Take};
 use crate::io::folder::{self, Folder};
-use crate::params::{Id, Kind, Values};
+use crate::params::{Id, Kind, Override, Values};
 use crate::plugin::host_params::HostParams;
 use crate::plugin::shared::Shared;
 use crate::plugin::state::Fitted;
@@ -51,6 +50,19 @@ impl EditorBridge {
         }
     }
 
+    pub(crate) fn params(&self) -> &HostParams {
+        &self.params
+    }
+
+    pub(crate) fn home(&self) -> &Folder {
+        &self.files.home
+    }
+
+    pub(crate) fn subject_of_notice(&self, notice: &Notice) -> Subject {
+        let known = self.subject.as_ref().filter(|(last, _)| last == notice);
+        known.map_or(Subject::Other, |(_, subject)| subject.clone())
+    }
+
     fn shared(&self) -> &Shared {
         &self.params.shared
     }
@@ -71,7 +83,7 @@ impl EditorBridge {
             Outcome::Exists(job, path) => Some(Event::Exists(job, path)),
             Outcome::Written(export, path) => {
                 self.notify(file_jobs::saved(&path), Subject::File(path.clone()));
-                self.send(Command::ListFolder);
+                self.send(Request::ListFolder);
                 match export {
                     Export::Session => Some(Event::SessionNamed(folder::display_name(&path))),
                     Export::Settings => Some(Event::SettingsNamed(folder::display_name(&path))),
@@ -80,14 +92,14 @@ impl EditorBridge {
             }
             Outcome::Opened(import) if Some(import.begun_at) < self.last_import => None,
             Outcome::Opened(import) => self.play(*import),
-            Outcome::OpenedSettings(path, values) => Some(self.adopt_settings(&path, *values)),
+            Outcome::OpenedSettings(path, sound) => Some(self.adopt_settings(&path, &sound)),
         }
     }
 
     /// A host may save the whole state at each gesture. So where it can be told of a change, the
     /// values are set as a load sets them, for the caller to tell it once. Returns whether they were.
     fn set_together(&mut self, values: &Values) -> bool {
-        let changed: Vec<Id> = self.values().differences_from(values).collect();
+        let changed: Vec<Id> = self.params.values().differences_from(values).collect();
         if changed.is_empty() || !self.shared().host.hears_of_changes() {
             changed.into_iter().for_each(|id| self.set_at_once(id, values.get(id)));
             return false;
@@ -137,41 +149,29 @@ impl EditorBridge {
     fn play(&mut self, import: Import) -> Option<Event> {
         self.last_import = Some(import.begun_at);
         // The store has the host told of the take, and of these with it.
-        import.values.iter().for_each(|values| _ = self.set_together(values));
-        self.load(import.fitted, import.values);
+        let values = import.sound.map(|sound| {
+            self.set_together(&sound.values);
+            self.params.set_aside().copy_from(&sound.aside);
+            sound.values
+        });
+        self.load(import.fitted, values);
         let warning = import.warning.map(|warning| format!(", but {warning}")).unwrap_or_default();
         let text = format!("Opened {}{warning}", file_jobs::file_name(&import.path));
         self.notify(Notice::Done(text), Subject::Loop);
-        import.values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
+        values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
     }
 
     /// As with a factory preset, a take that is there plays on as it was being played.
-    fn adopt_settings(&mut self, path: &Path, mut values: Values) -> Event {
-        if self.shared().store.lock().state().take.is_some() || self.recording().is_some() {
-            values = values.performed_as(&self.values());
+    fn adopt_settings(&mut self, path: &Path, sound: &Sound) -> Event {
+        let mut values = sound.values;
+        let is_recording = self.shared().reports.lock().recording().is_some();
+        if is_recording || self.shared().store.lock().state().take.is_some() {
+            values = values.performed_as(&self.params.values());
         }
         self.set_all(&values);
+        self.params.set_aside().copy_from(&sound.aside);
         self.notify(Notice::Done(format!("Opened {}", file_jobs::file_name(path))), Subject::Loop);
         Event::SettingsNamed(folder::display_name(path))
-    }
-}
-
-impl Drop for EditorBridge {
-    fn drop(&mut self) {
-        self.shared().set_watched(false);
-        // A window that closes in the middle of a drag or a press lets go of it.
-        while let Some(&id) = self.gestures.last() {
-            if id.spec().kind == Kind::Trigger && !matches!(id, Id::Record | Id::Pedal) {
-                self.set(id, 0.0);
-            }
-            self.end_gesture(id);
-        }
-    }
-}
-
-impl EditorContext for EditorBridge {
-    fn values(&self) -> Values {
-        self.params.values()
     }
 
     fn begin_gesture(&mut self, id: Id) {
@@ -192,9 +192,24 @@ impl EditorContext for EditorBridge {
         unsafe { self.host.raw_end_set_parameter(self.params.pointer(id)) }
     }
 
+    fn set_at_once(&mut self, id: Id, value: f64) {
+        self.begin_gesture(id);
+        self.set(id, value);
+        self.end_gesture(id);
+    }
+
     fn set_all(&mut self, values: &Values) {
         if self.set_together(values) {
             self.shared().host.note_change();
+        }
+    }
+
+    fn throw(&mut self, switch: Override, on: bool) {
+        let values = self.params.set_aside().throw(switch, on, self.params.values());
+        match switch.positions() {
+            // A gesture lets the host record the move as automation.
+            &[(id, _)] => self.set_at_once(id, values.get(id)),
+            _ => self.set_all(&values),
         }
     }
 
@@ -205,23 +220,11 @@ impl EditorContext for EditorBridge {
 
     fn revisit(&mut self, passes: u64) {
         // Otherwise it would be heard as one more step into the past.
-        if self.values().is_on(Id::Recall) {
+        if self.params.values().is_on(Id::Recall) {
             self.set_at_once(Id::Recall, 0.0);
         }
         let done = format!("Going on from pass {}", passes + 1);
         self.edit_state(|state| state.revisited(passes), done, "That pass is no longer kept");
-    }
-
-    fn past_passes(&mut self) -> Vec<u64> {
-        self.shared().store.lock().state().take.iter().flat_map(Take::past_passes).collect()
-    }
-
-    fn recovered_takes(&self) -> Option<Arc<RecoveredTakes>> {
-        self.recovered.clone()
-    }
-
-    fn keep_recovered_takes(&mut self, on: bool) {
-        self.files.start(move |params, home| file_jobs::keep_recovered(on, home, &params.shared));
     }
 
     fn press(&mut self, button: Id, on: bool) {
@@ -235,54 +238,7 @@ impl EditorContext for EditorBridge {
         self.shared().host.wake();
     }
 
-    fn set_aside(&mut self, id: Id, value: f64) {
-        self.shared().aside.lock().set(id, value);
-    }
-
-    fn value_aside(&self, id: Id) -> f64 {
-        self.shared().aside.lock().get(id)
-    }
-
-    fn moving_stretch(&self) -> f64 {
-        self.params.remember_moving_stretch()
-    }
-
-    fn recording(&mut self) -> Option<Tape> {
-        self.shared().reports.lock().recording()
-    }
-
-    fn edit_count(&mut self) -> u64 {
-        self.shared().store.lock().edit_count()
-    }
-
-    fn export(&mut self, export: Export, place: Place) {
-        self.files.start(move |params, home| file_jobs::export(export, place, params, home));
-    }
-
-    fn render_progress(&mut self) -> Option<f32> {
-        self.shared().renders.oldest().map(|render| render.share())
-    }
-
-    fn cancel_render(&mut self) {
-        self.shared().renders.oldest().inspect(|render| render.cancel());
-    }
-
-    fn subject_of(&self, notice: &Notice) -> Subject {
-        let known = self.subject.as_ref().filter(|(last, _)| last == notice);
-        known.map_or(Subject::Other, |(_, subject)| subject.clone())
-    }
-
-    fn reveal(&mut self, file: PathBuf) {
-        self.files.start(move |_, _| file_jobs::reveal(file.parent().unwrap_or(&file), "It is in"));
-    }
-
-    fn footswitches(&self) -> Footswitches {
-        let midi = &self.shared().midi;
-        let learned = midi.bindings().into_iter().map(|it| (it.button, it.to_string())).collect();
-        Footswitches { learned, learning: midi.learning() }
-    }
-
-    fn map_footswitch(&mut self, change: MapChange) {
+    fn change_map(&mut self, change: MapChange) {
         let midi = &self.shared().midi;
         match change {
             MapChange::Learn(button) => midi.learn(Some(button)),
@@ -294,61 +250,104 @@ impl EditorContext for EditorBridge {
             }),
         }
     }
+}
 
-    fn telemetry(&mut self) -> Telemetry {
-        let mut store = self.shared().store.lock();
-        store.undo_points.note_values(&self.params.values());
+impl Drop for EditorBridge {
+    fn drop(&mut self) {
+        self.shared().set_watched(false);
+        // A window that closes in the middle of a drag or a press lets go of it.
+        while let Some(&id) = self.gestures.last() {
+            if id.spec().kind == Kind::Trigger && !matches!(id, Id::Record | Id::Pedal) {
+                self.set(id, 0.0);
+            }
+            self.end_gesture(id);
+        }
+    }
+}
+
+impl Backend for EditorBridge {
+    fn snapshot(&self) -> Snapshot {
+        let (values, shared) = (self.params.values(), self.shared());
+        let mut store = shared.store.lock();
+        store.undo_points.note_values(&values);
         let holds_unreadable_project = store.unreadable_project().is_some();
-        let tapes = store
-            .state()
-            .take
-            .as_ref()
-            .map(|take| [&take.frozen, take.circular()].map(|reel| reel.stored().clone()));
+        let (edit_count, state) = store.edited_state();
+        let take = state.take.as_ref();
+        let tapes =
+            take.map(|take| [&take.frozen, take.circular()].map(|tape| tape.stored().clone()));
+        let past_passes = take.into_iter().flat_map(Take::past_passes).collect();
         drop(store);
-        let mut reports = self.shared().reports.lock();
+
+        let mut reports = shared.reports.lock();
         reports.gather();
-        let (readout, history, logging) =
+        let (live, history, logging) =
             (reports.readout(), reports.recent_cycles.clone(), reports.is_logging());
-        Telemetry { live: readout, history, tapes, logging, holds_unreadable_project }
+        let recording = reports.recording();
+        drop(reports);
+
+        let bindings = shared.midi.bindings().into_iter();
+        let learned = bindings.map(|binding| (binding.button, binding.to_string())).collect();
+        Snapshot {
+            values,
+            telemetry: Telemetry { live, history, tapes, logging, holds_unreadable_project },
+            recording,
+            edit_count,
+            past_passes,
+            footswitches: Footswitches { learned, learning: shared.midi.learning() },
+            folder: self.home().clone(),
+            recovered_takes: self.recovered.clone(),
+            render_progress: shared.renders.oldest().map(|render| render.share()),
+        }
+    }
+
+    fn send(&mut self, request: Request) {
+        let files = &self.files;
+        match request {
+            Request::BeginGesture(id) => self.begin_gesture(id),
+            Request::Set(id, value) => self.set(id, value),
+            Request::EndGesture(id) => self.end_gesture(id),
+            Request::SetAll(values) => self.set_all(&values),
+            Request::Throw(switch, on) => self.throw(switch, on),
+            Request::Press(button, on) => self.press(button, on),
+            Request::Trim(seconds) => self.trim(seconds),
+            Request::Revisit(passes) => self.revisit(passes),
+            Request::ChangeMap(change) => self.change_map(change),
+            Request::Import(job, place) => {
+                files.start(move |params, home| file_jobs::import(job, place, &params.shared, home))
+            }
+            Request::Export(export, place) => {
+                files.start(move |params, home| file_jobs::export(export, place, params, home))
+            }
+            Request::CancelRender => {
+                self.shared().renders.oldest().iter().for_each(|it| it.cancel())
+            }
+            Request::ListFolder => {
+                files.start(|params, home| file_jobs::list(home, &params.shared))
+            }
+            Request::RevealFolder => files.start(|_, home| file_jobs::reveal_home(home).into()),
+            Request::RevealFile(file) => files
+                .start(move |_, _| file_jobs::reveal(file.parent().unwrap_or(&file), "It is in")),
+            Request::KeepRecoveredTakes(on) => {
+                files.start(move |params, home| file_jobs::keep_recovered(on, home, &params.shared))
+            }
+            Request::Log(on) => {
+                self.shared().reports.lock().log_into(on.then(|| files.home.0.join("Logs")))
+            }
+        }
+    }
+
+    fn next_event(&mut self) -> Option<(Event, Subject)> {
+        while let Some(outcome) = self.files.next_outcome() {
+            if let Some(event) = self.conclude(outcome) {
+                return Some((event, Subject::Other));
+            }
+        }
+        let notice = self.shared().reports.lock().next_notice()?;
+        let subject = self.subject_of_notice(&notice);
+        Some((Event::Notice(notice), subject))
     }
 
     fn take_wet(&mut self) -> Vec<Frame> {
         self.shared().reports.lock().take_wet()
-    }
-
-    fn folder(&self) -> &Folder {
-        &self.files.home
-    }
-
-    fn send(&mut self, command: Command) {
-        let (job, place) = match command {
-            Command::File { job, path, overwrite } => (job, Place::Path { path, overwrite }),
-            Command::Browse(job) => (job, Place::Browse),
-            Command::ListFolder => {
-                return self.files.start(|params, home| file_jobs::list(home, &params.shared));
-            }
-            Command::RevealFolder => {
-                return self.files.start(|_, home| file_jobs::reveal_home(home).into());
-            }
-            Command::Log(on) => {
-                let folder = on.then(|| self.files.home.0.join("Logs"));
-                return self.shared().reports.lock().log_into(folder);
-            }
-        };
-        match Export::of(job) {
-            Some(export) => self.export(export, place),
-            None => self
-                .files
-                .start(move |params, home| file_jobs::import(job, place, &params.shared, home)),
-        }
-    }
-
-    fn next_event(&mut self) -> Option<Event> {
-        while let Some(outcome) = self.files.next_outcome() {
-            if let Some(event) = self.conclude(outcome) {
-                return Some(event);
-            }
-        }
-        self.shared().reports.lock().next_notice().map(Event::Notice)
     }
 }

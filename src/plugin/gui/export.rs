@@ -9,7 +9,7 @@ use crate::engine::LoopState;
 use crate::io::folder::Folder;
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, wav_writer};
-use crate::params::{Id, Values};
+use crate::params::{Id, Override, Values};
 use crate::plugin::host_params::HostParams;
 use crate::session::Session;
 
@@ -39,7 +39,7 @@ pub(super) fn write(
 /// For what is heard, this is the session to render.
 fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, FileError> {
     let values = params.values();
-    let session = params.shared.store.lock().session(&values);
+    let session = params.shared.store.lock().session(params.set_aside().store_with(&values));
     let tape = match export {
         Export::Session | Export::Heard { .. } => return Ok(session.to_bytes()),
         Export::Settings => return Ok(settings_alone(values, session, params).to_bytes()),
@@ -52,10 +52,10 @@ fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, F
     Ok(bytes)
 }
 
-fn settings_alone(mut values: Values, session: Session, params: &HostParams) -> Session {
-    if values.is_still() {
-        values.set(Id::Stretch, params.remember_moving_stretch());
-    }
-    let parameters = values.with(&NOT_SETTINGS.map(|id| (id, id.spec().default))).to_stored();
+fn settings_alone(values: Values, session: Session, params: &HostParams) -> Session {
+    let aside = params.set_aside();
+    let values = aside.throw(Override::HoldStill, false, values);
+    let parameters =
+        aside.store_with(&values.with(&NOT_SETTINGS.map(|id| (id, id.spec().default))));
     Session { parameters, memory: LoopState::default(), ..session }
 }

@@ -11,7 +11,7 @@ use crate::engine::LoopState;
 use crate::io::folder::{self, Folder};
 use crate::io::recovered::RecoveredFolder;
 use crate::io::{FileError, InFile, audio};
-use crate::params::Values;
+use crate::params::{SetAside, Values};
 use crate::plugin::host_params::HostParams;
 use crate::plugin::shared::Shared;
 use crate::plugin::state::Fitted;
@@ -25,7 +25,7 @@ pub(super) enum Outcome {
     Notice(Notice),
     Opened(Box<Import>),
     /// This is a session with no take.
-    OpenedSettings(PathBuf, Box<Values>),
+    OpenedSettings(PathBuf, Box<Sound>),
     Written(Export, PathBuf),
     Exists(FileJob, PathBuf),
     Listed {
@@ -40,9 +40,15 @@ pub(super) struct Import {
     pub path: PathBuf,
     pub begun_at: Instant,
     pub fitted: Fitted,
-    /// Only a session has values. Audio has none.
-    pub values: Option<Values>,
+    /// None for an audio file, which has no settings.
+    pub sound: Option<Sound>,
     pub warning: Option<audio::Warning>,
+}
+
+/// A session's settings.
+pub(super) struct Sound {
+    pub values: Values,
+    pub aside: SetAside,
 }
 
 impl Outcome {
@@ -90,13 +96,15 @@ pub(super) fn import(job: FileJob, source: Place, shared: &Shared, home: &Folder
 
 fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
     let begun_at = Instant::now();
-    let (state, values, warning) = if job == FileJob::ImportSession {
+    let (state, sound, warning) = if job == FileJob::ImportSession {
         let session = Session::open(&path)?;
         let values = Values::from_stored(&session.parameters).in_file(&path)?;
+        let sound =
+            Sound { values, aside: SetAside::from_stored(&session.parameters).in_file(&path)? };
         if session.memory.take.is_none() {
-            return Ok(Outcome::OpenedSettings(path, values.into()));
+            return Ok(Outcome::OpenedSettings(path, sound.into()));
         }
-        (session.memory, Some(values), None)
+        (session.memory, Some(sound), None)
     } else {
         let (clip, warning) = audio::read_take(&path)?;
         (LoopState::of_take(Tape::from_clip(&clip), None), None, warning)
@@ -105,7 +113,7 @@ fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileErr
         path,
         begun_at,
         fitted: Fitted::new(state, &shared.store),
-        values,
+        sound,
         warning,
     })))
 }

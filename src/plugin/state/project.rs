@@ -6,19 +6,20 @@ use super::store::{Fields, Fitted, StateStore};
 use super::undo_points::Fingerprint;
 use crate::engine::Origin;
 use crate::midi::{Map, MapError};
-use crate::params::{Id, Values};
+use crate::params::{Id, SetAside, Values};
 use crate::session::{Session, SessionError};
 
 pub const SESSION_FIELD: &str = "session";
 const MIDI_FIELD: &str = "midi";
 
-pub fn save(store: &Mutex<StateStore>, values: &Values, map: &Map) -> Fields {
+pub fn save(store: &Mutex<StateStore>, values: &Values, aside: &SetAside, map: &Map) -> Fields {
     let mut locked = store.lock();
     // Edits are counted first, so that a take made just now can only make a later load exact.
     let edit_count = locked.edit_count();
-    let (mark, session) = (locked.undo_points.mark(edit_count, values), locked.session(values));
+    let mark = locked.undo_points.mark(edit_count, values);
+    let session = locked.session(aside.store_with(values));
     if let Some(fields) = locked.unreadable_project() {
-        return fields.clone();
+        return with_map(fields.clone(), map);
     }
     drop(locked);
     let text = session.to_text();
@@ -26,6 +27,16 @@ pub fn save(store: &Mutex<StateStore>, values: &Values, map: &Map) -> Fields {
     store.lock().undo_points.note_saved(fingerprint, mark);
     let mut fields = Fields::from([(SESSION_FIELD.into(), text)]);
     if !map.bindings().is_empty() {
+        fields.insert(MIDI_FIELD.into(), map.to_text());
+    }
+    fields
+}
+
+/// Adds the present map to an unreadable project. If the map has not changed, the fields stay byte
+/// for byte as they came, even a `midi` field that could not be read either.
+fn with_map(mut fields: Fields, map: &Map) -> Fields {
+    let loaded = midi_map(&fields).and_then(Result::ok).unwrap_or_default();
+    if loaded != *map {
         fields.insert(MIDI_FIELD.into(), map.to_text());
     }
     fields
@@ -54,6 +65,7 @@ pub fn undo_gestures(store: &Mutex<StateStore>, state: Option<Fingerprint>) -> b
 /// The parameters have already been set, from the host's own copy of them.
 pub fn load<'a>(
     store: &Mutex<StateStore>,
+    aside: &SetAside,
     fields: impl Iterator<Item = (&'a String, &'a String)> + Clone,
     fingerprint: Option<Fingerprint>,
 ) -> Result<(), SessionError> {
@@ -65,6 +77,8 @@ pub fn load<'a>(
     };
     match session {
         Ok(session) => {
+            // A damaged entry is no reason to refuse the take: the switches then give the defaults.
+            aside.copy_from(&SetAside::from_stored(&session.parameters).unwrap_or_default());
             let fitted = Fitted::new(session.memory, store);
             let mut store = store.lock();
             store.editor_size = session.editor;

@@ -14,7 +14,7 @@ use crate::dsp::tape::{DeferredDrop, TapeId};
 use crate::engine::{Handover, LoopState, Origin, PastPass};
 use crate::params::Values;
 use crate::plugin::queues::{Delivery, Load, Revision, Snapshot, StoreEnds};
-use crate::session::{EditorSize, Session};
+use crate::session::{EditorSize, Parameters, Session};
 
 /// What a project holds beside the parameters.
 pub type Fields = BTreeMap<String, String>;
@@ -112,10 +112,10 @@ impl StateStore {
         self.last_loaded_tapes
     }
 
-    pub fn session(&mut self, values: &Values) -> Session {
+    pub fn session(&mut self, parameters: Parameters) -> Session {
         let mut memory = self.state().clone();
         memory.take.iter_mut().for_each(|take| self.past_files.attach_to(take));
-        Session { parameters: values.to_stored(), memory, editor: self.editor_size }
+        Session { parameters, memory, editor: self.editor_size }
     }
 
     pub(in crate::plugin) fn past_pass_to_encode(&mut self) -> Option<PastPass> {

@@ -139,7 +139,7 @@ impl Drop for Recovery {
 
 impl Writer {
     fn session(&self, store: &mut StateStore) -> Box<Session> {
-        Box::new(store.session(&self.params.values()))
+        Box::new(store.session(self.params.set_aside().store_with(&self.params.values())))
     }
 
     fn start(

@@ -11,7 +11,7 @@ use egui::{Pos2, Rect, Ui, Vec2};
 use super::shapes::{glow, on_circle};
 use crate::dsp::Frame;
 use crate::dsp::tape::{Tape, TapeId};
-use crate::editor::{Scene, guidance, layout, theme};
+use crate::editor::{Request, Surface, guidance, layout, theme};
 use crate::engine::Phase;
 use crate::params::Id;
 use outline::Outline;
@@ -62,36 +62,36 @@ pub struct Ring {
 
 impl Ring {
     /// This is called on every page, so that the picture has no gaps.
-    pub fn listen(&mut self, ui: &Ui, wet: &[Frame], scene: &mut Scene) {
-        let (telemetry, live) = (scene.telemetry, &scene.telemetry.live);
-        let has_more = if let Phase::Recording { seconds, limit_seconds, by_hand } =
-            live.status.phase
-        {
-            let mut spans = RECORDING_SPANS_SECONDS.into_iter().filter(|_| by_hand);
-            let span_seconds =
-                spans.find(|span| *span > seconds).unwrap_or(f64::MAX).min(limit_seconds);
-            let turn = (seconds / span_seconds) as f32;
-            if self.recorded_turn.replace(turn).is_some_and(|before| before > turn) {
-                self.subject = None;
-            }
-            self.turn_to(Subject::Recording { span_seconds });
-            let recording = scene.plugin.recording();
-            recording.is_some_and(|tape| self.read(&tape, &tape, span_seconds, Ink::Recording))
-        } else if let Some([take, looped]) = &telemetry.tapes {
-            self.recorded_turn = None;
-            let edit_count = (!live.status.is_overdubbing).then(|| scene.plugin.edit_count());
-            self.turn_to(Subject::Loop { take: take.id(), edit_count });
-            let clarity = clarity(scene);
-            let is_adding = live.status.is_overdubbing && !guidance::is_stretched(&scene.values);
-            let ink = if is_adding { Ink::Recording } else { Ink::Clarity(clarity) };
-            if is_playing(scene) {
-                self.picture.hear(wet, live.rate_hz, live.status.playhead, take.seconds(), ink);
-            }
-            self.read(take, looped, take.seconds(), Ink::Clarity(clarity))
-        } else {
-            self.subject.take().inspect(|_| *self = Self::default());
-            false
-        };
+    pub fn listen(&mut self, ui: &Ui, wet: &[Frame], surface: &Surface) {
+        let (telemetry, live) = (&surface.plugin.telemetry, &surface.plugin.telemetry.live);
+        let has_more =
+            if let Phase::Recording { seconds, limit_seconds, by_hand } = live.status.phase {
+                let mut spans = RECORDING_SPANS_SECONDS.into_iter().filter(|_| by_hand);
+                let span_seconds =
+                    spans.find(|span| *span > seconds).unwrap_or(f64::MAX).min(limit_seconds);
+                let turn = (seconds / span_seconds) as f32;
+                if self.recorded_turn.replace(turn).is_some_and(|before| before > turn) {
+                    self.subject = None;
+                }
+                self.turn_to(Subject::Recording { span_seconds });
+                let recording = surface.plugin.recording.as_ref();
+                recording.is_some_and(|tape| self.read(tape, tape, span_seconds, Ink::Recording))
+            } else if let Some([take, looped]) = &telemetry.tapes {
+                self.recorded_turn = None;
+                let edit_count = (!live.status.is_overdubbing).then_some(surface.plugin.edit_count);
+                self.turn_to(Subject::Loop { take: take.id(), edit_count });
+                let clarity = clarity(surface);
+                let is_adding =
+                    live.status.is_overdubbing && !guidance::is_stretched(&surface.plugin.values);
+                let ink = if is_adding { Ink::Recording } else { Ink::Clarity(clarity) };
+                if is_playing(surface) {
+                    self.picture.hear(wet, live.rate_hz, live.status.playhead, take.seconds(), ink);
+                }
+                self.read(take, looped, take.seconds(), Ink::Clarity(clarity))
+            } else {
+                self.subject.take().inspect(|_| *self = Self::default());
+                false
+            };
         if has_more {
             ui.ctx().request_repaint();
         }
@@ -110,11 +110,11 @@ impl Ring {
         self.take.read(take, span_seconds) | self.picture.read(heard, span_seconds, ink)
     }
 
-    pub fn show(&mut self, ui: &Ui, centre: Pos2, radius: f32, scene: &mut Scene) {
-        let (circle, status) = (Circle { centre, radius }, &scene.telemetry.live.status);
+    pub fn show(&mut self, ui: &Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
+        let (circle, status) = (Circle { centre, radius }, surface.status());
         paint_water(ui, circle);
         let is_recording = self.recorded_turn.is_some();
-        let strength = if is_recording || is_playing(scene) { 1.0 } else { 0.4 };
+        let strength = if is_recording || is_playing(surface) { 1.0 } else { 0.4 };
         self.picture.paint(ui, circle, strength);
         let full_scale = self.take.highest().max(self.picture.outline.highest());
         if is_recording {
@@ -122,7 +122,7 @@ impl Ring {
         } else {
             let water = theme::WATER.gamma_multiply(0.3 * strength);
             self.picture.outline.paint_swell(ui, circle, full_scale, water);
-            let gold = (0.45 + 0.55 * clarity(scene)) * strength;
+            let gold = (0.45 + 0.55 * clarity(surface)) * strength;
             self.take.paint(
                 ui,
                 circle,
@@ -131,7 +131,7 @@ impl Ring {
             );
         }
 
-        let take = scene.telemetry.tapes.as_ref().map(|[take, _]| take);
+        let take = surface.plugin.telemetry.tapes.as_ref().map(|[take, _]| take);
         if let Some(turn) = self.recorded_turn.or(take.map(|_| status.playhead as f32)) {
             let ends = [BAND[0], RIM[1]].map(|share| circle.at(share, turn));
             ui.painter().line_segment(ends, (1.5, theme::TEXT.gamma_multiply(strength)));
@@ -139,36 +139,34 @@ impl Ring {
         }
         let area = Rect::from_center_size(centre, Vec2::splat(2.0 * radius));
         // An overdub is in the state, and so can be trimmed, only once it has ended.
-        if let Some(take) =
-            take.filter(|_| !is_recording && !scene.telemetry.live.status.is_overdubbing)
+        if let Some(take) = take.filter(|_| !is_recording && !surface.status().is_overdubbing)
             && let Some(seconds) = self.trim.show(ui, area, circle, take.seconds())
         {
-            scene.plugin.trim(seconds);
+            surface.outbox.send(Request::Trim(seconds));
         }
     }
 }
 
 /// Shows the take's length, and how often it has been round.
-pub fn show_summary(ui: &Ui, area: Rect, scene: &Scene) {
-    let Some([take, _]) = &scene.telemetry.tapes else { return };
-    let summary =
-        format!("{:.1} s, pass {}", take.seconds(), scene.telemetry.live.status.passes + 1);
+pub fn show_summary(ui: &Ui, area: Rect, surface: &Surface) {
+    let Some([take, _]) = &surface.plugin.telemetry.tapes else { return };
+    let summary = format!("{:.1} s, pass {}", take.seconds(), surface.status().passes + 1);
     layout::right(ui, area, &summary, theme::SMALL, theme::DIM);
     layout::describe(ui, area, "Take", &summary, "The take's length, and which time round this is");
 }
 
-fn is_playing(scene: &Scene) -> bool {
-    let status = &scene.telemetry.live.status;
+fn is_playing(surface: &Surface) -> bool {
+    let status = surface.status();
     status.has_take && !status.is_stopped && status.phase != Phase::Paused
 }
 
 /// Returns how much of what is heard is the clean take, by any way in.
-fn clarity(scene: &Scene) -> f32 {
-    let values = &scene.values;
+fn clarity(surface: &Surface) -> f32 {
+    let values = &surface.plugin.values;
     let (fixed, circular) = (values.get(Id::AmpFixed), values.get(Id::AmpCircular));
     let by_hand = values.get(Id::Recall).max(fixed / (fixed + circular).max(1e-6)) as f32;
-    let is_fresh = scene.telemetry.live.status.passes == 0;
-    scene.telemetry.history.here().clarity.max(by_hand).max(is_fresh.into())
+    let is_fresh = surface.status().passes == 0;
+    surface.plugin.telemetry.history.here().clarity.max(by_hand).max(is_fresh.into())
 }
 
 /// Paints the still pool that the loop lies in.

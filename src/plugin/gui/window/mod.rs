@@ -98,7 +98,7 @@ impl Editor for Window {
         });
         let gestures = relay.clone().map_or(context, |relay| GuiContext::new(relay));
         let plugin = EditorBridge::new(self.params.clone(), gestures, Folder::of_user());
-        let (view, sizing) = (View::new(Box::new(plugin)), Sizing::new(geometry.clone(), waker));
+        let (view, sizing) = (View::open(Box::new(plugin)), Sizing::new(geometry.clone(), waker));
 
         let (watch, token) = HAS_OWN_THREAD.then(thread_watch::new).unzip();
         let build = move |window| {

@@ -1,5 +1,10 @@
-//! Methods under the names that they were released with. Renamed types and modules have their
-//! aliases beside them.
+//! Released names and signatures that Lethe itself no longer uses.
+//!
+//! Rust has no way to add a name to a module from outside it. So each module that has lost a name
+//! keeps one hidden `pub use` for it, and everything else is here.
+
+#[cfg(feature = "plugin")]
+pub(crate) mod editor_context;
 
 use crate::control::random::RandomSource;
 use crate::control::{ControlSettings, Controller};
