@@ -15,11 +15,13 @@ unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         HELD_BYTES.set(HELD_BYTES.get() + layout.size() as isize);
         PEAK_BYTES.set(PEAK_BYTES.get().max(HELD_BYTES.get()));
+        // SAFETY: The caller's promises are the ones that `System` needs.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         HELD_BYTES.set(HELD_BYTES.get() - layout.size() as isize);
+        // SAFETY: The caller's promises are the ones that `System` needs.
         unsafe { System.dealloc(pointer, layout) }
     }
 }

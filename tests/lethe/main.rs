@@ -1,5 +1,7 @@
 //! Lethe's promises, tested from outside. One binary, because each would link the whole plugin.
 
+#![warn(clippy::undocumented_unsafe_blocks)]
+
 mod support;
 
 mod any_order;

@@ -20,6 +20,7 @@ pub fn run(with_window: bool) -> Result<()> {
     let mut pytest = shell::command(python()?);
     pytest.args(["-B", "-m", "pytest", "-v", "-p", "no:cacheprovider"]).arg(&checks);
     shell::run(pytest.env("LETHE_VST3", bundles.path("vst3")))?;
+    locked_memory_test()?;
     if with_window {
         debian::need(&debian::DISPLAY_PACKAGES)?;
         window_tests(&bundles.clap_library(), true)?;
@@ -41,10 +42,22 @@ fn python() -> Result<PathBuf> {
     Ok(python)
 }
 
-/// On a display of their own, with no desktop portal, and `xtask/hosts/zenity` for a file dialog.
+/// Runs alone, because it locks the memory of its whole process.
+fn locked_memory_test() -> Result<()> {
+    let may_lock = "[ $(id -u) = 0 ] || [ $(ulimit -l) = unlimited ]";
+    if shell::run(Command::new("sh").args(["-c", may_lock])).is_err() {
+        eprintln!("warning: the test of locked memory was NOT run: this user may lock too little");
+        return Ok(());
+    }
+    let mut test = Build::native().cargo("test --workspace --test lethe");
+    shell::run(test.args(["--", "--ignored", "--nocapture", "a_host_that_locks_its_memory"]))
+}
+
+/// Runs the tests of the real window on a display of their own. They get no desktop portal, and
+/// `xtask/hosts/zenity` stands in for the file dialog.
 fn window_tests(clap: &Path, has_gl: bool) -> Result<()> {
     let (server_options, filter) =
-        if has_gl { ("", "--skip without_gl") } else { ("-extension GLX", "without_gl") };
+        if has_gl { ("", "window:: --skip without_gl") } else { ("-extension GLX", "without_gl") };
     let scratch = empty_folder(target().join("hosts/window"))?;
     let mut path = OsString::from(root().join("xtask/hosts:"));
     path.push(std::env::var_os("PATH").unwrap_or_default());

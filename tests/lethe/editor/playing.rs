@@ -2,6 +2,7 @@
 
 mod footswitches;
 mod modes;
+mod set_aside;
 
 use egui::{Pos2, vec2};
 use egui_kittest::kittest::Queryable;

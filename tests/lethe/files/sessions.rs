@@ -211,10 +211,10 @@ fn a_name_is_never_a_path() {
     }
 }
 
-/// Whatever opens must also play, safely.
-fn open_and_play(bytes: &[u8]) -> Result<(), TestCaseError> {
-    let Ok(session) = Session::from_bytes(bytes) else { return Ok(()) };
-    let Ok(values) = Values::from_stored(&session.parameters) else { return Ok(()) };
+/// A session may be refused, but one that opens must also play safely. Returns whether it opened.
+fn open_and_play(bytes: &[u8]) -> Result<bool, TestCaseError> {
+    let Ok(session) = Session::from_bytes(bytes) else { return Ok(false) };
+    let Ok(values) = Values::from_stored(&session.parameters) else { return Ok(false) };
     let mut rig = Rig::at_rate(8000.0, values.with(&[WET_ONLY, (Id::Sync, 1.0)]));
     rig.load(session.memory);
     rig.roll_from(3.0, 120.0);
@@ -222,7 +222,13 @@ fn open_and_play(bytes: &[u8]) -> Result<(), TestCaseError> {
     prop_assert!(peak(&output) < 0.892 && !rms_db(&output).is_nan());
     let saved = Session { memory: rig.engine.state().clone(), ..Session::default() };
     prop_assert!(saved.to_bytes().len() < 2_000_000);
-    Ok(())
+    Ok(true)
+}
+
+/// Without this, the tests of damage would pass if every session were refused.
+#[test]
+fn the_session_that_is_to_be_damaged_opens_and_plays() {
+    assert!(open_and_play(&original()).unwrap() && open_and_play(&with_json(|_| ())).unwrap());
 }
 
 fn leaves(json: &mut Value) -> Vec<&mut Value> {

@@ -101,6 +101,7 @@ fn a_vst3_host_hears_the_same_and_on_its_main_thread_if_it_offers_a_way_there() 
 
 #[test]
 fn the_tail_is_endless_before_the_first_block() {
+    // SAFETY: The host is a temporary that outlives the call, which takes no pointers.
     assert_eq!(unsafe { Vst3Host::new(Offer::Nowhere).processor.getTailSamples() }, u32::MAX);
     assert!(Host::bundled().audio().has_endless_tail());
 }

@@ -47,29 +47,14 @@ fn the_command_runs_on_a_small_stack() {
     assert!(output.as_ref().unwrap().status.success(), "{output:?}");
 }
 
-/// Locking is for the whole process, so the test runs itself again to do it.
+/// Locking holds for a whole process, so `cargo xtask hosts` runs this test in one of its own.
 #[cfg(target_os = "linux")]
 #[test]
+#[ignore = "needs a process of its own, and the right to lock memory"]
 fn a_host_that_locks_its_memory_locks_at_most_130_mb_for_lethe() {
-    const NAME: &str =
-        "hosts::footprint::a_host_that_locks_its_memory_locks_at_most_130_mb_for_lethe";
-    if std::env::var_os("LETHE_TEST_LOCKS").is_none() {
-        let mut test = std::process::Command::new(std::env::current_exe().unwrap());
-        let output = test
-            .args([NAME, "--exact", "--nocapture"])
-            .env("LETHE_TEST_LOCKS", "1")
-            .output()
-            .unwrap();
-        print!("{}", String::from_utf8_lossy(&output.stdout));
-        return assert!(output.status.success(), "{output:?}");
-    }
     let (take, rest) = (phrase(10.0), silence(1.0));
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    unsafe { libc::getrlimit(libc::RLIMIT_MEMLOCK, &mut limit) };
-    if unsafe { libc::geteuid() } != 0 && limit.rlim_cur < 1 << 30 {
-        return println!("This user may not lock enough memory to tell.");
-    }
-    assert_eq!(unsafe { libc::mlockall(libc::MCL_FUTURE) }, 0);
+    // SAFETY: The call takes no pointers, and only changes how later memory is paged.
+    assert_eq!(unsafe { libc::mlockall(libc::MCL_FUTURE) }, 0, "this user may not lock memory");
     let before = memory_stats::memory_stats().unwrap().physical_mem;
     let mut studio = Studio::new(&[]);
     take.chunks(480).for_each(|block| drop(studio.block(block)));
@@ -80,5 +65,5 @@ fn a_host_that_locks_its_memory_locks_at_most_130_mb_for_lethe() {
         locked.trim_end_matches("kB").trim().parse::<usize>().unwrap() * 1024 / 1_000_000;
     let resident_mb = (memory_stats::memory_stats().unwrap().physical_mem - before) / 1_000_000;
     println!("{locked_mb} MB are locked, and {resident_mb} MB are resident.");
-    assert!(locked_mb <= 130 && resident_mb <= 130);
+    assert!((1..=130).contains(&locked_mb) && resident_mb <= 130);
 }

@@ -1,5 +1,6 @@
 //! Nothing that was played is lost: `back` and `forward` reach it.
 
+use itertools::Itertools;
 use lethe::dsp::Frame;
 use lethe::dsp::tape::{Tape, TapeId};
 use lethe::engine::{Action, LoopState, NoHooks, Origin};
@@ -198,7 +199,8 @@ proptest! {
         let input = scaled(&sine(61.0, 40.0), 0.2);
         let mut rig = Rig::new(&[WET_ONLY, (Id::AutoCapture, 0.0)]);
         let (mut output, mut left_behind, mut projects) = (Vec::new(), Vec::new(), Vec::new());
-        for (change, seconds) in changes {
+        // Two takes come first, so that there is always a step to go back to.
+        for (change, seconds) in [(Change::Take, 0.3), (Change::Take, 0.3)].into_iter().chain(changes) {
             let audio = &input[output.len()..][..frames(seconds)];
             let loop_id = |rig: &Rig| rig.engine.state().take.as_ref().map(|take| take.circular().stored().id());
             let (before, is_worn) = (identity(&rig), loop_id(&rig) != identity(&rig).map(|(take, _)| take));
@@ -222,20 +224,18 @@ proptest! {
             left_behind.extend(before.filter(|_| is_a_step));
             output.extend(rig.play(&input[output.len()..][..frames(seconds)]));
         }
-        let (end, mut steps) = (identity(&rig), 0);
-        // A state that was left twice, with nothing done to it in between, is one step.
-        left_behind.dedup();
-        for expected in left_behind.iter().rev().take(8) {
-            while steps == 0 || identity(&rig) != Some(*expected) {
-                prop_assert!(rig.engine.status().can_go_back || steps >= 8, "{expected:?} was lost");
-                if !rig.engine.status().can_go_back {
-                    break;
-                }
-                rig.act(Action::Back);
-                output.extend(rig.play(&input[output.len()..][..700]));
-                steps += 1;
-            }
+        let (end, mut reached) = (identity(&rig), Vec::new());
+        while rig.engine.status().can_go_back {
+            rig.act(Action::Back);
+            output.extend(rig.play(&input[output.len()..][..700]));
+            reached.push(identity(&rig));
         }
+        let steps = reached.len();
+        // Older steps may have been thinned out. Those that differ only in wear have one identity.
+        let reached: Vec<_> = reached.into_iter().take(8).flatten().dedup().collect();
+        let expected: Vec<_> = left_behind.into_iter().rev().dedup().collect();
+        prop_assert!(!reached.is_empty() && expected.starts_with(&reached), "{reached:?} of {expected:?}");
+        prop_assert!(reached.len() == expected.len() || steps >= 8, "only {steps} steps were kept");
         for _ in 0..steps {
             rig.act(Action::Forward);
             output.extend(rig.play(&input[output.len()..][..700]));

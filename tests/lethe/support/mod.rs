@@ -37,16 +37,21 @@ pub fn wait_until(what: &str, mut is_done: impl FnMut() -> bool) {
 /// `AllocDisabler` zeroes memory by writing to it, which would make every engine's whole pool resident.
 pub struct Allocator;
 
+// SAFETY: Every call ends in the system's allocator, which `AllocDisabler` wraps.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: The caller's promises are the ones that `AllocDisabler` needs.
         unsafe { AllocDisabler.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: The caller's promises are the ones that `AllocDisabler` needs.
         unsafe { AllocDisabler.dealloc(pointer, layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: The byte is freed with the layout that it was made with, and the caller vouches
+        // for `layout`.
         unsafe {
             // Only so that it is counted.
             self.dealloc(self.alloc(Layout::new::<u8>()), Layout::new::<u8>());

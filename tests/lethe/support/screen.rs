@@ -246,6 +246,7 @@ impl Playing {
         self.gui(|gui, plugin| {
             gui.create(plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
                 .is_ok()
+                // SAFETY: `screen` keeps its window open for as long as the plugin's is inside it.
                 && unsafe { gui.set_parent(plugin, Window::from_x11_handle(screen.window.into())) }
                     .is_ok()
                 && gui.show(plugin).is_ok()

@@ -86,6 +86,7 @@ impl Studio {
 
     pub fn set(&self, id: Id, value: f64) {
         let position = id.spec().kind.scale().position(value) as f32;
+        // SAFETY: The pointer is into `self.params`, and nice-plug sets a parameter in this way.
         unsafe { self.params.pointer(id)._internal_set_normalized_value(position) };
     }
 
@@ -108,6 +109,7 @@ impl Studio {
 
     pub fn block(&mut self, input: &[Frame]) -> Vec<Frame> {
         for (param, normalized) in self.relay.changes.lock().unwrap().drain(..) {
+            // SAFETY: The relay only has pointers into `self.params`, which is still alive.
             unsafe { param._internal_set_normalized_value(normalized) };
         }
         let [mut left, mut right] =

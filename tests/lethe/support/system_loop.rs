@@ -3,6 +3,7 @@
 #[cfg(windows)]
 pub fn turn() {
     use windows_sys::Win32::UI::WindowsAndMessaging::*;
+    // SAFETY: Zero is a valid message, and it outlives each call that is given it.
     unsafe {
         let mut message = std::mem::zeroed();
         // A window that is drawing always has another message.

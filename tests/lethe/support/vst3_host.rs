@@ -100,6 +100,7 @@ impl Class for MainLoop {
 
 impl IRunLoopTrait for MainLoop {
     unsafe fn registerEventHandler(&self, reader: *mut IEventHandler, file: i32) -> tresult {
+        // SAFETY: The plugin passes a live object, and `to_com_ptr` adds a reference to it.
         let reader = unsafe { ComRef::from_raw(reader) }.unwrap().to_com_ptr();
         self.readers.borrow_mut().push((reader, file));
         kResultOk
@@ -109,6 +110,7 @@ impl IRunLoopTrait for MainLoop {
         kResultOk
     }
     unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        // SAFETY: The plugin passes a live object, and `to_com_ptr` adds a reference to it.
         self.timers.borrow_mut().push(unsafe { ComRef::from_raw(timer) }.unwrap().to_com_ptr());
         kResultOk
     }
@@ -120,8 +122,10 @@ impl IRunLoopTrait for MainLoop {
 
 impl IPlugFrameTrait for MainLoop {
     unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        // SAFETY: The plugin passes its own view and a rectangle, both valid for this call.
         let ViewRect { left, top, right, bottom } = unsafe { *size };
         self.size.set(Some([right - left, bottom - top]));
+        // SAFETY: The plugin passes its own view and a rectangle, both valid for this call.
         unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
     }
 }
@@ -154,7 +158,9 @@ impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, wanted: i32, count: *mut i32) -> tresult {
         let bytes = &self.bytes.borrow()[self.position.get()..];
         let length = bytes.len().min(wanted as usize).min(self.limits.call_bytes);
+        // SAFETY: The plugin has room for `wanted` bytes, and `length` is no more.
         unsafe { buffer.cast::<u8>().copy_from(bytes.as_ptr(), length) };
+        // SAFETY: Lethe always passes a `count` that can be written to.
         unsafe { *count = length as i32 };
         self.position.update(|position| position + length);
         kResultOk
@@ -162,17 +168,21 @@ impl IBStreamTrait for Stream {
     unsafe fn write(&self, buffer: *mut c_void, length: i32, count: *mut i32) -> tresult {
         let room = self.limits.total_bytes - self.bytes.borrow().len();
         let length = (length as usize).min(self.limits.call_bytes).min(room);
+        // SAFETY: The plugin passes at least `length` bytes.
         let bytes = unsafe { std::slice::from_raw_parts(buffer.cast(), length) };
         self.bytes.borrow_mut().extend_from_slice(bytes);
+        // SAFETY: Lethe always passes a `count` that can be written to.
         unsafe { *count = length as i32 };
         if room == 0 { kResultFalse } else { kResultOk }
     }
     unsafe fn seek(&self, offset: i64, from: i32, position: *mut i64) -> tresult {
         let origin = [0, self.position.get(), self.bytes.borrow().len()][from as usize];
         self.position.set((origin as i64 + offset) as usize);
+        // SAFETY: The plugin passes null, or a position that can be written to.
         unsafe { self.tell(position) }
     }
     unsafe fn tell(&self, position: *mut i64) -> tresult {
+        // SAFETY: The plugin passes null, or a position that can be written to.
         unsafe { position.as_mut() }.into_iter().for_each(|at| *at = self.position.get() as i64);
         kResultOk
     }
@@ -200,6 +210,8 @@ impl Vst3Host {
         let (handler, main_loop) =
             (ComWrapper::new(Handler::default()), ComWrapper::new(MainLoop::default()));
         let context = |place| if offer == place { pointer(&main_loop) } else { null_mut() };
+        // SAFETY: The library is a build of Lethe, and is never unloaded. The calls are in the
+        // order that VST3 lays down.
         unsafe {
             let library = Box::leak(Box::new(libloading::Library::new(bundle()).unwrap()));
             let entry = library.get::<extern "system" fn() -> *mut c_void>(b"GetPluginFactory");
@@ -228,18 +240,22 @@ impl Vst3Host {
     /// As a host does between two runs of blocks.
     pub fn set(&self, id: Id, value: f64) {
         let position = id.spec().kind.scale().position(value);
+        // SAFETY: `self.controller` keeps the plugin alive, and the call takes no pointers.
         unsafe { self.controller.setParamNormalized(clap_id(id).get(), position) };
     }
 
     /// From 0 to 1.
     pub fn position(&self, id: Id) -> f64 {
+        // SAFETY: `self.controller` keeps the plugin alive, and the call takes no pointers.
         unsafe { self.controller.getParamNormalized(clap_id(id).get()) }
     }
 
     /// It works in place, and so hands the input's flags back as the output's.
     pub fn play(&mut self, input: &[Frame]) -> Vec<Frame> {
+        // SAFETY: The plugin is active, and no block is being processed.
         unsafe { self.processor.setProcessing(1) };
         let output = input.chunks(BLOCK_FRAMES).flat_map(|block| self.block(block)).collect();
+        // SAFETY: The plugin is active, and no block is being processed.
         unsafe { self.processor.setProcessing(0) };
         self.idle();
         output
@@ -267,8 +283,10 @@ impl Vst3Host {
             outputs,
             inputParameterChanges: pointer(&midi.changes),
             inputEvents: pointer(&midi.notes),
+            // SAFETY: The other fields are numbers and optional pointers, for which zero is valid.
             ..unsafe { std::mem::zeroed() }
         };
+        // SAFETY: Every buffer and list that `block` points to outlives the call.
         assert_eq!(unsafe { self.processor.process(&mut block) }, kResultOk);
         self.silence_flags = buses[1].silenceFlags;
         left.into_iter().zip(right).map(Frame::from).collect()
@@ -278,7 +296,9 @@ impl Vst3Host {
     pub fn idle(&self) {
         let (timers, readers) =
             (self.main_loop.timers.borrow().clone(), self.main_loop.readers.borrow().clone());
+        // SAFETY: The list holds a reference to each, and this is the main thread.
         timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+        // SAFETY: The list holds a reference to each, and this is the main thread.
         readers.iter().for_each(|(reader, file)| unsafe { reader.onFDIsSet(*file) });
         super::system_loop::turn();
     }
@@ -289,6 +309,7 @@ impl Vst3Host {
 
     pub fn try_save(&self, limits: Limits) -> Option<Vec<u8>> {
         let stream = ComWrapper::new(Stream { limits, ..Stream::default() });
+        // SAFETY: The stream outlives the call.
         let result = unsafe { self.component.getState(pointer(&stream)) };
         (result == kResultOk).then(|| stream.bytes.take())
     }
@@ -299,6 +320,7 @@ impl Vst3Host {
 
     pub fn try_load(&self, state: &[u8], limits: Limits) -> bool {
         let stream = Stream { bytes: state.to_vec().into(), limits, ..Stream::default() };
+        // SAFETY: The stream outlives the call.
         unsafe { self.component.setState(pointer(&ComWrapper::new(stream))) == kResultOk }
     }
 
@@ -314,6 +336,7 @@ impl Vst3Host {
     #[cfg_attr(target_os = "macos", expect(dead_code))]
     pub fn open(&mut self, parent: usize) -> [i32; 2] {
         let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+        // SAFETY: The caller keeps the parent window open, and `self.main_loop` outlives the view.
         unsafe {
             let view = ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())).unwrap();
             view.setFrame(pointer(&self.main_loop));
@@ -332,7 +355,9 @@ impl Vst3Host {
 
     pub fn close(&mut self) {
         if let Some(view) = self.view.take() {
+            // SAFETY: The view is attached, and `view` keeps it alive.
             assert_eq!(unsafe { view.removed() }, kResultOk);
+            // SAFETY: VST3 takes a null frame to mean none.
             unsafe { view.setFrame(null_mut()) };
         }
     }
@@ -341,6 +366,7 @@ impl Vst3Host {
 impl Drop for Vst3Host {
     fn drop(&mut self) {
         self.close();
+        // SAFETY: The window is closed, no block is running, and the plugin is not called again.
         unsafe {
             self.component.setActive(0);
             self.component.terminate();

@@ -24,6 +24,7 @@ static SPACES_HEARD: AtomicUsize = AtomicUsize::new(0);
 
 extern "system" fn host_window(window: HWND, message: u32, key: WPARAM, more: LPARAM) -> LRESULT {
     SPACES_HEARD.fetch_add(usize::from((message, key) == (WM_KEYDOWN, VK_SPACE.into())), SeqCst);
+    // SAFETY: The arguments are passed on as Windows gave them.
     unsafe { DefWindowProcW(window, message, key, more) }
 }
 
@@ -36,10 +37,12 @@ struct Desktop {
 
 impl Desktop {
     fn new() -> Self {
+        // SAFETY: The call takes no arguments.
         unsafe { SetProcessDPIAware() };
         let mut host = Vst3Host::new(Offer::Nowhere);
         host.set(Id::BufDur, 1.0);
         host.play(&phrase(1.0).repeat(3));
+        // SAFETY: The class and its static name outlive the calls that read them.
         unsafe {
             let name = w!("host");
             let class = WNDCLASSW {
@@ -61,10 +64,12 @@ impl Desktop {
     }
 
     fn editor(&self) -> HWND {
+        // SAFETY: `self.frame` is a window of this thread, and only `drop` destroys it.
         unsafe { GetWindow(self.frame, GW_CHILD) }
     }
 
     fn scale(&self) -> f32 {
+        // SAFETY: `self.frame` is a window of this thread, and only `drop` destroys it.
         unsafe { GetDpiForWindow(self.frame) as f32 / 96.0 }
     }
 
@@ -77,7 +82,9 @@ impl Desktop {
 
     fn let_editor_draw(&self) {
         for _ in 0..4 {
+            // SAFETY: The editor is open, and both calls accept a null rectangle.
             unsafe { InvalidateRect(self.editor(), null(), 0) };
+            // SAFETY: The editor is open, and both calls accept a null rectangle.
             self.until("a frame", || unsafe { GetUpdateRect(self.editor(), null_mut(), 0) == 0 });
         }
     }
@@ -85,6 +92,7 @@ impl Desktop {
     fn click(&self, place: Pos2) {
         let place = place * self.scale();
         let mut point = POINT { x: place.x as i32, y: place.y as i32 };
+        // SAFETY: The editor is open, and `point` outlives the calls.
         unsafe {
             ClientToScreen(self.editor(), &mut point);
             SetCursorPos(point.x, point.y);
@@ -98,8 +106,10 @@ impl Desktop {
 
     fn press(&self, keys: &[VIRTUAL_KEY]) {
         for key in keys {
+            // SAFETY: The call takes only numbers.
             let scan_code = unsafe { MapVirtualKeyW((*key).into(), MAPVK_VK_TO_VSC) };
             for flags in [0, KEYEVENTF_KEYUP] {
+                // SAFETY: The call takes only numbers.
                 unsafe { keybd_event(*key as u8, scan_code as u8, flags, 0) };
             }
             self.let_editor_draw();
@@ -110,6 +120,7 @@ impl Desktop {
 impl Drop for Desktop {
     fn drop(&mut self) {
         self.host.close();
+        // SAFETY: `self.frame` is a window of this thread, and only `drop` destroys it.
         unsafe { DestroyWindow(self.frame) };
     }
 }
@@ -123,6 +134,7 @@ fn place_of(label: &str) -> Pos2 {
 fn the_first_opening_fits_the_frame_that_the_host_was_told_to_make() {
     let desktop = Desktop::new();
     let mut area = RECT::default();
+    // SAFETY: The editor is open, and `area` outlives the call.
     unsafe { GetClientRect(desktop.editor(), &mut area) };
     let expected = DEFAULT_SIZE * desktop.scale();
     println!("at {}%: {} by {}", 100.0 * desktop.scale(), area.right, area.bottom);
@@ -146,6 +158,7 @@ fn the_space_bar_is_the_hosts_except_while_a_value_is_typed() {
     reaches_host(1);
 
     desktop.click(place_of("Type Low Cut"));
+    // SAFETY: The call takes no arguments.
     desktop.until("the keyboard", || unsafe { GetFocus() } == desktop.editor());
     desktop.press(&[VK_3, VK_0, VK_0, VK_SPACE, VK_H, VK_Z, VK_RETURN]);
     let expected = Id::LowCut.spec().kind.scale().position(300.0);
@@ -153,6 +166,7 @@ fn the_space_bar_is_the_hosts_except_while_a_value_is_typed() {
     reaches_host(2);
 
     // As some hosts do when their window becomes active.
+    // SAFETY: The editor is open, and belongs to this thread.
     unsafe { SetFocus(desktop.editor()) };
     reaches_host(3);
 }

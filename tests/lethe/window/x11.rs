@@ -24,6 +24,7 @@ const FOREIGN_LEAK_KILOBYTES: usize = 88;
 fn usage(kept: &Vec<Frame>) -> [usize; 4] {
     let count = |folder: &str| std::fs::read_dir(folder).unwrap().count();
     let resident = memory_stats::memory_stats().unwrap().physical_mem - size_of_val(&kept[..]);
+    // SAFETY: The call takes no arguments, and returns its figures by value.
     let heap = unsafe { libc::mallinfo2() };
     let allocated = heap.uordblks + heap.hblkhd - kept.capacity() * size_of::<Frame>();
     [resident >> 20, allocated >> 10, count("/proc/self/task"), count("/proc/self/fd")]
@@ -186,6 +187,7 @@ fn a_window_that_is_shown_late_is_still_painted() {
     let configuration = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
     playing.gui(|gui, plugin| gui.create(plugin, configuration)).unwrap();
     let parent = Window::from_x11_handle(screen.window.into());
+    // SAFETY: `screen` keeps its window open until the plugin's is destroyed.
     playing.gui(|gui, plugin| unsafe { gui.set_parent(plugin, parent) }).unwrap();
     playing.wait(1.0);
     playing.gui(|gui, plugin| gui.show(plugin)).unwrap();

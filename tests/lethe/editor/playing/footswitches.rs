@@ -1,6 +1,7 @@
 //! Learning, seeing and removing MIDI switches from the window.
 
 use lethe::params::Id;
+use nice_plug::prelude::Params;
 
 use crate::support::sound::silence;
 use crate::support::user::User;
@@ -90,4 +91,22 @@ fn the_map_can_be_made_the_default() {
     user.click("Use this map in every new Lethe");
     user.wait_for("Every new Lethe will start with this map");
     assert!(std::fs::read_to_string(user.home.path("midi-map.json")).unwrap().contains("\"back\""));
+}
+
+#[test]
+fn a_switch_that_is_learned_while_the_take_is_unreadable_is_saved_beside_that_take() {
+    let mut user = User::new(&[]);
+    user.studio.params.deserialize_fields(&[("session".into(), "damaged".into())].into());
+    user.right_click("Freeze");
+    user.click("Learn a MIDI footswitch");
+    send(&mut user, &[[0xc0, 5, 0]]);
+    let saved = user.studio.params.serialize_fields();
+    assert_eq!(saved["session"], "damaged");
+
+    let mut user = User::new(&[]);
+    user.studio.params.deserialize_fields(&saved);
+    user.click("Footswitch");
+    assert!(user.shown("Freeze switch").starts_with("Program 5"));
+    user.click("Remove Freeze");
+    assert!(!user.studio.params.serialize_fields()["midi"].contains("freeze"));
 }

@@ -51,6 +51,8 @@ pub fn stay_out_of_the_users_folders() {
     ONCE.call_once(|| {
         let is_meant = ["LETHE_HOME", "LETHE_TEST_ROLE"].map(std::env::var_os);
         if is_meant.iter().all(Option::is_none) {
+            // SAFETY: Rust's own reads of the environment take a lock. A C library's do not, so
+            // this runs once, before the first plugin is loaded, and never under Cargo.
             unsafe { std::env::set_var("LETHE_HOME", env!("CARGO_TARGET_TMPDIR")) };
         }
     });
@@ -70,6 +72,7 @@ impl Host {
 
     pub fn inactive() -> Self {
         Self::of(
+            // SAFETY: The entry is Lethe's own, and is static.
             &unsafe { PluginEntry::load_from_raw(&lethe::plugin::clap_entry, c"lethe") }.unwrap(),
         )
     }
@@ -81,12 +84,14 @@ impl Host {
     }
 
     pub fn bundled_inactive() -> Self {
+        // SAFETY: The library is a build of Lethe, which is a valid CLAP plugin.
         Self::of(&unsafe { PluginEntry::load(bundle()) }.unwrap())
     }
 
     /// It does not offer the plugin its own GUI extension.
     #[cfg(target_os = "linux")]
     pub fn bundled_without_gui() -> Self {
+        // SAFETY: The library is a build of Lethe, which is a valid CLAP plugin.
         let mut host = Self::of_kind(&unsafe { PluginEntry::load(bundle()) }.unwrap(), true);
         host.activate(Layout::Stereo, RATE_HZ);
         host

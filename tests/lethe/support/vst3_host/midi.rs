@@ -42,6 +42,7 @@ impl IParamValueQueueTrait for Queue {
         self.points.len() as i32
     }
     unsafe fn getPoint(&self, index: i32, frame: *mut i32, value: *mut f64) -> tresult {
+        // SAFETY: VST3 has the plugin pass pointers that can be written to.
         unsafe { (*frame, *value) = self.points[index as usize] };
         kResultOk
     }
@@ -79,6 +80,7 @@ impl IEventListTrait for Notes {
         self.0.len() as i32
     }
     unsafe fn getEvent(&self, index: i32, event: *mut Event) -> tresult {
+        // SAFETY: VST3 has the plugin pass pointers that can be written to.
         unsafe { *event = self.0[index as usize] };
         kResultOk
     }
@@ -90,6 +92,7 @@ impl IEventListTrait for Notes {
 fn note(frame: i32, [status, key, velocity]: [u8; 3]) -> Event {
     let (channel, pitch, velocity) =
         ((status & 15).into(), key.into(), f32::from(velocity) / 127.0);
+    // SAFETY: An event is plain numbers and pointers, for which zero is valid.
     let mut event = Event { sampleOffset: frame, ..unsafe { std::mem::zeroed() } };
     if status >> 4 == 9 {
         event.r#type = Event_::EventTypes_::kNoteOnEvent as u16;
@@ -105,6 +108,7 @@ fn note(frame: i32, [status, key, velocity]: [u8; 3]) -> Event {
 impl Vst3Host {
     /// Each message has its frame in `input`.
     pub fn play_midi(&mut self, input: &[Frame], midi: &[(usize, [u8; 3])]) -> Vec<Frame> {
+        // SAFETY: The plugin is active, and no block is being processed.
         unsafe { self.processor.setProcessing(1) };
         let mut output = Vec::new();
         for (index, block) in input.chunks(BLOCK_FRAMES).enumerate() {
@@ -128,6 +132,7 @@ impl Vst3Host {
             }
             output.extend(self.block_with(block, &Inputs::new(queues, notes)));
         }
+        // SAFETY: The plugin is active, and no block is being processed.
         unsafe { self.processor.setProcessing(0) };
         self.idle();
         output
@@ -135,22 +140,26 @@ impl Vst3Host {
 
     pub fn assignment(&self, channel: i16, number: i16) -> Option<ParamID> {
         let (mapping, mut id) = (self.controller.cast::<IMidiMapping>().unwrap(), 0);
+        // SAFETY: `id` outlives the call that writes it.
         let result = unsafe { mapping.getMidiControllerAssignment(0, channel, number, &mut id) };
         (result == kResultOk).then_some(id)
     }
 
     pub fn parameters(&self) -> Vec<ParameterInfo> {
+        // SAFETY: Zero is a valid `ParameterInfo`, and it outlives the call that fills it.
         let info = |index: i32| unsafe {
             let mut info = std::mem::zeroed();
             assert_eq!(self.controller.getParameterInfo(index, &mut info), kResultOk);
             info
         };
+        // SAFETY: `self.controller` keeps the plugin alive, and the call takes no pointers.
         (0..unsafe { self.controller.getParameterCount() }).map(info).collect()
     }
 
     /// The unit that the note input belongs to, and how many programs its list has.
     pub fn programs_of_note_input(&self) -> (UnitID, i32) {
         let units = self.controller.cast::<IUnitInfo>().unwrap();
+        // SAFETY: Zero is valid for these plain structs, and they outlive the calls that fill them.
         unsafe {
             let (mut id, mut unit, mut list): (UnitID, UnitInfo, ProgramListInfo) =
                 std::mem::zeroed();
