@@ -89,6 +89,6 @@ impl Panel for Automation {
         engine.set_settings(&self.values.settings(), hooks);
     }
 
-    /// The command only reads its map.
+    /// The command never learns a switch, so it has none to keep.
     fn keep(&mut self, _: Binding) {}
 }

@@ -11,7 +11,8 @@ use crate::engine::LoopState;
 use crate::experiment::chords;
 use crate::session::Session;
 
-/// On this seed the pad sinks, lets the take surface and rises, all within the five minutes.
+/// On this seed, five minutes show the pad falling in pitch, the take returning, and the pad
+/// rising.
 const SEED: u32 = 4;
 
 #[derive(clap::Args)]

@@ -53,8 +53,8 @@ pub(super) fn describe(path: &Path) -> Result<String> {
     Ok(lines.join("\n") + "\n")
 }
 
-fn describe_audio(reel: &ResampledTape) -> String {
-    let clip = reel.stored().to_clip();
+fn describe_audio(tape: &ResampledTape) -> String {
+    let clip = tape.stored().to_clip();
     format!(
         "{:.3} s, {} Hz, {}, {:.1} dBFS RMS, {:.1} dBFS peak",
         clip.seconds(),

@@ -68,7 +68,7 @@ impl LiveInput {
         Ok(())
     }
 
-    /// Warns of any damage in as much as was played.
+    /// Warns of any damage in the part that was played.
     pub fn finish(self) {
         if let Some(warning) = Warning::of_damage(&*self.source, self.frames_read, self.ended) {
             eprintln!("warning: {}: {warning}", self.path.display());

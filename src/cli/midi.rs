@@ -12,7 +12,7 @@ use crate::io::{InFile, refuse_folder};
 use crate::midi::file::MidiFile;
 use crate::midi::{Map, Message, Panel, Receiver, default_map};
 
-/// This channel has General MIDI's drums, whose keys are not pitches.
+/// General MIDI's drum channel, whose keys are not pitches.
 const DRUM_CHANNEL: Option<u8> = Some(9);
 
 #[derive(Default)]

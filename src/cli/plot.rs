@@ -21,7 +21,7 @@ pub(super) struct Plot {
     total_frames: u64,
     seconds: f64,
     spectrum: Spectrum,
-    /// This is the audio from `recent_start_frame` on that a column still needs.
+    /// The audio from `recent_start_frame` on, which the next column still needs.
     recent: Vec<Frame>,
     recent_start_frame: u64,
     columns: Vec<Vec<f32>>,

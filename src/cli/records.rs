@@ -1,4 +1,4 @@
-//! Where a render's cycles go: into the logs and the plot.
+//! Passes each cycle of the controller to a render's logs and plot.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -20,8 +20,8 @@ pub(super) struct Records {
 pub(super) struct StagedLog {
     folder: PathBuf,
     log: Log<StagedFile>,
-    /// This is the archive as it was last written. A load or an undo changes it with no step of the
-    /// controller.
+    /// The archive as last logged. It is compared, because a load or an undo changes it between
+    /// steps.
     archive: Vec<Slot>,
     /// The engine cannot be told of an error, so the first is kept here.
     result: std::io::Result<()>,

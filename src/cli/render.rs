@@ -96,7 +96,7 @@ impl Args {
         named.into_iter().flatten().cloned().chain(logs).collect()
     }
 
-    /// No file is written under a name that promises something else.
+    /// Refuses an output whose extension belongs to another kind of file.
     fn check_names(&self) -> Result<()> {
         if let Some(plot) = &self.plot {
             let is_png = plot.extension().is_none() || has_extension(plot, &["png"]);
@@ -126,7 +126,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     render(args, session)
 }
 
-/// Adds advice to the error for a file that was given as the take, and belongs after a flag.
+/// Names the right flag when a session or a MIDI file is given as the take.
 fn with_advice(error: FileError) -> anyhow::Error {
     let path = error.path.display();
     if has_extension(&error.path, &[SESSION_EXTENSION]) {
@@ -182,7 +182,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
 
     let mut audio = AudioWriter::new(&mut audio_file, format, rate_hz, total_frames)?;
     engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
-    // A session opens as it was left, but what is asked for here comes after that.
+    // Loading restores the session's own Play and Overdub, so `--set` is applied after it.
     for (id, action) in
         [(Id::Overdub, Action::Overdub as fn(bool) -> Action), (Id::Play, Action::Play)]
     {
@@ -267,7 +267,8 @@ fn warn_if_nothing_captured(engine: &Engine, values: &Values) {
     }
 }
 
-/// Rises at Ctrl-C, so that the staged files can be removed. A second one ends the program at once.
+/// Returns a flag that Ctrl-C sets, so that temporary files can be removed. A second Ctrl-C ends
+/// the program at once.
 fn interruption() -> Result<Arc<AtomicBool>> {
     let is_interrupted = Arc::default();
     for signal in [SIGINT, SIGTERM] {

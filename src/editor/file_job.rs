@@ -36,7 +36,7 @@ impl FileJob {
         }
     }
 
-    /// A new file gets the first.
+    /// Returns the extensions to list. A new file gets the first of them.
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::ImportSession | Self::ExportSession => &[SESSION_EXTENSION],
@@ -46,11 +46,11 @@ impl FileJob {
     }
 }
 
-/// What a written file holds. It tells apart the things that share a [`FileJob`].
+/// What a written file holds. Several kinds of export share one [`FileJob`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Export {
     Session,
-    /// This is a session with no take.
+    /// A session with no take.
     Settings,
     Take,
     Loop,

@@ -11,7 +11,7 @@ use super::{Surface, theme, words};
 
 const HINT: &str = "Drag or scroll a knob, or click its value to type. \
                     Right-click a button to give it a footswitch.";
-/// A render changes nothing that the worker would repaint for.
+/// Nothing else repaints the window for an export's progress, so the footer asks at this period.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
 
 pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {

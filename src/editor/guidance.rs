@@ -4,9 +4,9 @@ use super::telemetry::Telemetry;
 use crate::engine::Phase;
 use crate::params::{Id, Override, Values};
 
-/// With more of the clean take than this, the loop is not yet a pad, or no longer one.
+/// Clarity is the share of the unworn take in the loop. Below this, the loop counts as a pad.
 const AUDIBLE_CLARITY: f32 = 0.3;
-/// Only new playing makes the loop clearer than this.
+/// Wander never raises the clarity this high. Only a new take or an overdub does.
 const FRESH_CLARITY: f32 = 0.9;
 
 pub fn is_stretched(values: &Values) -> bool {

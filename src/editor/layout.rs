@@ -53,7 +53,7 @@ pub fn grid(area: Rect, columns: usize, rows: usize, gap: f32) -> impl Iterator<
     })
 }
 
-/// Cells side by side, whose widths are in the given proportions.
+/// Returns cells side by side, with widths in the proportions of `shares`.
 pub fn columns<const N: usize>(mut area: Rect, shares: [f32; N], gap: f32) -> [Rect; N] {
     let unit = (area.width() - gap * (N - 1) as f32) / shares.iter().sum::<f32>();
     shares.map(|share| area.cut_left(share * unit, gap))

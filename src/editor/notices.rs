@@ -1,4 +1,4 @@
-//! The message at the foot of the window, which goes when it stops being true.
+//! The message at the foot of the window. It is removed as soon as it stops being true.
 
 use std::path::Path;
 
@@ -10,12 +10,12 @@ use crate::params::Id;
 #[derive(Default)]
 pub struct Notices {
     shown: Option<(Notice, Until)>,
-    /// This is the status as of the last frame.
+    /// The status in the previous frame, to notice changes by.
     status: Option<Status>,
     footswitches: Footswitches,
 }
 
-/// What ends a notice, besides the user and the next notice.
+/// The change that ends a notice. Dismiss and a newer notice always end it too.
 enum Until {
     /// The notice ends at another edit, or at the start of a recording or an overdub.
     LoopChanges {
@@ -56,7 +56,7 @@ impl Notices {
         self.shown = Some((notice, until));
     }
 
-    /// Says why what was typed has left `id` at `value`.
+    /// Shows why a typed value was refused, until `id` moves away from `value`.
     pub fn refuse_value(&mut self, id: Id, value: f64, reason: String) {
         self.shown = Some((Notice::Error(reason), Until::ValueChanges { id, value }));
     }

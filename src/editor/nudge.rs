@@ -15,7 +15,7 @@ pub struct Nudge(Option<Run>);
 
 struct Run {
     id: Id,
-    /// The position is from 0 to 1. The run keeps its own, because the host's value lags and may be
+    /// From 0 to 1. The run keeps its own position, because the host's value lags and may be
     /// stepped.
     position: f64,
     last_moved_seconds: f64,

@@ -11,14 +11,14 @@ use crate::params::presets::{FACTORY, Preset};
 
 const MENU_SIZE: Vec2 = vec2(172.0, 26.0);
 const LIST_WIDTH: f32 = 420.0;
-/// This includes the two arrows.
+/// The menu with its two arrows.
 pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 52.0, MENU_SIZE.y);
 
 #[derive(Default)]
 pub struct PresetMenu {
-    /// This is kept until a factory preset is chosen, an overdub begins, or there is another take.
+    /// Forgotten when a factory preset is chosen, an overdub begins, or the take changes.
     session: Option<CurrentSession>,
-    /// This is the factory preset that the values last matched.
+    /// The index of the factory preset that the values last matched.
     factory: Option<usize>,
 }
 
@@ -27,7 +27,7 @@ struct CurrentSession {
     name: String,
     take: Option<TapeId>,
     holds_take: bool,
-    /// This is where the arrows have got to, which is further if a session would not open.
+    /// The session that the arrows last tried. It lets them step past one that will not open.
     last_tried: String,
 }
 
@@ -114,7 +114,8 @@ impl PresetMenu {
         });
     }
 
-    /// Stays in the list that it is in, so that browsing never replaces a take that is not saved.
+    /// Steps within the factory presets or within the user's sessions, and never from one list into
+    /// the other, where a session would replace a take that has not been saved.
     fn step(&mut self, direction: isize, surface: &mut Surface, sessions: &[Entry]) {
         let beside = |index: usize, count: usize| {
             (index as isize + direction).rem_euclid(count as isize) as usize

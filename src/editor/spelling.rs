@@ -5,8 +5,8 @@
 /// The power of each pitch class, from C.
 pub type Classes = [f32; 12];
 
-/// How much each degree of a major scale and of its relative minor speaks for the key, by fifths
-/// from the subdominant. The notes of the tonic chord count for most.
+/// The weight of each scale degree in a major key and in its relative minor, in fifths from the
+/// subdominant. The notes of the tonic chord weigh most.
 const PROFILES: [[f32; 7]; 2] =
     [[1.0, 2.0, 1.6, 1.0, 1.0, 1.6, 1.0], [1.0, 1.6, 1.0, 1.0, 2.0, 1.6, 1.0]];
 
@@ -36,7 +36,7 @@ impl Key {
     }
 
     pub fn name(self, class: usize) -> String {
-        // These are the twelve names around the key's own seven, kept clear of B♯, E♯, F♭ and C♭.
+        // The twelve names are the key's own seven and their neighbours, without B♯, E♯, F♭ or C♭.
         let flattest = (self.sharps - 3).clamp(-6, -1);
         let fifths = (flattest..flattest + 12).find(|fifths| class_at(*fifths) == class);
         let from_f = fifths.unwrap_or(0) + 1;

@@ -1,4 +1,4 @@
-//! What the editor shows.
+//! The engine's measurements, as the editor shows them.
 
 use std::collections::VecDeque;
 
@@ -7,17 +7,17 @@ use crate::control::{CYCLES_PER_SECOND, Judgement, Model, Step};
 use crate::dsp::tape::Tape;
 use crate::engine::Readout;
 
-/// These cycles make a minute.
+/// One minute of the controller's cycles.
 pub(super) const HISTORY_CYCLES: usize = 600;
 const CYCLES_PER_WAYPOINT: usize = 20;
 pub(super) const WAYPOINT_SECONDS: f32 = CYCLES_PER_WAYPOINT as f32 / CYCLES_PER_SECOND as f32;
-/// These waypoints make an hour.
+/// One hour of waypoints.
 const MOST_WAYPOINTS: usize = 1800;
 
 pub struct Telemetry {
     pub live: Readout,
     pub history: RecentCycles,
-    /// These are the take, and the loop as the last pass left it.
+    /// The take, and the loop as the last pass left it.
     pub tapes: Option<[Tape; 2]>,
     pub logging: bool,
     pub holds_unreadable_project: bool,
@@ -26,17 +26,17 @@ pub struct Telemetry {
 /// The controller's recent past. It is kept while the window is closed.
 #[derive(Clone, Default)]
 pub struct RecentCycles {
-    /// The oldest is first. In Anchor, the score and the reward are those of the judge that hears
-    /// the take.
+    /// Oldest first. In the Anchor model they come from the discriminator that compares with the
+    /// take.
     pub judgements: VecDeque<Judgement>,
     pub latest: Option<Step>,
     pub archive: Vec<Slot>,
-    /// This is where the loop has been, oldest first.
+    /// The path that Wander has taken, oldest first.
     pub(super) trail: VecDeque<Waypoint>,
     cycles_until_waypoint: usize,
 }
 
-/// The controller's slow values at one moment, and the judge's score.
+/// Wander's position at one moment, with the discriminator's score.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Waypoint {
     pub clarity: f32,

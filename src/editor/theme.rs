@@ -1,5 +1,5 @@
-//! A river at night. Gold is the take, the water's blue is what the loop has become, and red is
-//! recording. Every common form of colour blindness tells that gold from that blue.
+//! The colours and fonts. Gold is the take, blue is what the loop has become, and red is recording.
+//! The gold and the blue stay distinct in every common form of colour blindness.
 
 use std::sync::{Arc, LazyLock};
 
@@ -22,7 +22,7 @@ pub const DISABLED: Color32 = Color32::from_rgb(84, 108, 119);
 pub const WATER: Color32 = Color32::from_rgb(98, 204, 236);
 pub const GOLD: Color32 = Color32::from_rgb(247, 200, 112);
 pub const RED: Color32 = Color32::from_rgb(255, 112, 102);
-/// These three are dark enough to write on.
+/// The deep colours are dark enough to put text on.
 pub const DEEP_WATER: Color32 = Color32::from_rgb(16, 96, 126);
 pub const DEEP_GOLD: Color32 = Color32::from_rgb(134, 86, 14);
 pub const DEEP_RED: Color32 = Color32::from_rgb(196, 38, 40);
@@ -38,9 +38,9 @@ pub fn heat(value: f64) -> Color32 {
     WELL.lerp_to_gamma(end, value.abs().min(1.0).powf(0.7) as f32)
 }
 
-/// Returns the colour of a sound in which this share of the take, from 0 to 1, is still clear.
+/// Returns blue for a clarity of 0, which is a pad, and gold for 1, which is the unworn take.
 pub fn of_clarity(clarity: f32) -> Color32 {
-    // Halfway between gold and blue is a dull green, so the way leads through a pale one.
+    // A straight blend of gold and blue passes through a dull green, so it goes by this paler one.
     const MIST: Color32 = Color32::from_rgb(208, 228, 214);
     match 2.0 * clarity.clamp(0.0, 1.0) {
         low @ ..1.0 => WATER.lerp_to_gamma(MIST, low),

@@ -1,8 +1,9 @@
 //! Turns the user's presses into the engine's events.
 //!
-//! A press moves its parameter where it can, so that the host can record it. Where the parameter is
-//! there already, as after the pedal has thrown the same switch, the event is sent directly. A host
-//! may fold two changes in one block into nothing, so each waits until the last has arrived.
+//! A press moves its parameter, so that the host can record it. If the parameter already has the
+//! wanted value, as it may after the pedal has changed the mode, the event goes straight to the
+//! engine. A host may merge an on and an off within one block into nothing, so each change waits
+//! until the one before has arrived.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -14,7 +15,7 @@ use crate::engine::PedalMode;
 use crate::params::{Id, Values};
 
 /// A host that is not running, or is playing automation, may never pass a change on.
-const PATIENCE_SECONDS: f64 = 0.5;
+const HOST_TIMEOUT_SECONDS: f64 = 0.5;
 const POLL_PERIOD: Duration = Duration::from_millis(15);
 
 #[derive(Default)]
@@ -31,7 +32,7 @@ pub enum Movement {
     Press,
     To(bool),
     Flip,
-    /// The parameter goes off, and nothing else happens, as its work is already done.
+    /// The parameter is reset to off, and no event is sent.
     Release,
 }
 
@@ -52,13 +53,15 @@ struct Gesture {
 }
 
 impl Movement {
-    /// The edge to send directly, and the values to give a parameter that is now on or off.
+    /// Returns any on or off to send straight to the engine, and the values to give the parameter
+    /// in turn. `is_on` is the parameter's present state.
     fn plan(self, id: Id, is_on: bool) -> (Option<bool>, &'static [f64]) {
         match (self, is_on) {
             (Self::Press, false) => (None, &[1.0, 0.0]),
             (Self::Press, true) => (Some(true), &[0.0]),
             (Self::To(on), _) if on == is_on => (Some(on), &[]),
-            // The parameter's edge closes only a take that the parameter began.
+            // Switching the parameter off would not end a take that the pedal or a sound began, so
+            // the engine is told directly too.
             (Self::To(_), true) if id == Id::Record => (Some(false), &[0.0]),
             (Self::To(_) | Self::Flip, false) => (None, &[1.0]),
             (Self::To(_) | Self::Flip | Self::Release, true) => (None, &[0.0]),
@@ -103,7 +106,7 @@ impl Triggers {
         }
     }
 
-    /// This is for when the window closes. A pedal that was left down would become a hold.
+    /// Releases the pedal as the window closes. Left down, it would count as a long hold.
     pub fn let_go_of_pedal(&self, values: &Values, outbox: &mut Outbox) {
         if values.settings().pedal_mode != PedalMode::Momentary {
             return;
@@ -136,7 +139,7 @@ impl Triggers {
         let Some(gesture) = &mut self.current else { return };
         context.request_repaint_after(POLL_PERIOD);
         let has_arrived = values.get(gesture.id) == gesture.in_flight;
-        if !has_arrived && now_seconds < gesture.sent_at_seconds + PATIENCE_SECONDS {
+        if !has_arrived && now_seconds < gesture.sent_at_seconds + HOST_TIMEOUT_SECONDS {
             return;
         }
         if let Some(&value) = gesture.to_send.split_off_first() {

@@ -1,4 +1,4 @@
-//! The few plain words that stand beside a control's name, and the values that it settles on.
+//! The controls' captions, their detents, and the values in their menus.
 
 use crate::params::Id;
 
@@ -10,7 +10,7 @@ pub fn button_name(id: Id) -> &'static str {
     }
 }
 
-pub fn gist(id: Id) -> &'static str {
+pub fn caption(id: Id) -> &'static str {
     match id {
         Id::Wander => "how far",
         Id::Memory => "near the take",
@@ -48,8 +48,8 @@ pub fn gist(id: Id) -> &'static str {
     }
 }
 
-/// Returns the values that a control's menu offers, which a knob would hardly land on.
-pub fn landmarks(id: Id) -> &'static [f64] {
+/// Returns the round values that a control's menu offers, as they are hard to hit with a knob.
+pub fn menu_values(id: Id) -> &'static [f64] {
     match id {
         Id::Dissolve => &[0.0, 10.0, 60.0, 300.0, 600.0, 1800.0, 3600.0],
         Id::Speed => &[0.25, 0.5, 1.0, 2.0, 4.0],
@@ -58,7 +58,7 @@ pub fn landmarks(id: Id) -> &'static [f64] {
     }
 }
 
-/// Returns the values that a control clings to as it passes, unless Shift is held.
+/// Returns the values that a control snaps to as it passes, unless Shift is held.
 pub fn detents(id: Id) -> &'static [f64] {
     match id {
         Id::Dissolve => &[
@@ -66,11 +66,11 @@ pub fn detents(id: Id) -> &'static [f64] {
             900.0, 1200.0, 1500.0, 1800.0, 2700.0,
         ],
         Id::Memory | Id::Dry | Id::Wet => &[0.0],
-        _ => landmarks(id),
+        _ => menu_values(id),
     }
 }
 
-/// Returns what may be typed into a control.
+/// Describes what may be typed into a control.
 pub fn accepted(id: Id) -> String {
     let example = match id {
         Id::Dissolve => ", such as 10 min",
@@ -80,7 +80,7 @@ pub fn accepted(id: Id) -> String {
     format!("{}{example}", id.spec().kind.describe_range())
 }
 
-/// Returns the likes of "40 s", "2.5 min" and "1 h".
+/// Formats a time, such as "40 s", "2.5 min" or "1 h".
 pub fn duration(seconds: f64) -> String {
     let (count, unit) = match seconds {
         ..60.0 => (seconds, "s"),

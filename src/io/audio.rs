@@ -37,7 +37,7 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// Returns any damage in a source that has given `frames`, and may have reached its end.
+    /// Returns a warning if `source` was damaged or cut short in the `frames` read so far.
     pub(crate) fn of_damage(source: &dyn Source, frames: usize, has_ended: bool) -> Option<Self> {
         let seconds = frames as f64 / source.rate_hz();
         match source.missing_frames() {
@@ -75,7 +75,8 @@ fn open_from(path: &Path, from_seconds: f64) -> Result<Box<dyn Source>, AudioErr
         false => Err(io::Error::other("only plain WAV can be read from a pipe").into()),
     };
     let source: Box<dyn Source> = match wav_reader::recognises(head).then(|| WavReader::new(file)) {
-        // Symphonia knows a few more of WAV's encodings, but the first refusal has the name.
+        // Symphonia decodes a few more WAV encodings. If it fails too, the first error is kept, as
+        // it names the encoding.
         Some(Err(refusal @ AudioError::Unsupported(_))) => Box::new(compressed().or(Err(refusal))?),
         Some(reader) => Box::new(reader?.skipping(from_seconds)?),
         None => Box::new(compressed()?),

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use crate::dsp::Frame;
 
-/// These bits of a WAV channel mask are the speakers on each side. The rest are in the middle.
+/// The bits of a WAV channel mask for the left and the right speakers. The rest are in the middle.
 const SIDE_MASKS: [u64; 2] = [0x9251, 0x2_44A2];
 const FRONT_PAIR_MASK: u64 = 0b11;
 
@@ -53,7 +53,7 @@ fn stated_places(channels: usize, mask: u64) -> Option<Vec<Place>> {
     Some(speakers.take(channels).map(place).collect::<Vec<_>>()).filter(|all| all.len() == channels)
 }
 
-/// The centre and the low-frequency channel follow the front pair, and the rest are pairs.
+/// Guesses the layout: the front pair, the centre, the low-frequency channel, and then more pairs.
 fn usual_places(channels: usize) -> Vec<Place> {
     let middle = match channels {
         4 => 0,

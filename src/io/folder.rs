@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use super::windows_names;
 
 pub const SESSION_EXTENSION: &str = "lethe";
-/// Lists of files offer these. A file's content decides whether it can be read.
+/// The extensions that file lists show. Whether a file can be read depends only on its content.
 #[rustfmt::skip]
 pub const AUDIO_EXTENSIONS: [&str; 29] = [
     "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "ogv",
@@ -16,7 +16,7 @@ pub const AUDIO_EXTENSIONS: [&str; 29] = [
     "mka", "mkv", "webm",
 ];
 
-/// These characters mean something in a path on some system.
+/// The characters that have a special meaning in a path on some system.
 const ESCAPED: &AsciiSet = &CONTROLS
     .add(b'/')
     .add(b'\\')

@@ -1,4 +1,4 @@
-//! The original's two CSV logs, column for column, with the take's judge after them.
+//! The two CSV logs, with the columns of the paper's own program, and then those that Lethe adds.
 
 use std::io::{self, Write};
 

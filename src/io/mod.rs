@@ -40,7 +40,7 @@ impl<T, E: Into<Box<dyn std::error::Error + Send + Sync>>> InFile<T> for Result<
     }
 }
 
-/// Windows would say only that access is denied.
+/// Gives a clear error for a folder, where Windows would say only that access is denied.
 pub(crate) fn refuse_folder(path: &Path) -> std::io::Result<()> {
     if path.is_dir() {
         return Err(std::io::Error::new(std::io::ErrorKind::IsADirectory, "it is a folder"));

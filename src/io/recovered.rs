@@ -18,7 +18,7 @@ use super::{FileError, InFile};
 
 const MOST_FILES: usize = 50;
 const MOST_BYTES: u64 = 1_000_000_000;
-/// A file of this name lies beside the folder for as long as the user has switched it off.
+/// While a file of this name lies beside the folder, no takes are kept.
 const OFF_SWITCH: &str = "recovered-takes-off";
 /// A half-written file as old as this was left by a host that was killed.
 const ABANDONED_AGE: Duration = Duration::from_secs(24 * 60 * 60);
@@ -26,7 +26,7 @@ const ABANDONED_AGE: Duration = Duration::from_secs(24 * 60 * 60);
 #[derive(Clone, Debug, PartialEq)]
 pub struct RecoveredFolder(PathBuf);
 
-/// A file that is named as Lethe names them.
+/// A file whose name has the form that Lethe writes.
 struct Kept {
     path: PathBuf,
     bytes: u64,
@@ -103,13 +103,14 @@ impl RecoveredFolder {
 
     fn files(&self) -> impl Iterator<Item = Kept> {
         fs::read_dir(&self.0).into_iter().flatten().flatten().filter_map(|entry| {
-            // This does not follow links, which Lethe never makes.
+            // Symbolic links are not followed, as Lethe never makes any.
             let file = entry.metadata().ok().filter(fs::Metadata::is_file)?;
             Some(Kept { path: entry.path(), bytes: file.len(), written: file.modified().ok()? })
         })
     }
 
-    /// The file that was just `added` stays, however large it is and whatever the clock says.
+    /// Deletes the oldest files beyond the limits. The one just `added` stays, whatever its size or
+    /// date.
     fn prune(&self, most_files: usize, most_bytes: u64, added: &Path) {
         let mut files: Vec<_> =
             self.files().filter(|file| split_name(&file.path).is_some()).collect();

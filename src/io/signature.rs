@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-/// Where the mark is, the mark, and the format's name.
+/// A magic number's offset, its bytes, and the format's name.
 type Signature = (usize, &'static [u8], &'static str);
 
 const READABLE: [Signature; 9] = [
@@ -17,7 +17,7 @@ const READABLE: [Signature; 9] = [
     (0, b"\x1A\x45\xDF\xA3", "Matroska or WebM"),
 ];
 
-/// A search of these for audio could take part of one for a scrap of MP3.
+/// Formats to refuse at once, as a search for audio could mistake part of one for MP3.
 const UNREADABLE: [Signature; 17] = [
     (0, b"\x30\x26\xB2\x75", "Windows Media"),
     (0, b"#!AMR", "AMR audio"),
@@ -37,7 +37,7 @@ const UNREADABLE: [Signature; 17] = [
     (0, b"MThd", "a MIDI file"),
     (0, b"PK\x03\x04", "a Lethe session or another zip archive"),
 ];
-/// Each of these packets starts with a `G`.
+/// In an MPEG transport stream, each packet starts with a `G`.
 const TRANSPORT_PACKET_BYTES: usize = 188;
 
 fn find(signatures: &[Signature], head: &[u8]) -> Option<&'static str> {
@@ -78,8 +78,7 @@ fn unsupported_aifc(head: &[u8]) -> Option<String> {
     }
 }
 
-/// Before FLAC had a bit to say so in each frame, only the stream's header showed that the size of
-/// its blocks varies.
+/// Detects early FLAC files with a variable block size, which only the stream's header reveals.
 fn is_early_variable_flac(head: &[u8]) -> bool {
     let (mut start, mut is_last) = (4, false);
     while let (false, Some(&[kind, a, b, c])) = (is_last, head.get(start..start + 4)) {
@@ -88,7 +87,7 @@ fn is_early_variable_flac(head: &[u8]) -> bool {
     head.get(8..10) != head.get(10..12) && head.get(start..start + 2) == Some(b"\xFF\xF8")
 }
 
-/// Passes the ID3 tags that some programs put before any kind of audio.
+/// Skips the ID3 tags that some programs put before any kind of audio.
 pub(super) fn skip_tags(file: &mut impl BufRead) -> io::Result<()> {
     while let [b'I', b'D', b'3', _, _, flags, a, b, c, d, ..] = *file.fill_buf()? {
         let body_bytes = [a, b, c, d].iter().fold(0, |sum, byte| sum << 7 | u64::from(byte & 0x7F));

@@ -49,7 +49,7 @@ pub trait Source {
     /// Returns whether less was there than the file promised, which is known only at its end.
     fn is_cut_short(&self) -> bool;
 
-    /// Returns how many of the frames so far were silence, in place of sound that is damaged.
+    /// Returns how many frames so far were damaged, and replaced by silence.
     fn missing_frames(&self) -> u64 {
         0
     }

@@ -15,7 +15,8 @@ const BUFFER_BYTES: usize = 1 << 16;
 pub struct StagedFile {
     path: PathBuf,
     file: BufWriter<File>,
-    /// A device or a pipe has no staging, as it cannot be replaced and is written directly.
+    /// The temporary file and its destination. None for a device or a pipe, which is written
+    /// directly.
     staging: Option<(TempPath, PathBuf)>,
 }
 
@@ -78,7 +79,7 @@ impl Seek for StagedFile {
     }
 }
 
-/// Windows replaces no file that another program holds, and says only that access is denied.
+/// Explains Windows's "access is denied" for a file that another program holds open.
 fn explained(error: io::Error) -> io::Error {
     const ACCESS_DENIED: i32 = 5;
     const SHARING_VIOLATION: i32 = 32;
@@ -101,7 +102,7 @@ fn check_replaceable(path: &Path) -> io::Result<()> {
 
 fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    // This device is asked for on purpose, to throw an output away.
+    // Writing to NUL is a deliberate way to discard an output.
     if cfg!(windows) && name.eq_ignore_ascii_case("NUL") {
         return Ok((File::options().write(true).open(path)?, None));
     }
@@ -123,7 +124,7 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         Some(_) => check_replaceable(path)?,
         _ => {}
     }
-    // Resolving links keeps them, and replaces what they point to.
+    // The file that a link points to is replaced, and the link itself stays.
     let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = destination.parent().filter(|folder| folder.is_dir());
     let folder = folder

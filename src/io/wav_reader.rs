@@ -11,7 +11,7 @@ const INTEGER: u64 = 1;
 const FLOAT: u64 = 3;
 const EXTENSIBLE: u64 = 0xFFFE;
 const READ_BYTES: usize = 1 << 16;
-/// Recorders and pipes leave one of these, or zero, in a length that they never came back to.
+/// The placeholder lengths, besides zero, that pipes and interrupted recorders leave in a header.
 const UNSET_LENGTHS: [u64; 3] = [0xFFFF_FFFF, 0x7FFF_FFFF, 0x7FFF_F000];
 /// Wave64 has the same chunks, with 16-byte names and 8-byte lengths that count the header too.
 const WAVE64_MARK: &[u8] = b"riff\x2E\x91\xCF\x11\xA5\xD6\x28\xDB";
@@ -52,7 +52,7 @@ impl<R: BufRead> WavReader<R> {
         let big_endian = head.starts_with(b"RIFX");
         let is_wave64 = head == WAVE64_MARK;
         if is_wave64 {
-            // This skips the rest of the first header, and the name of the file's type.
+            // Skip the rest of the first header, and the form type after it.
             read_header(&mut reader, WAVE64_HEADER_BYTES - head.len() + 16)?;
         }
         let (mut format, mut long_length) = (None, None);
@@ -83,7 +83,8 @@ impl<R: BufRead> WavReader<R> {
             if is_wave64 {
                 read_header(&mut reader, length.wrapping_neg() as usize % 8)?;
             } else if length % 2 == 1 {
-                // An odd chunk should be padded, and no name starts with a blank or a control.
+                // A chunk of odd length should be padded, but some are not. No chunk's name starts
+                // with a space or a control character, so such a byte is padding.
                 let is_padded =
                     reader.fill_buf()?.first().is_some_and(|byte| !byte.is_ascii_graphic());
                 reader.consume(is_padded.into());

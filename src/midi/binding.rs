@@ -44,18 +44,17 @@ pub(super) enum SourceKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum SwitchKind {
-    /// This switch is on while it is held.
+    /// On while it is held.
     Momentary,
-    /// This switch is off while it is held, as a pedal of the other polarity is.
+    /// Off while it is held, as a pedal of the other polarity is.
     Reversed,
-    /// This switch goes on at one press, and off at the next.
+    /// On at one press, and off at the next.
     Latching,
-    /// This switch sends the same message at every press.
+    /// Sends the same message at every press.
     PressOnly,
-    /// This switch is latching or press-only. The two act alike, and its next press tells which it
-    /// is.
+    /// Latching or press-only. The two act alike, and the next press tells which it is.
     Undecided,
-    /// This switch was never learned, and so is momentary or latching as the parameter says.
+    /// Never learned, so the Pedal Mode parameter says whether it is momentary or latching.
     PedalMode,
 }
 

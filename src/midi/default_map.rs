@@ -8,7 +8,7 @@ use crate::io::folder::Folder;
 use crate::io::{FileError, InFile};
 
 const FILE_NAME: &str = "midi-map.json";
-/// This is many times the longest map.
+/// Many times the size of the longest map.
 const MOST_BYTES: u64 = 1 << 16;
 
 /// Returns the user's map, or the factory's if they have saved none.

@@ -8,7 +8,7 @@ use crate::params::Id;
 
 /// A switch that has sent no release by now never sends one.
 const LONGEST_PRESS_SECONDS: f64 = 1.0;
-/// Many foot controllers send these before each program change.
+/// Bank Select is never learned, as many foot controllers send it before each program change.
 const BANK_SELECT: [u8; 2] = [0, 32];
 
 pub(super) struct Learner {
@@ -22,7 +22,7 @@ struct Press {
     value: u8,
     has_been_on: bool,
     has_repeated: bool,
-    /// These count the frames since the first message, and since the last.
+    /// The frames since the first message, and since the last.
     frames: usize,
     quiet_frames: usize,
 }
@@ -37,7 +37,7 @@ impl Learner {
     }
 
     /// Returns whether the message belongs to the switch that is being learned.
-    pub fn hear(&mut self, source: Source, value: u8, rate_hz: f64) -> bool {
+    pub fn receive(&mut self, source: Source, value: u8, rate_hz: f64) -> bool {
         let is_bank = |it: Source| it.kind == SourceKind::Cc && BANK_SELECT.contains(&it.number);
         self.press.take_if(|press| is_bank(press.source) && source.kind == SourceKind::Program);
         match &mut self.press {
@@ -48,7 +48,7 @@ impl Learner {
                 (press.value, press.quiet_frames) = (value, 0);
             }
             Some(_) => return false,
-            // This is the end of a note that began before the learning did.
+            // Ignore the release of a note that was already down when learning began.
             None if source.kind == SourceKind::Note && value == 0 => return false,
             None => {
                 self.press = Some(Press {

@@ -7,7 +7,7 @@ use super::binding::{BUTTONS, Binding, Source, SourceKind, SwitchKind};
 use super::message::Message;
 use crate::params::Id;
 
-/// This is General Purpose Button 1, which many footswitches send as they come.
+/// General Purpose Button 1, which many footswitches send by default.
 const FACTORY_PEDAL_CC: u8 = 80;
 
 /// A button has one switch at most, and a switch one button.

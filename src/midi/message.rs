@@ -9,7 +9,7 @@ pub(crate) const ALL_NOTES_OFF: u8 = 123;
 /// Controllers from here up are commands to the channel, and never switches.
 pub(crate) const FIRST_CHANNEL_MODE: u8 = ALL_SOUND_OFF;
 
-/// Channels are from 0 to 15. One is None where the plugin format does not tell it.
+/// Channels are from 0 to 15, or None where the plugin format does not give one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Message {
     NoteOn(NoteId),

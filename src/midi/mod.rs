@@ -3,7 +3,7 @@
 //! Both plugin formats, the standalone and the command make a `Message` of whatever they are sent,
 //! and give it to a `Receiver`. `docs/midi.md` has the rules.
 
-// Only the plugin learns.
+// MIDI learn is used only by the plugin.
 #![cfg_attr(not(feature = "plugin"), allow(dead_code))]
 
 mod binding;

@@ -13,7 +13,7 @@ use crate::params::{Id, Values};
 /// A host lifts the sustain pedal within this time of stopping the song.
 const HOST_RESET_SECONDS: f64 = 0.1;
 
-/// What a front end keeps, and MIDI may change.
+/// The parameters and the map that MIDI may change, as the plugin or the command holds them.
 pub(crate) trait Panel {
     fn values(&self) -> &Values;
     /// Returns what Stretch goes back to when the loop is no longer held still.
@@ -33,12 +33,12 @@ pub(crate) struct Receiver {
     frame: u64,
     #[cfg(feature = "plugin")]
     is_rolling: bool,
-    /// This is the frame at which the song last stopped.
+    /// The frame at which the song last stopped.
     stopped_at: Option<u64>,
 }
 
 impl Receiver {
-    /// A switch that stays in the map is still known to be where it was.
+    /// Replaces the map. A switch whose binding is unchanged keeps its on or off state.
     pub fn set_map(&mut self, map: Map) {
         for new in map.bindings().iter().filter(|new| !self.map.bindings().contains(new)) {
             self.switches[slot(new.button)] = Default::default();
@@ -88,7 +88,7 @@ impl Receiver {
         let sent = Source::of(message);
         let is_learned =
             (self.learner.as_mut().zip(sent)).is_some_and(|(learner, (source, value))| {
-                learner.hear(source, value, engine.rate_hz())
+                learner.receive(source, value, engine.rate_hz())
             });
         let bound = self.map.find(message).zip(sent).filter(|_| !is_learned);
         if let Some((binding, (_, value))) = bound {
@@ -97,7 +97,8 @@ impl Receiver {
             self.move_switch(binding, value, engine, panel, hooks);
         }
         let Some(event) = key_event(message) else { return };
-        // A release always goes on, as its key may have been down since before it was learned.
+        // Harmony gets every release, as the key may have gone down before it was learned as a
+        // switch.
         let is_hold = matches!(event, KeyEvent::Press(_) | KeyEvent::Sustain { is_down: true, .. });
         if !(is_hold && (is_learned || bound.is_some())) {
             engine.play_key(event);
@@ -135,7 +136,7 @@ impl Receiver {
             self.map.bind(binding);
             panel.keep(binding);
         }
-        // Hosts end the notes that a switch has left hanging.
+        // Ignore the note-off that a host adds for a switch that sends only note-ons.
         if (binding.source.kind, kind, value) == (SourceKind::Note, SwitchKind::PressOnly, 0) {
             return;
         }
@@ -148,7 +149,8 @@ impl Receiver {
         }
     }
 
-    /// To any switch but a plain momentary one, the host's lifting of the pedal would be a press.
+    /// Returns whether this may be the sustain-off that a host sends on stopping the song. Any
+    /// switch but a plain momentary one would take that for a press.
     fn is_lifted_by_host(&self, Binding { source, switch, .. }: Binding, rate_hz: f64) -> bool {
         let is_recent = |at: u64| self.frame - at < frames_in(HOST_RESET_SECONDS, rate_hz) as u64;
         (source.kind, source.number) == (SourceKind::Cc, SUSTAIN)

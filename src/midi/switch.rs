@@ -6,15 +6,15 @@ use super::binding::{SwitchKind, is_on};
 pub(super) enum Stroke {
     /// A momentary switch has moved. It is a new press only if it went down, and did not bounce.
     Move { is_down: bool, is_press: bool },
-    /// This is a whole press, whose length is not known.
+    /// A whole press, of unknown length.
     Tap,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Switch {
-    /// This is None until the switch has sent something.
+    /// None until the switch has sent something.
     is_on: Option<bool>,
-    /// This is the frame of its last movement.
+    /// The frame of the switch's last movement.
     moved_at: Option<u64>,
 }
 

@@ -5,18 +5,19 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-/// The thread stops, and is waited for, when this is dropped.
+/// Dropping it stops the thread, and waits for it to end.
 pub(super) struct Background {
     running: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
-/// How the thread learns that its owner has gone.
-pub(super) struct Lease(Receiver<()>);
+/// Tells the thread when its owner has been dropped.
+pub(super) struct StopSignal(Receiver<()>);
 
 impl Background {
-    pub fn spawn(name: &str, work: impl FnOnce(Lease) + Send + 'static) -> io::Result<Self> {
+    pub fn spawn(name: &str, work: impl FnOnce(StopSignal) + Send + 'static) -> io::Result<Self> {
         let (stop, stopped) = mpsc::channel();
-        let thread = thread::Builder::new().name(name.into()).spawn(|| work(Lease(stopped)))?;
+        let thread =
+            thread::Builder::new().name(name.into()).spawn(|| work(StopSignal(stopped)))?;
         Ok(Self { running: Some((stop, thread)) })
     }
 }
@@ -30,9 +31,9 @@ impl Drop for Background {
     }
 }
 
-impl Lease {
+impl StopSignal {
     /// Waits for `period`, or returns false as soon as it is time to stop.
-    pub fn outlasts(&self, period: Duration) -> bool {
+    pub fn sleep(&self, period: Duration) -> bool {
         self.0.recv_timeout(period) == Err(RecvTimeoutError::Timeout)
     }
 }

@@ -8,7 +8,7 @@ use parking_lot::RwLock;
 
 /// A host, as one plugin format reaches it.
 pub(super) trait Host: Send + Sync {
-    /// Returns whether the two calls for the main thread will be heard.
+    /// Returns whether the host supports `reread_parameters` and `mark_dirty`.
     fn hears_of_changes(&self) -> bool;
     /// Asks for blocks, if the host has stopped sending them. Any thread may call this.
     fn wake(&self);
@@ -21,8 +21,8 @@ pub(super) trait Host: Send + Sync {
     fn mark_dirty(&self);
 }
 
-/// The window and the worker write, and the main thread reads. Changes that it has not yet read
-/// count as one. The audio thread never comes here.
+/// The window and the worker note changes, and the main thread tells the host, once for all that
+/// are waiting. The audio thread never uses it.
 #[derive(Default)]
 pub(super) struct HostLink {
     /// None in the standalone, and once the host has begun to destroy the instance.
@@ -54,7 +54,8 @@ impl HostLink {
         self.is_window_open.store(is_open, SeqCst);
     }
 
-    /// Parameters were set without gestures. The host learns of it with the next change.
+    /// Notes that parameters were set without gestures. The next `note_change` has the host reread
+    /// them.
     pub fn note_new_values(&self) {
         self.has_new_values.store(true, SeqCst);
     }
@@ -64,7 +65,8 @@ impl HostLink {
         if let Some(host) = &*self.host.read()
             && !host.call_back(self.is_window_open.load(SeqCst))
         {
-            // Better told on the wrong thread than left to close an unsaved take.
+            // Telling the host on the wrong thread is better than letting it close with an unsaved
+            // take.
             self.tell(&**host);
         }
     }

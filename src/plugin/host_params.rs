@@ -14,7 +14,7 @@ use super::shared::Shared;
 use super::state::project;
 use crate::params::{Id, Kind, Override, Scale, SetAside, Spec, Values};
 
-/// This field is made by [`filter_state`] for the same load, and never stored.
+/// Carries the triggers from [`filter_state`] to the rest of the same load. It is never stored.
 const TRIGGERS_FIELD: &str = "triggers-on";
 
 pub struct HostParams {
@@ -138,7 +138,7 @@ impl HostParams {
     }
 
     /// Returns the value as the host has modulated it.
-    pub(super) fn in_force(&self, id: Id) -> f32 {
+    pub(super) fn modulated(&self, id: Id) -> f32 {
         self.params[id as usize].modulated()
     }
 
@@ -150,7 +150,8 @@ impl HostParams {
         }
     }
 
-    /// Nothing reopens overdubbing, so that switch goes off with the triggers that were.
+    /// Sets the triggers as they were saved. Overdub is switched off, so that a reopened project
+    /// does not record into its loop.
     fn restore_triggers(&self, is_on: impl Fn(Id) -> bool) {
         for (id, param) in Id::ALL.into_iter().zip(&self.params) {
             if let HostParam::Bool(param) = param
@@ -200,7 +201,7 @@ unsafe impl Params for HostParams {
     }
 }
 
-/// Returns what a parameter must be for a project from before it existed to sound as it did.
+/// Returns the value that keeps the sound of a project that was saved before `id` existed.
 fn released_value(id: Id) -> ParamValue {
     let value = id.value_before_it_existed();
     match id.spec().kind {

@@ -9,12 +9,12 @@ use crate::params::Id;
 
 const NOT_LEARNING: usize = usize::MAX;
 
-/// The window and a project's load write it, and so does the audio thread when it has learned a
-/// switch. Each binding is one word, so none of them waits for another.
+/// The window, a project's load and the audio thread's MIDI learn all write to it. Each binding is
+/// one atomic word, so none of them waits for another.
 pub struct MidiSetup {
     /// The bindings are in the order of [`BUTTONS`]. Zero is no binding.
     bindings: [AtomicU32; BUTTONS.len()],
-    /// This is a place in [`BUTTONS`], or `NOT_LEARNING`.
+    /// An index into [`BUTTONS`], or `NOT_LEARNING`.
     learning: AtomicUsize,
     /// The audio thread has yet to see a change.
     is_new: AtomicBool,
@@ -69,7 +69,7 @@ impl MidiSetup {
             .collect()
     }
 
-    /// Takes the map from a project or the default, which is no edit.
+    /// Takes the map from a project or the default, without marking the project as changed.
     pub(super) fn load(&self, map: &Map) {
         for (button, bits) in BUTTONS.into_iter().zip(&self.bindings) {
             let binding = map.bindings().iter().find(|binding| binding.button == button);

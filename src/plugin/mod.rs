@@ -43,7 +43,7 @@ pub use {EditorBridge as PluginDesk, WorkerTasks as Chores};
 pub struct Lethe {
     processor: Box<Processor>,
     /// Lethe has its own thread, because nice-plug's shared one aborts the host if a task outlives
-    /// its instance. Without it, the sound is the same.
+    /// its instance. None if the thread could not start, which does not change the sound.
     _worker: Option<Worker>,
 }
 
@@ -70,8 +70,8 @@ const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
     }
 }
 
-/// Where automation has split a block, nice-plug replaces the host's bar line with one that it counts
-/// from the start of the song. So a line that counting would give is no news, and is left out.
+/// Returns the host's bar line, unless it is a whole number of bars from the start of the song.
+/// Where automation splits a block, nice-plug reports such a counted line in place of the host's.
 fn bar_start_beats(reported: Option<f64>, transport: &engine::Transport) -> Option<f64> {
     let bar_beats = transport.beats_per_bar.unwrap_or(4.0);
     reported.filter(|beats| (beats / bar_beats - (beats / bar_beats).round()).abs() > 1e-6)
@@ -84,7 +84,8 @@ impl Plugin for Lethe {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, 2), layout(1, 2), layout(1, 1)];
-    /// The VST3's entry point keeps most of the hidden parameters that this brings from the host.
+    /// nice-plug makes a hidden VST3 parameter for every CC. `entry::vst3` shows the host only a
+    /// few.
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 

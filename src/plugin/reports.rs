@@ -16,7 +16,8 @@ pub(super) struct Reports {
     ends: ReportEnds,
     pub recent_cycles: RecentCycles,
     recording: Option<Tape>,
-    /// Any thread but the audio thread writes, and the window reads. The oldest gives way.
+    /// Written by any thread but the audio thread, and read by the window. When full, it drops the
+    /// oldest.
     notices: VecDeque<Notice>,
     /// There is a queue only while the user wants a log. The worker writes it.
     log: Option<LogQueue>,
@@ -24,7 +25,7 @@ pub(super) struct Reports {
 
 struct LogQueue {
     folder: PathBuf,
-    /// Whoever gathers writes, and the worker reads. It is unbounded.
+    /// Filled by [`Reports::gather`], and emptied by the worker. It is unbounded.
     rows: Vec<LogRow>,
     has_begun: bool,
 }

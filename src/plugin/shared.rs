@@ -24,17 +24,17 @@ pub(super) struct Shared {
     pub prefaulter: Mutex<Option<Prefaulter>>,
     pub host: HostLink,
     pub midi: MidiSetup,
-    /// This is empty where takes are not recovered.
+    /// Unset if this instance keeps no copies of its takes.
     pub recovered: OnceLock<RecoveredFolder>,
-    /// This says whether an editor is open and can be seen.
+    /// Whether an editor is open and can be seen.
     watched: AtomicBool,
     pub repaint: Repaint,
     pub renders: Renders,
-    /// This is the open window, on Windows.
+    /// The open window on Windows, where a file dialog needs an owner.
     pub dialog_owner: Mutex<Option<Win32WindowHandle>>,
 }
 
-/// Any thread asks, and the window's looks. Requests that it has not yet seen count as one.
+/// A flag that any thread sets, and that the window's thread polls.
 #[derive(Default)]
 pub(super) struct Repaint(AtomicBool);
 
@@ -68,7 +68,7 @@ impl Shared {
         }
     }
 
-    /// The window shows it, when one is open.
+    /// Queues an error, for the window to show now or when it next opens.
     pub fn report_error(&self, message: String) {
         self.reports.lock().notify(Notice::Error(message));
     }

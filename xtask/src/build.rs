@@ -24,7 +24,7 @@ pub enum System {
 #[derive(Clone, Copy)]
 pub struct Build {
     pub system: System,
-    /// None for this machine's own.
+    /// None for a native build.
     triple: Option<&'static str>,
     uses_debian_rust: bool,
 }
@@ -38,7 +38,7 @@ impl Build {
         }
     }
 
-    /// With rustup's target where there is one, and otherwise with Debian's Rust.
+    /// Uses rustup's target where there is one, and otherwise Debian's Rust.
     pub fn cross(triple: &'static str) -> Result<Self> {
         let library = ["--print", "target-libdir", "--target", triple];
         let has_target =
@@ -52,7 +52,7 @@ impl Build {
         Ok(Self { system: System::named_in(triple), triple: Some(triple), uses_debian_rust })
     }
 
-    /// Both of macOS's processors.
+    /// Returns a build for each of macOS's two processors.
     pub fn universal() -> Result<Vec<Self>> {
         ensure!(cfg!(target_os = "macos"), "only a Mac can link for macOS");
         MACOS.into_iter().map(Self::cross).collect()

@@ -43,7 +43,7 @@ impl Bundles {
         self.folder.join(self.naming.bundle(format))
     }
 
-    /// The file that a CLAP host loads.
+    /// Returns the file that a CLAP host loads.
     pub fn clap_library(&self) -> PathBuf {
         match self.system {
             System::MacOs => self.path("clap").join("Contents/MacOS").join(&self.naming.name),
@@ -91,7 +91,7 @@ pub fn combine(binaries: &[PathBuf], destination: &Path) -> Result<()> {
     }
 }
 
-/// Apple's own processors run nothing unsigned. This signature names nobody.
+/// Signs the bundle ad hoc, because Apple silicon runs nothing unsigned.
 pub fn sign(path: &Path) -> Result<()> {
     shell::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(path))
 }

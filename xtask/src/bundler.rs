@@ -26,7 +26,7 @@ impl Naming {
         let field = |key: &str| -> Result<String> {
             let value = table.get("lethe").and_then(|lethe| lethe.get(key)?.as_str());
             let value = value.with_context(|| format!("`[lethe]` has no `{key}`"))?;
-            // It becomes part of a path, and of a property list.
+            // The name becomes part of a path and of a property list, so it must be plain.
             let is_plain = |letter: char| letter.is_alphanumeric() || " .-_".contains(letter);
             ensure!(
                 value.starts_with(char::is_alphanumeric) && value.chars().all(is_plain),
@@ -37,7 +37,7 @@ impl Naming {
         Ok(Self { name: field("name")?, identifier: field("identifier")? })
     }
 
-    /// The likes of `Lethe.clap`.
+    /// Returns a bundle's name, such as `Lethe.clap`.
     pub fn bundle(&self, format: &str) -> String {
         format!("{}.{format}", self.name)
     }

@@ -39,7 +39,7 @@ fn own_folder(format: &str) -> Option<PathBuf> {
     })
 }
 
-/// Only an administrator may write to the `shared` folder, so anyone else gets their `own`.
+/// Installs into the `shared` folder, or into the user's `own` if they may not write there.
 fn install(bundle: &Path, shared: Option<&Path>, own: &Path) -> Result<()> {
     let name = bundle.file_name().context("a bundle has a name")?;
     let copy_into = |folder: &Path| {
@@ -129,7 +129,7 @@ mod tests {
         let (folder, new) = (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
         let installed = folder.path().join("Lethe.clap");
         fs::write(new.path(), "new").unwrap();
-        // A program is mapped as a library is, and none of its code runs.
+        // The test's own program stands in for a loaded library: it is mapped in the same way.
         fs::copy(std::env::current_exe().unwrap(), &installed).unwrap();
         let loaded = unsafe { libloading::Library::new(&installed) }.unwrap();
         copy(new.path(), &installed).unwrap();

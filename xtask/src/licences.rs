@@ -86,7 +86,7 @@ fn with_holders(text: &str, holders: &str) -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-/// The fonts keep theirs in text files beside them.
+/// The fonts' licences are text files beside the fonts.
 fn is_font_licence(file: &Path) -> bool {
     file.extension().is_some_and(|extension| extension == "txt")
         && file.parent().is_some_and(|folder| folder.ends_with("fonts"))

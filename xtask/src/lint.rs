@@ -10,7 +10,7 @@ pub fn run() -> Result<()> {
         eprintln!("Checking for {triple}");
         let mut clippy = Build::cross(triple)?.cargo("clippy --workspace --all-targets");
         clippy.args(["--", "-D", "warnings"]);
-        // Under MinGW, Clippy 1.96 asks for this even of initialisers that are already `const`.
+        // Under MinGW, Clippy 1.96 raises this lint even for initialisers that are already `const`.
         clippy.args((triple == WINDOWS).then_some("-Aclippy::missing_const_for_thread_local"));
         shell::run(&mut clippy)?;
     }

@@ -16,7 +16,7 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the project")
 }
 
-/// Wherever Cargo has been told to build.
+/// Returns Cargo's target folder, wherever it has been put.
 pub fn target() -> &'static Path {
     MANIFESTS.target_directory.as_std_path()
 }
@@ -34,7 +34,7 @@ pub fn empty_folder(path: PathBuf) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Every file in or below `path`, which may itself be a file.
+/// Returns every file in or below `path`, which may itself be a file.
 pub fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     let entries = walkdir::WalkDir::new(path)
         .sort_by_file_name()

@@ -7,17 +7,17 @@ use anyhow::{Context, Result, ensure};
 
 use crate::project::target;
 
-/// Any Lethe that this starts keeps its files in the target folder, and out of the user's.
+/// Returns a command whose Lethe keeps its files in the target folder, and out of the user's.
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     command.env("LETHE_HOME", target().join("home"));
     command
 }
 
-/// The same command, on an X display of its own.
+/// Wraps a command, to run it on an X display of its own.
 pub fn under_xvfb(inner: &Command, server_options: &str) -> Command {
     let mut outer = Command::new("xvfb-run");
-    // Otherwise it restarts when one test disconnects, and may refuse the next.
+    // Without `-noreset`, Xvfb restarts when one test disconnects, and may refuse the next.
     outer.args(["--auto-servernum", "--server-args", &format!("{server_options} -noreset")]);
     outer.arg(inner.get_program()).args(inner.get_args());
     outer.envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))));

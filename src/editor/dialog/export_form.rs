@@ -1,4 +1,4 @@
-//! What to write, for how long, and under which name.
+//! The export dialog's form: what to write, how long it is, and the file's name.
 
 use std::mem::discriminant;
 use std::ops::RangeInclusive;
@@ -96,7 +96,7 @@ impl ExportForm {
         ui.weak(label_and_help(self.choice).1);
     }
 
-    /// Returns None while there would be nothing to render, which it then explains.
+    /// Returns None, and shows the reason, if the loop is stopped or the length is out of range.
     fn show_length(&mut self, ui: &mut Ui, telemetry: &Telemetry) -> Option<Export> {
         ui.horizontal(|ui| {
             let label = ui.label("Length");
@@ -108,7 +108,7 @@ impl ExportForm {
                 }
             }
         });
-        // A length is typed as a Dissolve time is.
+        // Dissolve's parser reads times such as "90 s", "2:30" and "5 min".
         let seconds = Id::Dissolve.spec().kind.parse(&self.length);
         let problem = match seconds.filter(|seconds| ALLOWED_SECONDS.contains(seconds)) {
             _ if telemetry.live.status.is_stopped => "The loop is stopped. Press Play first.",

@@ -28,8 +28,8 @@ pub fn follow(context: &Context) -> Option<Request> {
     import
 }
 
-/// Returns the first that Lethe knows by its name. Failing that the first is tried as audio, and
-/// the importer says what is wrong with it.
+/// Picks the first file whose extension Lethe knows. If there is none, the first file is tried as
+/// audio, so that the importer can say what is wrong with it.
 fn choose<'a>(mut paths: impl Iterator<Item = &'a Path> + Clone) -> Option<(FileJob, &'a Path)> {
     let known = |path: &'a Path| {
         let mut jobs = [FileJob::ImportSession, FileJob::ImportAudio].into_iter();

@@ -20,7 +20,7 @@ pub struct FileDialog {
     sessions: Vec<Entry>,
     audio: Vec<Entry>,
     stage: Stage,
-    /// This is what was last asked for, in case its file turns out to be there already.
+    /// Kept so that the export can be sent again if the user agrees to replace an existing file.
     last_export: Option<Export>,
 }
 

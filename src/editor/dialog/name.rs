@@ -8,12 +8,11 @@ use egui::{TextEdit, Ui};
 use crate::editor::FileJob;
 use crate::io::folder::{Entry, Folder};
 
-/// A name of this length is short enough for any file system, even if every character takes four
-/// bytes.
+/// In characters. Any file system allows this many, even at four bytes each.
 const LONGEST_NAME: usize = 60;
 
-/// Until it is touched it shows `offer`, selected, so that typing replaces that. Returns whether
-/// Enter was pressed.
+/// Shows the name field, and returns whether Enter was pressed. It starts with `offer` selected, so
+/// that typing replaces it.
 pub fn field(ui: &mut Ui, chosen: &mut Option<String>, offer: &str) -> bool {
     let mut name = chosen.clone().unwrap_or_else(|| offer.into());
     let row = ui.horizontal(|ui| {

@@ -62,7 +62,7 @@ fn show_still(ui: &Ui, area: Rect, surface: &mut Surface) {
     }
 }
 
-/// Whoever makes a new take here means to hear it, though they stopped the last one.
+/// Switches Play back on, as someone who makes a new take wants to hear it.
 fn play_next_take(surface: &mut Surface) {
     if !surface.plugin.values.is_on(Id::Play) {
         surface.triggers.send(Id::Play, Movement::To(true));
@@ -76,10 +76,11 @@ fn show_history(ui: &Ui, area: Rect, surface: &mut Surface) {
         (Id::Forward, Icon::Forward, "redo", status.can_go_forward),
         (Id::Clear, Icon::Clear, "start over", status.phase != Phase::Armed),
     ];
-    for ((id, icon, gist, is_enabled), cell) in
+    for ((id, icon, caption, is_enabled), cell) in
         buttons.into_iter().zip(layout::grid(area, 3, 1, 0.0))
     {
-        let button = RoundButton { radius: 15.0, is_enabled, ..RoundButton::new(id, icon, gist) };
+        let button =
+            RoundButton { radius: 15.0, is_enabled, ..RoundButton::new(id, icon, caption) };
         if button.is_clicked(ui, cell, surface) {
             surface.triggers.send(id, Movement::Press);
             if id == Id::Clear {
@@ -91,12 +92,12 @@ fn show_history(ui: &Ui, area: Rect, surface: &mut Surface) {
 
 fn show_record(ui: &Ui, area: Rect, surface: &mut Surface) {
     let is_lit = matches!(surface.status().phase, Phase::Recording { .. });
-    let gist = if is_lit { "press to loop" } else { "a new take" };
+    let caption = if is_lit { "press to loop" } else { "a new take" };
     let button = RoundButton {
         colour: theme::RED,
         radius: 23.0,
         is_lit,
-        ..RoundButton::new(Id::Record, Icon::Record, gist)
+        ..RoundButton::new(Id::Record, Icon::Record, caption)
     };
     if button.is_clicked(ui, area, surface) {
         surface.triggers.click_record(is_lit);
@@ -109,7 +110,7 @@ fn show_record(ui: &Ui, area: Rect, surface: &mut Surface) {
 fn show_overdub(ui: &Ui, area: Rect, surface: &mut Surface) {
     let status = surface.status();
     let is_lit = status.is_overdubbing;
-    let gist = match is_lit {
+    let caption = match is_lit {
         true if guidance::is_stretched(&surface.plugin.values) => "waiting",
         true => "press to end",
         false => "add a layer",
@@ -118,7 +119,7 @@ fn show_overdub(ui: &Ui, area: Rect, surface: &mut Surface) {
         colour: theme::RED,
         is_lit,
         is_enabled: status.has_take || is_lit,
-        ..RoundButton::new(Id::Overdub, Icon::Overdub, gist)
+        ..RoundButton::new(Id::Overdub, Icon::Overdub, caption)
     };
     if button.is_clicked(ui, area, surface) {
         surface.triggers.send(Id::Overdub, Movement::To(!is_lit));
@@ -157,7 +158,7 @@ fn show_pedal(ui: &Ui, area: Rect, surface: &mut Surface) {
     layout::describe(ui, Rect::from_min_size(area.min, Vec2::ZERO), "Next tap", next, "");
     let is_held = response.is_pointer_button_down_on()
         && ui.input(|input| input.pointer.button_down(PointerButton::Primary));
-    // A click that begins and ends within one frame is never seen down.
+    // A click that begins and ends within one frame never shows as held, so it counts as down too.
     let is_down = is_held || (response.clicked() && !was_down);
     if is_down != was_down {
         surface.triggers.move_pedal(is_down, surface.plugin.values.is_on(Id::PedalMode));

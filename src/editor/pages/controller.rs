@@ -1,4 +1,4 @@
-//! The paper's system with its figures: the matrix, the echoes, the judge and what it has learned.
+//! The Controller page: the network's matrix and delays, and the discriminator (the "judge").
 
 use egui::{Rect, Ui};
 

@@ -1,5 +1,5 @@
-//! The first page: the loop around its one big knob, where it wanders on the left, what the judge
-//! hears on the right, and the looper's buttons below.
+//! The first page. The loop and Dissolve are in the middle, Wander and the faders on the left, the
+//! controller's displays on the right, and the looper's buttons below.
 
 use egui::{Align2, Rect, Ui, vec2};
 
@@ -30,7 +30,7 @@ pub struct Perform {
 }
 
 impl Perform {
-    /// This is called on every page, so that the pictures have no gaps.
+    /// Feeds the displays. It runs whichever page is open, so that their pictures have no gaps.
     pub fn listen(&mut self, ui: &Ui, wet: &[Frame], surface: &Surface) {
         if !wet.is_empty() {
             self.notes.add(wet, surface.plugin.telemetry.live.rate_hz);

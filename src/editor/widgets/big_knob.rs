@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     painter.circle(centre, face, theme::RAISED, (1.0, theme::LINE));
     let sheen = theme::LINE.gamma_multiply(if grip.is_hot { 1.0 } else { 0.6 });
     painter.add(glow(centre - vec2(0.0, 0.15 * face), 0.85 * face, sheen));
-    for value in words::landmarks(ID) {
+    for value in words::menu_values(ID) {
         let turn = dial_turn(ID.spec().kind.scale().position(*value) as f32);
         let tick = [face - 4.0, face].map(|radius| on_circle(centre, radius, turn));
         painter.line_segment(tick, (1.0, theme::DISABLED));
@@ -40,6 +40,6 @@ pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     layout::capitals(ui, name, Align2::CENTER_CENTER, ID.spec().name, theme::TEXT);
     let look = Look { font: FontId::proportional(27.0), colour: lit, ..Look::PLAIN };
     value::show(ui, line(-1.0, 30.0), ID, look, surface);
-    let gist = if wears { "from take to pad" } else { "not in use" };
-    layout::centred(ui, line(25.0, 14.0), gist, theme::SMALL, theme::DIM);
+    let caption = if wears { "from take to pad" } else { "not in use" };
+    layout::centred(ui, line(25.0, 14.0), caption, theme::SMALL, theme::DIM);
 }

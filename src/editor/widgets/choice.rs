@@ -27,11 +27,11 @@ pub fn any(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     if !matches!(spec.kind, Kind::Choice(_) | Kind::Switch) {
         return knob::show(ui, area, id, surface);
     }
-    let gist = words::gist(id);
-    let size = vec2(area.width(), knob::height(area.height(), gist));
+    let caption = words::caption(id);
+    let size = vec2(area.width(), knob::height(area.height(), caption));
     let mut area = Rect::from_center_size(area.center(), size);
     layout::centred(ui, area.cut_top(16.0, 0.0), spec.name, theme::BODY, theme::TEXT);
-    layout::centred(ui, area.cut_bottom(16.0, 0.0), gist, theme::SMALL, theme::DIM);
+    layout::centred(ui, area.cut_bottom(16.0, 0.0), caption, theme::SMALL, theme::DIM);
     area.set_height(area.height().min(52.0));
     if let Kind::Choice(_) = spec.kind {
         let size = vec2((area.width() - 4.0).min(104.0), 26.0);
@@ -90,7 +90,7 @@ fn follow_switch(response: Response, id: Id, surface: &mut Surface) {
     }
 }
 
-/// It is drawn at the left of `area`, all of which takes the click.
+/// Draws a switch at the left of `area`. A click anywhere in `area` works it.
 fn switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response {
     let response = ui.interact(area, egui::Id::unique(("switch", name)), Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, name));
@@ -121,7 +121,7 @@ pub fn list(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
                 }
             });
         list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, spec.name));
-        // A list keeps its own popup under the response's ID.
+        // The list's popup already uses the response's ID, so the right-click menu needs another.
         let mut opener = list.response.on_hover_text(spec.help);
         opener.id = opener.id.with("menu");
         menu::for_button(&opener, id, surface);

@@ -11,7 +11,7 @@ use crate::params::Id;
 
 /// Shift slows every movement to this share.
 const FINE: f64 = 0.1;
-/// These two are shares of the whole range.
+/// A wheel notch, and the distance from which a detent catches a drag, as shares of the range.
 const NOTCH: f64 = 0.02;
 const DETENT_REACH: f64 = 0.015;
 /// A trackpad scrolls this far for one notch of a wheel.
@@ -99,7 +99,8 @@ fn nudge(ui: &Ui, response: &Response, id: Id, surface: &mut Surface) -> f64 {
             |detent: &f64| (1e-3..1.5).contains(&((detent - from) / notches / NOTCH));
         nearest_to(from, detents(id).filter(is_on_the_way)).unwrap_or(from + notches * NOTCH)
     };
-    // A whole notch goes on until the value reads otherwise, and so crosses the gap beside a word.
+    // A notch always changes the text. That carries it across the unused part of a range between
+    // the last number and a word such as "off".
     let text = |position: f64| kind.format(scale.value(position));
     let mut to = to.clamp(0.0, 1.0);
     while notches.abs() >= 1.0 && 0.0 < to && to < 1.0 && text(to) == text(from) {
@@ -109,7 +110,7 @@ fn nudge(ui: &Ui, response: &Response, id: Id, surface: &mut Surface) -> f64 {
     to
 }
 
-/// Returns how far the wheel and the keys have asked to turn it up, in this frame.
+/// Returns this frame's wheel notches and arrow presses. Up is positive.
 fn notches(ui: &Ui, response: &Response) -> f32 {
     let (is_hovered, is_focused) = (response.contains_pointer(), response.has_focus());
     if is_focused {

@@ -37,7 +37,8 @@ pub fn show_weights(ui: &Ui, area: Rect, history: &RecentCycles) {
     }
 }
 
-/// Draws one column to a moment. Each row is scaled about its own mean, to show its pattern.
+/// Draws a column for each entry of the archive. Each row is scaled about its own mean, to show its
+/// pattern.
 pub fn show_archive(ui: &Ui, mut area: Rect, history: &RecentCycles) {
     let slots = &history.archive;
     let summary = format!("{} moments", slots.len());

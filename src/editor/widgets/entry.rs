@@ -8,7 +8,7 @@ use crate::params::Id;
 #[derive(Clone, Default)]
 struct Entry {
     text: String,
-    /// This is egui's number for the last pass in which the field was drawn.
+    /// egui's count of the frame in which the field was last drawn.
     drawn_in_pass: Option<u64>,
 }
 
@@ -22,8 +22,8 @@ pub fn start(context: &Context, id: Id) {
     context.request_repaint();
 }
 
-/// Shows the text field if the user is typing this value, and returns whether they are. Text that
-/// was left behind on a page changes nothing.
+/// Shows the text field if the user is typing this value, and returns whether they are. Text is
+/// discarded if the user leaves the page without entering it.
 pub fn field(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
     let pass = ui.ctx().cumulative_pass_nr();
     let entry = ui.data_mut(|data| data.remove_temp::<Entry>(field_id(id)));

@@ -16,7 +16,13 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     let (mut caption, colour) = (area.cut_top(16.0, 0.0), knob::colour(id));
     let figure = caption.cut_right(44.0, 0.0);
     layout::left(ui, caption.cut_left(56.0, 0.0), id.spec().name, theme::BODY, theme::TEXT);
-    layout::left(ui, caption.translate(vec2(0.0, 1.0)), words::gist(id), theme::SMALL, theme::DIM);
+    layout::left(
+        ui,
+        caption.translate(vec2(0.0, 1.0)),
+        words::caption(id),
+        theme::SMALL,
+        theme::DIM,
+    );
 
     let span = area.x_range().shrink(CAP_RADIUS);
     let grip = control::grip(ui, area, id, vec2(span.span(), 0.0), surface);

@@ -1,4 +1,5 @@
-//! The mark on whatever has the keyboard: four white corners, which nothing that is on ever has.
+//! Marks the control that has the keyboard's focus with four white corners, so that it cannot be
+//! mistaken for one that is switched on.
 
 use egui::{Context, LayerId, Order, Shape, vec2};
 

@@ -1,4 +1,4 @@
-//! ρ against its limit.
+//! A gauge of the network's spectral radius ρ, against its limit for stability.
 
 use egui::{Rect, Ui, lerp};
 

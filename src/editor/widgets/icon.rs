@@ -19,7 +19,7 @@ pub enum Icon {
 }
 
 impl Icon {
-    /// It reaches about `reach` from `centre`.
+    /// Paints the icon within about `reach` points of `centre`.
     pub fn paint(self, painter: &Painter, centre: Pos2, reach: f32, colour: Color32) {
         let stroke = Stroke::new(1.7, colour);
         let places = |points: &[[f32; 2]]| -> Vec<Pos2> {

@@ -1,5 +1,5 @@
-//! The controller on the first page: D score, reward, the matrix and ρ, as pictures with a few
-//! plain words. Their numbers are on its own page, and go to screen readers.
+//! The first page's small displays of the controller: D score, reward, the matrix and ρ. Their
+//! numbers are on the Controller page, and go to screen readers.
 
 use egui::{Align, Mesh, Rect, Shape, Ui, Vec2, vec2};
 
@@ -86,13 +86,13 @@ fn show_reward(ui: &Ui, area: Rect, history: &RecentCycles) {
 }
 
 fn show_matrix(ui: &Ui, area: Rect, surface: &Surface) {
-    let in_force = matrix::in_force(surface);
+    let in_use = matrix::in_use(surface);
     let help =
         "How strongly the loop and its two echoes feed each other. Edit it under Controller.";
-    layout::describe(ui, area, "Matrix", &matrix::in_figures(&in_force), help);
+    layout::describe(ui, area, "Matrix", &matrix::in_figures(&in_use), help);
     let picture = tile(ui, area, "Matrix", "how the\nechoes mix");
     let grid = Rect::from_center_size(picture.center(), picture.height() * vec2(1.4, 1.1));
-    for (value, cell) in in_force.into_iter().zip(layout::grid(grid, 3, 3, 0.0)) {
+    for (value, cell) in in_use.into_iter().zip(layout::grid(grid, 3, 3, 0.0)) {
         let radius = cell.height() / 2.0 * value.abs().min(1.0).sqrt() as f32;
         let colour = if value < 0.0 { theme::GOLD } else { theme::WATER };
         ui.painter().circle_filled(cell.center(), radius.max(0.8), colour);

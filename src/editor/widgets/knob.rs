@@ -1,5 +1,5 @@
-//! A knob, under its name. Below it are its value and a few plain words. Where there is room for
-//! only one of those, it is the words, until the knob is touched or turned.
+//! A knob, with its name above, and its value and caption below. With room for only one line, the
+//! caption shows until the knob is touched or turned.
 
 use egui::{Color32, Rect, Ui, Vec2, vec2};
 
@@ -15,8 +15,8 @@ const LARGEST_RADIUS: f32 = 26.0;
 const LINE_HEIGHT: f32 = 16.0;
 
 pub fn show(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
-    let gist = words::gist(id);
-    let height = height(area.height(), gist);
+    let caption = words::caption(id);
+    let height = height(area.height(), caption);
     let radius = (height / 2.0 - LINE_HEIGHT).min(LARGEST_RADIUS);
     let has_both = height > 2.0 * (LINE_HEIGHT + LARGEST_RADIUS);
     let mut area = Rect::from_center_size(area.center(), vec2(area.width(), height));
@@ -29,22 +29,21 @@ pub fn show(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
         surface,
     );
     if has_both {
-        layout::centred(ui, area.cut_bottom(LINE_HEIGHT, 0.0), gist, theme::SMALL, theme::DIM);
+        layout::centred(ui, area.cut_bottom(LINE_HEIGHT, 0.0), caption, theme::SMALL, theme::DIM);
     }
     let is_at_rest = !has_both && !is_hot && surface.plugin.values.get(id) == id.spec().default;
-    let at_rest = Some(gist).filter(|gist| is_at_rest && !gist.is_empty());
+    let at_rest = Some(caption).filter(|caption| is_at_rest && !caption.is_empty());
     value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, surface);
 }
 
-/// Returns how much of the room a knob takes with its words. A switch takes as much, to be level
-/// with it.
-pub(super) fn height(room: f32, gist: &str) -> f32 {
+/// Returns the height of a knob with its text. Switches use it too, to line up with the knobs.
+pub(super) fn height(room: f32, caption: &str) -> f32 {
     let short = 2.0 * (LINE_HEIGHT + LARGEST_RADIUS);
     let tall = short + LINE_HEIGHT;
-    if !gist.is_empty() && room >= tall { tall } else { short.min(room) }
+    if !caption.is_empty() && room >= tall { tall } else { short.min(room) }
 }
 
-/// The controls that bring the take back are its own gold.
+/// Returns gold, the take's colour, for the controls that bring the take back.
 pub(super) fn colour(id: Id) -> Color32 {
     if matches!(id, Id::Memory | Id::AmpFixed | Id::Recall) { theme::GOLD } else { theme::WATER }
 }
@@ -60,7 +59,7 @@ fn rest(id: Id) -> f32 {
     }
 }
 
-/// Returns whether the user is at it.
+/// Returns whether the dial is hovered, dragged or focused.
 fn show_dial(ui: &Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
     let grip = control::grip(ui, area, id, TRAVEL_POINTS * Vec2::UP, surface);
     // The arc is open at the bottom, so it sits a little low to look centred.

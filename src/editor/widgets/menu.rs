@@ -14,10 +14,10 @@ pub fn for_value(response: &Response, id: Id, surface: &mut Surface) {
             entry::start(ui.ctx(), id);
         }
         reset(ui, id, surface);
-        if !words::landmarks(id).is_empty() {
+        if !words::menu_values(id).is_empty() {
             ui.separator();
         }
-        for value in words::landmarks(id) {
+        for value in words::menu_values(id) {
             if ui
                 .selectable_label(surface.plugin.values.get(id) == *value, kind.format(*value))
                 .clicked()
@@ -28,7 +28,7 @@ pub fn for_value(response: &Response, id: Id, surface: &mut Surface) {
     });
 }
 
-/// This is for a button, a switch or a list of choices.
+/// Adds the menu of a button, a switch or a list of choices.
 pub fn for_button(response: &Response, id: Id, surface: &mut Surface) {
     response.context_menu(|ui| {
         if !is_learnable(id) {

@@ -16,10 +16,10 @@ use crate::params::Id;
 const KEYS: Range<usize> = 36..96;
 const WINDOW_SECONDS: f64 = 0.25;
 const HOP_SECONDS: f64 = 0.12;
-/// Each new look has these shares in the notes, and in the key that they are spelt for.
+/// The weight of each new analysis in the running averages of the notes, and of the key.
 const SMOOTHING: f32 = 0.22;
 const KEY_SMOOTHING: f32 = 0.015;
-/// A class is named if it has this share of the strongest's power, and is among so many.
+/// A pitch class is named if it has this share of the strongest one's power.
 const NAMED_SHARE: f32 = 0.15;
 const MOST_NAMED: usize = 3;
 /// Silence is anything under −80 dBFS.
@@ -29,12 +29,12 @@ const SILENT_POWER: f32 = 1e-8;
 pub struct NoteDisplay {
     take: Classes,
     looped: Classes,
-    /// These are the loop's notes over the last ten seconds or so.
+    /// The loop's notes over about the last ten seconds.
     lately: Classes,
     wet: Vec<Frame>,
-    /// This is how much sound has come since the last look.
+    /// The length of the audio that has arrived since the last analysis.
     fresh_seconds: f64,
-    /// There is one for the take and one for the wet signal, each with its rate.
+    /// One for the take and one for the wet signal, each with its sample rate.
     analysers: [Option<(f64, Spectrum)>; 2],
 }
 

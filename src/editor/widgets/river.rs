@@ -1,5 +1,5 @@
-//! Where the loop is wandering and where it has been, as a river that flows to the left. It runs
-//! higher or lower as the loop does, widens as that fills out, and is gold where the take is clear.
+//! Wander's path, drawn as a river that flows to the left. Its height is the loop's register, its
+//! width is the loop's fullness, and it is gold where the take can be heard clearly.
 
 use egui::{Align2, Color32, Mesh, Rect, Ui, lerp, vec2};
 
@@ -11,14 +11,14 @@ use crate::editor::{theme, words};
 /// The picture spans the first of these that holds the whole trail.
 const SPANS_SECONDS: [f32; 6] = [60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0];
 const MOST_POINTS: usize = 150;
-/// A slow value within this of zero is not worth a word.
+/// A register or fullness within this of zero is left out of the description.
 const NOTABLE: f32 = 0.2;
-/// Each point from bank to bank has its share of the half-width, and the strength of its colour.
+/// The points across the river: each one's offset in half-widths, and its opacity.
 const CROSS_SECTION: [(f32, f32); 7] =
     [(-1.15, 0.0), (-1.0, 0.35), (-0.3, 0.6), (0.0, 0.9), (0.3, 0.6), (1.0, 0.35), (1.15, 0.0)];
 
-/// Returns the seconds that a picture of the trail spans, and its waypoints, newest first, each
-/// with its share of the way across.
+/// Returns the seconds that the picture spans, and the waypoints, newest first, each with its
+/// horizontal position from 0 to 1.
 pub(super) fn trail(history: &RecentCycles) -> (f32, Vec<(f32, Waypoint)>) {
     let count = history.trail.len();
     let holds_it = |span: &f32| *span >= count as f32 * WAYPOINT_SECONDS;

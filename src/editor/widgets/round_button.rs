@@ -12,10 +12,10 @@ use crate::params::Id;
 pub const HEIGHT: f32 = 80.0;
 
 pub struct RoundButton<'a> {
-    /// This is the parameter that it works, and that a footswitch is learned for.
+    /// The parameter that the button works, and that a footswitch is learned for.
     pub id: Id,
     pub label: &'a str,
-    pub gist: &'a str,
+    pub caption: &'a str,
     pub icon: Icon,
     pub colour: Color32,
     pub radius: f32,
@@ -25,9 +25,9 @@ pub struct RoundButton<'a> {
 
 impl RoundButton<'_> {
     /// Returns a plain button of middling size.
-    pub fn new(id: Id, icon: Icon, gist: &'static str) -> Self {
+    pub fn new(id: Id, icon: Icon, caption: &'static str) -> Self {
         let (label, colour) = (words::button_name(id), theme::TEXT);
-        Self { id, label, gist, icon, colour, radius: 19.0, is_lit: false, is_enabled: true }
+        Self { id, label, caption, icon, colour, radius: 19.0, is_lit: false, is_enabled: true }
     }
 
     /// Returns whether it was pressed.
@@ -35,7 +35,8 @@ impl RoundButton<'_> {
         self.show(ui, area, surface).clicked() && self.is_enabled
     }
 
-    /// It senses clicks even while it is disabled, so that its footswitch can be learned at any time.
+    /// The button's menu opens even while it is disabled, so that a footswitch can be learned for
+    /// it at any time.
     pub fn show(&self, ui: &Ui, mut area: Rect, surface: &mut Surface) -> Response {
         let name = words::button_name(self.id);
         let response = ui.interact(area, egui::Id::unique(("button", self.id)), Sense::click());
@@ -44,13 +45,13 @@ impl RoundButton<'_> {
         menu::for_button(&response, self.id, surface);
 
         let is_learning = surface.plugin.footswitches.learning == Some(self.id);
-        let (gist, gist_colour) = match (is_learning, self.is_enabled) {
+        let (caption, gist_colour) = match (is_learning, self.is_enabled) {
             (true, _) => ("learning…", theme::GOLD),
-            (false, true) => (self.gist, theme::DIM),
-            (false, false) => (self.gist, theme::DISABLED),
+            (false, true) => (self.caption, theme::DIM),
+            (false, false) => (self.caption, theme::DISABLED),
         };
         let text_colour = if self.is_enabled { theme::TEXT } else { theme::DISABLED };
-        layout::centred(ui, area.cut_bottom(14.0, 0.0), gist, theme::SMALL, gist_colour);
+        layout::centred(ui, area.cut_bottom(14.0, 0.0), caption, theme::SMALL, gist_colour);
         layout::centred(ui, area.cut_bottom(16.0, 0.0), self.label, theme::BODY, text_colour);
         self.paint_circle(ui, area, response.hovered() && self.is_enabled);
 

@@ -15,7 +15,7 @@ pub fn dial_turn(position: f32) -> f32 {
 }
 
 pub fn arc(centre: Pos2, radius: f32, [from, to]: [f32; 2], stroke: impl Into<Stroke>) -> Shape {
-    // Sides of four points look round.
+    // Segments of four points are short enough to look round.
     let sides = ((to - from).abs() * TAU * radius / 4.0).ceil().max(8.0);
     let point = |side: u32| on_circle(centre, radius, lerp(from..=to, side as f32 / sides));
     Shape::line((0..=sides as u32).map(point).collect(), stroke.into())

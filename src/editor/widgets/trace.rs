@@ -16,7 +16,7 @@ pub(super) const REWARD_HELP: &str = "Above zero, the controller's last move too
 pub struct Trace {
     name: &'static str,
     help: &'static str,
-    /// The plot reaches equally far above and below this, and at least `least_reach`.
+    /// The middle of the plot, which shows at least `least_reach` above and below it.
     centre: f64,
     least_reach: f64,
     colour: Color32,

@@ -11,7 +11,7 @@ pub struct Look {
     pub font: FontId,
     pub colour: Color32,
     pub align: Align2,
-    /// These quiet words stand in for the value, unless the pointer is over it.
+    /// A caption that is shown in place of the value, until the pointer is over it.
     pub at_rest: Option<&'static str>,
 }
 

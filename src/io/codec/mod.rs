@@ -19,15 +19,15 @@ use crate::dsp::Frame;
 use stream::Stream;
 use timeline::{Length, Timeline};
 
-/// A decoder needs some of what comes before: MP3 most, for its bit reservoir.
+/// After a seek, a decoder needs some earlier packets to settle. MP3's bit reservoir needs most.
 const PRE_ROLL_SECONDS: f64 = 2.0;
-/// So many packets are minutes of a video's pictures. More than this with no sound end the file.
+/// Reading stops after this many packets in a row without sound, which is minutes of video.
 const MOST_SOUNDLESS_PACKETS: usize = 100_000;
 
 pub(super) struct CodecReader {
     stream: Stream,
     timeline: Timeline,
-    /// The first packet of sound starts here, in the file's own count of frames.
+    /// The timestamp of the first packet of sound, in frames.
     first_frame: Option<i64>,
     has_ended: bool,
     is_broken: bool,
@@ -36,14 +36,15 @@ pub(super) struct CodecReader {
 }
 
 impl CodecReader {
-    /// Gives the sound from `from_seconds` on. `container` names the file in errors.
+    /// Opens the file at `from_seconds`. `container` is the format's name, for error messages.
     pub fn open(
         path: &Path,
         container: Option<&str>,
         from_seconds: f64,
     ) -> Result<Self, AudioError> {
         let attempt = |may_seek| Self::at_first_sound(path, container, from_seconds, may_seek);
-        // Given the chance, some readers look past the sound, and fail if that is cut short.
+        // If they may seek, some readers look past the audio, and fail when the file is cut short
+        // there.
         let start = || match attempt(true) {
             Err(refusal @ AudioError::Unreadable { .. }) => attempt(false).or(Err(refusal)),
             result => result,
@@ -51,7 +52,7 @@ impl CodecReader {
         let mut reader = start()?;
         let is_far = from_seconds > 2.0 * PRE_ROLL_SECONDS;
         if is_far && reader.stream.seeks_reliably && guarded(|| reader.seek()).is_err() {
-            // A file with no index can still be decoded up to there.
+            // A file with no index cannot seek, but can be decoded from its start.
             return start();
         }
         Ok(reader)
@@ -102,12 +103,12 @@ impl CodecReader {
         Ok(())
     }
 
-    /// Returns the frame of the file's own count at which its sound begins.
+    /// Returns the timestamp, in frames, at which the sound begins.
     fn origin(&self) -> i64 {
         self.stream.delay_frames.saturating_add(self.first_frame.unwrap_or(0).max(0))
     }
 
-    /// Gives the timeline one more packet's sound, or returns false at the end.
+    /// Decodes one more packet into the timeline, or returns false at the end.
     fn decode_more(&mut self) -> Result<bool, Error> {
         for _ in 0..MOST_SOUNDLESS_PACKETS {
             match self.stream.next_packet() {
@@ -120,7 +121,8 @@ impl CodecReader {
                 Ok(None) => return Ok(false),
                 Err(Error::ResetRequired) => {
                     self.stream.follow_chain()?;
-                    // The new link counts from zero, and starts where the last one ended.
+                    // Each link of an Ogg chain counts from zero, so it is placed where the last
+                    // one ended.
                     self.stream.delay_frames = self.timeline.waiting_end().saturating_neg();
                     self.first_frame = None;
                 }
@@ -137,7 +139,7 @@ impl CodecReader {
         self.first_frame.get_or_insert(frame);
         let start = frame.saturating_sub(self.origin());
         if self.timeline.expect(start) {
-            // What it remembers of the sound before the hole would spoil the sound after it.
+            // The decoder's state from before the hole would spoil the sound after it.
             self.stream.decoder.reset();
         }
         let audio = match self.stream.decoder.decode(packet) {
@@ -148,11 +150,12 @@ impl CodecReader {
             }
         };
         if is_first && audio.frames() == 0 {
-            // Vorbis spends a packet on priming itself.
+            // Vorbis uses its first packet to prime the decoder, and gives no sound for it.
             self.first_frame = None;
         }
         let mask = self.stream.channel_mask.unwrap_or(match audio.spec().channels() {
-            // Symphonia gives the first so many speakers when the file names none.
+            // When a file names no speakers, Symphonia reports the first N, so such a mask says
+            // nothing.
             Channels::Positioned(mask) if mask.bits() & mask.bits().wrapping_add(1) != 0 => {
                 mask.bits()
             }
@@ -166,7 +169,7 @@ impl CodecReader {
     }
 }
 
-/// A file is anybody's input, and a decoder's panic at one must not end the host.
+/// Turns a decoder's panic into an error, so that a bad file cannot crash the host.
 fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::DecodeError("its decoder failed")))
 }
@@ -183,10 +186,10 @@ impl Source for CodecReader {
             }
             match guarded(|| self.decode_more()) {
                 Ok(is_more) => self.has_ended = !is_more,
-                Err(Error::IoError(error)) if stream::is_the_systems(&error) => {
+                Err(Error::IoError(error)) if stream::is_system_error(&error) => {
                     return Err(error.into());
                 }
-                // Some formats have no other way to end.
+                // Some formats signal their end only in this way.
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
                     (self.has_ended, self.is_broken) = (true, !self.stream.may_end_anywhere);
                 }

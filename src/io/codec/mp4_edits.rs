@@ -4,7 +4,7 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-/// So many bytes hold the start of a track's header, or an edit list of a few entries.
+/// Enough for the start of a track's header, or for an edit list of a few entries.
 const MOST_BODY_BYTES: u64 = 256;
 
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(super) fn only_edit(file: &mut (impl Read + Seek), track_id: u32) -> Option<
         movie_ticks: signed(&entry[..width]),
         start_ticks: signed(&entry[width..2 * width]),
     };
-    // An edit that starts at −1 is a wait for the picture.
+    // An edit that starts at −1 is empty: it only delays the sound to match the video.
     let mut heard =
         list.get(8..)?.chunks_exact(2 * width + 4).map(edit).filter(|edit| edit.start_ticks >= 0);
     let first = heard.next()?;

@@ -18,11 +18,12 @@ use super::mp4_edits;
 use super::timeline::Length;
 use crate::io::source::AudioError;
 
-/// Containers round their timestamps, and phones let them wander.
+/// Timestamps may be off by this much without a gap: containers round them, and phones' clocks
+/// drift.
 const JITTER_SECONDS: f64 = 0.05;
 /// A damaged header could otherwise ask for a buffer of any size.
 const MOST_SAMPLES_IN_A_PACKET: u64 = 1 << 22;
-/// These are a bare run of packets, with a header or without.
+/// Formats that are a plain run of packets, and need not state their length.
 const BARE_FORMATS: [FormatId; 4] = [FORMAT_ID_MP1, FORMAT_ID_MP2, FORMAT_ID_MP3, FORMAT_ID_ADTS];
 const UNSUPPORTED_CODECS: [(AudioCodecId, &str); 10] = [
     (CODEC_ID_AAC, "HE-AAC or surround AAC"),
@@ -42,7 +43,7 @@ pub(super) struct Stream {
     pub decoder: Box<dyn AudioDecoder>,
     pub track_id: u32,
     pub rate_hz: f64,
-    /// The encoder's delay is counted here, unless the timestamps already allow for it.
+    /// The encoder's delay, or zero if the timestamps already allow for it.
     pub delay_frames: i64,
     pub length: Option<Length>,
     pub jitter_frames: i64,
@@ -79,7 +80,7 @@ impl Stream {
             channel_mask: None,
             may_end_anywhere: BARE_FORMATS.contains(&kind)
                 || (is_unmeasured && [FORMAT_ID_MKV, FORMAT_ID_WAVE].contains(&kind)),
-            // In ADPCM, Symphonia takes a count of frames for one of blocks.
+            // For ADPCM in WAV, Symphonia mistakes a count of frames for one of blocks.
             seeks_reliably: kind != FORMAT_ID_WAVE,
             frames_per_tick: track.time_base.map_or(1.0, |base| frames_in_a_tick(base, rate_hz)),
             padding_frames: track.padding.unwrap_or(0).into(),
@@ -170,7 +171,7 @@ fn probe(path: &Path, may_seek: bool) -> Result<Box<dyn FormatReader>, Error> {
     };
     if may_seek {
         let format = probe(Box::new(File::open(path)?))?;
-        // Given the chance, these readers guess a length from the first packets, and stop there.
+        // If they may seek, these readers guess a length from the first packets, and stop there.
         if !BARE_FORMATS.contains(&format.format_info().format) {
             return Ok(format);
         }
@@ -209,7 +210,8 @@ fn decoder(
     }
     let mut parameters = parameters.clone();
     if [CODEC_ID_PCM_ALAW, CODEC_ID_PCM_MULAW].contains(&parameters.codec) {
-        // CAF states the 8 bits that are stored, where the decoder expects those that it gives.
+        // CAF states the 8 bits that are stored, but the decoder expects the depth of its own
+        // output.
         (parameters.bits_per_sample, parameters.bits_per_coded_sample) = (None, None);
     }
     let made =
@@ -224,16 +226,17 @@ fn decoder(
     })
 }
 
-/// Symphonia's errors do not tell damage from a variant that it lacks, so neither does this.
+/// Words a Symphonia error for the user. Those errors do not tell a damaged file from an
+/// unsupported variant, so the message does not either.
 pub(super) fn refusal(error: Error, container: Option<&str>) -> AudioError {
     let reason = match error {
-        Error::IoError(error) if is_the_systems(&error) => return error.into(),
+        Error::IoError(error) if is_system_error(&error) => return error.into(),
         Error::IoError(_) => "its lengths are wrong",
         Error::Unsupported(reason) if reason.contains("missing moov") => {
             "its index was never written"
         }
         Error::Unsupported(reason) | Error::DecodeError(reason) | Error::LimitError(reason) => {
-            // The name of the part of Symphonia that spoke is left out.
+            // Symphonia prefixes its module's name, which means nothing to the user.
             reason.split_once(": ").map_or(reason, |(_, reason)| reason)
         }
         _ => "its headers disagree",
@@ -244,8 +247,9 @@ pub(super) fn refusal(error: Error, container: Option<&str>) -> AudioError {
     })
 }
 
-/// A seek that the system refuses went where a damaged file said.
-pub(super) fn is_the_systems(error: &io::Error) -> bool {
+/// Returns whether the system is at fault. A refused seek is not its fault: a damaged file gave the
+/// offset.
+pub(super) fn is_system_error(error: &io::Error) -> bool {
     error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput
 }
 

@@ -1,11 +1,11 @@
-//! Keeps decoded sound in its place. What is missing becomes silence, and the encoder's delay and
+//! Places decoded packets by their timestamps. Gaps become silence, and the encoder's delay and
 //! padding are left out.
 
 use crate::dsp::{Frame, SILENCE};
 
 /// A stated length is good to about two MP3 packets.
 const LENGTH_TOLERANCE_FRAMES: i64 = 2304;
-/// In CAF, FFmpeg counts the last of these as a full one.
+/// In CAF, FFmpeg counts a short last ALAC packet as a full one.
 const ALAC_PACKET_FRAMES: i64 = 4096;
 /// A damaged timestamp can claim a hole of years, so silence is given a piece at a time.
 const MOST_SILENT_FRAMES: i64 = 4096;
@@ -21,12 +21,12 @@ pub(super) enum Length {
 /// Frames are counted from the start of the sound.
 pub(super) struct Timeline {
     length: Option<Length>,
-    /// A timestamp that is off by no more than this shows no hole.
+    /// A timestamp may be off by this much without counting as a gap.
     jitter_frames: i64,
-    /// The frame at this position is the next to be given.
+    /// The next frame to be output.
     position: i64,
     waiting: Vec<Frame>,
-    /// The next packet's sound goes here. It is None if only its timestamp can tell.
+    /// Where the next packet goes, or None if only its timestamp can tell.
     end: Option<i64>,
     waiting_start: i64,
     latest_packet_start: i64,
@@ -70,7 +70,7 @@ impl Timeline {
         self.end.take_if(|end| start.saturating_sub(*end) > self.jitter_frames).is_some()
     }
 
-    /// Replaces what was waiting, which must all have been given.
+    /// Queues a packet's frames. The previous packet's must all have been output.
     pub fn place(&mut self, start: i64, frames: &[Frame]) {
         if frames.is_empty() {
             return;

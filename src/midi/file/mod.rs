@@ -49,7 +49,7 @@ pub(crate) enum Damage {
 pub(crate) struct MidiFile {
     /// The messages are in order, each with its time in seconds.
     pub messages: Vec<(f64, Message)>,
-    /// This is the first fault that loses messages, or else the first of all.
+    /// The first fault that loses messages, or else the first fault of any kind.
     pub damage: Option<Damage>,
 }
 

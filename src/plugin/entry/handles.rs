@@ -1,7 +1,7 @@
-//! An entry point's hold on the plugin inside nice-plug's wrapper.
+//! Gives an entry point access to the plugin inside nice-plug's wrapper.
 //!
-//! The wrapper makes the plugin itself and never shows it. So the plugin leaves its handles with
-//! the thread on which it is being made.
+//! The wrapper makes the plugin itself and never exposes it. So the plugin leaves its handles in a
+//! thread-local while it is being made, and the entry point collects them.
 
 use std::cell::RefCell;
 use std::sync::Arc;

@@ -9,5 +9,5 @@ pub(super) use handles::offer_handles;
 
 /// Both formats report this tail. A take may start or be loaded at any time, and a loop never ends.
 const ENDLESS_TAIL: u32 = u32::MAX;
-/// This is as much as VST3 can carry, and three times the text of the largest session.
+/// The most that VST3 can carry, and three times the text of the largest session.
 const MOST_STATE_BYTES: u64 = i32::MAX as u64;

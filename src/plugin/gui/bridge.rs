@@ -7,8 +7,8 @@ use std::time::Instant;
 
 use nice_plug::context::gui::GuiContext;
 
-use super::file_desk::FileDesk;
 use super::file_jobs::{self, Import, Outcome, Sound};
+use super::file_runner::FileRunner;
 use crate::dsp::Frame;
 use crate::editor::{
     Backend, Event, Export, Footswitches, MapChange, Notice, RecoveredTakes, Request, Snapshot,
@@ -24,23 +24,24 @@ use crate::plugin::state::Fitted;
 pub struct EditorBridge {
     params: Arc<HostParams>,
     host: GuiContext,
-    files: FileDesk,
-    /// These gestures have begun and not yet ended.
+    files: FileRunner,
+    /// The gestures that have begun and not yet ended.
     gestures: Vec<Id>,
-    /// This is the last notice that is about something in particular.
+    /// The last notice about the loop or a file, with its subject.
     subject: Option<(Notice, Subject)>,
-    /// This is when the import that was last played began. A slow one must not replace a later one.
+    /// When the latest loaded import began. A slow import must not replace one that was started
+    /// after it.
     last_import: Option<Instant>,
     recovered: Option<Arc<RecoveredTakes>>,
 }
 
 impl EditorBridge {
     pub fn new(params: Arc<HostParams>, host: GuiContext, home: Folder) -> Self {
-        // Left over from the last time that a window was open.
+        // Discard the audio that is left from the last time that a window was open.
         params.shared.reports.lock().take_wet();
         params.shared.set_watched(true);
         Self {
-            files: FileDesk::new(params.clone(), home),
+            files: FileRunner::new(params.clone(), home),
             params,
             host,
             gestures: Vec::new(),
@@ -96,8 +97,9 @@ impl EditorBridge {
         }
     }
 
-    /// A host may save the whole state at each gesture. So where it can be told of a change, the
-    /// values are set as a load sets them, for the caller to tell it once. Returns whether they were.
+    /// Sets many values without gestures, because a host may save its whole state at each gesture.
+    /// Returns true if the caller must then tell the host of the change. A host that cannot be told
+    /// in that way gets gestures after all.
     fn set_together(&mut self, values: &Values) -> bool {
         let changed: Vec<Id> = self.params.values().differences_from(values).collect();
         if changed.is_empty() || !self.shared().host.hears_of_changes() {
@@ -114,7 +116,7 @@ impl EditorBridge {
         true
     }
 
-    /// Returns the value as the host sees it, from 0 to 1.
+    /// Notes a change for the host's undo, and returns `value` normalised from 0 to 1.
     fn note_gesture(&self, id: Id, value: f64) -> f32 {
         let before = self.params.values().get(id);
         self.shared().store.lock().undo_points.note_gesture(id, before);
@@ -126,7 +128,8 @@ impl EditorBridge {
         self.shared().store.lock().load(fitted, Origin::Import, values);
         self.shared().host.wake();
         if !self.shared().host.hears_of_changes() {
-            // A gesture is then the only way to tell it that the project has changed.
+            // Such a host learns that the project has changed only from a gesture, so it gets an
+            // empty one.
             self.set_at_once(Id::Rewind, 0.0);
         }
     }
@@ -148,7 +151,7 @@ impl EditorBridge {
 
     fn play(&mut self, import: Import) -> Option<Event> {
         self.last_import = Some(import.begun_at);
-        // The store has the host told of the take, and of these with it.
+        // `load` has the host told of the take, and that covers these values too.
         let values = import.sound.map(|sound| {
             self.set_together(&sound.values);
             self.params.set_aside().copy_from(&sound.aside);
@@ -161,7 +164,8 @@ impl EditorBridge {
         values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
     }
 
-    /// As with a factory preset, a take that is there plays on as it was being played.
+    /// Applies a session that has no take. As with a factory preset, any take plays on, and keeps
+    /// its speed, direction and other performance settings.
     fn adopt_settings(&mut self, path: &Path, sound: &Sound) -> Event {
         let mut values = sound.values;
         let is_recording = self.shared().reports.lock().recording().is_some();
@@ -219,7 +223,7 @@ impl EditorBridge {
     }
 
     fn revisit(&mut self, passes: u64) {
-        // Otherwise it would be heard as one more step into the past.
+        // Recall would go on playing a pass from before the chosen one.
         if self.params.values().is_on(Id::Recall) {
             self.set_at_once(Id::Recall, 0.0);
         }

@@ -1,4 +1,4 @@
-//! Writes the files that the window exports. This runs as a file job.
+//! Writes the files that the window exports, on a file job's thread.
 
 use std::fs;
 use std::path::Path;
@@ -13,7 +13,7 @@ use crate::params::{Id, Override, Values};
 use crate::plugin::host_params::HostParams;
 use crate::session::Session;
 
-/// What the looper happens to be doing is no part of a sound.
+/// The looper's present mode, which a preset should not bring with it.
 const NOT_SETTINGS: [Id; 3] = [Id::Overdub, Id::Play, Id::Recall];
 
 /// Returns false if the user cancelled it.
@@ -36,7 +36,7 @@ pub(super) fn write(
     }
 }
 
-/// For what is heard, this is the session to render.
+/// Returns the file's bytes. For [`Export::Heard`] they are the session that is to be rendered.
 fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, FileError> {
     let values = params.values();
     let session = params.shared.store.lock().session(params.set_aside().store_with(&values));

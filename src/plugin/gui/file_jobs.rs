@@ -17,14 +17,14 @@ use crate::plugin::shared::Shared;
 use crate::plugin::state::Fitted;
 use crate::session::Session;
 
-/// Nobody cancels a dialog this quickly, so there was none.
+/// A dialog that returns sooner than this never opened, as nobody could have cancelled it.
 const INSTANT_CANCEL: Duration = Duration::from_millis(400);
 
 pub(super) enum Outcome {
     Nothing,
     Notice(Notice),
     Opened(Box<Import>),
-    /// This is a session with no take.
+    /// A session with no take.
     OpenedSettings(PathBuf, Box<Sound>),
     Written(Export, PathBuf),
     Exists(FileJob, PathBuf),
@@ -35,7 +35,7 @@ pub(super) enum Outcome {
     },
 }
 
-/// An import has been read and is ready, but is not yet playing.
+/// A file that has been read and resampled, but is not yet playing.
 pub(super) struct Import {
     pub path: PathBuf,
     pub begun_at: Instant,
@@ -70,7 +70,7 @@ impl Outcome {
 
 impl From<Result<Self, FileError>> for Outcome {
     fn from(result: Result<Self, FileError>) -> Self {
-        // The name comes first, where a long path would push the cause out of sight.
+        // Only the file's name is given, as a long path would push the cause out of sight.
         let message = |FileError { path, cause }| format!("{}: {cause}", file_name(&path));
         result.unwrap_or_else(|error| Self::Notice(Notice::Error(message(error))))
     }
@@ -124,7 +124,7 @@ pub(super) fn export(export: Export, place: Place, params: &HostParams, home: &F
         Place::Path { path, overwrite } => (path, overwrite),
         Place::Browse => match browse(job, export.stem(), &params.shared, home) {
             Ok(path) if folder::has_extension(&path, job.extensions()) => (path, true),
-            // The dialog has asked about replacing the name that was typed, but not this longer one.
+            // Adding the extension gives a name that the dialog has not asked about replacing.
             Ok(path) => (path.with_added_extension(job.extensions()[0]), false),
             Err(outcome) => return outcome,
         },

@@ -2,8 +2,8 @@
 
 mod bridge;
 mod export;
-mod file_desk;
 mod file_jobs;
+mod file_runner;
 mod render;
 mod system_dialog;
 mod window;

@@ -36,7 +36,7 @@ pub(super) fn show(
     ask(dialog)
 }
 
-/// The owner is Lethe's window. Windows looks from there for the host's, which is at the top.
+/// Lethe's window, as a dialog's owner. Windows walks up from it to the host's top-level window.
 struct Owner(Win32WindowHandle);
 
 impl HasWindowHandle for Owner {

@@ -1,4 +1,4 @@
-//! The take as every thread but the audio thread sees it, and its place in a project.
+//! The copy of the take that is used outside the audio thread, and its storage in a project.
 
 mod past_files;
 pub(super) mod project;

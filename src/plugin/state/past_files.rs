@@ -1,4 +1,4 @@
-//! Past passes that the worker has encoded ahead of a save, when the host would be waiting.
+//! Past passes that the worker encodes in advance, so that the host waits less at a save.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use crate::dsp::tape::TapeId;
 use crate::engine::{PastPass, Take};
 use crate::session::past_wav;
 
-/// A pass that is younger than this mostly gives way before any save comes.
+/// Younger passes are not encoded in advance, as most are dropped before any save.
 const SETTLED_AGE_PASSES: u64 = 6;
 
 pub struct PastFile {

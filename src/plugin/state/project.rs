@@ -14,7 +14,8 @@ const MIDI_FIELD: &str = "midi";
 
 pub fn save(store: &Mutex<StateStore>, values: &Values, aside: &SetAside, map: &Map) -> Fields {
     let mut locked = store.lock();
-    // Edits are counted first, so that a take made just now can only make a later load exact.
+    // The count is read before the session. If a take closes in between, a later load of this state
+    // is a full load, which is safer than mistaking it for an undo.
     let edit_count = locked.edit_count();
     let mark = locked.undo_points.mark(edit_count, values);
     let session = locked.session(aside.store_with(values));
@@ -42,7 +43,7 @@ fn with_map(mut fields: Fields, map: &Map) -> Fields {
     fields
 }
 
-/// Returns None for parameters alone, which leave the map as it is.
+/// Returns the project's map. State with parameters alone gives None, and leaves the map as it is.
 pub fn midi_map(fields: &Fields) -> Option<Result<Map, MapError>> {
     let stored = fields.get(MIDI_FIELD).map(|text| Map::from_text(text));
     stored.or_else(|| fields.contains_key(SESSION_FIELD).then(|| Ok(Map::default())))
@@ -53,8 +54,8 @@ pub fn fingerprint(fields: &Fields, is_on: impl Fn(Id) -> bool) -> Option<Finger
     fields.get(SESSION_FIELD).map(|text| Fingerprint::of(text, is_on))
 }
 
-/// Returns whether this load is a host's undo or redo of the window's gestures, in which case the
-/// parameters are all that there is to it.
+/// Returns whether this load is a host's undo or redo of the window's gestures. If so, only the
+/// parameters change, and the loop plays on.
 pub fn undo_gestures(store: &Mutex<StateStore>, state: Option<Fingerprint>) -> bool {
     let mut store = store.lock();
     let edit_count = store.edit_count();
@@ -62,7 +63,7 @@ pub fn undo_gestures(store: &Mutex<StateStore>, state: Option<Fingerprint>) -> b
         && state.is_some_and(|state| store.undo_points.step_to(state, edit_count))
 }
 
-/// The parameters have already been set, from the host's own copy of them.
+/// Loads the take. The host has already set the parameters from its own copy of them.
 pub fn load<'a>(
     store: &Mutex<StateStore>,
     aside: &SetAside,

@@ -22,28 +22,28 @@ pub type Fields = BTreeMap<String, String>;
 pub struct StateStore {
     ends: StoreEnds,
     deferred_drop: DeferredDrop,
-    /// This is None until the first activation.
+    /// None until the first activation.
     rate_hz: Option<f64>,
     snapshot: Snapshot,
     serial: u64,
-    /// This load has been sent, but not yet seen in a snapshot.
+    /// A load that has been sent to the audio thread, and that no snapshot has confirmed yet.
     in_transit: Option<Load>,
-    /// This is the first load that an import replaced while it was in transit. It may be the
-    /// project's take.
+    /// The first load that an import replaced while it was in transit. It is still delivered,
+    /// because it may be the project's take, which Back must reach.
     overtaken: Option<Arc<Load>>,
-    /// These are the fields of a project that could not be read. They are written back as they came
-    /// until there is a new take.
+    /// The fields of a project that could not be read. Saves write them back until there is a new
+    /// take.
     unreadable: Option<Fields>,
     pub editor_size: Option<EditorSize>,
     pub undo_points: UndoPoints,
-    /// This is the count of edits that the host knows of, or None if an import is news whatever the
-    /// count.
+    /// The count of edits that the host has been told of. None after an import, which is always
+    /// reported.
     reported_edits: Option<u64>,
     last_loaded_tapes: [Option<TapeId>; 2],
     past_files: PastFiles,
 }
 
-/// A state that is ready for the engine, unless the rate changes first.
+/// A state that has been resampled to the engine's rate, as that was at the time.
 pub struct Fitted {
     state: LoopState,
     rate_hz: Option<f64>,
@@ -145,8 +145,8 @@ impl StateStore {
             fit(fitted.state, self.rate_hz)
         };
         state.keep_in(&mut self.deferred_drop);
-        let reels = state.take.as_ref().map(|take| [Some(&take.frozen), take.layers.as_ref()]);
-        self.last_loaded_tapes = reels.unwrap_or_default().map(|reel| Some(reel?.stored().id()));
+        let tapes = state.take.as_ref().map(|take| [Some(&take.frozen), take.layers.as_ref()]);
+        self.last_loaded_tapes = tapes.unwrap_or_default().map(|tape| Some(tape?.stored().id()));
         self.reported_edits.take_if(|_| origin != Origin::Project);
         self.catch_up();
         let load = Load { serial: self.serial + 1, state, origin, values };
@@ -181,7 +181,7 @@ impl StateStore {
         handover
     }
 
-    /// Lets go of what the engine has finished with.
+    /// Frees the tapes that the engine has finished with.
     pub fn tidy(&mut self) {
         self.catch_up();
         self.deferred_drop.sweep();

@@ -1,29 +1,31 @@
 //! Tells a host's undo of a gesture from any other load.
 //!
-//! Some hosts save the whole state at each gesture, and undo by loading it. Loaded exactly, that
-//! would wind the loop back and end a recording. So each state is remembered by its hash, with the
-//! take that it holds and where the window's gestures stood.
+//! Some hosts save the whole state at each gesture, and undo by loading it. A full load would wind
+//! the loop back and end a recording. So the hash of each saved state is remembered, with its take
+//! and the last gesture before it. If a loaded state differs from the present only by gestures,
+//! only its parameters are used.
 
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
 use crate::params::{Id, Kind, Values};
 
-/// This is beyond any host's own undo history. Undoing further back than this is an exact load.
+/// Longer than any host's own undo history. An older state gets a full load.
 const MOST_POINTS: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Fingerprint(u64);
 
 impl Fingerprint {
-    /// A session leaves the triggers out, and pressing Record changes nothing else.
+    /// Hashes the triggers too: a session leaves them out, so a press of Record would not show in
+    /// it.
     pub fn of(session_text: &str, is_trigger_on: impl Fn(Id) -> bool) -> Self {
         let triggers = Id::ALL.map(|id| id.spec().kind == Kind::Trigger && is_trigger_on(id));
         Self(foldhash::quality::FixedState::default().hash_one((session_text, triggers)))
     }
 }
 
-/// The numbers only ever name things: a new take or gesture gets one that has not been used.
+/// Serial numbers for a take and a gesture. They are compared only for equality, and never reused.
 #[derive(Clone, Copy, Default)]
 struct Point {
     take: u64,
@@ -47,7 +49,8 @@ impl UndoPoints {
         self.in_flight = Some((id, value_before));
     }
 
-    /// A host may save between a gesture and its arrival, and that state is from before it.
+    /// Counts a gesture's arrival as a new step, as a host may have saved between the gesture and
+    /// then.
     pub fn note_values(&mut self, values: &Values) {
         if self.in_flight.take_if(|(id, before)| values.get(*id) != *before).is_some() {
             self.now.gesture = self.new_number();
@@ -79,8 +82,8 @@ impl UndoPoints {
         true
     }
 
-    /// Call this after an exact load. Saving now would write the same state, and the host may undo
-    /// to it.
+    /// Call this after a full load. It counts as a save too, as the host may later undo to that
+    /// state.
     pub fn note_loaded(&mut self, state: Fingerprint, edit_count: u64) {
         let number = self.new_number();
         self.now = self.find(state).unwrap_or(Point { take: number, gesture: number });

@@ -17,7 +17,7 @@ use super::state::PastFile;
 use crate::engine::Readout;
 use crate::io::recovered::RecoveredFolder;
 
-/// The period is a quarter of a cycle. The worker polls, because waking it would cost the audio
+/// A quarter of the controller's cycle. The worker polls, because waking it would cost the audio
 /// thread a system call.
 const POLL_PERIOD: Duration = Duration::from_millis(25);
 
@@ -29,8 +29,8 @@ pub struct Worker {
 impl Worker {
     pub fn spawn(tasks: WorkerTasks) -> io::Result<Self> {
         let mut tasks = Box::new(tasks);
-        let thread = Background::spawn("lethe-worker", move |lease| {
-            while lease.outlasts(POLL_PERIOD) {
+        let thread = Background::spawn("lethe-worker", move |stop| {
+            while stop.sleep(POLL_PERIOD) {
                 tasks.run();
             }
             tasks.logger.catch_up(&tasks.shared.reports);
@@ -78,7 +78,8 @@ impl WorkerTasks {
     }
 
     fn follow_store(&mut self) {
-        // A change of rate holds the store for long, and the controller's steps should not wait.
+        // A change of sample rate holds the lock for a long time, and must not delay the
+        // controller's steps.
         let Some(mut store) = self.shared.store.try_lock() else { return };
         store.tidy();
         self.recovery.iter_mut().for_each(|recovery| recovery.catch_up(&mut store));

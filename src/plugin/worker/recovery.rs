@@ -15,41 +15,41 @@ use crate::plugin::host_params::HostParams;
 use crate::plugin::state::StateStore;
 use crate::session::Session;
 
-/// This is far more than `back` can return to.
+/// Far more tapes than Back can return to.
 const MOST_KNOWN_TAPES: usize = 128;
-/// Behind a disk that has stalled, no more are begun. Of the rest, the one then playing gets a copy.
+/// Limits the threads that wait on a stalled disk. Once one ends, the take then playing is written.
 const MOST_WRITES: usize = 8;
 /// The first overdub is written at once, and later ones no more often than this.
 const OVERDUB_PERIOD: Duration = Duration::from_secs(30);
 
-/// Each has a thread, so that none holds the engine's tapes while another waits for the disk.
+/// Each write has a thread, so that none holds the engine's tapes while another waits for the disk.
 type Write = JoinHandle<Option<PathBuf>>;
 
 pub(super) struct Recovery {
     writer: Arc<Writer>,
     edit_count: u64,
-    /// These tapes were noticed already, or loaded from a file or a project. The newest is first.
+    /// The tapes that need no copy, as they were seen before or loaded from a file. Newest first.
     known_tapes: VecDeque<TapeId>,
     writes: Vec<Write>,
-    unwritten_overdub: Option<(Lineage, Box<Session>)>,
+    unwritten_overdub: Option<(LoopVersion, Box<Session>)>,
     last_overdub: Option<OverdubCopy>,
 }
 
-/// Which take a loop is of, and how far it has come.
+/// Identifies a loop by its take, and the passes that it has played.
 #[derive(Clone, Copy)]
-struct Lineage {
+struct LoopVersion {
     take: TapeId,
     passes: u64,
 }
 
-impl Lineage {
+impl LoopVersion {
     fn grew_from(self, earlier: Self) -> bool {
         self.take == earlier.take && self.passes >= earlier.passes
     }
 }
 
 struct OverdubCopy {
-    lineage: Lineage,
+    version: LoopVersion,
     begun_at: Instant,
     write: Write,
 }
@@ -57,7 +57,8 @@ struct OverdubCopy {
 struct Writer {
     params: Arc<HostParams>,
     folder: RecoveredFolder,
-    /// This says whether the user has been told of a failure, and nothing has been written since.
+    /// Set after a failure has been reported, and cleared by a success, so the user is told only
+    /// once.
     is_failing: AtomicBool,
 }
 
@@ -85,21 +86,22 @@ impl Recovery {
         let (edit_count, state) = store.edited_state();
         let is_edited = std::mem::replace(&mut self.edit_count, edit_count) != edit_count;
         let Some(played) = &state.take else { return self.write_overdub() };
-        let lineage = Lineage { take: played.frozen.stored().id(), passes: played.progress.passes };
+        let version =
+            LoopVersion { take: played.frozen.stored().id(), passes: played.progress.passes };
         // Without an edit, a tape that looks new is an old one, worn or at another sample rate.
-        let is_new_take = self.learn(lineage.take) && is_edited;
+        let is_new_take = self.learn(version.take) && is_edited;
         let is_new_overdub =
             is_edited && played.layers.iter().any(|layers| self.learn(layers.stored().id()));
-        if self.unwritten_overdub.as_ref().is_some_and(|(left, _)| !lineage.grew_from(*left)) {
+        if self.unwritten_overdub.as_ref().is_some_and(|(left, _)| !version.grew_from(*left)) {
             self.write_overdub();
         }
         if is_new_overdub {
-            self.unwritten_overdub = Some((lineage, self.writer.session(store)));
+            self.unwritten_overdub = Some((version, self.writer.session(store)));
         } else if is_new_take {
             self.writes.extend(self.writer.start("Take", self.writer.session(store), None));
         }
         let is_too_soon = |last: &OverdubCopy| {
-            last.lineage.take == lineage.take
+            last.version.take == version.take
                 && (last.begun_at.elapsed() < OVERDUB_PERIOD || !last.write.is_finished())
         };
         if is_closing || !self.last_overdub.as_ref().is_some_and(is_too_soon) {
@@ -107,17 +109,18 @@ impl Recovery {
         }
     }
 
-    /// It replaces the copy that it grew from, so that a long overdub pushes no take out.
+    /// Writes the waiting overdub over the loop's previous copy, so that a long overdub does not
+    /// push other takes out of the folder.
     fn write_overdub(&mut self) {
-        let Some((lineage, session)) = self.unwritten_overdub.take() else { return };
-        let earlier = self.last_overdub.take_if(|last| lineage.grew_from(last.lineage));
+        let Some((version, session)) = self.unwritten_overdub.take() else { return };
+        let earlier = self.last_overdub.take_if(|last| version.grew_from(last.version));
         self.writes.extend(self.last_overdub.take().map(|other| other.write));
         let write = self.writer.start("Overdub", session, earlier.map(|earlier| earlier.write));
         self.last_overdub =
-            write.map(|write| OverdubCopy { lineage, begun_at: Instant::now(), write });
+            write.map(|write| OverdubCopy { version, begun_at: Instant::now(), write });
     }
 
-    /// Returns whether it was new.
+    /// Remembers `tape`, and returns whether it was new.
     fn learn(&mut self, tape: TapeId) -> bool {
         let is_new = !self.known_tapes.contains(&tape);
         self.known_tapes.retain(|known| *known != tape);
@@ -154,7 +157,7 @@ impl Writer {
         spawned.inspect_err(|error| self.report(error)).ok()
     }
 
-    /// Returns the newest copy that there now is.
+    /// Returns the path of the new copy, or of the earlier one if none was written.
     fn write(
         &self,
         kind: &'static str,

@@ -49,7 +49,7 @@ fn main() -> Result<()> {
 
 fn event_for(setting: &str, instance: &mut PluginInstance<Handlers>) -> Result<ParamValueEvent> {
     let (key, text) = setting.split_once('=').context("a setting is ID=VALUE")?;
-    // nice-plug's hash of the key.
+    // A parameter's CLAP ID is nice-plug's hash of its key.
     let hash = key.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
     let (id, plugin) = (ClapId::new(hash & !(1 << 31)), instance.plugin_handle());
     let params = plugin.get_extension::<PluginParams>().context("it has no parameters")?;

@@ -24,7 +24,7 @@ Options, for render and blocks:
   --build FOLDER       measure such a folder, instead of building this checkout
   --set ID=VALUE,...   add a case with these settings, on this build alone. May be repeated";
 
-/// These are in `benches/plugin`.
+/// The parts that `benches/plugin` runs.
 pub const PLUGIN_PARTS: [&str; 3] = ["storage", "timing", "editor"];
 const OWN_PARTS: [&str; 4] = ["render", "baseline", "stretch", "blocks"];
 
@@ -65,7 +65,7 @@ impl<'a> Options<'a> {
     }
 }
 
-/// The first of `names` that is in a build's folder.
+/// Returns the first of `names` that is in a build's folder.
 pub fn find(folder: &Path, names: &[&str]) -> Result<PathBuf> {
     let found = names.iter().map(|name| folder.join(name)).find(|path| path.is_file());
     let found =

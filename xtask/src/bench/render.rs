@@ -24,7 +24,7 @@ struct Case {
     name: String,
     command: Command,
     /// The name of the case that this one is compared with, if that is run.
-    yardstick: String,
+    reference: String,
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -42,10 +42,10 @@ pub fn run(options: &Options) -> Result<()> {
         cases.extend([baseline("audio", &scratch)?, baseline("control", &scratch)?]);
     }
     for preset in ["paper", "default"] {
-        let mut yardstick = baseline_name("control");
+        let mut reference = baseline_name("control");
         let mut add = |name: String, lethe: &Path| {
-            let yardstick = std::mem::replace(&mut yardstick, name.clone());
-            cases.push(Case { name, command: render(lethe, preset, &[]), yardstick });
+            let reference = std::mem::replace(&mut reference, name.clone());
+            cases.push(Case { name, command: render(lethe, preset, &[]), reference });
         };
         other.iter().for_each(|other| add(format!("The other build, `{preset}`"), other));
         add(format!("This build, `{preset}`"), &lethe);
@@ -53,19 +53,19 @@ pub fn run(options: &Options) -> Result<()> {
     if options.wants("stretch") {
         debian::need(&["csound"])?;
         cases.push(paulstretch());
-        for yardstick in ["This build, `default`", PAULSTRETCH] {
+        for reference in ["This build, `default`", PAULSTRETCH] {
             let command = render(&lethe, "default", &["stretch=8"]);
             cases.push(Case {
                 name: "This build, `stretch=8`".into(),
                 command,
-                yardstick: yardstick.into(),
+                reference: reference.into(),
             });
         }
     }
     cases.extend(options.cases.iter().map(|settings| Case {
         name: format!("This build, `{}`", settings.join(" ")),
         command: render(&lethe, "default", settings),
-        yardstick: "This build, `default`".into(),
+        reference: "This build, `default`".into(),
     }));
     let seconds = time(&mut cases, &scratch)?;
     print_table(&cases, &seconds);
@@ -89,12 +89,12 @@ fn baseline(rate: &str, scratch: &Path) -> Result<Case> {
     let mut sclang = Command::new("sclang");
     sclang.args([root().join("benches/baseline.scd"), scratch.join(TAKE)]);
     sclang.args([&SECONDS.to_string(), rate]).arg(&score);
-    // It needs no display, and Qt's sandbox does not start as root.
+    // sclang needs no display, and Qt's sandbox does not start as root.
     output(sclang.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1"))?;
     let mut command = Command::new("scsynth");
     command.args(["-i", "1", "-o", "2", "-N"]).arg(score);
     command.args(["_", RENDERED, &RATE_HZ.to_string(), "WAV", "float"]);
-    Ok(Case { name: baseline_name(rate), command, yardstick: String::new() })
+    Ok(Case { name: baseline_name(rate), command, reference: String::new() })
 }
 
 fn paulstretch() -> Case {
@@ -106,10 +106,11 @@ fn paulstretch() -> Case {
         "--omacro:STRETCH=8".into(),
     ]);
     command.arg(root().join("benches/paulstretch.csd")).stderr(Stdio::null());
-    Case { name: PAULSTRETCH.into(), command, yardstick: String::new() }
+    Case { name: PAULSTRETCH.into(), command, reference: String::new() }
 }
 
-/// Each case's seconds in each round. They take turns, so that a slow spell falls on all alike.
+/// Returns each case's seconds in each round. The cases take turns, so that a busy spell slows them
+/// all.
 fn time(cases: &mut [Case], scratch: &Path) -> Result<Vec<Vec<f64>>> {
     let mut times = vec![Vec::new(); cases.len()];
     for _ in 0..ROUNDS {
@@ -133,12 +134,12 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 fn print_table(cases: &[Case], seconds: &[Vec<f64>]) {
     println!("\n| User CPU for {SECONDS} s | ns a frame | Ratio | To |\n| --- | --- | --- | --- |");
-    for (Case { name, yardstick, .. }, own_seconds) in cases.iter().zip(seconds) {
+    for (Case { name, reference, .. }, own_seconds) in cases.iter().zip(seconds) {
         let nanos = 1e9 * median(own_seconds.iter().copied()) / f64::from(SECONDS * RATE_HZ);
-        let comparison = match cases.iter().position(|case| case.name == *yardstick) {
+        let comparison = match cases.iter().position(|case| case.name == *reference) {
             Some(index) => {
                 let ratios = own_seconds.iter().zip(&seconds[index]).map(|(own, its)| own / its);
-                format!("{:.2} | {yardstick}", median(ratios))
+                format!("{:.2} | {reference}", median(ratios))
             }
             None => "|".into(),
         };

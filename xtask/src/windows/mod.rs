@@ -34,7 +34,7 @@ pub fn run(test_filter: &[&str]) -> Result<()> {
         cargo.env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine");
         prefix.enter(cargo.env("LETHE_CLAP", unpacked.join(Naming::read()?.bundle("clap"))));
         shell::run(&mut shell::under_xvfb(&cargo, SCREEN))?;
-        // Its desktop belongs to the display that has just gone.
+        // Wine is stopped, as its desktop belongs to the X display that has just closed.
         prefix.stop()
     };
     test("test --package lethe --tests --no-fail-fast", &[])?;

@@ -8,7 +8,7 @@ use anyhow::Result;
 use crate::project::{empty_folder, root};
 use crate::{debian, shell};
 
-/// Every program in it is ended when this is dropped.
+/// A Wine prefix. Dropping it ends every program that runs in it.
 pub struct Prefix(PathBuf);
 
 impl Prefix {
@@ -39,8 +39,8 @@ impl Prefix {
         ])
     }
 
-    /// Without the second value Wine makes every program aware of each monitor's scale, which
-    /// baseview, on a Windows as old as Wine's, mistakes for unaware.
+    /// Sets the screen's DPI. The second registry value stops Wine from making every program
+    /// per-monitor aware, which baseview mistakes for unaware on a Windows as old as Wine's.
     pub fn set_dpi(&self, dpi: u32) -> Result<()> {
         for (name, value) in [("LogPixels", dpi), ("DpiScalingVer", 0x1000)] {
             let mut reg = Command::new("wine");
@@ -52,7 +52,7 @@ impl Prefix {
     }
 
     pub fn stop(&self) -> Result<()> {
-        // This fails when there is nothing to end.
+        // The result is ignored, as the command fails when nothing is running.
         self.enter(Command::new("wineserver").arg("--kill")).status()?;
         shell::run(self.enter(Command::new("wineserver").arg("--wait")))
     }

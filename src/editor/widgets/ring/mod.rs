@@ -1,6 +1,5 @@
-//! The loop as a ring, played clockwise from the top. Its band shows the sound, with low notes
-//! inside: attacks are spokes, and as they dissolve the notes spread into ripples. Its rim is the
-//! waveform.
+//! The loop as a ring, played clockwise from the top. Its band is a spectrogram with the low notes
+//! inside, and its rim is the waveform. Angles are in turns, from 0 to 1.
 
 mod outline;
 mod picture;
@@ -15,14 +14,14 @@ use crate::editor::{Request, Surface, guidance, layout, theme};
 use crate::engine::Phase;
 use crate::params::Id;
 use outline::Outline;
-use picture::{Ink, Picture};
+use picture::{Picture, Tint};
 use trim::Trim;
 
-/// These are shares of the ring's radius.
+/// The radii of the ring's parts, as shares of the whole radius.
 pub const HUB: f32 = 0.37;
 const BAND: [f32; 2] = [0.41, 0.85];
 const RIM: [f32; 2] = [0.875, 1.0];
-/// A take of unknown length goes once round in the first of these that holds it.
+/// While a take of unknown length is recorded, the ring spans the shortest of these that holds it.
 const RECORDING_SPANS_SECONDS: [f64; 3] = [8.0, 16.0, 32.0];
 
 #[derive(Clone, Copy)]
@@ -37,9 +36,10 @@ impl Circle {
     }
 }
 
-/// What the ring was last drawn afresh for. Between times, the playhead paints what is heard.
+/// What the ring shows. A change redraws it from the tape, and between changes the playhead paints
+/// over it with what is heard.
 #[derive(Clone, Copy, PartialEq)]
-enum Subject {
+enum Content {
     Recording {
         span_seconds: f64,
     },
@@ -52,67 +52,68 @@ enum Subject {
 
 #[derive(Default)]
 pub struct Ring {
-    subject: Option<Subject>,
+    content: Option<Content>,
     picture: Picture,
     take: Outline,
     trim: Trim,
-    /// This is how much of the circle a recording has filled.
+    /// The share of the circle that a recording has filled.
     recorded_turn: Option<f32>,
 }
 
 impl Ring {
-    /// This is called on every page, so that the picture has no gaps.
+    /// Updates the picture. It runs whichever page is open, so that the picture has no gaps.
     pub fn listen(&mut self, ui: &Ui, wet: &[Frame], surface: &Surface) {
         let (telemetry, live) = (&surface.plugin.telemetry, &surface.plugin.telemetry.live);
-        let has_more =
-            if let Phase::Recording { seconds, limit_seconds, by_hand } = live.status.phase {
-                let mut spans = RECORDING_SPANS_SECONDS.into_iter().filter(|_| by_hand);
-                let span_seconds =
-                    spans.find(|span| *span > seconds).unwrap_or(f64::MAX).min(limit_seconds);
-                let turn = (seconds / span_seconds) as f32;
-                if self.recorded_turn.replace(turn).is_some_and(|before| before > turn) {
-                    self.subject = None;
-                }
-                self.turn_to(Subject::Recording { span_seconds });
-                let recording = surface.plugin.recording.as_ref();
-                recording.is_some_and(|tape| self.read(tape, tape, span_seconds, Ink::Recording))
-            } else if let Some([take, looped]) = &telemetry.tapes {
-                self.recorded_turn = None;
-                let edit_count = (!live.status.is_overdubbing).then_some(surface.plugin.edit_count);
-                self.turn_to(Subject::Loop { take: take.id(), edit_count });
-                let clarity = clarity(surface);
-                let is_adding =
-                    live.status.is_overdubbing && !guidance::is_stretched(&surface.plugin.values);
-                let ink = if is_adding { Ink::Recording } else { Ink::Clarity(clarity) };
-                if is_playing(surface) {
-                    self.picture.hear(wet, live.rate_hz, live.status.playhead, take.seconds(), ink);
-                }
-                self.read(take, looped, take.seconds(), Ink::Clarity(clarity))
-            } else {
-                self.subject.take().inspect(|_| *self = Self::default());
-                false
-            };
+        let has_more = if let Phase::Recording { seconds, limit_seconds, by_hand } =
+            live.status.phase
+        {
+            let mut spans = RECORDING_SPANS_SECONDS.into_iter().filter(|_| by_hand);
+            let span_seconds =
+                spans.find(|span| *span > seconds).unwrap_or(f64::MAX).min(limit_seconds);
+            let turn = (seconds / span_seconds) as f32;
+            if self.recorded_turn.replace(turn).is_some_and(|before| before > turn) {
+                self.content = None;
+            }
+            self.turn_to(Content::Recording { span_seconds });
+            let recording = surface.plugin.recording.as_ref();
+            recording.is_some_and(|tape| self.read(tape, tape, span_seconds, Tint::Recording))
+        } else if let Some([take, looped]) = &telemetry.tapes {
+            self.recorded_turn = None;
+            let edit_count = (!live.status.is_overdubbing).then_some(surface.plugin.edit_count);
+            self.turn_to(Content::Loop { take: take.id(), edit_count });
+            let clarity = clarity(surface);
+            let is_adding =
+                live.status.is_overdubbing && !guidance::is_stretched(&surface.plugin.values);
+            let tint = if is_adding { Tint::Recording } else { Tint::Clarity(clarity) };
+            if is_playing(surface) {
+                self.picture.hear(wet, live.rate_hz, live.status.playhead, take.seconds(), tint);
+            }
+            self.read(take, looped, take.seconds(), Tint::Clarity(clarity))
+        } else {
+            self.content.take().inspect(|_| *self = Self::default());
+            false
+        };
         if has_more {
             ui.ctx().request_repaint();
         }
     }
 
-    fn turn_to(&mut self, subject: Subject) {
-        if self.subject.replace(subject) != Some(subject) {
-            let is_blank = matches!(subject, Subject::Recording { .. });
+    fn turn_to(&mut self, content: Content) {
+        if self.content.replace(content) != Some(content) {
+            let is_blank = matches!(content, Content::Recording { .. });
             self.picture.start_again(is_blank);
             self.take = Outline::default();
         }
     }
 
     /// Returns whether there is more to read.
-    fn read(&mut self, take: &Tape, heard: &Tape, span_seconds: f64, ink: Ink) -> bool {
-        self.take.read(take, span_seconds) | self.picture.read(heard, span_seconds, ink)
+    fn read(&mut self, take: &Tape, heard: &Tape, span_seconds: f64, tint: Tint) -> bool {
+        self.take.read(take, span_seconds) | self.picture.read(heard, span_seconds, tint)
     }
 
     pub fn show(&mut self, ui: &Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
         let (circle, status) = (Circle { centre, radius }, surface.status());
-        paint_water(ui, circle);
+        paint_background(ui, circle);
         let is_recording = self.recorded_turn.is_some();
         let strength = if is_recording || is_playing(surface) { 1.0 } else { 0.4 };
         self.picture.paint(ui, circle, strength);
@@ -121,7 +122,7 @@ impl Ring {
             self.take.paint(ui, circle, full_scale, theme::RED);
         } else {
             let water = theme::WATER.gamma_multiply(0.3 * strength);
-            self.picture.outline.paint_swell(ui, circle, full_scale, water);
+            self.picture.outline.paint_filled(ui, circle, full_scale, water);
             let gold = (0.45 + 0.55 * clarity(surface)) * strength;
             self.take.paint(
                 ui,
@@ -138,7 +139,7 @@ impl Ring {
             ui.painter().circle_filled(ends[1], 3.0, theme::TEXT);
         }
         let area = Rect::from_center_size(centre, Vec2::splat(2.0 * radius));
-        // An overdub is in the state, and so can be trimmed, only once it has ended.
+        // An overdub is not part of the take until it ends, so trimming waits for that.
         if let Some(take) = take.filter(|_| !is_recording && !surface.status().is_overdubbing)
             && let Some(seconds) = self.trim.show(ui, area, circle, take.seconds())
         {
@@ -160,7 +161,7 @@ fn is_playing(surface: &Surface) -> bool {
     status.has_take && !status.is_stopped && status.phase != Phase::Paused
 }
 
-/// Returns how much of what is heard is the clean take, by any way in.
+/// Returns the share of the unworn take in what is heard, whether from the loop, Recall or Fixed.
 fn clarity(surface: &Surface) -> f32 {
     let values = &surface.plugin.values;
     let (fixed, circular) = (values.get(Id::AmpFixed), values.get(Id::AmpCircular));
@@ -169,8 +170,8 @@ fn clarity(surface: &Surface) -> f32 {
     surface.plugin.telemetry.history.here().clarity.max(by_hand).max(is_fresh.into())
 }
 
-/// Paints the still pool that the loop lies in.
-fn paint_water(ui: &Ui, Circle { centre, radius }: Circle) {
+/// Paints the ring's background.
+fn paint_background(ui: &Ui, Circle { centre, radius }: Circle) {
     let painter = ui.painter();
     painter.add(glow(centre, 1.55 * radius, theme::GLOW));
     painter.circle_filled(centre, (BAND[1] + 0.01) * radius, theme::WELL);

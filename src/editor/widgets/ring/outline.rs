@@ -9,7 +9,7 @@ use crate::dsp::{SILENCE, frames_in};
 use crate::editor::widgets::shapes::stitch;
 
 const BARS: usize = 240;
-/// A long take is outlined over several frames of the display.
+/// Limits the work for one repaint, so a long take's outline appears in stages.
 const MOST_FRAMES_READ_AT_ONCE: usize = 150_000;
 
 pub struct Outline {
@@ -24,7 +24,8 @@ impl Default for Outline {
 }
 
 impl Outline {
-    /// Reads on in a tape that goes once round in `span_seconds`. Returns whether more is waiting.
+    /// Reads the next part of `tape`, at `span_seconds` to the circle. Returns whether more is
+    /// left.
     pub fn read(&mut self, tape: &Tape, span_seconds: f64) -> bool {
         let edge = |bar: usize| bar * frames_in(span_seconds, tape.rate_hz()) / BARS;
         let (start, mut audio) = (edge(self.bars_read), Vec::new());
@@ -49,14 +50,14 @@ impl Outline {
         self.peaks.into_iter().fold(1e-3, f32::max)
     }
 
-    /// Returns each bar's turn, and the share of the radius that it reaches.
+    /// Returns each bar's angle in turns, and the share of the radius that it reaches.
     fn tips(&self, full_scale: f32) -> impl Iterator<Item = (f32, f32)> + Clone {
         self.peaks.into_iter().enumerate().map(move |(bar, peak)| {
             ((bar as f32 + 0.5) / BARS as f32, lerp(RIM[0] + 0.005..=RIM[1], peak / full_scale))
         })
     }
 
-    /// Paints it as bars.
+    /// Paints the waveform as bars.
     pub fn paint(&self, ui: &Ui, circle: Circle, full_scale: f32, colour: Color32) {
         let width = circle.radius / 110.0;
         let bar = |(turn, tip): (f32, f32)| {
@@ -66,8 +67,8 @@ impl Outline {
         ui.painter().extend(self.tips(full_scale).take(self.bars_read).map(bar));
     }
 
-    /// Paints it as one body of water.
-    pub fn paint_swell(&self, ui: &Ui, circle: Circle, full_scale: f32, colour: Color32) {
+    /// Paints the waveform as one filled shape.
+    pub fn paint_filled(&self, ui: &Ui, circle: Circle, full_scale: f32, colour: Color32) {
         let mut mesh = Mesh::default();
         for (turn, tip) in self.tips(full_scale).cycle().take(BARS + 1) {
             mesh.colored_vertex(circle.at(RIM[0], turn), Color32::TRANSPARENT);

@@ -16,15 +16,15 @@ use crate::editor::theme;
 use crate::editor::widgets::shapes::stitch;
 
 const COLUMNS: usize = 480;
-/// Of so many rows over all that can be heard, these are shown: from 75 Hz to 4.3 kHz.
+/// The audible range is analysed into `ALL_ROWS` rows. `ROWS` are shown, from 75 Hz to 4.3 kHz.
 const ALL_ROWS: usize = 160;
 const ROWS: Range<usize> = 17..125;
 /// Music has less power the higher it goes, so the top row is lifted by this much.
 const TILT_DB: f32 = 22.0;
 const RANGE_DB: f32 = 44.0;
-/// Nothing quieter is shown at full brightness.
+/// The lowest level that can be shown at full brightness.
 const QUIETEST_DB: f32 = -50.0;
-/// After a loud sound, a quieter one brightens by this much for each column that is heard.
+/// After a loud sound, the top of the scale falls by this much for each column that is painted.
 const RECOVERY_DB: f32 = 0.004;
 const MOST_COLUMNS_READ_AT_ONCE: usize = 12;
 const MOST_WINDOWS_HEARD_AT_ONCE: usize = 4;
@@ -32,13 +32,13 @@ const MOST_WINDOWS_HEARD_AT_ONCE: usize = 4;
 const FASTEST_SPEED: f64 = 8.0;
 
 #[derive(Clone, Copy)]
-pub enum Ink {
+pub enum Tint {
     Recording,
-    /// The clarity is from 0 to 1. As it falls, the take's gold retreats into the loudest notes.
+    /// The share of the unworn take, from 0 to 1. As it falls, only the loudest notes stay gold.
     Clarity(f32),
 }
 
-impl Ink {
+impl Tint {
     fn colour(self, brightness: f32) -> Color32 {
         match self {
             Self::Recording => theme::RED,
@@ -48,15 +48,15 @@ impl Ink {
 }
 
 pub struct Picture {
-    /// These are the peaks of the same sound.
+    /// The waveform of the same audio.
     pub outline: Outline,
     analyser: Option<(f64, Spectrum)>,
     loudest_db: f32,
     columns_read: usize,
-    /// These are the end of the wet signal, and where the playhead was when it came.
+    /// The latest stretch of the wet signal, and the playhead's position at its end.
     wet: Vec<Frame>,
     playhead: Option<f64>,
-    /// A row of this is a column of the picture, so that each can be replaced as a slice.
+    /// Stored transposed, so that each moment's spectrum is one slice.
     image: ColorImage,
     changed: Option<Range<usize>>,
     texture: Option<TextureHandle>,
@@ -79,7 +79,8 @@ impl Default for Picture {
 }
 
 impl Picture {
-    /// Unless it is to be blank, the old picture stays until the new one has covered it.
+    /// Starts reading from the top. Unless `is_blank`, the old picture stays until it is painted
+    /// over.
     pub fn start_again(&mut self, is_blank: bool) {
         if is_blank {
             *self = Self::default();
@@ -87,8 +88,9 @@ impl Picture {
         (self.columns_read, self.playhead) = (0, None);
     }
 
-    /// Reads on in a tape that goes once round in `span_seconds`. Returns whether more is waiting.
-    pub fn read(&mut self, tape: &Tape, span_seconds: f64, ink: Ink) -> bool {
+    /// Reads the next part of `tape`, at `span_seconds` to the circle. Returns whether more is
+    /// left.
+    pub fn read(&mut self, tape: &Tape, span_seconds: f64, tint: Tint) -> bool {
         let span_frames = frames_in(span_seconds, tape.rate_hz());
         let window_frames = self.analyser(tape.rate_hz()).window_frames();
         let is_whole = tape.frames() >= span_frames;
@@ -100,7 +102,7 @@ impl Picture {
             }
             let mut audio = vec![SILENCE; window_frames];
             tape.read(start, &mut audio);
-            let pixels = self.analyse(&audio, tape.rate_hz(), ink);
+            let pixels = self.analyse(&audio, tape.rate_hz(), tint);
             self.set(column, &pixels, peak(&audio));
             self.columns_read += 1;
         }
@@ -114,7 +116,7 @@ impl Picture {
         rate_hz: f64,
         playhead: f64,
         loop_seconds: f64,
-        ink: Ink,
+        tint: Tint,
     ) {
         if wet.is_empty() {
             return;
@@ -129,7 +131,8 @@ impl Picture {
         if turns.abs() > most_turns || self.wet.len() < window_frames + wet.len() {
             return;
         }
-        // A window shows the sound at its middle, where the playhead was a little earlier.
+        // An FFT window is centred half its length ago, when the playhead was a little further
+        // back.
         let lag = turns * window_frames as f64 / 2.0 / wet.len() as f64;
         let column_at =
             |share: f64| ((before - lag + share * turns) * COLUMNS as f64).floor() as i64;
@@ -138,10 +141,10 @@ impl Picture {
         for window in 1..=windows {
             let audio = self.wet[wet.len() * window / windows..][..window_frames].to_vec();
             self.loudest_db = (self.loudest_db - RECOVERY_DB).max(QUIETEST_DB);
-            let (pixels, peak) = (self.analyse(&audio, rate_hz, ink), peak(&audio));
+            let (pixels, peak) = (self.analyse(&audio, rate_hz, tint), peak(&audio));
             let [from, to] =
                 [window - 1, window].map(|edge| column_at(edge as f64 / windows as f64));
-            // One more on each side leaves no gap where the lag has changed.
+            // The runs of columns overlap, so that a change of lag leaves no gap.
             for column in from.min(to)..=from.max(to) + 1 {
                 self.set(column.rem_euclid(COLUMNS as i64) as usize, &pixels, peak);
             }
@@ -153,7 +156,7 @@ impl Picture {
         &mut self.analyser.get_or_insert_with(|| (rate_hz, Spectrum::new(rate_hz))).1
     }
 
-    fn analyse(&mut self, audio: &[Frame], rate_hz: f64, ink: Ink) -> Vec<Color32> {
+    fn analyse(&mut self, audio: &[Frame], rate_hz: f64, tint: Tint) -> Vec<Color32> {
         let powers = self.analyser(rate_hz).column(audio, ALL_ROWS);
         let level = |(row, power): (usize, &f32)| {
             10.0 * (power + 1e-12).log10() + TILT_DB * row as f32 / ROWS.len() as f32
@@ -165,7 +168,7 @@ impl Picture {
             // The band fades out at its edges, which would otherwise be jagged.
             let inset = (row.min(ROWS.len() - 1 - row) as f32 / 4.0).min(1.0);
             let glare = 0.5 * brightness.powi(8);
-            ink.colour(brightness)
+            tint.colour(brightness)
                 .lerp_to_gamma(Color32::WHITE, glare)
                 .gamma_multiply(inset * (1.25 * brightness.powf(1.6)).min(1.0))
         };

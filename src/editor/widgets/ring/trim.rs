@@ -9,12 +9,12 @@ use super::{BAND, Circle, RIM};
 use crate::editor::theme;
 use crate::editor::widgets::shapes::arc;
 
-/// Less is a slip of the hand.
+/// A shorter drag is taken for a slip of the hand.
 const SHORTEST_TURN: f32 = 0.015;
 const HELP: &str = "The loop, played clockwise, with its low notes inside. Gold is the take, and \
                     blue is what it has become. Drag around a part to keep only that.";
 
-/// The turns at which the drag began and now is. The second goes past 0 or 1 with the pointer.
+/// The drag's start and present angle, in turns. The second can go below 0 or above 1.
 #[derive(Default)]
 pub struct Trim(Option<[f32; 2]>);
 

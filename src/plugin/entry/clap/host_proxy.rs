@@ -19,14 +19,14 @@ use super::is_named;
 
 #[repr(C)]
 pub(super) struct HostProxy {
-    /// It comes first, so that a pointer to it is a pointer to the whole.
+    /// Must be the first field, so that a pointer to it is also a pointer to the proxy.
     table: clap_host,
     host: *const clap_host,
-    /// This is empty until nice-plug first asks, which is in the plugin's `init`.
+    /// Empty until nice-plug first asks for an extension, in the plugin's `init`.
     tables: OnceLock<Tables>,
 }
 
-/// These are the real host's own tables.
+/// The real host's extension tables.
 struct Tables {
     core: Option<clap_host>,
     gui: Option<clap_host_gui>,

@@ -35,18 +35,18 @@ static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
 #[repr(C)]
 struct Instance {
-    /// It comes first, so that the host's pointer to it is a pointer to the whole.
+    /// Must be the first field, so that the host's pointer to it is also a pointer to the instance.
     table: clap_plugin,
     params_table: clap_plugin_params,
     state_table: clap_plugin_state,
     wrapped: clap_plugin,
     wrapped_params: clap_plugin_params,
     wrapper: Arc<Wrapper<Lethe>>,
-    /// It comes after the wrapper, which points to it until it is dropped.
+    /// Declared after the wrapper, which points to it, so that it is dropped later.
     _host_proxy: Box<HostProxy>,
     params: Arc<HostParams>,
     raw_host: *const clap_host,
-    /// This is empty until `init`, before which a host may not be asked for anything.
+    /// Empty until `init`, before which CLAP forbids asking the host for anything.
     host: OnceLock<ClapHost>,
     rate_hz_bits: AtomicU64,
 }
@@ -156,14 +156,15 @@ unsafe extern "C" fn process(
         let in_events = list.as_ref().map_or(ptr::null(), ptr::from_ref);
         match next(plugin, &clap_process { in_events, ..*block }) {
             CLAP_PROCESS_ERROR => CLAP_PROCESS_ERROR,
-            // nice-plug passes on the window's presses after the block, and they need another.
+            // nice-plug applies the window's presses after the block, so they need one more block
+            // to act.
             _ if this.params.pending.has_changed() => CLAP_PROCESS_CONTINUE,
             status => status,
         }
     }
 }
 
-/// This is how the window's presses, and the host's own, reach a plugin that is asleep.
+/// Receives parameter changes, from the window or the host, while the plugin is asleep.
 unsafe extern "C" fn flush(
     plugin: *const clap_plugin,
     input: *const clap_input_events,
@@ -175,7 +176,8 @@ unsafe extern "C" fn flush(
         this.wrapped_params.flush.into_iter().for_each(|next| next(plugin, input, output));
         this
     };
-    // Not through the link, whose lock is not for the audio thread.
+    // The host is called directly, because `HostLink` takes a lock and this may be the audio
+    // thread.
     if let Some(host) = this.host.get().filter(|_| this.params.pending.has_changed()) {
         host.wake();
     }

@@ -29,7 +29,7 @@ pub(super) unsafe fn read_state(stream: &clap_istream) -> io::Result<PluginState
     if length > MOST_STATE_BYTES {
         return Err(io::Error::other(format!("it claims to be {length} bytes long")));
     }
-    // It grows with what arrives, so a false length costs no memory.
+    // The buffer grows with the bytes that arrive, so a false length costs no memory.
     let mut json = Vec::new();
     stream.take(length).read_to_end(&mut json)?;
     Ok(serde_json::from_slice(&json)?)

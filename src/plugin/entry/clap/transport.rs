@@ -1,6 +1,8 @@
-//! A transport event in mid-block gives the position at its own frame. nice-plug takes it for the
-//! position at the start of the block and adds the offset again, which would look like a seek. So
-//! it is shown each such event with the position moved back by as much.
+//! Corrects the position in transport events that come in mid-block.
+//!
+//! Such an event gives the position at its own frame. nice-plug takes it for the position at the
+//! start of the block, and adds the offset again, which would look like a seek. So nice-plug is
+//! given a copy of the event, with the position moved back by that offset.
 
 use std::cell::Cell;
 use std::ptr;
@@ -14,9 +16,9 @@ use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 pub(super) struct RebasedEvents<'a> {
     events: &'a clap_input_events,
     rate_hz: f64,
-    /// nice-plug still holds the transport in force when it looks at the next, so there are two.
+    /// Two, because nice-plug still points to one event while it reads the next.
     copies: [Cell<clap_event_transport>; 2],
-    /// This is the copy that was made last, and the index of its event.
+    /// Which copy was made last, and the index of its event.
     latest: Cell<(usize, Option<u32>)>,
 }
 

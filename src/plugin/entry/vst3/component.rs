@@ -123,7 +123,8 @@ impl IAudioProcessorTrait for Component {
         // SAFETY: The host makes this call. It has as many output buses as it says.
         unsafe {
             let result = self.wrapper.process(block);
-            // A host may hand the input's flags back, and a loop sounds when its input is silent.
+            // A host may copy the input's silence flags to the output, but a loop sounds with no
+            // input.
             let buses = block.as_ref().filter(|block| block.numOutputs > 0);
             if let Some(bus) = buses.and_then(|block| block.outputs.as_mut()) {
                 bus.silenceFlags = 0;
@@ -160,7 +161,7 @@ impl IEditControllerTrait for Component {
         }
     }
 
-    /// The hidden ones come last, as some hosts store automation by a parameter's place.
+    /// The hidden MIDI parameters come last, as some hosts store automation by index.
     unsafe fn getParameterCount(&self) -> int32 {
         (Id::ALL.len() + Controller::all().count()) as int32
     }
@@ -191,13 +192,13 @@ impl IEditControllerTrait for Component {
         }
     }
 
-    /// A hidden one is always at rest, so that no host stores a switch that is down.
+    /// A hidden MIDI parameter always reads as zero, so that no host stores a footswitch as down.
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         // SAFETY: This passes on the host's call unchanged.
         if Controller::is_id(id) { 0.0 } else { unsafe { self.wrapper.getParamNormalized(id) } }
     }
 
-    /// MIDI counts only when it comes with a block.
+    /// Ignores the hidden MIDI parameters, which count only when they arrive with a block.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         if Controller::is_id(id) {
             return kResultOk;

@@ -46,7 +46,7 @@ impl Controller {
         Self { number, channel: BY_CHANNEL.contains(&number).then_some(channel) }
     }
 
-    /// Returns the one that a host should use for this controller on this channel.
+    /// Returns the hidden parameter that a host should use for this controller on this channel.
     pub fn assigned_to(channel: i16, number: CtrlNumber) -> Option<Self> {
         let channel = u8::try_from(channel).ok().filter(|channel| *channel < CHANNELS)?;
         if number == ControllerNumbers_::kCtrlProgramChange as CtrlNumber {
@@ -108,10 +108,11 @@ fn text(words: &str) -> String128 {
     std::array::from_fn(|_| units.next().unwrap_or(0) as TChar)
 }
 
-/// Returns what a VST3 host meant by `event`. As on a cable, a note-on of velocity 0 is a release.
+/// Returns the MIDI message that a VST3 host meant. As on a cable, a note-on of velocity 0 is a
+/// release.
 ///
-/// With `is_restoring`, a change at the block's first frame is the host's memory of a hidden
-/// parameter, and no player's doing.
+/// With `is_restoring`, a change at the block's first frame is ignored: the host is restoring a
+/// hidden parameter from the project, and nobody has pressed anything.
 pub(in crate::plugin) fn message(event: NoteEvent<()>, is_restoring: bool) -> Option<Message> {
     match (event, note_events::message(event)) {
         (

@@ -53,7 +53,7 @@ impl Canvas {
             self.painter.paint_and_update_textures(pixels, scale, &meshes, textures);
             self.gl.swap_buffers()
         });
-        // egui objects to any that are left, as they are after a failure.
+        // egui objects to texture changes that are dropped unapplied, as they are after a failure.
         textures.clear();
         Ok(painted??)
     }

@@ -1,7 +1,7 @@
 //! The window's size: as it is, as the user wants it, and as the project remembers it.
 //!
-//! [`EditorSize`] is in the editor's own points. Times its zoom, it is in the system's logical
-//! pixels, and times the screen's scale, in physical ones.
+//! [`EditorSize`] is in the editor's own points. Points × zoom are the system's logical pixels, and
+//! logical pixels × the screen's scale are physical pixels.
 
 use std::sync::Arc;
 
@@ -19,15 +19,14 @@ pub(super) struct Geometry {
 }
 
 struct OnScreen {
-    /// This is the scale of the screen that the window was last on, or a guess before it has been
-    /// on any.
+    /// The scale of the screen that the window was last on, or a guess until it has been opened.
     scale: f64,
-    /// This is the scale of the last size that the host was given, or None if it has been given
-    /// none.
+    /// The scale behind the last size that the host was given, if it has been given one.
     told_scale: Option<f64>,
-    /// This is None while the window is closed.
+    /// None while the window is closed.
     pixels: Option<PhysicalSize<u32>>,
-    /// The window writes and the main thread reads. A newer one replaces one that was not read.
+    /// The size that the user wants. The window writes it, and the main thread reads only the
+    /// latest.
     request: Option<Size>,
 }
 
@@ -40,7 +39,7 @@ pub(super) fn logical(EditorSize { width, height, zoom }: EditorSize) -> Size {
     LogicalSize::new(width * zoom, height * zoom).into()
 }
 
-/// A host asks for the size before there is a window to measure.
+/// Guesses the screen's scale, as a host asks for the size before there is a window to measure.
 pub(super) fn likely_scale() -> f64 {
     #[cfg(windows)]
     // SAFETY: It takes nothing. In a host that does not handle scaling, it gives 96.

@@ -22,12 +22,12 @@ enum Edit {
 
 pub(super) struct GestureRelay {
     host: GuiContext,
-    /// This is None where the window runs on the main thread.
+    /// None where the window runs on the main thread.
     main_thread: Option<MainThreadWaker>,
     /// The window writes and the main thread reads. It is unbounded.
     waiting: Mutex<VecDeque<(ParamPtr, Edit)>>,
     is_closing: AtomicBool,
-    /// The pointers point into this.
+    /// Keeps alive the parameters that the waiting pointers point to.
     _params: Arc<HostParams>,
 }
 
@@ -55,8 +55,8 @@ impl GestureRelay {
                 match edit {
                     Edit::Begin => self.host.raw_begin_set_parameter(param),
                     Edit::Set(position) => {
-                        // nice-plug tells the window of a value that it finds changed, and aborts
-                        // if the window is closing. This way it finds no change.
+                        // nice-plug notifies the window of a changed value, and aborts if the
+                        // window is closing. Setting the value first leaves it no change to find.
                         if self.is_closing.load(SeqCst) {
                             param._internal_set_normalized_value(position);
                         }

@@ -1,4 +1,4 @@
-//! The host's hold on an open window.
+//! The handle through which the host controls an open window.
 
 use std::sync::Arc;
 
@@ -16,26 +16,26 @@ type Outcome = Result<(), baseview::Error>;
 
 pub struct Handle {
     geometry: Arc<Geometry>,
-    /// This is None unless the host is a VST3 host.
+    /// Only a VST3 host needs one.
     relay: Option<Arc<GestureRelay>>,
 }
 
 pub struct OpenWindow {
     window: baseview::Window,
-    /// This is None in the standalone.
+    /// None in the standalone.
     frame: Option<HostFrame>,
-    /// It comes after `window`, so that it is dropped later.
+    /// Declared after `window`, so that it is dropped later.
     _thread: Option<Watch>,
-    _last_words: LastWords,
+    _flush: FlushOnClose,
 }
 
-/// When dropped, tells the host whatever the window left unsaid.
-struct LastWords {
+/// When dropped, sends the host whatever was still waiting as the window closed.
+struct FlushOnClose {
     relay: Option<Arc<GestureRelay>>,
     shared: Arc<Shared>,
 }
 
-impl Drop for LastWords {
+impl Drop for FlushOnClose {
     fn drop(&mut self) {
         self.relay.iter().for_each(|relay| relay.pass_on());
         self.shared.host.deliver();
@@ -53,10 +53,10 @@ impl Handle {
         // The display's scale was not known until now.
         frame.iter().for_each(|frame| frame.size.set(geometry.native_size()));
         geometry.shared.host.set_window_open(true);
-        let _last_words = LastWords { relay: relay.clone(), shared: geometry.shared.clone() };
+        let _flush = FlushOnClose { relay: relay.clone(), shared: geometry.shared.clone() };
         SpawnedEditor {
             handle: Self { geometry, relay },
-            window: OpenWindow { window, frame, _thread: thread, _last_words },
+            window: OpenWindow { window, frame, _thread: thread, _flush },
         }
     }
 
@@ -66,7 +66,7 @@ impl Handle {
     }
 }
 
-/// nice-plug drops it just before the window.
+/// nice-plug drops the handle just before the window.
 impl Drop for Handle {
     fn drop(&mut self) {
         self.relay.iter().for_each(|relay| relay.note_closing());
@@ -86,7 +86,7 @@ impl EditorHandle for Handle {
         if let Some((frame, (size, scale))) = open.frame.as_ref().zip(self.geometry.take_request())
             && !frame.request(size, scale)
         {
-            // The view then scrolls, or spreads, in the room that it has.
+            // The view scrolls or spreads to fit the size that the host allows.
             open.window.resize(frame.size.get()).ok();
         }
     }

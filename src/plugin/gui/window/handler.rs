@@ -25,11 +25,12 @@ use crate::plugin::shared::Shared;
 /// A repaint that another thread has asked for is noticed within this time.
 const POLL_PERIOD: Duration = Duration::from_millis(16);
 
-/// On Windows, a call to the host or the system may come back here before it returns. So `view` is
-/// only tried, and the other cells are held across none but the clipboard's and OpenGL's.
+/// On Windows, a call to the host or the system may re-enter the handler. So `view` is borrowed
+/// only if it is free, and the other cells are held across no calls but the clipboard's and
+/// OpenGL's.
 pub(super) struct Handler {
-    /// They come first, so that they have stopped by the time the view reports that nobody is
-    /// watching.
+    /// Declared first, so that these threads stop before the view reports that the window has
+    /// closed.
     _threads: Vec<Background>,
     view: RefCell<View>,
     egui: egui::Context,
@@ -75,7 +76,7 @@ impl Handler {
         })
     }
 
-    /// A dialog has the keys for Escape's sake.
+    /// An open dialog takes the keyboard, so that Escape can close it.
     fn wanted_keys(&self) -> Wanted {
         let has_dialog = self.egui.memory(|memory| memory.top_modal_layer().is_some());
         if has_dialog || self.egui.text_edit_focused() {
@@ -121,7 +122,7 @@ impl WindowHandler for Handler {
         }
         let icon = output.platform_output.cursor_icon;
         if self.cursor.replace(icon) != icon {
-            // If this fails, the old one will do.
+            // On failure the old cursor stays, which does no harm.
             self.window.set_mouse_cursor(cursor(icon)).ok();
         }
         self.keyboard.follow(self.wanted_keys());
@@ -176,8 +177,8 @@ fn helpers(
         return Vec::new();
     };
     let window = handle.window as u32;
-    let visibility = super::x11_visibility::post(window, has_drawn.clone(), shared.clone());
-    visibility.into_iter().chain(super::x11_drops::post(window)).collect()
+    let visibility = super::x11_visibility::start(window, has_drawn.clone(), shared.clone());
+    visibility.into_iter().chain(super::x11_drops::start(window)).collect()
 }
 
 /// Only X11 needs helper threads.

@@ -20,7 +20,7 @@ type Callbacks = Rc<RefCell<Box<dyn HostCallbacks>>>;
 pub(super) struct HostFrame {
     callbacks: Callbacks,
     pub waker: MainThreadWaker,
-    /// This is the last size that the host has given or agreed to.
+    /// The last size that the host has given or agreed to.
     pub size: Cell<NativeSize<u32>>,
 }
 
@@ -45,7 +45,8 @@ impl HostFrame {
             .with_main_thread(self.waker.clone())
     }
 
-    /// Returns false if the host refuses. It may call back in first, but is not asked again then.
+    /// Asks the host for a size, and returns false if it refuses. A call back from the host in the
+    /// meantime does not ask again.
     pub fn request(&self, size: NativeSize<u32>, scale: f64) -> bool {
         let Ok(mut host) = self.callbacks.try_borrow_mut() else { return true };
         let before = self.size.replace(size);

@@ -15,9 +15,9 @@ use keyboard_types::{Code, Key, KeyState, KeyboardEvent};
 pub(super) struct Input {
     raw: RawInput,
     opened_at: Instant,
-    /// This is None while the pointer is outside the window.
+    /// None while the pointer is outside the window.
     pointer: Option<Pos2>,
-    /// This is where the pointer last was, inside or outside.
+    /// The pointer's last position, inside the window or outside.
     pub pointer_pixels: Pos2,
     modifiers: egui::Modifiers,
     /// The clipboard is opened at its first use, because on X11 it has a thread.
@@ -49,7 +49,8 @@ impl Input {
         }
     }
 
-    /// To egui, the magnification of a large window is only a denser screen.
+    /// Returns the input since the last frame. A large window's magnification reaches egui as a
+    /// higher pixel density.
     pub fn take(&mut self, size: WindowSize, zoom: f32, magnification: f32) -> RawInput {
         let logical = vec2(size.logical.width as f32, size.logical.height as f32);
         let points = logical / (zoom * magnification);

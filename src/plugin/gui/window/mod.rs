@@ -81,7 +81,8 @@ impl Editor for Window {
             .with_title("Lethe")
             .with_size(logical(geometry.remembered()))
             .with_resizable(true)
-            // This limit cannot change with the zoom. The corner and the handle apply one that does.
+            // baseview's minimum is fixed, so it is the one for the smallest zoom. The resize
+            // corner and `Handle` enforce the minimum for the present zoom.
             .with_min_size(LogicalSize::<f32>::from(<[f32; 2]>::from(
                 SMALLEST_SIZE * SMALLEST_ZOOM,
             )))

@@ -1,4 +1,5 @@
-//! The window's side of its size: the corner, the zoom, and a screen whose scale was misjudged.
+//! Resizes the window when its corner is dragged, the zoom changes, or the screen's scale turns out
+//! to differ from the guess.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -18,7 +19,7 @@ const CORNER_POINTS: f32 = 14.0;
 
 pub(super) struct Sizing {
     geometry: Arc<Geometry>,
-    /// This is None in the standalone.
+    /// None in the standalone.
     host: Option<MainThreadWaker>,
     zoom: Cell<f32>,
     asked_at: Cell<Option<Instant>>,
@@ -78,8 +79,8 @@ impl Sizing {
     }
 }
 
-/// Returns the size that the user is dragging it to. The magnification changes under the drag, so
-/// that size and `pointer` are both without it.
+/// Shows the resize corner, and returns the size that it is being dragged to. That size and
+/// `pointer` leave out the magnification, which changes during the drag.
 pub(super) fn show_corner(ui: &mut Ui, pointer: Pos2, magnification: f32) -> Option<Vec2> {
     let end = ui.ctx().content_rect().max;
     let area = Rect::from_min_max(end - Vec2::splat(CORNER_POINTS), end);

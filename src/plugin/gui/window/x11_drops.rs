@@ -16,7 +16,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use crate::plugin::background::{Background, Lease};
+use crate::plugin::background::{Background, StopSignal};
 
 const IDLE_PERIOD: Duration = Duration::from_millis(100);
 const DRAG_PERIOD: Duration = Duration::from_millis(10);
@@ -46,26 +46,27 @@ struct Relay {
     root: Window,
     editor: Window,
     proxy: Window,
-    /// This is the host's outermost window, while it names `proxy`.
+    /// The host's top-level window, while `proxy` is set as its XDND proxy.
     frame: Option<Window>,
     drag: Option<Drag>,
-    /// The editor's answers go to this window. The last comes after the drag has ended.
+    /// The window that the drag came from. It gets the editor's replies, even after the drop.
     source: Window,
 }
 
 #[derive(Clone, Copy)]
 struct Drag {
-    /// This is the message that began it, for whichever of the two it comes over.
+    /// The drag's `XdndEnter` message, replayed to the editor or the host when the pointer crosses
+    /// over.
     enter: [u32; 5],
     has_files: bool,
     over: Option<Window>,
 }
 
 /// Relays until the result is dropped.
-pub(super) fn post(editor: Window) -> Option<Background> {
-    let work = move |lease: Lease| {
+pub(super) fn start(editor: Window) -> Option<Background> {
+    let work = move |stop: StopSignal| {
         let Ok(mut relay) = Relay::new(editor) else { return };
-        while lease.outlasts(if relay.drag.is_some() { DRAG_PERIOD } else { IDLE_PERIOD }) {
+        while stop.sleep(if relay.drag.is_some() { DRAG_PERIOD } else { IDLE_PERIOD }) {
             // Any of the windows may vanish at any time, and that only ends a drag.
             if relay.follow_frame().and_then(|()| relay.pass_messages()).is_err() {
                 relay.drag = None;
@@ -142,7 +143,7 @@ impl Relay {
         } else if kind == atoms.XdndStatus || kind == atoms.XdndFinished {
             self.send(self.source, kind, frame, rest)?;
         } else if let Some(over) = self.drag.take().and_then(|drag| drag.over) {
-            // It has left, or dropped.
+            // The drag has left the window, or ended in a drop.
             let sender = if over == self.editor { self.proxy } else { sender };
             self.send(over, kind, sender, rest)?;
         }
@@ -153,7 +154,7 @@ impl Relay {
         let Some(drag) = self.drag else { return Ok(()) };
         let (atoms, [source, flags, place, time, action]) = (self.atoms, data);
         let (over, sender, action) = if drag.has_files && self.is_over_editor(place)? {
-            // Whatever key is held, the file stays where it is.
+            // The action is always a copy, so that no modifier key can move the user's file.
             (Some(self.editor), self.proxy, atoms.XdndActionCopy)
         } else {
             let takes_drops = !self.read(frame, atoms.XdndAware)?.is_empty();
@@ -188,7 +189,7 @@ impl Relay {
         Ok([version << 24 | version_and_flags & 0x00ff_ffff, first, second, third])
     }
 
-    /// `place` is on the screen, with x in its upper half.
+    /// `place` is a position on the screen, with x in the upper 16 bits and y in the lower.
     fn is_over_editor(&self, place: u32) -> Outcome<bool> {
         let (x, y, mut window) =
             ((place >> 16) as i16, place as i16, self.frame.unwrap_or(self.root));

@@ -13,7 +13,7 @@ use std::time::Duration;
 use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::{ConnectionExt as _, MapState};
 
-use crate::plugin::background::{Background, Lease};
+use crate::plugin::background::{Background, StopSignal};
 use crate::plugin::shared::Shared;
 
 const PERIOD: Duration = Duration::from_millis(100);
@@ -21,14 +21,15 @@ const PERIOD: Duration = Duration::from_millis(100);
 const FIRST_SERIAL: u32 = 0;
 
 /// Watches until the result is dropped.
-pub(super) fn post(
+pub(super) fn start(
     window: u32,
     has_drawn: Arc<AtomicBool>,
     shared: Arc<Shared>,
 ) -> Option<Background> {
-    let work = move |lease: Lease| {
-        if watch(window, &has_drawn, &shared, &lease).is_err() {
-            // It is better to draw unseen than to be seen standing still.
+    let work = move |stop: StopSignal| {
+        if watch(window, &has_drawn, &shared, &stop).is_err() {
+            // If the watch fails, the window counts as visible: drawing unseen is better than a
+            // frozen display.
             shared.set_watched(true);
         }
     };
@@ -39,10 +40,10 @@ fn watch(
     window: u32,
     has_drawn: &AtomicBool,
     shared: &Shared,
-    lease: &Lease,
+    stop: &StopSignal,
 ) -> Result<(), Box<dyn Error>> {
     let (connection, _) = x11rb::connect(None)?;
-    while lease.outlasts(PERIOD) {
+    while stop.sleep(PERIOD) {
         let state = connection.get_window_attributes(window)?.reply()?.map_state;
         shared.set_watched(state == MapState::VIEWABLE);
         if !has_drawn.load(Ordering::Relaxed) {

@@ -34,7 +34,7 @@ impl Wanted {
 }
 
 pub(super) struct Keyboard {
-    /// This is None in the standalone, which has the keys to itself.
+    /// None in the standalone, which has the keyboard to itself.
     focus: Option<system::Focus>,
     wanted: Cell<Wanted>,
 }
@@ -53,7 +53,8 @@ impl Keyboard {
         }
     }
 
-    /// The user may have been elsewhere, or the host may have given the window the keyboard unasked.
+    /// Puts the focus right after a click. It may have been in another window, or the host may have
+    /// handed it over unasked.
     pub fn note_click(&self) {
         self.settle();
     }

@@ -10,7 +10,7 @@ use windows_sys::Win32::Foundation::HWND;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus, VK_SPACE};
 use windows_sys::Win32::UI::WindowsAndMessaging::{GetParent, IsWindow, PostMessageW, WM_KEYDOWN};
 
-/// This describes one press of the key whose scan code is the space bar's.
+/// The `lParam` of one press of the space bar: its scan code, and a repeat count of 1.
 const SPACE_DETAILS: isize = 0x39 << 16 | 1;
 
 pub struct Focus {
@@ -46,8 +46,8 @@ impl Focus {
         }
     }
 
-    /// The next keys will reach the host by themselves, and of this one only the space bar is worth
-    /// sending after them.
+    /// Forwards the space bar, which works the transport. Other keys are dropped, and later ones
+    /// reach the host directly.
     pub fn pass_on(&self, key: &KeyboardEvent) {
         self.give_back();
         // SAFETY: The reason is the same as in `borrow`.

@@ -22,7 +22,7 @@ const SPACE_KEYCODE: u8 = 65;
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 pub struct Focus {
-    /// This is baseview's own, because each connection has its own choice of events.
+    /// baseview's own connection, because X11 keeps a separate event mask for each connection.
     connection: XCBConnection,
     window: u32,
     lender: Cell<Option<u32>>,
@@ -44,7 +44,8 @@ impl Focus {
         Some(Self { connection, window: window.window.get(), lender: None.into(), _handle: handle })
     }
 
-    /// This and the next fail only if a window has gone or is hidden, when no key would come.
+    /// Takes the focus. Errors are ignored here and in `give_back`: they mean that a window has
+    /// gone or is hidden, and then no key would come.
     pub fn borrow(&self) {
         self.try_to_borrow().ok();
     }
@@ -53,8 +54,8 @@ impl Focus {
         self.try_to_give_back().ok();
     }
 
-    /// The next keys will reach the host by themselves, and of this one only the space bar is worth
-    /// sending after them.
+    /// Forwards the space bar, which works the transport. Other keys are dropped, and later ones
+    /// reach the host directly.
     pub fn pass_on(&self, key: &KeyboardEvent) {
         self.give_back();
         if (key.code, key.state) == (Code::Space, KeyState::Down) {

@@ -8,14 +8,14 @@ use super::file_jobs::Outcome;
 use crate::io::folder::Folder;
 use crate::plugin::host_params::HostParams;
 
-pub(super) struct FileDesk {
+pub(super) struct FileRunner {
     pub home: Folder,
     params: Arc<HostParams>,
-    /// File jobs write and the window reads. It is unbounded.
+    /// File jobs write and the window reads. The channel is unbounded.
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
 }
 
-impl FileDesk {
+impl FileRunner {
     pub fn new(params: Arc<HostParams>, home: Folder) -> Self {
         Self { home, params, outcomes: mpsc::channel() }
     }
@@ -40,7 +40,7 @@ impl FileDesk {
     }
 }
 
-impl Drop for FileDesk {
+impl Drop for FileRunner {
     fn drop(&mut self) {
         self.outcomes.1.try_iter().for_each(|outcome| leave_for_next_window(outcome, &self.params));
     }
