@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use serde::{Deserialize, Serialize};
 
 use super::random::RandomSource;
 use super::{FEATURES, Features};
@@ -11,7 +10,7 @@ use crate::dsp::memory::slab::{Handle, Slab};
 use crate::dsp::tape::DeferredDrop;
 
 pub const MOST_SLOTS: usize = 600;
-/// The discriminator does not train on fewer.
+/// The discriminator does not train on fewer slots.
 pub const FEWEST_SLOTS: usize = 8;
 
 /// Single precision halves what is copied between threads and stored in a project.
@@ -32,35 +31,11 @@ impl Archives {
     }
 }
 
-/// Clones share their slots until one of them changes. Outside an engine, that allocates.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(try_from = "Stored", into = "Stored")]
+/// Clones share their slots until one of them is changed. Outside an engine, that change allocates.
+#[derive(Clone, Default)]
 pub struct Archive {
     slots: Option<Handle<Slots>>,
-    oldest: usize,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    slots: Vec<Slot>,
-    oldest: usize,
-}
-
-impl From<Archive> for Stored {
-    fn from(archive: Archive) -> Self {
-        Self { slots: archive.slots().to_vec(), oldest: archive.oldest }
-    }
-}
-
-impl TryFrom<Stored> for Archive {
-    type Error = String;
-
-    fn try_from(Stored { slots, oldest }: Stored) -> Result<Self, String> {
-        if slots.len() > MOST_SLOTS {
-            return Err(format!("it has {} slots, and the most is {MOST_SLOTS}", slots.len()));
-        }
-        Ok(Self { slots: Some(Handle::alone(|own: &mut Slots| own.extend(slots))), oldest })
-    }
+    pub(super) oldest: usize,
 }
 
 impl PartialEq for Archive {
@@ -76,6 +51,14 @@ impl std::fmt::Debug for Archive {
 }
 
 impl Archive {
+    /// Allocates, so it is not for the audio thread.
+    pub(super) fn from_slots(slots: Vec<Slot>, oldest: usize) -> Result<Self, String> {
+        if slots.len() > MOST_SLOTS {
+            return Err(format!("it has {} slots, and the most is {MOST_SLOTS}", slots.len()));
+        }
+        Ok(Self { slots: Some(Handle::alone(|own: &mut Slots| own.extend(slots))), oldest })
+    }
+
     pub fn slots(&self) -> &[Slot] {
         self.slots.as_deref().map_or(&[], |slots| slots)
     }
@@ -94,7 +77,7 @@ impl Archive {
             .for_each(|it| deferred_drop.keep_shared(it));
     }
 
-    /// Gives it memory of its own, so that it no longer keeps an engine's alive. This allocates.
+    /// Allocates the slots anew, so that the archive no longer keeps an engine's memory alive.
     pub(super) fn detach(&mut self) {
         self.move_into(&Archives(Slab::new(1)));
     }
@@ -121,6 +104,11 @@ impl Archive {
 
     pub(super) fn features(&self) -> impl Iterator<Item = Features> {
         self.slots().iter().map(|slot| slot.map(f64::from))
+    }
+
+    pub(super) fn mean(&self) -> Features {
+        let count = self.slots().len().max(1) as f64;
+        std::array::from_fn(|i| self.features().map(|slot| slot[i]).sum::<f64>() / count)
     }
 
     pub(super) fn transform(&mut self, change: impl Fn(&Features) -> Features) {

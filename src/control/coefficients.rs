@@ -20,7 +20,7 @@ pub const DELAYS: [usize; 2] = [9, 10];
 pub const NAMES: [&str; COEFFICIENTS] =
     ["c11", "c12", "c13", "c21", "c22", "c23", "c31", "c32", "c33", "del1", "del2"];
 pub const START: Coefficients = [0.5, 0.2, 0.2, 0.5, 0.6, 0.1, 0.5, 0.2, 0.6, 0.5, 0.5];
-/// Each value's perturbation reaches this far, which is the paper's σ.
+/// The paper's σ: the largest perturbation of each value, with `explore` at 1.
 pub const SPREAD: Coefficients = [0.05, 0.08, 0.08, 0.05, 0.20, 0.12, 0.05, 0.12, 0.20, 0.15, 0.15];
 pub const LOWEST: Coefficients = [-1.0, -1.0, -1.0, -1.0, -0.99, -1.0, -1.0, -1.0, -0.99, 0.0, 0.0];
 pub const HIGHEST: Coefficients = [1.0, 1.0, 1.0, 1.0, 0.99, 1.0, 1.0, 1.0, 0.99, 1.0, 1.0];

@@ -1,12 +1,10 @@
 //! D: one perceptron that tells the DNA from the present (section 4.4).
 
-use serde::{Deserialize, Serialize};
-
 use super::Features;
 
 const WEIGHT_LIMIT: f64 = 8.0;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Discriminator {
     pub weights: Features,
     pub bias: f64,
@@ -26,20 +24,21 @@ impl Discriminator {
         rate: f64,
         decay: f64,
     ) {
-        let (mut pull, mut doubt, mut count) = (Features::default(), 0.0, 0.0f64);
+        let (mut real_gradient, mut real_error, mut count) = (Features::default(), 0.0, 0.0f64);
         for features in real {
-            let miss = 1.0 - self.score(&features);
-            pull = std::array::from_fn(|i| pull[i] + features[i] * miss);
-            doubt += miss;
+            let error = 1.0 - self.score(&features);
+            real_gradient = std::array::from_fn(|i| real_gradient[i] + features[i] * error);
+            real_error += error;
             count += 1.0;
         }
-        let (belief, count) = (self.score(fake), count.max(1.0));
+        let (fake_score, count) = (self.score(fake), count.max(1.0));
         let descend = |value: f64, gradient: f64| {
             (value - rate * (gradient + decay * value)).clamp(-WEIGHT_LIMIT, WEIGHT_LIMIT)
         };
-        self.weights =
-            std::array::from_fn(|i| descend(self.weights[i], fake[i] * belief - pull[i] / count));
-        self.bias = descend(self.bias, belief - doubt / count);
+        self.weights = std::array::from_fn(|i| {
+            descend(self.weights[i], fake[i] * fake_score - real_gradient[i] / count)
+        });
+        self.bias = descend(self.bias, fake_score - real_error / count);
     }
 }
 

@@ -1,30 +1,20 @@
 //! G: a learned offset from the user's values, and the perturbation being tried (section 4.6).
 
-use serde::{Deserialize, Serialize};
-
 use super::coefficients::{self, C22, C33, Coefficients, SPREAD};
 use super::coupling::couple;
 use super::random::RandomSource;
 use super::{ControlSettings, Model, Variant};
 
-/// A biased draw goes from this up to 1.
+/// The lower end of a biased draw, in σ. An unbiased one starts at −1.
 const BIASED_LOW: f64 = -0.3;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Generator {
-    offset: Coefficients,
-    perturbation: Coefficients,
+    pub offset: Coefficients,
+    pub perturbation: Coefficients,
 }
 
 impl Generator {
-    pub fn offset(&self) -> &Coefficients {
-        &self.offset
-    }
-
-    pub fn perturbation(&self) -> &Coefficients {
-        &self.perturbation
-    }
-
     pub fn base(&self, home: &Coefficients) -> Coefficients {
         coefficients::clip(coefficients::sum(home, &self.offset))
     }
@@ -36,7 +26,8 @@ impl Generator {
 
     /// Moves the base by `step`, and by what the couplings make of it.
     pub fn learn(&mut self, step: &Coefficients, settings: &ControlSettings) {
-        // Without this, merely passing through an unstable home would leave an offset behind.
+        // A step of zero must not stabilise the base, or a knob that passed through unstable
+        // values would leave an offset behind.
         if *step == Coefficients::default() {
             return;
         }

@@ -1,16 +1,14 @@
 //! What the engine tells the controller about one cycle.
 
-use serde::{Deserialize, Serialize};
-
 use crate::dsp::filters::stability::Matrix;
 
 /// Mean squares over a cycle, of one network.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Energies {
     /// The taps are y1, d1 and d2, in that order.
     pub taps: [f64; 3],
     pub wet: f64,
-    /// The wet signal's slope is scaled so that a 1 kHz tone has as much here as in `wet`.
+    /// The wet signal's first difference, scaled so that it equals `wet` for a 1 kHz tone.
     pub slope: f64,
 }
 
@@ -27,31 +25,32 @@ impl Energies {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Measurement {
-    /// The followers of y1, d1 and d2 are read at the cycle's last instant. Paper uses only these.
+    /// The envelopes of y1, d1 and d2 at the cycle's last instant. Paper uses nothing else.
     pub envelopes: [f64; 3],
-    /// The network's input had this mean square.
+    /// The mean square of the network's input.
     pub input: f64,
     pub heard: Energies,
-    /// These come from a silent twin network, with the same input and delays but no perturbation.
+    /// The energies of a silent twin network, with the same input and delays but no perturbation.
     pub unperturbed: Energies,
-    /// The heard matrix differed from its twin's by this much, averaged over the cycle.
+    /// The heard network's matrix less its twin's, averaged over the cycle.
     pub perturbation_in_force: Matrix,
     pub take_seconds: Option<f64>,
-    /// This is None with no take, and while the loop is not being read in its own time.
+    /// None with no take, and during Stretch, when the loop has no rhythm to compare.
     pub comparison: Option<Comparison>,
 }
 
 /// The power in each half octave, from below 62.5 Hz up to 11 kHz.
 pub type HalfOctaves = [f32; 16];
 
-/// One cycle of what is heard, and then of the take at the same place. All are means over it.
+/// Means over one cycle. In each pair the loop is first, and the take at the same place second.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Comparison {
     pub powers: [f64; 2],
-    /// These are the squares of each envelope less its trend, and the product of the two.
+    /// The variance of each amplitude envelope about its trend.
     pub swings: [f64; 2],
+    /// The covariance of the two envelopes.
     pub common_swing: f64,
     pub bands: [HalfOctaves; 2],
-    /// From 0 to 1, this is how fast the slow values may move. They wait for the take to wear.
+    /// How fast the slow values may move, from 0 to 1. It is low until the take has dissolved.
     pub pace: f64,
 }

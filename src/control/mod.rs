@@ -3,8 +3,8 @@
 //! A [`Controller`] is a small value, whose archives are copied when they are written. Stepping a
 //! clone on another thread gives exactly what stepping it in place would.
 //!
-//! Sessions store it, and all that it holds, by the names of their fields. Renaming one, however
-//! private, changes the file format.
+//! It holds three judges of one type, each with its own features. Those of `paper` and `anchor`
+//! steer the matrix, and that of `wander` steers the [`SlowValues`].
 
 mod anchor;
 #[doc(hidden)]
@@ -14,15 +14,16 @@ pub mod coefficients;
 mod coupling;
 #[doc(hidden)]
 pub mod discriminator;
+mod features;
 mod generator;
+mod judge;
 mod measurement;
 mod paper;
 #[doc(hidden)]
 pub mod random;
 mod settings;
+mod stored;
 mod wander;
-
-use serde::{Deserialize, Serialize};
 
 use anchor::AnchorModel;
 use archive::{Archive, Archives};
@@ -38,6 +39,7 @@ use crate::dsp::tape::DeferredDrop;
 #[doc(hidden)]
 pub use {coefficients as genome, random as chance};
 
+pub(crate) use judge::Weights;
 pub use measurement::{Comparison, Energies, HalfOctaves, Measurement};
 pub use settings::{ControlSettings, Coupling, Model, Variant};
 pub use wander::SlowValues;
@@ -76,21 +78,21 @@ pub struct Step {
     /// The target is the base plus the perturbation, within bounds and with ρ limited.
     pub target: Coefficients,
     pub radius_limited: bool,
-    /// The network is to set off toward `target` only when this is true.
+    /// Whether `target` is new, so that the network should start to glide to it.
     pub retargeted: bool,
-    /// From 0 to 1, this is how much of the take the judge still hears. It is None outside Anchor,
-    /// and with no take.
+    /// How much of the take is left, from 0 to 1. None outside Anchor, and with no take.
     pub take_score: Option<f64>,
-    /// This is positive while the loop moves as Memory asks, and None between updates.
+    /// The factor on the slow values' learning step. Above zero the loop is further from the take
+    /// than Memory asks, and they are moved toward it; below zero they are moved away. It is given
+    /// whenever `retargeted` is true.
     pub take_reward: Option<f64>,
-    /// In a report, clarity is what is heard, with what Dissolve has yet to wear away.
+    /// In the engine's reports, clarity also counts the share that Dissolve has yet to wear away.
     pub slow: SlowValues,
 }
 
-/// The judge and the generator, of both models.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// The judges and the generators of both models.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Controller<C = Seeded> {
-    #[serde(rename = "chance")]
     random: C,
     cycle: u64,
     warmed_up: bool,
@@ -98,7 +100,6 @@ pub struct Controller<C = Seeded> {
     generator: Generator,
     paper: PaperModel,
     anchor: AnchorModel,
-    #[serde(default)]
     wander: Wander,
 }
 
@@ -112,7 +113,7 @@ impl<C: RandomSource> Controller<C> {
     /// Makes a controller whose random draws come from elsewhere, such as a recorded trace.
     pub fn with_random(settings: &ControlSettings, mut random: C) -> Self {
         let paper = PaperModel::new(&mut random);
-        let anchor = AnchorModel::new(*paper.discriminator());
+        let anchor = AnchorModel::new(paper.judge.discriminator);
         let mut generator = Generator::default();
         generator.perturb(settings, &mut random);
         let (model, wander) = (settings.model, Wander::default());
@@ -120,17 +121,28 @@ impl<C: RandomSource> Controller<C> {
     }
 
     pub fn step(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Step {
+        self.step_with(Weights::Learned, measurement, settings)
+    }
+
+    pub(crate) fn step_with(
+        &mut self,
+        weights: Weights,
+        measurement: &Measurement,
+        settings: &ControlSettings,
+    ) -> Step {
         self.cycle += 1;
         self.random.follow_seed(settings.seed);
         if self.model != settings.model {
             self.model = settings.model;
-            self.anchor.lose_track();
+            self.anchor.forget_recent_cycles();
         }
         let Self { generator, random, .. } = self;
         let judgement = match (self.warmed_up, self.model) {
             (false, _) => self.warm_up(measurement, settings),
             (true, Model::Paper) => self.paper.step(measurement, settings, generator, random),
-            (true, Model::Anchor) => self.anchor.step(measurement, settings, generator, random),
+            (true, Model::Anchor) => {
+                self.anchor.step(measurement, weights, settings, generator, random)
+            }
         };
         // Anchor explores from the start, so that its DNA is not tied to one pair of delays.
         let retargeted = match self.model {
@@ -141,7 +153,8 @@ impl<C: RandomSource> Controller<C> {
             self.generator.perturb(settings, &mut self.random);
         }
         let comparison = measurement.comparison.filter(|_| self.model == Model::Anchor);
-        let (take_score, reward) = comparison.map(|it| self.wander.step(&it, settings)).unzip();
+        let (take_score, reward) =
+            comparison.map(|it| self.wander.step(&it, weights, settings)).unzip();
         let take_reward = reward.filter(|_| retargeted);
         Step { judgement, retargeted, take_score, take_reward, ..self.standing(settings) }
     }
@@ -149,8 +162,8 @@ impl<C: RandomSource> Controller<C> {
     /// Both models learn the DNA, so that the user can switch between them at any time.
     fn warm_up(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Judgement {
         let cycles = settings.warm_up_length(measurement.take_seconds);
-        let paper = self.paper.listen(measurement, settings);
-        let anchor = self.anchor.listen(measurement, settings, cycles);
+        let paper = self.paper.warm_up(measurement, settings);
+        let anchor = self.anchor.warm_up(measurement, settings, cycles);
         self.warmed_up = self.cycle >= cycles;
         match self.model {
             Model::Paper => paper,
@@ -167,12 +180,12 @@ impl<C: RandomSource> Controller<C> {
             judgement: Judgement::default(),
             discriminator: *self.discriminator(),
             baseline: match self.model {
-                Model::Paper => self.paper.baseline(),
-                Model::Anchor => self.anchor.baseline(),
+                Model::Paper => self.paper.baseline,
+                Model::Anchor => self.anchor.mean_score,
             },
             archive_count: self.archive().slots().len(),
             base: self.generator.base(&settings.home),
-            perturbation: *self.generator.perturbation(),
+            perturbation: self.generator.perturbation,
             target,
             radius_limited,
             retargeted: false,
@@ -193,52 +206,58 @@ impl<C: RandomSource> Controller<C> {
     /// Returns the DNA of the model in use.
     pub fn archive(&self) -> &Archive {
         match self.model {
-            Model::Paper => self.paper.archive(),
-            Model::Anchor => self.anchor.archive(),
+            Model::Paper => &self.paper.judge.archive,
+            Model::Anchor => &self.anchor.judge.archive,
         }
     }
 
-    /// Wander belongs to the Anchor model.
+    /// Returns zeros in the Paper model, which has no Wander.
     pub(crate) fn slow_values(&self) -> SlowValues {
         if self.model == Model::Anchor {
-            self.wander.course.values()
+            self.wander.trajectory.values()
         } else {
             SlowValues::default()
         }
     }
 
     pub(crate) fn trajectory(&self) -> Trajectory {
-        self.wander.course
+        self.wander.trajectory
     }
 
-    pub(crate) fn return_to(&mut self, course: Trajectory) {
-        self.wander.course = course;
+    pub(crate) fn return_to(&mut self, trajectory: Trajectory) {
+        self.wander.trajectory = trajectory;
     }
 
-    /// From now on, neither a step nor a clone allocates.
+    /// Moves the archives into an engine's memory, after which neither a step nor a clone allocates.
     pub(crate) fn move_into(&mut self, archives: &Archives) {
         self.archives_mut().into_iter().for_each(|archive| archive.move_into(archives));
     }
 
-    /// Lets go of the memory of the engine that it ran in. This allocates.
+    /// Moves the archives out of an engine's memory, and so allocates.
     pub(crate) fn detach(&mut self) {
         self.archives_mut().into_iter().for_each(Archive::detach);
     }
 
     pub(crate) fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
-        for archive in [self.paper.archive(), self.anchor.archive(), &self.wander.archive] {
+        for archive in
+            [&self.paper.judge.archive, &self.anchor.judge.archive, &self.wander.judge.archive]
+        {
             archive.keep_in(deferred_drop);
         }
     }
 
     fn archives_mut(&mut self) -> [&mut Archive; 3] {
-        [self.paper.archive_mut(), self.anchor.archive_mut(), &mut self.wander.archive]
+        [
+            &mut self.paper.judge.archive,
+            &mut self.anchor.judge.archive,
+            &mut self.wander.judge.archive,
+        ]
     }
 
     fn discriminator(&self) -> &Discriminator {
         match self.model {
-            Model::Paper => self.paper.discriminator(),
-            Model::Anchor => self.anchor.discriminator(),
+            Model::Paper => &self.paper.judge.discriminator,
+            Model::Anchor => &self.anchor.judge.discriminator,
         }
     }
 }

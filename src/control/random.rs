@@ -2,7 +2,6 @@
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use serde::{Deserialize, Serialize};
 
 #[doc(hidden)]
 pub use RandomSource as Chance;
@@ -16,53 +15,39 @@ pub trait RandomSource {
         self.between(0.0, count as f64) as usize
     }
 
-    /// The controller calls this every cycle with the user's seed.
+    /// Called every cycle, so that the draws can start again when the user changes the seed.
     fn follow_seed(&mut self, _seed: u32) {}
 }
 
 /// PCG32, with its own mapping to ranges, so that a seed means the same in every release.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Position", into = "Position")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Seeded {
-    position: Position,
+    pub(super) seed: u32,
+    pub(super) draws: u64,
     generator: Pcg32,
-}
-
-/// A place in a seed's draws. It is stored for the 64-bit state, which many JSON tools would round.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-struct Position {
-    seed: u32,
-    draws: u64,
 }
 
 impl Seeded {
     pub fn new(seed: u32) -> Self {
-        Position { seed, draws: 0 }.into()
+        Self::after(seed, 0)
     }
-}
 
-impl From<Position> for Seeded {
-    fn from(position: Position) -> Self {
-        let mut generator = Pcg32::seed_from_u64(position.seed.into());
-        generator.advance(position.draws);
-        Self { position, generator }
-    }
-}
-
-impl From<Seeded> for Position {
-    fn from(seeded: Seeded) -> Self {
-        seeded.position
+    /// Returns the source as it is after `draws` draws.
+    pub(super) fn after(seed: u32, draws: u64) -> Self {
+        let mut generator = Pcg32::seed_from_u64(seed.into());
+        generator.advance(draws);
+        Self { seed, draws, generator }
     }
 }
 
 impl RandomSource for Seeded {
     fn between(&mut self, low: f64, high: f64) -> f64 {
-        self.position.draws += 1;
+        self.draws += 1;
         low + (high - low) * f64::from(self.generator.next_u32()) / 2f64.powi(32)
     }
 
     fn follow_seed(&mut self, seed: u32) {
-        if seed != self.position.seed {
+        if seed != self.seed {
             *self = Self::new(seed);
         }
     }

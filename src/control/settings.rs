@@ -1,12 +1,10 @@
 //! What the user tells the controller.
 
-use serde::{Deserialize, Serialize};
-
 use super::CYCLES_PER_SECOND;
 use super::coefficients::{Coefficients, DELAYS};
 
 /// Two equal delays that stand still ring as one comb, in mono, and drown the notes. So Anchor
-/// keeps them stirring by this much.
+/// always explores them at least this much.
 const LEAST_EXPLORE_OF_EQUAL_DELAYS: f64 = 0.1;
 /// Anchor's own rates were tuned for these values of `dLR` and `gLR`, which scale them.
 pub(super) const USUAL_DISCRIMINATOR_RATE: f64 = 0.005;
@@ -15,8 +13,7 @@ const WARM_UP_CYCLES_WITHOUT_TAKE: u64 = 50;
 /// Anchor needs to hear a few perturbations, however short the take.
 const SHORTEST_ANCHOR_WARM_UP_CYCLES: u64 = 30;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Model {
     #[default]
     Anchor,
@@ -32,7 +29,8 @@ pub enum Variant {
     BiasAsWritten,
     /// In Paper, no perturbation is biased.
     Unbiased,
-    /// Noise stands in for the discriminator: for its score in Paper, and its weights in Anchor.
+    /// Fresh noise on every cycle replaces the discriminator's score in Paper, and its weights in
+    /// Anchor.
     RandomDiscriminator,
     /// In Paper, the reward is zero-mean noise.
     RandomWalk,
@@ -64,17 +62,18 @@ pub struct ControlSettings {
     pub archive_threshold: f64,
     pub coupling: Coupling,
     pub seed: u32,
-    /// This scales how far the slow values may go.
+    /// How far the slow values may go, from 0 to 1.
     pub wander: f64,
 }
 
 impl ControlSettings {
-    /// Returns how boldly one of the eleven values is explored.
+    /// Returns the factor on the σ of one of the eleven values.
     pub(super) fn explore_of(&self, index: usize) -> f64 {
         let [first, second] = DELAYS.map(|index| self.home[index]);
-        let is_stirred = self.model == Model::Anchor && first == second && DELAYS.contains(&index);
-        self.explore.max(if is_stirred { LEAST_EXPLORE_OF_EQUAL_DELAYS } else { 0.0 })
+        let is_one_comb = self.model == Model::Anchor && first == second && DELAYS.contains(&index);
+        self.explore.max(if is_one_comb { LEAST_EXPLORE_OF_EQUAL_DELAYS } else { 0.0 })
     }
+
     pub fn warm_up_length(&self, take_seconds: Option<f64>) -> u64 {
         let one_pass = |seconds: f64| (seconds * CYCLES_PER_SECOND + 1e-9) as u64;
         match (self.warm_up_cycles, take_seconds, self.model) {

@@ -1,14 +1,12 @@
-//! The three values that take the loop somewhere over minutes.
+//! The three values that change the loop over minutes.
 
-use serde::{Deserialize, Serialize};
-
-/// All are zero while the loop is left to itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// All are zero with `wander` at zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SlowValues {
-    /// From 0 to 1, this is how much of the unworn take is let into the loop.
+    /// How much of the unworn take is let into the loop, from 0 to 1.
     pub clarity: f64,
-    /// This goes from −1, an octave down, to 1, an octave up.
+    /// From −1, an octave down, to 1, an octave up.
     pub register: f64,
-    /// This goes from −1, only the strongest partials, to 1, both octaves added.
+    /// From −1, only the strongest partials, to 1, both octaves added.
     pub fullness: f64,
 }

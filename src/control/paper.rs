@@ -1,32 +1,27 @@
 //! The Paper model: the controller as the authors' program runs it.
 
-mod features;
-
-use serde::{Deserialize, Serialize};
-
-use self::features::PaperFeatures;
-use super::archive::Archive;
 use super::discriminator::Discriminator;
+use super::features::envelopes::EnvelopeFeatures;
 use super::generator::Generator;
+use super::judge::Judge;
 use super::random::RandomSource;
 use super::{ControlSettings, Judgement, Measurement, Variant};
 
 const FIRST_WEIGHT_LIMIT: f64 = 0.1;
 const FIRST_BASELINE: f64 = 0.5;
 const BASELINE_RATE: f64 = 0.01;
-/// The noise has the mean of the real score (0.44) and, averaged over an update, about the spread
-/// of the real reward (0.06), as the paper reports them.
+/// The range of the random discriminator's scores. It gives the mean score (0.44) and about the
+/// spread of the reward (0.06) that the paper reports.
 const NOISE_SCORES: (f64, f64) = (0.11, 0.77);
 const NOISE_REWARD: f64 = 0.1;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct PaperModel {
-    features: PaperFeatures,
-    discriminator: Discriminator,
-    archive: Archive,
-    baseline: f64,
-    score_sum: f64,
-    scores: u64,
+    pub judge: Judge<EnvelopeFeatures>,
+    pub baseline: f64,
+    /// The sum and the number of the scores since the generator's last update.
+    pub score_sum: f64,
+    pub scores: u64,
 }
 
 impl PaperModel {
@@ -34,35 +29,19 @@ impl PaperModel {
         let weights =
             std::array::from_fn(|_| random.between(-FIRST_WEIGHT_LIMIT, FIRST_WEIGHT_LIMIT));
         Self {
-            features: PaperFeatures::default(),
-            discriminator: Discriminator { weights, bias: 0.0 },
-            archive: Archive::default(),
+            judge: Judge {
+                discriminator: Discriminator { weights, bias: 0.0 },
+                ..Judge::default()
+            },
             baseline: FIRST_BASELINE,
             score_sum: 0.0,
             scores: 0,
         }
     }
 
-    pub fn discriminator(&self) -> &Discriminator {
-        &self.discriminator
-    }
-
-    pub fn archive_mut(&mut self) -> &mut Archive {
-        &mut self.archive
-    }
-
-    pub fn archive(&self) -> &Archive {
-        &self.archive
-    }
-
-    pub fn baseline(&self) -> f64 {
-        self.baseline
-    }
-
-    /// Runs one cycle of warm-up.
-    pub fn listen(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Judgement {
-        let features = self.features.observe(measurement.envelopes);
-        self.archive.add(&features, settings.archive_size);
+    pub fn warm_up(&mut self, measurement: &Measurement, settings: &ControlSettings) -> Judgement {
+        let features = self.judge.extractor.observe(measurement.envelopes);
+        self.judge.archive.add(&features, settings.archive_size);
         Judgement { features, archive_changed: true, ..Judgement::default() }
     }
 
@@ -73,27 +52,19 @@ impl PaperModel {
         generator: &mut Generator,
         random: &mut impl RandomSource,
     ) -> Judgement {
-        let features = self.features.observe(measurement.envelopes);
+        let features = self.judge.extractor.observe(measurement.envelopes);
         let score = match settings.variant {
             Variant::RandomDiscriminator => random.between(NOISE_SCORES.0, NOISE_SCORES.1),
-            _ => self.discriminator.score(&features),
+            _ => self.judge.discriminator.score(&features),
         };
-        if let Some(real) = self.archive.pick(random) {
-            self.discriminator.train(
-                &features,
-                [real].into_iter(),
-                settings.discriminator_rate,
-                0.0,
-            );
-        }
+        self.judge.train_on_one_slot(&features, settings, random);
         let archive_changed = score > settings.archive_threshold;
         if archive_changed {
-            self.archive.add(&features, settings.archive_size);
+            self.judge.archive.add(&features, settings.archive_size);
         }
         let reward = self.reward(score, settings, random);
         if let Some(reward) = reward {
-            let step =
-                generator.perturbation().map(|tried| settings.generator_rate * tried * reward);
+            let step = generator.perturbation.map(|tried| settings.generator_rate * tried * reward);
             generator.learn(&step, settings);
         }
         Judgement { features, score: Some(score), reward, archive_changed }

@@ -4,42 +4,54 @@
 //! of the wet signal over the network's input, so that neither the player's dynamics nor the
 //! source faders are fought. The fifth is the wet signal's *brightness*.
 
-use serde::{Deserialize, Serialize};
-
+use super::FeatureSet;
 use crate::control::archive::Archive;
-use crate::control::{Energies, Features, Measurement};
+use crate::control::settings::USUAL_DISCRIMINATOR_RATE;
+use crate::control::{Energies, FEATURES, Features, Measurement};
 use crate::dsp::filters::stability::Matrix;
 use crate::dsp::metering::level::power_to_db;
 
-pub(super) const LEVEL: usize = 3;
+pub(crate) const LEVEL: usize = 3;
 
 /// Cycles that are quieter than −100 dBFS teach nothing.
 const SILENT_INPUT: f64 = 1e-10;
-/// No weight that is absorbed is this small. It only spares an empty impression a division by zero.
+/// Avoids a division by zero before the first sound.
 const SMALLEST_WEIGHT: f64 = SILENT_INPUT / 100.0;
 const FEATURE_LIMIT: f64 = 6.0;
-/// Each cycle has this share in the impression, which so spans a note and its echoes.
+/// The newest cycle's share of the running means, which then span a note and its echoes.
 const SMOOTHING: f64 = 0.4;
 /// A steady take would otherwise make the smallest change look enormous. Brightness counts least,
 /// because the matrix can do little about it.
 const SMALLEST_DEVIATION_DB: Features = [2.0, 2.0, 2.0, 1.5, 6.0];
 const SETTLING_CYCLES: u64 = 5;
+const LEARNING_RATE: f64 = 0.06;
 
-/// The last few cycles' measurements.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Impression {
-    input: f64,
-    heard: Energies,
-    unperturbed: Energies,
+/// Running means of the last few cycles' measurements.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct EnergyFeatures {
+    pub input: f64,
+    pub heard: Energies,
+    pub unperturbed: Energies,
     /// The perturbation is weighted by loudness, as the energies that it caused are.
-    perturbation: Matrix,
-    cycles: u64,
+    pub perturbation: Matrix,
+    pub cycles: u64,
 }
 
-impl Impression {
-    /// Returns false, and learns nothing, if the cycle was silent.
-    pub fn absorb(&mut self, measurement: &Measurement) -> bool {
-        // The network's ringing counts, or sparse music would teach it little.
+impl FeatureSet for EnergyFeatures {
+    const COUNT: usize = FEATURES;
+    /// Without decay, the discriminator and the generator chase each other and never settle.
+    const WEIGHT_DECAY: f64 = 0.3;
+
+    fn learning_rate(discriminator_rate: f64) -> f64 {
+        LEARNING_RATE * discriminator_rate / USUAL_DISCRIMINATOR_RATE
+    }
+}
+
+impl EnergyFeatures {
+    /// Returns whether the features are fit to judge: the cycle was not silent, and the delay lines
+    /// have had time to fill.
+    pub fn observe(&mut self, measurement: &Measurement) -> bool {
+        // The network's ringing counts as sound, or sparse music would give few usable cycles.
         let weight = measurement.input + measurement.unperturbed.wet;
         if weight < SILENT_INPUT {
             return false;
@@ -52,11 +64,6 @@ impl Impression {
             *old = blend(*old, new * weight);
         }
         self.cycles += 1;
-        true
-    }
-
-    /// Returns whether the delay lines have had time to fill.
-    pub fn is_settled(&self) -> bool {
         self.cycles > SETTLING_CYCLES
     }
 
@@ -85,17 +92,16 @@ impl Impression {
 }
 
 /// The normalisation, fixed when warm-up ends so that the DNA and the present stay comparable.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Scale {
-    mean_db: Features,
-    deviation_db: Features,
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Normaliser {
+    pub mean_db: Features,
+    pub deviation_db: Features,
 }
 
-impl Scale {
+impl Normaliser {
     pub fn of(dna: &Archive) -> Self {
         let count = dna.slots().len().max(1) as f64;
-        let mean_db: Features =
-            std::array::from_fn(|i| dna.features().map(|f| f[i]).sum::<f64>() / count);
+        let mean_db = dna.mean();
         let variance =
             |i: usize| dna.features().map(|f| (f[i] - mean_db[i]).powi(2)).sum::<f64>() / count;
         Self { mean_db, deviation_db: std::array::from_fn(|i| variance(i).sqrt()) }
