@@ -7,7 +7,7 @@ use super::shapes::{arc, on_circle, stitch};
 use super::{gauge, matrix, river, trace};
 use crate::dsp::filters::stability::{LIMIT, spectral_radius};
 use crate::editor::layout::{self, Cut};
-use crate::editor::{RecentCycles, Surface, theme};
+use crate::editor::{Surface, theme};
 use crate::params::Id;
 
 const TILE_HEIGHT: f32 = 90.0;
@@ -17,7 +17,7 @@ pub fn show(ui: &Ui, mut area: Rect, surface: &Surface) {
     let [reward, matrix, radius] =
         layout::columns(area.cut_bottom(TILE_HEIGHT, 8.0), [1.0; 3], 6.0);
     show_score(ui, area, surface);
-    show_reward(ui, reward, &surface.plugin.telemetry.history);
+    show_reward(ui, reward, surface);
     show_matrix(ui, matrix, surface);
     show_radius(ui, radius, surface);
 }
@@ -69,10 +69,13 @@ fn tile(ui: &Ui, mut area: Rect, name: &str, meaning: &str) -> Rect {
     area.shrink(5.0)
 }
 
-fn show_reward(ui: &Ui, area: Rect, history: &RecentCycles) {
+fn show_reward(ui: &Ui, area: Rect, surface: &Surface) {
+    let history = &surface.plugin.telemetry.history;
     let latest = trace::number(history.rewards().next());
     layout::describe(ui, area, "Reward", &latest, trace::REWARD_HELP);
-    let picture = tile(ui, area, "Reward", "up when it is\non course");
+    let is_paper = surface.plugin.values.is_on(Id::Model);
+    let meaning = if is_paper { "up when it is\non course" } else { "up pulls it\nto the take" };
+    let picture = tile(ui, area, "Reward", meaning);
     let rewards: Vec<f64> = history.rewards().take(REWARD_BARS).collect();
     let reach = rewards.iter().fold(0.1, |reach, reward| reward.abs().max(reach));
     let middle = picture.center().y;

@@ -10,8 +10,9 @@ use crate::editor::theme;
 pub(super) const SCORE_HELP: &str = "How much of the take the judge still hears in the loop. It \
     falls as the take dissolves, and rises when it surfaces or is recalled. In the Paper model it \
     is how much the sound resembles the DNA.";
-pub(super) const REWARD_HELP: &str = "Above zero, the controller's last move took the loop the \
-    way that Memory asks. Below zero, it took it the other way.";
+pub(super) const REWARD_HELP: &str = "Above zero, the loop is further from the take than Memory \
+    asks, and is being pulled back. Below zero it is being pushed away. In the Paper model it is \
+    above zero when the controller's last move pleased the judge.";
 
 pub struct Trace {
     name: &'static str,

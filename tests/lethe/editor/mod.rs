@@ -6,6 +6,7 @@ mod files;
 mod layout;
 mod notices;
 mod playing;
+mod released_interface;
 
 use egui::Modifiers;
 use egui_kittest::kittest::Queryable;
