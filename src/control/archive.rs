@@ -23,6 +23,7 @@ type Slots = ArrayVec<Slot, MOST_SLOTS>;
 const ARCHIVES_PER_ENGINE: usize = 128;
 
 /// Memory in which archives can grow and be copied on the audio thread.
+#[derive(Clone)]
 pub(crate) struct Archives(Arc<Slab<Slots>>);
 
 impl Archives {

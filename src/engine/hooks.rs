@@ -1,6 +1,6 @@
 //! The engine's one way out to the rest of the program.
 
-use super::Amps;
+use super::settings::Amps;
 use crate::control::archive::Archive;
 use crate::control::{ControlSettings, Controller, Measurement, Step};
 use crate::dsp::Frame;
@@ -17,11 +17,11 @@ pub struct Job {
 /// One cycle, for logs and displays.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
-    /// The step holds what the controller made of the cycle, and where that left it.
+    /// What the controller made of the cycle, and where that left it.
     pub step: Step,
-    /// These are τ1 and τ2 as `step.target` asks for them.
+    /// The delays τ1 and τ2 that `step.target` asks for.
     pub delay_seconds: [f64; 2],
-    /// These are the followers of y1, d1 and d2 at the cycle's end, as linear levels.
+    /// The envelopes of y1, d1 and d2 at the cycle's end, as linear levels.
     pub envelopes: [f64; 3],
     /// The source faders were set to these gains at the cycle's end.
     pub amps: Amps,
@@ -50,9 +50,17 @@ pub struct NoHooks;
 
 impl Hooks for NoHooks {}
 
-/// Stands in for the hooks while the looper runs ahead into a fade, between two blocks.
+/// Keeps a report that falls due between two blocks, while a voice runs ahead into its tail.
 #[derive(Default)]
-pub(super) struct Postponed(pub Option<(Report, Archive)>);
+pub(super) struct Postponed(Option<(Report, Archive)>);
+
+impl Postponed {
+    pub fn deliver(&mut self, hooks: &mut dyn Hooks) {
+        if self.0.is_some() {
+            self.0.take().inspect(|(report, archive)| hooks.report(report, archive));
+        }
+    }
+}
 
 impl Hooks for Postponed {
     fn report(&mut self, report: &Report, archive: &Archive) {

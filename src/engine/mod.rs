@@ -5,30 +5,33 @@
 //! [`Engine::set_transport`] and [`Engine::act`] as needed, in that order, then
 //! [`Engine::process`]. Only that and [`Engine::finish_last_cycle`] call the [`Hooks`].
 
-mod action;
 mod capture;
 mod chord;
-mod context;
+mod environment;
 mod hooks;
 mod looper;
 mod mode;
 mod output;
 mod pedal;
-mod player;
 mod settings;
 mod state;
 mod station;
 mod status;
 mod transport;
+mod voice;
+mod voices;
+
+use std::sync::Arc;
 
 use chord::ChordSource;
-use context::Context;
-use mode::{Event, Mode};
+use environment::Environment;
+use mode::{Event, Mode, Task};
 use output::Output;
 use pedal::Pedal;
 use station::LoopStation;
-use transport::Bar;
+use transport::{Bar, Song};
 
+use crate::control::archive::Archives;
 use crate::dsp::math::lanes::{self, Buffer, silent_buffer};
 use crate::dsp::metering::level::admit_all;
 use crate::dsp::metering::meters::{is_blank, sound_above};
@@ -36,18 +39,19 @@ use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
-pub use action::{Action, Origin};
 pub use chord::{Chord, Note};
 pub use hooks::{Hooks, Job, NoHooks, Report};
+pub use mode::{Action, Origin};
 pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 pub use state::{LoopState, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take};
 pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
 pub use station::Handover;
-pub use status::{Phase, Readout, Status};
+pub use status::{OldLoop, Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) use {
     chord::{KeyEvent, NoteId},
+    mode::Toggle,
     pedal::BOUNCE_SECONDS,
 };
 
@@ -57,10 +61,10 @@ pub use {Hooks as Link, LoopState as Memory, NoHooks as Unlinked, ResampledTape 
 pub const LOWEST_RATE_HZ: f64 = 1_000.0;
 pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
 
-/// The pool holds so many of the longest tape. Two are the input's and the output's past. Five are
-/// the take, and the loop and its layers as they are read and written. Three may still be held by
-/// other threads. One has room for Harmony's spectra. The rest hold the history and past passes.
-const POOL_TAPES: usize = 21;
+/// The pool holds so many of the longest tape. The input's and the output's past take two, and each
+/// voice three, for what it is writing and for Harmony's spectra. Other threads may still hold
+/// three. The rest are for the states, which have four at most, and for their past passes.
+const POOL_TAPES: usize = 36;
 const POOL_CHECK_SECONDS: f64 = 0.1;
 
 /// Why an engine could not be made.
@@ -76,7 +80,9 @@ pub enum StartError {
 
 /// One Lethe, at one sample rate. The [module's docs](crate::engine) give the order of its calls.
 pub struct Engine {
-    context: Context,
+    /// The settings as the front end last gave them.
+    settings: Settings,
+    env: Environment,
     station: LoopStation,
     pedal: Pedal,
     chords: ChordSource,
@@ -94,39 +100,42 @@ impl Engine {
             return Err(StartError::Rate(rate_hz));
         }
         lanes::prepare();
-        let context = Context {
+        let env = Environment {
             rate_hz,
-            settings: *settings,
-            mode: Mode::new(settings.overdub, !settings.play),
-            ledger: Box::default(),
-            is_flowing: false,
-            transport: Transport::default(),
-            bar: Bar::at(0.0, &Transport::default()),
-            pool: Pool::new(rate_hz, POOL_TAPES)?,
+            settings: settings.moving(1.0),
+            song: Song::default(),
             chord: None,
-            tuning_semitones: 0.0,
+            pool: Arc::new(Pool::new(rate_hz, POOL_TAPES)?),
+            archives: Archives::new(),
         };
         Ok(Self {
-            station: LoopStation::new(&context),
+            settings: *settings,
+            station: LoopStation::new(Mode::new(settings), &env),
             pedal: Pedal::new(rate_hz),
             chords: ChordSource::new(rate_hz),
-            output: Output::new(&context),
-            frames_to_pool_check: context.frames_in(POOL_CHECK_SECONDS),
+            output: Output::new(settings, rate_hz),
+            frames_to_pool_check: env.frames_in(POOL_CHECK_SECONDS),
             input: silent_buffer(TICK_FRAMES),
             is_input_blank: true,
             wet: silent_buffer(TICK_FRAMES),
-            context,
+            env,
         })
     }
 
     /// The settings take effect from the next frame.
     pub fn set_settings(&mut self, settings: &Settings, _: &mut dyn Hooks) {
-        let before = self.context.settings;
-        if *settings == before {
+        if *settings == self.settings {
             return;
         }
-        self.station.player.set_settings(settings, &mut self.context);
-        self.output.retarget(&self.context);
+        let before = std::mem::replace(&mut self.settings, *settings);
+        let Self { env, station: LoopStation { voices, .. }, .. } = self;
+        voices.active().for_each(|voice| voice.end_tick(env));
+        env.settings = settings.moving(env.settings.stretch);
+        voices.active().for_each(|voice| voice.retarget(env));
+        if (settings.sync_bars, settings.follow_tempo) != (before.sync_bars, before.follow_tempo) {
+            voices.active().for_each(|voice| voice.align(env));
+        }
+        self.output.retarget(settings);
         self.send(Event::of_change(&before, settings));
     }
 
@@ -135,46 +144,27 @@ impl Engine {
         self.set_transport_and_bar(transport, None);
     }
 
-    /// This is [`set_transport`](Self::set_transport) for a host that says where its bar began.
+    /// Does what [`set_transport`](Self::set_transport) does, for a host that says where its bar
+    /// began.
     pub fn set_transport_and_bar(&mut self, transport: Transport, bar_start_beats: Option<f64>) {
-        if self.context.transport.rolling && !transport.rolling {
-            self.chords.play_note(Note::AllOff);
+        let (before, transport) = (self.env.song, transport.checked());
+        self.env.song.update(transport, bar_start_beats, self.env.rate_hz);
+        if transport.tempo_bpm != before.transport.tempo_bpm {
+            self.change_tempo(before.transport.tempo_bpm);
         }
-        let (Self { context, station, .. }, transport) = (&mut *self, transport.checked());
-        let before = std::mem::replace(&mut context.transport, transport);
-        let rolls_on = before.rolling && transport.rolling && !transport.has_jumped_from(&before);
-        let counted = rolls_on.then(|| transport.bar(context.bar, context.rate_hz).start_beats);
-        let start_beats = bar_start_beats.filter(|beats| beats.abs() < 1e9).or(counted);
-        let has_shifted =
-            station.move_bar(Bar::at(start_beats.unwrap_or(0.0), &transport), context);
-        if transport.tempo_bpm != before.tempo_bpm {
-            station.change_tempo(before.tempo_bpm, context);
-        }
-        match (before.rolling, transport.rolling, context.settings.transport) {
-            (true, false, TransportMode::Follow | TransportMode::Restart) => {
-                self.send([Event::Interrupted, Event::SongStopped]);
-            }
-            (false, true, TransportMode::Restart) => {
-                station.capture.place_on_timeline(context);
-                let Settings { overdub, play, .. } = context.settings;
-                (self.pedal, self.output) = (Pedal::new(context.rate_hz), Output::new(context));
-                self.chords.clear();
-                self.send([Event::Restarted(overdub, play)]);
-            }
-            (false, true, _) => {
-                station.capture.place_on_timeline(context);
-                station.player.align(context);
-                self.send([Event::SongStarted]);
-            }
-            (true, true, _) if has_shifted || !rolls_on => station.player.align(context),
-            _ => {}
+        match (before.transport.rolling, transport.rolling) {
+            (true, false) => self.stop_song([Event::Interrupted, Event::SongStopped]),
+            (false, true) => self.start_song(),
+            (true, true) if before.rolls_on_to(&transport) => self.follow_bar(before.bar),
+            (true, true) => self.station.voices.active().for_each(|voice| voice.align(&self.env)),
+            (false, false) => {}
         }
     }
 
     /// Carries out a press, which takes effect from the next frame.
     pub fn act(&mut self, action: Action, _: &mut dyn Hooks) {
         use Action::{PedalDown, PedalHeld, PedalTap, PedalUp};
-        let event = match (action, self.context.settings.pedal_mode) {
+        let event = match (action, self.settings.pedal_mode) {
             (PedalDown | PedalUp, PedalMode::Momentary) => {
                 self.pedal.moved(PedalHeld(action == PedalDown))
             }
@@ -184,11 +174,16 @@ impl Engine {
         self.send(event);
     }
 
+    #[cfg(any(feature = "cli", feature = "plugin"))]
+    pub(crate) fn toggle(&mut self, button: Toggle) {
+        self.send([Event::Toggle(button)]);
+    }
+
     /// Replaces the state. The new one must be [fitted](LoopState::fitted) to this engine's rate,
     /// and on the audio thread [kept](LoopState::keep_in) too. A project never opens overdubbing.
     pub fn load(&mut self, state: LoopState, origin: Origin, _: &mut dyn Hooks) {
-        self.pedal = Pedal::new(self.context.rate_hz);
-        self.station.load(state, origin, &mut self.context);
+        self.pedal = Pedal::new(self.env.rate_hz);
+        self.station.load(state, origin, &self.env);
     }
 
     /// Harmony follows the note from the next frame.
@@ -203,20 +198,17 @@ impl Engine {
 
     /// Replaces the input with the output. Blocks may have any length, and give the same sound.
     pub fn process(&mut self, mut audio: &mut [Frame], hooks: &mut dyn Hooks) {
-        self.station.player.prefetch(audio.len(), &self.context);
+        self.station.voices.lead.prefetch(audio.len(), &self.env);
         while !audio.is_empty() {
             let frames = self.admit(&audio[..audio.len().min(self.frames_left())]);
             let (now, later) = audio.split_at_mut(frames);
-            let Self { context, station, chords, .. } = self;
-            let (input, wet) = (&self.input[..frames], &mut self.wet[..frames]);
+            self.env.chord = self.chords.chord(&self.settings);
+            self.station.process(&self.input[..frames], &mut self.wet[..frames], &self.env, hooks);
+            self.advance(frames);
 
-            context.chord = chords.chord(&context.settings);
-            context.tuning_semitones = chords.tuning_semitones(&context.settings);
-            station.process(input, wet, context, hooks);
-            let take = context.take().map(|take| take.frozen.playable());
-            chords.process(input, take, &context.settings);
-            self.output.mix(now, wet, context, hooks);
-
+            let take = self.station.voices.lead.ledger().take().map(|take| take.frozen.playable());
+            self.chords.process(&self.input[..frames], take, &self.settings);
+            self.output.mix(now, &mut self.wet[..frames], hooks);
             let gesture = self.pedal.advance(frames);
             self.send(gesture);
             self.keep_room(frames);
@@ -224,18 +216,18 @@ impl Engine {
         }
     }
 
-    /// The host has broken the flow of audio. The take and the loop stay as they are.
+    /// The host has broken the flow of audio. The take and the loop stay as they are, and a
+    /// recording goes on.
     pub fn reset(&mut self, _: &mut dyn Hooks) {
-        self.station.player.break_flow(&mut self.context);
+        self.station.voices.break_flow(&self.env);
         self.chords.play_note(Note::AllOff);
-        self.send([Event::Interrupted]);
-        self.output = Output::new(&self.context);
-        if self.context.settings.transport == TransportMode::Restart {
-            // Some hosts go from one bounce to the next with only a reset, and no stopped block.
-            self.set_transport_and_bar(
-                Transport { rolling: false, ..self.context.transport },
-                None,
-            );
+        self.output = Output::new(&self.settings, self.env.rate_hz);
+        // Some hosts go from one bounce to the next with only a reset, and no stopped block.
+        let transport = self.env.song.transport;
+        if self.settings.transport == TransportMode::Restart && transport.rolling {
+            let stopped = Transport { rolling: false, ..transport }.checked();
+            self.env.song.update(stopped, None, self.env.rate_hz);
+            self.stop_song([Event::SongStopped]);
         }
     }
 
@@ -246,85 +238,121 @@ impl Engine {
 
     /// Returns whether [`hold_capture`](Self::hold_capture) is still in force.
     pub fn is_capture_held(&self) -> bool {
-        self.context.mode.is_capture_held
+        self.station.mode.is_capture_held
     }
 
     /// Ends any recording, and gives up all that must outlive this engine. This allocates.
     pub fn hand_over(&mut self) -> Handover {
-        self.station.hand_over(&mut self.context)
+        self.station.hand_over(&self.settings, &self.env)
     }
 
     /// Carries on from another engine, and drops any step of the history that has not been fitted
     /// to this rate. This frees memory.
     pub fn take_over(&mut self, handover: Handover) {
-        self.station.take_over(handover, &mut self.context);
+        self.station.take_over(handover, &self.settings, &self.env);
     }
 
     /// Runs the controller on the last cycle measured, for a log of a render that ends here.
     pub fn finish_last_cycle(&mut self, hooks: &mut dyn Hooks) {
-        self.station.player.finish_last_cycle(&self.context, hooks);
+        self.station.voices.lead.finish_last_cycle(&self.env, hooks);
     }
 
     /// Returns all that a save needs, as it was at the start of the pass or the end of an overdub.
     pub fn state(&self) -> &LoopState {
-        self.context.ledger.saved()
+        self.station.state()
     }
 
     /// The revision changes whenever [`state`](Self::state) does.
     pub fn state_revision(&self) -> u64 {
-        self.context.ledger.revision()
+        self.station.voices.lead.ledger().revision()
     }
 
     /// The count rises with whatever leaves a project unsaved: when a take is made, imported,
     /// overdubbed, cleared or brought back, or loses its overdubs. Passes do not count, and nor
     /// does opening a project.
     pub fn edit_count(&self) -> u64 {
-        self.context.ledger.edit_count
+        self.station.voices.lead.ledger().edit_count
     }
 
     pub fn status(&self) -> Status {
-        Status::of(&self.station, self.output.is_limiting(), &self.context)
+        Status::of(&self.station, self.output.is_limiting(), &self.env)
     }
 
     /// Returns the take that is being recorded, as far as it has got.
     pub fn recording(&self) -> Option<Tape> {
-        self.station.capture.recording(&self.context)
+        self.station.capture.recording(&self.env)
     }
 
     /// Returns whether sound may come out, or time matters, even while the input is silent.
     pub fn is_busy(&self) -> bool {
-        let mode = self.context.mode;
+        let mode = self.station.mode;
         let is_waiting = mode.is_recording() || self.pedal.frames_left().is_some();
-        mode.has_take || is_waiting || self.station.player.is_sounding(&self.context)
+        mode.has_take || is_waiting || self.station.voices.is_sounding()
     }
 
     pub fn rate_hz(&self) -> f64 {
-        self.context.rate_hz
+        self.env.rate_hz
     }
 
     /// Returns a handle with which another thread can ready the memory that is to be recorded on.
     pub fn prefaulter(&self) -> Prefaulter {
-        self.context.pool.prefaulter()
+        self.env.pool.prefaulter()
     }
 
     fn send(&mut self, events: impl IntoIterator<Item = Event>) {
         for event in events {
-            // A player who starts afresh is rid of any key that has stuck.
-            let (_, jobs) = self.context.mode.after(event);
-            if jobs.iter().any(|job| matches!(job, mode::Job::Rewind | mode::Job::Clear)) {
+            let tasks = self.station.send(event, &self.env);
+            // Starting afresh also frees any MIDI key that has stuck.
+            if tasks.iter().any(|task| matches!(task, Task::Rewind | Task::Clear)) {
                 self.chords.play_note(Note::AllOff);
             }
-            self.station.send(event, &mut self.context);
+        }
+    }
+
+    fn start_song(&mut self) {
+        self.station.capture.place_on_timeline(&self.env);
+        if self.settings.transport == TransportMode::Restart {
+            self.pedal = Pedal::new(self.env.rate_hz);
+            self.output = Output::new(&self.settings, self.env.rate_hz);
+            self.chords.clear();
+            self.send([Event::Restarted]);
+        } else {
+            self.station.voices.active().for_each(|voice| voice.align(&self.env));
+            self.send([Event::SongStarted]);
+        }
+    }
+
+    /// The mode hears of `events` only if the loop follows the song.
+    fn stop_song(&mut self, events: impl IntoIterator<Item = Event>) {
+        self.chords.play_note(Note::AllOff);
+        if self.settings.transport != TransportMode::Free {
+            self.send(events);
+        }
+    }
+
+    fn change_tempo(&mut self, from_bpm: Option<f64>) {
+        if let Some((from_bpm, to_bpm)) = from_bpm.zip(self.env.song.transport.tempo_bpm) {
+            self.station.capture.change_tempo(to_bpm / from_bpm, &self.env);
+        }
+        self.station.voices.active().for_each(|voice| voice.change_tempo(&self.env));
+    }
+
+    /// A bar of another length moves the bar lines, and a synced loop with them.
+    fn follow_bar(&mut self, last_bar: Bar) {
+        let Self { env, station, .. } = self;
+        if env.song.bar != last_bar {
+            let shifted = station.voices.active().filter(|it| it.has_shifted_since(last_bar, env));
+            shifted.for_each(|voice| voice.align(env));
         }
     }
 
     /// Returns how much may be processed before anything is due.
     fn frames_left(&self) -> usize {
-        TICK_FRAMES
+        let timers = [self.pedal.frames_left(), self.env.song.frames_to_bar_line(self.env.rate_hz)];
+        (timers.into_iter().flatten().fold(TICK_FRAMES, usize::min))
             .min(self.frames_to_pool_check)
-            .min(self.station.frames_left(&self.context))
-            .min(self.pedal.frames_left().unwrap_or(usize::MAX))
-            .min(self.chords.frames_left(&self.context.settings))
+            .min(self.station.frames_left())
+            .min(self.chords.frames_left(&self.settings))
     }
 
     /// Takes in the input, and returns how much of it can go by before a take starts or ends.
@@ -339,8 +367,9 @@ impl Engine {
         let input = &mut self.input[..audio.len()];
         admit_all(audio, input);
         self.is_input_blank = false;
-        let is_listening = self.context.is_armed() && !self.context.mode.is_recording();
-        match is_listening.then(|| sound_above(input, self.context.settings.threshold)).flatten() {
+        let mode = self.station.mode;
+        let is_listening = mode.is_armed(&self.settings) && !mode.is_recording();
+        match is_listening.then(|| sound_above(input, self.settings.threshold)).flatten() {
             Some(sound) if sound.start > 0 => sound.start,
             Some(_) => {
                 self.send([Event::Onset]);
@@ -350,12 +379,22 @@ impl Engine {
         }
     }
 
+    /// Moves the song on by the frames that were just played, and does what has then fallen due.
+    fn advance(&mut self, frames: usize) {
+        let last_bar = self.env.song.bar;
+        self.env.song.advance(frames, self.env.rate_hz);
+        self.station.voices.settle(&self.env);
+        self.env.song.find_bar(self.env.rate_hz);
+        self.follow_bar(last_bar);
+        self.station.advance(frames, &self.env);
+    }
+
     fn keep_room(&mut self, frames_passed: usize) {
         self.frames_to_pool_check -= frames_passed;
         if self.frames_to_pool_check == 0 {
-            self.frames_to_pool_check = self.context.frames_in(POOL_CHECK_SECONDS);
-            if self.context.pool.is_nearly_full() {
-                self.station.make_room(&mut self.context);
+            self.frames_to_pool_check = self.env.frames_in(POOL_CHECK_SECONDS);
+            if self.env.pool.is_nearly_full() {
+                self.station.make_room(&self.env);
             }
         }
     }

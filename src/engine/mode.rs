@@ -1,10 +1,63 @@
 //! What the looper is doing, and the one table that changes it.
 //!
 //! Parameters, the pedal, the window, MIDI, the transport and loads all send an [`Event`].
-//! [`Mode::after`] answers with the next mode, and with the [`Job`]s to be done to the takes.
+//! [`Mode::after`] answers with the next mode, and with the [`Task`]s that the station is to do.
 
-use super::action::Action;
 use super::settings::{Settings, TransportMode};
+use super::state::Direction;
+
+/// A press of one of Lethe's buttons.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// The Record parameter has gone on. Its going off ends only a take that it began.
+    StartRecording,
+    /// The Record parameter has gone off.
+    StopRecording,
+    /// What has just gone by becomes the take. A recording that is under way ends instead.
+    Freeze,
+    /// The loop starts again from the untouched take.
+    Rewind,
+    /// The state from before the last change of take comes back. A second Undo swaps back.
+    Undo,
+    /// The take and the loop are removed, and go into the history.
+    Clear,
+    /// The looper steps back through the history.
+    Back,
+    /// The looper steps forward again after `Back`.
+    Forward,
+    /// The Pedal parameter has gone on, and Pedal Mode says what kind of switch it is.
+    PedalDown,
+    /// The Pedal parameter has gone off.
+    PedalUp,
+    /// True starts a take unless one is being recorded, and false ends one however it began.
+    Record(bool),
+    /// True starts adding the input to the loop, and false ends that.
+    Overdub(bool),
+    /// True fades the loop in, and false fades it out and holds it.
+    Play(bool),
+    /// A switch that cannot be held has been tapped.
+    PedalTap,
+    /// A momentary switch has gone down or up.
+    PedalHeld(bool),
+}
+
+/// Who asked for a load.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The host opened a project. Undo never leads back to an empty Lethe from there.
+    Project,
+    /// The user imported a file.
+    Import,
+}
+
+/// A button that a footswitch turns on if it is off, and off if it is on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(any(feature = "cli", feature = "plugin")), expect(dead_code))]
+pub(crate) enum Toggle {
+    Record,
+    Overdub,
+    Play,
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Mode {
@@ -14,6 +67,8 @@ pub(super) struct Mode {
     /// The player stops a loop, and the song pauses it. It sounds only while neither has.
     pub is_stopped: bool,
     pub is_paused: bool,
+    /// Hold still is on.
+    pub is_held: bool,
     /// While a project could not be read, no take starts by itself in its place.
     pub is_capture_held: bool,
     /// A tap acts at once, so a double tap or a hold has to know what to take back.
@@ -34,6 +89,7 @@ pub(super) enum Recorder {
     JustEnded,
 }
 
+/// What the pedal's last tap did.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Tap {
     Recorded,
@@ -42,52 +98,82 @@ enum Tap {
     EndedOverdub,
     /// It closed a take, or started or stopped the loop.
     Played,
+    /// It landed on a silent loop, which starts if the foot lifts and is cleared if it stays.
+    Waiting,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Direction {
-    Back,
-    Forward,
+/// What the table has to know besides the mode.
+#[derive(Clone, Copy)]
+pub(super) struct Facts {
+    pub can_undo: bool,
+    pub can_go_back: bool,
+    /// The Overdub and Play parameters may say otherwise than the mode, after the pedal.
+    pub overdub_parameter: bool,
+    pub play_parameter: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Event {
-    /// The pedal's own actions come as the three gestures below.
+    /// The pedal's own actions arrive as the gestures below instead.
     Press(Action),
-    Tap,
+    #[cfg_attr(not(any(feature = "cli", feature = "plugin")), expect(dead_code))]
+    Toggle(Toggle),
+    HoldStill(bool),
+
+    Tap {
+        can_be_held: bool,
+    },
     DoubleTap,
     Hold,
+    /// The foot has lifted after so many frames, which were too few for a hold.
+    Lift(usize),
 
+    /// The input has passed the threshold.
     Onset,
     /// `Starting` or `JustEnded` has lasted its time.
     Timeout,
     RecorderFull,
-    /// The flow of audio was broken.
+    /// The song has stopped under a take that started by itself.
     Interrupted,
-    /// No take may start by itself any more.
+    /// Auto Capture is off.
     Disarmed,
     /// No take may start by itself until the user has changed the state.
     CaptureHeld,
-    /// The engine is about to hand over to another.
+    /// The engine is about to hand over to another, or has just taken over.
     Closing,
+    TookOver,
+    Loading(Origin),
     Loaded,
 
     SongStopped,
     SongStarted,
-    /// The song has started under Restart, with the Overdub and Play parameters as they are here.
-    /// An overdub or a stop goes on only if its parameter asks for it too.
-    Restarted(bool, bool),
+    /// The song has started, with Transport on Restart.
+    Restarted,
 
-    /// Another state has taken the place of the one that was playing, with a take or without.
-    Replaced(bool),
+    /// Another state, with a take or without, has replaced the one that was playing.
+    Replaced(Change, bool),
+}
+
+/// What has brought another state in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Change {
+    /// A recording, a freeze or Clear has.
+    Take,
+    /// A file has, which may say whether its loop was playing.
+    File(Origin, Option<bool>),
+    Undo,
+    Step,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Job {
+pub(super) enum Task {
+    /// Starts a recording.
     Begin,
-    /// These three end a recording: it is played, put one step back, or thrown away.
+    /// Ends the recording, and plays it.
     Close,
+    /// Ends the recording, and puts it one step Back.
     Shelve,
+    /// Ends the recording, and throws it away.
     Discard,
     Freeze,
     Rewind,
@@ -95,17 +181,24 @@ pub(super) enum Job {
     Undo,
     Step(Direction),
     Clear,
-    /// The overdub that the last tap began is taken back, as if it had never been.
+    /// Takes back the overdub that the last tap began, as if it had never been.
     Retract,
+    /// Plays from the top, counted from when the foot landed.
     ToTop,
+    /// Stops a loop that is fading out.
+    StopOldLoop,
+    /// Sends a press, once the tasks before it are done.
+    Then(Action),
 }
 
 impl Event {
     /// Returns what a change of the settings means for the mode.
     pub fn of_change(before: &Settings, now: &Settings) -> impl Iterator<Item = Self> + use<> {
+        let is_still = now.stretch.is_infinite();
         let events = [
             (now.overdub != before.overdub, Self::Press(Action::Overdub(now.overdub))),
             (now.play != before.play, Self::Press(Action::Play(now.play))),
+            (is_still != before.stretch.is_infinite(), Self::HoldStill(is_still)),
             (!now.auto_capture, Self::Disarmed),
             (now.transport == TransportMode::Free, Self::SongStarted),
         ];
@@ -114,86 +207,138 @@ impl Event {
 }
 
 impl Mode {
-    pub fn new(is_overdubbing: bool, is_stopped: bool) -> Self {
-        Self { is_overdubbing, is_stopped, ..Self::default() }
+    pub fn new(settings: &Settings) -> Self {
+        let (is_overdubbing, is_stopped) = (settings.overdub, !settings.play);
+        Self {
+            is_overdubbing,
+            is_stopped,
+            is_held: settings.stretch.is_infinite(),
+            ..Self::default()
+        }
     }
 
     pub fn is_recording(self) -> bool {
         !matches!(self.recorder, Recorder::Idle | Recorder::JustEnded)
     }
 
-    /// Leaves out the jobs, so the events must have none in this mode.
-    pub fn after_all(self, events: impl IntoIterator<Item = Event>) -> Self {
-        events.into_iter().fold(self, |mode, event| mode.after(event).0)
+    /// Returns whether the next sound starts a take.
+    pub fn is_armed(self, settings: &Settings) -> bool {
+        settings.auto_capture && !settings.bypass && !self.is_capture_held && !self.has_take
     }
 
     #[rustfmt::skip]
-    pub fn after(self, event: Event) -> (Self, &'static [Job]) {
-        use {Action as A, Direction::*, Event as E, Event::Press, Job::*, Recorder::*};
+    pub fn after(self, event: Event, facts: Facts) -> (Self, &'static [Task]) {
+        use {Action as A, Direction::*, Event as E, Event::Press, Recorder::*, Task::*};
         let with = |recorder: Recorder| Self { recorder, ..self };
+        let press = |action: Action| self.after(Press(action), facts);
         let tapped = |last_tap: Tap, recorder: Recorder| {
             Self { recorder, is_overdubbing: false, is_stopped: false, last_tap, ..self }
         };
         let stopped = |recorder: Recorder| Self { is_stopped: self.has_take, ..tapped(Tap::Played, recorder) };
-        let (now, tap) = (self.recorder, self.last_tap);
+        let (now, tap, is_silent) = (self.recorder, self.last_tap, self.is_stopped || self.is_paused);
+        let resumed = Self { is_paused: false, ..tapped(Tap::Played, now) };
 
         match (event, now) {
-            (E::Onset, Idle | JustEnded)                           => (with(Starting), &[Begin]),
-            (E::Timeout, Starting)                                 => (with(Automatic), &[]),
-            (E::Timeout | Press(A::Record(true)), JustEnded)       => (with(Idle), &[]),
-            (E::RecorderFull, _)                                   => (with(JustEnded), &[Close]),
-            (Press(A::StartRecording), Automatic)                  => (with(BySwitch), &[Shelve, Begin]),
-            (Press(A::StartRecording), BySwitch | ByButton)        => (with(BySwitch), &[Close, Begin]),
-            (Press(A::StartRecording), _)                          => (with(BySwitch), &[Begin]),
-            (Press(A::StopRecording), BySwitch)                    => (with(Idle), &[Close]),
-            (Press(A::Record(true)), Idle | Starting)              => (with(ByButton), &[Begin]),
-            (Press(A::Record(false)), Starting)                    => (with(ByButton), &[Begin]),
+            (E::Onset, Idle | JustEnded)                       => (with(Starting), &[Begin]),
+            (E::Timeout, Starting)                             => (with(Automatic), &[]),
+            (E::Timeout | Press(A::Record(true)), JustEnded)   => (with(Idle), &[]),
+            (E::RecorderFull, _)                               => (with(JustEnded), &[Close]),
+            (Press(A::StartRecording), Automatic)              => (with(BySwitch), &[Shelve, Begin]),
+            (Press(A::StartRecording), BySwitch | ByButton)    => (with(BySwitch), &[Close, Begin]),
+            (Press(A::StartRecording), _)                      => (with(BySwitch), &[Begin]),
+            (Press(A::StopRecording), BySwitch)                => (with(Idle), &[Close]),
+            (Press(A::Record(true)), Idle | Starting)          => (with(ByButton), &[Begin]),
+            (Press(A::Record(false)), Starting)                => (with(ByButton), &[Begin]),
             (Press(A::Record(false)) | E::Closing, Automatic | BySwitch | ByButton)
-                                                                   => (with(Idle), &[Close]),
-            (Press(A::Freeze), Idle | JustEnded)                   => (self, &[Freeze]),
-            (Press(A::Freeze), _)                                  => (with(Idle), &[Close]),
-            (E::Interrupted, Automatic)                            => (with(Idle), &[Close]),
-            (E::Disarmed, Automatic)                               => (with(Idle), &[Shelve]),
-            (E::CaptureHeld, _)                                    => Self { is_capture_held: true, ..self }.after(E::Disarmed),
+                                                               => (with(Idle), &[Close]),
+            (Press(A::Freeze), Idle | JustEnded)               => (self, &[Freeze]),
+            (Press(A::Freeze), _)                              => (with(Idle), &[Close]),
+            (E::Interrupted, Automatic)                        => (with(Idle), &[Close]),
+            (E::Disarmed, Automatic)                           => (with(Idle), &[Shelve]),
+            (E::CaptureHeld, _)                                => Self { is_capture_held: true, ..self }.after(E::Disarmed, facts),
             (E::Interrupted | E::Disarmed | E::Closing | E::Loaded, Starting)
-                                                                   => (with(Idle), &[Discard]),
+                                                               => (with(Idle), &[Discard]),
 
-            (Press(A::Overdub(on)), _)                             => (Self { is_overdubbing: on, ..self }, &[]),
-            (Press(A::Play(on)), _)                                => (Self { is_stopped: !on, ..self }, &[]),
-            (Press(A::Rewind), _)                                  => (self, &[Rewind]),
-            (Press(A::Undo), Starting)                             => (with(Idle), &[Discard, Undo]),
-            (Press(A::Undo), Automatic)                            => (with(Idle), &[Undo, Shelve]),
-            (Press(A::Undo), _)                                    => (self, &[Undo]),
-            (Press(A::Back), Starting)                             => (with(Idle), &[Discard, Step(Back)]),
-            (Press(A::Back), Automatic)                            => (with(Idle), &[Close, Step(Back)]),
-            (Press(A::Back), _)                                    => (self, &[Step(Back)]),
-            (Press(A::Forward), _)                                 => (self, &[Step(Forward)]),
-            (Press(A::Clear), Starting)                            => (with(Idle), &[Discard, Clear]),
-            (Press(A::Clear), _)                                   => (with(Idle), &[Clear, Shelve]),
-            (E::Loaded, _)                                         => (with(Idle), &[Shelve]),
+            (Press(A::Overdub(on)), _)                         => (Self { is_overdubbing: on, ..self }, &[]),
+            (Press(A::Play(on)), _)                            => (Self { is_stopped: !on, ..self }, if on { &[] } else { &[StopOldLoop] }),
+            (E::HoldStill(on), _)                              => (Self { is_held: on, ..self }, &[]),
+            (E::Toggle(Toggle::Record), _)                     => press(A::Record(!self.is_recording())),
+            (E::Toggle(Toggle::Overdub), _)                    => press(A::Overdub(!self.is_overdubbing)),
+            (E::Toggle(Toggle::Play), _)                       => press(A::Play(self.is_stopped)),
 
-            (E::Tap, Automatic | BySwitch | ByButton)              => (tapped(Tap::Played, Idle), &[Close]),
-            (E::Tap, JustEnded)                                    => (tapped(Tap::Played, Idle), &[]),
-            (E::Tap, _) if !self.has_take                          => (tapped(Tap::Recorded, ByButton), &[Begin]),
-            (E::Tap, _) if self.is_stopped || self.is_paused       => (Self { is_paused: false, ..tapped(Tap::Played, now) }, &[ToTop]),
-            (E::Tap, _) if self.is_overdubbing                     => (tapped(Tap::EndedOverdub, now), &[]),
-            (E::Tap, _)                                            => (Self { is_overdubbing: true, ..tapped(Tap::Overdubbed, now) }, &[]),
-            (E::DoubleTap, ByButton) if tap == Tap::Recorded       => (stopped(Idle), &[Discard]),
-            (E::DoubleTap, _) if tap == Tap::Overdubbed            => (stopped(now), &[Retract]),
-            (E::DoubleTap, _)                                      => (stopped(now), &[]),
-            (E::Hold, _) if tap == Tap::Played                     => (tapped(tap, Idle), &[Clear, Shelve]),
-            (E::Hold, ByButton) if tap == Tap::Recorded            => (with(Idle), &[Discard, Step(Back)]),
-            (E::Hold, _) if tap == Tap::Overdubbed                 => (tapped(tap, now), &[Retract, Step(Back)]),
-            (E::Hold, _)                                           => self.after(Press(A::Back)),
+            (Press(A::Rewind), _)                              => (self, &[Rewind]),
+            (Press(A::Undo), _) if !facts.can_undo             => (self, &[]),
+            (Press(A::Undo), Starting)                         => (with(Idle), &[Discard, Undo]),
+            (Press(A::Undo), Automatic)                        => (with(Idle), &[Undo, Shelve]),
+            (Press(A::Undo), _)                                => (self, &[Undo]),
+            (Press(A::Back), _) if !facts.can_go_back          => (self, &[]),
+            (Press(A::Back), Starting)                         => (with(Idle), &[Discard, Step(Back)]),
+            (Press(A::Back), Automatic)                        => (with(Idle), &[Close, Step(Back)]),
+            (Press(A::Back), _)                                => (self, &[Step(Back)]),
+            (Press(A::Forward), _)                             => (self, &[Step(Forward)]),
+            (Press(A::Clear), Starting)                        => (with(Idle), &[Discard, Clear]),
+            (Press(A::Clear), _)                               => (with(Idle), &[Clear, Shelve]),
 
-            (E::SongStopped, _)                                    => (Self { is_paused: self.has_take, ..self }, &[]),
-            (E::SongStarted, _)                                    => (Self { is_paused: false, ..self }, &[]),
-            (E::Restarted(overdub, play), _)                       => (Self { is_overdubbing: overdub && self.is_overdubbing, is_stopped: !play && self.is_stopped, is_paused: false, ..self }, &[Restart]),
-            (E::Replaced(has_take), _)                             => (Self { has_take, is_paused: self.is_paused && has_take, is_capture_held: false, ..self }, &[]),
+            (E::Tap { .. }, Automatic | BySwitch | ByButton)   => (tapped(Tap::Played, Idle), &[Close]),
+            (E::Tap { .. }, JustEnded)                         => (tapped(Tap::Played, Idle), &[]),
+            (E::Tap { .. }, _) if !self.has_take               => (tapped(Tap::Recorded, ByButton), &[Begin]),
+            (E::Tap { can_be_held: true }, _) if is_silent     => (Self { last_tap: Tap::Waiting, ..self }, &[]),
+            (E::Tap { .. }, _) if is_silent                    => (resumed, &[ToTop]),
+            (E::Lift(_), _) if is_silent && tap == Tap::Waiting => (resumed, &[ToTop]),
+            (E::Tap { .. }, _) if self.is_overdubbing          => (tapped(Tap::EndedOverdub, now), &[]),
+            (E::Tap { .. }, _)                                 => (Self { is_overdubbing: true, ..tapped(Tap::Overdubbed, now) }, &[]),
+            (E::DoubleTap, ByButton) if tap == Tap::Recorded   => (stopped(Idle), &[Discard, StopOldLoop]),
+            (E::DoubleTap, _) if tap == Tap::Overdubbed        => (stopped(now), &[Retract, StopOldLoop]),
+            (E::DoubleTap, _)                                  => (stopped(now), &[StopOldLoop]),
+            (E::Hold, _) if matches!(tap, Tap::Played | Tap::Waiting)
+                                                               => (Self { is_stopped: self.is_stopped, ..tapped(Tap::Played, Idle) }, &[Clear, Shelve, Then(A::Play(true))]),
+            (E::Hold, ByButton) if tap == Tap::Recorded        => (with(Idle), &[Discard, Step(Back)]),
+            (E::Hold, _) if tap == Tap::Overdubbed             => (tapped(tap, now), &[Retract, Step(Back)]),
+            (E::Hold, _)                                       => press(A::Back),
+
+            (E::SongStopped, _)                                => (Self { is_paused: self.has_take, ..self }, &[StopOldLoop]),
+            (E::SongStarted, _)                                => (Self { is_paused: false, ..self }, &[]),
+            (E::Restarted, _)                                  => (self.restarted(facts), &[Restart]),
+            (E::Loading(Origin::Import), _) if facts.overdub_parameter => (self, &[]),
+            (E::Loading(_), _)                                 => press(A::Overdub(false)),
+            (E::Loaded, _)                                     => (with(Idle), &[Shelve]),
+            (E::Replaced(change, has_take), _)                 => (self.replaced(change, has_take, facts), &[]),
+            (E::TookOver, _)                                   => Self { is_overdubbing: self.is_overdubbing && facts.overdub_parameter, ..self }.after(E::Timeout, facts),
 
             (Press(A::PedalDown | A::PedalUp | A::PedalHeld(_) | A::PedalTap | A::StopRecording | A::Record(_)), _)
-            | (E::Onset | E::Timeout | E::Interrupted | E::Disarmed | E::Closing, _)
-                                                                   => (self, &[]),
+            | (E::Lift(_) | E::Onset | E::Timeout | E::Interrupted | E::Disarmed | E::Closing, _)
+                                                               => (self, &[]),
+        }
+    }
+
+    /// An overdub or a stop outlives a Restart only if its parameter asks for it too.
+    fn restarted(self, facts: Facts) -> Self {
+        Self {
+            is_overdubbing: self.is_overdubbing && facts.overdub_parameter,
+            is_stopped: self.is_stopped && !facts.play_parameter,
+            is_paused: false,
+            ..self
+        }
+    }
+
+    /// Something new plays at once. A state from the history is stopped or paused as the last was.
+    fn replaced(self, change: Change, has_take: bool, facts: Facts) -> Self {
+        let is_from_history = matches!(change, Change::Undo | Change::Step);
+        let is_stopped = match change {
+            Change::File(_, Some(is_playing)) => !is_playing,
+            Change::File(Origin::Project, None) => !facts.play_parameter,
+            Change::File(Origin::Import, None) | Change::Take => {
+                self.is_stopped && !facts.play_parameter
+            }
+            Change::Undo | Change::Step => self.is_stopped,
+        };
+        Self {
+            has_take,
+            is_stopped,
+            is_paused: self.is_paused && has_take && is_from_history,
+            is_overdubbing: self.is_overdubbing && change != Change::Step,
+            is_capture_held: false,
+            ..self
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Tells a footswitch's taps, double taps and holds apart, and ignores the bounce of its contacts.
 
-use super::action::Action;
-use super::mode::Event;
+use super::mode::{Action, Event};
 use crate::dsp::frames_in;
 
 pub(crate) const BOUNCE_SECONDS: f64 = 0.02;
@@ -32,15 +31,22 @@ impl Pedal {
             return None;
         }
         (self.accepted, self.bounce_frames) = (self.latest, self.frames(BOUNCE_SECONDS));
-        self.hold_frames = 0;
+        let frames_to_hold = std::mem::take(&mut self.hold_frames);
         match movement {
-            Action::PedalHeld(false) => return None,
+            Action::PedalHeld(false) => {
+                let down_frames = self.frames(HOLD_SECONDS) - frames_to_hold;
+                return (frames_to_hold > 0).then_some(Event::Lift(down_frames));
+            }
             Action::PedalHeld(true) => self.hold_frames = self.frames(HOLD_SECONDS),
             _ => {}
         }
         let is_second = self.double_tap_frames > 0;
         self.double_tap_frames = if is_second { 0 } else { self.frames(DOUBLE_TAP_SECONDS) };
-        Some(if is_second { Event::DoubleTap } else { Event::Tap })
+        Some(if is_second {
+            Event::DoubleTap
+        } else {
+            Event::Tap { can_be_held: self.hold_frames > 0 }
+        })
     }
 
     /// Returns the frames until [`advance`](Self::advance) may have an event.

@@ -37,11 +37,11 @@ pub enum PedalMode {
 /// The linear gains of the three sources, each from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Amps {
-    /// This scales the evolving loop.
+    /// The evolving loop.
     pub circular: f64,
-    /// This scales the untouched take.
+    /// The untouched take.
     pub fixed: f64,
-    /// This scales the input.
+    /// The input.
     pub live: f64,
 }
 
@@ -78,9 +78,9 @@ pub struct Settings {
     pub inertia_seconds: f64,
     /// A synced loop changes its speed with the host's tempo.
     pub follow_tempo: bool,
-    /// A change of this starts or ends an overdub, as [`Action::Overdub`](super::Action) does.
+    /// A change starts or ends an overdub, as [`Action::Overdub`](super::Action) does.
     pub overdub: bool,
-    /// A change of this starts or stops the loop, as [`Action::Play`](super::Action) does.
+    /// A change starts or stops the loop, as [`Action::Play`](super::Action) does.
     pub play: bool,
     /// The loop takes this long to fade out when it is stopped, and back in.
     pub fade_seconds: f64,
@@ -88,14 +88,14 @@ pub struct Settings {
 
     /// Each pass is written into the next with this linear gain, before Sustain evens it out.
     pub buffer_feedback: f64,
-    /// From 0 to 1, this holds the loop at the take's loudness.
+    /// How firmly the loop is held at the take's loudness, from 0 to 1.
     pub sustain: f64,
-    /// From 0 to 1, this holds the loop to the take's colour.
+    /// How firmly it is held to the take's colour, from 0 to 1.
     pub tone: f64,
-    /// From 0 to 1, this holds the loop to the notes of `harmony_source`. It needs some `tone`.
+    /// How firmly it is held to the notes of `harmony_source`, from 0 to 1. It needs some `tone`.
     pub harmony: f64,
     pub harmony_source: HarmonySource,
-    /// From 0 to 1, this share of each pass is replaced by what the network made of it.
+    /// The share of each pass, from 0 to 1, that is replaced by what the network made of it.
     pub erosion: f64,
     /// The loop that is heard goes from the present at 0 back to the take at 1.
     pub recall: f64,
@@ -124,14 +124,16 @@ pub struct Settings {
     pub low_cut_hz: Option<f64>,
     /// The wet signal is cut above this, unless it is None.
     pub high_cut_hz: Option<f64>,
+
+    /// A loop that has given way to another fades out over this time. Zero cuts it.
+    pub crossfade_seconds: f64,
 }
 
 impl Settings {
-    /// Returns whether passes change the stored loop.
-    pub(super) fn is_wearing(&self) -> bool {
-        self.erosion > 0.0 && self.recall == 0.0 && self.stretch <= 1.0
+    /// Returns the settings with `stretch` in place of Hold still, if that is on.
+    pub(super) fn moving(&self, stretch: f64) -> Self {
+        Self { stretch: if self.stretch.is_finite() { self.stretch } else { stretch }, ..*self }
     }
-
     /// Returns τ1 and τ2.
     pub fn delay_seconds(&self, coefficients: &Coefficients) -> [f64; 2] {
         let span = self.longest_delay_seconds - self.shortest_delay_seconds;

@@ -1,8 +1,9 @@
 //! What the engine is doing, for display.
 
 use super::chord::Chord;
-use super::context::Context;
-use super::mode::{Direction, Mode, Recorder};
+use super::environment::Environment;
+use super::mode::{Mode, Recorder};
+use super::state::Direction;
 use super::station::LoopStation;
 use crate::dsp::Frame;
 use crate::dsp::filters::stability::Matrix;
@@ -46,13 +47,13 @@ impl Phase {
 pub struct Status {
     pub phase: Phase,
     pub has_take: bool,
-    /// These two are the looper's mode, which may differ from `overdub` and `play`.
+    /// After the pedal, the looper's mode may differ from the `overdub` and `play` parameters.
     pub is_overdubbing: bool,
     pub is_stopped: bool,
     pub can_undo: bool,
     pub can_go_back: bool,
     pub can_go_forward: bool,
-    /// Harmony follows this chord in place of the take.
+    /// The chord that Harmony follows in place of the take's notes.
     pub chord: Option<Chord>,
     /// The last pass left nothing to hear.
     pub faded: bool,
@@ -60,11 +61,11 @@ pub struct Status {
     pub passes: u64,
     /// The playhead goes from 0 to 1, from the tape's start whichever way it runs.
     pub playhead: f64,
-    /// The matrix is the one in force, after every glide and guard.
+    /// The matrix in force, after every glide and guard.
     pub matrix: Matrix,
-    /// These are τ1 and τ2 as they are in force.
+    /// The delays τ1 and τ2 in force.
     pub delay_seconds: [f64; 2],
-    /// The controller has learned this offset from the user's values.
+    /// The offset from the user's values that the controller has learned.
     pub learned: Matrix,
     /// ρ or the loop gain is being held to its limit.
     pub guarded: bool,
@@ -72,6 +73,17 @@ pub struct Status {
     pub limiting: bool,
     /// So many freezes and recordings were too short or silent to keep. The count wraps.
     pub refused_takes: u32,
+    /// A loop that has given way to this one, while it can still be heard.
+    pub old_loop: Option<OldLoop>,
+}
+
+/// A loop that is fading out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OldLoop {
+    /// Its playhead goes from 0 to 1.
+    pub playhead: f64,
+    /// Its linear gain falls from 1 to 0.
+    pub gain: f32,
 }
 
 /// The status and the meters, as of the last block.
@@ -87,17 +99,17 @@ pub struct Readout {
 }
 
 impl Status {
-    pub(super) fn of(station: &LoopStation, limiting: bool, context: &Context) -> Self {
-        let Mode { recorder, has_take, is_overdubbing, is_stopped, is_paused, .. } = context.mode;
-        let (looper, take) = (station.player.looper(), context.ledger.saved().take.as_ref());
-        let (matrix, seconds) = (looper.matrix(), |frames: f64| frames / context.rate_hz);
-        let phase = match (station.capture.progress(), looper.warm_up_share(context)) {
+    pub(super) fn of(station: &LoopStation, limiting: bool, env: &Environment) -> Self {
+        let Mode { recorder, has_take, is_overdubbing, is_stopped, is_paused, .. } = station.mode;
+        let (looper, take) = (station.voices.lead.looper(), station.state().take.as_ref());
+        let (matrix, seconds) = (looper.matrix(), |frames: f64| frames / env.rate_hz);
+        let phase = match (station.capture.progress(), looper.warm_up_share(&env.settings)) {
             (Some((frames, limit)), _) => Phase::Recording {
                 seconds: seconds(frames as f64),
                 limit_seconds: seconds(limit as f64),
                 by_hand: matches!(recorder, Recorder::BySwitch | Recorder::ByButton),
             },
-            _ if context.is_armed() => Phase::Armed,
+            _ if station.mode.is_armed(&env.settings) => Phase::Armed,
             _ if is_paused => Phase::Paused,
             _ if !looper.is_awake() => Phase::Empty,
             (None, Some(share)) => Phase::Learning { share },
@@ -111,16 +123,19 @@ impl Status {
             can_undo: station.history.can_undo(),
             can_go_back: station.history.can_step(Direction::Back),
             can_go_forward: station.history.can_step(Direction::Forward),
-            chord: context.chord,
+            chord: env.chord.map(|tuned| tuned.chord),
             faded: take.is_some_and(|take| take.progress.compensation.has_faded()),
             passes: take.map_or(0, |take| take.progress.passes),
-            playhead: if has_take { station.player.playhead() } else { 0.0 },
+            playhead: station.voices.lead.playhead().map_or(0.0, |playhead| playhead.share),
             matrix: matrix.in_force(),
             delay_seconds: matrix.delay_frames().map(seconds),
             learned: matrix.learned(),
             guarded: matrix.is_guarded(),
             limiting,
             refused_takes: station.refused_takes,
+            old_loop: station.voices.old_loop().and_then(|voice| {
+                Some(OldLoop { playhead: voice.playhead()?.share, gain: voice.heard_gain() })
+            }),
         }
     }
 }

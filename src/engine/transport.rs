@@ -1,7 +1,5 @@
 //! The host's timeline, and a take's place on it. A beat is a quarter note.
 
-use serde::{Deserialize, Serialize};
-
 /// A smaller disagreement with the host is jitter or a tempo ramp, and not a seek.
 const SEEK_BEATS: f64 = 0.02;
 
@@ -47,8 +45,8 @@ impl Transport {
         }
     }
 
-    /// Returns the bar that the song is in, where bars like `known` lie end to end.
-    pub(super) fn bar(&self, known: Bar, rate_hz: f64) -> Bar {
+    /// Returns the bar that the song is in, counting on from `known` in bars of the same length.
+    fn bar(&self, known: Bar, rate_hz: f64) -> Bar {
         let Some((beats, frames_per_beat)) = self.position_beats.zip(self.frames_per_beat(rate_hz))
         else {
             return known;
@@ -58,26 +56,68 @@ impl Transport {
         Bar { start_beats: known.start_beats + bars * known.length_beats, ..known }
     }
 
-    pub(super) fn frames_left_in(&self, bar: Bar, rate_hz: f64) -> Option<usize> {
+    fn frames_left_in(&self, bar: Bar, rate_hz: f64) -> Option<usize> {
         let beats = bar.start_beats + bar.length_beats - self.position_beats?;
         Some(((beats * self.frames_per_beat(rate_hz)?).round() as usize).max(1))
     }
 
-    pub(super) fn has_jumped_from(&self, expected: &Self) -> bool {
+    fn has_jumped_from(&self, expected: &Self) -> bool {
         let positions = self.position_beats.zip(expected.position_beats);
         positions.is_some_and(|(now, expected)| (now - expected).abs() > SEEK_BEATS)
     }
 }
 
+/// Where the song is, as of the next frame to be processed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Song {
+    pub transport: Transport,
+    pub bar: Bar,
+}
+
+impl Default for Song {
+    fn default() -> Self {
+        Self { transport: Transport::default(), bar: Bar::at(0.0, &Transport::default()) }
+    }
+}
+
+impl Song {
+    /// Takes in what the host says at the start of a block. Unless it says where its bar began,
+    /// bars are counted on from the last, or after a seek from the start of the song.
+    pub fn update(&mut self, transport: Transport, bar_start_beats: Option<f64>, rate_hz: f64) {
+        let counted = self.rolls_on_to(&transport).then(|| transport.bar(self.bar, rate_hz));
+        let start_beats = bar_start_beats.filter(|beats| beats.abs() < 1e9);
+        let start_beats = start_beats.or(counted.map(|bar| bar.start_beats)).unwrap_or(0.0);
+        *self = Self { transport, bar: transport.bar(Bar::at(start_beats, &transport), rate_hz) };
+    }
+
+    /// Returns whether `next` carries on from here, with no stop and no seek.
+    pub fn rolls_on_to(&self, next: &Transport) -> bool {
+        self.transport.rolling && next.rolling && !next.has_jumped_from(&self.transport)
+    }
+
+    pub fn advance(&mut self, frames: usize, rate_hz: f64) {
+        self.transport = self.transport.after(frames, rate_hz);
+    }
+
+    /// Moves on to the next bar, if the song has reached it.
+    pub fn find_bar(&mut self, rate_hz: f64) {
+        self.bar = self.transport.bar(self.bar, rate_hz);
+    }
+
+    pub fn frames_to_bar_line(&self, rate_hz: f64) -> Option<usize> {
+        self.transport.frames_left_in(self.bar, rate_hz)
+    }
+}
+
 /// Where on the timeline a synced take began, and how long its loop is.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BarLock {
     pub origin_beats: f64,
     pub length_beats: f64,
 }
 
 /// One of the song's bars.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Bar {
     pub start_beats: f64,
     pub length_beats: f64,
@@ -88,8 +128,8 @@ impl Bar {
         Self { start_beats, length_beats: transport.beats_per_bar.unwrap_or(4.0) }
     }
 
-    /// Returns how far odd bars have moved the bar lines since `earlier`, by the shorter way. A bar
-    /// of half the length still counts as one, and so moves them back.
+    /// Returns how many beats the bar lines lie off the grid of `earlier`, which happens after a bar
+    /// of another length. The shift is the smallest that fits, and negative after a half bar.
     pub fn shift_since(self, earlier: Self) -> f64 {
         let (beats, length) = (self.start_beats - earlier.start_beats, earlier.length_beats);
         let shift = beats - length * ((beats + SEEK_BEATS) / length).round();

@@ -8,9 +8,9 @@ use super::message::{FIRST_CHANNEL_MODE, Message};
 use crate::params::Id;
 
 /// The buttons that a switch can press.
-pub(crate) const BUTTONS: [Id; 12] = {
+pub(crate) const BUTTONS: [Id; Id::BUTTON_COUNT + 4] = {
     use Id::*;
-    [Pedal, Record, Overdub, Play, Reverse, Stretch, Freeze, Rewind, Undo, Clear, Back, Forward]
+    Id::buttons_between(&[Pedal, Record, Overdub, Play, Reverse, Stretch], &[])
 };
 
 pub fn is_learnable(id: Id) -> bool {

@@ -2,11 +2,12 @@
 
 use super::binding::{Binding, SwitchKind};
 use super::switch::Stroke;
-use crate::engine::{Action, Phase, Status};
+use crate::engine::{Action, Toggle};
 use crate::params::{Id, STILL, Values};
 
 pub(super) enum Effect {
     Act(Action),
+    Toggle(Toggle),
     Set(Id, f64),
 }
 
@@ -14,7 +15,7 @@ pub(super) enum Effect {
 pub(super) fn press(
     Binding { button, switch, .. }: Binding,
     stroke: Stroke,
-    status: &Status,
+
     values: &Values,
     moving_stretch: f64,
 ) -> Option<Effect> {
@@ -26,9 +27,9 @@ pub(super) fn press(
         (Id::Pedal, Stroke::Move { is_down, .. }) => Action::PedalHeld(is_down),
         (Id::Pedal, Stroke::Tap) => Action::PedalTap,
         (_, Stroke::Move { is_press: false, .. }) => return None,
-        (Id::Record, _) => Action::Record(!matches!(status.phase, Phase::Recording { .. })),
-        (Id::Overdub, _) => Action::Overdub(!status.is_overdubbing),
-        (Id::Play, _) => Action::Play(status.is_stopped),
+        (Id::Record, _) => return Some(Effect::Toggle(Toggle::Record)),
+        (Id::Overdub, _) => return Some(Effect::Toggle(Toggle::Overdub)),
+        (Id::Play, _) => return Some(Effect::Toggle(Toggle::Play)),
         (Id::Reverse, _) => return Some(Effect::Set(button, f64::from(!values.is_on(button)))),
         (Id::Stretch, _) if values.is_still() => {
             return Some(Effect::Set(button, moving_stretch));

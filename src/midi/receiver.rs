@@ -142,8 +142,9 @@ impl Receiver {
         }
         let bounce_frames = frames_in(BOUNCE_SECONDS, engine.rate_hz()) as u64;
         let Some(stroke) = switch.follow(kind, value, self.frame, bounce_frames) else { return };
-        match press(binding, stroke, &engine.status(), panel.values(), panel.moving_stretch()) {
+        match press(binding, stroke, panel.values(), panel.moving_stretch()) {
             Some(Effect::Act(action)) => engine.act(action, hooks),
+            Some(Effect::Toggle(button)) => engine.toggle(button),
             Some(Effect::Set(id, value)) => panel.set(id, value, engine, hooks),
             None => {}
         }

@@ -1,6 +1,8 @@
 //! Every parameter, declared once. The host, the editor, the command line and the manual all
 //! derive from [`table`].
 
+#[cfg(any(feature = "cli", feature = "plugin"))]
+mod buttons;
 mod kind;
 #[doc(hidden)]
 pub mod manual;

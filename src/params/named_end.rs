@@ -35,6 +35,9 @@ impl NamedEnd {
             Unit::Seconds if rounded(value, 0) >= 120.0 => {
                 format!("{} min", rounded(value / 60.0, 1))
             }
+            Unit::Seconds if self.numbers[0] < 1.0 && rounded(value, 1) < 10.0 => {
+                format!("{} s", rounded(value, 1))
+            }
             Unit::Seconds => format!("{:.0} s", rounded(value, 0)),
             Unit::Times => format!("{:.2}x", rounded(value, 2)),
             Unit::Hertz if rounded(value, 0) >= 1e3 => {

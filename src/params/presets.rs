@@ -8,6 +8,8 @@ pub struct Preset {
     pub description: &'static str,
     /// These are where it differs from the defaults, as `--set` would put it.
     changes: &'static [&'static str],
+    /// The format that was the newest when the preset was last voiced.
+    format: u64,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -20,11 +22,13 @@ const NETWORK_ALONE: &str = "dissolve=0 wander=0 echoes=1";
 pub static FACTORY: [Preset; 22] = [
     Preset {
         name: "default",
+        format: 4,
         description: "The take wears into a pad over a minute, then wanders, and comes back now and then",
         changes: &[],
     },
     Preset {
         name: "paper",
+        format: 3,
         description: "The published system: unsteered, it narrows to a whistle and may swell or fade out",
         changes: &[
             NETWORK_ALONE,
@@ -33,6 +37,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "sitting-room",
+        format: 3,
         description: "After Lucier: a voice is slowly replaced by the resonances of one unchanging room",
         changes: &[
             NETWORK_ALONE,
@@ -42,6 +47,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "tuned-drone",
+        format: 3,
         description: "Anything becomes a slow drone on the harmonics of A; set Room to your key",
         changes: &[
             NETWORK_ALONE,
@@ -50,6 +56,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "worn-groove",
+        format: 3,
         description: "Two bars that stay on the beat while their edges wear away over many minutes",
         changes: &[
             NETWORK_ALONE,
@@ -58,6 +65,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "live-resonator",
+        format: 3,
         description: "No loop: what you play rings in two short, slowly shifting delays",
         changes: &[
             NETWORK_ALONE,
@@ -67,6 +75,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "living-echo",
+        format: 3,
         description: "No loop: long stereo echoes of what you play, which wander like worn tape",
         changes: &[
             NETWORK_ALONE,
@@ -76,6 +85,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "afterimage",
+        format: 3,
         description: "The take keeps returning clear, over a haze of its own past",
         changes: &[
             NETWORK_ALONE,
@@ -85,6 +95,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "palimpsest",
+        format: 3,
         description: "Sound on sound: each new phrase is written over the fading ones",
         changes: &[
             NETWORK_ALONE,
@@ -93,6 +104,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "fugitive",
+        format: 3,
         description: "The network flees its DNA in quick, pitch-bending lunges",
         changes: &[
             NETWORK_ALONE,
@@ -101,6 +113,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "fog",
+        format: 3,
         description: "Long delays wash out every attack within a few passes, and leave a blur of the chords",
         changes: &[
             NETWORK_ALONE,
@@ -110,11 +123,13 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "last-breath",
+        format: 3,
         description: "An ending: the loop darkens and fades to silence within a few minutes",
         changes: &[NETWORK_ALONE, "sustain=0 tone=0 feedbackGBuffer=0.6 explore=0.6"],
     },
     Preset {
         name: "glass-pad",
+        format: 3,
         description: "Every note of the take, held pure and wide, with no attacks left",
         changes: &[
             NETWORK_ALONE,
@@ -124,6 +139,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "ghost-choir",
+        format: 3,
         description: "Record a voice, and it sings the chords that you hold on a MIDI keyboard",
         changes: &[
             NETWORK_ALONE,
@@ -132,6 +148,7 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "accompanist",
+        format: 3,
         description: "The loop stays as it is, and is tuned to whatever chord you play on the track",
         changes: &[
             NETWORK_ALONE,
@@ -140,36 +157,43 @@ pub static FACTORY: [Preset; 22] = [
     },
     Preset {
         name: "plain-looper",
+        format: 3,
         description: "Plays back exactly what you played, layer on layer, for as long as you like",
         changes: &["erosion=0 echoes=0 wander=0 harmony=0 tone=0"],
     },
     Preset {
         name: "instant-pad",
+        format: 3,
         description: "The take melts into a pad on its own chords within three passes, and stays that",
         changes: &[NETWORK_ALONE],
     },
     Preset {
         name: "slow-burn",
+        format: 3,
         description: "The take wears away over ten minutes, and then hardly stirs",
         changes: &["dissolve=600 wander=0.2 memory=0 echoes=0.3"],
     },
     Preset {
         name: "homesick",
+        format: 3,
         description: "The pad strays by octaves, and the take keeps coming back through it",
         changes: &["dissolve=30 wander=1 memory=0.7"],
     },
     Preset {
         name: "far-shore",
+        format: 3,
         description: "The pad sinks or climbs far from the take, and seldom lets it surface",
         changes: &["dissolve=20 wander=1 memory=-0.2 echoes=0.9 harmony=0.85"],
     },
     Preset {
         name: "slow-motion",
+        format: 3,
         description: "The loop goes by eight times slower at its own pitch, and does not wear",
         changes: &["stretch=8 echoes=0.3 explore=0.3 lagTime=6"],
     },
     Preset {
         name: "under-the-mix",
+        format: 3,
         description: "A dark pad with no bass, which leaves room for a band and a voice",
         changes: &["dissolve=15 wander=0.3 memory=0 echoes=0.8 lowCut=180 highCut=2500"],
     },
@@ -194,6 +218,10 @@ impl Preset {
             {
                 values.set(id, id.spec().default);
             }
+        }
+        // A preset sounds as it did in the release that brought it.
+        for id in Id::ALL.into_iter().filter(|id| id.first_format() > self.format) {
+            values.set(id, id.value_before_it_existed());
         }
         for change in self.changes.iter().flat_map(|changes| changes.split_whitespace()) {
             let (id, value) = Id::parse_assignment(change).expect("a test parses every preset");

@@ -8,7 +8,7 @@ use crate::control::coefficients::{HIGHEST, LOWEST, START};
 use crate::dsp::filters::network::{LOWEST_ROOM_HZ, MAX_DELAY_SECONDS};
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
-use crate::engine::{FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
+use crate::engine::{Action, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Group {
@@ -241,6 +241,10 @@ parameters! {
         HighCut "highCut" "High Cut" Kind::NamedEnd(HIGH_CUT), HIGH_CUT.scale.max, |s, v| s.high_cut_hz = (!HIGH_CUT.is_named(v)).then_some(v),
             "Makes Lethe's sound darker. The stored loop stays as it is.";
     }
+    Loop {
+        Crossfade "crossfade" "Crossfade" Kind::NamedEnd(CROSSFADE), 4.0, |s, v| s.crossfade_seconds = v,
+            "How long the old loop takes to fade out after a new take, an import or Clear. Unless it is cut, echoes also ring out after Stop.";
+    }
 }
 
 /// This value of `stretch` holds the loop still.
@@ -250,6 +254,7 @@ const LEAST_STRETCH: f64 = 1.005;
 
 const DISSOLVE: NamedEnd = named_end([0.0, 3600.0], 0.25, [1.0, 3600.0], Unit::Seconds, "at once");
 const STRETCH: NamedEnd = named_end([1.0, STILL], 0.35, [1.0, 64.0], Unit::Times, "still");
+const CROSSFADE: NamedEnd = named_end([0.0, 60.0], 0.4, [0.1, 60.0], Unit::Seconds, "cut");
 const LOW_CUT: NamedEnd = named_end([19.0, 1000.0], 0.35, [20.0, 1000.0], Unit::Hertz, "off");
 const HIGH_CUT: NamedEnd = named_end([500.0, 23_000.0], 0.4, [500.0, 20_000.0], Unit::Hertz, "off");
 
@@ -295,7 +300,7 @@ impl Id {
         Self::C33,
     ];
 
-    pub fn spec(self) -> &'static Spec {
+    pub const fn spec(self) -> &'static Spec {
         &SPECS[self as usize]
     }
 
@@ -322,12 +327,36 @@ impl Id {
         Self::PedalMode,
     ];
 
+    /// Returns the stored format that brought the parameter, if its default changed the sound.
+    pub(super) fn first_format(self) -> u64 {
+        self.arrival().map_or(1, |(format, _)| format)
+    }
+
     /// Returns the value that leaves the sound of a project from before this parameter as it was.
-    #[cfg(feature = "plugin")]
     pub(crate) fn value_before_it_existed(self) -> f64 {
-        let later =
-            crate::session::LATER_PARAMETERS.iter().find(|(key, ..)| *key == self.spec().key);
-        later.map_or(self.spec().default, |(.., value)| *value)
+        self.arrival().map_or(self.spec().default, |(_, value)| value)
+    }
+
+    fn arrival(self) -> Option<(u64, f64)> {
+        let mut later = crate::session::LATER_PARAMETERS.into_iter();
+        later.find(|(key, ..)| *key == self.spec().key).map(|(_, format, value)| (format, value))
+    }
+
+    /// Returns what it means for this parameter to go on, or off.
+    pub fn action(self, on: bool) -> Option<Action> {
+        match (self, on) {
+            (Self::Record, true) => Some(Action::StartRecording),
+            (Self::Record, false) => Some(Action::StopRecording),
+            (Self::Freeze, true) => Some(Action::Freeze),
+            (Self::Rewind, true) => Some(Action::Rewind),
+            (Self::Undo, true) => Some(Action::Undo),
+            (Self::Back, true) => Some(Action::Back),
+            (Self::Forward, true) => Some(Action::Forward),
+            (Self::Pedal, true) => Some(Action::PedalDown),
+            (Self::Pedal, false) => Some(Action::PedalUp),
+            (Self::Clear, true) => Some(Action::Clear),
+            _ => None,
+        }
     }
 
     /// Triggers and bypass are things that one does, and no session or preset does them.

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::kind::keyword;
 use super::table::STILL;
 use super::{Id, Kind};
-use crate::engine::{Action, Settings};
+use crate::engine::Settings;
 use crate::session::Parameters;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -111,22 +111,5 @@ impl Id {
         let value =
             kind.parse(text).filter(|value| (scale.min - 1e-9..=scale.max + 1e-9).contains(value));
         Ok((id, value.ok_or_else(|| ParamError::Value { id, text: text.into() })?))
-    }
-
-    /// Returns what it means for this parameter to go on, or off.
-    pub fn action(self, on: bool) -> Option<Action> {
-        match (self, on) {
-            (Self::Record, true) => Some(Action::StartRecording),
-            (Self::Record, false) => Some(Action::StopRecording),
-            (Self::Freeze, true) => Some(Action::Freeze),
-            (Self::Rewind, true) => Some(Action::Rewind),
-            (Self::Undo, true) => Some(Action::Undo),
-            (Self::Back, true) => Some(Action::Back),
-            (Self::Forward, true) => Some(Action::Forward),
-            (Self::Pedal, true) => Some(Action::PedalDown),
-            (Self::Pedal, false) => Some(Action::PedalUp),
-            (Self::Clear, true) => Some(Action::Clear),
-            _ => None,
-        }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use crate::engine::Action;
 use crate::params::Id;
 
-/// Presses of the same moment act in this order. Record is last, so that none ends it at once.
-const BUTTONS: [Id; 7] =
-    [Id::Freeze, Id::Rewind, Id::Undo, Id::Back, Id::Forward, Id::Clear, Id::Record];
+/// Presses of the same moment act in this order. Record is late, so that none ends it at once.
+const BUTTONS: [Id; Id::BUTTON_COUNT] =
+    Id::buttons_between(&[], &[Id::Clear, Id::Record, Id::Pedal]);
 
 /// The window presses these when the parameter is already where it wants it, and so gives no edge.
 const SWITCHES: [Action; 6] = [

@@ -5,9 +5,9 @@ mod take_length;
 
 use self::rolling_buffer::RollingBuffer;
 use self::take_length::{progress_of, take_frames};
-use super::mode::Recorder;
+use super::environment::Environment;
+use super::settings::FreezeSource;
 use super::state::{LoopState, Progress};
-use super::{Context, FreezeSource};
 use crate::dsp::Frame;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
@@ -15,9 +15,9 @@ use crate::dsp::tape::seam::SEAM_SECONDS;
 
 struct Recording {
     frames: usize,
-    /// A change of tempo scales what is left of this, so it is not rounded.
+    /// The limit is not rounded, because a change of tempo scales what is left of it.
     limit_frames: f64,
-    /// This places a synced take on the host's timeline.
+    /// A synced take has its place on the song's timeline from the start.
     progress: Progress,
 }
 
@@ -28,89 +28,84 @@ pub(super) struct Capture {
 }
 
 impl Capture {
-    pub fn new(context: &Context) -> Self {
-        Self {
-            input: RollingBuffer::new(context),
-            wet: RollingBuffer::new(context),
-            recording: None,
-        }
+    pub fn new(env: &Environment) -> Self {
+        Self { input: RollingBuffer::new(env), wet: RollingBuffer::new(env), recording: None }
     }
 
     /// No freeze will reach back before now. A recording that is under way goes on.
-    pub fn forget_the_past(&mut self, context: &Context) {
+    pub fn forget_the_past(&mut self, env: &Environment) {
         if self.recording.is_none() {
-            self.input.clear(context);
-            self.wet.clear(context);
+            self.input.clear(env);
+            self.wet.clear(env);
         }
     }
 
-    pub fn record(&mut self, input: &[Frame], wet: &[Frame], context: &Context) {
+    pub fn record(&mut self, input: &[Frame], wet: &[Frame], env: &Environment) {
         self.recording.iter_mut().for_each(|recording| recording.frames += input.len());
         let recorded_frames = self.recording.as_ref().map_or(0, |recording| recording.frames);
-        let take_frames = take_frames(context);
-        self.input.record(input, take_frames.max(recorded_frames), context);
-        self.wet.record(wet, take_frames, context);
+        let take_frames = take_frames(env);
+        self.input.record(input, take_frames.max(recorded_frames), env);
+        self.wet.record(wet, take_frames, env);
     }
 
-    pub fn begin(&mut self, context: &Context) {
-        let is_automatic = context.mode.recorder == Recorder::Starting;
+    pub fn begin(&mut self, is_automatic: bool, env: &Environment) {
         // Beginning a little early keeps the seam's fade off the attack.
-        let lead_frames = if is_automatic { context.frames_in(SEAM_SECONDS) } else { 0 };
+        let lead_frames = if is_automatic { env.frames_in(SEAM_SECONDS) } else { 0 };
         let frames = lead_frames.min(self.input.frames());
-        let progress = progress_of(frames, context);
+        let progress = progress_of(frames, env);
         let limit_frames = if is_automatic || progress.bars.is_some() {
-            take_frames(context)
+            take_frames(env)
         } else {
-            longest_tape_frames(context.rate_hz)
+            longest_tape_frames(env.rate_hz)
         };
         self.recording = Some(Recording { frames, limit_frames: limit_frames as f64, progress });
     }
 
     /// A take that began while the host was counting in gets its place on the timeline now.
-    pub fn place_on_timeline(&mut self, context: &Context) {
+    pub fn place_on_timeline(&mut self, env: &Environment) {
         let Some(recording) = &mut self.recording else { return };
-        let progress = progress_of(recording.frames, context);
+        let progress = progress_of(recording.frames, env);
         if progress.bars.is_some() {
-            (recording.progress, recording.limit_frames) = (progress, take_frames(context) as f64);
+            (recording.progress, recording.limit_frames) = (progress, take_frames(env) as f64);
         }
     }
 
     /// A synced take ends on its bar whatever the tempo does, and is given its mean tempo.
-    pub fn change_tempo(&mut self, ratio: f64, context: &Context) {
+    pub fn change_tempo(&mut self, ratio: f64, env: &Environment) {
         let Some(Recording { frames, limit_frames, progress }) = &mut self.recording else {
             return;
         };
         if let Some(bars) = progress.bars {
             let end = *frames as f64 + (*limit_frames - *frames as f64) / ratio;
-            progress.tempo_bpm = Some(60.0 * context.rate_hz * bars.length_beats / end);
-            *limit_frames = end.min(longest_tape_frames(context.rate_hz) as f64);
+            progress.tempo_bpm = Some(60.0 * env.rate_hz * bars.length_beats / end);
+            *limit_frames = end.min(longest_tape_frames(env.rate_hz) as f64);
         }
     }
 
     /// Ends any recording, and returns it unless it is silent or too short.
-    pub fn finish(&mut self, context: &Context) -> Option<LoopState> {
+    pub fn finish(&mut self, env: &Environment) -> Option<LoopState> {
         let recording = self.recording.take()?;
-        Some(LoopState::new(self.input.last(recording.frames, context)?, recording.progress))
+        Some(LoopState::new(self.input.last(recording.frames, env)?, recording.progress))
     }
 
-    pub fn freeze(&self, context: &Context) -> Option<LoopState> {
-        let buffer = match context.settings.freeze_source {
+    pub fn freeze(&self, env: &Environment) -> Option<LoopState> {
+        let buffer = match env.settings.freeze_source {
             FreezeSource::Input => &self.input,
             FreezeSource::Output => &self.wet,
         };
         // A synced take needs its rests to fill its bars.
-        let frames = match progress_of(0, context).bars {
-            Some(_) => take_frames(context),
-            None => buffer.frames_from_first_sound(take_frames(context), context),
+        let frames = match progress_of(0, env).bars {
+            Some(_) => take_frames(env),
+            None => buffer.frames_from_first_sound(take_frames(env), env),
         };
-        let tape = buffer.last(frames, context)?;
-        let progress = progress_of(tape.frames(), context);
+        let tape = buffer.last(frames, env)?;
+        let progress = progress_of(tape.frames(), env);
         Some(LoopState::new(tape, progress))
     }
 
     /// Returns the take that is being recorded, as far as it has got.
-    pub fn recording(&self, context: &Context) -> Option<Tape> {
-        self.input.last(self.recording.as_ref()?.frames, context)
+    pub fn recording(&self, env: &Environment) -> Option<Tape> {
+        self.input.last(self.recording.as_ref()?.frames, env)
     }
 
     /// Returns the frames recorded and the most there will be, while a take is being recorded.

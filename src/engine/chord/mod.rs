@@ -27,6 +27,13 @@ pub struct Chord {
     pub lowest_key: u8,
 }
 
+/// A chord, with how far it lies above the keys of A at 440 Hz.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TunedChord {
+    pub chord: Chord,
+    pub tuning_semitones: f32,
+}
+
 /// What comes in on the note input. Keys are MIDI note numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Note {
@@ -68,21 +75,13 @@ impl ChordSource {
         self.keys.play(event);
     }
 
-    pub fn chord(&self, settings: &Settings) -> Option<Chord> {
-        match settings.harmony_source {
-            HarmonySource::Take => None,
-            HarmonySource::Input => self.listener.chord(),
-            HarmonySource::Midi => self.keys.chord(),
-        }
-    }
-
-    /// Returns how far the chord lies above the keys of A at 440 Hz.
-    pub fn tuning_semitones(&self, settings: &Settings) -> f32 {
-        match settings.harmony_source {
-            HarmonySource::Take => 0.0,
-            HarmonySource::Input => self.listener.tuning_semitones(),
-            HarmonySource::Midi => self.take_tuning.semitones(),
-        }
+    pub fn chord(&self, settings: &Settings) -> Option<TunedChord> {
+        let (chord, tuning_semitones) = match settings.harmony_source {
+            HarmonySource::Take => return None,
+            HarmonySource::Input => (self.listener.chord()?, self.listener.tuning_semitones()),
+            HarmonySource::Midi => (self.keys.chord()?, self.take_tuning.semitones()),
+        };
+        Some(TunedChord { chord, tuning_semitones })
     }
 
     /// Returns the frames until the chord or its tuning may change by itself.

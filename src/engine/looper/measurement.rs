@@ -7,31 +7,35 @@
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::ear::Ear;
+use super::feature_extractor::FeatureExtractor;
 use super::matrix_smoother::MatrixSmoother;
-use super::mixer::Mixer;
-use crate::control::archive::Archives;
+
 use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
-use crate::dsp::TICK_FRAMES;
 use crate::dsp::filters::network::{Network, NetworkRamps, Taps};
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::metering::meters::{Follower, energy, slope_energy};
 use crate::dsp::smoothing::smoother::Ramp;
-use crate::engine::{Amps, Context, Hooks, Job, Report};
+use crate::dsp::{Frame, TICK_FRAMES};
+use crate::engine::environment::Environment;
+use crate::engine::hooks::{Hooks, Job, Report};
+use crate::engine::settings::{Amps, Settings};
+use crate::engine::state::Take;
 
 /// With no take, warm-up counts only the cycles that are louder than −70 dBFS.
 const SOUND_POWER: f64 = 1e-7;
 
 pub(super) struct MeasurementBridge {
     controller: Controller,
-    archives: Archives,
+
     pending: Option<(Job, Amps)>,
     cycle: Cycle,
     followers: [Follower; 3],
-    /// This network runs as the heard one would with no perturbation.
+    /// The twin is a silent copy of the network that runs with no perturbation. Comparing the two
+    /// tells the perturbation's effect from the music's.
     twin: Network,
     wet: Buffer,
-    ear: Ear,
+    features: FeatureExtractor,
+    rate_hz: f64,
 }
 
 struct Cycle {
@@ -44,40 +48,39 @@ struct Cycle {
 
 impl Cycle {
     /// Where a cycle is not a whole number of frames, lengths vary so that the clock keeps time.
-    fn new(number: u64, context: &Context) -> Self {
-        let start =
-            |number: u64| (number as f64 * context.rate_hz / CYCLES_PER_SECOND).round() as u64;
+    fn new(number: u64, rate_hz: f64) -> Self {
+        let start = |number: u64| (number as f64 * rate_hz / CYCLES_PER_SECOND).round() as u64;
         let frames = (start(number + 1) - start(number)) as usize;
         Self { number, frames, frames_left: frames, sums: Measurement::default() }
     }
 }
 
-fn take_seconds(context: &Context) -> Option<f64> {
-    context.take().map(|take| take.frozen.stored().seconds())
+fn take_seconds(take: Option<&Take>) -> Option<f64> {
+    take.map(|take| take.frozen.stored().seconds())
 }
 
 impl MeasurementBridge {
-    pub fn new(context: &Context) -> Self {
+    pub fn new(env: &Environment) -> Self {
         Self {
-            controller: Controller::new(&context.settings.control),
-            archives: Archives::new(),
+            controller: Controller::new(&env.settings.control),
+
             pending: None,
-            cycle: Cycle::new(0, context),
+            cycle: Cycle::new(0, env.rate_hz),
             followers: Default::default(),
-            twin: Network::new(context.rate_hz),
+            twin: Network::new(env.rate_hz),
             wet: silent_buffer(TICK_FRAMES),
-            ear: Ear::new(context),
+            features: FeatureExtractor::new(env.rate_hz),
+            rate_hz: env.rate_hz,
         }
     }
 
-    pub fn start(&mut self, context: &Context) {
-        let stored = context.ledger.playing().controller.clone();
-        self.controller = stored.unwrap_or_else(|| Controller::new(&context.settings.control));
-        self.controller.move_into(&self.archives);
+    pub fn start(&mut self, stored: Option<&Controller>, env: &Environment) {
+        self.controller = stored.cloned().unwrap_or_else(|| Controller::new(&env.settings.control));
+        self.controller.move_into(&env.archives);
         self.twin.clear();
-        self.ear.clear();
+        self.features.clear();
         (self.pending, self.cycle, self.followers) =
-            (None, Cycle::new(0, context), Default::default());
+            (None, Cycle::new(0, env.rate_hz), Default::default());
     }
 
     pub fn controller(&self) -> &Controller {
@@ -89,29 +92,31 @@ impl MeasurementBridge {
     }
 
     /// Returns None once the DNA has been learned.
-    pub fn warm_up_share(&self, context: &Context) -> Option<f64> {
-        let cycles = context.settings.control.warm_up_length(take_seconds(context));
+    pub fn warm_up_share(&self, take: Option<&Take>, settings: &Settings) -> Option<f64> {
+        let cycles = settings.control.warm_up_length(take_seconds(take));
         let share = (self.controller.cycle() as f64 / cycles as f64).min(1.0);
         (!self.controller.is_warmed_up()).then_some(share)
     }
 
     /// Call this before a tick is closed.
-    pub fn prefetch(&self, ramps: &NetworkRamps, context: &Context) {
-        if self.needs_energies(context) {
+    pub fn prefetch(&self, ramps: &NetworkRamps, settings: &Settings) {
+        if self.needs_energies(settings) {
             self.twin.prefetch(ramps, TICK_FRAMES);
         }
     }
 
-    /// Meters a tick. The network made the taps `heard` from the mixer's output, under `ramps`.
+    /// Meters a tick, in which the network made the taps `heard` from `mix`. While the loop goes by in
+    /// its own time, `unworn` is the take and its overdubs at the same place.
     pub fn measure(
         &mut self,
-        frames: usize,
-        mixer: &Mixer,
+        mix: &[Frame],
+        unworn: Option<&[Frame]>,
         (heard, ramps): (&Taps, &NetworkRamps),
         matrix: &MatrixSmoother,
-        context: &Context,
+        settings: &Settings,
     ) {
-        // Only their values at the cycle's end are used, and they forget within a few frames.
+        let frames = mix.len();
+        // The followers are read only at the cycle's end, and forget within a few frames.
         if self.cycle.frames_left <= 2 * TICK_FRAMES {
             for (follower, tap) in self.followers.iter_mut().zip([&heard.y1, &heard.d1, &heard.d2])
             {
@@ -119,19 +124,16 @@ impl MeasurementBridge {
             }
         }
         self.cycle.frames_left -= frames;
-        if !self.needs_energies(context) {
+        if !self.needs_energies(settings) {
             return self.twin.clear();
         }
-        let (mix, sums, base) = (&mixer.mix[..frames], &mut self.cycle.sums, matrix.unperturbed());
+        let (sums, base) = (&mut self.cycle.sums, matrix.unperturbed());
         // Nobody hears the twin, so its matrix may move in steps.
         self.twin.process(&NetworkRamps { matrix: base.map(Ramp::constant), ..*ramps }, 0, mix);
         let mix_energy = energy(mix);
         sums.input += mix_energy;
-        if context.mode.has_take
-            && context.stretch().is_none()
-            && context.settings.control.model == Model::Anchor
-        {
-            self.ear.listen(mix, mix_energy, &mixer.layers[..frames], context);
+        if let Some(unworn) = unworn.filter(|_| settings.control.model == Model::Anchor) {
+            self.features.measure(mix, mix_energy, unworn);
         }
         for (sums, taps) in [(&mut sums.heard, heard), (&mut sums.unperturbed, self.twin.taps())] {
             let wet = &mut self.wet[..frames];
@@ -145,38 +147,32 @@ impl MeasurementBridge {
         }
     }
 
-    /// A cycle rarely ends, so this is kept out of the code that runs every tick.
+    /// Offers the cycle's step to another thread. Wander is to move at `pace`, from 0 to 1.
     #[inline(never)]
     pub fn end_cycle(
         &mut self,
-        freshness: f64,
-        matrix: &mut MatrixSmoother,
-        context: &Context,
+        pace: f64,
+        take: Option<&Take>,
+        settings: &Settings,
         hooks: &mut dyn Hooks,
     ) {
-        self.finish_pending_step(freshness, matrix, context, hooks);
-        let settings = &context.settings;
-        let wearing = if settings.is_wearing() { settings.amps.circular } else { 0.0 };
-        let pace = wearing * (1.0 - freshness * freshness);
-        let measurement = self.measurement(pace, context);
-        if context.mode.has_take
-            || self.controller.is_warmed_up()
-            || measurement.input > SOUND_POWER
-        {
+        let measurement = self.measurement(pace, take);
+        if take.is_some() || self.controller.is_warmed_up() || measurement.input > SOUND_POWER {
             static JOBS: AtomicU64 = AtomicU64::new(0);
             let id = JOBS.fetch_add(1, Ordering::Relaxed);
             let job = Job { id, measurement, settings: settings.control };
             hooks.offer(&job, &self.controller);
             self.pending = Some((job, settings.amps));
         }
-        self.cycle = Cycle::new(self.cycle.number + 1, context);
+        self.cycle = Cycle::new(self.cycle.number + 1, self.rate_hz);
     }
 
+    /// Applies the step that was offered a cycle ago.
     pub fn finish_pending_step(
         &mut self,
         freshness: f64,
         matrix: &mut MatrixSmoother,
-        context: &Context,
+        settings: &Settings,
         hooks: &mut dyn Hooks,
     ) {
         let Some((job, amps)) = self.pending.take() else { return };
@@ -184,23 +180,23 @@ impl MeasurementBridge {
             .collect(job.id, &mut self.controller)
             .unwrap_or_else(|| self.controller.step(&job.measurement, &job.settings));
         if step.retargeted {
-            matrix.take_step(&step, &job.settings.home, context);
+            matrix.take_step(&step, &job.settings.home, settings);
         }
         step.slow.clarity = step.slow.clarity.max(freshness);
-        let delay_seconds = context.settings.delay_seconds(&step.target);
+        let delay_seconds = settings.delay_seconds(&step.target);
         let report = Report { step, delay_seconds, envelopes: job.measurement.envelopes, amps };
         hooks.report(&report, self.controller.archive());
     }
 
     /// Paper needs only the followers once the DNA has been learned.
-    fn needs_energies(&self, context: &Context) -> bool {
-        context.settings.control.model == Model::Anchor || !self.controller.is_warmed_up()
+    fn needs_energies(&self, settings: &Settings) -> bool {
+        settings.control.model == Model::Anchor || !self.controller.is_warmed_up()
     }
 
-    fn measurement(&mut self, pace: f64, context: &Context) -> Measurement {
+    fn measurement(&mut self, pace: f64, take: Option<&Take>) -> Measurement {
         let Cycle { frames, sums, .. } = self.cycle;
         let mean = |sum: f64| sum / frames as f64;
-        let slope_scale = (context.rate_hz / (TAU * 1000.0)).powi(2);
+        let slope_scale = (self.rate_hz / (TAU * 1000.0)).powi(2);
         let means = |sums: Energies| Energies {
             taps: sums.taps.map(mean),
             wet: mean(sums.wet),
@@ -212,8 +208,8 @@ impl MeasurementBridge {
             heard: means(sums.heard),
             unperturbed: means(sums.unperturbed),
             perturbation_in_force: sums.perturbation_in_force.map(mean),
-            take_seconds: take_seconds(context),
-            comparison: self.ear.end_cycle(frames, pace, context),
+            take_seconds: take_seconds(take),
+            comparison: self.features.end_cycle(frames, pace),
         }
     }
 }

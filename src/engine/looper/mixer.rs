@@ -1,9 +1,12 @@
 //! The source mixer (section 5.3): `g = ampCircular·circular + ampFixed·frozen + ampLive·input`.
 
+use std::ops::Range;
+
+use super::sources::{Sources, Stage};
 use crate::dsp::math::lanes::rewrite_ramped;
-use crate::dsp::smoothing::smoother::{Smoother, crossfade};
-use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, Tick};
-use crate::engine::{Amps, Context};
+use crate::dsp::smoothing::smoother::{Smoother, amplify, crossfade};
+use crate::dsp::{Frame, TICK_FRAMES, frames_in};
+use crate::engine::settings::{Amps, Settings};
 
 /// A lag's curve is drawn with at least this many straight lines.
 const TICKS_PER_LAG: usize = 16;
@@ -12,69 +15,69 @@ const ECHOES_GLIDE_SECONDS: f64 = 0.05;
 const FIXED: usize = 1;
 const LIVE: usize = 2;
 
-#[repr(align(64))]
 pub(super) struct Mixer {
-    /// These two hold the loop and the take for the current tick.
-    pub stored: Tick,
-    pub frozen: Tick,
-    /// This is the take with its overdubs, which is not mixed here but compared and let back in.
-    pub layers: Tick,
-    /// These hold the loop once put right, and the input, as far as the tick has got.
-    pub restored: Tick,
-    pub live: Tick,
-    /// The loop is put here as it is to be heard, and the other sources are then mixed in.
-    pub mix: Tick,
     gains: [Smoother; 3],
     echoes: Smoother,
+    /// Stop closes the gate on all three sources, and leaves the network to ring out.
+    pub gate: Smoother,
+    lag_frames: usize,
+    rate_hz: f64,
 }
 
-fn targets(context: &Context) -> [f64; 3] {
-    let Amps { circular, fixed, live } = context.settings.amps;
+fn targets(settings: &Settings) -> [f64; 3] {
+    let Amps { circular, fixed, live } = settings.amps;
     [circular, fixed, live]
 }
 
-fn lag_frames(context: &Context) -> usize {
-    context.frames_in(context.settings.mix_lag_seconds)
-}
-
 impl Mixer {
-    pub fn new(context: &Context) -> Self {
+    pub fn new(settings: &Settings, rate_hz: f64) -> Self {
         Self {
-            stored: SILENT_TICK,
-            frozen: SILENT_TICK,
-            layers: SILENT_TICK,
-            restored: SILENT_TICK,
-            live: SILENT_TICK,
-            mix: SILENT_TICK,
-            gains: targets(context).map(Smoother::at),
-            echoes: Smoother::at(context.settings.echoes),
+            gains: targets(settings).map(Smoother::at),
+            echoes: Smoother::at(settings.echoes),
+            gate: Smoother::at(1.0),
+            lag_frames: frames_in(settings.mix_lag_seconds, rate_hz),
+            rate_hz,
         }
     }
 
-    pub fn retarget(&mut self, context: &Context) {
-        for (gain, target) in self.gains.iter_mut().zip(targets(context)) {
-            gain.lag_to(target, lag_frames(context));
+    /// Puts the faders at their targets. The gate goes on as it was.
+    pub fn start(&mut self, settings: &Settings) {
+        *self = Self { gate: self.gate, ..Self::new(settings, self.rate_hz) };
+    }
+
+    pub fn retarget(&mut self, settings: &Settings) {
+        self.lag_frames = frames_in(settings.mix_lag_seconds, self.rate_hz);
+        for (gain, target) in self.gains.iter_mut().zip(targets(settings)) {
+            gain.lag_to(target, self.lag_frames);
         }
-        self.echoes.line_to(context.settings.echoes, context.frames_in(ECHOES_GLIDE_SECONDS));
+        self.echoes.line_to(settings.echoes, frames_in(ECHOES_GLIDE_SECONDS, self.rate_hz));
     }
 
     /// The input is already flowing when a sleeping network wakes.
-    pub fn raise_live_from_silence(&mut self, context: &Context) {
+    pub fn raise_live_from_silence(&mut self, settings: &Settings) {
         self.gains[LIVE] = Smoother::at(0.0);
-        self.retarget(context);
+        self.retarget(settings);
     }
 
-    pub fn longest_tick(&self, context: &Context) -> usize {
-        let moving = self.gains.iter().any(Smoother::is_moving);
-        if moving {
-            (lag_frames(context) / TICKS_PER_LAG).clamp(1, TICK_FRAMES)
+    pub fn is_gate_open(&self) -> bool {
+        self.gate.value() == 1.0 && !self.gate.is_moving()
+    }
+
+    pub fn is_gate_closed(&self) -> bool {
+        self.gate.value() == 0.0 && !self.gate.is_moving()
+    }
+
+    pub fn longest_tick(&self) -> usize {
+        let is_moving = self.gains.iter().any(Smoother::is_moving);
+        if is_moving {
+            (self.lag_frames / TICKS_PER_LAG).clamp(1, TICK_FRAMES)
         } else {
             TICK_FRAMES
         }
     }
 
     pub fn plan(&mut self, frames: usize) {
-        for gain in self.gains.iter_mut().chain([&mut self.echoes]) {
+        for gain in self.gains.iter_mut().chain([&mut self.echoes, &mut self.gate]) {
             gain.plan(frames);
         }
     }
@@ -83,28 +86,32 @@ impl Mixer {
         !self.gains[FIXED].ramp().is_constant(0.0)
     }
 
-    /// Returns the mix, from `offset` frames into the tick.
-    pub fn process(&mut self, offset: usize, input: &[Frame]) -> &[Frame] {
-        let part = offset..offset + input.len();
+    /// Mixes this part of the tick.
+    pub fn process(&self, part: Range<usize>, input: &[Frame], sources: &mut Sources) {
         let [circular, fixed, live] = self.gains.each_ref().map(Smoother::ramp);
-        self.live[part.clone()].copy_from_slice(input);
-        if !(circular.is_constant(1.0) && fixed.is_constant(0.0) && live.is_constant(0.0)) {
-            let (mix, frozen) = (&mut self.mix[part.clone()], &self.frozen[offset..]);
-            rewrite_ramped!(mix, [frozen, input], [circular, fixed, live] from offset, {
-                circular * mix + fixed * frozen + live * input
+        let (gate, offset) = (self.gate.ramp(), part.start);
+        sources.keep_input(part.clone(), input);
+        let is_loop_alone =
+            circular.is_constant(1.0) && fixed.is_constant(0.0) && live.is_constant(0.0);
+        if !(is_loop_alone && gate.is_constant(1.0)) {
+            let (looped, frozen, mix) = sources.write(Stage::Mixed, part);
+            rewrite_ramped!(mix, [looped, frozen, input], [circular, fixed, live] from offset, {
+                circular * looped + fixed * frozen + live * input
             });
+            // Squared, the gate falls evenly to the ear.
+            (0..2).for_each(|_| amplify(gate, offset, mix));
         }
-        &self.mix[part]
     }
 
     /// Crosses from the mix to the network's output, which is `wet`, by `echoes`.
-    pub fn cross_to_echoes(&self, offset: usize, wet: &mut [Frame]) {
-        crossfade(self.echoes.ramp(), offset, &self.mix[offset..], wet);
+    pub fn cross_to_echoes(&self, offset: usize, mix: &[Frame], wet: &mut [Frame]) {
+        crossfade(self.echoes.ramp(), offset, mix, wet);
     }
 
     pub fn advance(&mut self, frames: usize) {
-        self.gains.iter_mut().for_each(|gain| gain.advance(frames));
-        self.echoes.advance(frames);
+        for gain in self.gains.iter_mut().chain([&mut self.echoes, &mut self.gate]) {
+            gain.advance(frames);
+        }
     }
 
     pub fn amps(&self) -> Amps {

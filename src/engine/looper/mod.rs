@@ -1,331 +1,371 @@
 //! The closed loop of the paper's figure 1: sources, network, meters, and back into the buffer.
 //!
-//! Each tick is planned, played in as many pieces as the host's blocks cut it into, and closed.
-//! Whatever is not heard at once waits for the close, and so never sees a block's edge.
+//! Time goes by in *ticks* of up to 256 frames. A tick is planned, which reads its audio; played,
+//! in as many pieces as the host's blocks cut it into; and closed, which writes it back and measures
+//! it. Only playing sees a block's edge, so the sound is the same at any block size.
 
-mod ear;
+mod commit;
+mod feature_extractor;
+mod level;
 mod matrix_smoother;
 mod measurement;
 mod mixer;
 mod pass;
-mod recall;
-mod restore;
-mod stretch;
+mod playback;
+mod readers;
+mod sources;
 mod sync;
 mod write_back;
 
+use self::level::Leveller;
 use self::matrix_smoother::MatrixSmoother;
 use self::measurement::MeasurementBridge;
 use self::mixer::Mixer;
 use self::pass::Pass;
-use self::recall::Recall;
-use self::restore::{Lookahead, Restorer};
-use self::stretch::Stretch;
-use self::sync::HostPosition;
-use self::write_back::{Sources, WriteBack};
-use super::state::{Spectra, Take};
-use super::{Context, Hooks, NoHooks};
+use self::playback::Playback;
+use self::readers::{Lookahead, Readers};
+use self::sources::{Sources, Stage};
+use self::sync::SongPosition;
+use self::write_back::{PlayedTick, WriteBack};
+use super::environment::Environment;
+use super::hooks::{Hooks, NoHooks};
+use super::settings::Settings;
+use super::state::{Ledger, LoopState};
 use crate::control::Model;
 use crate::dsp::filters::network::{Network, NetworkRamps};
 use crate::dsp::metering::meters::peak;
-use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
+use crate::dsp::smoothing::smoother::Smoother;
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES};
 
+pub(super) use playback::Controls;
 pub(super) use sync::Clock;
 
 /// With no take and no live input, a network that stays below −140 dBFS goes to sleep.
 const ASLEEP: f32 = 1e-7;
-/// An unfinished pass counts as one if it got through this much of the loop.
-const LEAST_SHARE_OF_A_PASS: f64 = 0.25;
 
 #[derive(Default)]
 struct OpenTick {
     /// The length is zero between ticks.
     frames: usize,
     played_frames: usize,
+    /// No loop is read without a take, nor while a stopped one rings out.
+    reads_loop: bool,
     ramps: NetworkRamps,
 }
 
 pub(super) struct Looper {
-    awake: bool,
-    sounded_this_pass: bool,
+    pub ledger: Box<Ledger>,
+    controls: Controls,
+    is_awake: bool,
+    has_sounded_this_pass: bool,
     pass: Pass,
     tick: OpenTick,
-    restorer: Box<Restorer>,
-    recall: Recall,
-    stretch: Stretch,
-    mixer: Box<Mixer>,
+    readers: Box<Readers>,
+    sources: Box<Sources>,
+    mixer: Mixer,
     matrix: MatrixSmoother,
     network: Network,
     measurement: Box<MeasurementBridge>,
+    level: Leveller,
     write_back: Box<WriteBack>,
+}
+
+/// Returns the looper's [`Playback`], if it has a take. A method would borrow the whole looper, and
+/// so keep the stages from changing themselves.
+macro_rules! playback {
+    ($looper:ident, $env:ident) => {
+        $looper.ledger.take().map(|take| Playback {
+            take,
+            pass: &$looper.pass,
+            controls: $looper.controls,
+            env: $env,
+        })
+    };
 }
 
 impl Looper {
     /// Its larger parts are boxed one by one, so that making it takes little stack.
-    pub fn new(context: &Context) -> Box<Self> {
-        let measurement = Box::new(MeasurementBridge::new(context));
+    pub fn new(controls: Controls, env: &Environment) -> Box<Self> {
+        let measurement = Box::new(MeasurementBridge::new(env));
         let mut looper = Box::new(Self {
-            awake: false,
-            sounded_this_pass: false,
-            pass: Pass::first(None, context),
+            ledger: Box::default(),
+            controls,
+            is_awake: false,
+            has_sounded_this_pass: false,
+            pass: Pass::first(None, Clock::Free, None, env),
             tick: OpenTick::default(),
-            restorer: Box::new(Restorer::new(context)),
-            recall: Recall::new(context),
-            stretch: Stretch::new(context),
-            mixer: Box::new(Mixer::new(context)),
-            matrix: MatrixSmoother::new(measurement.controller(), context),
-            network: Network::new(context.rate_hz),
+            readers: Readers::new(env),
+            sources: Sources::new(),
+            mixer: Mixer::new(&env.settings, env.rate_hz),
+            matrix: MatrixSmoother::new(measurement.controller(), &env.settings, env.rate_hz),
+            network: Network::new(env.rate_hz),
             measurement,
-            write_back: Box::new(WriteBack::new(context)),
+            level: Leveller::default(),
+            write_back: WriteBack::new(env),
         });
-        looper.start(None, context);
+        looper.start(None, false, env);
         looper
     }
 
-    /// Starts cold from the state, with an empty network and everything at its target.
-    pub fn start(&mut self, playhead: Option<f64>, context: &Context) {
-        self.awake = context.take().is_some() || context.settings.amps.live > 0.0;
-        self.sounded_this_pass = false;
-        self.pass = Pass::first(playhead, context);
+    /// Call [`start`](Self::start) next.
+    pub fn load(&mut self, state: LoopState, controls: Controls) {
+        self.ledger.replace(state);
+        self.controls = controls;
+    }
+
+    /// Starts cold from the state, with an empty network and everything at its target. While sound
+    /// `is_flowing`, a reader spreads the work of starting over many ticks.
+    pub fn start(&mut self, playhead: Option<f64>, is_flowing: bool, env: &Environment) {
+        let playhead = self.remember_held_place(playhead);
+        let settings = &env.settings;
+        self.is_awake = self.ledger.take().is_some() || settings.amps.live > 0.0;
+        self.has_sounded_this_pass = false;
+        self.pass = Pass::first(playhead, self.wanted_clock(env), self.ledger.take(), env);
         self.tick = OpenTick::default();
-        let loop_frames = context.take().map_or(0, |take| take.circular().playable().frames());
-        self.restorer.start(loop_frames.min(self.pass.frames), context);
-        self.recall = Recall::new(context);
-        self.stretch.start(&self.pass, context);
-        *self.mixer = Mixer::new(context);
+        self.readers.start(playback!(self, env), is_flowing, &env.pool);
+        self.mixer.start(settings);
         self.network.clear();
-        self.measurement.start(context);
-        self.matrix = MatrixSmoother::new(self.measurement.controller(), context);
-        *self.write_back = WriteBack::new(context);
-        self.write_back.begin_pass(context);
+        self.measurement.start(self.ledger.playing().controller.as_ref(), env);
+        self.matrix = MatrixSmoother::new(self.measurement.controller(), settings, env.rate_hz);
+        self.level = Leveller::new(self.ledger.take(), self.readers.equaliser_db(), env);
+        self.write_back.start(self.is_wearing(settings), self.controls.is_overdubbing, env);
+        self.write_back.begin_pass(self.ledger.take(), self.readers.is_equalising(), env);
     }
 
-    /// Keeps what the unfinished pass has done, before a [`start`](Self::start) elsewhere.
-    pub fn leave_pass(&mut self, context: &mut Context) {
-        self.cut_tick(context);
-        // A stretch leaves the stored loop as it was, unless that would lose an overdub.
-        let is_stretching = self.stretch.needs_restart(context);
-        if is_stretching || self.pass.position > self.pass.entry {
-            self.commit(self.pass.is_on_time() && !is_stretching, context);
-        }
+    /// A loop that is held still keeps its place in the state, so that it reopens on the same sound.
+    fn remember_held_place(&mut self, playhead: Option<f64>) -> Option<f64> {
+        let stored = self.ledger.take().and_then(|take| take.progress.still_at);
+        let still_at = playhead.or(stored).filter(|_| self.controls.is_held);
+        self.ledger
+            .edit(|take| std::mem::replace(&mut take.progress.still_at, still_at) != still_at);
+        playhead.or(still_at.map(|share| share.clamp(0.0, 1.0)))
     }
 
-    pub fn retarget(&mut self, context: &Context) {
-        if self.awake {
-            self.restorer.retarget(context);
-            self.recall.retarget(context);
-            self.mixer.retarget(context);
-            self.matrix.retarget(context);
-            self.write_back.retarget(context);
+    /// Sets off toward what the settings and the controls now ask for.
+    pub fn retarget(&mut self, env: &Environment) {
+        if self.is_awake {
+            self.mixer.retarget(&env.settings);
+            self.matrix.retarget(&env.settings);
+            self.retarget_loop(env);
         } else {
-            self.start(None, context);
-            self.mixer.raise_live_from_silence(context);
+            self.start(None, true, env);
+            self.mixer.raise_live_from_silence(&env.settings);
         }
     }
 
-    /// Call this at the start of a block. Among other plugins, the delay lines have left the cache.
-    pub fn prefetch(&self, frames: usize, context: &Context) {
+    fn retarget_loop(&mut self, env: &Environment) {
+        let is_wearing = self.is_wearing(&env.settings);
+        if let Some(playback) = playback!(self, env) {
+            self.readers.active().retarget(playback);
+            self.level.retarget(playback.take, self.readers.equaliser_db(), env);
+            self.write_back.retarget(is_wearing, playback);
+        }
+    }
+
+    /// Opens or closes the gate before the network, over so many frames of tape.
+    pub fn set_gate(&mut self, is_open: bool, frames: usize) {
+        match frames {
+            0 => self.mixer.gate = Smoother::at(is_open.into()),
+            _ => self.mixer.gate.line_to(is_open.into(), frames),
+        }
+    }
+
+    /// Call this at the start of a block. Other plugins have pushed the delay lines out of the cache.
+    pub fn prefetch(&self, frames: usize, settings: &Settings) {
         self.network.prefetch(&self.tick.ramps, frames.min(TICK_FRAMES));
         if self.tick.played_frames + frames >= TICK_FRAMES {
-            self.measurement.prefetch(&self.tick.ramps, context);
+            self.measurement.prefetch(&self.tick.ramps, settings);
         }
     }
 
-    /// What it plays will be heard `frames_ahead` past the context's transport.
+    /// Plays any number of frames, which will be heard `frames_ahead` past the song's position.
     pub fn process(
         &mut self,
         input: &[Frame],
         wet: &mut [Frame],
         frames_ahead: usize,
-        context: &mut Context,
+        env: &Environment,
         hooks: &mut dyn Hooks,
     ) {
         let mut done = 0;
-        while done < input.len() && self.awake {
+        while done < input.len() && self.is_awake {
             if self.tick.frames == 0 {
-                self.plan_tick(context);
+                self.plan_tick(env);
             }
             let part = done..input.len().min(done + self.tick.frames - self.tick.played_frames);
             done = part.end;
-            self.play(&input[part.clone()], &mut wet[part], context);
+            self.play(&input[part.clone()], &mut wet[part], env);
             if self.tick.played_frames == self.tick.frames {
-                self.close_tick(frames_ahead + done, context, hooks);
+                self.close_tick(frames_ahead + done, env, hooks);
             }
         }
         wet[done..].fill(SILENCE);
     }
 
-    fn plan_tick(&mut self, context: &Context) {
-        let is_stretched = self.stretch.ratio.is_some();
-        let frames_left =
-            if is_stretched { self.stretch.frames_left() } else { self.pass.frames_left() };
-        let frames =
-            self.mixer.longest_tick(context).min(frames_left).min(self.measurement.frames_left());
-        let ramps = self.matrix.plan(frames, context);
-        self.tick = OpenTick { frames, played_frames: 0, ramps };
+    /// Decides how long the tick is and how every gain moves in it, and reads its audio.
+    fn plan_tick(&mut self, env: &Environment) {
+        self.sources.begin_tick(self.needs_input(&env.settings));
+        let playback = playback!(self, env).filter(|_| !self.mixer.is_gate_closed());
+        let frames = (self.readers.active().frames_left(&self.pass))
+            .min(self.mixer.longest_tick())
+            .min(self.measurement.frames_left());
+        let ramps = self.matrix.plan(frames, &env.settings);
+        self.tick = OpenTick { frames, played_frames: 0, reads_loop: playback.is_some(), ramps };
         self.mixer.plan(frames);
-        match context.take() {
-            None => self.mixer.mix.fill(SILENCE),
-            Some(take) if is_stretched => {
-                self.stretch.read(take, &self.pass, &mut self.mixer.mix[..frames], context);
-                self.mixer.frozen = self.mixer.mix;
-            }
-            Some(take) => self.read_pass(frames, take, context),
-        }
+        let Some(playback) = playback else {
+            return *self.sources.stored_mut() = SILENT_TICK;
+        };
+        let ahead = Lookahead {
+            playback,
+            write_back: &self.write_back,
+            slow: self.measurement.controller().slow_values(),
+            read_gain: self.level.plan_read_gain(frames),
+            needs_frozen: self.mixer.needs_frozen(),
+            needs_unworn: env.settings.control.model == Model::Anchor
+                || self.write_back.needs_unworn(),
+        };
+        self.readers.active().plan(frames, &ahead, &mut self.sources);
     }
 
-    fn read_pass(&mut self, frames: usize, take: &Take, context: &Context) {
-        let Self { pass, mixer, write_back, .. } = self;
-        let speed = context.settings.speed * context.tempo_ratio().unwrap_or(1.0);
-        let slow = self.measurement.controller().slow_values();
-        self.restorer.plan(frames, &Lookahead { take, pass, write_back, speed, slow }, context);
-        self.recall.plan(frames, take, pass, context);
-        pass.read_circular(take.circular().playable(), pass.position, &mut mixer.stored[..frames]);
-        if context.settings.control.model == Model::Anchor || write_back.is_clearing() {
-            pass.read_fixed(take.remembered(), &mut mixer.layers[..frames]);
+    /// Plays the next piece of the tick: the loop, the mixer, the network, and out.
+    fn play(&mut self, input: &[Frame], wet: &mut [Frame], env: &Environment) {
+        let part = self.tick.played_frames..self.tick.played_frames + input.len();
+        self.tick.played_frames = part.end;
+        if let Some(playback) = playback!(self, env).filter(|_| self.tick.reads_loop) {
+            self.readers.active().play(part.clone(), playback, &mut self.sources);
         }
-        if mixer.needs_frozen() {
-            pass.read_fixed(take.frozen.playable(), &mut mixer.frozen[..frames]);
-        }
+        self.mixer.process(part.clone(), input, &mut self.sources);
+        let mix = &self.sources.after(Stage::Mixed)[part.clone()];
+        self.network.process(&self.tick.ramps, part.start, mix);
+        self.network.taps().wet(part.start, wet);
+        self.mixer.cross_to_echoes(part.start, mix, wet);
     }
 
-    /// Plays the next piece of the tick.
-    fn play(&mut self, input: &[Frame], wet: &mut [Frame], context: &Context) {
-        let offset = self.tick.played_frames;
-        self.tick.played_frames += input.len();
-        if let Some(take) = context.take().filter(|_| self.stretch.ratio.is_none()) {
-            let (Mixer { stored, restored, mix, .. }, part) =
-                (&mut *self.mixer, offset..offset + input.len());
-            let (restored, heard) = (&mut restored[part.clone()], &mut mix[part.clone()]);
-            self.restorer.process(offset, &stored[part], restored);
-            heard.copy_from_slice(restored);
-            self.pass.fade_entry(take.circular().playable(), offset, heard);
-            self.recall.process(offset, heard);
-        }
-        let mix = self.mixer.process(offset, input);
-        self.network.process(&self.tick.ramps, offset, mix);
-        self.network.taps().wet(offset, wet);
-        self.mixer.cross_to_echoes(offset, wet);
-    }
-
-    /// Ends the tick before anything changes. No cycle ends inside one, so no hook is due.
-    pub fn cut_tick(&mut self, context: &mut Context) {
+    /// Ends the tick before anything changes. No cycle ends inside a tick, so no hook is due.
+    pub fn cut_tick(&mut self, env: &Environment) {
         if self.tick.frames > 0 {
-            self.close_tick(0, context, &mut NoHooks);
+            self.close_tick(0, env, &mut NoHooks);
         }
     }
 
-    /// Ends the tick where it has got to, which is `frames_ahead` past the context's transport.
-    fn close_tick(&mut self, frames_ahead: usize, context: &mut Context, hooks: &mut dyn Hooks) {
+    /// Ends the tick where it has got to, which is `frames_ahead` past the song's position.
+    fn close_tick(&mut self, frames_ahead: usize, env: &Environment, hooks: &mut dyn Hooks) {
         let frames = self.tick.played_frames;
         (self.tick.frames, self.tick.played_frames) = (0, 0);
-        let was_overdubbing = self.write_back.is_overdubbing();
+        let (was_overdubbing, was_gated) =
+            (self.write_back.is_overdubbing(), self.mixer.gate.is_moving());
         self.mixer.advance(frames);
         self.matrix.advance(frames);
-        if self.stretch.ratio.is_some() {
-            self.stretch.advance(frames, &self.pass);
-        } else {
-            self.advance_pass(frames, context);
+        self.advance_pass(frames, env);
+        if !self.mixer.is_gate_closed() {
+            self.measure(frames, env, hooks);
         }
-        let network = (self.network.taps(), &self.tick.ramps);
-        self.measurement.measure(frames, &self.mixer, network, &self.matrix, context);
-        if self.measurement.frames_left() == 0 {
-            self.measurement.end_cycle(self.freshness(context), &mut self.matrix, context, hooks);
-        }
+        let has_gate_settled = was_gated && !self.mixer.gate.is_moving();
         if self.pass.frames_left() == 0 {
-            self.end_pass(frames_ahead, context);
-        } else if was_overdubbing && !self.write_back.is_overdubbing() {
-            self.make_checkpoint(context);
+            self.end_pass(frames_ahead, env);
+        } else if has_gate_settled || (was_overdubbing && !self.write_back.is_overdubbing()) {
+            self.make_checkpoint(env);
+        }
+        if has_gate_settled {
+            self.retarget_loop(env);
         }
     }
 
-    fn advance_pass(&mut self, frames: usize, context: &Context) {
-        let Self { pass, mixer, restorer, .. } = self;
+    /// Writes the tick into the next pass, unless the pass stands still.
+    fn advance_pass(&mut self, frames: usize, env: &Environment) {
         let taps = self.network.taps();
-        if let Some(take) = context.take() {
-            restorer.advance(frames);
-            self.recall.advance(frames);
-            let (read_gain, slow) = (restorer.gain(), self.measurement.controller().slow_values());
-            let sources = Sources { take, pass, mixer, read_gain, slow, context };
-            let written = self.write_back.write(frames, taps, &sources);
-            restorer.measure(&mixer.stored[..frames], written, take);
-        } else {
-            self.sounded_this_pass |=
-                [&taps.y1, &taps.d1, &taps.d2].iter().any(|tap| peak(&tap[..frames]) > ASLEEP);
-        }
-        pass.position += frames;
-    }
-
-    pub fn finish_pending_step(&mut self, context: &Context, hooks: &mut dyn Hooks) {
-        self.measurement.finish_pending_step(
-            self.freshness(context),
-            &mut self.matrix,
-            context,
-            hooks,
-        );
-    }
-
-    /// This is rare, so it is kept out of the code that runs every tick.
-    #[inline(never)]
-    fn end_pass(&mut self, frames_ahead: usize, context: &mut Context) {
-        let is_rewritten = self.commit(self.pass.is_on_time(), context);
-        self.restorer.begin_pass(context);
-        self.restorer.retarget(context);
-        self.recall.retarget(context);
-        self.write_back.begin_pass(context);
-        self.write_back.retarget(context);
-        self.pass = self.pass.next(is_rewritten, frames_ahead, context);
-        let sounded = std::mem::take(&mut self.sounded_this_pass);
-        self.awake = context.take().is_some() || context.settings.amps.live > 0.0 || sounded;
-    }
-
-    /// Makes the pass the state, and returns whether it rewrote the loop from end to end. A part of
-    /// a pass that holds no overdub is kept only if it `keeps_wear`.
-    fn commit(&mut self, keeps_wear: bool, context: &mut Context) -> bool {
-        let (mut state, spectra) = (context.ledger.playing().clone(), self.restorer.read_meters());
-        let Self { pass, write_back, .. } = self;
-        let is_whole = write_back.is_whole(pass);
-        let is_wanted = is_whole || keeps_wear || write_back.layers.has_new_playing();
-        let has_changed = is_wanted && write_back.commit(&mut state, &spectra, pass, context);
-        let share = (pass.position - pass.entry) as f64 / pass.frames as f64;
-        let counts = is_whole || (has_changed && share >= LEAST_SHARE_OF_A_PASS);
-        if let Some((take, old)) = state.take.as_mut().zip(context.take()).filter(|_| counts) {
-            take.progress.passes += 1;
-            if has_changed && !self.recall.is_heard() {
-                take.note_past(old);
+        match playback!(self, env) {
+            None => {
+                let mut taps = [&taps.y1, &taps.d1, &taps.d2].into_iter();
+                self.has_sounded_this_pass |= taps.any(|tap| peak(&tap[..frames]) > ASLEEP);
+            }
+            Some(_) if !self.tick.reads_loop => return,
+            Some(playback) => {
+                let reader = self.readers.active();
+                reader.advance(frames, playback.pass);
+                if reader.own_position().is_some() {
+                    return;
+                }
+                self.level.advance_read_gain(frames);
+                let tick = PlayedTick {
+                    frames,
+                    playback,
+                    sources: &self.sources,
+                    amps: self.mixer.amps(),
+                    is_gated: !self.mixer.is_gate_open(),
+                    slow: self.measurement.controller().slow_values(),
+                };
+                self.write_back.write(&tick, taps, &mut self.level);
             }
         }
-        state.note_controller(self.measurement.controller());
-        context.ledger.replace(state);
-        is_whole && has_changed
+        self.pass.position += frames;
     }
 
-    /// Has the saved state hold whatever has been played into the unfinished pass, which goes on.
-    #[inline(never)]
-    pub fn make_checkpoint(&mut self, context: &mut Context) {
-        if self.write_back.layers.has_new_playing() {
-            let mut state = context.ledger.playing().clone();
-            if self.write_back.commit(&mut state, &Spectra::default(), &self.pass, context) {
-                context.ledger.set_checkpoint(state);
-            }
+    /// Meters the tick for the controller, and steps that at the end of its cycle.
+    fn measure(&mut self, frames: usize, env: &Environment, hooks: &mut dyn Hooks) {
+        let network = (self.network.taps(), &self.tick.ramps);
+        let is_in_time = self.ledger.take().is_some() && self.stretch(&env.settings).is_none();
+        let unworn = is_in_time.then_some(&self.sources.unworn[..frames]);
+        let mix = &self.sources.after(Stage::Mixed)[..frames];
+        self.measurement.measure(mix, unworn, network, &self.matrix, &env.settings);
+        if self.measurement.frames_left() == 0 {
+            self.finish_pending_step(env, hooks);
+            let settings = &env.settings;
+            let wearing = if self.is_wearing(settings) { settings.amps.circular } else { 0.0 };
+            // Wander waits until the take has dissolved.
+            let pace = wearing * (1.0 - self.freshness().powi(2));
+            self.measurement.end_cycle(pace, self.ledger.take(), settings, hooks);
         }
+    }
+
+    pub fn finish_pending_step(&mut self, env: &Environment, hooks: &mut dyn Hooks) {
+        let freshness = self.freshness();
+        self.measurement.finish_pending_step(freshness, &mut self.matrix, &env.settings, hooks);
+    }
+
+    /// A pass rarely ends, so this is kept out of the code that runs every tick.
+    #[inline(never)]
+    fn end_pass(&mut self, frames_ahead: usize, env: &Environment) {
+        let is_rewritten = self.commit(env);
+        self.pass = self.pass.next(is_rewritten, frames_ahead, self.ledger.take(), env);
+        self.begin_pass(env);
+        let has_sounded = std::mem::take(&mut self.has_sounded_this_pass);
+        self.is_awake = self.ledger.take().is_some() || env.settings.amps.live > 0.0 || has_sounded;
+    }
+
+    fn begin_pass(&mut self, env: &Environment) {
+        playback!(self, env).inspect(|playback| self.readers.active().begin_pass(*playback));
+        self.level.begin_pass();
+        self.write_back.begin_pass(self.ledger.take(), self.readers.is_equalising(), env);
+        self.retarget_loop(env);
     }
 
     /// Returns where it was `frames_ago`, from 0 to 1 from the tape's start whichever way it runs.
     pub fn playhead(&self, frames_ago: f64) -> f64 {
-        let share = ((self.position() - frames_ago) / self.pass.frames as f64).rem_euclid(1.0);
-        if self.pass.is_reversed { 1.0 - share } else { share }
+        self.pass.share(self.position() - frames_ago)
     }
 
-    /// Returns how far the host, `ahead` frames from now, is past where the playhead was `ago`.
-    pub fn host_lead_frames(&self, ahead: usize, ago: f64, context: &Context) -> Option<f64> {
-        let host = HostPosition::of(self.pass.clock, ahead, context);
-        Some(context.transport.position_beats.and(host)?.lead_frames(self.position() - ago))
+    /// Returns where the playhead is so many frames after a start from the top, or None for the top.
+    pub fn playhead_after(&self, frames: usize, env: &Environment) -> Option<f64> {
+        let is_moving = frames > 0 && self.stretch(&env.settings).is_none();
+        is_moving.then(|| self.pass.share(self.tape_frames(frames, env) as f64))
+    }
+
+    /// Returns how much tape passes in so many frames of sound.
+    pub fn tape_frames(&self, frames: usize, env: &Environment) -> usize {
+        let speed = self.ledger.take().map_or(1.0, |take| env.tape_speed(take));
+        (frames as f64 * speed).ceil() as usize
+    }
+
+    /// Returns how far the song, `ahead` frames from now, is past where the playhead was `ago`.
+    pub fn song_lead_frames(&self, ahead: usize, ago: f64, env: &Environment) -> Option<f64> {
+        let song = SongPosition::of(self.pass.clock, ahead, self.ledger.take(), env);
+        Some(env.song.transport.position_beats.and(song)?.lead_frames(self.position() - ago))
     }
 
     /// Has a synced pass end on the bar line, though the tempo has changed.
-    pub fn retime(&mut self, context: &Context) {
-        self.pass.retime(self.position() as usize, context);
+    pub fn retime(&mut self, env: &Environment) {
+        self.pass.retime(self.position() as usize, self.ledger.take(), env);
     }
 
     pub fn clock(&self) -> Clock {
@@ -336,22 +376,33 @@ impl Looper {
         self.pass.clock = clock;
     }
 
+    /// Returns the clock that the loop is to keep once the tape is up to speed.
+    pub fn wanted_clock(&self, env: &Environment) -> Clock {
+        let is_stretched = self.stretch(&env.settings).is_some();
+        Clock::wanted(is_stretched, env.tempo_ratio(self.ledger.take()), &env.settings)
+    }
+
+    pub fn controls(&self) -> Controls {
+        self.controls
+    }
+
+    /// Cut the tick first, and [`retarget`](Self::retarget) after.
+    pub fn set_controls(&mut self, controls: Controls) {
+        self.controls = controls;
+    }
+
     pub fn is_reversed(&self) -> bool {
         self.pass.is_reversed
     }
 
-    fn position(&self) -> f64 {
-        let position = (self.pass.position + self.tick.played_frames) as f64;
-        if self.stretch.ratio.is_some() { self.stretch.position } else { position }
-    }
-
-    pub fn needs_input(&self, context: &Context) -> bool {
-        let is_wanted = context.settings.amps.live > 0.0 || context.mode.is_overdubbing;
+    pub fn needs_input(&self, settings: &Settings) -> bool {
+        let is_wanted = settings.amps.live > 0.0 || self.controls.is_overdubbing;
         is_wanted || self.mixer.amps().live > 0.0 || self.write_back.is_overdubbing()
     }
 
-    pub fn needs_restart(&self, context: &Context) -> bool {
-        self.stretch.needs_restart(context)
+    /// Returns whether the loop is now to be read in a way that needs a cold start.
+    pub fn needs_restart(&self, env: &Environment) -> bool {
+        playback!(self, env).is_some_and(|playback| self.readers.needs_restart(playback))
     }
 
     pub fn matrix(&self) -> &MatrixSmoother {
@@ -359,18 +410,32 @@ impl Looper {
     }
 
     pub fn is_awake(&self) -> bool {
-        self.awake
+        self.is_awake
     }
 
-    pub fn is_recalling(&self) -> bool {
-        self.recall.is_heard()
+    pub fn is_recalling(&self, settings: &Settings) -> bool {
+        settings.recall > 0.0 || self.readers.is_recalling()
     }
 
-    pub fn warm_up_share(&self, context: &Context) -> Option<f64> {
-        self.measurement.warm_up_share(context)
+    pub fn warm_up_share(&self, settings: &Settings) -> Option<f64> {
+        self.measurement.warm_up_share(self.ledger.take(), settings)
     }
 
-    fn freshness(&self, context: &Context) -> f64 {
-        if context.mode.has_take { self.write_back.freshness() } else { 0.0 }
+    fn position(&self) -> f64 {
+        let played_frames = if self.tick.reads_loop { self.tick.played_frames } else { 0 };
+        self.readers.own_position().unwrap_or((self.pass.position + played_frames) as f64)
+    }
+
+    fn stretch(&self, settings: &Settings) -> Option<f64> {
+        self.ledger.take().and(self.controls.stretch(settings))
+    }
+
+    /// Behind a gate the network is not given the whole loop, so its output must not replace it.
+    fn is_wearing(&self, settings: &Settings) -> bool {
+        self.controls.is_wearing(settings) && self.mixer.is_gate_open()
+    }
+
+    fn freshness(&self) -> f64 {
+        if self.ledger.take().is_some() { self.write_back.freshness() } else { 0.0 }
     }
 }

@@ -4,13 +4,14 @@
 //! the start of the one being written, so in steady playing there is no seam at all. Only a tape
 //! that was started cold has a [`Seam`], until a pass has rewritten it.
 
-use super::sync::{Clock, HostPosition, rounded};
+use super::sync::{Clock, SongPosition, rounded};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::longest_tape_frames;
 use crate::dsp::tape::seam::{SEAM_SECONDS, Seam, enters_by_itself};
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES, add};
-use crate::engine::context::Context;
+use crate::engine::environment::Environment;
+use crate::engine::state::Take;
 
 /// With no take, a pass is only how often the controller is noted down for saving. It is longer
 /// than any delay, so a silent one means an empty network.
@@ -24,7 +25,7 @@ enum Fit {
     Whole,
     /// A faster tempo ends it early, and the rest of the loop has to stay.
     Short,
-    /// It is catching up with the host, and is kept only for the sake of an overdub.
+    /// It is catching up with the song, and is kept only for the sake of an overdub.
     Late,
 }
 
@@ -35,12 +36,12 @@ pub(super) struct Pass {
     pub frames: usize,
     pub position: usize,
     pub is_reversed: bool,
-    /// The playhead came in here.
+    /// After a seek or a turn, the playhead enters in the middle of a pass.
     pub entry: usize,
     fit: Fit,
     /// So much has been played between the last cold start and this pass's entry.
     warm_frames: usize,
-    /// This is the loop's own seam.
+    /// The loop has a seam until a pass has rewritten it.
     seam: Option<Seam>,
     fades_start: bool,
     pub fade: Fade,
@@ -49,22 +50,26 @@ pub(super) struct Pass {
 impl Pass {
     /// Starts cold: from where the host is in a synced loop, or else from `playhead`, which goes
     /// from 0 to 1 whichever way the tape runs, or else from the top.
-    pub fn first(playhead: Option<f64>, context: &Context) -> Self {
-        let (take, clock) = (context.take(), Clock::wanted(context));
-        let is_reversed = take.is_some() && context.settings.reverse;
-        let (entry, frames) = match HostPosition::of(clock, 0, context) {
-            Some(host) => {
-                let frames_in = host.signed_frames(1.0);
+    pub fn first(
+        playhead: Option<f64>,
+        clock: Clock,
+        take: Option<&Take>,
+        env: &Environment,
+    ) -> Self {
+        let is_reversed = take.is_some() && env.settings.reverse;
+        let (entry, frames) = match SongPosition::of(clock, 0, take, env) {
+            Some(song) => {
+                let frames_in = song.signed_frames(1.0);
                 let entry = rounded(frames_in);
-                (entry, entry + rounded(host.period_frames - frames_in))
+                (entry, entry + rounded(song.period_frames - frames_in))
             }
             None => {
-                let frames = free_frames(context);
+                let frames = free_frames(take, env);
                 let share = playhead.map(|share| if is_reversed { 1.0 - share } else { share });
                 (rounded(share.unwrap_or(0.0) * frames as f64) % frames, frames)
             }
         };
-        let fade = Fade::new(SEAM_SECONDS, context.rate_hz);
+        let fade = Fade::new(SEAM_SECONDS, env.rate_hz);
         let seam =
             take.map(|take| Seam::of(take.circular().playable().directed(is_reversed), fade));
         let fades_start = seam.is_some_and(Seam::fades_start);
@@ -81,27 +86,33 @@ impl Pass {
             fades_start,
             fade,
         }
-        .fitted(context)
+        .fitted(take)
     }
 
     /// Returns the pass that begins `frames_ahead` from now. A synced one lasts until the host's
     /// next bar line, so rounding never adds up.
-    pub fn next(&self, is_rewritten: bool, frames_ahead: usize, context: &Context) -> Self {
-        let (frames, is_on_time) = match HostPosition::of(self.clock, frames_ahead, context) {
+    pub fn next(
+        &self,
+        is_rewritten: bool,
+        frames_ahead: usize,
+        take: Option<&Take>,
+        env: &Environment,
+    ) -> Self {
+        let (frames, is_on_time) = match SongPosition::of(self.clock, frames_ahead, take, env) {
             // A steered tape is always on time.
-            Some(host) if self.clock == Clock::Followed => (rounded(host.period_frames), true),
-            Some(host) => {
-                let late_frames = host.signed_frames(host.period_frames / 2.0);
+            Some(song) if self.clock == Clock::Followed => (rounded(song.period_frames), true),
+            Some(song) => {
+                let late_frames = song.signed_frames(song.period_frames / 2.0);
                 let slack_frames =
-                    (MOST_LATENESS * host.period_frames).max(self.fade.frames as f64);
-                (rounded(host.period_frames - late_frames), late_frames.abs() <= slack_frames)
+                    (MOST_LATENESS * song.period_frames).max(self.fade.frames as f64);
+                (rounded(song.period_frames - late_frames), late_frames.abs() <= slack_frames)
             }
-            None => (free_frames(context), true),
+            None => (free_frames(take, env), true),
         };
         let last_seam = self.seam.filter(|_| !is_rewritten);
-        let seam = context.take().filter(|_| last_seam.is_some() || !is_on_time);
+        let seam = take.filter(|_| last_seam.is_some() || !is_on_time);
         Self {
-            frames: frames.min(longest_tape_frames(context.rate_hz)),
+            frames: frames.min(longest_tape_frames(env.rate_hz)),
             position: 0,
             entry: 0,
             fit: if is_on_time { Fit::Whole } else { Fit::Late },
@@ -110,26 +121,25 @@ impl Pass {
             fades_start: last_seam.is_some_and(Seam::fades_start),
             ..*self
         }
-        .fitted(context)
+        .fitted(take)
     }
 
     /// Moves the end to the host's next bar line, unless the old end is within a fade and a tick.
     /// The playhead has got to `position`.
-    pub fn retime(&mut self, position: usize, context: &Context) {
+    pub fn retime(&mut self, position: usize, take: Option<&Take>, env: &Environment) {
         let margin = self.fade.frames + TICK_FRAMES;
         let is_on_host_clock =
-            context.transport.position_beats.is_some() && self.clock == Clock::Host;
-        let host = HostPosition::of(self.clock, 0, context);
-        let Some(host) = host.filter(|_| is_on_host_clock && self.frames_left() > margin) else {
+            env.song.transport.position_beats.is_some() && self.clock == Clock::Host;
+        let song = SongPosition::of(self.clock, 0, take, env);
+        let Some(song) = song.filter(|_| is_on_host_clock && self.frames_left() > margin) else {
             return;
         };
         // The host may have just passed the bar line that the pass is about to end on, or not yet.
-        let own_frames = host.period_frames * position as f64 / self.frames as f64;
-        let host_frames = own_frames + host.lead_frames(own_frames);
+        let own_frames = song.period_frames * position as f64 / self.frames as f64;
+        let song_frames = own_frames + song.lead_frames(own_frames);
         let end =
-            (position + rounded(host.period_frames - host_frames)).max(self.position + margin);
-        *self =
-            Self { frames: end.min(longest_tape_frames(context.rate_hz)), ..*self }.fitted(context);
+            (position + rounded(song.period_frames - song_frames)).max(self.position + margin);
+        *self = Self { frames: end.min(longest_tape_frames(env.rate_hz)), ..*self }.fitted(take);
     }
 
     pub fn is_whole(&self) -> bool {
@@ -138,6 +148,12 @@ impl Pass {
 
     pub fn is_on_time(&self) -> bool {
         self.fit != Fit::Late
+    }
+
+    /// Returns `position` as a share of the loop, from the tape's start whichever way it runs.
+    pub fn share(&self, position: f64) -> f64 {
+        let share = (position / self.frames as f64).rem_euclid(1.0);
+        if self.is_reversed { 1.0 - share } else { share }
     }
 
     pub fn frames_left(&self) -> usize {
@@ -159,8 +175,13 @@ impl Pass {
         self.fade_entry(tape, 0, output);
     }
 
-    /// Raises `audio`, from `offset` frames into the tick, out of silence if `tape` needs that
-    /// after a cold start. What is written back has no such fade.
+    /// Returns whether the tick is within a fade of a cold start.
+    pub fn is_entering(&self) -> bool {
+        self.frames_since_cold() < self.fade.frames
+    }
+
+    /// Fades `audio` in after a cold start, unless `tape` begins with an attack of its own. The
+    /// audio begins `offset` frames into the tick. What is written back has no such fade.
     pub fn fade_entry(&self, tape: &Tape, offset: usize, audio: &mut [Frame]) {
         let frames = self.frames_since_cold().saturating_add(offset);
         let needs_none = || {
@@ -172,18 +193,19 @@ impl Pass {
         }
     }
 
-    /// The end of a tape with a seam leads into its old start, so the new one must begin as that.
+    /// A seam makes the tape's end lead into its old start, so the new tape must start the same way.
     pub fn keep_old_start(&self, old: &[Frame], new: &mut [Frame]) {
         if self.seam.is_some() {
             self.fade.cross_from(old, new, self.position - self.entry);
         }
     }
 
-    /// What was played must stay in the loop, but a rest that a slower tempo added need not.
-    fn fitted(self, context: &Context) -> Self {
-        let Some(take) = context.take().filter(|_| self.fit == Fit::Whole) else { return self };
+    /// Marks the pass as short if it ends before the playing does. It may cut off a rest that a slower
+    /// tempo had added.
+    fn fitted(self, take: Option<&Take>) -> Self {
+        let Some(take) = take.filter(|_| self.fit == Fit::Whole) else { return self };
         let tape = take.circular().playable();
-        if self.frames + self.fade.frames >= tape.frames().min(take.remembered().frames()) {
+        if self.frames + self.fade.frames >= tape.frames().min(take.unworn().frames()) {
             return self;
         }
         Self { fit: Fit::Short, seam: Some(self.seam_of(tape)), ..self }
@@ -219,8 +241,8 @@ impl Pass {
         seam.inspect(|seam| seam.close(self.fade, output, self.frames - position));
     }
 
-    /// A pass that is shorter or longer than its tape crosses over to the tape's last frames, which
-    /// the next tape carries on from. For the one frame that sync slips by, that is interpolation.
+    /// The next tape carries on from this one's last frames. So a pass that is shorter or longer than
+    /// its tape crosses over to those frames as it ends.
     fn add_ending(&self, tape: &Tape, position: usize, output: &mut [Frame]) {
         let ending_frames = self.fade.frames.min(tape.frames()).min(self.frames);
         let before_ending = (self.frames - position).saturating_sub(ending_frames);
@@ -237,8 +259,8 @@ impl Pass {
 }
 
 /// Returns the loop's own length, which under sync may have outgrown the take's.
-fn free_frames(context: &Context) -> usize {
-    let take_frames = context.take().map(|take| take.circular().playable().frames().max(1));
-    let frames = take_frames.unwrap_or_else(|| context.frames_in(PASS_SECONDS_WITHOUT_TAKE));
-    frames.min(longest_tape_frames(context.rate_hz))
+fn free_frames(take: Option<&Take>, env: &Environment) -> usize {
+    let take_frames = take.map(|take| take.circular().playable().frames().max(1));
+    let frames = take_frames.unwrap_or_else(|| env.frames_in(PASS_SECONDS_WITHOUT_TAKE));
+    frames.min(longest_tape_frames(env.rate_hz))
 }

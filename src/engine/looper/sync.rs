@@ -1,8 +1,9 @@
-//! Whose time a loop keeps, and where the host is in a synced one.
+//! Whose time a loop keeps, and where the song is in a synced one.
 
 use crate::dsp::tape::pool::longest_tape_frames;
-use crate::engine::context::Context;
-use crate::engine::state::SHORTEST_TAKE_SECONDS;
+use crate::engine::environment::Environment;
+use crate::engine::settings::Settings;
+use crate::engine::state::{SHORTEST_TAKE_SECONDS, Take};
 use crate::engine::transport::BarLock;
 
 /// Rounds halves up even when the host's arithmetic leaves them a hair short.
@@ -19,12 +20,10 @@ pub(in crate::engine) enum Clock {
 }
 
 impl Clock {
-    /// Returns the clock that the loop is to keep once the tape is up to speed.
-    pub fn wanted(context: &Context) -> Self {
-        let is_off_speed = context.settings.speed != 1.0 || context.settings.reverse;
-        if is_off_speed || context.stretch().is_some() {
+    pub fn wanted(is_stretched: bool, tempo_ratio: Option<f64>, settings: &Settings) -> Self {
+        if settings.speed != 1.0 || settings.reverse || is_stretched {
             Self::Free
-        } else if context.tempo_ratio().is_some_and(|ratio| ratio != 1.0) {
+        } else if tempo_ratio.is_some_and(|ratio| ratio != 1.0) {
             Self::Followed
         } else {
             Self::Host
@@ -32,9 +31,9 @@ impl Clock {
     }
 }
 
-/// Where the host is in a synced loop, in frames of tape.
+/// Where the song is in a synced loop, in frames of tape.
 #[derive(Clone, Copy)]
-pub(super) struct HostPosition {
+pub(super) struct SongPosition {
     pub period_frames: f64,
     /// The position is zero while the transport is stopped.
     pub frames: f64,
@@ -44,24 +43,29 @@ pub(super) fn rounded(frames: f64) -> usize {
     (frames + ROUNDING) as usize
 }
 
-impl HostPosition {
-    /// Returns where the host will be, `frames_ahead` from now.
-    pub fn of(clock: Clock, frames_ahead: usize, context: &Context) -> Option<Self> {
-        let transport = context.transport.after(frames_ahead, context.rate_hz);
+impl SongPosition {
+    /// Returns where the song will be, `frames_ahead` from now.
+    pub fn of(
+        clock: Clock,
+        frames_ahead: usize,
+        take: Option<&Take>,
+        env: &Environment,
+    ) -> Option<Self> {
+        let transport = env.song.transport.after(frames_ahead, env.rate_hz);
         let BarLock { origin_beats, length_beats } =
-            context.settings.sync_bars.and(context.take()?.progress.bars_in(context.bar))?;
+            env.settings.sync_bars.and(take?.progress.bars_in(env.song.bar))?;
         let speed = match clock {
             Clock::Host => 1.0,
-            Clock::Followed => context.tempo_ratio()?,
+            Clock::Followed => env.tempo_ratio(take)?,
             Clock::Free => return None,
         };
-        let frames_per_beat = speed * transport.frames_per_beat(context.rate_hz)?;
+        let frames_per_beat = speed * transport.frames_per_beat(env.rate_hz)?;
         let period_frames = length_beats * frames_per_beat;
         let beats = transport
             .position_beats
             .map_or(0.0, |now| (now - origin_beats).rem_euclid(length_beats));
         let possible =
-            SHORTEST_TAKE_SECONDS * context.rate_hz..=longest_tape_frames(context.rate_hz) as f64;
+            SHORTEST_TAKE_SECONDS * env.rate_hz..=longest_tape_frames(env.rate_hz) as f64;
         possible
             .contains(&period_frames)
             .then_some(Self { period_frames, frames: beats * frames_per_beat })
@@ -73,7 +77,7 @@ impl HostPosition {
         if early { self.frames - self.period_frames } else { self.frames }
     }
 
-    /// Returns how far the host is ahead of `position`, by the shorter way round.
+    /// Returns how far the song is ahead of `position`, by the shorter way round.
     pub fn lead_frames(&self, position: f64) -> f64 {
         let half = self.period_frames / 2.0;
         (self.frames - position + half).rem_euclid(self.period_frames) - half

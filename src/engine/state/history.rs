@@ -1,20 +1,26 @@
 //! The states that Back, Forward and Undo return to.
 //!
-//! They lie on one line. A change made after stepping back does not cut off what lay ahead: that
-//! comes to lie behind, with the state that the change replaced as the nearest.
+//! Unlike in a text editor, a change made after Back does not throw away the steps that Forward
+//! could have reached. They become older steps, which Back still reaches.
 
 use super::{LoopState, Past, ResampledTape, Take};
-use crate::engine::mode::Direction;
 
-/// So many of the newest are kept whatever they are.
+/// The newest steps are always kept.
 const SURE_STEPS: usize = 8;
-/// Beyond those, a state gives way first if another has the same take.
+/// Of the older ones, those that share their take with another step are dropped first.
 const MOST_STEPS: usize = 12;
-/// Shorter takes are mostly slips of a footswitch. They have places of their own.
-const SCRAP_SECONDS: f64 = 0.24;
-const MOST_SCRAPS: usize = 4;
-/// After a change, so many of the newest keep their past passes, which are most of a state's audio.
+/// Shorter takes are mostly slips of a footswitch. They are counted apart, so as to push out no
+/// real take.
+const SLIP_SECONDS: f64 = 0.24;
+const MOST_SLIPS: usize = 4;
+/// Only the newest steps keep their past passes, which are most of a state's audio.
 const STEPS_WITH_PAST: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::engine) enum Direction {
+    Back,
+    Forward,
+}
 
 /// Why a state goes into the history.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +39,7 @@ pub(in crate::engine) struct History {
     entries: Vec<Entry>,
     /// So many entries lie ahead of the state that is playing.
     ahead: usize,
-    /// While the last thing done was to begin an overdub, this is what `ahead` was before it.
+    /// If the newest entry is the start of an overdub, `retract` puts `ahead` back to this.
     ahead_before_overdub: Option<usize>,
 }
 
@@ -41,28 +47,28 @@ struct Entry {
     state: LoopState,
     /// Back and Forward pass over an empty state or a repeat, which is only kept for Undo.
     is_step: bool,
-    /// One entry at most is what the last change of take left behind.
+    /// Undo returns to this entry, which the last change of take replaced.
     is_undo: bool,
 }
 
 impl Entry {
-    fn is_scrap(&self) -> bool {
-        !self.state.take_is(|take| take.frozen.stored().seconds() >= SCRAP_SECONDS)
+    fn is_slip(&self) -> bool {
+        !self.state.take_is(|take| take.frozen.stored().seconds() >= SLIP_SECONDS)
     }
 }
 
 impl History {
     pub fn new() -> Self {
-        let entries = Vec::with_capacity(MOST_STEPS + MOST_SCRAPS + 2);
+        let entries = Vec::with_capacity(MOST_STEPS + MOST_SLIPS + 2);
         Self { entries, ahead: 0, ahead_before_overdub: None }
     }
 
-    /// This is the one way in.
+    /// Adds `state` as the newest step, and drops any step that it repeats.
     pub fn push(&mut self, state: &LoopState, cause: Cause) {
         let has_take = state.take.is_some();
         let undo_has_take = self.entries.iter().any(|it| it.is_undo && it.state.take.is_some());
         let is_undo = match cause {
-            // Emptiness never takes Undo from a take: after a clear, the next sound would lose it.
+            // After Clear and a new take, Undo must lead to the old take and not to nothing.
             Cause::Replaced => has_take || !undo_has_take,
             Cause::Shelved => !undo_has_take,
             Cause::Undone => true,
@@ -129,8 +135,8 @@ impl History {
         takes.any(|take| take.past.free_oldest())
     }
 
-    /// Frees more: first the oldest loop that holds nothing played, and then the oldest step.
-    /// What was imported takes no room in the pool, and stays.
+    /// Frees more audio. The oldest worn loop with no overdub is rewound to its take, or failing
+    /// that the oldest step is dropped. Imported audio takes no room in the pool, and stays.
     pub fn drop_a_loop(&mut self) {
         let is_pooled = |tape: &ResampledTape| tape.stored().is_pooled();
         let is_worn = |take: &Take| take.evolved.iter().any(is_pooled) && !take.is_overdubbed();
@@ -166,10 +172,11 @@ impl History {
         }
     }
 
-    /// Undo's entry never gives way. The test is told how many real steps are newer than each.
+    /// Finds the oldest entry that passes `test`, which also gets the number of newer steps. Undo's
+    /// entry is never found, so that it is never dropped.
     fn oldest(&self, test: impl Fn(usize, &Entry) -> bool) -> Option<usize> {
         let age =
-            |index: usize| self.entries[index + 1..].iter().filter(|it| !it.is_scrap()).count();
+            |index: usize| self.entries[index + 1..].iter().filter(|it| !it.is_slip()).count();
         (0..self.entries.len())
             .find(|i| !self.entries[*i].is_undo && test(age(*i), &self.entries[*i]))
     }
@@ -184,10 +191,10 @@ impl History {
         let is_repeated = |entry: &Entry| {
             self.entries.iter().filter(|it| it.state.take_id() == entry.state.take_id()).count() > 1
         };
-        let scraps = self.entries.iter().filter(|entry| entry.is_scrap()).count();
-        let is_full = self.entries.len() - scraps > MOST_STEPS;
-        let is_old = |age: usize, entry: &Entry| is_full && !entry.is_scrap() && age >= SURE_STEPS;
-        let surplus = (self.oldest(|_, entry| scraps > MOST_SCRAPS && entry.is_scrap()))
+        let slips = self.entries.iter().filter(|entry| entry.is_slip()).count();
+        let is_full = self.entries.len() - slips > MOST_STEPS;
+        let is_old = |age: usize, entry: &Entry| is_full && !entry.is_slip() && age >= SURE_STEPS;
+        let surplus = (self.oldest(|_, entry| slips > MOST_SLIPS && entry.is_slip()))
             .or_else(|| self.oldest(|age, entry| is_old(age, entry) && is_repeated(entry)))
             .or_else(|| self.oldest(is_old));
         if let Some(index) = surplus {

@@ -5,10 +5,10 @@ use super::{LoopState, Take};
 #[derive(Default)]
 pub(in crate::engine) struct Ledger {
     playing: LoopState,
-    /// This is `playing` with the overdub of an unfinished pass spliced in.
+    /// A save in the middle of a pass must not lose an overdub, so this copy has it spliced in.
     checkpoint: Option<LoopState>,
     revision: u64,
-    /// This counts the changes that leave a project unsaved.
+    /// Only changes that leave a project unsaved count as edits.
     pub edit_count: u64,
 }
 
@@ -16,6 +16,11 @@ impl Ledger {
     /// Returns the state that the pass is read from.
     pub fn playing(&self) -> &LoopState {
         &self.playing
+    }
+
+    /// Returns the take that is playing, as it was at the start of the pass.
+    pub fn take(&self) -> Option<&Take> {
+        self.playing.take.as_ref()
     }
 
     /// Returns the state that a save or the history is to keep.
@@ -27,6 +32,11 @@ impl Ledger {
         self.revision
     }
 
+    /// Takes over the counts from the ledger of the voice that was the lead.
+    pub fn count_on_from(&mut self, other: &Self) {
+        (self.revision, self.edit_count) = (other.revision, other.edit_count);
+    }
+
     pub fn replace(&mut self, state: LoopState) {
         (self.playing, self.checkpoint, self.revision) = (state, None, self.revision + 1);
     }
@@ -35,7 +45,7 @@ impl Ledger {
         (self.checkpoint, self.revision) = (Some(state), self.revision + 1);
     }
 
-    /// `change` says whether it has changed anything, and so does this.
+    /// Changes the take in place. `change` and this both return whether anything was changed.
     pub fn edit(&mut self, change: impl Fn(&mut Take) -> bool) -> bool {
         let states = [&mut self.playing].into_iter().chain(&mut self.checkpoint);
         let has_changed =

@@ -5,19 +5,18 @@ mod history;
 mod ledger;
 mod past;
 mod resampled_tape;
+mod stored;
 mod wear;
 
 use std::ops::Range;
-
-use serde::{Deserialize, Serialize};
 
 use super::transport::{Bar, BarLock};
 use crate::control::{Controller, Trajectory};
 use crate::dsp::metering::meters::energy;
 use crate::dsp::tape::{DeferredDrop, Tape, TapeId};
 
-pub(super) use compensation::{Compensation, PassStatistics, Spectra};
-pub(super) use history::{Cause, History};
+pub(super) use compensation::{Compensation, Profile};
+pub(super) use history::{Cause, Direction, History};
 pub(super) use ledger::Ledger;
 pub(crate) use past::{MOST_PAST_PASSES, Past, PastPass};
 pub use resampled_tape::ResampledTape;
@@ -54,25 +53,20 @@ pub struct Take {
 }
 
 /// Everything about a take but its audio.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Progress {
     pub passes: u64,
     pub bars: Option<BarLock>,
-    /// These are the tempo and one of the bars that a synced take was recorded in.
+    /// A synced take remembers the tempo, and one of the bars, that it was recorded in.
     pub(super) tempo_bpm: Option<f64>,
     pub(super) bar: Option<Bar>,
-    /// This is whether the loop plays, while the pedal has left it otherwise than `play` says.
-    #[serde(rename = "playing")]
+    /// Whether the loop plays, if the pedal has left it otherwise than the `play` parameter says.
     pub(super) is_playing: Option<bool>,
-    #[serde(rename = "upkeep")]
     pub(super) compensation: Compensation,
-    #[serde(default)]
     pub(super) wear: Wear,
-    /// This is where Wander had got to, for going on from a past pass.
-    #[serde(default)]
-    pub(super) course: Trajectory,
-    /// This is the playhead, from 0 to 1, of a loop that is being held still.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Where Wander had got to, so that it can go on from a past pass.
+    pub(super) trajectory: Trajectory,
+    /// The playhead, from 0 to 1, of a loop that is being held still.
     pub(super) still_at: Option<f64>,
 }
 
@@ -95,6 +89,11 @@ impl Take {
         Self { frozen, evolved: None, progress, layers: None, fresh: None, past: Past::default() }
     }
 
+    /// Tells this take from any other, whatever it has become.
+    pub(super) fn id(&self) -> TapeId {
+        self.frozen.stored().id()
+    }
+
     /// Returns the circular buffer, which starts as the take.
     pub fn circular(&self) -> &ResampledTape {
         self.evolved.as_ref().unwrap_or(&self.frozen)
@@ -115,8 +114,8 @@ impl Take {
         Some(self.progress.tempo_bpm.unwrap_or(filling_bpm))
     }
 
-    /// Returns what Harmony holds the loop to: the layers, or else the take.
-    pub(super) fn remembered(&self) -> &Tape {
+    /// Returns all that was played, with no wear: the layers, or else the take.
+    pub(super) fn unworn(&self) -> &Tape {
         self.layers.as_ref().unwrap_or(&self.frozen).playable()
     }
 
@@ -124,7 +123,7 @@ impl Take {
     pub(super) fn fresh(&self) -> &Tape {
         match &self.fresh {
             Some(fresh) => fresh.playable(),
-            None if self.progress.wear.has_begun() => self.remembered(),
+            None if self.progress.wear.has_begun() => self.unworn(),
             None => self.circular().playable(),
         }
     }
@@ -133,7 +132,7 @@ impl Take {
         let Progress { wear, compensation, .. } = &self.progress;
         match self.fresh {
             Some(_) => wear.fresh_energy,
-            None if wear.has_begun() => compensation.remembered_energy(),
+            None if wear.has_begun() => compensation.unworn_energy(),
             None => compensation.held_energy,
         }
     }
@@ -178,7 +177,11 @@ impl LoopState {
     }
 
     pub(super) fn take_id(&self) -> Option<TapeId> {
-        self.take.as_ref().map(|take| take.frozen.stored().id())
+        self.take.as_ref().map(Take::id)
+    }
+
+    pub(super) fn has_same_take_as(&self, other: &Self) -> bool {
+        self.take.is_some() && self.take_id() == other.take_id()
     }
 
     pub(super) fn take_is(&self, test: impl Fn(&Take) -> bool) -> bool {
@@ -196,7 +199,7 @@ impl LoopState {
         Self { take: self.take.as_ref().map(rewound), controller: None }
     }
 
-    /// Returns only this stretch of the take and its overdubs, unless that is too short. A synced
+    /// Returns only this stretch of the take and the loop, unless that is too short. A synced
     /// loop keeps its notes on their beats, and lasts whole bars. This allocates.
     pub fn trimmed(&self, mut seconds: Range<f64>) -> Option<Self> {
         let take = self.take.as_ref()?;
@@ -216,11 +219,16 @@ impl LoopState {
         };
         let frozen = Some(part(&take.frozen)).filter(|it| it.seconds() >= SHORTEST_TAKE_SECONDS)?;
         let mut state = Self::new(frozen, progress);
-        if let Some((trimmed, layers)) = state.take.as_mut().zip(take.layers.as_ref().map(part)) {
+        let trimmed = state.take.as_mut()?;
+        let evolved = take.evolved.as_ref().map(part);
+        trimmed.evolved =
+            evolved.filter(|it| it.seconds() >= SHORTEST_TAKE_SECONDS).map(ResampledTape::new);
+        if let Some(layers) = take.layers.as_ref().map(part) {
             let layers_energy = energy(&layers.to_clip().frames) / layers.rate_hz();
             trimmed.progress.compensation.layers_energy = layers_energy;
-            trimmed.evolved = Some(ResampledTape::new(part(take.circular())));
             trimmed.layers = Some(ResampledTape::new(layers));
+        } else if trimmed.evolved.is_some() {
+            trimmed.progress.wear = take.progress.wear;
         }
         Some(state)
     }
@@ -237,7 +245,10 @@ impl LoopState {
         progress.is_playing = take.progress.is_playing;
         take.layers.take_if(|_| !progress.compensation.has_layers());
         take.fresh = None;
-        state.controller.iter_mut().for_each(|controller| controller.return_to(progress.course));
+        state
+            .controller
+            .iter_mut()
+            .for_each(|controller| controller.return_to(progress.trajectory));
         (take.evolved, take.progress) = (Some(ResampledTape::new(tape)), progress);
         Some(state)
     }
@@ -245,7 +256,9 @@ impl LoopState {
     pub(super) fn note_controller(&mut self, controller: &Controller) {
         if controller.cycle() > 0 {
             self.controller = Some(controller.clone());
-            self.take.iter_mut().for_each(|take| take.progress.course = controller.trajectory());
+            self.take
+                .iter_mut()
+                .for_each(|take| take.progress.trajectory = controller.trajectory());
         }
     }
 

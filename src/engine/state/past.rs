@@ -78,7 +78,8 @@ impl Past {
         }
     }
 
-    /// One past the end stands for the pass numbered `newest`, which is about to be added.
+    /// Returns the index of the pass whose loss leaves the smallest gap. An index past the end means
+    /// the pass numbered `newest`, which is then not worth adding.
     fn least_needed(&self, newest: u64) -> usize {
         let present = newest as f64 + 1.0;
         let place = |pass: f64| importance(pass, present);

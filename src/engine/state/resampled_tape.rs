@@ -9,7 +9,7 @@ use crate::dsp::tape::pool::longest_tape_frames;
 #[derive(Clone)]
 pub struct ResampledTape {
     stored: Tape,
-    /// This copy is made only if the stored tape has another rate than the engine, or a DC offset.
+    /// The copy is made only if the stored tape has another rate than the engine, or a DC offset.
     playable: Option<Tape>,
 }
 

@@ -1,18 +1,16 @@
 //! How far the loop has dissolved since it was last played into.
 
-use serde::{Deserialize, Serialize};
-
 /// The fresh share falls by `e` to this power over the Dissolve time. A hundredth of its energy is
 /// then left, which is too little to carry a rhythm.
 const FALL: f64 = 2.2;
 /// After so many Dissolve times, nothing is left.
 const GONE: f64 = 2.0;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::engine) struct Wear {
-    /// This counts in Dissolve times, so that turning the knob changes the pace and not the sound.
-    age: f64,
-    /// This is the energy of `Take::fresh`, while that is a tape of its own.
+    /// The age is in Dissolve times, so that turning the knob changes the pace and not the sound.
+    pub age: f64,
+    /// The energy of `Take::fresh`, while that is a tape of its own.
     pub fresh_energy: f64,
 }
 

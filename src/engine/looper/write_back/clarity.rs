@@ -1,16 +1,17 @@
 //! `dissolve`, and Wander's clarity: lets unworn sound into the next pass.
 //!
-//! A weak smear cannot dissolve a loop slowly, as Harmony takes it out as fast as it goes in. So
-//! the network always wears in full, and a falling share of the loop as it was *fresh* is mixed
-//! back in. The loop is fresh when it has just been played into. The share falls exponentially, so
-//! an overdub can make it fresh again, and what was there before still goes on wearing at its own
-//! rate.
+//! The network always wears in full, because Harmony would undo a weaker smear as fast as it went
+//! in. To dissolve slowly, a falling share of the *fresh* loop is mixed back in: the loop as it was
+//! when it was last played into. The share falls exponentially. So when an overdub makes the loop
+//! fresh again, the older sound in it still goes on wearing at the same rate.
 
-use super::Sources;
+use super::PlayedTick;
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
 use crate::dsp::{Frame, SILENT_TICK};
-use crate::engine::context::Context;
+use crate::engine::looper::level::{loop_over_fresh, loop_over_unworn};
+use crate::engine::looper::playback::Playback;
+use crate::engine::looper::sources::Stage;
 use crate::engine::state::{Take, Wear};
 
 const GLIDE_SECONDS: f64 = 0.1;
@@ -19,13 +20,13 @@ const DIRECT_SHARE: f64 = 0.3;
 
 #[derive(Default)]
 pub(super) struct Clarity {
-    /// This is the wear so far, and not only as of the start of the pass.
+    /// The take's own wear stands as of the start of the pass, and this runs on through it.
     pub wear: Wear,
     fresh: Unworn,
     /// Wander lets the layers surface.
     layers: Unworn,
     worn_gain: BlockRamp,
-    /// The stored loop, the take and the input go round the network too, as far as it is clear.
+    /// What is clear of the kept loop, the take and the input bypasses the network too.
     source_gains: [BlockRamp; 3],
 }
 
@@ -33,7 +34,8 @@ pub(super) struct Clarity {
 pub(super) struct Writing {
     pub erosion: f64,
     pub keep: f64,
-    /// The audio has yet to get this gain.
+    pub read_gain: f64,
+    /// The audio has yet to get Sustain's gain, which unworn sound does not need.
     pub make_up: f64,
 }
 
@@ -42,12 +44,11 @@ impl Clarity {
         Self { worn_gain: BlockRamp::at(1.0), ..Self::default() }
     }
 
-    pub fn begin_pass(&mut self, context: &Context) {
-        let take = context.take();
+    pub fn begin_pass(&mut self, take: Option<&Take>, dissolve_seconds: f64) {
         self.wear = take.map(|take| take.progress.wear).unwrap_or_default();
-        self.wear.advance(0.0, context.settings.dissolve_seconds);
+        self.wear.advance(0.0, dissolve_seconds);
         self.fresh.begin_pass(take.map(Take::fresh));
-        self.layers.begin_pass(take.map(Take::remembered));
+        self.layers.begin_pass(take.map(Take::unworn));
     }
 
     pub fn is_open(&self) -> bool {
@@ -55,41 +56,48 @@ impl Clarity {
     }
 
     /// Returns whether `audio` was changed.
-    pub fn mix(&mut self, audio: &mut [Frame], writing: Writing, sources: &Sources) -> bool {
-        let Sources { take, pass, mixer, read_gain, context, slow } = *sources;
+    pub fn mix(&mut self, audio: &mut [Frame], writing: Writing, tick: &PlayedTick) -> bool {
+        let PlayedTick {
+            frames,
+            playback: Playback { take, pass, env, .. },
+            sources,
+            amps,
+            slow,
+            ..
+        } = *tick;
         if pass.position >= pass.fade.frames {
             (self.fresh.last_tape, self.layers.last_tape) = (None, None);
         }
         if self.wear.is_gone() && slow.clarity == 0.0 && !self.is_open() {
             return false;
         }
-        let Writing { erosion, keep, make_up } = writing;
-        let (frames, amps) = (audio.len(), mixer.amps());
-        let freshness = self.wear_on(frames, sources);
-        let fresh = self.fresh.glide_to(erosion * freshness, frames, context);
+        let Writing { erosion, keep, read_gain, make_up } = writing;
+        let (freshness, glide_frames) = (self.wear_on(tick), env.frames_in(GLIDE_SECONDS));
+        let fresh = self.fresh.glide_to(erosion * freshness, frames, glide_frames);
         let surfacing = erosion * (slow.clarity - freshness).max(0.0);
-        let surfaced = self.layers.glide_to(surfacing, frames, context);
+        let surfaced = self.layers.glide_to(surfacing, frames, glide_frames);
         let clear = (fresh + surfaced).min(1.0);
         if clear == 0.0 && !self.is_open() {
             return false;
         }
 
+        // The two are partly in phase, so their sum is brought back to the level of either.
         let worn = (1.0 - clear * clear).sqrt();
         let in_phase = 1.0 - (1.0 - DIRECT_SHARE) * amps.circular * erosion;
         let level = (1.0 + 2.0 * clear * worn * in_phase).sqrt().recip();
         amplify(self.worn_gain.run(level * worn, frames), 0, audio);
 
-        let (gain, compensation) = (level / make_up, &take.progress.compensation);
+        let gain = level / make_up;
         let loop_gain = gain * read_gain;
-        let fresh_gain = fresh * compensation.loop_to(take.fresh_energy()).sqrt();
-        let layers_gain = surfaced * compensation.loop_to_remembered().sqrt();
-        self.fresh.add(loop_gain * amps.circular * fresh_gain, audio, sources);
-        self.layers.add(loop_gain * amps.circular * layers_gain, audio, sources);
+        let fresh_gain = fresh * loop_over_fresh(take).sqrt();
+        let layers_gain = surfaced * loop_over_unworn(take).sqrt();
+        self.fresh.add(loop_gain * amps.circular * fresh_gain, audio, tick);
+        self.layers.add(loop_gain * amps.circular * layers_gain, audio, tick);
 
         let others = [
-            (loop_gain * keep * (1.0 - amps.circular), &mixer.stored),
-            (gain * amps.fixed, &mixer.frozen),
-            (gain * amps.live, &mixer.live),
+            (loop_gain * keep * (1.0 - amps.circular), sources.after(Stage::Stored)),
+            (gain * amps.fixed, &sources.frozen),
+            (gain * amps.live, &sources.live),
         ];
         for (ramp, (gain, source)) in self.source_gains.iter_mut().zip(others) {
             add_amplified(ramp.run(clear * gain, frames), source, audio);
@@ -98,10 +106,15 @@ impl Clarity {
     }
 
     /// Returns the freshness as of a pass later, when what is written now will be heard.
-    fn wear_on(&mut self, frames: usize, Sources { pass, mixer, context, .. }: &Sources) -> f64 {
-        let settings = &context.settings;
-        let seconds = |frames: usize| frames as f64 / (context.rate_hz * settings.speed);
-        let pace = if settings.is_wearing() { mixer.amps().circular.powi(2) } else { 0.0 };
+    fn wear_on(
+        &mut self,
+        &PlayedTick { frames, playback, amps, is_gated, .. }: &PlayedTick,
+    ) -> f64 {
+        let Playback { pass, controls, env, .. } = playback;
+        let (settings, frames_per_second) = (&env.settings, env.rate_hz * playback.tape_speed());
+        let seconds = |frames: usize| frames as f64 / frames_per_second;
+        let is_wearing = controls.is_wearing(settings) && !is_gated;
+        let pace = if is_wearing { amps.circular.powi(2) } else { 0.0 };
         self.wear.advance(pace * seconds(frames), settings.dissolve_seconds);
         let mut heard = self.wear;
         heard.advance(seconds(pass.frames), settings.dissolve_seconds);
@@ -126,19 +139,19 @@ impl Unworn {
     }
 
     /// Returns the share at the end of the tick.
-    fn glide_to(&mut self, share: f64, frames: usize, context: &Context) -> f64 {
-        self.share.line_to(share, context.frames_in(GLIDE_SECONDS));
+    fn glide_to(&mut self, share: f64, frames: usize, glide_frames: usize) -> f64 {
+        self.share.line_to(share, glide_frames);
         self.share.run(frames);
         self.share.value()
     }
 
-    fn add(&mut self, gain: f64, audio: &mut [Frame], sources: &Sources) {
-        let Sources { take, pass, mixer, .. } = *sources;
+    fn add(&mut self, gain: f64, audio: &mut [Frame], tick: &PlayedTick) {
+        let Playback { take, pass, .. } = tick.playback;
         let gain = self.gain.run(gain, audio.len());
         let Some(tape) = self.tape.as_ref().filter(|_| !gain.is_constant(0.0)) else { return };
-        if self.last_tape.is_none() && tape.id() == take.remembered().id() {
-            // The mixer has read this one already.
-            return add_amplified(gain, &mixer.layers, audio);
+        if self.last_tape.is_none() && tape.id() == take.unworn().id() {
+            // The reader has read this one already.
+            return add_amplified(gain, &tick.sources.unworn, audio);
         }
         let [mut new, mut old] = [SILENT_TICK; 2];
         let new = &mut new[..audio.len()];

@@ -4,15 +4,17 @@
 //! the old gives way to the new just as it does in the loop. It is only written while something is
 //! being added.
 
-use super::Sources;
+use super::PlayedTick;
 use crate::dsp::math::lanes::{bound, rewrite};
 use crate::dsp::metering::meters::{energy, peak};
 use crate::dsp::smoothing::smoother::{Ramp, add_amplified, amplify};
+use crate::dsp::tape::pool::Pool;
 use crate::dsp::tape::splice::splice;
 use crate::dsp::tape::{Tape, join};
 use crate::dsp::{Frame, SILENT_TICK};
-use crate::engine::context::Context;
+use crate::engine::looper::level::layers_gain;
 use crate::engine::looper::pass::Pass;
+use crate::engine::looper::playback::Playback;
 use crate::engine::settings::Amps;
 use crate::engine::state::{ResampledTape, Take};
 
@@ -24,10 +26,10 @@ pub(in crate::engine::looper) struct Layers {
     /// The tape holds the pass from this position on, in the order that it is played.
     written: Option<(usize, Tape)>,
     has_new_playing: bool,
-    /// Playing sets this too, and [`acknowledge_playing`](Self::acknowledge_playing) clears it.
+    /// Something has been played that has not been counted as an edit yet.
     has_uncounted_playing: bool,
     has_changed: bool,
-    /// These sum the squares of what was written, and of what that replaces.
+    /// The energy of what was written, and of what that replaces.
     energy: f64,
     replaced_energy: f64,
 }
@@ -43,19 +45,12 @@ impl Layers {
         std::mem::take(&mut self.has_uncounted_playing)
     }
 
-    pub(super) fn write(
-        &mut self,
-        frames: usize,
-        erosion: f64,
-        amps: Amps,
-        overdub: Ramp,
-        sources: &Sources,
-    ) {
-        let Sources { take, pass, mixer, context, .. } = *sources;
-        let (old, input) = (take.remembered(), &mixer.live[..frames]);
+    pub(super) fn write(&mut self, erosion: f64, amps: Amps, overdub: Ramp, tick: &PlayedTick) {
+        let PlayedTick { frames, playback: Playback { take, pass, env, .. }, sources, .. } = *tick;
+        let (old, input) = (take.unworn(), &sources.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
         let has_playing = is_played(!overdub.is_constant(0.0), AUDIBLE_OVERDUB)
-            || is_played(erosion * amps.live > 0.0, context.settings.threshold);
+            || is_played(erosion * amps.live > 0.0, env.settings.threshold);
         self.has_new_playing |= has_playing;
         self.has_uncounted_playing |= has_playing;
         self.has_changed |=
@@ -64,23 +59,22 @@ impl Layers {
         if !self.has_changed && pass.position + frames <= old.frames() {
             return;
         }
-        let (_, tape) =
-            self.written.get_or_insert_with(|| (pass.position, Tape::blank(&context.pool)));
+        let (_, tape) = self.written.get_or_insert_with(|| (pass.position, Tape::blank(&env.pool)));
 
         let mut mixed = SILENT_TICK;
         let audio = &mut mixed[..frames];
         old.directed(pass.is_reversed).read(pass.position, audio);
         self.replaced_energy += energy(audio);
         if erosion > 0.0 {
-            let level = take.progress.compensation.layers_gain(context.settings.sustain);
+            let level = layers_gain(&take.progress.compensation, env.settings.sustain);
             amplify(Ramp::constant(level * (1.0 - erosion + erosion * amps.circular)), 0, audio);
-            add_amplified(Ramp::constant(erosion * amps.fixed), &mixer.frozen, audio);
+            add_amplified(Ramp::constant(erosion * amps.fixed), &sources.frozen, audio);
             add_amplified(Ramp::constant(erosion * amps.live), input, audio);
         }
         add_amplified(overdub, input, audio);
         rewrite!(audio, [], |_| bound(audio));
         self.energy += energy(audio);
-        if !tape.append(audio, &context.pool) {
+        if !tape.append(audio, &env.pool) {
             *self = Self::default();
         }
     }
@@ -95,22 +89,22 @@ impl Layers {
         }
     }
 
-    pub(super) fn commit(&self, take: &mut Take, pass: &Pass, context: &Context) {
+    pub(super) fn commit(&self, take: &mut Take, pass: &Pass, pool: &Pool) {
         let Some((start, part)) = self.written.clone().filter(|_| self.has_changed) else { return };
-        let known_energy = take.progress.compensation.remembered_energy();
-        let old = take.remembered().directed(pass.is_reversed).to_tape();
+        let known_energy = take.progress.compensation.unworn_energy();
+        let old = take.unworn().directed(pass.is_reversed).to_tape();
         // Only a whole pass makes the loop shorter.
         let is_new_end =
             pass.frames_left() == 0 && (pass.is_whole() || old.frames() <= pass.frames);
         let (tape, energy) = if is_new_end && part.frames() == pass.frames {
-            (Some(part), self.energy / context.rate_hz)
+            (Some(part), self.energy / pool.rate_hz())
         } else {
-            let energy = known_energy + (self.energy - self.replaced_energy) / context.rate_hz;
+            let energy = known_energy + (self.energy - self.replaced_energy) / pool.rate_hz();
             let tape = if is_new_end && start <= old.frames() {
                 // The next pass carries on from its end, so that is not faded.
-                join([old.part(0..start), part], &context.pool)
+                join([old.part(0..start), part], pool)
             } else {
-                splice(&old, &part, start, &context.pool)
+                splice(&old, &part, start, pool)
             };
             (tape, if known_energy > 0.0 { energy } else { 0.0 })
         };

@@ -2,111 +2,120 @@
 //!
 //! ```text
 //! h    = DC-blocked feedbackGBuffer·(y1 + d1 + d2), and the loop that Circular left out
-//! worn = (1 − erosion)·old + erosion·h
+//! worn = (1 − erosion)·restored + erosion·h
 //! new  = gain·(√(1 − clarity²)·worn + clarity·unworn) + overdub·input
 //! ```
 
 mod clarity;
 mod layers;
-mod level;
 
 use self::clarity::{Clarity, Writing};
 use self::layers::Layers;
-use self::level::Leveller;
-use super::mixer::Mixer;
+use super::level::{Leveller, Spectra};
 use super::pass::Pass;
+use super::playback::Playback;
+use super::sources::{Sources, Stage};
 use crate::control::SlowValues;
 use crate::dsp::filters::dc_blocker::DcBlocker;
 use crate::dsp::filters::network::Taps;
-use crate::dsp::math::lanes::{flush, rewrite_ramped};
+use crate::dsp::math::lanes::{Buffer, flush, rewrite_ramped, silent_buffer};
 use crate::dsp::metering::meters::energy;
+use crate::dsp::metering::octave_meter::{Bands, OctaveMeter};
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, crossfade};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::splice::splice;
-use crate::dsp::{Frame, SILENCE, SILENT_TICK, Tick};
-use crate::engine::context::Context;
-use crate::engine::settings::Amps;
-use crate::engine::state::{LoopState, PassStatistics, ResampledTape, Spectra, Take};
+use crate::dsp::{SILENCE, TICK_FRAMES};
+use crate::engine::environment::Environment;
+use crate::engine::settings::{Amps, Settings};
+use crate::engine::state::{ResampledTape, Take};
 
 const GLIDE_SECONDS: f64 = 0.05;
 /// An overdub has to catch the attack that it was switched on for.
 const PUNCH_SECONDS: f64 = 0.005;
 
-/// The audio comes first so that it starts on a cache line, where vectors load fastest.
-#[repr(C, align(64))]
 pub(super) struct WriteBack {
-    audio: Tick,
-    /// This is the next pass as far as it has been written, in the order that it is played.
+    audio: Buffer,
+    /// The next pass, as far as it has been written, in the order that it is played.
     pub tape: Tape,
     pub layers: Layers,
-    level: Leveller,
     clarity: Clarity,
     dc_blocker: DcBlocker,
     feedback: Smoother,
     erosion: Smoother,
-    /// This is one while the loop wears. At zero, not even Sustain and Tone may touch the loop.
+    /// While the loop must not wear this is zero, and not even Sustain and Tone may touch it.
     rewriting: Smoother,
     keep: Smoother,
     kept_gain: BlockRamp,
+    /// An overdub punches in and out with this gain.
     punch: Smoother,
+    take_meter: OctaveMeter,
+    loop_meter: OctaveMeter,
+    is_metering_loop: bool,
 }
 
-/// What a tick was played from.
+/// A tick that has been played, and is now to be written.
 #[derive(Clone, Copy)]
-pub(super) struct Sources<'a> {
-    pub take: &'a Take,
-    pub pass: &'a Pass,
-    pub mixer: &'a Mixer,
-    /// The stored loop was read with this gain.
-    pub read_gain: f64,
+pub(super) struct PlayedTick<'a> {
+    pub frames: usize,
+    pub playback: Playback<'a>,
+    pub sources: &'a Sources,
+    /// The source faders stood here at the end of the tick.
+    pub amps: Amps,
+    /// Stop's gate kept some of the sources from the network.
+    pub is_gated: bool,
     pub slow: SlowValues,
-    pub context: &'a Context,
 }
 
-fn targets(context: &Context) -> [f64; 5] {
-    let (settings, is_overdubbing) = (&context.settings, context.mode.is_overdubbing);
-    [
-        settings.buffer_feedback,
-        settings.erosion,
-        settings.is_wearing().into(),
-        settings.keep_loop.into(),
-        is_overdubbing.into(),
-    ]
+fn targets(is_wearing: bool, settings: &Settings) -> [f64; 4] {
+    [settings.buffer_feedback, settings.erosion, is_wearing.into(), settings.keep_loop.into()]
 }
 
 impl WriteBack {
-    pub fn new(context: &Context) -> Self {
-        let [feedback, erosion, rewriting, keep, punch] = targets(context).map(Smoother::at);
-        Self {
-            audio: SILENT_TICK,
-            tape: Tape::blank(&context.pool),
+    pub fn new(env: &Environment) -> Box<Self> {
+        Box::new(Self {
+            audio: silent_buffer(TICK_FRAMES),
+            tape: Tape::blank(&env.pool),
             layers: Layers::default(),
-            level: Leveller::new(context),
             clarity: Clarity::new(),
-            dc_blocker: DcBlocker::new(context.rate_hz),
-            feedback,
-            erosion,
-            rewriting,
-            keep,
+            dc_blocker: DcBlocker::new(env.rate_hz),
+            feedback: Smoother::default(),
+            erosion: Smoother::default(),
+            rewriting: Smoother::default(),
+            keep: Smoother::default(),
             kept_gain: BlockRamp::default(),
-            punch,
-        }
+            punch: Smoother::default(),
+            take_meter: OctaveMeter::new(env.rate_hz),
+            loop_meter: OctaveMeter::new(env.rate_hz),
+            is_metering_loop: false,
+        })
     }
 
-    pub fn begin_pass(&mut self, context: &Context) {
-        (self.tape, self.layers) = (Tape::blank(&context.pool), Layers::default());
-        self.level.pass = PassStatistics::default();
-        self.clarity.begin_pass(context);
+    /// Starts cold, with every gain at its target. Call [`begin_pass`](Self::begin_pass) next.
+    pub fn start(&mut self, is_wearing: bool, is_overdubbing: bool, env: &Environment) {
+        [self.feedback, self.erosion, self.rewriting, self.keep] =
+            targets(is_wearing, &env.settings).map(Smoother::at);
+        (self.punch, self.kept_gain) = (Smoother::at(is_overdubbing.into()), BlockRamp::default());
+        self.clarity = Clarity::new();
+        self.dc_blocker.clear();
     }
 
-    pub fn retarget(&mut self, context: &Context) {
-        let [slow @ .., punch] = targets(context);
+    /// The colour of what is written is measured only if it `is_equalised`.
+    pub fn begin_pass(&mut self, take: Option<&Take>, is_equalised: bool, env: &Environment) {
+        (self.tape, self.layers) = (Tape::blank(&env.pool), Layers::default());
+        self.clarity.begin_pass(take, env.settings.dissolve_seconds);
+        self.take_meter.clear();
+        self.loop_meter.clear();
+        self.is_metering_loop = is_equalised;
+    }
+
+    pub fn retarget(&mut self, is_wearing: bool, playback @ Playback { env, .. }: Playback) {
         let gains = [&mut self.feedback, &mut self.erosion, &mut self.rewriting, &mut self.keep];
-        for (gain, target) in gains.into_iter().zip(slow) {
-            gain.line_to(target, context.frames_in(GLIDE_SECONDS));
+        for (gain, target) in gains.into_iter().zip(targets(is_wearing, &env.settings)) {
+            gain.line_to(target, env.frames_in(GLIDE_SECONDS));
         }
-        self.punch.line_to(punch, context.frames_in(PUNCH_SECONDS));
-        self.level.retarget(context);
+        // On a fast tape the punch takes more frames, so that it is no more abrupt to the ear.
+        let punch_frames = env.frames_in(PUNCH_SECONDS * playback.tape_speed().max(1.0));
+        self.punch.line_to(playback.controls.is_overdubbing.into(), punch_frames);
     }
 
     pub fn is_overdubbing(&self) -> bool {
@@ -117,55 +126,61 @@ impl WriteBack {
         self.clarity.wear.freshness()
     }
 
-    /// Returns whether the next tick needs the layers.
-    pub fn is_clearing(&self) -> bool {
+    /// Returns whether the next tick lets any of the take and its overdubs back in.
+    pub fn needs_unworn(&self) -> bool {
         !self.clarity.wear.is_gone() || self.clarity.is_open()
     }
 
-    /// Takes one tick through the stages, in order, and returns what it wrote.
-    pub fn write(
-        &mut self,
-        frames: usize,
-        Taps { y1, d1, d2 }: &Taps,
-        sources: &Sources,
-    ) -> &[Frame] {
-        let (Sources { pass, mixer, read_gain, context, .. }, level) = (*sources, &mut self.level);
-        let (stored, audio) = (&mixer.stored[..frames], &mut self.audio[..frames]);
+    /// Takes one tick through the stages, in order, and appends it to the next pass.
+    pub fn write(&mut self, tick: &PlayedTick, Taps { y1, d1, d2 }: &Taps, level: &mut Leveller) {
+        let PlayedTick { frames, playback: Playback { take, pass, env, .. }, sources, .. } = *tick;
+        let (stored, audio) = (&sources.after(Stage::Stored)[..frames], &mut self.audio[..frames]);
+        let compensation = &take.progress.compensation;
         let [feedback, rewriting, punch, _] =
             [&mut self.feedback, &mut self.rewriting, &mut self.punch, &mut self.keep]
                 .map(|it| it.run(frames));
-        let (heard, keep, make_up) = (mixer.amps(), self.keep.value(), level.make_up_gain());
-        let amps = Amps { circular: heard.circular + keep * (1.0 - heard.circular), ..heard };
-        let stored_energy = level.measure_sources(frames, self.erosion.value(), amps, sources);
+        let (circular, keep) = (tick.amps.circular, self.keep.value());
+        let (read_gain, make_up) = (level.read_gain(), level.make_up_gain());
+        let amps = Amps { circular: circular + keep * (1.0 - circular), ..tick.amps };
+        let stored_energy =
+            level.measure_sources(frames, sources, (self.erosion.value(), amps), compensation);
         // The network's output is partly in phase with the loop, and this law keeps the sum even.
-        let kept = keep * (1.0 - heard.circular.powi(2));
+        let kept = keep * (1.0 - circular.powi(2));
         let kept = self.kept_gain.run(kept * read_gain / make_up, frames);
 
         let sum = self.dc_blocker.input_mut(frames);
         rewrite_ramped!(sum, [y1, d1, d2], [feedback] from 0, flush(feedback * (y1 + d1 + d2)));
         self.dc_blocker.filter_into(audio);
         add_amplified(kept, stored, audio);
-        crossfade(self.erosion.run(frames), 0, &mixer.restored, audio);
-        // Sustain learns the network's loss from this, before anything unworn is mixed in.
-        let worn_energy = energy(audio);
-        level.pass.raw += worn_energy;
-        let writing = Writing { erosion: self.erosion.value(), keep, make_up };
-        let is_cleared = self.clarity.mix(audio, writing, sources);
-        level.make_up(audio, if is_cleared { energy(audio) } else { worn_energy }, sources);
+        crossfade(self.erosion.run(frames), 0, sources.after(Stage::Restored), audio);
+        let is_bypassed = tick.is_gated || !kept.is_constant(0.0);
+        let worn_energy = level.measure_worn(audio, !rewriting.is_constant(0.0), is_bypassed);
+        let writing = Writing { erosion: self.erosion.value(), keep, read_gain, make_up };
+        let is_cleared = self.clarity.mix(audio, writing, tick);
+        let new_energy = if is_cleared { energy(audio) } else { worn_energy };
+        level.make_up(audio, new_energy, compensation, env.settings.sustain);
         crossfade(rewriting, 0, stored, audio);
-        let looped_energy = level.cap(audio, stored_energy, sources);
-        level.overdub(audio, self.punch.value(), looped_energy, sources);
+        let looped_energy = level.cap(audio, stored_energy, compensation);
+        level.overdub(audio, &sources.live[..frames], self.punch.value(), looped_energy);
         pass.keep_old_start(stored, audio);
 
-        level.pass.is_eroded |= !rewriting.is_constant(0.0);
-        level.pass.is_kept |= !kept.is_constant(0.0);
-        let erosion = self.erosion.value() * self.rewriting.value();
-        self.layers.write(frames, erosion, amps, punch, sources);
-        if !self.tape.append(audio, &context.pool) {
+        self.layers.write(self.erosion.value() * self.rewriting.value(), amps, punch, tick);
+        if !self.tape.append(audio, &env.pool) {
             // The pass then ends short, and the old loop plays again.
-            self.tape = Tape::blank(&context.pool);
+            self.tape = Tape::blank(&env.pool);
         }
-        audio
+        if !compensation.knows_the_take() {
+            self.take_meter.feed(stored);
+        }
+        if self.is_metering_loop {
+            self.loop_meter.feed(audio);
+        }
+    }
+
+    /// Returns the colours of the pass, which must be over. It was heard as `restored`.
+    pub fn read_meters(&mut self, restored: Option<Bands>) -> Spectra {
+        let (frozen, written) = (self.take_meter.take_shares(), self.loop_meter.take_shares());
+        Spectra { frozen, restored, written }
     }
 
     /// Returns whether the pass has been written from end to end.
@@ -173,22 +188,20 @@ impl WriteBack {
         pass.is_whole() && self.tape.frames() == pass.frames
     }
 
-    /// Puts what has been written into `state`, and returns whether that has changed the loop.
-    /// Anything new that was played into it counts as an edit.
+    /// Puts what has been written into `take`, and returns whether that has changed the loop.
     pub fn commit(
-        &mut self,
-        state: &mut LoopState,
+        &self,
+        take: &mut Take,
+        level: &Leveller,
         spectra: &Spectra,
         pass: &Pass,
-        context: &mut Context,
+        env: &Environment,
     ) -> bool {
-        let Some(take) = &mut state.take else { return false };
         let old_energy = take.progress.compensation.held_energy;
-        let Some(looped) = self.new_loop(take, spectra, pass, context) else { return false };
+        let Some(looped) = self.new_loop(take, level, spectra, pass, env) else { return false };
         take.note_wear(self.clarity.wear, old_energy, self.layers.has_new_playing());
         take.evolved = Some(ResampledTape::new(looped.directed(pass.is_reversed).to_tape()));
-        self.layers.commit(take, pass, context);
-        context.ledger.edit_count += u64::from(self.layers.acknowledge_playing());
+        self.layers.commit(take, pass, &env.pool);
         true
     }
 
@@ -196,24 +209,24 @@ impl WriteBack {
     fn new_loop(
         &self,
         take: &mut Take,
+        level: &Leveller,
         spectra: &Spectra,
         pass: &Pass,
-        context: &Context,
+        env: &Environment,
     ) -> Option<Tape> {
         let old = take.circular().playable().directed(pass.is_reversed).to_tape();
         let (compensation, seconds) = (&mut take.progress.compensation, self.tape.seconds());
         if self.is_whole(pass) {
-            let is_rewriting = self.rewriting.value() > 0.0;
-            self.level.learn(compensation, spectra, seconds, is_rewriting, context.rate_hz);
-            return self.level.has_changed_loop().then(|| self.tape.clone());
+            level.learn(compensation, spectra, seconds, self.rewriting.value() > 0.0);
+            return level.has_changed_loop().then(|| self.tape.clone());
         }
-        if !self.level.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
+        if !level.has_changed_loop() || self.tape.frames() != pass.position - pass.entry {
             return None;
         }
-        let gain = self.level.part_gain(context.settings.sustain);
+        let gain = level.part_gain(env.settings.sustain);
         let spliced =
-            splice(&old, &self.tape.adjusted(gain as f32, SILENCE), pass.entry, &context.pool)?;
-        self.level.note_part(compensation, spectra, seconds, gain, context.rate_hz);
+            splice(&old, &self.tape.adjusted(gain as f32, SILENCE), pass.entry, &env.pool)?;
+        level.note_part(compensation, spectra, seconds, gain);
         Some(spliced)
     }
 }

@@ -1,49 +1,48 @@
-//! The looper on a tape transport: at any speed, in either direction, and in time with the host.
+//! The looper on a tape transport: at any speed, in either direction, and in time with the song.
 
 use super::rate::RateSmoother;
 use super::varispeed::Varispeed;
+use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENT_TICK};
-use crate::engine::context::Context;
+use crate::engine::environment::Environment;
 use crate::engine::hooks::Hooks;
-use crate::engine::looper::{Clock, Looper};
+use crate::engine::looper::{Clock, Controls, Looper};
 
-/// The host's tempo and position set the tape's speed this often.
+/// The song's tempo and position set the tape's speed this often.
 const SERVO_FRAMES: usize = 64;
 /// A host rounds the ends of its cycle to whole frames, as a pass does its own.
 const ALIGNED_FRAMES: f64 = 2.0;
 /// Under Follow Tempo, this much is caught up with and needs no jump.
 const CAUGHT_UP_SECONDS: f64 = 0.0015;
+const INPUT_FADE_SECONDS: f64 = 0.005;
 
 pub(super) struct TapeTransport {
     pub looper: Box<Looper>,
     rate: RateSmoother,
     varispeed: Varispeed,
     servo_frames_left: usize,
+    /// The resampler has been given the input for so many frames.
+    heard_input_frames: usize,
 }
 
 impl TapeTransport {
-    pub fn new(context: &Context) -> Self {
+    pub fn new(controls: Controls, env: &Environment) -> Self {
         Self {
-            looper: Looper::new(context),
-            rate: RateSmoother::new(context),
+            looper: Looper::new(controls, env),
+            rate: RateSmoother::new(None, env),
             varispeed: Varispeed::new(),
             servo_frames_left: 0,
+            heard_input_frames: usize::MAX,
         }
     }
 
-    /// Starts from silence, at `playhead` unless the host says where.
-    pub fn start(&mut self, playhead: Option<f64>, context: &mut Context) {
-        // A loop that is held still remembers its moment, for a save to store.
-        let remembered = context.take().and_then(|take| take.progress.still_at);
-        let still_at = playhead.or(remembered).filter(|_| context.settings.stretch.is_infinite());
-        context
-            .ledger
-            .edit(|take| std::mem::replace(&mut take.progress.still_at, still_at) != still_at);
-        self.looper.start(playhead.or(still_at.map(|share| share.clamp(0.0, 1.0))), context);
-        self.rate = RateSmoother::new(context);
-        self.varispeed.start(self.needs_varispeed(context));
-        self.servo_frames_left = 0;
+    /// Starts from silence, at `playhead` unless the song says where.
+    pub fn start(&mut self, playhead: Option<f64>, is_flowing: bool, env: &Environment) {
+        self.looper.start(playhead, is_flowing, env);
+        self.rate = RateSmoother::new(self.looper.ledger.take(), env);
+        self.varispeed.start(self.needs_varispeed(env));
+        (self.servo_frames_left, self.heard_input_frames) = (0, usize::MAX);
     }
 
     /// Returns the place that is heard, from 0 to 1 from the tape's start whichever way it runs.
@@ -57,10 +56,10 @@ impl TapeTransport {
     }
 
     /// The tape is standing, and so silent. It goes on from there the other way.
-    pub fn turn(&mut self, context: &mut Context) {
+    pub fn turn(&mut self, env: &Environment) {
         let (rate, playhead) = (self.rate, self.playhead());
-        self.looper.leave_pass(context);
-        self.start(Some(playhead), context);
+        self.looper.leave_pass(env);
+        self.start(Some(playhead), true, env);
         self.rate = rate;
         self.looper.set_clock(Clock::Free);
         self.varispeed.start(true);
@@ -72,32 +71,31 @@ impl TapeTransport {
     }
 
     /// Call this after any change of settings or tempo, and when a glide has ended. It returns
-    /// whether the loop has just come back under the host's clock.
-    pub fn retarget(&mut self, last_input: Ending, context: &Context) -> bool {
-        self.rate.retarget(context);
+    /// whether the loop has just come back under the song's clock.
+    pub fn retarget(&mut self, last_input: Ending, env: &Environment) -> bool {
+        self.rate.retarget(self.looper.ledger.take(), env);
         let before = self.looper.clock();
-        let clock = match Clock::wanted(context) {
+        let clock = match self.looper.wanted_clock(env) {
             _ if self.rate.is_gliding() => Clock::Free,
-            // A ramp may pass through the take's own tempo.
-            Clock::Host if before == Clock::Followed && context.tempo_ratio().is_some() => before,
+            // A tempo ramp may pass through the take's own tempo.
+            Clock::Host if before == Clock::Followed && self.tempo_ratio(env).is_some() => before,
             wanted => wanted,
         };
         self.looper.set_clock(clock);
-        if !self.varispeed.is_on() && self.needs_varispeed(context) {
+        if !self.varispeed.is_on() && self.needs_varispeed(env) {
             self.varispeed.engage(last_input);
             self.servo_frames_left = 0;
         }
         clock != before && clock != Clock::Free && (before, clock) != (Clock::Host, Clock::Followed)
     }
 
-    pub fn is_aligned(&self, context: &Context) -> bool {
+    pub fn is_aligned(&self, env: &Environment) -> bool {
         let slack_frames = if self.looper.clock() == Clock::Followed {
-            CAUGHT_UP_SECONDS * context.rate_hz
+            CAUGHT_UP_SECONDS * env.rate_hz
         } else {
             ALIGNED_FRAMES
         };
-        self.host_lead_frames(0, context)
-            .is_none_or(|lead_frames| lead_frames.abs() <= slack_frames)
+        self.song_lead_frames(0, env).is_none_or(|lead_frames| lead_frames.abs() <= slack_frames)
     }
 
     /// Returns the frames until the glide ends, or the tape stops to turn.
@@ -111,48 +109,58 @@ impl TapeTransport {
         input: &[Frame],
         wet: &mut [Frame],
         coasts: bool,
-        context: &mut Context,
+        env: &Environment,
         hooks: &mut dyn Hooks,
     ) {
-        // Resampling the input is a waste while nothing listens to it.
-        let is_heard = self.looper.needs_input(context) || !self.varispeed.is_on();
-        let input = if is_heard { input } else { &SILENT_TICK[..input.len()] };
+        let mut faded;
+        let fade = Fade::new(INPUT_FADE_SECONDS, env.rate_hz);
+        // Resampling the input is a waste while nothing listens to it. It fades back in, because
+        // it reaches the tape later than the start of an overdub does.
+        let input = if self.varispeed.is_on() && !self.looper.needs_input(&env.settings) {
+            self.heard_input_frames = 0;
+            &SILENT_TICK[..input.len()]
+        } else if self.heard_input_frames < fade.frames {
+            faded = SILENT_TICK;
+            faded[..input.len()].copy_from_slice(input);
+            fade.fade_in(&mut faded, self.heard_input_frames);
+            self.heard_input_frames += input.len();
+            &faded[..input.len()]
+        } else {
+            input
+        };
         let (mut done, mut steady) = (0, coasts.then(|| self.rate.steady()));
         while done < input.len() {
             let left = input.len() - done;
-            let frames = if coasts { left } else { self.steer(done, left, context) };
+            let frames = if coasts { left } else { self.steer(done, left, env) };
             let part = done..done + frames;
             let Self { looper, rate, varispeed, .. } = self;
             let frames_ahead = done + (varispeed.lead_frames() + 0.5) as usize;
             let rate = steady.as_mut().unwrap_or(rate);
             let play = &mut |input: &[Frame], wet: &mut [Frame]| {
-                looper.process(input, wet, frames_ahead, context, hooks)
+                looper.process(input, wet, frames_ahead, env, hooks)
             };
             done += varispeed.process(&input[part.clone()], &mut wet[part], rate, play);
         }
     }
 
     /// Sets the speed for the next frames, and returns how many of `frames` that holds for.
-    fn steer(&mut self, frames_done: usize, frames: usize, context: &Context) -> usize {
+    fn steer(&mut self, frames_done: usize, frames: usize, env: &Environment) -> usize {
         if !self.varispeed.is_on() {
             return frames;
         }
+        let tempo_ratio = self.tempo_ratio(env);
         if self.servo_frames_left == 0 {
             self.servo_frames_left = SERVO_FRAMES;
             let lead_frames = self
-                .host_lead_frames(frames_done, context)
+                .song_lead_frames(frames_done, env)
                 .filter(|_| self.looper.clock() == Clock::Followed);
-            let ratio = context.tempo_ratio().unwrap_or(1.0);
-            self.rate.chase(ratio, lead_frames.unwrap_or(0.0), context);
-            if !self.needs_varispeed(context) {
+            self.rate.follow_tempo(tempo_ratio.unwrap_or(1.0), lead_frames.unwrap_or(0.0), env);
+            if !self.needs_varispeed(env) {
                 self.varispeed.disengage();
             }
         }
-        if self.needs_varispeed(context)
-            && context.tempo_ratio().is_none()
-            && self.rate.is_free_running()
-        {
-            // Nothing is being followed, so the servo's turns can go by unheeded.
+        if self.needs_varispeed(env) && tempo_ratio.is_none() && self.rate.is_free_running() {
+            // With no tempo to follow, the servo's turns need not split the tick.
             let frames_over = frames.saturating_sub(self.servo_frames_left);
             self.servo_frames_left += frames_over.next_multiple_of(SERVO_FRAMES);
         }
@@ -161,12 +169,16 @@ impl TapeTransport {
         frames
     }
 
-    fn needs_varispeed(&self, context: &Context) -> bool {
-        let is_off_tempo = context.tempo_ratio().is_some_and(|ratio| ratio != 1.0);
+    fn tempo_ratio(&self, env: &Environment) -> Option<f64> {
+        env.tempo_ratio(self.looper.ledger.take())
+    }
+
+    fn needs_varispeed(&self, env: &Environment) -> bool {
+        let is_off_tempo = self.tempo_ratio(env).is_some_and(|ratio| ratio != 1.0);
         !self.rate.is_at_unity() || is_off_tempo || self.looper.clock() == Clock::Followed
     }
 
-    fn host_lead_frames(&self, frames_done: usize, context: &Context) -> Option<f64> {
-        self.looper.host_lead_frames(frames_done, self.varispeed.lead_frames(), context)
+    fn song_lead_frames(&self, frames_done: usize, env: &Environment) -> Option<f64> {
+        self.looper.song_lead_frames(frames_done, self.varispeed.lead_frames(), env)
     }
 }

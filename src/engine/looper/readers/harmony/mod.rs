@@ -5,7 +5,6 @@
 //! worked out over the half window before it is due, a [`Stage`] at a time, so that the work is
 //! spread over many ticks and no other thread is needed.
 
-mod ahead;
 mod bands;
 mod gains;
 mod shape;
@@ -15,16 +14,18 @@ mod window;
 
 use rustfft::FftPlanner;
 
-pub(in crate::engine::looper) use self::ahead::Lookahead;
-pub(in crate::engine::looper) use self::gains::revoice;
+pub(super) use self::gains::revoice;
 use self::gains::{Gains, Strength};
 use self::target::Target;
 use self::window::{Schedule, Stage, Window};
+use super::lookahead::Lookahead;
 use crate::dsp::math::lanes::{from_sides, rewrite, swap_sides};
 use crate::dsp::spectral::overlap_add::OverlapAdd;
 use crate::dsp::spectral::stft::{Stft, Workspace};
-use crate::dsp::{Frame, TICK_FRAMES, frames_in, is_mono};
-use crate::engine::context::Context;
+use crate::dsp::tape::pool::Pool;
+use crate::dsp::{Frame, TICK_FRAMES, is_mono};
+use crate::engine::environment::Environment;
+use crate::engine::settings::Settings;
 
 /// A window is rounded up to a power of two frames. A loop too short for it gets a shorter one.
 const LONGEST_WINDOW_SECONDS: f64 = 0.25;
@@ -34,8 +35,8 @@ const LOWEST_HZ: f64 = 25.0;
 const OVERLAP_SIXTEENTHS: usize = 5;
 const WINDOW_SIZES: usize = 5;
 const SHORTEST_WINDOW_FRAMES: usize = 4 * TICK_FRAMES;
-/// These time constants are both too slow for an average to follow an attack. The target's is a
-/// little the slower, so that notes hang on.
+/// Both spectra are averaged too slowly to follow an attack, so attacks are not restored. The target's
+/// average is a little slower than the loop's, so that notes hang on.
 const LOOP_SECONDS: f64 = 0.75;
 const TARGET_SECONDS: f64 = 0.85;
 /// Under a chord the loop's average is quicker, as the chords of the last pass come and go in it.
@@ -44,7 +45,7 @@ const CHORD_SECONDS: f64 = 0.12;
 pub(super) struct Harmony {
     /// The transforms are kept longest first.
     transforms: Box<[Stft]>,
-    /// This indexes the transform in use, and is None if the loop is too short for any.
+    /// The index of the transform in use, or None if the loop is too short for any.
     size: Option<usize>,
     workspace: Workspace,
     target: Target,
@@ -56,10 +57,9 @@ pub(super) struct Harmony {
 }
 
 impl Harmony {
-    pub fn new(context: &Context) -> Self {
-        let longest = frames_in(LONGEST_WINDOW_SECONDS, context.rate_hz)
-            .next_power_of_two()
-            .max(SHORTEST_WINDOW_FRAMES);
+    pub fn new(env: &Environment) -> Self {
+        let longest =
+            env.frames_in(LONGEST_WINDOW_SECONDS).next_power_of_two().max(SHORTEST_WINDOW_FRAMES);
         let sizes = (0..WINDOW_SIZES).map(|halvings| longest >> halvings);
         let mut planner = FftPlanner::new();
         let transforms: Box<[Stft]> = sizes
@@ -69,7 +69,7 @@ impl Harmony {
         Self {
             size: None,
             workspace: Workspace::new(&transforms),
-            target: Target::new(&transforms[0], context),
+            target: Target::new(&transforms[0], &env.pool),
             schedule: Schedule::default(),
             gains: Gains::new(longest / 2),
             // A window is added at most a tick before it begins.
@@ -79,30 +79,40 @@ impl Harmony {
         }
     }
 
-    /// A window ends one and a half of its lengths ahead, which must already have been written.
-    pub fn start(&mut self, loop_frames: usize, context: &Context) {
+    pub fn release(&mut self, pool: &Pool) {
+        self.target.release(pool);
+    }
+
+    /// Picks the longest window that fits. Its end lies one and a half windows ahead of the playhead,
+    /// and must already have been written.
+    pub fn start(&mut self, loop_frames: usize, seed: u32) {
         let fits = |stft: &Stft| 3 * stft.frames() / 2 + 2 * TICK_FRAMES <= loop_frames;
         self.size = self.transforms.iter().position(fits);
         (self.schedule, self.window) = (Schedule::default(), None);
-        self.target.start(context);
+
         self.correction.clear();
-        self.gains.start(context.settings.control.seed);
+        self.gains.start(seed);
     }
 
     /// Returns whether Harmony is at work, in which case it does the octave equaliser's job too.
-    pub fn is_on(&self, context: &Context) -> bool {
-        self.size.is_some() && Strength::of(context).is_some()
+    pub fn is_on(&self, settings: &Settings) -> bool {
+        self.size.is_some() && Strength::of(settings).is_some()
     }
 
     /// Does what is due before the next tick.
-    pub fn plan(&mut self, ahead: &Lookahead, context: &Context) {
+    pub fn plan(&mut self, ahead: &Lookahead) {
         let Some(size) = self.size else { return };
         if self.window.is_none() {
-            self.window = self.next_window(size, ahead, context);
+            self.window = self.next_window(size, ahead);
         }
         while let Some(stage) = self.window.as_mut().and_then(Window::take_due_stage) {
-            self.run(stage, size, ahead, context);
+            self.run(stage, size, ahead);
         }
+    }
+
+    /// Returns whether the correction is silent for the coming tick.
+    pub fn is_idle(&self) -> bool {
+        self.correction.frames_left() == 0
     }
 
     /// Returns what is to be added to the loop in the coming tick.
@@ -117,9 +127,10 @@ impl Harmony {
         }
     }
 
-    fn next_window(&mut self, size: usize, ahead: &Lookahead, context: &Context) -> Option<Window> {
-        let level = ahead.level().or(context.chord.map(|_| 1.0));
-        let Some((strength, level)) = Strength::of(context).zip(level) else {
+    fn next_window(&mut self, size: usize, ahead: &Lookahead) -> Option<Window> {
+        let env = ahead.playback.env;
+        let level = ahead.level().or(env.chord.map(|_| 1.0));
+        let Some((strength, level)) = Strength::of(&env.settings).zip(level) else {
             self.schedule = Schedule::default();
             return None;
         };
@@ -134,8 +145,9 @@ impl Harmony {
         if frames_ahead > lead_frames {
             return None;
         }
-        let is_urgent = context.chord.is_some() || self.gains.has_chord();
-        let is_measured = self.schedule.next_window(if is_urgent { 1.0 } else { ahead.speed });
+        let is_urgent = env.chord.is_some() || self.gains.has_chord();
+        let is_measured =
+            self.schedule.next_window(if is_urgent { 1.0 } else { ahead.playback.tape_speed() });
         let (stages_left, slow) = (Stage::list(is_measured, ahead.slow), ahead.slow);
         let frames_per_stage = lead_frames / stages_left.len();
         Some(Window {
@@ -149,18 +161,19 @@ impl Harmony {
         })
     }
 
-    fn run(&mut self, stage: Stage, size: usize, ahead: &Lookahead, context: &Context) {
+    fn run(&mut self, stage: Stage, size: usize, ahead: &Lookahead) {
         let Self { workspace, target, gains, window: Some(window), .. } = self else { return };
-        let stft = &self.transforms[size];
+        let (stft, env) = (&self.transforms[size], ahead.playback.env);
         let (frames, bins) = (stft.frames(), stft.bins());
-        let bin_hz = context.rate_hz / frames as f64;
-        let share = |seconds: f64| {
-            self.schedule.share(seconds * context.rate_hz / stft.hop_frames() as f64)
-        };
+        let bin_hz = env.rate_hz / frames as f64;
+        let share =
+            |seconds: f64| self.schedule.share(seconds * env.rate_hz / stft.hop_frames() as f64);
         match stage {
-            Stage::ReadTarget => target.read(window.frames_ahead, stft, workspace, ahead, context),
+            Stage::ReadTarget => target.read(window.frames_ahead, stft, workspace, ahead),
             Stage::TransformTarget => target.transform(stft, workspace),
-            Stage::AverageTarget => target.average(share(TARGET_SECONDS), stft, workspace, context),
+            Stage::AverageTarget => {
+                target.average(share(TARGET_SECONDS), stft, workspace, &env.pool)
+            }
             Stage::ShapeTarget => target.shape(window.slow, bins, bin_hz),
             Stage::ReadLoop => {
                 ahead.read_loop(window.frames_ahead, &mut workspace.frames[..frames]);
@@ -169,14 +182,12 @@ impl Harmony {
             }
             Stage::Transform => stft.transform(workspace),
             Stage::AverageLoop => {
-                let seconds = if context.chord.is_some() { CHORD_SECONDS } else { LOOP_SECONDS };
+                let seconds = if env.chord.is_some() { CHORD_SECONDS } else { LOOP_SECONDS };
                 stft.follow_powers(workspace, share(seconds), &mut gains.looped[..bins]);
             }
             Stage::Compare => {
-                // The chord is voiced at 440 Hz, so a sharp one is given narrower bins.
-                let tuning = (f64::from(context.tuning_semitones) / 12.0).exp2();
-                let heard_bin_hz = ahead.speed * context.rate_hz / frames as f64 / tuning;
-                let chord = context.chord.map(|chord| (chord, heard_bin_hz));
+                let chord =
+                    env.chord.map(|tuned| (tuned.chord, ahead.playback.chord_bin_hz(frames)));
                 gains.compare(target.powers(bins), window.level, chord);
             }
             Stage::Weigh => gains.weigh(

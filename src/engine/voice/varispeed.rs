@@ -17,7 +17,7 @@ use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES};
 
-/// This fade crosses between the resampled and the direct signal.
+/// The resampled and the direct signal cross over within a tick.
 const BLEND: Fade = Fade { frames: TICK_FRAMES };
 /// One call reads or writes at most this much tape beyond the read head.
 const AHEAD_FRAMES: usize = HIGHEST_SPEED as usize * TICK_FRAMES + 5 * LONGEST_REACH_FRAMES;
@@ -44,7 +44,7 @@ enum Stage {
 
 pub(super) struct Varispeed {
     stage: Stage,
-    /// The blend has got this far toward the resampled signal.
+    /// The output is all direct at zero, and all resampled at the length of `BLEND`.
     blend_frames: usize,
     /// The read head counts frames of the buffers.
     phase: Phase,

@@ -1,25 +1,40 @@
-//! The one owner of the loop's level.
+//! The one owner of the loop's level. No other part works out a gain from what the loop measures.
 //!
-//! It measures each pass as it is written, and teaches the take's [`Compensation`], whose gains
-//! hold for a whole pass. Within a pass it keeps a runaway in bounds.
+//! The [`Leveller`] holds the gains in force, and measures each pass as it is written. At the end of
+//! the pass [`learning`] updates the take's [`Compensation`], from which [`gains`] gives the next
+//! ones. Within a pass, the leveller only keeps a runaway in bounds.
 
-use super::Sources;
-use crate::dsp::Frame;
+mod gains;
+mod learning;
+
+pub(super) use self::gains::{
+    band_changes_db, heard_gain, layers_gain, loop_over_fresh, loop_over_unworn,
+};
+use self::gains::{read_gain_db, write_gain_db};
+use self::learning::PassStatistics;
+pub(super) use self::learning::Spectra;
+use super::sources::{Sources, Stage};
 use crate::dsp::math::lanes::{bound, rewrite_ramped};
 use crate::dsp::metering::level::db_to_gain;
 use crate::dsp::metering::meters::energy;
 use crate::dsp::metering::short_term::ShortTermLevel;
 use crate::dsp::smoothing::smoother::{BlockRamp, Ramp, Smoother, amplify};
-use crate::engine::context::Context;
+use crate::dsp::{Frame, frames_in};
+use crate::engine::environment::Environment;
 use crate::engine::settings::Amps;
-use crate::engine::state::{Compensation, PassStatistics, Spectra};
+use crate::engine::state::{Compensation, Take};
 
-const MAKE_UP_GLIDE_SECONDS: f64 = 0.05;
-/// These multiply the loudest source's energy: the guard starts at 4.8 dB, and aims under 5.9 dB.
-/// Compensation aims each pass below that, but only learns of a runaway when the pass is over.
+/// More than this would keep a loop alive that the user is fading out.
+const MOST_GAIN_DB: f64 = 18.0;
+const MOST_CUT_DB: f64 = 60.0;
+/// An overdub or a part of a pass is raised by at most 18 dB, as a whole pass is.
+const MOST_GAIN: f64 = 8.0;
+const GLIDE_SECONDS: f64 = 0.05;
+/// The buffer may hold at most four times (6 dB over) the energy of the loudest source. The guard
+/// starts to turn the writing down at the knee, and aims to stay under the cap.
 const KNEE: f64 = 3.0;
 const CAP: f64 = 3.9;
-/// What gets past while a gain is still falling may fill the buffer to this, which is under 6 dB.
+/// What gets past while a gain is still falling may fill the buffer to this.
 const LIMIT: f64 = 3.97;
 /// Past the knee, one tick may use at most this share of the room that is left.
 const TICK_SHARE: f64 = 0.25;
@@ -28,14 +43,14 @@ const GUARD_RECOVERY_SECONDS: f64 = 0.1;
 const SHORTEST_FALL_FRAMES: f64 = 128.0;
 /// The cap is as quick as it can be without a click.
 const CAP_FRAMES: usize = 32;
-/// An overdub or a part of a pass is raised by at most 18 dB, as a whole pass is.
-const MOST_GAIN: f64 = 8.0;
 /// Less of a pass than this says too little about its spectrum.
 const SHORTEST_METERED_SECONDS: f64 = 0.25;
 
 #[derive(Default)]
 pub(super) struct Leveller {
-    pub pass: PassStatistics,
+    rate_hz: f64,
+    pass: PassStatistics,
+    read: Smoother,
     make_up: Smoother,
     guard: Smoother,
     cap: Smoother,
@@ -45,61 +60,106 @@ pub(super) struct Leveller {
     overdubbed: ShortTermLevel,
 }
 
-fn make_up_target(context: &Context) -> f64 {
-    db_to_gain(context.compensation().write_gain_db(context.settings.sustain))
+/// Returns the gains for reading and for writing. The equaliser's own effect on the level is taken
+/// out, so that `tone` is only colour.
+fn targets(compensation: &Compensation, equaliser_db: f64, sustain: f64) -> [f64; 2] {
+    [read_gain_db(compensation, sustain) - equaliser_db, write_gain_db(compensation, sustain)]
+        .map(db_to_gain)
 }
 
 impl Leveller {
-    pub fn new(context: &Context) -> Self {
-        let [make_up, guard, cap] = [make_up_target(context), 1.0, 1.0].map(Smoother::at);
-        Self { make_up, guard, cap, ..Self::default() }
+    pub fn new(take: Option<&Take>, equaliser_db: f64, env: &Environment) -> Self {
+        let compensation = take.map(|take| take.progress.compensation).unwrap_or_default();
+        let [read, make_up] =
+            targets(&compensation, equaliser_db, env.settings.sustain).map(Smoother::at);
+        let [guard, cap] = [Smoother::at(1.0); 2];
+        Self { rate_hz: env.rate_hz, read, make_up, guard, cap, ..Self::default() }
     }
 
-    pub fn retarget(&mut self, context: &Context) {
-        self.make_up.line_to(make_up_target(context), context.frames_in(MAKE_UP_GLIDE_SECONDS));
+    pub fn retarget(&mut self, take: &Take, equaliser_db: f64, env: &Environment) {
+        let targets = targets(&take.progress.compensation, equaliser_db, env.settings.sustain);
+        for (gain, target) in [&mut self.read, &mut self.make_up].into_iter().zip(targets) {
+            gain.line_to(target, env.frames_in(GLIDE_SECONDS));
+        }
+    }
+
+    pub fn begin_pass(&mut self) {
+        self.pass = PassStatistics::default();
+    }
+
+    pub fn plan_read_gain(&mut self, frames: usize) -> Ramp {
+        self.read.plan(frames)
+    }
+
+    pub fn advance_read_gain(&mut self, frames: usize) {
+        self.read.advance(frames);
+    }
+
+    /// Returns the gain that the stored loop is read with.
+    pub fn read_gain(&self) -> f64 {
+        self.read.value()
+    }
+
+    /// Returns the gain that [`make_up`](Self::make_up) is about to apply.
+    pub fn make_up_gain(&self) -> f64 {
+        self.make_up.value()
     }
 
     /// Measures what a tick was played from, and returns the energy of the stored loop in it.
     pub fn measure_sources(
         &mut self,
         frames: usize,
-        erosion: f64,
-        amps: Amps,
         sources: &Sources,
+        (erosion, amps): (f64, Amps),
+        compensation: &Compensation,
     ) -> f64 {
-        let (Sources { take, mixer, context, .. }, pass) = (*sources, &mut self.pass);
         let fed = |source: &[Frame], amp: f64| {
             if amp > 0.0 { amp * amp * energy(&source[..frames]) } else { 0.0 }
         };
-        let (stored, restored) = (fed(&mixer.stored, 1.0), fed(&mixer.restored, 1.0));
-        let (frozen, live) = (fed(&mixer.frozen, amps.fixed), fed(&mixer.live, amps.live));
+        let stored = fed(sources.after(Stage::Stored), 1.0);
+        let is_restored = sources.is_written(Stage::Restored);
+        let restored = if is_restored { fed(sources.after(Stage::Restored), 1.0) } else { stored };
+        let (frozen, live) = (fed(&sources.frozen, amps.fixed), fed(&sources.live, amps.live));
+        let pass = &mut self.pass;
         pass.stored += stored;
         pass.restored += restored;
         pass.live += live;
         pass.from_loop += restored * ((1.0 - erosion).powi(2) + (erosion * amps.circular).powi(2));
         pass.from_elsewhere += erosion * erosion * (live + frozen);
-        let new = if take.progress.compensation.knows_the_take() { 0.0 } else { stored };
-        self.source.add(new + live, frames, context.rate_hz);
+        let new = if compensation.knows_the_take() { 0.0 } else { stored };
+        self.source.add(new + live, frames, self.rate_hz);
         stored
     }
 
-    pub fn make_up_gain(&self) -> f64 {
-        self.make_up.value()
+    /// Measures what the network made of a tick, from which Sustain learns the network's loss.
+    /// Returns its energy.
+    pub fn measure_worn(&mut self, audio: &[Frame], is_eroded: bool, is_bypassed: bool) -> f64 {
+        let worn = energy(audio);
+        self.pass.worn += worn;
+        self.pass.is_eroded |= is_eroded;
+        self.pass.is_bypassed |= is_bypassed;
+        worn
     }
 
-    /// Makes up the loss that Sustain foresees, as far as the budget and the loudest moment allow.
-    pub fn make_up(&mut self, audio: &mut [Frame], energy: f64, sources: &Sources) {
-        let (compensation, context) = (&sources.take.progress.compensation, sources.context);
+    /// Makes up the loss that Sustain foresees, as far as the buffer's limit and the take's loudest
+    /// moment allow. `audio` has this `energy`.
+    pub fn make_up(
+        &mut self,
+        audio: &mut [Frame],
+        energy: f64,
+        compensation: &Compensation,
+        sustain: f64,
+    ) {
         let frames = audio.len();
         let make_up = self.make_up.run(frames);
         let aimed_energy = energy * self.make_up.value().powi(2);
-        self.written.add(aimed_energy, frames, context.rate_hz);
+        self.written.add(aimed_energy, frames, self.rate_hz);
         let ceiling_power = compensation.peak_power.max(self.source.peak_power);
         let evenness =
             if compensation.knows_the_take() { self.written.allowance(ceiling_power) } else { 1.0 };
-        let allowance = self.allowance(aimed_energy, sources);
-        let guard = allowance.min(1.0 + context.settings.sustain * (evenness - 1.0)).sqrt();
-        let recovery_frames = context.frames_in(GUARD_RECOVERY_SECONDS);
+        let allowance = self.allowance(aimed_energy, compensation);
+        let guard = allowance.min(1.0 + sustain * (evenness - 1.0)).sqrt();
+        let recovery_frames = frames_in(GUARD_RECOVERY_SECONDS, self.rate_hz);
         // A tick may be a single frame, in which a deep fall would click.
         let fall = self.guard.value() - guard;
         let fall_frames = frames.max((fall * SHORTEST_FALL_FRAMES) as usize);
@@ -108,9 +168,14 @@ impl Leveller {
         rewrite_ramped!(audio, [], [make_up, guard] from 0, bound(make_up * guard * audio));
     }
 
-    /// This is the last resort, for a burst too sudden for the guard. Returns the energy left.
-    pub fn cap(&mut self, audio: &mut [Frame], stored_energy: f64, sources: &Sources) -> f64 {
-        let [buffer, loudest] = self.buffer_and_source(sources);
+    /// Holds down a burst that was too sudden for the guard, and returns the energy that is left.
+    pub fn cap(
+        &mut self,
+        audio: &mut [Frame],
+        stored_energy: f64,
+        compensation: &Compensation,
+    ) -> f64 {
+        let [buffer, loudest] = self.buffer_and_source(compensation);
         let [aim, most] = [CAP, LIMIT].map(|times| (times * loudest - buffer).max(stored_energy));
         let mut left = energy(audio);
         self.cap.line_to(if left > aim { (aim / left).sqrt() } else { 1.0 }, CAP_FRAMES);
@@ -131,12 +196,11 @@ impl Leveller {
     pub fn overdub(
         &mut self,
         audio: &mut [Frame],
+        input: &[Frame],
         punch: f64,
         looped_energy: f64,
-        sources: &Sources,
     ) {
-        let Sources { mixer, read_gain, context, .. } = *sources;
-        let input = &mixer.live[..audio.len()];
+        let read_gain = self.read_gain();
         let gain = self.overdub_gain.run(punch * read_gain.recip().min(MOST_GAIN), input.len());
         if !gain.is_constant(0.0) {
             rewrite_ramped!(audio, [input], [gain] from 0, bound(audio + gain * input));
@@ -144,7 +208,7 @@ impl Leveller {
             self.pass.overdub_input += energy(input);
             self.pass.overdub += sum_energy - looped_energy;
             self.pass.heard_overdub += (sum_energy - looped_energy) * read_gain * read_gain;
-            self.overdubbed.add(sum_energy * read_gain * read_gain, input.len(), context.rate_hz);
+            self.overdubbed.add(sum_energy * read_gain * read_gain, input.len(), self.rate_hz);
         }
     }
 
@@ -159,11 +223,10 @@ impl Leveller {
         spectra: &Spectra,
         seconds: f64,
         is_rewriting: bool,
-        rate_hz: f64,
     ) {
-        let pass = &self.pass;
+        let Self { pass, rate_hz, .. } = self;
         if is_rewriting || !compensation.knows_the_take() {
-            compensation.learn(pass, spectra, seconds, rate_hz);
+            compensation.learn(pass, spectra, seconds, *rate_hz);
             compensation.note_peak(self.source.peak_power);
         } else if self.has_changed_loop() {
             let written = pass.written().max(0.0);
@@ -190,10 +253,9 @@ impl Leveller {
         spectra: &Spectra,
         seconds: f64,
         gain: f64,
-        rate_hz: f64,
     ) {
         let pass = &self.pass;
-        let gained = (gain * gain * pass.written() - pass.stored) / rate_hz;
+        let gained = (gain * gain * pass.written() - pass.stored) / self.rate_hz;
         compensation.note_held((compensation.held_energy + gained).max(0.0), gained);
         compensation.note_peak(self.source.peak_power.max(self.overdubbed.peak_power));
         if pass.is_eroded {
@@ -204,8 +266,8 @@ impl Leveller {
     }
 
     /// Returns the power gain for a tick that would otherwise add `energy`.
-    fn allowance(&self, energy: f64, sources: &Sources) -> f64 {
-        let [buffer, loudest] = self.buffer_and_source(sources);
+    fn allowance(&self, energy: f64, compensation: &Compensation) -> f64 {
+        let [buffer, loudest] = self.buffer_and_source(compensation);
         if energy == 0.0 || buffer + energy <= KNEE * loudest {
             return 1.0;
         }
@@ -213,13 +275,13 @@ impl Leveller {
         (room / slack.max(f64::MIN_POSITIVE)).min(TICK_SHARE * room / energy).min(1.0)
     }
 
-    /// Until the take has been read to its end, the part read so far stands in for it.
-    fn buffer_and_source(&self, Sources { take, context, .. }: &Sources) -> [f64; 2] {
-        let (compensation, pass) = (&take.progress.compensation, &self.pass);
-        let unread = (compensation.held_energy * context.rate_hz - pass.stored).max(0.0);
+    /// Returns the energy in the buffer, and that of the loudest source. Until the take has been
+    /// read to its end, the part read so far stands in for it.
+    fn buffer_and_source(&self, compensation: &Compensation) -> [f64; 2] {
+        let Self { pass, rate_hz, .. } = self;
+        let unread = (compensation.held_energy * rate_hz - pass.stored).max(0.0);
         let is_known = compensation.knows_the_take();
-        let take =
-            if is_known { compensation.loudest_energy * context.rate_hz } else { pass.stored };
+        let take = if is_known { compensation.loudest_energy * rate_hz } else { pass.stored };
         [pass.looped + unread, take.max(pass.live)]
     }
 }

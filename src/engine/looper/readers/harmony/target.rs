@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::ahead::Lookahead;
 use super::shape::shape;
 use crate::control::SlowValues;
 use crate::control::coefficients::{C11, C21, C31};
@@ -13,12 +12,13 @@ use crate::dsp::is_mono;
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::spectral::spectrum_cache::SpectrumCache;
 use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
-use crate::dsp::tape::pool::longest_tape_frames;
-use crate::engine::context::Context;
+use crate::dsp::tape::pool::{Pool, longest_tape_frames};
+use crate::engine::looper::readers::lookahead::Lookahead;
+
 use crate::engine::settings::Settings;
 
-/// With less smear, the loop goes on lining up with the take. The two then have to be measured in
-/// the very same window, or the difference between their windows would wear the loop.
+/// A loop that is smeared by less than this stays lined up with the take. The two must then be
+/// measured in the very same window, because an offset between them would itself wear the loop.
 const LEAST_SMEAR_FOR_SLOTS_SECONDS: f64 = 0.02;
 
 /// Where the window that is being worked out gets its spectrum.
@@ -30,9 +30,9 @@ enum Lookup {
 }
 
 pub(super) struct Target {
-    /// This means nothing until a window has been measured.
+    /// The running average of the take's spectrum.
     powers: Buffer,
-    /// Wander's version stands in for it while `is_shaped`.
+    /// Wander's reshaped copy is used instead while `is_shaped`.
     shaped: Buffer,
     pub is_shaped: bool,
     pub is_mono: bool,
@@ -41,20 +41,20 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub fn new(longest: &Stft, context: &Context) -> Self {
-        let slots = longest_tape_frames(context.rate_hz) / longest.hop_frames() + 1;
+    pub fn new(longest: &Stft, pool: &Pool) -> Self {
+        let slots = longest_tape_frames(pool.rate_hz()) / longest.hop_frames() + 1;
         Self {
             powers: silent_buffer(longest.bins()),
             shaped: silent_buffer(longest.bins()),
             is_shaped: false,
             is_mono: false,
             lookup: Lookup::SameWindow,
-            cache: SpectrumCache::new(slots, longest.bins(), &context.pool),
+            cache: SpectrumCache::new(slots, longest.bins(), pool),
         }
     }
 
-    pub fn start(&mut self, context: &Context) {
-        self.cache.clear(&context.pool);
+    pub fn release(&mut self, pool: &Pool) {
+        self.cache.clear(pool);
     }
 
     pub fn read(
@@ -63,14 +63,14 @@ impl Target {
         stft: &Stft,
         workspace: &mut Workspace,
         ahead: &Lookahead,
-        context: &Context,
     ) {
+        let env = ahead.playback.env;
         let (tape, stretch) = ahead.target_until_seam(frames_ahead);
         let slot = nearest_slot(stretch, stft)
-            .filter(|_| smear_seconds(&context.settings) >= LEAST_SMEAR_FOR_SLOTS_SECONDS);
+            .filter(|_| smear_seconds(&env.settings) >= LEAST_SMEAR_FOR_SLOTS_SECONDS);
         let audio = &mut workspace.frames[..stft.frames()];
         if let Some(slot) = slot {
-            self.cache.keep_only(tape.id(), &context.pool);
+            self.cache.keep_only(tape.id(), &env.pool);
             if let Some(is_mono) = self.cache.load(slot, stft.bins()) {
                 (self.lookup, self.is_mono) = (Lookup::CachedSlot, is_mono);
                 return;
@@ -100,13 +100,13 @@ impl Target {
     }
 
     /// Moves `powers` toward the window's by `share`.
-    pub fn average(&mut self, share: f32, stft: &Stft, workspace: &Workspace, context: &Context) {
+    pub fn average(&mut self, share: f32, stft: &Stft, workspace: &Workspace, pool: &Pool) {
         self.is_shaped = false;
         let powers = &mut self.powers[..stft.bins()];
         match self.lookup {
             Lookup::SameWindow => return stft.follow_powers(workspace, share, powers),
             Lookup::NewSlot(slot) => {
-                self.cache.store(slot, self.is_mono, stft, workspace, &context.pool);
+                self.cache.store(slot, self.is_mono, stft, workspace, pool);
             }
             Lookup::CachedSlot => {}
         }

@@ -4,24 +4,29 @@ use std::ops::Range;
 
 use crate::control::SlowValues;
 use crate::dsp::Frame;
+use crate::dsp::smoothing::smoother::Ramp;
 use crate::dsp::tape::DirectedTape;
 use crate::dsp::tape::seam::hide_cut;
-use crate::engine::looper::pass::Pass;
+use crate::engine::looper::level::loop_over_unworn;
+use crate::engine::looper::playback::Playback;
 use crate::engine::looper::write_back::WriteBack;
-use crate::engine::state::Take;
 
+/// What a reader is given to plan a tick.
 pub(in crate::engine::looper) struct Lookahead<'a> {
-    pub take: &'a Take,
-    pub pass: &'a Pass,
+    pub playback: Playback<'a>,
+    /// The start of the next pass has been written already, and can be read ahead.
     pub write_back: &'a WriteBack,
-    /// This is the ratio of the pitch that is heard to the pitch that is recorded.
-    pub speed: f64,
     pub slow: SlowValues,
+    /// Sustain's gain on the stored loop, through the tick.
+    pub read_gain: Ramp,
+    /// Whether the mixer needs the take, and whether anything needs the take with its overdubs.
+    pub needs_frozen: bool,
+    pub needs_unworn: bool,
 }
 
 impl Lookahead<'_> {
     fn target(&self) -> DirectedTape<'_> {
-        self.take.remembered().directed(self.pass.is_reversed)
+        self.playback.take.unworn().directed(self.playback.pass.is_reversed)
     }
 
     /// Returns the parts of `output` in this pass and in the next, each with its position there.
@@ -30,21 +35,24 @@ impl Lookahead<'_> {
         frames_ahead: usize,
         output: &'b mut [Frame],
     ) -> [(usize, &'b mut [Frame]); 2] {
-        let position = self.pass.position + frames_ahead;
-        let (now, next) =
-            output.split_at_mut(output.len().min(self.pass.frames.saturating_sub(position)));
-        [(position.min(self.pass.frames), now), (position.saturating_sub(self.pass.frames), next)]
+        let position = self.playback.pass.position + frames_ahead;
+        let (now, next) = output
+            .split_at_mut(output.len().min(self.playback.pass.frames.saturating_sub(position)));
+        [
+            (position.min(self.playback.pass.frames), now),
+            (position.saturating_sub(self.playback.pass.frames), next),
+        ]
     }
 
     pub fn read_loop(&self, frames_ahead: usize, output: &mut [Frame]) {
         let [(position, now), (next_position, next)] = self.split(frames_ahead, output);
-        let tape = self.take.circular().playable();
-        self.pass.read_circular(tape, position, now);
-        if self.pass.is_whole() {
+        let tape = self.playback.take.circular().playable();
+        self.playback.pass.read_circular(tape, position, now);
+        if self.playback.pass.is_whole() {
             self.write_back.tape.read(next_position, next);
         } else {
-            tape.directed(self.pass.is_reversed).read(next_position, next);
-            hide_cut(now, next, self.pass.fade);
+            tape.directed(self.playback.pass.is_reversed).read(next_position, next);
+            hide_cut(now, next, self.playback.pass.fade);
         }
     }
 
@@ -56,21 +64,25 @@ impl Lookahead<'_> {
         tape.read(next_position, next);
         self.write_back.layers.overlay(next_position, next);
         // The loop would be given the spectrum of any click.
-        if tape.frames() < self.pass.frames {
-            self.pass.fade.fade_out(now, tape.frames().saturating_sub(position));
+        if tape.frames() < self.playback.pass.frames {
+            self.playback.pass.fade.fade_out(now, tape.frames().saturating_sub(position));
         }
-        hide_cut(now, next, self.pass.fade);
+        hide_cut(now, next, self.playback.pass.fade);
     }
 
     /// Returns the target's tape, and its stretch from `frames_ahead` until it or this pass ends.
     pub fn target_until_seam(&self, frames_ahead: usize) -> (DirectedTape<'_>, Range<usize>) {
         let tape = self.target();
-        (tape, self.pass.position + frames_ahead..self.pass.frames.min(tape.frames()))
+        (
+            tape,
+            self.playback.pass.position + frames_ahead
+                ..self.playback.pass.frames.min(tape.frames()),
+        )
     }
 
     /// Returns the loop's energy over the target's, or None while the two are the same.
     pub fn level(&self) -> Option<f32> {
-        let level = self.take.progress.compensation.loop_to_remembered() as f32;
-        self.take.evolved.is_some().then_some(level)
+        let level = loop_over_unworn(self.playback.take) as f32;
+        self.playback.take.evolved.is_some().then_some(level)
     }
 }

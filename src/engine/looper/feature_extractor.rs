@@ -1,43 +1,44 @@
-//! Sets what is heard beside the take at the same place, for the judge that hears the take.
+//! Measures the envelope and the spectrum of what is heard, and of the take at the same place. The
+//! judge that steers Wander compares the two.
 
 use rustfft::FftPlanner;
 
 use crate::control::{Comparison, HalfOctaves};
-use crate::dsp::Frame;
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::metering::meters::energy;
 use crate::dsp::spectral::stft::{Stft, Workspace};
-use crate::engine::context::Context;
+use crate::dsp::{Frame, frames_in};
 
-/// An envelope follows the level over the first time, less its trend over the second.
+/// The envelope is the level over 15 ms, less its trend over 0.4 s.
 const ENVELOPE_SECONDS: f64 = 0.015;
 const TREND_SECONDS: f64 = 0.4;
-/// This is rounded to a power of two frames, which fit in a cycle.
+/// Rounded up to a power of two frames, the window still fits in a cycle.
 const WINDOW_SECONDS: f64 = 0.03;
-/// The judge remembers seconds, so one spectrum serves for so many cycles.
+/// The judge averages over seconds, so it needs no new spectrum in every cycle.
 const CYCLES_PER_WINDOW: usize = 2;
 /// The lowest band takes in all that is below this too.
 const LOWEST_EDGE_HZ: f64 = 62.5;
-/// This keeps a falling average from becoming subnormal.
+/// A floor keeps a falling average from becoming subnormal.
 const LEAST_POWER: f64 = 1e-30;
 
 /// In each pair, what is heard is first and the take is second.
-pub(super) struct Ear {
+pub(super) struct FeatureExtractor {
     powers: [f64; 2],
     trends: [f64; 2],
     sums: Comparison,
-    /// A window holds one side of each signal as its two sides, and the sides take turns.
+    /// One stereo transform measures one channel of both signals. Left and right take turns.
     stft: Stft,
     window: Workspace,
     filled_frames: usize,
     cycles: usize,
     bins: Buffer,
     bands: [HalfOctaves; 2],
+    rate_hz: f64,
 }
 
-impl Ear {
-    pub fn new(context: &Context) -> Self {
-        let frames = context.frames_in(WINDOW_SECONDS).next_power_of_two();
+impl FeatureExtractor {
+    pub fn new(rate_hz: f64) -> Self {
+        let frames = frames_in(WINDOW_SECONDS, rate_hz).next_power_of_two();
         let stft = Stft::new(frames, frames / 2, &mut FftPlanner::new());
         let (window, bins) =
             (Workspace::new(std::slice::from_ref(&stft)), silent_buffer(stft.bins()));
@@ -52,6 +53,7 @@ impl Ear {
             cycles: 0,
             bins,
             bands: Default::default(),
+            rate_hz,
         }
     }
 
@@ -59,15 +61,9 @@ impl Ear {
         (self.powers, self.trends, self.sums, self.filled_frames, self.cycles) = Default::default();
     }
 
-    pub fn listen(
-        &mut self,
-        heard: &[Frame],
-        heard_energy: f64,
-        take: &[Frame],
-        context: &Context,
-    ) {
+    pub fn measure(&mut self, heard: &[Frame], heard_energy: f64, take: &[Frame]) {
         let frames = heard.len() as f64;
-        let share = |seconds: f64| frames / (frames + seconds * context.rate_hz);
+        let share = |seconds: f64| frames / (frames + seconds * self.rate_hz);
         let energies = [heard_energy, energy(take)];
         let swings = [0, 1].map(|index| {
             let (power, trend) = (&mut self.powers[index], &mut self.trends[index]);
@@ -89,14 +85,14 @@ impl Ear {
         }
     }
 
-    /// Returns the means over a cycle of `frames` frames, unless it has not been listening.
-    pub fn end_cycle(&mut self, frames: usize, pace: f64, context: &Context) -> Option<Comparison> {
+    /// Returns the means over a cycle of `frames` frames, unless too little of it was measured.
+    pub fn end_cycle(&mut self, frames: usize, pace: f64) -> Option<Comparison> {
         let sums = std::mem::take(&mut self.sums);
         if std::mem::take(&mut self.filled_frames) < self.stft.frames() {
             return None;
         }
         if self.cycles.is_multiple_of(CYCLES_PER_WINDOW) {
-            self.measure_bands(context);
+            self.measure_bands();
         }
         self.cycles += 1;
         let mean = |sum: f64| sum / frames as f64;
@@ -110,13 +106,12 @@ impl Ear {
         })
     }
 
-    fn measure_bands(&mut self, context: &Context) {
+    fn measure_bands(&mut self) {
         self.stft.apply_window(&mut self.window);
         self.stft.transform(&mut self.window);
         self.stft.follow_powers(&self.window, 1.0, &mut self.bins);
         let bands = &mut self.bands;
-        let (mut edge, mut start) =
-            (LOWEST_EDGE_HZ * self.stft.frames() as f64 / context.rate_hz, 1);
+        let (mut edge, mut start) = (LOWEST_EDGE_HZ * self.stft.frames() as f64 / self.rate_hz, 1);
         for band in 0..bands[0].len() {
             let end = (edge.ceil() as usize).clamp(start, self.bins.len());
             let add = |sum: Frame, bin: &Frame| [sum[0] + bin[0], sum[1] + bin[1]];

@@ -2,13 +2,14 @@
 
 use crate::dsp::resampling::sinc::HIGHEST_SPEED;
 use crate::dsp::smoothing::line::Line;
-use crate::engine::context::Context;
+use crate::engine::environment::Environment;
+use crate::engine::state::Take;
 
 /// Even with no inertia, a turn has to fade down and up again.
 const SHORTEST_GLIDE_SECONDS: f64 = 0.02;
-/// A step in tempo puts the loop behind by half of this, times the step's share.
+/// The speed follows a change of tempo over this time, which is short so that the loop stays close.
 const TEMPO_GLIDE_SECONDS: f64 = 0.004;
-/// A lead is made up over this time, at no more than this share of the speed.
+/// The tape makes up the song's lead over this time, changing its speed by at most 1%.
 const CATCH_UP_SECONDS: f64 = 0.05;
 const MOST_CORRECTION: f64 = 0.01;
 /// Below this speed the sound fades, as it does when tape comes to a stop.
@@ -22,32 +23,32 @@ pub(super) struct RateSmoother {
     tempo: Line<1>,
 }
 
-fn wanted_velocity(context: &Context) -> [f64; 1] {
-    match (context.mode.has_take, context.settings.reverse) {
+fn wanted_velocity(take: Option<&Take>, env: &Environment) -> [f64; 1] {
+    match (take.is_some(), env.settings.reverse) {
         (false, _) => [1.0],
-        (true, false) => [context.settings.speed],
-        (true, true) => [-context.settings.speed],
+        (true, false) => [env.settings.speed],
+        (true, true) => [-env.settings.speed],
     }
 }
 
 impl RateSmoother {
     /// The tape is already up to speed.
-    pub fn new(context: &Context) -> Self {
-        let tempo_ratio = context.tempo_ratio().unwrap_or(1.0);
-        Self { velocity: Line::at(wanted_velocity(context)), tempo: Line::at([tempo_ratio]) }
+    pub fn new(take: Option<&Take>, env: &Environment) -> Self {
+        let tempo_ratio = env.tempo_ratio(take).unwrap_or(1.0);
+        Self { velocity: Line::at(wanted_velocity(take, env)), tempo: Line::at([tempo_ratio]) }
     }
 
-    pub fn retarget(&mut self, context: &Context) {
-        let seconds = context.settings.inertia_seconds.max(SHORTEST_GLIDE_SECONDS);
-        self.velocity.head_for(wanted_velocity(context), context.frames_in(seconds));
+    pub fn retarget(&mut self, take: Option<&Take>, env: &Environment) {
+        let seconds = env.settings.inertia_seconds.max(SHORTEST_GLIDE_SECONDS);
+        self.velocity.head_for(wanted_velocity(take, env), env.frames_in(seconds));
     }
 
-    /// The host is `lead_frames` ahead.
-    pub fn chase(&mut self, ratio: f64, lead_frames: f64, context: &Context) {
+    /// Heads for `ratio`, and a little beyond it while the song is `lead_frames` ahead.
+    pub fn follow_tempo(&mut self, ratio: f64, lead_frames: f64, env: &Environment) {
         // The lead is rounded, so that how the host rounds its position changes nothing.
-        let lead_seconds = (4.0 * lead_frames).round() / 4.0 / context.rate_hz;
+        let lead_seconds = (4.0 * lead_frames).round() / 4.0 / env.rate_hz;
         let correction = (lead_seconds / CATCH_UP_SECONDS).clamp(-MOST_CORRECTION, MOST_CORRECTION);
-        self.tempo.head_for([ratio * (1.0 + correction)], context.frames_in(TEMPO_GLIDE_SECONDS));
+        self.tempo.head_for([ratio * (1.0 + correction)], env.frames_in(TEMPO_GLIDE_SECONDS));
     }
 
     /// Returns a copy that stays at this speed.

@@ -17,7 +17,8 @@ use crate::dsp::metering::meters::peak;
 use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
 use crate::dsp::{Frame, SILENCE};
 use crate::engine::chord::Chord;
-use crate::engine::context::Context;
+use crate::engine::environment::Environment;
+use crate::engine::settings::Settings;
 
 /// One pass corrects by −18 to +12 dB, given here in doublings of power. A chord has to be heard at
 /// once, and gets −42 to +18 dB.
@@ -29,13 +30,13 @@ const CHORD_URGENCY: f32 = 2.2;
 const ENVELOPE_SHARE: f32 = 0.5;
 /// Noise fills in only for bins that are to hold this share of the chord.
 const FILLED_SHARE: f32 = 1e-4;
-/// An octave that Wander asks for only needs a seed, which the gains then raise.
+/// An octave that Wander asks for needs only a little noise, which later passes then raise.
 const OCTAVE_FILL_SHARE: f32 = 0.25;
 /// What is quieter than this share of the whole, in the loop and in the target, is left alone.
 const FLOOR_SHARE: f32 = 1e-9;
 /// The floor never falls below −140 dBFS.
 const SMALLEST_FLOOR: f32 = 1e-14;
-/// This share of the take's own spectrum stays under a chord, so that a voice is still a voice.
+/// A little of the take's own spectrum stays under a chord, so that a singer still sounds like one.
 const RESIDUE_SHARE: f32 = 0.003;
 
 /// How much of a difference one pass takes away: in each bin, and then in the broad shape.
@@ -47,8 +48,8 @@ pub(super) struct Strength {
 
 impl Strength {
     /// Returns None if Harmony is off.
-    pub fn of(context: &Context) -> Option<Self> {
-        let (harmony, tone) = (context.settings.harmony, context.settings.tone);
+    pub fn of(settings: &Settings) -> Option<Self> {
+        let (harmony, tone) = (settings.harmony, settings.tone);
         // The pull adds up over the passes, so a quarter already holds most of the notes.
         let notes = harmony * harmony * (1.0 - (1.0 - tone).powi(4));
         (notes > 0.0).then_some(Self { notes: notes as f32, colour: tone as f32 })
@@ -58,12 +59,12 @@ impl Strength {
 pub(super) struct Gains {
     /// Each gain is stored less one, as the correction is added to the loop.
     gains: Buffer,
-    /// The loop's average means nothing until a window has been measured.
+    /// The running average of the loop's spectrum.
     pub looped: Buffer,
-    /// This is the target's spectrum, or else the chord's.
+    /// The target's spectrum, or else the chord's.
     wanted: Buffer,
     has_chord: bool,
-    /// This power gain brings that spectrum to the loop's level.
+    /// The power gain that brings `wanted` to the loop's level.
     level: f32,
     floor: f32,
     /// The colour is the target over the loop at the edges of the bands, in doublings.
@@ -196,11 +197,11 @@ pub(in crate::engine::looper) fn revoice(
     powers: &Bins,
     bin_hz: f64,
     chord_powers: &mut Bins,
-    context: &Context,
+    env: &Environment,
 ) -> f32 {
-    let Some((chord, strength)) = context.chord.zip(Strength::of(context)) else { return 0.0 };
+    let Some((tuned, strength)) = env.chord.zip(Strength::of(&env.settings)) else { return 0.0 };
     let sums = bands::sums(powers);
-    voice(&chord, &sums, bands::sum(&sums), context.settings.speed * bin_hz, chord_powers);
+    voice(&tuned.chord, &sums, bands::sum(&sums), bin_hz, chord_powers);
     (CHORD_URGENCY * strength.notes).min(1.0 - RESIDUE_SHARE)
 }
 
