@@ -9,6 +9,9 @@ use crate::session::Parameters;
 /// The entry in a session's parameters that holds the values set aside, by parameter ID.
 const STORED_KEY: &str = "setAside";
 
+/// The value of Crossfade that stops the old loop at once.
+const CUT: f64 = 0.0;
+
 /// A switch that has no parameter of its own. It is on whenever the knobs stand where it puts them,
 /// whether a click, a preset or automation put them there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +33,7 @@ impl Override {
                 (Id::Wander, 0.0),
                 (Id::Harmony, 0.0),
                 (Id::Tone, 0.0),
+                (Id::Crossfade, CUT),
             ],
         }
     }
@@ -42,9 +46,11 @@ impl Override {
     }
 
     /// Returns whether the knobs are the switch's doing, and so not worth setting aside. Echoes
-    /// over a clean loop turn the switch off, but the other knobs are still where it put them.
+    /// over a clean loop turn the switch off, but the knobs that wear it are still at zero.
     fn has_set(self, values: &Values) -> bool {
-        let stands = |(id, value): &(Id, f64)| *id == Id::Echoes || values.get(*id) == *value;
+        let stands = |(id, value): &(Id, f64)| {
+            matches!(id, Id::Echoes | Id::Crossfade) || values.get(*id) == *value
+        };
         self.is_on(values) || self.positions().iter().all(stands)
     }
 

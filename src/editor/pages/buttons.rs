@@ -71,10 +71,12 @@ fn play_next_take(surface: &mut Surface) {
 
 fn show_history(ui: &Ui, area: Rect, surface: &mut Surface) {
     let status = surface.status();
+    // A second Clear cuts short the loop that the first is fading.
+    let can_clear = status.phase != Phase::Armed || status.old_loop.is_some();
     let buttons = [
         (Id::Back, Icon::Back, "undo", status.can_go_back),
         (Id::Forward, Icon::Forward, "redo", status.can_go_forward),
-        (Id::Clear, Icon::Clear, "start over", status.phase != Phase::Armed),
+        (Id::Clear, Icon::Clear, "start over", can_clear),
     ];
     for ((id, icon, caption, is_enabled), cell) in
         buttons.into_iter().zip(layout::grid(area, 3, 1, 0.0))
@@ -131,7 +133,7 @@ fn show_play(ui: &Ui, area: Rect, surface: &mut Surface) {
     let (label, icon) = if status.is_stopped { ("Play", Icon::Play) } else { ("Stop", Icon::Stop) };
     let button = RoundButton {
         label,
-        is_enabled: status.has_take || status.is_stopped,
+        is_enabled: status.has_take || status.is_stopped || status.old_loop.is_some(),
         ..RoundButton::new(Id::Play, icon, "the loop")
     };
     if button.is_clicked(ui, area, surface) {

@@ -22,7 +22,7 @@ const ROWS: [[(&str, &[Id]); 2]; 3] = [
         ("Which notes stay", &[Id::HarmonyFrom, Id::Room, Id::RoomOn]),
     ],
     [
-        ("Faders and tape", &[Id::KeepLoop, Id::MixLag, Id::Inertia, Id::FadeTime]),
+        ("Faders and tape", &[Id::KeepLoop, Id::MixLag, Id::Inertia, Id::FadeTime, Id::Crossfade]),
         ("Your own signal", &[Id::Dry, Id::Bypass]),
     ],
 ];

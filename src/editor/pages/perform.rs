@@ -71,7 +71,7 @@ impl Perform {
 
 fn show_clean(ui: &Ui, area: Rect, surface: &mut Surface) {
     let is_clean = Override::CleanLooper.is_on(&surface.plugin.values);
-    let help = "Plays the loop back as it is: nothing dissolves, wanders or echoes.";
+    let help = "Plays the loop back as it is: nothing dissolves, wanders, echoes or crossfades.";
     if choice::labelled_switch(ui, area, "Clean looper", is_clean).on_hover_text(help).clicked() {
         surface.outbox.send(Request::Throw(Override::CleanLooper, !is_clean));
     }

@@ -1,6 +1,7 @@
 //! The loop as a ring, played clockwise from the top. Its band is a spectrogram with the low notes
 //! inside, and its rim is the waveform. Angles are in turns, from 0 to 1.
 
+mod old_loop;
 mod outline;
 mod picture;
 mod trim;
@@ -132,6 +133,9 @@ impl Ring {
             );
         }
 
+        if let Some(old_loop) = status.old_loop {
+            old_loop::paint(ui, circle, old_loop);
+        }
         let take = surface.plugin.telemetry.tapes.as_ref().map(|[take, _]| take);
         if let Some(turn) = self.recorded_turn.or(take.map(|_| status.playhead as f32)) {
             let ends = [BAND[0], RIM[1]].map(|share| circle.at(share, turn));
@@ -148,8 +152,11 @@ impl Ring {
     }
 }
 
-/// Shows the take's length, and how often it has been round.
+/// Shows the take's length and how often it has been round, and under that any loop that is fading.
 pub fn show_summary(ui: &Ui, area: Rect, surface: &Surface) {
+    if let Some(old_loop) = surface.status().old_loop {
+        old_loop::show_label(ui, area.translate(area.height() * Vec2::DOWN), old_loop);
+    }
     let Some([take, _]) = &surface.plugin.telemetry.tapes else { return };
     let summary = format!("{:.1} s, pass {}", take.seconds(), surface.status().passes + 1);
     layout::right(ui, area, &summary, theme::SMALL, theme::DIM);

@@ -121,3 +121,30 @@ fn notes_are_spelt_for_their_key() {
         assert_eq!(user.shown("Notes"), format!("take {names}, loop {names}. "));
     }
 }
+
+#[test]
+fn the_ring_shows_a_cleared_loop_for_as_long_as_it_sounds() {
+    let mut user = User::with_take();
+    user.studio.set(Id::Crossfade, 2.0);
+    user.settle();
+    assert!(!user.has("Old loop"));
+    user.click("Clear");
+    let level_db = |user: &User| user.shown("Old loop").replace(" dB", "").parse::<i32>().unwrap();
+    let at_first = level_db(&user);
+    assert!(rms_db(&user.play(&silence(1.0))) > -50.0);
+    assert!(level_db(&user) < at_first);
+    user.play(&silence(1.5));
+    assert!(!user.has("Old loop"));
+}
+
+#[test]
+fn clear_can_be_pressed_again_to_cut_the_loop_that_it_is_fading() {
+    let mut user = User::with_take();
+    user.studio.set(Id::Crossfade, 20.0);
+    for is_fading in [true, false] {
+        user.settle();
+        user.click("Clear");
+        user.play(&silence(0.3));
+        assert_eq!(user.has("Old loop"), is_fading);
+    }
+}

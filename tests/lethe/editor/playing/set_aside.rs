@@ -11,13 +11,14 @@ use crate::support::user::User;
 use crate::support::workspace::Workspace;
 
 const SWITCHES: [&str; 2] = ["Hold still", "Clean looper"];
-const SOUND: [(Id, f64); 6] = [
+const SOUND: [(Id, f64); 7] = [
     (Id::Stretch, 8.0),
     (Id::Erosion, 0.25),
     (Id::Echoes, 0.75),
     (Id::Wander, 1.0),
     (Id::Harmony, 0.5),
     (Id::Tone, 1.0),
+    (Id::Crossfade, 20.0),
 ];
 
 fn playing(sound: &[(Id, f64)]) -> User {
@@ -91,7 +92,7 @@ fn clean_looper_gives_back_a_sound_that_had_no_erosion() {
     let sound = SOUND.map(|(id, _)| (id, accompanist.get(id)));
     let mut user = playing(&sound);
     user.click("Clean looper");
-    assert_sound(&user, &[(Id::Echoes, 0.0), (Id::Harmony, 0.0)]);
+    assert_sound(&user, &[(Id::Echoes, 0.0), (Id::Harmony, 0.0), (Id::Crossfade, 0.0)]);
     user.click("Clean looper");
     assert_sound(&user, &sound);
 }
