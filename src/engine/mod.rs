@@ -41,12 +41,13 @@ use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
 pub use chord::{Chord, Note};
 pub use hooks::{Hooks, Job, NoHooks, Report};
+pub use looper::Fragment;
 pub use mode::{Action, Origin};
 pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 pub use state::{LoopState, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take};
 pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
 pub use station::Handover;
-pub use status::{OldLoop, Phase, Readout, Status};
+pub use status::{Fragments, OldLoop, Phase, Readout, Status};
 pub use transport::{BarLock, Transport};
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) use {
@@ -276,6 +277,16 @@ impl Engine {
 
     pub fn status(&self) -> Status {
         Status::of(&self.station, self.output.is_limiting(), &self.env)
+    }
+
+    /// Returns the fragments of the take that are being heard, in no order.
+    pub fn fragments(&self) -> Fragments {
+        let lead = &self.station.voices.lead;
+        if lead.heard_gain() > 0.0 {
+            lead.looper().fragments(&self.env)
+        } else {
+            Fragments::default()
+        }
     }
 
     /// Returns the take that is being recorded, as far as it has got.

@@ -127,6 +127,8 @@ pub struct Settings {
 
     /// A loop that has given way to another fades out over this time. Zero cuts it.
     pub crossfade_seconds: f64,
+    /// The loop dissolves into fog at 0, and into grains of the take at 1.
+    pub scatter: f64,
 }
 
 impl Settings {

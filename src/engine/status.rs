@@ -2,6 +2,7 @@
 
 use super::chord::Chord;
 use super::environment::Environment;
+use super::looper::{Fragment, MOST_GRAINS};
 use super::mode::{Mode, Recorder};
 use super::state::Direction;
 use super::station::LoopStation;
@@ -96,7 +97,12 @@ pub struct Readout {
     pub input_peak: f32,
     /// The rate is zero until the host has activated the plugin.
     pub rate_hz: f64,
+    /// The fragments are only worked out while a window is open.
+    pub fragments: Fragments,
 }
+
+/// The fragments of a scattered loop that are sounding at one moment.
+pub type Fragments = [Option<Fragment>; MOST_GRAINS];
 
 impl Status {
     pub(super) fn of(station: &LoopStation, limiting: bool, env: &Environment) -> Self {

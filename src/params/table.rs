@@ -244,6 +244,8 @@ parameters! {
     Loop {
         Crossfade "crossfade" "Crossfade" Kind::NamedEnd(CROSSFADE), 4.0, |s, v| s.crossfade_seconds = v,
             "How long the old loop takes to fade out after a new take, an import or Clear. Unless it is cut, echoes also ring out after Stop.";
+        Scatter "scatter" "Scatter" AMOUNT, 1.0, |s, v| s.scatter = v,
+            "What the take dissolves into: a fog on its notes at 0, and long fragments of your own sound at 1. A change is heard from the next pass.";
     }
 }
 

@@ -228,6 +228,11 @@ impl Processor {
             peak: self.peak,
             input_peak: self.input_peak[0].max(self.input_peak[1]),
             rate_hz: engine.rate_hz(),
+            fragments: if self.ends.hooks.watched {
+                engine.fragments()
+            } else {
+                Default::default()
+            },
         });
         let recording = self.ends.hooks.watched.then(|| engine.recording()).flatten();
         self.ends.show_recording(recording);

@@ -20,13 +20,14 @@ use crate::io::{FileError, InFile, refuse_folder};
 pub const FORMAT_VERSION: u64 = 4;
 /// These are the parameters whose defaults would change the sound of older state: each with the
 /// format that brought it, and the value that it has in the formats before.
-pub(crate) const LATER_PARAMETERS: [(&str, u64, f64); 6] = [
+pub(crate) const LATER_PARAMETERS: [(&str, u64, f64); 7] = [
     ("harmony", 2, 0.0),
     ("dissolve", 3, 0.0),
     ("wander", 3, 0.0),
     ("echoes", 3, 1.0),
     ("keepLoop", 3, 0.0),
     ("crossfade", 4, 0.0),
+    ("scatter", 4, 0.0),
 ];
 /// A minute at the highest rate, with all that it can become, is 576 MB.
 const MOST_UNPACKED_BYTES: u64 = 590_000_000;

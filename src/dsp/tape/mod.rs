@@ -108,6 +108,19 @@ impl Tape {
         TapeId([self.recording, self.start_frame, self.frames() as u64])
     }
 
+    /// Returns a number that depends on the audio alone, and is never zero. It reads only 64 frames,
+    /// so it tells recordings apart and is no checksum.
+    pub(crate) fn fingerprint(&self) -> u32 {
+        const PROBES: usize = 64;
+        let mut bytes = [[0; size_of::<Frame>()]; PROBES];
+        for (probe, bytes) in bytes.iter_mut().enumerate() {
+            let mut frame = [SILENCE];
+            self.read((2 * probe + 1) * self.frames() / (2 * PROBES), &mut frame);
+            *bytes = bytemuck::cast(frame[0].map(f32::to_le_bytes));
+        }
+        crc32fast::hash(bytes.as_flattened()).wrapping_add(self.frames() as u32).max(1)
+    }
+
     /// Returns whether any of it takes up room in a [`Pool`].
     pub(crate) fn is_pooled(&self) -> bool {
         self.all_spans().iter().any(|span| span.page.is_pooled())

@@ -10,7 +10,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::feature_extractor::FeatureExtractor;
 use super::matrix_smoother::MatrixSmoother;
 
-use crate::control::{CYCLES_PER_SECOND, Controller, Energies, Measurement, Model};
+use crate::control::{
+    CYCLES_PER_SECOND, ControlSettings, Controller, Energies, Measurement, Model,
+};
 use crate::dsp::filters::network::{Network, NetworkRamps, Taps};
 use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::metering::meters::{Follower, energy, slope_energy};
@@ -19,7 +21,7 @@ use crate::dsp::{Frame, TICK_FRAMES};
 use crate::engine::environment::Environment;
 use crate::engine::hooks::{Hooks, Job, Report};
 use crate::engine::settings::{Amps, Settings};
-use crate::engine::state::Take;
+use crate::engine::state::{LoopState, Take};
 
 /// With no take, warm-up counts only the cycles that are louder than −70 dBFS.
 const SOUND_POWER: f64 = 1e-7;
@@ -59,6 +61,11 @@ fn take_seconds(take: Option<&Take>) -> Option<f64> {
     take.map(|take| take.frozen.stored().seconds())
 }
 
+fn control_settings(take: Option<&Take>, settings: &Settings) -> ControlSettings {
+    let seed = take.map_or(settings.control.seed, |take| take.seed(settings));
+    ControlSettings { seed, ..settings.control }
+}
+
 impl MeasurementBridge {
     pub fn new(env: &Environment) -> Self {
         Self {
@@ -74,8 +81,9 @@ impl MeasurementBridge {
         }
     }
 
-    pub fn start(&mut self, stored: Option<&Controller>, env: &Environment) {
-        self.controller = stored.cloned().unwrap_or_else(|| Controller::new(&env.settings.control));
+    pub fn start(&mut self, state: &LoopState, env: &Environment) {
+        let new = || Controller::new(&control_settings(state.take.as_ref(), &env.settings));
+        self.controller = state.controller.clone().unwrap_or_else(new);
         self.controller.move_into(&env.archives);
         self.twin.clear();
         self.features.clear();
@@ -160,7 +168,7 @@ impl MeasurementBridge {
         if take.is_some() || self.controller.is_warmed_up() || measurement.input > SOUND_POWER {
             static JOBS: AtomicU64 = AtomicU64::new(0);
             let id = JOBS.fetch_add(1, Ordering::Relaxed);
-            let job = Job { id, measurement, settings: settings.control };
+            let job = Job { id, measurement, settings: control_settings(take, settings) };
             hooks.offer(&job, &self.controller);
             self.pending = Some((job, settings.amps));
         }

@@ -39,6 +39,8 @@ use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES};
 
 pub(super) use playback::Controls;
 pub(super) use sync::Clock;
+pub use write_back::Fragment;
+pub(super) use write_back::MOST_GRAINS;
 
 /// With no take and no live input, a network that stays below −140 dBFS goes to sleep.
 const ASLEEP: f32 = 1e-7;
@@ -125,7 +127,7 @@ impl Looper {
         self.readers.start(playback!(self, env), is_flowing, &env.pool);
         self.mixer.start(settings);
         self.network.clear();
-        self.measurement.start(self.ledger.playing().controller.as_ref(), env);
+        self.measurement.start(self.ledger.playing(), env);
         self.matrix = MatrixSmoother::new(self.measurement.controller(), settings, env.rate_hz);
         self.level = Leveller::new(self.ledger.take(), self.readers.equaliser_db(), env);
         self.write_back.start(self.is_wearing(settings), self.controls.is_overdubbing, env);
@@ -403,6 +405,15 @@ impl Looper {
     /// Returns whether the loop is now to be read in a way that needs a cold start.
     pub fn needs_restart(&self, env: &Environment) -> bool {
         playback!(self, env).is_some_and(|playback| self.readers.needs_restart(playback))
+    }
+
+    /// Returns the grains that are being heard.
+    pub fn fragments(&self, env: &Environment) -> [Option<Fragment>; MOST_GRAINS] {
+        let is_heard = |it: &Playback| it.take.progress.wear.has_begun() && it.stretch().is_none();
+        let Some(playback) = playback!(self, env).filter(is_heard) else { return [None; _] };
+        let slow = self.measurement.controller().slow_values();
+        let worn = (1.0 - self.freshness().max(slow.clarity).powi(2)).sqrt();
+        self.write_back.scatter.fragments(playback, slow, worn * env.settings.amps.circular)
     }
 
     pub fn matrix(&self) -> &MatrixSmoother {

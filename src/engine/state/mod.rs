@@ -10,6 +10,7 @@ mod wear;
 
 use std::ops::Range;
 
+use super::settings::Settings;
 use super::transport::{Bar, BarLock};
 use crate::control::{Controller, Trajectory};
 use crate::dsp::metering::meters::energy;
@@ -68,6 +69,8 @@ pub struct Progress {
     pub(super) trajectory: Trajectory,
     /// The playhead, from 0 to 1, of a loop that is being held still.
     pub(super) still_at: Option<f64>,
+    /// A number that differs from take to take, or zero until it has been worked out.
+    pub(super) fingerprint: u32,
 }
 
 impl Progress {
@@ -79,8 +82,8 @@ impl Progress {
     }
 
     fn rewound(self) -> Self {
-        let Self { bars, tempo_bpm, bar, is_playing, .. } = self;
-        Self { bars, tempo_bpm, bar, is_playing, ..Self::default() }
+        let Self { bars, tempo_bpm, bar, is_playing, fingerprint, .. } = self;
+        Self { bars, tempo_bpm, bar, is_playing, fingerprint, ..Self::default() }
     }
 }
 
@@ -92,6 +95,12 @@ impl Take {
     /// Tells this take from any other, whatever it has become.
     pub(super) fn id(&self) -> TapeId {
         self.frozen.stored().id()
+    }
+
+    /// Returns the seed of this take's journey. With any Scatter it depends on the take too. With none
+    /// it is the user's seed alone, as in every project from before Scatter.
+    pub(super) fn seed(&self, settings: &Settings) -> u32 {
+        settings.control.seed ^ if settings.scatter > 0.0 { self.progress.fingerprint } else { 0 }
     }
 
     /// Returns the circular buffer, which starts as the take.
@@ -173,6 +182,7 @@ impl LoopState {
     }
 
     pub(super) fn new(tape: Tape, progress: Progress) -> Self {
+        let progress = Progress { fingerprint: tape.fingerprint(), ..progress };
         Self { take: Some(Take::new(ResampledTape::centred(tape), progress)), controller: None }
     }
 
@@ -243,6 +253,7 @@ impl LoopState {
             progress.compensation.layers_energy = take.progress.compensation.layers_energy;
         }
         progress.is_playing = take.progress.is_playing;
+        progress.fingerprint = take.progress.fingerprint;
         take.layers.take_if(|_| !progress.compensation.has_layers());
         take.fresh = None;
         state
@@ -266,6 +277,9 @@ impl LoopState {
     pub fn fitted(mut self, rate_hz: f64) -> Self {
         self.controller.iter_mut().for_each(Controller::detach);
         if let Some(take) = &mut self.take {
+            if take.progress.fingerprint == 0 {
+                take.progress.fingerprint = take.frozen.stored().fingerprint();
+            }
             take.frozen.fit(rate_hz);
             take.frozen.centre();
             take.evolved

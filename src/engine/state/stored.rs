@@ -22,6 +22,8 @@ struct StoredProgress {
     course: Trajectory,
     #[serde(skip_serializing_if = "Option::is_none")]
     still_at: Option<f64>,
+    #[serde(default)]
+    fingerprint: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -112,6 +114,7 @@ impl From<Progress> for StoredProgress {
             wear: StoredWear { age: own.wear.age, fresh_energy: own.wear.fresh_energy },
             course: own.trajectory,
             still_at: own.still_at,
+            fingerprint: own.fingerprint,
         }
     }
 }
@@ -130,6 +133,7 @@ impl From<StoredProgress> for Progress {
             wear: Wear { age: stored.wear.age, fresh_energy: stored.wear.fresh_energy },
             trajectory: stored.course,
             still_at: stored.still_at,
+            fingerprint: stored.fingerprint,
         }
     }
 }

@@ -2,6 +2,7 @@
 //! of its own, so that what sounds tells which notes the loop holds.
 
 mod model;
+mod sound;
 
 use std::f64::consts::{PI, TAU};
 
@@ -51,9 +52,11 @@ struct Player {
 }
 
 impl Player {
-    fn new() -> Self {
+    fn new(crossfade_seconds: f64) -> Self {
         let mut host = Host::new();
-        host.set(&[&PLAIN_LOOPER[..], &[(Id::BufDur, 1.0)]].concat());
+        host.set(
+            &[&PLAIN_LOOPER[..], &[(Id::BufDur, 1.0), (Id::Crossfade, crossfade_seconds)]].concat(),
+        );
         host.play(&silence(0.1));
         let (model, output) = (Model::default(), Vec::new());
         Self { host, model, output, longest_frames: frames(1.0), recording_start: 0 }
@@ -159,8 +162,9 @@ proptest! {
     #[test]
     fn what_sounds_is_what_the_model_says_and_back_reaches_all_that_was_played(
         moves in prop::collection::vec((prop::bool::weighted(0.7), any_move(), any::<bool>()), 1..=MOST_MOVES),
+        crossfade_seconds in prop::sample::select(vec![0.0, 0.5]),
     ) {
-        let mut player = Player::new();
+        let mut player = Player::new(crossfade_seconds);
         for (note, (plays, step, bounces)) in moves.into_iter().enumerate() {
             // A recording or an overdub is in the project once it has ended, or has gone round.
             if step == Move::Reopen && player.model.recording.is_some() {

@@ -2,7 +2,9 @@
 
 mod capture;
 mod common_faults;
+mod crossfade;
 mod history;
+mod mended;
 pub mod overdub;
 mod pedal;
 mod recall;

@@ -9,9 +9,15 @@ use super::{RATE_HZ, on_audio_thread, sound};
 
 pub const WET_ONLY: (Id, f64) = (Id::Dry, f64::NEG_INFINITY);
 
+/// One loop ends as the next begins.
+pub const CUT: (Id, f64) = (Id::Crossfade, 0.0);
+/// The take dissolves into fog, and not into fragments.
+pub const FOG: (Id, f64) = (Id::Scatter, 0.0);
+
 /// The network passes its input straight through, and the loop never changes.
-pub const PLAIN_LOOPER: [(Id, f64); 6] = [
+pub const PLAIN_LOOPER: [(Id, f64); 7] = [
     WET_ONLY,
+    CUT,
     (Id::Explore, 0.0),
     (Id::Erosion, 0.0),
     (Id::C11, 1.0),
@@ -20,8 +26,8 @@ pub const PLAIN_LOOPER: [(Id, f64); 6] = [
 ];
 
 /// The take becomes a pad at once, and stays as that.
-pub const AS_IN_FORMAT_2: [(Id, f64); 4] =
-    [(Id::Dissolve, 0.0), (Id::Wander, 0.0), (Id::Echoes, 1.0), (Id::KeepLoop, 0.0)];
+pub const AS_IN_FORMAT_2: [(Id, f64); 6] =
+    [CUT, FOG, (Id::Dissolve, 0.0), (Id::Wander, 0.0), (Id::Echoes, 1.0), (Id::KeepLoop, 0.0)];
 
 pub struct Rig {
     pub engine: Engine,

@@ -30,6 +30,16 @@ pub(in crate::engine::looper) fn heard_gain(compensation: &Compensation, sustain
     db_to_gain(read_gain_db(compensation, sustain))
 }
 
+/// Returns the mean power at which a pass of so many seconds is heard, once that is known.
+pub(in crate::engine::looper) fn heard_power(
+    take: &Take,
+    seconds: f64,
+    sustain: f64,
+) -> Option<f64> {
+    let it = &take.progress.compensation;
+    it.knows_the_take().then(|| heard_gain(it, sustain).powi(2) * it.held_energy / seconds)
+}
+
 /// Returns the gain on the next pass as it is written.
 pub(super) fn write_gain_db(it: &Compensation, sustain: f64) -> f64 {
     let restored_db = it.level_db(it.loop_energy) + read_gain_db(it, sustain);

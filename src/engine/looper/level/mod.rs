@@ -8,7 +8,7 @@ mod gains;
 mod learning;
 
 pub(super) use self::gains::{
-    band_changes_db, heard_gain, layers_gain, loop_over_fresh, loop_over_unworn,
+    band_changes_db, heard_gain, heard_power, layers_gain, loop_over_fresh, loop_over_unworn,
 };
 use self::gains::{read_gain_db, write_gain_db};
 use self::learning::PassStatistics;

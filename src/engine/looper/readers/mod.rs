@@ -24,7 +24,7 @@ use crate::engine::environment::Environment;
 
 pub(super) trait Reader {
     /// Starts cold, at the pass's position.
-    fn start(&mut self, playback: Playback, entry: Entry);
+    fn start(&mut self, playback: Playback, before: Before);
 
     /// Sets off toward what the settings now ask for.
     fn retarget(&mut self, _: Playback) {}
@@ -60,11 +60,11 @@ pub(super) trait Reader {
 
 /// What was being heard just before a reader starts.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Entry {
+pub(super) enum Before {
     /// Nothing was, so the reader may do all its preparation at once.
-    FromSilence,
-    FromItself,
-    FromAnotherReader,
+    Silence,
+    Itself,
+    AnotherReader,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -109,12 +109,12 @@ impl Readers {
     pub fn start(&mut self, playback: Option<Playback>, is_flowing: bool, pool: &Pool) {
         self.tape.release(pool);
         let last_way = std::mem::replace(&mut self.way, playback.map_or(Way::Tape, Way::wanted));
-        let entry = match (is_flowing, last_way == self.way) {
-            (false, _) => Entry::FromSilence,
-            (true, true) => Entry::FromItself,
-            (true, false) => Entry::FromAnotherReader,
+        let before = match (is_flowing, last_way == self.way) {
+            (false, _) => Before::Silence,
+            (true, true) => Before::Itself,
+            (true, false) => Before::AnotherReader,
         };
-        playback.inspect(|playback| self.active().start(*playback, entry));
+        playback.inspect(|playback| self.active().start(*playback, before));
     }
 
     pub fn needs_restart(&self, playback: Playback) -> bool {

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::harmony::Harmony;
 use super::recall::Recall;
 use super::tone::Tone;
-use super::{Entry, Lookahead, Reader};
+use super::{Before, Lookahead, Reader};
 use crate::dsp::math::lanes::rewrite_ramped;
 use crate::dsp::smoothing::smoother::Ramp;
 use crate::dsp::tape::pool::Pool;
@@ -50,7 +50,7 @@ impl TapeReader {
 }
 
 impl Reader for TapeReader {
-    fn start(&mut self, playback @ Playback { take, pass, env, .. }: Playback, _: Entry) {
+    fn start(&mut self, playback @ Playback { take, pass, env, .. }: Playback, _: Before) {
         let loop_frames = take.circular().playable().frames().min(pass.frames);
         self.harmony.start(loop_frames, env.settings.control.seed);
         self.begin_pass(playback);

@@ -2,15 +2,20 @@
 //!
 //! ```text
 //! h    = DC-blocked feedbackGBuffer·(y1 + d1 + d2), and the loop that Circular left out
-//! worn = (1 − erosion)·restored + erosion·h
+//! worn = (1 − erosion)·restored + erosion·(fog·h + √(1 − fog²)·grains)
 //! new  = gain·(√(1 − clarity²)·worn + clarity·unworn) + overdub·input
 //! ```
 
 mod clarity;
 mod layers;
+mod scatter;
 
 use self::clarity::{Clarity, Writing};
 use self::layers::Layers;
+pub use self::scatter::Fragment;
+pub(in crate::engine) use self::scatter::MOST_GRAINS;
+use self::scatter::Scatter;
+pub(super) use self::scatter::fog_gain;
 use super::level::{Leveller, Spectra};
 use super::pass::Pass;
 use super::playback::Playback;
@@ -38,6 +43,7 @@ pub(super) struct WriteBack {
     /// The next pass, as far as it has been written, in the order that it is played.
     pub tape: Tape,
     pub layers: Layers,
+    pub scatter: Scatter,
     clarity: Clarity,
     dc_blocker: DcBlocker,
     feedback: Smoother,
@@ -76,6 +82,7 @@ impl WriteBack {
             audio: silent_buffer(TICK_FRAMES),
             tape: Tape::blank(&env.pool),
             layers: Layers::default(),
+            scatter: Scatter::new(),
             clarity: Clarity::new(),
             dc_blocker: DcBlocker::new(env.rate_hz),
             feedback: Smoother::default(),
@@ -96,6 +103,7 @@ impl WriteBack {
             targets(is_wearing, &env.settings).map(Smoother::at);
         (self.punch, self.kept_gain) = (Smoother::at(is_overdubbing.into()), BlockRamp::default());
         self.clarity = Clarity::new();
+        self.scatter.start();
         self.dc_blocker.clear();
     }
 
@@ -151,6 +159,11 @@ impl WriteBack {
         let sum = self.dc_blocker.input_mut(frames);
         rewrite_ramped!(sum, [y1, d1, d2], [feedback] from 0, flush(feedback * (y1 + d1 + d2)));
         self.dc_blocker.filter_into(audio);
+        if rewriting.is_constant(0.0) {
+            self.scatter.stop();
+        } else {
+            self.scatter.mix(audio, self.feedback.value(), tick);
+        }
         add_amplified(kept, stored, audio);
         crossfade(self.erosion.run(frames), 0, sources.after(Stage::Restored), audio);
         let is_bypassed = tick.is_gated || !kept.is_constant(0.0);

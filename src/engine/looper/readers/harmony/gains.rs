@@ -39,6 +39,9 @@ const SMALLEST_FLOOR: f32 = 1e-14;
 /// A little of the take's own spectrum stays under a chord, so that a singer still sounds like one.
 const RESIDUE_SHARE: f32 = 0.003;
 
+/// Harmony begins to pull, and pulls in full, at these gains of the fog beside Scatter's grains.
+const FOG_GAINS: [f64; 2] = [0.35, 0.85];
+
 /// How much of a difference one pass takes away: in each bin, and then in the broad shape.
 #[derive(Clone, Copy)]
 pub(super) struct Strength {
@@ -53,6 +56,14 @@ impl Strength {
         // The pull adds up over the passes, so a quarter already holds most of the notes.
         let notes = harmony * harmony * (1.0 - (1.0 - tone).powi(4));
         (notes > 0.0).then_some(Self { notes: notes as f32, colour: tone as f32 })
+    }
+
+    /// Grains have the right notes already, and Harmony would give them the take's swells back. So
+    /// it pulls only as far as the loop is fog, and not at all while that is too little to build up.
+    pub fn on_fog(self, fog_gain: f64) -> Option<Self> {
+        let [least, full] = FOG_GAINS;
+        let share = ((fog_gain - least) / (full - least)).min(1.0) as f32;
+        (share > 0.0).then_some(Self { notes: share * self.notes, colour: share * self.colour })
     }
 }
 

@@ -25,6 +25,7 @@ use crate::dsp::spectral::stft::{Stft, Workspace};
 use crate::dsp::tape::pool::Pool;
 use crate::dsp::{Frame, TICK_FRAMES, is_mono};
 use crate::engine::environment::Environment;
+use crate::engine::looper::write_back::fog_gain;
 use crate::engine::settings::Settings;
 
 /// A window is rounded up to a power of two frames. A loop too short for it gets a shorter one.
@@ -130,7 +131,9 @@ impl Harmony {
     fn next_window(&mut self, size: usize, ahead: &Lookahead) -> Option<Window> {
         let env = ahead.playback.env;
         let level = ahead.level().or(env.chord.map(|_| 1.0));
-        let Some((strength, level)) = Strength::of(&env.settings).zip(level) else {
+        let strength =
+            Strength::of(&env.settings).and_then(|it| it.on_fog(fog_gain(ahead.slow, env)));
+        let Some((strength, level)) = strength.zip(level) else {
             self.schedule = Schedule::default();
             return None;
         };

@@ -8,7 +8,7 @@ mod resynthesis;
 
 use self::rest::RestSearch;
 use self::resynthesis::{Resynthesis, STAGES, Stage, read_around};
-use super::{Entry, Lookahead, Reader, recall};
+use super::{Before, Lookahead, Reader, recall};
 use crate::dsp::math::lanes::{Buffer, rewrite, silent_buffer};
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::tape::{Tape, TapeId};
@@ -70,10 +70,10 @@ impl StretchReader {
     }
 
     /// The lead-in is what is left of the last pad, if that was of the same take, or else the loop.
-    fn fill_lead_in(&mut self, playback: Playback, entry: Entry) {
+    fn fill_lead_in(&mut self, playback: Playback, before: Before) {
         let (lead_in, frames) = (&mut self.lead_in[..], self.lead_in_frames_played);
         let has_pad = self.preparing.is_none() && frames >= lead_in.len();
-        if entry == Entry::FromItself && has_pad && self.take == Some(playback.take.id()) {
+        if before == Before::Itself && has_pad && self.take == Some(playback.take.id()) {
             let offset = self.played_frames % self.resynthesis.hop_frames();
             lead_in.copy_from_slice(&self.output[offset..][..lead_in.len()]);
         } else {
@@ -146,10 +146,10 @@ impl StretchReader {
 }
 
 impl Reader for StretchReader {
-    fn start(&mut self, playback: Playback, entry: Entry) {
-        let is_hurried = entry == Entry::FromSilence;
+    fn start(&mut self, playback: Playback, before: Before) {
+        let is_hurried = before == Before::Silence;
         if !is_hurried {
-            self.fill_lead_in(playback, entry);
+            self.fill_lead_in(playback, before);
         }
         let frames = if is_hurried { 0 } else { self.resynthesis.hop_frames() / STEPS_PER_HOP };
         self.preparing =

@@ -1,0 +1,225 @@
+//! `scatter`: writes long, overlapping grains of the take into the next pass, in place of fog.
+//!
+//! The grains take the place of most of the network's output, so the loop dissolves into them as it
+//! would into fog. Once on the tape they are read, recalled, stretched and sent through the network
+//! like any other sound. What is left of the network's output keeps the paper's recursion going:
+//! earlier grains wear away behind the new ones.
+
+mod envelope;
+mod grain;
+mod schedule;
+
+use arrayvec::ArrayVec;
+
+use self::envelope::{Envelope, Scan};
+use self::grain::{Grain, MOST_SOURCE_FRAMES};
+use self::schedule::Schedule;
+use super::PlayedTick;
+use crate::control::SlowValues;
+use crate::dsp::math::lanes::{Buffer, flush, rewrite_ramped, silent_buffer};
+use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified};
+use crate::dsp::tape::Tape;
+use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
+use crate::engine::environment::Environment;
+use crate::engine::looper::level::heard_power;
+use crate::engine::looper::playback::Playback;
+
+/// At full Scatter, the network's output keeps this gain.
+const LEAST_FOG: f64 = 0.12;
+/// Wander's fullness beyond this blurs the grains, with up to so much more fog.
+const FOGGY_FULLNESS: f64 = 0.62;
+const MOST_WANDERING_FOG: f64 = 0.6;
+const GLIDE_SECONDS: f64 = 0.2;
+/// A new tape is measured so many times faster than it plays.
+const SCAN_SPEED: usize = 48;
+/// At this `feedbackGBuffer`, grains are written as loud as the loop is.
+const USUAL_FEEDBACK: f64 = 0.75;
+pub(in crate::engine) const MOST_GRAINS: usize = 8;
+
+/// A piece of the take that is sounding in a scattered loop, for display.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fragment {
+    /// It is cut from around this place, from 0 to 1 along the take.
+    pub centre: f32,
+    /// It covers this share of the take.
+    pub span: f32,
+    /// It has played this share of itself.
+    pub elapsed: f32,
+    /// Its level goes from 0 to 1.
+    pub level: f32,
+    /// It plays at this speed: ½, 1 or 2, and negative if backwards.
+    pub speed: f32,
+    /// Its pan goes from −1 on the left to 1 on the right.
+    pub pan: f32,
+}
+
+/// Returns the gain that the network's output keeps beside the grains: 1 with no Scatter. Grains
+/// have the take's own notes, so they give way to a chord that Harmony follows.
+pub(in crate::engine::looper) fn fog_gain(slow: SlowValues, env: &Environment) -> f64 {
+    let settings = &env.settings;
+    let follows_chord = env.chord.is_some() && settings.harmony > 0.0 && settings.tone > 0.0;
+    if settings.scatter == 0.0 || follows_chord {
+        return 1.0;
+    }
+    // A little fog is heard at once, so the knob gives it out slowly.
+    let turned = LEAST_FOG + (1.0 - LEAST_FOG) * (1.0 - settings.scatter).powf(1.5);
+    let wandering = (slow.fullness - FOGGY_FULLNESS).max(0.0) / (1.0 - FOGGY_FULLNESS);
+    turned + (1.0 - turned) * MOST_WANDERING_FOG * wandering
+}
+
+struct Sounding {
+    grain: Grain,
+    tape: Tape,
+    elapsed_frames: usize,
+}
+
+pub(in crate::engine::looper) struct Scatter {
+    /// Grains are cut from the tape that was last measured, while a newer one is being scanned.
+    envelope: Option<Envelope>,
+    scan: Option<Scan>,
+    sounding: ArrayVec<Sounding, MOST_GRAINS>,
+    next_slot: Option<i64>,
+    fog: Smoother,
+    level: Smoother,
+    /// The gains on the grains, the take and the input.
+    gains: [BlockRamp; 3],
+    sum: Buffer,
+    scratch: Buffer,
+}
+
+impl Scatter {
+    pub fn new() -> Self {
+        Self {
+            envelope: None,
+            scan: None,
+            sounding: ArrayVec::new(),
+            next_slot: None,
+            fog: Smoother::at(1.0),
+            level: Smoother::default(),
+            gains: Default::default(),
+            sum: silent_buffer(TICK_FRAMES),
+            scratch: silent_buffer(2 * MOST_SOURCE_FRAMES),
+        }
+    }
+
+    /// Starts cold. The grains fade in once their tape has been measured.
+    pub fn start(&mut self) {
+        (self.envelope, self.scan) = (None, None);
+        self.stop();
+    }
+
+    /// Ends every grain, while nothing that is written would be kept.
+    pub fn stop(&mut self) {
+        if self.next_slot.take().is_some() {
+            self.sounding.clear();
+            (self.fog, self.level, self.gains) =
+                (Smoother::at(1.0), Smoother::default(), Default::default());
+        }
+    }
+
+    /// Mixes the grains into `audio`, which is what the network made of the tick.
+    pub(super) fn mix(&mut self, audio: &mut [Frame], feedback: f64, tick: &PlayedTick) {
+        let PlayedTick { frames, playback, sources, amps, slow, .. } = *tick;
+        let Playback { take, pass, env, .. } = playback;
+        let wanted_fog = fog_gain(slow, env);
+        if wanted_fog == 1.0 && self.fog.value() == 1.0 {
+            return self.stop();
+        }
+        self.measure(take.unworn(), SCAN_SPEED * frames);
+        let Some(envelope) = &self.envelope else { return };
+        let glide_frames = env.frames_in(GLIDE_SECONDS);
+        let power = heard_power(take, pass.frames as f64 / env.rate_hz, env.settings.sustain);
+        let level = power.unwrap_or(envelope.mean_power.into()).sqrt();
+        if self.next_slot.is_none() {
+            self.level = Smoother::at(level);
+        }
+        self.level.line_to(level, glide_frames);
+        self.fog.line_to(wanted_fog, glide_frames);
+        let (fog, _) = (self.fog.run(frames), self.level.run(frames));
+        self.begin_grains(playback, slow);
+        self.play_grains(frames);
+
+        // The take and the input have no grains yet, so they go onto the tape as they are.
+        let share = (1.0 - self.fog.value().powi(2)).sqrt() * feedback / USUAL_FEEDBACK;
+        let targets = [amps.circular * self.level.value(), amps.fixed, amps.live];
+        let [gain, fixed, live] = [0, 1, 2].map(|i| self.gains[i].run(share * targets[i], frames));
+        let grains = &self.sum;
+        rewrite_ramped!(audio, [grains], [fog, gain] from 0, flush(fog * audio + gain * grains));
+        add_amplified(fixed, &sources.frozen, audio);
+        add_amplified(live, &sources.live, audio);
+    }
+
+    /// Returns the grains that the last pass wrote at the playhead, which are the ones being heard.
+    /// The loop is `worn` from 0 to 1.
+    pub fn fragments(
+        &self,
+        playback: Playback,
+        slow: SlowValues,
+        worn: f64,
+    ) -> [Option<Fragment>; MOST_GRAINS] {
+        let mut fragments = [None; MOST_GRAINS];
+        let level = (worn * (1.0 - self.fog.value().powi(2)).sqrt()) as f32;
+        let Some(envelope) = self.envelope.as_ref().filter(|_| level > 0.0) else {
+            return fragments;
+        };
+        let schedule = Schedule::new(playback, envelope, slow);
+        let then = schedule.now() - schedule.pass_frames;
+        for (fragment, slot) in fragments.iter_mut().zip(schedule.slots_at(then)) {
+            let grain = schedule.grain(slot);
+            let elapsed_frames = usize::try_from(then - grain.start_frame).ok();
+            *fragment = elapsed_frames.filter(|it| *it < grain.frames).map(|elapsed| Fragment {
+                centre: grain.centre as f32,
+                span: grain.span(&envelope.tape) as f32,
+                elapsed: elapsed as f32 / grain.frames as f32,
+                level: level * grain.window(elapsed),
+                speed: grain.octave.speed() as f32 * if grain.is_backwards { -1.0 } else { 1.0 },
+                pan: grain.pan,
+            });
+        }
+        fragments
+    }
+
+    fn measure(&mut self, tape: &Tape, frames: usize) {
+        if self.scan.is_none() && self.envelope.as_ref().is_none_or(|it| it.tape.id() != tape.id())
+        {
+            self.scan = Some(Scan::new(tape.clone()));
+        }
+        if let Some(envelope) = self.scan.as_mut().and_then(|scan| scan.go_on(frames)) {
+            (self.envelope, self.scan) = (Some(envelope), None);
+        }
+    }
+
+    /// After a cold start, the grains that would be under way are joined in their middles.
+    fn begin_grains(&mut self, playback: Playback, slow: SlowValues) {
+        let Some(envelope) = &self.envelope else { return };
+        let schedule = Schedule::new(playback, envelope, slow);
+        let (now, slots) = (schedule.now(), schedule.slots_at(schedule.now()));
+        let is_near = |slot: &i64| (slot - slots.end()).abs() <= 2;
+        let mut slot = match self.next_slot {
+            None => *slots.start(),
+            // A change of the loop's length moves the clock.
+            Some(slot) => Some(slot).filter(is_near).unwrap_or(slots.end() + 1),
+        };
+        while slot <= *slots.end() && schedule.start_frame(slot) <= now {
+            let grain = schedule.grain(slot);
+            let late_frames = (now - grain.start_frame) as usize;
+            let is_joined = self.next_slot.is_none() || late_frames <= TICK_FRAMES;
+            let elapsed_frames = if is_joined { late_frames } else { 0 };
+            let sounding = Sounding { grain, tape: envelope.tape.clone(), elapsed_frames };
+            // With no room, the grain is left out.
+            self.sounding.try_push(sounding).ok();
+            slot += 1;
+        }
+        self.next_slot = Some(slot);
+    }
+
+    fn play_grains(&mut self, frames: usize) {
+        let sum = &mut self.sum[..frames];
+        sum.fill(SILENCE);
+        self.sounding.retain(|it| it.elapsed_frames < it.grain.frames);
+        for Sounding { grain, tape, elapsed_frames } in &mut self.sounding {
+            grain.add_to(sum, *elapsed_frames, tape, &mut self.scratch);
+            *elapsed_frames += frames;
+        }
+    }
+}
