@@ -14,8 +14,8 @@ pub struct Progression {
     /// Each chord lists MIDI note numbers, which are panned from left to right.
     chords: &'static [&'static [u8]],
     chord_seconds: f64,
-    /// Each chord is strummed so many times, with this time from each of its notes to the next.
     strums: usize,
+    /// The time from one note of a strum to the next.
     spread_seconds: f64,
     gain: f64,
 }

@@ -52,7 +52,7 @@ pub struct Run {
     pub seed: usize,
     pub mean_score: f64,
     pub reward_deviation: f64,
-    /// These hold the base c22 and c33 at every cycle.
+    /// The base c22 and c33 at every cycle.
     pub self_feedback: [Vec<f64>; 2],
 }
 

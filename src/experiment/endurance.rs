@@ -23,9 +23,9 @@ const ROOM_HZ: f64 = 220.0;
 const SEEDS: std::ops::RangeInclusive<u32> = 11..=15;
 
 pub struct Life {
-    /// No 30 s differs in level from the first by more than this.
+    /// The furthest that the level of any 30 s is from that of the first.
     pub level_swing_db: f64,
-    /// From 0 to 1, this much of the last 30 s's spectrum is not that of the 30 s before.
+    /// How far the spectrum of the last 30 s differs from that of the 30 s before, from 0 to 1.
     pub final_change: f64,
 }
 
@@ -52,11 +52,7 @@ pub fn life(take: &Clip, minutes: usize, seed: u32) -> Result<Life> {
 
 /// Returns the energy near the harmonics of a 220 Hz `room` over that between them, at `tone` 0.
 pub fn tuning_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
-    let spectrum = spectrum_of_minute(
-        take,
-        minute,
-        &[(Id::Room, ROOM_HZ), (Id::Tone, 0.0), (Id::Seed, seed.into())],
-    )?;
+    let spectrum = spectrum_of_minute(take, minute, seed, &[(Id::Room, ROOM_HZ), (Id::Tone, 0.0)])?;
     let near = spectrum
         .share(|hz| hz > ROOM_HZ / 2.0 && (hz / ROOM_HZ - (hz / ROOM_HZ).round()).abs() <= 0.25);
     Ok(power_to_db(near) - power_to_db(1.0 - near))
@@ -65,7 +61,7 @@ pub fn tuning_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
 /// Returns the largest change in the share of any octave that held 1% of the take, at `tone` 1.
 pub fn colour_error_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
     let before = Shares::of(&take.frames, take.rate_hz);
-    let after = spectrum_of_minute(take, minute, &[(Id::Tone, 1.0), (Id::Seed, seed.into())])?;
+    let after = spectrum_of_minute(take, minute, seed, &[(Id::Tone, 1.0)])?;
     let bands = (0..BANDS).map(|band| [&before, &after].map(|spectrum| spectrum.octave(band)));
     Ok(largest(
         bands
@@ -74,11 +70,16 @@ pub fn colour_error_db(take: &Clip, minute: usize, seed: u32) -> Result<f64> {
     ))
 }
 
-/// Wander is off, as it would move the spectrum on purpose.
-fn spectrum_of_minute(take: &Clip, minute: usize, changes: &[(Id, f64)]) -> Result<Shares> {
+/// Wander and Scatter are off, as both would move the spectrum on purpose.
+fn spectrum_of_minute(
+    take: &Clip,
+    minute: usize,
+    seed: u32,
+    changes: &[(Id, f64)],
+) -> Result<Shares> {
     let mut trial = Trial::new(
         take,
-        &Values::default().with(&[(Id::Wander, 0.0)]).with(changes),
+        &super::values(0.0, seed).with(&[(Id::Wander, 0.0)]).with(changes),
         Variant::Standard,
     )?;
     trial.skip(60.0 * (minute - 1) as f64);

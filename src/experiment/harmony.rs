@@ -1,4 +1,5 @@
-//! What Harmony keeps of a take, after five minutes and after an hour.
+//! What Harmony keeps of a take after five minutes and after an hour. Scatter is at 0, as its
+//! fragments would keep the notes without Harmony.
 
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
@@ -26,9 +27,9 @@ pub struct Kept {
     pub notes: f64,
     pub progression: f64,
     pub rhythm: f64,
-    /// The waveform has this likeness to that of the pass a minute before.
+    /// The waveform's correlation with that of the pass a minute before.
     pub sameness: f64,
-    /// No half minute so far has been further than this from the level of the first.
+    /// The furthest that the level of any half minute so far has been from that of the first.
     pub level_swing_db: f64,
     pub profile: Profile,
 }
@@ -73,11 +74,7 @@ pub(super) fn tables(signals: &[Signal]) -> Result<(Table, Table)> {
     let results = super::in_parallel("Harmony", &plans, |&((harmony, minutes), seed, signal)| {
         kept(
             &signal.clip,
-            &Values::default().with(&[
-                (Id::Harmony, harmony),
-                (Id::Wander, 0.0),
-                (Id::Seed, seed.into()),
-            ]),
+            &super::values(0.0, seed).with(&[(Id::Harmony, harmony), (Id::Wander, 0.0)]),
             minutes,
         )
     })?;

@@ -1,5 +1,9 @@
 //! What a pass has in common with its take: its notes, their progression, and its rhythm.
 
+use statrs::statistics::{Data, OrderStatistics};
+
+use crate::dsp::metering::level::power_to_db;
+use crate::dsp::metering::meters::energy;
 use crate::dsp::spectral::spectrum::Spectrum;
 use crate::dsp::{Frame, SILENCE};
 
@@ -9,21 +13,23 @@ pub const RATE_HZ: f64 = 48_000.0;
 const BANDS_PER_OCTAVE: usize = 36;
 const BANDS: usize = 5 * BANDS_PER_OCTAVE;
 const LOWEST_HZ: f64 = 110.0;
-/// Pitch classes are measured in these windows, and ten hops make a second.
+/// The window and the hop for measuring pitch classes. Ten hops make a second.
 const WINDOW_FRAMES: usize = 16_384;
 const HOP_FRAMES: usize = 4800;
 /// The envelope reaches 15 ms to either side, every 10 ms. Its trend is over a second.
 const ENVELOPE_REACH_FRAMES: usize = 720;
 const ENVELOPE_STEP_FRAMES: usize = 480;
 const TREND_STEPS: usize = 100;
+/// Swell is measured on the level over half a second.
+const SWELL_STEPS: usize = 50;
 
 /// One pass, as each of the three measures sees it.
 pub struct Profile {
-    /// The notes are the level of each band, less its trend over an octave.
+    /// The level of each band, less its trend over an octave.
     pub notes: Vec<f64>,
-    /// The progression is how each second's twelve pitch classes differ from the whole pass's.
+    /// How each second's twelve pitch classes differ from the whole pass's.
     pub progression: Vec<f64>,
-    /// The rhythm is the envelope over 30 ms, less its trend over a second.
+    /// The envelope over 30 ms, less its trend over a second.
     pub rhythm: Vec<f64>,
 }
 
@@ -50,6 +56,27 @@ pub fn key(audio: &[Frame]) -> [f64; 12] {
     classes(&band_powers(audio, 32_768, 16_384))
 }
 
+/// Returns the power of each pitch class, starting at C.
+pub(super) fn class_powers(audio: &[Frame]) -> [f64; 12] {
+    let mut classes = [0.0; 12];
+    for (band, power) in band_powers(audio, WINDOW_FRAMES, HOP_FRAMES).into_iter().enumerate() {
+        classes[class_of(band)] += power;
+    }
+    classes.rotate_left(3);
+    classes
+}
+
+/// Returns how far the level over half a second moves, from its 5th to its 95th centile.
+pub(super) fn swell_db(audio: &[Frame]) -> f64 {
+    let energies: Vec<f64> = audio.chunks(ENVELOPE_STEP_FRAMES).map(energy).collect();
+    let level_db = |first: usize| {
+        let steps = (first..first + SWELL_STEPS).map(|step| energies[step % energies.len()]);
+        power_to_db(steps.sum::<f64>().max(1e-16))
+    };
+    let mut levels_db = Data::new((0..energies.len()).map(level_db).collect::<Vec<_>>());
+    levels_db.percentile(95) - levels_db.percentile(5)
+}
+
 /// Each third of an octave's share of the power, from 50 Hz to 12.8 kHz.
 pub struct Colour([f64; 24]);
 
@@ -66,7 +93,7 @@ impl Colour {
         }))
     }
 
-    /// Bands count by their loudness.
+    /// Returns the RMS difference of the bands, each weighted by its loudness.
     pub fn distance_db(&self, other: &Self) -> f64 {
         let pairs = || self.0.iter().zip(&other.0);
         let squares: f64 =
@@ -107,10 +134,15 @@ fn band_powers(audio: &[Frame], window_frames: usize, hop_frames: usize) -> Vec<
     (0..BANDS).map(|band| between(edge(band), edge(band + 1))).collect()
 }
 
+/// Counts semitones from A.
+fn class_of(band: usize) -> usize {
+    (band + 1) / 3 % 12
+}
+
 fn classes(powers: &[f64]) -> [f64; 12] {
     let mut classes = [0.0; 12];
     for (band, power) in powers.iter().enumerate() {
-        classes[(band + 1) / 3 % 12] += power.sqrt();
+        classes[class_of(band)] += power.sqrt();
     }
     classes
 }

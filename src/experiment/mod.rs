@@ -6,10 +6,13 @@ pub mod dissolve;
 pub mod drift;
 pub mod endurance;
 mod figures;
+mod following;
 pub mod harmony;
+mod judge;
 pub mod likeness;
 mod loudness;
 pub mod probe;
+mod scatter;
 pub mod signals;
 mod statistics;
 pub mod steering;
@@ -23,9 +26,11 @@ use anyhow::{Result, ensure};
 use indicatif::ParallelProgressIterator;
 use rayon::prelude::*;
 
+use crate::dsp::tape::clip::Clip;
 use crate::io::folder::{AUDIO_EXTENSIONS, Folder};
 use crate::io::staged::StagedFile;
 use crate::io::{InFile, audio};
+use crate::params::{Id, Values};
 use signals::Signal;
 use table::Table;
 
@@ -43,10 +48,18 @@ enum Part {
     Endurance,
     /// The notes, progression and rhythm that are left after five minutes and an hour. Not run unless named
     Harmony,
-    /// How the rhythm falls over the Dissolve time, and what the judge hears. Not run unless named
+    /// How the rhythm falls over the Dissolve time, and the D score with it. Not run unless named
     Dissolve,
-    /// Where the loop goes in an hour, and whether the judge is what steers it. Not run unless named
+    /// Where the loop goes in a quarter of an hour. Not run unless named
     Wander,
+    /// Whether Memory works with other weights in place of the learned ones. Not run unless named
+    Judge,
+    /// What a take dissolves into. Not run unless named
+    Scatter,
+    /// Whether takes on one seed make different journeys, and what the D score follows. Not run unless named
+    Journeys,
+    /// How soon and how cleanly a chord on the input is followed. Not run unless named
+    Chords,
 }
 
 #[derive(clap::Args)]
@@ -60,6 +73,18 @@ pub(crate) struct Args {
     /// The parts to run, separated by commas
     #[arg(long, value_delimiter = ',', default_value = "paper,controls,recovery,memory")]
     parts: Vec<Part>,
+    /// The values of scatter for dissolve, wander, judge, scatter, journeys and chords
+    #[arg(long, value_delimiter = ',', default_value = "0,1", value_parser = parse_scatter)]
+    scatter: Vec<f64>,
+}
+
+fn parse_scatter(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|it| (0.0..=1.0).contains(it)).ok_or("it must be from 0 to 1")
+}
+
+/// Returns the defaults, with the two values that most parts vary.
+fn values(scatter: f64, seed: u32) -> Values {
+    Values::default().with(&[(Id::Scatter, scatter), (Id::Seed, seed.into())])
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
@@ -113,18 +138,30 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let (runs, summary) = endurance::tables(if own.is_empty() { &signals } else { &own })?;
         publish("endurance", runs, summary)?;
     }
-    type Tables = fn(&[Signal]) -> Result<(Table, Table)>;
-    let musical: [(Part, &str, Tables); 3] = [
-        (Part::Harmony, "harmony", harmony::tables),
+    type Tables = fn(&[Signal], &[f64]) -> Result<(Table, Table)>;
+    let musical: [(Part, &str, Tables); 7] = [
+        (Part::Harmony, "harmony", |music, _| harmony::tables(music)),
         (Part::Dissolve, "dissolve", dissolve::tables),
+        (Part::Scatter, "scatter", scatter::tables),
         (Part::Wander, "wander", wander::tables),
+        (Part::Journeys, "journeys", scatter::journey_tables),
+        (Part::Judge, "judge", judge::tables),
+        (Part::Chords, "chords", following::tables),
     ];
     for (_, name, tables) in musical.into_iter().filter(|(part, ..)| args.parts.contains(part)) {
-        let studies = chords::STUDIES.map(|study| Signal::new(study.name, study.clip(), false));
-        let (runs, summary) = tables(&[&studies[..], &own].concat())?;
+        let (runs, summary) = tables(&music(&own), &args.scatter)?;
         publish(name, runs, summary)?;
     }
     crate::report::print(&format!("Wrote the results to {}\n", args.output.display()))
+}
+
+/// Returns the built-in progressions and then `own`, at the rate that the measures are defined at.
+fn music(own: &[Signal]) -> Vec<Signal> {
+    let studies = chords::STUDIES.map(|study| Signal::new(study.name, study.clip(), false));
+    let resampled = |signal: &Signal| {
+        Signal::new(&signal.name, Clip::clone(&signal.clip).resampled(likeness::RATE_HZ), false)
+    };
+    studies.into_iter().chain(own.iter().map(resampled)).collect()
 }
 
 fn read_folder(folder: &Path) -> Result<Vec<Signal>> {

@@ -8,6 +8,8 @@ use crate::dsp::tape::clip::Clip;
 const RATE_HZ: f64 = 48_000.0;
 const TAKE_SECONDS: f64 = 10.0;
 const PITCH_HZ: f64 = 110.0;
+/// Lethe was tuned on seeds below this one.
+pub(super) const FIRST_SEED: u32 = 101;
 
 #[derive(Clone)]
 pub struct Signal {
@@ -20,6 +22,11 @@ impl Signal {
     pub fn new(name: &str, clip: Clip, is_the_papers: bool) -> Self {
         Self { name: name.into(), clip: Arc::new(clip), is_the_papers }
     }
+}
+
+/// Gives each take a seed of its own, since takes that share a seed also share its luck.
+pub(super) fn seeded(signals: &[Signal]) -> impl Iterator<Item = (&Signal, u32)> + Clone {
+    signals.iter().zip(FIRST_SEED..)
 }
 
 /// Returns white noise, 2 Hz impulses, pink noise, and a square and a saw at 110 Hz.

@@ -1,4 +1,4 @@
-//! The paper's three tests of a sample against zero. All are two-sided.
+//! Summaries of a sample, and the paper's three two-sided tests of one against zero.
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::statistics::{Data, OrderStatistics, RankTieBreaker, Statistics};
@@ -9,6 +9,11 @@ use super::likeness::likeness;
 
 pub(super) fn median(values: &[f64]) -> f64 {
     Data::new(values.to_vec()).median()
+}
+
+/// Leaves out the figures that a take lacks, such as the progression of one under a second long.
+pub(super) fn median_of_finite(values: impl Iterator<Item = f64>) -> f64 {
+    median(&values.filter(|value| value.is_finite()).collect::<Vec<_>>())
 }
 
 pub(super) fn centile(values: &[f64], centile: usize) -> f64 {

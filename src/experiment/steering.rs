@@ -2,13 +2,14 @@
 
 use anyhow::{Context, Result};
 
+use super::judge::WEIGHTS;
 use super::probe::Levels;
-use super::signals::Signal;
+use super::signals::{FIRST_SEED, Signal};
 use super::statistics::{largest, median, smallest};
 use super::table::{Table, as_text, row};
 use super::trial::{FIXED_SOURCE, Trial};
 use crate::control::coefficients::{self, START};
-use crate::control::{CYCLES_PER_SECOND, Variant};
+use crate::control::{CYCLES_PER_SECOND, Variant, Weights};
 use crate::dsp::filters::stability::Matrix;
 use crate::dsp::metering::level::power_to_db;
 use crate::dsp::metering::meters::energy;
@@ -29,6 +30,7 @@ pub const DISPLACEMENTS: [Matrix; 3] = [
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Contender {
     Paper,
+    /// Anchor, with weights that are drawn anew on every cycle.
     RandomWeights,
     Anchor,
 }
@@ -39,16 +41,6 @@ pub enum Source {
     Circular,
     /// The take is played into the input over and over.
     Live,
-}
-
-impl Contender {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Paper => "Paper",
-            Self::RandomWeights => "Anchor, random weights",
-            Self::Anchor => "Anchor",
-        }
-    }
 }
 
 impl Source {
@@ -69,13 +61,23 @@ pub fn recovery(take: &Clip, contender: Contender, displaced: &Matrix, seed: u32
         Contender::RandomWeights => ("default", Variant::RandomDiscriminator),
         Contender::Anchor => ("default", Variant::Standard),
     };
+    distance_left(take, preset, (variant, Weights::Learned), displaced, seed)
+}
+
+fn distance_left(
+    take: &Clip,
+    preset: &str,
+    (variant, weights): (Variant, Weights),
+    displaced: &Matrix,
+    seed: u32,
+) -> Result<f64> {
     let mut values = Preset::named(preset)?
         .values()
         .with(&FIXED_SOURCE)
         .with(&[(Id::Memory, 1.0), (Id::Seed, seed.into())]);
     let warm_up_cycles = values.settings().control.warm_up_length(Some(take.seconds()));
     let warm_up_seconds = (warm_up_cycles + 1) as f64 / CYCLES_PER_SECOND;
-    let mut trial = Trial::new(take, &values, variant)?;
+    let mut trial = Trial::new(take, &values, variant)?.steered_by(weights);
     trial.skip(warm_up_seconds);
     Id::MATRIX.into_iter().zip(displaced).for_each(|(id, value)| values.set(id, *value));
     trial.set(&values);
@@ -89,7 +91,7 @@ pub fn recovery(take: &Clip, contender: Contender, displaced: &Matrix, seed: u32
 /// Where a run ended up.
 pub struct Journey {
     pub balance_distance_db: f64,
-    /// The last 30 s are this much louder than the first.
+    /// The level of the last 30 s over that of the first.
     pub level_change_db: f64,
 }
 
@@ -133,14 +135,21 @@ pub(super) fn recovery_tables(signals: &[Signal]) -> Result<(Table, Table)> {
     let header = ["Controller", "Takes", "Runs", "Median", "Best", "Worst"];
     let mut summary =
         Table::new("Recovery: the share of the distance that is left after 180 s", &header);
-    for contender in [Contender::Paper, Contender::RandomWeights, Contender::Anchor] {
+    let anchor = WEIGHTS.map(|(name, weights)| (format!("Anchor: {name}"), "default", weights));
+    for (name, preset, weights) in
+        [&[("Paper".into(), "paper", Weights::Learned)], &anchor[..]].concat()
+    {
         for signals in signals.chunk_by(|a, b| a.is_the_papers == b.is_the_papers) {
+            // Each run has a seed of its own, and so its own random weights.
             let plans: Vec<_> =
-                itertools::iproduct!(signals, 0..DISPLACEMENTS.len(), SEEDS).collect();
+                itertools::iproduct!(signals, 0..DISPLACEMENTS.len(), 0..SEEDS.len())
+                    .zip(FIRST_SEED..)
+                    .map(|((signal, row, _), seed)| (signal, row, seed))
+                    .collect();
             let left = super::in_parallel("Recovery", &plans, |&(signal, row, seed)| {
-                recovery(&signal.clip, contender, &DISPLACEMENTS[row], seed)
+                let steering = (Variant::Standard, weights);
+                distance_left(&signal.clip, preset, steering, &DISPLACEMENTS[row], seed)
             })?;
-            let name = contender.name();
             for ((signal, row, seed), left) in plans.iter().zip(&left) {
                 row!(runs, name, as_text(&signal.name), row + 1, seed, left);
             }
@@ -207,4 +216,20 @@ pub(super) fn memory_tables(signals: &[Signal]) -> Result<(Table, Table)> {
         row!(summary, name, pairs.len(), back, away, gap, change);
     }
     Ok((runs, summary))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::chords::STUDIES;
+
+    #[test]
+    fn a_displaced_matrix_does_not_return_with_random_weights_that_are_held() {
+        let (take, steering) = (STUDIES[0].clip(), (Variant::Standard, Weights::HeldRandom));
+        let runs = DISPLACEMENTS.iter().cycle().zip(21..27);
+        let left: Vec<f64> = runs
+            .map(|(row, seed)| distance_left(&take, "default", steering, row, seed).unwrap())
+            .collect();
+        assert!(median(&left) >= 0.8, "{left:?}");
+    }
 }

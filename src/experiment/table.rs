@@ -4,6 +4,8 @@ use std::fmt;
 
 use anyhow::Result;
 
+use super::statistics::median_of_finite;
+
 pub(super) struct Table {
     title: String,
     /// The first row is the header.
@@ -29,6 +31,43 @@ impl Table {
         let mut writer = csv::Writer::from_writer(Vec::new());
         self.rows.iter().try_for_each(|row| writer.write_record(row))?;
         Ok(writer.into_inner()?)
+    }
+}
+
+/// Gathers runs that each give the same figures, and sums up each condition by its medians.
+pub(super) struct Medians {
+    runs: Table,
+    summary: Table,
+    figures: Vec<(Vec<String>, Vec<f64>)>,
+}
+
+impl Medians {
+    /// `conditions` and `figures` are the names of the columns.
+    pub fn new(title: &str, conditions: &[&str], figures: &[&str]) -> Self {
+        Self {
+            runs: Table::new("Runs", &[conditions, &["signal", "seed"], figures].concat()),
+            summary: Table::new(title, &[conditions, figures].concat()),
+            figures: Vec::new(),
+        }
+    }
+
+    /// The runs of one condition must be added one after another.
+    pub fn add(&mut self, condition: Vec<String>, signal: &str, seed: u32, figures: Vec<f64>) {
+        let run = condition.iter().cloned().chain([as_text(signal), seed.to_string()]);
+        self.runs.push(run.chain(figures.iter().map(f64::to_string)).collect());
+        self.figures.push((condition, figures));
+    }
+
+    /// Returns the runs and the summary.
+    pub fn into_tables(mut self) -> (Table, Table) {
+        for runs in self.figures.chunk_by(|a, b| a.0 == b.0) {
+            let (condition, figures) = &runs[0];
+            let medians = (0..figures.len()).map(|index| {
+                format!("{:.2}", median_of_finite(runs.iter().map(|(_, figures)| figures[index])))
+            });
+            self.summary.push(condition.iter().cloned().chain(medians).collect());
+        }
+        (self.runs, self.summary)
     }
 }
 

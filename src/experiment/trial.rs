@@ -3,11 +3,11 @@
 use anyhow::Result;
 
 use crate::control::archive::Archive;
-use crate::control::{Step, Variant};
+use crate::control::{Controller, Step, Variant, Weights};
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::{Frame, SILENCE, frames_in};
-use crate::engine::{Engine, Hooks, LoopState, Origin, Report, Settings};
+use crate::engine::{Chord, Engine, Hooks, Job, LoopState, Origin, Report, Settings};
 use crate::params::{Id, Values};
 
 pub const FIXED_SOURCE: [(Id, f64); 2] = [(Id::AmpCircular, 0.0), (Id::AmpFixed, 1.0)];
@@ -15,14 +15,29 @@ pub const FIXED_SOURCE: [(Id, f64); 2] = [(Id::AmpCircular, 0.0), (Id::AmpFixed,
 pub struct Trial {
     engine: Engine,
     variant: Variant,
-    steps: Steps,
+    hooks: Recorder,
 }
 
-struct Steps(Vec<Step>);
+/// Keeps every step, and runs it in the engine's place so that it can choose the weights.
+#[derive(Default)]
+struct Recorder {
+    weights: Weights,
+    offered: Option<Job>,
+    steps: Vec<Step>,
+}
 
-impl Hooks for Steps {
+impl Hooks for Recorder {
+    fn offer(&mut self, job: &Job, _: &Controller) {
+        self.offered = Some(*job);
+    }
+
+    fn collect(&mut self, job_id: u64, controller: &mut Controller) -> Option<Step> {
+        let job = self.offered.take_if(|job| job.id == job_id)?;
+        Some(controller.step_with(self.weights, &job.measurement, &job.settings))
+    }
+
     fn report(&mut self, report: &Report, _: &Archive) {
-        self.0.push(report.step);
+        self.steps.push(report.step);
     }
 }
 
@@ -38,7 +53,7 @@ impl Trial {
         trial.engine.load(
             LoopState::of_take(Tape::from_clip(take), None),
             Origin::Project,
-            &mut trial.steps,
+            &mut trial.hooks,
         );
         Ok(trial)
     }
@@ -47,17 +62,22 @@ impl Trial {
         Ok(Self {
             engine: Engine::new(rate_hz, &settings(values, variant))?,
             variant,
-            steps: Steps(Vec::new()),
+            hooks: Recorder::default(),
         })
     }
 
+    pub(super) fn steered_by(mut self, weights: Weights) -> Self {
+        self.hooks.weights = weights;
+        self
+    }
+
     pub fn set(&mut self, values: &Values) {
-        self.engine.set_settings(&settings(values, self.variant), &mut self.steps);
+        self.engine.set_settings(&settings(values, self.variant), &mut self.hooks);
     }
 
     /// Replaces `audio` with the output.
     pub fn process(&mut self, audio: &mut [Frame]) {
-        self.engine.process(audio, &mut self.steps);
+        self.engine.process(audio, &mut self.hooks);
     }
 
     pub fn render(&mut self, seconds: f64) -> Vec<Frame> {
@@ -75,14 +95,22 @@ impl Trial {
         }
     }
 
-    /// Returns the latest score of the judge that hears the take, or NaN if there is none.
+    pub(super) fn steps(&self) -> &[Step] {
+        &self.hooks.steps
+    }
+
+    pub(super) fn chord(&self) -> Option<Chord> {
+        self.engine.status().chord
+    }
+
+    /// Returns the latest `d_take`, or NaN if there is none.
     pub fn take_score(&self) -> f64 {
-        self.steps.0.last().and_then(|step| step.take_score).unwrap_or(f64::NAN)
+        self.hooks.steps.last().and_then(|step| step.take_score).unwrap_or(f64::NAN)
     }
 
     /// Ends the run, and returns every cycle of the controller.
     pub fn finish(mut self) -> Vec<Step> {
-        self.engine.finish_last_cycle(&mut self.steps);
-        self.steps.0
+        self.engine.finish_last_cycle(&mut self.hooks);
+        self.hooks.steps
     }
 }

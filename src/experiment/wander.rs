@@ -1,75 +1,48 @@
-//! Where the loop goes, and whether the judge is what takes it there.
-//!
-//! Travel is no evidence for the judge, since noise travels as far. The evidence is that Memory
-//! works with the judge, and not with random weights in its place or with no learning.
+//! How far the loop travels, and what it keeps of the take on the way.
 
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
 
 use super::likeness::{Colour, RATE_HZ, key, likeness, progression, rhythm};
-use super::signals::Signal;
+use super::signals::{Signal, seeded};
 use super::statistics::{centile, median, swing};
-use super::table::{Table, as_text};
+use super::table::{Medians, Table};
 use super::trial::Trial;
 use crate::control::Variant;
 use crate::dsp::tape::clip::Clip;
 use crate::dsp::{Frame, frames_in};
 use crate::params::{Id, Values};
 
-/// Wander was tuned on seeds 1 and 2.
-const SEEDS: [u32; 2] = [51, 52];
+pub(super) const MINUTES: usize = 15;
 
-struct Condition {
-    name: &'static str,
-    minutes: usize,
-    variant: Variant,
-    changes: &'static [(Id, f64)],
-}
-
-const fn condition(
-    name: &'static str,
-    minutes: usize,
-    variant: Variant,
-    changes: &'static [(Id, f64)],
-) -> Condition {
-    Condition { name, minutes, variant, changes }
-}
-
-const CONDITIONS: [Condition; 8] = {
-    use Id::{GeneratorRate, Memory, Wander};
-    use Variant::{RandomDiscriminator, Standard};
-    [
-        condition("Defaults", 60, Standard, &[]),
-        condition("wander 0", 15, Standard, &[(Wander, 0.0)]),
-        condition("memory +1", 15, Standard, &[(Wander, 1.0), (Memory, 1.0)]),
-        condition("memory -1", 15, Standard, &[(Wander, 1.0), (Memory, -1.0)]),
-        condition("Random judge, +1", 15, RandomDiscriminator, &[(Wander, 1.0), (Memory, 1.0)]),
-        condition("Random judge, -1", 15, RandomDiscriminator, &[(Wander, 1.0), (Memory, -1.0)]),
-        condition("gLR 0, +1", 15, Standard, &[(Wander, 1.0), (Memory, 1.0), (GeneratorRate, 0.0)]),
-        condition(
-            "gLR 0, -1",
-            15,
-            Standard,
-            &[(Wander, 1.0), (Memory, -1.0), (GeneratorRate, 0.0)],
-        ),
-    ]
-};
+const CONDITIONS: [(&str, &[(Id, f64)]); 4] = [
+    ("Defaults", &[]),
+    ("wander 0", &[(Id::Wander, 0.0)]),
+    ("memory +1", &[(Id::Wander, 1.0), (Id::Memory, 1.0)]),
+    ("memory -1", &[(Id::Wander, 1.0), (Id::Memory, -1.0)]),
+];
 
 /// A run from its second minute on. Each likeness is between a pass and the take.
 pub struct Journey {
-    /// These are medians, over all pairs of minutes and over all minutes.
+    /// The median distance in colour between two minutes.
     pub travel_db: f64,
+    /// The median distance in colour between a minute and the take.
     pub from_take_db: f64,
     pub key: f64,
     pub progression: f64,
-    /// These are the 10th, 50th and 90th centile.
+    /// The 10th, 50th and 90th centile over the passes.
     pub rhythm: [f64; 3],
-    /// This is the furthest that the loudness of any 30 s is from the first's.
+    /// The furthest that the loudness of any 30 s is from that of the first.
     pub loudness_swing_lu: f64,
 }
 
 pub fn journey(take: &Clip, values: &Values, variant: Variant, minutes: usize) -> Result<Journey> {
     let take = take.clone().resampled(RATE_HZ);
+    Ok(journey_of(Trial::new(&take, values, variant)?, &take, minutes))
+}
+
+/// Runs a trial that has just been given `take`, which must be at [`RATE_HZ`].
+pub(super) fn journey_of(mut trial: Trial, take: &Clip, minutes: usize) -> Journey {
     let (pass_frames, minute_frames) = (take.frames.len(), frames_in(60.0, RATE_HZ));
     let own = (
         Colour::of(&take.frames),
@@ -77,10 +50,9 @@ pub fn journey(take: &Clip, values: &Values, variant: Variant, minutes: usize) -
         progression(&take.frames),
         rhythm(&take.frames),
     );
-    let mut trial = Trial::new(&take, values, variant)?;
     let (mut colours, mut keys, mut progressions, mut rhythms, mut loudness) =
         <(Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
-    // This is the audio since the last whole pass that was measured.
+    // A minute does not end where a pass does, so the rest is carried over.
     let mut unmeasured: Vec<Frame> = Vec::new();
     for minute in 0..minutes {
         let audio = trial.render(60.0);
@@ -97,7 +69,7 @@ pub fn journey(take: &Clip, values: &Values, variant: Variant, minutes: usize) -
         unmeasured.drain(..whole_frames);
     }
     let pairs = colours.iter().array_combinations().map(|[a, b]| a.distance_db(b));
-    Ok(Journey {
+    Journey {
         travel_db: median(&pairs.collect_vec()),
         from_take_db: median(
             &colours.iter().map(|colour| colour.distance_db(&own.0)).collect_vec(),
@@ -106,26 +78,16 @@ pub fn journey(take: &Clip, values: &Values, variant: Variant, minutes: usize) -
         progression: median(&progressions),
         rhythm: [10, 50, 90].map(|share| centile(&rhythms, share)),
         loudness_swing_lu: swing(&loudness),
-    })
+    }
 }
 
-pub(super) fn tables(signals: &[Signal]) -> Result<(Table, Table)> {
-    let plans = iproduct!(&CONDITIONS, SEEDS, signals).collect_vec();
-    let results = super::in_parallel("Wander", &plans, |&(condition, seed, signal)| {
-        let values = Values::default().with(condition.changes).with(&[(Id::Seed, seed.into())]);
-        let run = journey(&signal.clip, &values, condition.variant, condition.minutes)?;
-        let [low, middle, high] = run.rhythm;
-        Ok([
-            run.travel_db,
-            run.from_take_db,
-            run.key,
-            run.progression,
-            low,
-            middle,
-            high,
-            run.loudness_swing_lu,
-        ])
-    })?;
+pub(super) fn tables(signals: &[Signal], scatters: &[f64]) -> Result<(Table, Table)> {
+    let plans = iproduct!(scatters, CONDITIONS, seeded(signals)).collect_vec();
+    let journeys =
+        super::in_parallel("Wander", &plans, |&(scatter, (_, changes), (signal, seed))| {
+            let values = super::values(*scatter, seed).with(changes);
+            journey(&signal.clip, &values, Variant::Standard, MINUTES)
+        })?;
     let figures = [
         "travel_db",
         "from_take_db",
@@ -136,25 +98,11 @@ pub(super) fn tables(signals: &[Signal]) -> Result<(Table, Table)> {
         "rhythm_90",
         "loudness_swing_lu",
     ];
-    let mut runs = Table::new("Runs", &[&["condition", "signal", "seed"], &figures[..]].concat());
-    for ((condition, seed, signal), figures) in plans.iter().zip(&results) {
-        let plan = [condition.name.into(), as_text(&signal.name), seed.to_string()];
-        runs.push(plan.into_iter().chain(figures.iter().map(f64::to_string)).collect());
+    let mut table = Medians::new("Wander: medians", &["scatter", "condition"], &figures);
+    for ((scatter, (name, _), (signal, seed)), run) in plans.into_iter().zip(journeys) {
+        let kept = [run.travel_db, run.from_take_db, run.key, run.progression];
+        let figures = [&kept[..], &run.rhythm, &[run.loudness_swing_lu]].concat();
+        table.add(vec![scatter.to_string(), name.into()], &signal.name, seed, figures);
     }
-    let mut summary =
-        Table::new("Wander: medians", &[&["condition", "minutes"], &figures[..]].concat());
-    for (condition, results) in CONDITIONS.iter().zip(results.chunks(SEEDS.len() * signals.len())) {
-        // A take of a second or less has no progression.
-        let of = |index: usize| {
-            results.iter().map(|it| it[index]).filter(|it| it.is_finite()).collect_vec()
-        };
-        let medians = (0..figures.len()).map(|index| format!("{:.2}", median(&of(index))));
-        summary.push(
-            [condition.name.into(), condition.minutes.to_string()]
-                .into_iter()
-                .chain(medians)
-                .collect(),
-        );
-    }
-    Ok((runs, summary))
+    Ok(table.into_tables())
 }

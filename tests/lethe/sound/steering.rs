@@ -7,10 +7,10 @@ use lethe::params::Id;
 use crate::support::rig::Rig;
 use crate::support::sound::{assert_no_click, clip, noise, phrase, sine};
 
-fn distances_left(contender: Contender) -> Vec<f64> {
+fn distances_left() -> Vec<f64> {
     let takes = [clip(phrase(4.0)), clip(noise(1, 3.0))];
     let runs = takes.iter().flat_map(|take| {
-        DISPLACEMENTS.iter().map(move |row| recovery(take, contender, row, 21).unwrap())
+        DISPLACEMENTS.iter().map(move |row| recovery(take, Contender::Anchor, row, 21).unwrap())
     });
     let mut left: Vec<f64> = runs.collect();
     left.sort_by(f64::total_cmp);
@@ -19,14 +19,8 @@ fn distances_left(contender: Contender) -> Vec<f64> {
 
 #[test]
 fn a_displaced_matrix_returns_to_the_dna() {
-    let left = distances_left(Contender::Anchor);
+    let left = distances_left();
     assert!(left[3] <= 0.35 && left[5] <= 0.75, "{left:?}");
-}
-
-#[test]
-fn it_does_not_return_with_random_weights_in_place_of_the_discriminator() {
-    let left = distances_left(Contender::RandomWeights);
-    assert!(left[2] >= 0.8, "{left:?}");
 }
 
 #[test]

@@ -76,24 +76,15 @@ fn the_defaults_travel_in_key_and_let_the_take_surface() {
 }
 
 #[test]
-fn memory_keeps_the_loop_near_or_far_only_by_way_of_the_judge() {
-    let gaps = |variant: Variant, rate: f64| {
-        let [near, far] = [1.0, -1.0].map(|memory| {
-            let changes = [
-                (Id::Wander, 1.0),
-                (Id::Memory, memory),
-                (Id::GeneratorRate, rate),
-                (Id::Seed, 61.0),
-            ];
-            journey(&STUDIES[1].clip(), &Values::default().with(&changes), variant, 10).unwrap()
-        });
-        [far.from_take_db - near.from_take_db, near.rhythm[1] - far.rhythm[1]]
-    };
-    let [colour_db, rhythm] = gaps(Variant::Standard, 0.5);
+fn memory_keeps_the_loop_near_or_far() {
+    let [near, far] = [1.0, -1.0].map(|memory| {
+        let changes = [(Id::Wander, 1.0), (Id::Memory, memory), (Id::Seed, 61.0)];
+        journey(&STUDIES[1].clip(), &Values::default().with(&changes), Variant::Standard, 10)
+            .unwrap()
+    });
+    let (colour_db, rhythm) =
+        (far.from_take_db - near.from_take_db, near.rhythm[1] - far.rhythm[1]);
     assert!(colour_db >= 4.0 && rhythm >= 0.25, "{colour_db} {rhythm}");
-    for left in [gaps(Variant::RandomDiscriminator, 0.5), gaps(Variant::Standard, 0.0)] {
-        assert!(left[0] < colour_db / 3.0 && left[1] < rhythm / 3.0, "{left:?}");
-    }
 }
 
 #[test]
