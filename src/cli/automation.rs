@@ -70,6 +70,7 @@ impl Automation {
             self.set(id, value, engine, hooks);
         }
         actions.into_iter().for_each(|action| engine.act(action, hooks));
+        self.follow_hold(engine, hooks);
         self.changes.front().map_or(u64::MAX, |(due, _)| *due)
     }
 }

@@ -9,10 +9,11 @@ use crate::dsp::metering::meters::{energy, peak};
 use crate::engine::{ResampledTape, Take};
 use crate::io::InFile;
 use crate::params::{Id, Values};
-use crate::session::Session;
+use crate::session::{SceneSet, Session};
 
 pub(super) fn describe(path: &Path) -> Result<String> {
-    let session = Session::open(path)?;
+    let set = SceneSet::open(path)?;
+    let session = Session::from(set.clone());
     let values = Values::from_stored(&session.parameters).in_file(path)?;
     let take = session.memory.take.as_ref();
     let mut lines = vec![
@@ -44,6 +45,18 @@ pub(super) fn describe(path: &Path) -> Result<String> {
         ),
         None => "controller  at its seed".into(),
     });
+    lines.push("scenes      (* is the one above)".into());
+    for (scene, state) in set.scenes.iter().enumerate() {
+        let mark = if scene == set.chosen() { '*' } else { ' ' };
+        let content = state.take.as_ref().map_or("empty".into(), |take| {
+            let overdubs = if take.is_overdubbed() { ", with overdubs" } else { "" };
+            format!("{}, {} passes{overdubs}", describe_audio(&take.frozen), take.progress.passes)
+        });
+        lines.push(format!(
+            "  {mark} {}       {content}",
+            Id::Scene.spec().kind.format(scene as f64)
+        ));
+    }
     lines.push("parameters  (* differs from the default)".into());
     for id in Id::ALL.into_iter().filter(|id| id.is_part_of_the_sound()) {
         let (spec, value) = (id.spec(), values.get(id));

@@ -18,13 +18,16 @@ use super::records::{Records, StagedLog};
 use crate::dsp::SILENCE;
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{LONGEST_TAPE_SECONDS, longest_tape_frames};
-use crate::engine::{Action, Engine, HarmonySource, LoopState, Origin, Phase, Take};
+use crate::engine::{
+    Action, Engine, HarmonySource, LoopState, Origin, Phase, SongPlace, Take, Transport,
+};
 use crate::io::folder::{AUDIO_EXTENSIONS, SESSION_EXTENSION, has_extension};
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, audio, log};
+use crate::midi::Panel;
 use crate::params::presets::Preset;
 use crate::params::{Id, Kind, SetAside, Values};
-use crate::session::Session;
+use crate::session::SceneSet;
 
 const LONGEST_SECONDS: f64 = 1e7;
 pub(super) const DEFAULT_BLOCK_FRAMES: u32 = 8192;
@@ -46,6 +49,9 @@ pub(super) struct Args {
     /// The length of the result
     #[arg(long, value_name = "TIME", default_value_t = 60.0, value_parser = parse_time, allow_negative_numbers = true)]
     pub seconds: f64,
+    /// Start the song at this time, which matters with chaseFrom. --at, --live and --midi count from there
+    #[arg(long, value_name = "TIME", value_parser = parse_start, allow_hyphen_values = true)]
+    pub start: Option<f64>,
     /// Start from a factory preset (see `lethe presets`)
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
@@ -84,6 +90,15 @@ pub(super) struct Args {
     pub plot: Option<PathBuf>,
 }
 
+fn parse_start(text: &str) -> Result<f64, String> {
+    let seconds = parse_time(text)?;
+    if seconds <= LONGEST_SECONDS {
+        Ok(seconds)
+    } else {
+        Err(format!("it must be at most {LONGEST_SECONDS} s"))
+    }
+}
+
 impl Args {
     fn inputs(&self) -> Vec<PathBuf> {
         [&self.take, &self.session, &self.live, &self.midi].into_iter().flatten().cloned().collect()
@@ -116,12 +131,14 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let mut session = args.session.as_deref().map(Session::open).transpose()?.unwrap_or_default();
+    let mut session = args.session.as_deref().map(SceneSet::open).transpose()?.unwrap_or_default();
     if let Some(path) = &args.take {
         let (clip, warning) = audio::read_take_between(path, args.from.unwrap_or(0.0), args.to)
             .map_err(with_advice)?;
         warning.inspect(|warning| eprintln!("warning: {}: {warning}", path.display()));
-        session.memory = LoopState::of_take(Tape::from_clip(&clip), None);
+        let asked = args.set.iter().rfind(|(id, _)| *id == Id::Scene);
+        let scene = asked.map_or(session.chosen(), |(_, scene)| *scene as usize);
+        session.scenes[scene] = LoopState::of_take(Tape::from_clip(&clip), None);
     }
     render(args, session)
 }
@@ -138,23 +155,27 @@ fn with_advice(error: FileError) -> anyhow::Error {
     }
 }
 
-fn warn_if_take_is_cut(session: &Session, rate_hz: f64) {
+fn warn_if_take_is_cut(session: &SceneSet, rate_hz: f64) {
     let most_seconds = longest_tape_frames(rate_hz) as f64 / rate_hz;
     let is_cut =
         |take: &Take| take.frozen.stored().seconds().min(LONGEST_TAPE_SECONDS) > most_seconds;
-    if session.memory.take.as_ref().is_some_and(is_cut) {
+    if session.scenes.iter().flat_map(|state| &state.take).any(is_cut) {
         eprintln!("warning: at {rate_hz} Hz, only the take's first {most_seconds:.1} s are played");
     }
 }
 
-pub(super) fn render(args: &Args, session: Session) -> Result<()> {
+pub(super) fn render(args: &Args, mut session: SceneSet) -> Result<()> {
     ensure!(
         args.seconds > 0.0 && args.seconds <= LONGEST_SECONDS,
         "--seconds must be above 0 and at most {LONGEST_SECONDS}"
     );
     let mut live = args.live.as_deref().map(LiveInput::open).transpose()?;
-    let own_rate_hz =
-        session.memory.take.as_ref().map(|take| take.circular().stored().rate_hz().round());
+    let any_take = session.scenes.iter().find_map(|state| state.take.as_ref());
+    let own_rate_hz = session.scenes[session.chosen()]
+        .take
+        .as_ref()
+        .or(any_take)
+        .map(|take| take.circular().stored().rate_hz().round());
     let Some(source_rate_hz) = own_rate_hz.or(live.as_ref().map(LiveInput::rate_hz)) else {
         bail!("the session has no take: give a TAKE, or play a file in with --live");
     };
@@ -181,7 +202,17 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     let plot_file = args.plot.as_deref().map(StagedFile::create).transpose()?;
 
     let mut audio = AudioWriter::new(&mut audio_file, format, rate_hz, total_frames)?;
-    engine.load(session.memory.fitted(rate_hz), Origin::Project, &mut records);
+    for (scene, state) in session.scenes.iter_mut().enumerate() {
+        engine.load_scene(scene, std::mem::take(state).fitted(rate_hz), Origin::Project);
+    }
+    // The command has a song only when something needs one, as its start is a Restart.
+
+    let chases = automation.values().settings().chase_from_seconds.is_some()
+        || args.at.iter().any(|it| it.id == Id::ChaseFrom);
+    if chases || args.start.is_some() {
+        let place = SongPlace { seconds: args.start.or(Some(0.0)), ..SongPlace::default() };
+        engine.set_song(Transport { rolling: true, ..Transport::default() }, place);
+    }
     // Loading restores the session's own Play and Overdub, so `--set` is applied after it.
     for (id, action) in
         [(Id::Overdub, Action::Overdub as fn(bool) -> Action), (Id::Play, Action::Play)]
@@ -203,6 +234,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
             None => block.fill(SILENCE),
         }
         engine.process(block, &mut records);
+        automation.follow_hold(&mut engine, &mut records);
         audio.write(block)?;
         records.plot.iter_mut().for_each(|plot| plot.add_audio(block));
         frame += block.len() as u64;
@@ -211,14 +243,21 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
     engine.finish_last_cycle(&mut records);
     live.into_iter().for_each(LiveInput::finish);
     warn_if_nothing_captured(&engine, automation.values());
+    if engine.status().refused_multiplies > 0 {
+        eprintln!(
+            "warning: multiply did nothing: it needs a loop, of at most {} s",
+            LONGEST_TAPE_SECONDS / 2.0
+        );
+    }
 
     records.log.map(StagedLog::commit).transpose()?;
     audio.finish()?;
     audio_file.commit()?;
     if let Some(file) = session_file {
         // Handing over ends a recording that is still under way, so that it is saved too.
-        let (parameters, memory) = (automation.to_stored(), engine.hand_over().memory);
-        file.commit_with(&Session { parameters, memory, editor: session.editor }.to_bytes())?;
+        let handover = engine.hand_over();
+        let set = SceneSet::of(automation.to_stored(), |scene| handover.scene(scene).clone());
+        file.commit_with(&SceneSet { editor: session.editor, ..set }.to_bytes())?;
     }
     if let Some((file, plot)) = plot_file.zip(records.plot) {
         file.commit_with(&plot.to_png()?)?;
@@ -229,7 +268,7 @@ pub(super) fn render(args: &Args, session: Session) -> Result<()> {
 /// Each of the session, the preset, `--set` and `--seed` overrides the one before.
 fn automation(
     args: &Args,
-    session: &Session,
+    session: &SceneSet,
     midi: &MidiInput,
     rate_hz: f64,
 ) -> Result<Automation> {

@@ -18,9 +18,9 @@ pub type Slot = [f32; FEATURES];
 
 type Slots = ArrayVec<Slot, MOST_SLOTS>;
 
-/// The history and the queues between threads hold about 35 controllers at most, with three
-/// archives each. Most of those are shared.
-const ARCHIVES_PER_ENGINE: usize = 128;
+/// Four scenes' histories and the queues between threads hold about 100 controllers at most, with
+/// three archives each. Most of those are shared.
+const ARCHIVES_PER_ENGINE: usize = 288;
 
 /// Memory in which archives can grow and be copied on the audio thread.
 #[derive(Clone)]

@@ -6,6 +6,7 @@
 //! [`Engine::process`]. Only that and [`Engine::finish_last_cycle`] call the [`Hooks`].
 
 mod capture;
+mod chase;
 mod chord;
 mod environment;
 mod hooks;
@@ -23,6 +24,7 @@ mod voices;
 
 use std::sync::Arc;
 
+use chase::Chase;
 use chord::ChordSource;
 use environment::Environment;
 use mode::{Event, Mode, Task};
@@ -39,6 +41,9 @@ use crate::dsp::tape::Tape;
 use crate::dsp::tape::pool::{OutOfMemory, Pool, Prefaulter};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
+pub use chase::Chasing;
+#[cfg(feature = "plugin")]
+pub(crate) use chase::{CatchUp, ChaseRequest};
 pub use chord::{Chord, Note};
 pub use hooks::{Hooks, Job, NoHooks, Report};
 pub use looper::Fragment;
@@ -46,9 +51,9 @@ pub use mode::{Action, Origin};
 pub use settings::{Amps, FreezeSource, HarmonySource, PedalMode, Settings, TransportMode};
 pub use state::{LoopState, Progress, ResampledTape, SHORTEST_TAKE_SECONDS, Take};
 pub(crate) use state::{MOST_PAST_PASSES, Past, PastPass};
-pub use station::Handover;
+pub use station::{Handover, SCENES};
 pub use status::{Fragments, OldLoop, Phase, Readout, Status};
-pub use transport::{BarLock, Transport};
+pub use transport::{BarLock, SongPlace, Transport};
 #[cfg(any(feature = "cli", feature = "plugin"))]
 pub(crate) use {
     chord::{KeyEvent, NoteId},
@@ -64,7 +69,7 @@ pub const HIGHEST_RATE_HZ: f64 = 768_000.0;
 
 /// The pool holds so many of the longest tape. The input's and the output's past take two, and each
 /// voice three, for what it is writing and for Harmony's spectra. Other threads may still hold
-/// three. The rest are for the states, which have four at most, and for their past passes.
+/// three. The rest are for the states, which have five at most, and for their past passes.
 const POOL_TAPES: usize = 36;
 const POOL_CHECK_SECONDS: f64 = 0.1;
 
@@ -85,6 +90,7 @@ pub struct Engine {
     settings: Settings,
     env: Environment,
     station: LoopStation,
+    chase: Chase,
     pedal: Pedal,
     chords: ChordSource,
     output: Output,
@@ -112,6 +118,7 @@ impl Engine {
         Ok(Self {
             settings: *settings,
             station: LoopStation::new(Mode::new(settings), &env),
+            chase: Chase::default(),
             pedal: Pedal::new(rate_hz),
             chords: ChordSource::new(rate_hz),
             output: Output::new(settings, rate_hz),
@@ -138,6 +145,8 @@ impl Engine {
         }
         self.output.retarget(settings);
         self.send(Event::of_change(&before, settings));
+        self.station.follow_scene(&self.env);
+        self.follow_chase(settings.chase_from_seconds != before.chase_from_seconds);
     }
 
     /// Bar lines are counted from the start of the song, and through each change of metre.
@@ -148,8 +157,14 @@ impl Engine {
     /// Does what [`set_transport`](Self::set_transport) does, for a host that says where its bar
     /// began.
     pub fn set_transport_and_bar(&mut self, transport: Transport, bar_start_beats: Option<f64>) {
+        self.set_song(transport, SongPlace { bar_start_beats, seconds: None });
+    }
+
+    /// Does the same, for a host that knows more. With `chaseFrom` set, a seek has the engine play
+    /// the loop up to the new position before this returns, which a real-time thread cannot afford.
+    pub fn set_song(&mut self, transport: Transport, place: SongPlace) {
         let (before, transport) = (self.env.song, transport.checked());
-        self.env.song.update(transport, bar_start_beats, self.env.rate_hz);
+        self.env.song.update(transport, place, self.env.rate_hz);
         if transport.tempo_bpm != before.transport.tempo_bpm {
             self.change_tempo(before.transport.tempo_bpm);
         }
@@ -160,6 +175,8 @@ impl Engine {
             (true, true) => self.station.voices.active().for_each(|voice| voice.align(&self.env)),
             (false, false) => {}
         }
+        self.station.follow_scene(&self.env);
+        self.follow_chase(self.env.song.has_seeked_from(&before));
     }
 
     /// Carries out a press, which takes effect from the next frame.
@@ -173,6 +190,7 @@ impl Engine {
             _ => Some(Event::Press(action)),
         };
         self.send(event);
+        self.follow_chase(false);
     }
 
     #[cfg(any(feature = "cli", feature = "plugin"))]
@@ -180,11 +198,20 @@ impl Engine {
         self.send([Event::Toggle(button)]);
     }
 
-    /// Replaces the state. The new one must be [fitted](LoopState::fitted) to this engine's rate,
+    /// Replaces the present scene's state. The new one must be [fitted](LoopState::fitted) to this engine's rate,
     /// and on the audio thread [kept](LoopState::keep_in) too. A project never opens overdubbing.
     pub fn load(&mut self, state: LoopState, origin: Origin, _: &mut dyn Hooks) {
-        self.pedal = Pedal::new(self.env.rate_hz);
-        self.station.load(state, origin, &self.env);
+        let scene = if origin == Origin::Project { self.settings.scene } else { self.scene() };
+        self.load_scene(scene, state, origin);
+    }
+
+    /// Does what [`load`](Self::load) does, for any scene. An index past the last is ignored.
+    pub fn load_scene(&mut self, scene: usize, state: LoopState, origin: Origin) {
+        if scene < SCENES {
+            self.pedal = Pedal::new(self.env.rate_hz);
+            self.station.load_scene(scene, state, origin, &self.env);
+            self.follow_chase(scene == self.scene());
+        }
     }
 
     /// Harmony follows the note from the next frame.
@@ -212,6 +239,7 @@ impl Engine {
             self.output.mix(now, &mut self.wet[..frames], hooks);
             let gesture = self.pedal.advance(frames);
             self.send(gesture);
+            self.follow_chase(false);
             self.keep_room(frames);
             audio = later;
         }
@@ -225,10 +253,13 @@ impl Engine {
         self.output = Output::new(&self.settings, self.env.rate_hz);
         // Some hosts go from one bounce to the next with only a reset, and no stopped block.
         let transport = self.env.song.transport;
-        if self.settings.transport == TransportMode::Restart && transport.rolling {
+        let starts_afresh = self.settings.transport == TransportMode::Restart
+            || self.settings.chase_from_seconds.is_some();
+        if starts_afresh && transport.rolling {
             let stopped = Transport { rolling: false, ..transport }.checked();
-            self.env.song.update(stopped, None, self.env.rate_hz);
+            self.env.song.update(stopped, SongPlace::default(), self.env.rate_hz);
             self.stop_song([Event::SongStopped]);
+            self.follow_chase(true);
         }
     }
 
@@ -263,7 +294,24 @@ impl Engine {
         self.station.state()
     }
 
-    /// The revision changes whenever [`state`](Self::state) does.
+    /// Returns the index of the scene that is being played. It differs from the one in the settings
+    /// while that waits for the bar line.
+    pub fn scene(&self) -> usize {
+        self.station.scene
+    }
+
+    /// Returns the state of each scene, from A to D.
+    pub fn scene_states(&self) -> [&LoopState; SCENES] {
+        std::array::from_fn(|scene| self.station.scene_state(scene))
+    }
+
+    /// Returns whether Hold still is in force. A new take, Clear and a change of scene let go of it,
+    /// and the front end should then move `stretch` off its end too.
+    pub fn is_held(&self) -> bool {
+        self.station.mode.is_held
+    }
+
+    /// The revision changes whenever the state of any scene does.
     pub fn state_revision(&self) -> u64 {
         self.station.voices.lead.ledger().revision()
     }
@@ -276,7 +324,7 @@ impl Engine {
     }
 
     pub fn status(&self) -> Status {
-        Status::of(&self.station, self.output.is_limiting(), &self.env)
+        Status::of(&self.station, self.output.is_limiting(), self.chase.phase, &self.env)
     }
 
     /// Returns the fragments of the take that are being heard, in no order.
@@ -322,7 +370,7 @@ impl Engine {
 
     fn start_song(&mut self) {
         self.station.capture.place_on_timeline(&self.env);
-        if self.settings.transport == TransportMode::Restart {
+        if self.settings.transport_mode() == TransportMode::Restart {
             self.pedal = Pedal::new(self.env.rate_hz);
             self.output = Output::new(&self.settings, self.env.rate_hz);
             self.chords.clear();
@@ -336,7 +384,7 @@ impl Engine {
     /// The mode hears of `events` only if the loop follows the song.
     fn stop_song(&mut self, events: impl IntoIterator<Item = Event>) {
         self.chords.play_note(Note::AllOff);
-        if self.settings.transport != TransportMode::Free {
+        if self.settings.transport_mode() != TransportMode::Free {
             self.send(events);
         }
     }
@@ -359,7 +407,11 @@ impl Engine {
 
     /// Returns how much may be processed before anything is due.
     fn frames_left(&self) -> usize {
-        let timers = [self.pedal.frames_left(), self.env.song.frames_to_bar_line(self.env.rate_hz)];
+        let timers = [
+            self.pedal.frames_left(),
+            self.frames_to_chase(),
+            self.env.song.frames_to_bar_line(self.env.rate_hz),
+        ];
         (timers.into_iter().flatten().fold(TICK_FRAMES, usize::min))
             .min(self.frames_to_pool_check)
             .min(self.station.frames_left())
@@ -398,6 +450,7 @@ impl Engine {
         self.env.song.find_bar(self.env.rate_hz);
         self.follow_bar(last_bar);
         self.station.advance(frames, &self.env);
+        self.station.follow_scene(&self.env);
     }
 
     fn keep_room(&mut self, frames_passed: usize) {

@@ -39,6 +39,8 @@ pub enum Action {
     PedalTap,
     /// A momentary switch has gone down or up.
     PedalHeld(bool),
+    /// The loop becomes twice as long, and sounds the same.
+    Multiply,
 }
 
 /// Who asked for a load.
@@ -119,6 +121,8 @@ pub(super) enum Event {
     #[cfg_attr(not(any(feature = "cli", feature = "plugin")), expect(dead_code))]
     Toggle(Toggle),
     HoldStill(bool),
+    /// The scene that the settings ask for is to come in now.
+    SceneDue,
 
     Tap {
         can_be_held: bool,
@@ -163,6 +167,7 @@ pub(super) enum Change {
     File(Origin, Option<bool>),
     Undo,
     Step,
+    Scene,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -175,7 +180,13 @@ pub(super) enum Task {
     Shelve,
     /// Ends the recording, and throws it away.
     Discard,
+    /// Has the recording end as soon as it is long enough to be held still.
+    CloseSoon,
     Freeze,
+    /// Freezes the input, and says nothing if that is silent.
+    FreezeInput,
+    Multiply,
+    ChangeScene,
     Rewind,
     Restart,
     Undo,
@@ -200,7 +211,7 @@ impl Event {
             (now.play != before.play, Self::Press(Action::Play(now.play))),
             (is_still != before.stretch.is_infinite(), Self::HoldStill(is_still)),
             (!now.auto_capture, Self::Disarmed),
-            (now.transport == TransportMode::Free, Self::SongStarted),
+            (now.transport_mode() == TransportMode::Free, Self::SongStarted),
         ];
         events.into_iter().filter_map(|(is_due, event)| is_due.then_some(event))
     }
@@ -239,6 +250,7 @@ impl Mode {
         let resumed = Self { is_paused: false, ..tapped(Tap::Played, now) };
 
         match (event, now) {
+            (E::Onset, Idle | JustEnded) if self.is_held      => (with(Starting), &[Begin, CloseSoon]),
             (E::Onset, Idle | JustEnded)                       => (with(Starting), &[Begin]),
             (E::Timeout, Starting)                             => (with(Automatic), &[]),
             (E::Timeout | Press(A::Record(true)), JustEnded)   => (with(Idle), &[]),
@@ -261,10 +273,19 @@ impl Mode {
 
             (Press(A::Overdub(on)), _)                         => (Self { is_overdubbing: on, ..self }, &[]),
             (Press(A::Play(on)), _)                            => (Self { is_stopped: !on, ..self }, if on { &[] } else { &[StopOldLoop] }),
+            (E::HoldStill(true), _) if !self.has_take          => (Self { is_held: true, ..self }, if self.is_recording() { &[CloseSoon] } else { &[FreezeInput] }),
             (E::HoldStill(on), _)                              => (Self { is_held: on, ..self }, &[]),
             (E::Toggle(Toggle::Record), _)                     => press(A::Record(!self.is_recording())),
             (E::Toggle(Toggle::Overdub), _)                    => press(A::Overdub(!self.is_overdubbing)),
             (E::Toggle(Toggle::Play), _)                       => press(A::Play(self.is_stopped)),
+
+            (Press(A::Multiply), Automatic | BySwitch | ByButton) if !self.has_take
+                                                               => (with(Idle), &[Close, Multiply]),
+            (Press(A::Multiply), _)                            => (self, &[Multiply]),
+            (E::SceneDue, Starting)                            => (with(Idle), &[Discard, ChangeScene]),
+            (E::SceneDue, Automatic)                           => (with(Idle), &[Shelve, ChangeScene]),
+            (E::SceneDue, BySwitch | ByButton)                 => (with(Idle), &[Close, ChangeScene]),
+            (E::SceneDue, Idle | JustEnded)                    => (with(Idle), &[ChangeScene]),
 
             (Press(A::Rewind), _)                              => (self, &[Rewind]),
             (Press(A::Undo), _) if !facts.can_undo             => (self, &[]),
@@ -321,22 +342,26 @@ impl Mode {
         }
     }
 
-    /// Something new plays at once. A state from the history is stopped or paused as the last was.
+    /// Something new plays at once. A state that comes back is stopped or paused as the last was.
     fn replaced(self, change: Change, has_take: bool, facts: Facts) -> Self {
-        let is_from_history = matches!(change, Change::Undo | Change::Step);
+        let comes_back = matches!(change, Change::Undo | Change::Step | Change::Scene);
+        // Hold still stays on for the first take, which is what it was waiting for.
+        let lets_go =
+            change == Change::Scene || (change == Change::Take && (self.has_take || !has_take));
         let is_stopped = match change {
             Change::File(_, Some(is_playing)) => !is_playing,
             Change::File(Origin::Project, None) => !facts.play_parameter,
             Change::File(Origin::Import, None) | Change::Take => {
                 self.is_stopped && !facts.play_parameter
             }
-            Change::Undo | Change::Step => self.is_stopped,
+            Change::Undo | Change::Step | Change::Scene => self.is_stopped,
         };
         Self {
             has_take,
             is_stopped,
-            is_paused: self.is_paused && has_take && is_from_history,
-            is_overdubbing: self.is_overdubbing && change != Change::Step,
+            is_paused: self.is_paused && has_take && comes_back,
+            is_overdubbing: self.is_overdubbing && !matches!(change, Change::Step | Change::Scene),
+            is_held: self.is_held && !lets_go,
             is_capture_held: false,
             ..self
         }

@@ -70,17 +70,28 @@ impl Output {
 
     /// `audio` comes in dry and leaves mixed. `wet` is used up.
     pub fn mix(&mut self, audio: &mut [Frame], wet: &mut [Frame], hooks: &mut dyn Hooks) {
+        self.process_wet(wet, hooks);
+        self.engaged.apply(1, wet);
+        self.dry.apply(1, audio);
+        add_wet(audio, wet);
+    }
+
+    /// Filters, scales and limits the wet signal.
+    pub fn process_wet(&mut self, wet: &mut [Frame], hooks: &mut dyn Hooks) {
         self.is_flowing = true;
         self.cuts.iter_mut().for_each(|cut| cut.process(wet));
         hooks.hear(wet);
         self.wet.apply(1, wet);
-        self.light_frames_left = self.light_frames_left.saturating_sub(audio.len());
+        self.light_frames_left = self.light_frames_left.saturating_sub(wet.len());
         if self.limiter.process(wet) {
             self.light_frames_left = frames_in(LIGHT_SECONDS, self.rate_hz);
         }
-        self.engaged.apply(1, wet);
-        self.dry.apply(1, audio);
-        add_wet(audio, wet);
+    }
+
+    /// Carries on with the filters and the limiter of `other`.
+    pub fn take_wet_from(&mut self, other: &mut Self) {
+        std::mem::swap(&mut self.cuts, &mut other.cuts);
+        std::mem::swap(&mut self.limiter, &mut other.limiter);
     }
 
     pub fn is_limiting(&self) -> bool {

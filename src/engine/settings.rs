@@ -129,6 +129,12 @@ pub struct Settings {
     pub crossfade_seconds: f64,
     /// The loop dissolves into fog at 0, and into grains of the take at 1.
     pub scatter: f64,
+    /// The index of the scene to play, which is below [`SCENES`](super::SCENES).
+    pub scene: usize,
+    /// Under a newer overdub, older sound falls by 60 dB in this time. With None it stays.
+    pub layer_fade_seconds: Option<f64>,
+    /// The song's time at which the take is whole. With None the loop keeps its own time.
+    pub chase_from_seconds: Option<f64>,
 }
 
 impl Settings {
@@ -136,6 +142,11 @@ impl Settings {
     pub(super) fn moving(&self, stretch: f64) -> Self {
         Self { stretch: if self.stretch.is_finite() { self.stretch } else { stretch }, ..*self }
     }
+    /// Returns what the loop does when the song stops and starts. A chase overrides `transport`.
+    pub(super) fn transport_mode(&self) -> TransportMode {
+        if self.chase_from_seconds.is_some() { TransportMode::Follow } else { self.transport }
+    }
+
     /// Returns τ1 and τ2.
     pub fn delay_seconds(&self, coefficients: &Coefficients) -> [f64; 2] {
         let span = self.longest_delay_seconds - self.shortest_delay_seconds;

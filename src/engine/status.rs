@@ -1,11 +1,12 @@
 //! What the engine is doing, for display.
 
+use super::chase::Chasing;
 use super::chord::Chord;
 use super::environment::Environment;
 use super::looper::{Fragment, MOST_GRAINS};
 use super::mode::{Mode, Recorder};
 use super::state::Direction;
-use super::station::LoopStation;
+use super::station::{LoopStation, SCENES};
 use crate::dsp::Frame;
 use crate::dsp::filters::stability::Matrix;
 
@@ -76,9 +77,24 @@ pub struct Status {
     pub refused_takes: u32,
     /// A loop that has given way to this one, while it can still be heard.
     pub old_loop: Option<OldLoop>,
+    /// The index of the scene that is being played, and of one that waits for the bar line.
+    pub scene: usize,
+    pub next_scene: Option<usize>,
+    /// Whether each scene holds a loop.
+    pub full_scenes: [bool; SCENES],
+    /// There is a loop, and twice its length fits on a tape.
+    pub can_multiply: bool,
+    /// So many presses of Multiply did nothing. The count wraps.
+    pub refused_multiplies: u32,
+    /// The loop is a pad after so much more playing. It is zero once it is one.
+    pub seconds_to_dissolve: f64,
+    /// The song's time, if the host says.
+    pub song_seconds: Option<f64>,
+    /// Why a loop that is tied to the song is silent, if it is.
+    pub chasing: Option<Chasing>,
 }
 
-/// A loop that is fading out.
+/// A loop that is fading out, or that plays on while the present scene is empty.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OldLoop {
     /// Its playhead goes from 0 to 1.
@@ -105,7 +121,12 @@ pub struct Readout {
 pub type Fragments = [Option<Fragment>; MOST_GRAINS];
 
 impl Status {
-    pub(super) fn of(station: &LoopStation, limiting: bool, env: &Environment) -> Self {
+    pub(super) fn of(
+        station: &LoopStation,
+        limiting: bool,
+        chasing: Option<Chasing>,
+        env: &Environment,
+    ) -> Self {
         let Mode { recorder, has_take, is_overdubbing, is_stopped, is_paused, .. } = station.mode;
         let (looper, take) = (station.voices.lead.looper(), station.state().take.as_ref());
         let (matrix, seconds) = (looper.matrix(), |frames: f64| frames / env.rate_hz);
@@ -126,9 +147,9 @@ impl Status {
             has_take,
             is_overdubbing,
             is_stopped,
-            can_undo: station.history.can_undo(),
-            can_go_back: station.history.can_step(Direction::Back),
-            can_go_forward: station.history.can_step(Direction::Forward),
+            can_undo: station.history().can_undo(),
+            can_go_back: station.history().can_step(Direction::Back),
+            can_go_forward: station.history().can_step(Direction::Forward),
             chord: env.chord.map(|tuned| tuned.chord),
             faded: take.is_some_and(|take| take.progress.compensation.has_faded()),
             passes: take.map_or(0, |take| take.progress.passes),
@@ -139,6 +160,18 @@ impl Status {
             guarded: matrix.is_guarded(),
             limiting,
             refused_takes: station.refused_takes,
+            scene: station.scene,
+            next_scene: Some(env.settings.scene).filter(|scene| *scene != station.scene),
+            full_scenes: std::array::from_fn(|scene| station.scene_state(scene).take.is_some()),
+            can_multiply: looper.can_multiply(env),
+            refused_multiplies: station.refused_multiplies,
+            seconds_to_dissolve: if has_take {
+                looper.seconds_to_dissolve(&env.settings)
+            } else {
+                0.0
+            },
+            song_seconds: env.song.frame.map(|frame| seconds(frame as f64)),
+            chasing,
             old_loop: station.voices.old_loop().and_then(|voice| {
                 Some(OldLoop { playhead: voice.playhead()?.share, gain: voice.heard_gain() })
             }),

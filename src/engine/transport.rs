@@ -3,6 +3,9 @@
 /// A smaller disagreement with the host is jitter or a tempo ramp, and not a seek.
 const SEEK_BEATS: f64 = 0.02;
 
+/// The same, for the song's time.
+const SEEK_FRAMES: u64 = 32;
+
 /// Hosts round positions to whole frames, so a bar line that is this near has been reached.
 const NEAR_FRAMES: f64 = 0.51;
 
@@ -67,27 +70,45 @@ impl Transport {
     }
 }
 
+/// What a host may know of its position besides the [`Transport`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SongPlace {
+    /// The song's time. Without it, the time is counted from the beats at the present tempo.
+    pub seconds: Option<f64>,
+    /// The beat on which the present bar began.
+    pub bar_start_beats: Option<f64>,
+}
+
 /// Where the song is, as of the next frame to be processed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Song {
     pub transport: Transport,
     pub bar: Bar,
+    /// The position in frames from the start of the song, if the host says.
+    pub frame: Option<i64>,
 }
 
 impl Default for Song {
     fn default() -> Self {
-        Self { transport: Transport::default(), bar: Bar::at(0.0, &Transport::default()) }
+        Self {
+            transport: Transport::default(),
+            bar: Bar::at(0.0, &Transport::default()),
+            frame: None,
+        }
     }
 }
 
 impl Song {
     /// Takes in what the host says at the start of a block. Unless it says where its bar began,
     /// bars are counted on from the last, or after a seek from the start of the song.
-    pub fn update(&mut self, transport: Transport, bar_start_beats: Option<f64>, rate_hz: f64) {
+    pub fn update(&mut self, transport: Transport, place: SongPlace, rate_hz: f64) {
         let counted = self.rolls_on_to(&transport).then(|| transport.bar(self.bar, rate_hz));
-        let start_beats = bar_start_beats.filter(|beats| beats.abs() < 1e9);
+        let start_beats = place.bar_start_beats.filter(|beats| beats.abs() < 1e9);
         let start_beats = start_beats.or(counted.map(|bar| bar.start_beats)).unwrap_or(0.0);
-        *self = Self { transport, bar: transport.bar(Bar::at(start_beats, &transport), rate_hz) };
+        let counted_seconds = || Some(60.0 * transport.position_beats? / transport.tempo_bpm?);
+        let seconds = place.seconds.or_else(counted_seconds).filter(|seconds| seconds.abs() < 1e9);
+        let bar = transport.bar(Bar::at(start_beats, &transport), rate_hz);
+        *self = Self { transport, bar, frame: seconds.map(|it| (it * rate_hz).round() as i64) };
     }
 
     /// Returns whether `next` carries on from here, with no stop and no seek.
@@ -97,6 +118,30 @@ impl Song {
 
     pub fn advance(&mut self, frames: usize, rate_hz: f64) {
         self.transport = self.transport.after(frames, rate_hz);
+        self.frame =
+            self.frame.map(|frame| frame + if self.transport.rolling { frames as i64 } else { 0 });
+    }
+
+    /// Returns the song as it would be at another frame, at the present tempo and metre.
+    pub fn at(&self, frame: i64, rate_hz: f64) -> Self {
+        let frames = (frame - self.frame.unwrap_or(frame)) as f64;
+        let moved = self.transport.position_beats.zip(self.transport.frames_per_beat(rate_hz));
+        let position_beats = moved.map(|(beats, beat_frames)| beats + frames / beat_frames);
+        let transport = Transport { position_beats, ..self.transport };
+        Self { transport, bar: transport.bar(self.bar, rate_hz), frame: Some(frame) }
+    }
+
+    /// Returns whether the song's time is not what it was `expected` to be.
+    pub fn has_seeked_from(&self, expected: &Self) -> bool {
+        let frames = self.frame.zip(expected.frame).map(|(now, then)| now.abs_diff(then));
+        self.transport.rolling != expected.transport.rolling
+            || frames.is_none_or(|it| it > SEEK_FRAMES)
+    }
+
+    /// Returns None unless the song is rolling at a known tempo.
+    pub fn seconds_into_bar(&self) -> Option<f64> {
+        let beats = self.transport.position_beats? - self.bar.start_beats;
+        Some(60.0 * beats / self.transport.tempo_bpm?)
     }
 
     /// Moves on to the next bar, if the song has reached it.

@@ -16,6 +16,8 @@ pub(super) enum Transition {
     Cut,
     /// The old loop fades out over `crossfade`, unless that is set to cut.
     Crossfade,
+    /// The old loop plays on, until something comes to take its place.
+    Linger,
 }
 
 pub(super) struct Voices {
@@ -33,23 +35,57 @@ impl Voices {
 
     /// Frees the lead to start on another state, and returns the one that it had.
     pub fn give_way(&mut self, transition: Transition, env: &Environment) -> &LoopState {
-        let seconds = env.settings.crossfade_seconds;
-        if transition == Transition::Cut {
-            self.cut_old_loop(env);
-        }
+        let is_cut = match transition {
+            Transition::Cut => true,
+            Transition::Crossfade => env.settings.crossfade_seconds == 0.0,
+            Transition::Linger => false,
+        };
         // With a loop in each voice already, the quieter one has to go.
-        let is_worth_fading =
-            self.lead.heard_gain() > 0.0 && self.lead.heard_gain() >= self.old.heard_gain();
-        if transition == Transition::Cut || seconds == 0.0 || !is_worth_fading {
+        let gain = self.lead.heard_gain();
+        let plays_on = !is_cut && gain > 0.0 && gain >= self.old.heard_gain();
+        if plays_on {
+            self.cut_old_loop(env);
+            self.swap(env);
+        } else {
             self.lead.cut(env);
-            return self.lead.ledger().saved();
         }
-        self.old.cut(env);
+        match transition {
+            Transition::Cut => self.cut_old_loop(env),
+            Transition::Crossfade => self.fade_old_loop(env),
+            Transition::Linger => {}
+        }
+        if plays_on { self.old.ledger().saved() } else { self.lead.ledger().saved() }
+    }
+
+    /// If the old loop is `state`, still playing, it becomes the lead again. Returns whether it did.
+    pub fn bring_back(&mut self, state: &LoopState, controls: Controls, env: &Environment) -> bool {
+        if !self.old.ledger().saved().has_same_take_as(state) {
+            return false;
+        }
+        self.swap(env);
+        self.lead.reclaim(controls, env);
+        if self.old.has_take() {
+            self.fade_old_loop(env);
+        } else {
+            self.old.cut(env);
+            self.old.retire(env);
+        }
+        true
+    }
+
+    /// Changes nothing if the old loop is fading already.
+    pub fn fade_old_loop(&mut self, env: &Environment) {
+        match env.settings.crossfade_seconds {
+            0.0 => self.cut_old_loop(env),
+            seconds => self.old.fade_out(seconds, env),
+        }
+    }
+
+    fn swap(&mut self, env: &Environment) {
         std::mem::swap(&mut self.lead, &mut self.old);
         self.old.release(env);
-        self.old.fade_out(seconds, env);
         self.lead.ledger_mut().count_on_from(self.old.ledger());
-        self.old.ledger().saved()
+        self.lead.join_flow_of(&self.old);
     }
 
     /// Returns the old loop while it can be heard.

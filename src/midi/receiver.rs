@@ -22,6 +22,13 @@ pub(crate) trait Panel {
     fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks);
     /// A switch has been learned, or has shown which kind it is.
     fn keep(&mut self, binding: Binding);
+
+    /// Moves Stretch off its end once the engine has let go of Hold still by itself.
+    fn follow_hold(&mut self, engine: &mut Engine, hooks: &mut dyn Hooks) {
+        if self.values().is_still() && !engine.is_held() {
+            self.set(Id::Stretch, self.moving_stretch(), engine, hooks);
+        }
+    }
 }
 
 #[derive(Default)]

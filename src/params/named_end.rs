@@ -6,6 +6,8 @@ use super::scale::Scale;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Unit {
     Seconds,
+    /// Seconds on the song's timeline, to the millisecond.
+    Clock,
     Times,
     Hertz,
 }
@@ -26,6 +28,7 @@ impl NamedEnd {
     }
 
     pub(super) fn snap(self, value: f64) -> f64 {
+        let value = if self.unit == Unit::Clock { rounded(value, 3) } else { value };
         if self.is_named(value) { self.end() } else { value }
     }
 
@@ -39,6 +42,10 @@ impl NamedEnd {
                 format!("{} s", rounded(value, 1))
             }
             Unit::Seconds => format!("{:.0} s", rounded(value, 0)),
+            Unit::Clock => {
+                let (minutes, seconds) = ((value / 60.0).floor(), rounded(value % 60.0, 3));
+                format!("{minutes}:{}{seconds}", if seconds < 10.0 { "0" } else { "" })
+            }
             Unit::Times => format!("{:.2}x", rounded(value, 2)),
             Unit::Hertz if rounded(value, 0) >= 1e3 => {
                 format!("{:.2} kHz", rounded(value / 1e3, 2))
@@ -53,14 +60,14 @@ impl NamedEnd {
             return Some(self.end());
         }
         let value = match self.unit {
-            Unit::Seconds => parse_seconds(text),
+            Unit::Seconds | Unit::Clock => parse_seconds(text),
             Unit::Times => quantity(text, &[("x", 1.0), ("×", 1.0)]),
             Unit::Hertz => quantity(text, &[("khz", 1e3), ("k", 1e3), ("hz", 1.0)]),
         }?;
         let is_in_the_gap =
             self.is_named(value) && self.scale.min < value && value < self.scale.max;
         match value {
-            0.0 if self.end() == self.scale.min => Some(self.end()),
+            0.0 if self.end() == self.scale.min && self.is_named(0.0) => Some(self.end()),
             _ => (!is_in_the_gap).then_some(value),
         }
     }
@@ -68,7 +75,7 @@ impl NamedEnd {
     pub(super) fn describe(self) -> String {
         let ([least, most], word) = (self.numbers, self.word);
         let unit = match self.unit {
-            Unit::Seconds => " s",
+            Unit::Seconds | Unit::Clock => " s",
             Unit::Times => "",
             Unit::Hertz => " Hz",
         };

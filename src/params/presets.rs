@@ -214,7 +214,10 @@ impl Preset {
         let mut values = *current;
         for id in Id::ALL {
             if id.is_part_of_the_sound()
-                && !matches!(id, Id::Dry | Id::Wet | Id::Threshold | Id::PedalMode)
+                && !matches!(
+                    id,
+                    Id::Dry | Id::Wet | Id::Threshold | Id::PedalMode | Id::Scene | Id::ChaseFrom
+                )
             {
                 values.set(id, id.spec().default);
             }

@@ -243,9 +243,25 @@ parameters! {
     }
     Loop {
         Crossfade "crossfade" "Crossfade" Kind::NamedEnd(CROSSFADE), 4.0, |s, v| s.crossfade_seconds = v,
-            "How long the old loop takes to fade out after a new take, an import or Clear. Unless it is cut, echoes also ring out after Stop.";
+            "How long the old loop takes to fade out after a new take, an import, Clear or a change of scene. Unless it is cut, echoes also ring out after Stop.";
         Scatter "scatter" "Scatter" AMOUNT, 1.0, |s, v| s.scatter = v,
             "What the take dissolves into: a fog on its notes at 0, and long fragments of your own sound at 1. A change is heard from the next pass.";
+    }
+    Take {
+        Scene "scene" "Scene" Kind::Choice(&["A", "B", "C", "D"]), 0.0, |s, v| s.scene = v as usize,
+            "Which of four loops you play. Each goes on from where you left it. In an empty scene, the old loop plays on until you have recorded a new one.";
+        Multiply "multiply" "Multiply" Kind::Trigger, 0.0, |_, _| (),
+            "Doubles the loop's length without a sound, so that a longer overdub fits over it.";
+    }
+    Loop {
+        LayerFade "layerFade" "Layer Fade" Kind::NamedEnd(LAYER_FADE), LAYER_FADE.scale.max,
+            |s, v| s.layer_fade_seconds = (!LAYER_FADE.is_named(v)).then_some(v),
+            "How long older sound takes to fade away once you have overdubbed something new. The newest overdub stays.";
+    }
+    Take {
+        ChaseFrom "chaseFrom" "Chase From" Kind::NamedEnd(CHASE_FROM), CHASE_FROM.scale.min,
+            |s, v| s.chase_from_seconds = (!CHASE_FROM.is_named(v)).then_some(v),
+            "Ties the dissolve to the song. The take is whole at this song time, and wherever you start the song you hear what it has become by then.";
     }
 }
 
@@ -257,6 +273,8 @@ const LEAST_STRETCH: f64 = 1.005;
 const DISSOLVE: NamedEnd = named_end([0.0, 3600.0], 0.25, [1.0, 3600.0], Unit::Seconds, "at once");
 const STRETCH: NamedEnd = named_end([1.0, STILL], 0.35, [1.0, 64.0], Unit::Times, "still");
 const CROSSFADE: NamedEnd = named_end([0.0, 60.0], 0.4, [0.1, 60.0], Unit::Seconds, "cut");
+const LAYER_FADE: NamedEnd = named_end([5.0, 4500.0], 0.25, [5.0, 3600.0], Unit::Seconds, "never");
+const CHASE_FROM: NamedEnd = named_end([-1.0, 14_400.0], 0.3, [0.0, 14_400.0], Unit::Clock, "off");
 const LOW_CUT: NamedEnd = named_end([19.0, 1000.0], 0.35, [20.0, 1000.0], Unit::Hertz, "off");
 const HIGH_CUT: NamedEnd = named_end([500.0, 23_000.0], 0.4, [500.0, 20_000.0], Unit::Hertz, "off");
 
@@ -311,7 +329,9 @@ impl Id {
     }
 
     /// A player has set these up or is playing them, so a preset must not pull them away.
-    pub(crate) const PERFORMANCE: [Self; 15] = [
+    pub(crate) const PERFORMANCE: [Self; 17] = [
+        Self::Scene,
+        Self::ChaseFrom,
         Self::BufDur,
         Self::Sync,
         Self::AutoCapture,
@@ -356,6 +376,7 @@ impl Id {
             (Self::Forward, true) => Some(Action::Forward),
             (Self::Pedal, true) => Some(Action::PedalDown),
             (Self::Pedal, false) => Some(Action::PedalUp),
+            (Self::Multiply, true) => Some(Action::Multiply),
             (Self::Clear, true) => Some(Action::Clear),
             _ => None,
         }

@@ -1,6 +1,7 @@
 //! The CLAP and VST3 plugin. `docs/architecture.md` shows its threads and the queues between them.
 
 mod background;
+mod chase_link;
 mod entry;
 mod gui;
 mod host_link;
@@ -119,6 +120,7 @@ impl Plugin for Lethe {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let inputs = layout.main_input_channels.map_or(0, NonZeroU32::get);
+        self.processor.set_offline(config.process_mode == ProcessMode::Offline);
         self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok()
     }
 
@@ -140,7 +142,10 @@ impl Plugin for Lethe {
             beats_per_bar: metre.map(|(count, unit)| 4.0 * f64::from(count) / f64::from(unit)),
             position_beats: host.pos_beats(),
         };
-        self.processor.bar_start_beats = bar_start_beats(host.bar_start_pos_beats(), &transport);
+        self.processor.place = engine::SongPlace {
+            seconds: host.pos_seconds(),
+            bar_start_beats: bar_start_beats(host.bar_start_pos_beats(), &transport),
+        };
         let (api, is_restoring) = (context.plugin_api(), self.processor.acknowledge_project());
         let messages = std::iter::from_fn(|| context.next_event()).filter_map(|event| {
             let message = match api {
@@ -156,7 +161,7 @@ impl Plugin for Lethe {
 
 /// Each page is for a controller's eight knobs or buttons. New pages go last, as users have learned
 /// these.
-const REMOTE_PAGES: [(&str, &[Id]); 5] = {
+const REMOTE_PAGES: [(&str, &[Id]); 6] = {
     use Id::*;
     [
         ("Play", &[AmpCircular, AmpFixed, AmpLive, Erosion, Harmony, Recall, Speed, Wet]),
@@ -164,6 +169,7 @@ const REMOTE_PAGES: [(&str, &[Id]); 5] = {
         ("Sound", &[Tone, Sustain, Room, Memory, Explore, DelayTimeMax, LagTime, HarmonyFrom]),
         ("Take", &[BufDur, Sync, FollowTempo, Threshold, Inertia, FadeTime, Rewind, Clear]),
         ("Forget", &[Dissolve, Wander, Echoes, KeepLoop, Stretch, LowCut, HighCut]),
+        ("Set", &[Scene, Crossfade, Scatter, Multiply, LayerFade, ChaseFrom]),
     ]
 };
 

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use super::chase_link::{self, AudioChaseEnds};
 use super::host_params::HostParams;
 use super::midi_panel::MidiPanel;
 use super::param_reader::ParamReader;
-use super::queues::{self, AudioEnds, Delivery, Load, Revision};
+use super::queues::{self, AudioEnds, Delivery, Revision};
 use super::shared::Shared;
 use super::worker::WorkerTasks;
 use crate::dsp::metering::level::flush;
 use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
-use crate::engine::{Action, Engine, LoopState, Note, Readout, StartError, Transport};
-use crate::midi::{Message, Receiver};
+use crate::engine::{Action, Engine, LoopState, Note, Readout, SongPlace, StartError, Transport};
+use crate::midi::{Message, Panel, Receiver};
 use crate::params::Id;
 
 /// The meter falls by 20 dB in this time, and rests below −80 dBFS.
@@ -26,8 +27,10 @@ pub struct Processor {
     midi: Receiver,
     /// This is None until the first activation.
     engine: Option<Box<Engine>>,
-    /// This is where the host's bar began, for the next block.
-    pub(super) bar_start_beats: Option<f64>,
+    /// What the host says of its position, for the next block.
+    pub(super) place: SongPlace,
+    is_offline: bool,
+    chase: AudioChaseEnds,
     input_channels: usize,
     ends: AudioEnds,
     delivered_serial: u64,
@@ -41,12 +44,15 @@ impl Processor {
     pub fn new() -> (Self, WorkerTasks) {
         let (ends, store, worker, reports) = queues::connect();
         let shared = Arc::new(Shared::new(store, reports));
+        let (chase, worker_chase) = chase_link::connect();
         let processor = Self {
             params: Arc::new(HostParams::new(shared.clone())),
             reader: ParamReader::default(),
             midi: Receiver::default(),
             engine: None,
-            bar_start_beats: None,
+            place: SongPlace::default(),
+            is_offline: false,
+            chase,
             input_channels: 2,
             ends,
             delivered_serial: 0,
@@ -54,7 +60,7 @@ impl Processor {
             peak: [0.0; 2],
             input_peak: [0.0; 2],
         };
-        (processor, WorkerTasks::new(worker, shared))
+        (processor, WorkerTasks::new(worker, worker_chase, shared))
     }
 
     pub fn params(&self) -> Arc<HostParams> {
@@ -84,8 +90,14 @@ impl Processor {
         // have been the last to hold them.
         self.publish();
         self.ends.hooks.withdraw_job();
+        self.engine.iter_mut().for_each(|engine| self.chase.exchange(engine));
         store.tidy();
         Ok(())
+    }
+
+    /// In a bounce, `process` waits for a chase to catch up. In real time the worker does that.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        self.is_offline = is_offline;
     }
 
     pub fn reset(&mut self) {
@@ -146,6 +158,7 @@ impl Processor {
             {
                 self.midi.receive(message, engine, &mut panel, &mut self.ends.hooks);
             }
+            panel.follow_hold(engine, &mut self.ends.hooks);
             let end = messages.peek().map_or(frames, |(frame, _)| frames.min(*frame));
             if start == end {
                 break;
@@ -192,9 +205,9 @@ impl Processor {
         let is_delivered = deliveries.update();
         let mut has_changed = self.reader.refresh(&self.params);
         let Delivery { serial, overtaken, load, hold_capture } = deliveries.output_buffer_mut();
-        if let Some(Load { values: Some(values), serial, .. }) = load
-            && *serial > self.delivered_serial
-        {
+        engine.set_real_time(!self.is_offline);
+        let new_load = load.as_deref().filter(|load| load.serial > self.delivered_serial);
+        if let Some(values) = new_load.and_then(|load| load.values.as_ref()) {
             self.reader.anticipate(values);
             has_changed = true;
         }
@@ -202,19 +215,19 @@ impl Processor {
             engine.set_settings(&self.reader.values().settings(), hooks);
         }
         if is_delivered {
-            if let Some(load) = overtaken.take().filter(|load| load.serial > self.delivered_serial)
-            {
-                engine.load(load.state.clone(), load.origin, hooks);
-            }
-            if let Some(load) = load.take().filter(|load| load.serial > self.delivered_serial) {
-                engine.load(load.state, load.origin, hooks);
+            let loads = [overtaken.take(), load.take()].into_iter().flatten();
+            for load in loads.filter(|load| load.serial > self.delivered_serial) {
+                for (scene, state) in &load.states {
+                    engine.load_scene(*scene, state.clone(), load.origin);
+                }
             }
             if *hold_capture {
                 engine.hold_capture();
             }
             self.delivered_serial = *serial;
         }
-        engine.set_transport_and_bar(transport, self.bar_start_beats);
+        engine.set_song(transport, self.place);
+        self.chase.exchange(engine);
         self.params.pending.drain_presses().for_each(|action| engine.act(action, hooks));
         if !self.reader.values().is_on(Id::Record) {
             engine.act(Action::StopRecording, hooks);
@@ -246,10 +259,15 @@ impl Processor {
             let snapshots = &mut self.ends.snapshots;
             let snapshot = snapshots.input_buffer_mut();
             snapshot.revision = revision;
-            snapshot.state.clone_from(engine.state());
+            snapshot.scene = engine.scene();
+            snapshot
+                .states
+                .iter_mut()
+                .zip(engine.scene_states())
+                .for_each(|(it, new)| it.clone_from(new));
             snapshots.publish();
             // An unread snapshot would keep its pages from being recorded on again.
-            snapshots.input_buffer_mut().state = LoopState::default();
+            snapshots.input_buffer_mut().states.fill_with(LoopState::default);
         }
     }
 }

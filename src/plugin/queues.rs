@@ -10,7 +10,7 @@ use crate::control::{Controller, Step};
 use crate::dsp::Frame;
 use crate::dsp::tape::Tape;
 use crate::engine::Readout;
-use crate::engine::{Hooks, Job, LoopState, Origin, Report};
+use crate::engine::{Hooks, Job, LoopState, Origin, Report, SCENES};
 use crate::params::Values;
 
 /// Between two visits of the worker, these hold a bounce at some two thousand times real time.
@@ -26,23 +26,38 @@ pub(super) struct Delivery {
     /// This is to be loaded first, so that it reaches the history. The store's `DeferredDrop` frees
     /// it.
     pub overtaken: Option<Arc<Load>>,
-    pub load: Option<Load>,
+    pub load: Option<Arc<Load>>,
     pub hold_capture: bool,
 }
 
+/// The store's `DeferredDrop` frees it.
 #[derive(Clone)]
 pub(super) struct Load {
     pub serial: u64,
-    pub state: LoopState,
+    /// The states to load, each with the index of its scene.
+    pub states: Vec<(usize, LoopState)>,
+    /// The scene that will be playing afterwards.
+    pub scene: usize,
     pub origin: Origin,
     pub values: Option<Values>,
 }
 
 /// The audio thread writes and the store reads. A newer one replaces one that was not read.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Snapshot {
     pub revision: Revision,
-    pub state: LoopState,
+    pub scene: usize,
+    pub states: Box<[LoopState]>,
+}
+
+impl Default for Snapshot {
+    fn default() -> Self {
+        Self {
+            revision: Revision::default(),
+            scene: 0,
+            states: vec![LoopState::default(); SCENES].into(),
+        }
+    }
 }
 
 /// What a snapshot is of. The next is sent when any of this changes.

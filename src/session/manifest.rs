@@ -1,13 +1,16 @@
 //! `session.json`.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{
-    EditorSize, FORMAT_VERSION, LATER_PARAMETERS, MANIFEST, Parameters, Session, SessionError,
+    EditorSize, FORMAT_VERSION, LATER_PARAMETERS, MANIFEST, Parameters, SCENE_NAMES, SceneSet,
+    SessionError,
 };
 use crate::control::Controller;
-use crate::engine::Progress;
+use crate::engine::{LoopState, Progress, ResampledTape, Take};
 
 const FORMAT_NAME: &str = "lethe-session";
 /// No number that Lethe writes comes near this, and none below it can overflow the controller.
@@ -20,6 +23,15 @@ pub(super) struct Manifest {
     #[serde(default)]
     pub parameters: Parameters,
     pub editor: Option<EditorSize>,
+    pub take: Option<Box<TakeEntry>>,
+    pub controller: Option<Box<Controller>>,
+    /// The scenes that are waiting, by name. The two fields above are the one that is being played.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub scenes: BTreeMap<String, SceneEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SceneEntry {
     pub take: Option<Box<TakeEntry>>,
     pub controller: Option<Box<Controller>>,
 }
@@ -36,29 +48,53 @@ pub(super) struct TakeEntry {
     pub layers_rate_hz: Option<f64>,
     /// The rate is None while there is no `fresh.wav`.
     pub fresh_rate_hz: Option<f64>,
+    /// The rate is None while there is no `newest.wav`.
+    pub newest_rate_hz: Option<f64>,
     /// The list has an entry for each `past-N.wav`.
     #[serde(default)]
     pub past: Vec<Progress>,
 }
 
-impl Manifest {
-    pub fn of(session: &Session) -> Self {
-        let take = session.memory.take.as_ref().map(|take| TakeEntry {
-            rate_hz: take.frozen.stored().rate_hz(),
-            loop_rate_hz: take.evolved.as_ref().map(|reel| reel.stored().rate_hz()),
+/// Returns the newest overdub's own tape, if the session needs it. Only Layer Fade does.
+pub(super) fn stored_newest<'a>(
+    take: &'a Take,
+    parameters: &Parameters,
+) -> Option<&'a ResampledTape> {
+    let fades_layers = parameters.get("layerFade").is_some_and(Value::is_number);
+    take.newest.as_ref().filter(|_| fades_layers || take.is_fading())
+}
+
+impl SceneEntry {
+    fn of(state: &LoopState, parameters: &Parameters) -> Self {
+        let rate_hz = |tape: &ResampledTape| tape.stored().rate_hz();
+        let take = state.take.as_ref().map(|take| TakeEntry {
+            rate_hz: rate_hz(&take.frozen),
+            loop_rate_hz: take.evolved.as_ref().map(rate_hz),
             progress: take.progress,
-            layers_rate_hz: take.layers.as_ref().map(|reel| reel.stored().rate_hz()),
-            fresh_rate_hz: take.fresh.as_ref().map(|tape| tape.stored().rate_hz()),
+            layers_rate_hz: take.layers.as_ref().map(rate_hz),
+            fresh_rate_hz: take.fresh.as_ref().map(rate_hz),
+            newest_rate_hz: stored_newest(take, parameters).map(rate_hz),
             past: take.past.passes().iter().map(|pass| pass.progress).collect(),
         });
-        let take = take.map(Box::new);
+        Self { take: take.map(Box::new), controller: state.controller.clone().map(Box::new) }
+    }
+}
+
+impl Manifest {
+    pub fn of(set: &SceneSet) -> Self {
+        let entry = |scene: usize| SceneEntry::of(&set.scenes[scene], &set.parameters);
+        let is_waiting =
+            |scene: &usize| *scene != set.chosen() && set.scenes[*scene].take.is_some();
+        let waiting = (0..SCENE_NAMES.len()).filter(is_waiting);
+        let SceneEntry { take, controller } = entry(set.chosen());
         Self {
             format: FORMAT_NAME.into(),
             version: FORMAT_VERSION,
-            parameters: without_overdub(session.parameters.clone()),
-            editor: session.editor,
+            parameters: without_overdub(set.parameters.clone()),
+            editor: set.editor,
             take,
-            controller: session.memory.controller.clone().map(Box::new),
+            controller,
+            scenes: waiting.map(|scene| (SCENE_NAMES[scene].into(), entry(scene))).collect(),
         }
     }
 

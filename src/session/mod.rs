@@ -4,17 +4,19 @@
 mod manifest;
 pub(crate) mod past_wav;
 mod read;
+mod scene_set;
 mod write;
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{BufReader, Cursor};
+use std::io::BufReader;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::scene_set::SceneSet;
 use crate::engine::LoopState;
-use crate::io::staged::StagedFile;
+
 use crate::io::{FileError, InFile, refuse_folder};
 
 pub const FORMAT_VERSION: u64 = 4;
@@ -29,7 +31,7 @@ pub(crate) const LATER_PARAMETERS: [(&str, u64, f64); 7] = [
     ("crossfade", 4, 0.0),
     ("scatter", 4, 0.0),
 ];
-/// A minute at the highest rate, with all that it can become, is 576 MB.
+/// The limit is for each scene. A minute at the highest rate, with all that it can become, is 576 MB.
 const MOST_UNPACKED_BYTES: u64 = 590_000_000;
 
 const MANIFEST: &str = "session.json";
@@ -37,16 +39,26 @@ const TAKE: &str = "take.wav";
 const LOOP: &str = "loop.wav";
 const LAYERS: &str = "layers.wav";
 const FRESH: &str = "fresh.wav";
+const NEWEST: &str = "newest.wav";
 
 /// Names the file of a past pass. The oldest is `past-1.wav`.
 fn past_name(index: usize) -> String {
     format!("past-{}.wav", index + 1)
 }
 
+/// The scenes' names, as parameters and the manifest spell them.
+const SCENE_NAMES: [&str; crate::engine::SCENES] = ["a", "b", "c", "d"];
+
+/// Names the folder of a scene that is waiting. The one that is being played needs none.
+fn scene_folder(name: &str) -> String {
+    format!("scene-{name}/")
+}
+
 /// Values by parameter ID.
 pub type Parameters = BTreeMap<String, serde_json::Value>;
 
-/// All that a `.lethe` file or a project holds. Reading and writing one allocate, and may block.
+/// A `.lethe` file or a project, with only the scene that is being played. A [`SceneSet`] has them
+/// all. Reading and writing one allocate, and may block.
 #[derive(Clone, Default)]
 pub struct Session {
     pub parameters: Parameters,
@@ -85,35 +97,34 @@ pub enum SessionError {
     )]
     Newer(u64),
     /// It would unpack to so many bytes, which is over the limit.
-    #[error("the session is too large: it unpacks to {} MB, and the limit is {} MB", .0 / 1_000_000, MOST_UNPACKED_BYTES / 1_000_000)]
+    #[error("the session is too large: it unpacks to {} MB, and the limit is {} MB a scene", .0 / 1_000_000, MOST_UNPACKED_BYTES / 1_000_000)]
     TooLarge(u64),
 }
 
 impl Session {
     /// Returns the bytes of a `.lethe` file. The same session always gives the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        write::pack(self).expect("writing to memory cannot fail")
+        SceneSet::from(self.clone()).to_bytes()
     }
 
     /// Reads the bytes of a `.lethe` file, in this format or an older one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SessionError> {
-        read::unpack(Cursor::new(bytes))
+        SceneSet::from_bytes(bytes).map(Self::from)
     }
 
     /// Encodes it for hosts, which store text. Z85 adds a quarter to the size, and Base64 a third.
     pub fn to_text(&self) -> String {
-        z85::encode(self.to_bytes())
+        SceneSet::from(self.clone()).to_text()
     }
 
     /// Reads what [`to_text`](Self::to_text) wrote.
     pub fn from_text(text: &str) -> Result<Self, SessionError> {
-        let bytes = z85::decode(text).map_err(|error| SessionError::Damaged(error.to_string()))?;
-        Self::from_bytes(&bytes)
+        SceneSet::from_text(text).map(Self::from)
     }
 
     /// Reads a `.lethe` file.
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        read::unpack(reader(path)?).in_file(path)
+        SceneSet::open(path).map(Self::from)
     }
 
     /// Returns the format that the file is in, which may be older than [`FORMAT_VERSION`].
@@ -123,7 +134,7 @@ impl Session {
 
     /// Writes a `.lethe` file. If that fails, any file that was at `path` stays as it was.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
-        StagedFile::create(path)?.commit_with(&self.to_bytes())
+        SceneSet::from(self.clone()).save(path)
     }
 }
 

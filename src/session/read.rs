@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use zip::ZipArchive;
 
-use super::manifest::{Manifest, TakeEntry};
+use super::manifest::{Manifest, SceneEntry, TakeEntry};
+use super::scene_set::{chosen_scene, scene_named};
 use super::{
-    FRESH, LAYERS, LOOP, MANIFEST, MOST_UNPACKED_BYTES, Session, SessionError, TAKE, past_name,
-    past_wav,
+    FRESH, LAYERS, LOOP, MANIFEST, MOST_UNPACKED_BYTES, NEWEST, SCENE_NAMES, SceneSet,
+    SessionError, TAKE, past_name, past_wav, scene_folder,
 };
 use crate::dsp::tape::Tape;
 use crate::dsp::tape::clip::Clip;
@@ -30,12 +31,22 @@ pub(super) fn format(reader: impl Read + Seek) -> Result<u64, SessionError> {
     Ok(Package::open(reader)?.manifest()?.version)
 }
 
-pub(super) fn unpack(reader: impl Read + Seek) -> Result<Session, SessionError> {
+pub(super) fn unpack(reader: impl Read + Seek) -> Result<SceneSet, SessionError> {
     let mut package = Package::open(reader)?;
-    let manifest = package.manifest()?;
-    let take = manifest.take.map(|entry| package.take(*entry)).transpose()?;
-    let memory = LoopState { take, controller: manifest.controller.map(|it| *it) };
-    Ok(Session { parameters: manifest.parameters, memory, editor: manifest.editor })
+    let Manifest { parameters, editor, take, controller, scenes, .. } = package.manifest()?;
+    let chosen = chosen_scene(&parameters);
+    let mut set = SceneSet { parameters, editor, ..SceneSet::default() };
+    package.scene("", SceneEntry { take, controller }, &mut set.scenes[chosen])?;
+    for (name, entry) in scenes {
+        let damaged =
+            |reason: &str| SessionError::Damaged(format!("{MANIFEST}: scene `{name}` {reason}"));
+        let scene = scene_named(&name).ok_or_else(|| damaged("is not one of a, b, c and d"))?;
+        if set.scenes[scene].take.is_some() {
+            return Err(damaged("has two takes: the `scene` parameter gives it the main one too"));
+        }
+        package.scene(&scene_folder(SCENE_NAMES[scene]), entry, &mut set.scenes[scene])?;
+    }
+    Ok(set)
 }
 
 struct Package<R> {
@@ -61,7 +72,10 @@ impl<R: Read + Seek> Package<R> {
         })?;
         let sizes = (0..zip.len()).filter_map(|index| Some(zip.by_index_data(index).ok()?.size()));
         let unpacked_bytes = sizes.fold(0, u64::saturating_add);
-        if unpacked_bytes > MOST_UNPACKED_BYTES {
+        let has_folder =
+            |name: &&&str| zip.file_names().flatten().any(|it| it.contains(&scene_folder(name)));
+        let scenes = 1 + SCENE_NAMES.iter().filter(has_folder).count() as u64;
+        if unpacked_bytes > scenes * MOST_UNPACKED_BYTES {
             return Err(SessionError::TooLarge(unpacked_bytes));
         }
         let folders =
@@ -79,22 +93,37 @@ impl<R: Read + Seek> Package<R> {
         Manifest::parse(&self.read(MANIFEST, |entry| read_bytes(entry, MOST_MANIFEST_BYTES))?)
     }
 
-    fn take(&mut self, entry: TakeEntry) -> Result<Take, SessionError> {
-        let mut tape = |name: &str, rate_hz: f64| self.read(name, |wav| read_tape(wav, rate_hz));
+    fn scene(
+        &mut self,
+        folder: &str,
+        entry: SceneEntry,
+        state: &mut LoopState,
+    ) -> Result<(), SessionError> {
+        state.take = entry.take.map(|take| self.take(folder, &take)).transpose()?;
+        state.controller = entry.controller.map(|it| *it);
+        Ok(())
+    }
+
+    fn take(&mut self, folder: &str, entry: &TakeEntry) -> Result<Take, SessionError> {
+        let mut tape = |name: &str, rate_hz: f64| {
+            self.read(&format!("{folder}{name}"), |wav| read_tape(wav, rate_hz))
+        };
         let frozen = tape(TAKE, entry.rate_hz)?;
         let evolved = entry.loop_rate_hz.map(|rate_hz| tape(LOOP, rate_hz)).transpose()?;
         let layers = entry.layers_rate_hz.map(|rate_hz| tape(LAYERS, rate_hz)).transpose()?;
         let fresh = entry.fresh_rate_hz.map(|rate_hz| tape(FRESH, rate_hz)).transpose()?;
+        let newest = entry.newest_rate_hz.map(|rate_hz| tape(NEWEST, rate_hz)).transpose()?;
         if entry.past.len() > MOST_PAST_PASSES {
             let reason = format!("{MANIFEST}: take.past has more than {MOST_PAST_PASSES} passes");
             return Err(SessionError::Damaged(reason));
         }
         let pass = |(index, progress): (usize, Progress)| {
-            self.read(&past_name(index), |wav| read_past(wav, progress))
+            self.read(&format!("{folder}{}", past_name(index)), |wav| read_past(wav, progress))
         };
-        let past = entry.past.into_iter().enumerate().map(pass).collect::<Result<Vec<_>, _>>()?;
+        let past =
+            entry.past.iter().copied().enumerate().map(pass).collect::<Result<Vec<_>, _>>()?;
         let past = Past::from_iter(past);
-        Ok(Take { frozen, evolved, progress: entry.progress, layers, fresh, past })
+        Ok(Take { frozen, evolved, progress: entry.progress, layers, fresh, newest, past })
     }
 
     fn read<T>(

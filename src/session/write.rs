@@ -8,21 +8,25 @@ use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
-use super::manifest::Manifest;
-use super::{FRESH, LAYERS, LOOP, MANIFEST, Session, TAKE, past_name, past_wav};
+use super::manifest::{Manifest, stored_newest};
+use super::{
+    FRESH, LAYERS, LOOP, MANIFEST, NEWEST, SCENE_NAMES, SceneSet, TAKE, past_name, past_wav,
+    scene_folder,
+};
 use crate::engine::PastPass;
 use crate::io::wav_writer::write_clip;
 
-pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
+pub(super) fn pack(set: &SceneSet) -> ZipResult<Vec<u8>> {
     // With no date and a fixed system, the bytes are the same whenever and wherever it is written.
     let undated =
         SimpleFileOptions::default().last_modified_time(DateTime::DEFAULT).system(System::Unix);
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     zip.start_file(MANIFEST, undated.compression_method(CompressionMethod::Deflated))?;
-    zip.write_all(
-        &serde_json::to_vec_pretty(&Manifest::of(session)).map_err(std::io::Error::from)?,
-    )?;
-    if let Some(take) = &session.memory.take {
+    zip.write_all(&serde_json::to_vec_pretty(&Manifest::of(set)).map_err(std::io::Error::from)?)?;
+    for (scene, state) in set.scenes.iter().enumerate() {
+        let Some(take) = &state.take else { continue };
+        let folder =
+            if scene == set.chosen() { String::new() } else { scene_folder(SCENE_NAMES[scene]) };
         // Audio barely deflates, and trying would keep the host waiting.
         let stored = undated.compression_method(CompressionMethod::Stored);
         for (name, tape) in [
@@ -30,13 +34,14 @@ pub(super) fn pack(session: &Session) -> ZipResult<Vec<u8>> {
             (LOOP, take.evolved.as_ref()),
             (LAYERS, take.layers.as_ref()),
             (FRESH, take.fresh.as_ref()),
+            (NEWEST, stored_newest(take, &set.parameters)),
         ] {
             let Some(tape) = tape else { continue };
-            zip.start_file(name, stored)?;
+            zip.start_file(format!("{folder}{name}"), stored)?;
             write_clip(&mut zip, &tape.stored().to_clip())?;
         }
         for (index, file) in past_files(take.past.passes()).iter().enumerate() {
-            zip.start_file(past_name(index), stored)?;
+            zip.start_file(folder.clone() + &past_name(index), stored)?;
             zip.write_all(file)?;
         }
     }

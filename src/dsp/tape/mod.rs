@@ -15,6 +15,7 @@ pub(crate) mod offset;
 mod page;
 #[doc(hidden)]
 pub mod pool;
+pub(crate) mod repeat;
 #[doc(hidden)]
 pub mod seam;
 mod span;

@@ -74,11 +74,16 @@ impl Pool {
     }
 
     pub(super) fn free_page(&self) -> Option<Arc<Page>> {
-        let index = self.pages.iter().position(|page| Arc::strong_count(page) == 1)?;
+        // Two threads may be recording. A page is ours only if nobody else cloned it at the same time.
+        let claim = |(index, page): (usize, &Arc<Page>)| {
+            let page = (Arc::strong_count(page) == 1).then(|| page.clone())?;
+            (Arc::strong_count(&page) == 2).then_some((index, page))
+        };
+        let (index, page) = self.pages.iter().enumerate().find_map(claim)?;
         // Pairs with the release in the last reader's drop: its reads come before our writes.
         fence(Ordering::Acquire);
         self.pages_ever_used.fetch_max(index + 1, Ordering::Relaxed);
-        self.memory.commit((index + 1) * self.page_frames()).then(|| self.pages[index].clone())
+        self.memory.commit((index + 1) * self.page_frames()).then_some(page)
     }
 
     pub(super) fn new_list(&self) -> Option<Handle<Spans>> {

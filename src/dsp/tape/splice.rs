@@ -44,7 +44,7 @@ pub fn splice(old: &Tape, part: &Tape, start: usize, pool: &Pool) -> Option<Tape
 }
 
 /// The silence is muted copies of `tape`, which must not be empty, so that nothing is written.
-fn silence(tape: &Tape, frames: usize, pool: &Pool) -> Option<Tape> {
+pub(super) fn silence(tape: &Tape, frames: usize, pool: &Pool) -> Option<Tape> {
     let muted = tape.adjusted(0.0, SILENCE);
     join((0..frames).step_by(tape.frames()).map(|done| muted.part(0..frames - done)), pool)
 }

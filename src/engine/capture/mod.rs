@@ -61,6 +61,15 @@ impl Capture {
         self.recording = Some(Recording { frames, limit_frames: limit_frames as f64, progress });
     }
 
+    /// Has the recording end once it is `seconds` long, or at once if it is longer already. It is then
+    /// too short for its bars.
+    pub fn end_by(&mut self, seconds: f64, env: &Environment) {
+        if let Some(recording) = &mut self.recording {
+            recording.limit_frames = recording.frames.max(env.frames_in(seconds)) as f64;
+            recording.progress = Progress::default();
+        }
+    }
+
     /// A take that began while the host was counting in gets its place on the timeline now.
     pub fn place_on_timeline(&mut self, env: &Environment) {
         let Some(recording) = &mut self.recording else { return };
@@ -88,8 +97,8 @@ impl Capture {
         Some(LoopState::new(self.input.last(recording.frames, env)?, recording.progress))
     }
 
-    pub fn freeze(&self, env: &Environment) -> Option<LoopState> {
-        let buffer = match env.settings.freeze_source {
+    pub fn freeze(&self, source: FreezeSource, env: &Environment) -> Option<LoopState> {
+        let buffer = match source {
             FreezeSource::Input => &self.input,
             FreezeSource::Output => &self.wet,
         };

@@ -28,7 +28,7 @@ pub(super) fn progress_of(frames_ago: usize, env: &Environment) -> Progress {
     let Some((length_beats, frames_per_beat)) = synced_length(env) else {
         return Progress::default();
     };
-    let Song { transport, bar } = env.song;
+    let Song { transport, bar, .. } = env.song;
     let origin = transport.position_beats.map(|now| now - frames_ago as f64 / frames_per_beat);
     let bars = Some(BarLock { origin_beats: origin.unwrap_or(0.0), length_beats });
     Progress { bars, tempo_bpm: transport.tempo_bpm, bar: Some(bar), ..Progress::default() }

@@ -28,6 +28,36 @@ impl Looper {
         }
     }
 
+    /// Returns the state with all that the unfinished pass has done. The pass goes on.
+    pub fn present_state(&mut self, env: &Environment) -> LoopState {
+        self.cut_tick(env);
+        let mut state = self.ledger.playing().clone();
+        if self.pass.is_on_time() || self.write_back.layers.has_new_playing() {
+            self.write_into(&mut state, &Spectra::default(), env);
+        }
+        state.note_controller(self.measurement.controller());
+        state
+    }
+
+    /// Doubles every tape, and lets the pass run on through both halves. Returns the state from
+    /// before, unless the loop is too long.
+    pub fn multiply(&mut self, env: &Environment) -> Option<LoopState> {
+        self.cut_tick(env);
+        self.make_checkpoint(env);
+        let before = self.ledger.saved().clone();
+        let take = before.take.as_ref().filter(|_| self.can_multiply(env))?;
+        let take = take.doubled(self.pass.frames, &env.song, &env.pool)?;
+        self.pass.double(&take);
+        self.write_back.follow_tapes(&take);
+        self.ledger.replace(LoopState { take: Some(take), controller: before.controller.clone() });
+        self.ledger.edit_count += 1;
+        Some(before)
+    }
+
+    pub fn can_multiply(&self, env: &Environment) -> bool {
+        self.ledger.take().is_some_and(|take| take.can_double(self.pass.frames, env.rate_hz))
+    }
+
     /// Makes the pass the state, and returns whether it rewrote the loop from end to end.
     pub(super) fn commit(&mut self, env: &Environment) -> bool {
         let mut state = self.ledger.playing().clone();

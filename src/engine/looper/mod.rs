@@ -428,6 +428,11 @@ impl Looper {
         settings.recall > 0.0 || self.readers.is_recalling()
     }
 
+    /// Returns how long the loop has left to dissolve, at the present Dissolve time.
+    pub fn seconds_to_dissolve(&self, settings: &Settings) -> f64 {
+        (1.0 - self.write_back.age()).max(0.0) * settings.dissolve_seconds
+    }
+
     pub fn warm_up_share(&self, settings: &Settings) -> Option<f64> {
         self.measurement.warm_up_share(self.ledger.take(), settings)
     }

@@ -142,6 +142,12 @@ impl Pass {
         *self = Self { frames: end.min(longest_tape_frames(env.rate_hz)), ..*self }.fitted(take);
     }
 
+    /// Runs on to the end of `take`, which has just been doubled.
+    pub fn double(&mut self, take: &Take) {
+        let frames = take.circular().playable().frames();
+        self.frames = if self.clock == Clock::Free { frames } else { 2 * self.frames };
+    }
+
     pub fn is_whole(&self) -> bool {
         self.fit == Fit::Whole && self.entry == 0
     }

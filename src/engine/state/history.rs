@@ -137,7 +137,8 @@ impl History {
 
     /// Frees more audio. The oldest worn loop with no overdub is rewound to its take, or failing
     /// that the oldest step is dropped. Imported audio takes no room in the pool, and stays.
-    pub fn drop_a_loop(&mut self) {
+    /// Returns false if there is nothing to free.
+    pub fn drop_a_loop(&mut self) -> bool {
         let is_pooled = |tape: &ResampledTape| tape.stored().is_pooled();
         let is_worn = |take: &Take| take.evolved.iter().any(is_pooled) && !take.is_overdubbed();
         if let Some(index) = self.oldest(|_, entry| entry.state.take_is(is_worn)) {
@@ -146,7 +147,10 @@ impl History {
             self.oldest(|_, it| it.state.take_is(|it| it.tapes().any(is_pooled)))
         {
             self.remove(index);
+        } else {
+            return false;
         }
+        true
     }
 
     pub fn forget(&mut self, is_unwanted: impl Fn(&LoopState) -> bool) {
@@ -207,5 +211,8 @@ impl History {
         {
             self.entries[index].state.take.iter_mut().for_each(|take| take.past = Past::default());
         }
+        // Only the newest step can go on fading its layers, so that eight long overdubs still fit.
+        let older = self.entries.iter_mut().rev().skip(1).flat_map(|entry| &mut entry.state.take);
+        older.filter(|take| take.progress.faded_db == 0.0).for_each(|take| take.newest = None);
     }
 }

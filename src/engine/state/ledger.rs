@@ -34,7 +34,13 @@ impl Ledger {
 
     /// Takes over the counts from the ledger of the voice that was the lead.
     pub fn count_on_from(&mut self, other: &Self) {
-        (self.revision, self.edit_count) = (other.revision, other.edit_count);
+        (self.revision, self.edit_count) = (other.revision + 1, other.edit_count);
+    }
+
+    /// Counts a change to a scene that is not being played.
+    pub fn note_change_elsewhere(&mut self, is_edit: bool) {
+        self.revision += 1;
+        self.edit_count += u64::from(is_edit);
     }
 
     pub fn replace(&mut self, state: LoopState) {

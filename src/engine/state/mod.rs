@@ -1,6 +1,7 @@
 //! The take and all that it has become: the unit of saving, loading and undo.
 
 mod compensation;
+mod doubling;
 mod history;
 mod ledger;
 mod past;
@@ -50,6 +51,8 @@ pub struct Take {
     pub(crate) layers: Option<ResampledTape>,
     /// The loop is kept as it was after the last overdub, while Dissolve is wearing that away.
     pub(crate) fresh: Option<ResampledTape>,
+    /// The last overdub by itself, which Layer Fade spares.
+    pub(crate) newest: Option<ResampledTape>,
     pub(crate) past: Past,
 }
 
@@ -71,6 +74,11 @@ pub struct Progress {
     pub(super) still_at: Option<f64>,
     /// A number that differs from take to take, or zero until it has been worked out.
     pub(super) fingerprint: u32,
+    /// The playhead, from 0 to 1, at which a scene that is waiting was left.
+    pub(super) left_at: Option<f64>,
+    /// Older sound has fallen by this much since the newest overdub, which came in this pass.
+    pub(super) faded_db: f64,
+    pub(super) played_pass: u64,
 }
 
 impl Progress {
@@ -89,7 +97,15 @@ impl Progress {
 
 impl Take {
     fn new(frozen: ResampledTape, progress: Progress) -> Self {
-        Self { frozen, evolved: None, progress, layers: None, fresh: None, past: Past::default() }
+        Self {
+            frozen,
+            evolved: None,
+            progress,
+            layers: None,
+            fresh: None,
+            newest: None,
+            past: Past::default(),
+        }
     }
 
     /// Tells this take from any other, whatever it has become.
@@ -106,6 +122,11 @@ impl Take {
     /// Returns the circular buffer, which starts as the take.
     pub fn circular(&self) -> &ResampledTape {
         self.evolved.as_ref().unwrap_or(&self.frozen)
+    }
+
+    /// Returns whether Layer Fade is part of the way through.
+    pub(crate) fn is_fading(&self) -> bool {
+        self.progress.faded_db > 0.0
     }
 
     pub fn is_overdubbed(&self) -> bool {
@@ -171,7 +192,8 @@ impl Take {
     }
 
     fn tapes(&self) -> impl Iterator<Item = &ResampledTape> {
-        [&self.frozen].into_iter().chain(&self.evolved).chain(&self.layers).chain(&self.fresh)
+        let others = [&self.evolved, &self.layers, &self.fresh, &self.newest];
+        [&self.frozen].into_iter().chain(others.into_iter().flatten())
     }
 }
 
@@ -207,6 +229,17 @@ impl LoopState {
     pub fn rewound(&self) -> Self {
         let rewound = |take: &Take| Take::new(take.frozen.clone(), take.progress.rewound());
         Self { take: self.take.as_ref().map(rewound), controller: None }
+    }
+
+    /// Returns the state back at the seed, with its overdubs but no wear.
+    pub(super) fn unworn(&self) -> Self {
+        let mut state = self.rewound();
+        if let Some((take, worn)) = state.take.as_mut().zip(self.take.as_ref()) {
+            (take.evolved, take.layers) = (worn.layers.clone(), worn.layers.clone());
+            take.newest = worn.newest.clone();
+            take.progress.compensation.layers_energy = worn.progress.compensation.layers_energy;
+        }
+        state
     }
 
     /// Returns only this stretch of the take and the loop, unless that is too short. A synced
@@ -255,7 +288,7 @@ impl LoopState {
         progress.is_playing = take.progress.is_playing;
         progress.fingerprint = take.progress.fingerprint;
         take.layers.take_if(|_| !progress.compensation.has_layers());
-        take.fresh = None;
+        (take.fresh, take.newest, progress.faded_db) = (None, None, 0.0);
         state
             .controller
             .iter_mut()
@@ -282,11 +315,8 @@ impl LoopState {
             }
             take.frozen.fit(rate_hz);
             take.frozen.centre();
-            take.evolved
-                .iter_mut()
-                .chain(&mut take.layers)
-                .chain(&mut take.fresh)
-                .for_each(|tape| tape.fit(rate_hz));
+            let others = [&mut take.evolved, &mut take.layers, &mut take.fresh, &mut take.newest];
+            others.into_iter().flatten().for_each(|tape| tape.fit(rate_hz));
             take.past.fit(rate_hz);
         }
         self

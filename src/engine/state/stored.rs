@@ -24,6 +24,12 @@ struct StoredProgress {
     still_at: Option<f64>,
     #[serde(default)]
     fingerprint: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    left_at: Option<f64>,
+    #[serde(default)]
+    faded_db: f64,
+    #[serde(default)]
+    played_pass: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -115,6 +121,9 @@ impl From<Progress> for StoredProgress {
             course: own.trajectory,
             still_at: own.still_at,
             fingerprint: own.fingerprint,
+            left_at: own.left_at,
+            faded_db: own.faded_db,
+            played_pass: own.played_pass,
         }
     }
 }
@@ -134,6 +143,9 @@ impl From<StoredProgress> for Progress {
             trajectory: stored.course,
             still_at: stored.still_at,
             fingerprint: stored.fingerprint,
+            left_at: stored.left_at.map(|share| share.clamp(0.0, 1.0)),
+            faded_db: stored.faded_db.max(0.0),
+            played_pass: stored.played_pass,
         }
     }
 }

@@ -2,13 +2,17 @@
 //! table names with the recorder, the voices and the history.
 
 mod handover;
+mod scenes;
 
 pub use self::handover::Handover;
+pub use self::scenes::SCENES;
+use self::scenes::Scene;
 use super::capture::Capture;
 use super::environment::Environment;
 use super::hooks::Hooks;
 use super::looper::Controls;
 use super::mode::{Change, Event, Facts, Mode, Origin, Recorder, Task};
+use super::settings::FreezeSource;
 use super::state::{Cause, Direction, History, LoopState, Take};
 use super::voices::{Transition, Voices};
 use crate::dsp::Frame;
@@ -17,12 +21,19 @@ use crate::dsp::Frame;
 /// that lands so soon after a take has ended meant to end it.
 const GRACE_SECONDS: f64 = 0.25;
 
+/// Hold still needs about this much of a chord, and holds it this long before the take ends.
+const SHORTEST_HELD_SECONDS: f64 = 0.5;
+const HELD_BEFORE_END_SECONDS: f64 = 0.18;
+
 pub(super) struct LoopStation {
     pub mode: Mode,
     pub capture: Capture,
     pub voices: Voices,
-    pub history: History,
+    /// The index of the scene that is being played.
+    pub scene: usize,
+    scenes: Box<[Scene]>,
     pub refused_takes: u32,
+    pub refused_multiplies: u32,
     grace_frames_left: Option<usize>,
 }
 
@@ -32,8 +43,10 @@ impl LoopStation {
             mode,
             capture: Capture::new(env),
             voices: Voices::new(controls(mode), env),
-            history: History::new(),
+            scene: env.settings.scene,
+            scenes: Scene::empty_set(),
             refused_takes: 0,
+            refused_multiplies: 0,
             grace_frames_left: None,
         }
     }
@@ -51,7 +64,7 @@ impl LoopStation {
         tasks
     }
 
-    pub fn load(&mut self, state: LoopState, origin: Origin, env: &Environment) {
+    fn load(&mut self, state: LoopState, origin: Origin, env: &Environment) {
         let edit_count = self.voices.lead.ledger().edit_count;
         let is_playing = state.take.as_ref().and_then(|take| take.progress.is_playing);
         self.send(Event::Loading(origin), env);
@@ -59,7 +72,7 @@ impl LoopStation {
         if origin == Origin::Project {
             // The project is as it was saved, so opening it is no edit.
             self.voices.lead.ledger_mut().edit_count = edit_count;
-            self.history.forget(|state| state.take.is_none());
+            self.history_mut().forget(|state| state.take.is_none());
         }
         self.send(Event::Loaded, env);
     }
@@ -100,22 +113,21 @@ impl LoopStation {
         }
     }
 
-    /// Gives up some old audio: past passes first, and takes last.
-    pub fn make_room(&mut self, env: &Environment) {
-        // The passes would shift under a recall.
-        let is_recalling = self.voices.lead.looper().is_recalling(&env.settings);
-        let ledger = self.voices.lead.ledger_mut();
-        if !self.history.drop_a_past_pass()
-            && (is_recalling || !ledger.edit(|take| take.past.free_oldest()))
-        {
-            self.history.drop_a_loop();
+    pub fn controls(&self) -> Controls {
+        controls(self.mode)
+    }
+
+    /// Puts a loop that has worn one step Back, before a chase starts it afresh.
+    pub fn keep_worn_loop(&mut self, env: &Environment) {
+        if self.state().take_is(|take| take.evolved.is_some()) {
+            self.note(Cause::Edited, env);
         }
     }
 
     fn facts(&self, env: &Environment) -> Facts {
         Facts {
-            can_undo: self.history.can_undo(),
-            can_go_back: self.history.can_step(Direction::Back),
+            can_undo: self.history().can_undo(),
+            can_go_back: self.history().can_step(Direction::Back),
             overdub_parameter: env.settings.overdub,
             play_parameter: env.settings.play,
         }
@@ -142,12 +154,22 @@ impl LoopStation {
             }
             Task::Shelve => {
                 let recorded = self.capture.finish(env);
-                recorded.iter().for_each(|state| self.history.push(state, Cause::Shelved));
+                recorded.iter().for_each(|state| self.history_mut().push(state, Cause::Shelved));
             }
             Task::Discard => drop(self.capture.finish(env)),
-            Task::Freeze => self.adopt(self.capture.freeze(env), env),
+            Task::CloseSoon => self.capture.end_by(SHORTEST_HELD_SECONDS, env),
+            Task::Freeze => self.adopt(self.capture.freeze(env.settings.freeze_source, env), env),
+            Task::FreezeInput => {
+                let frozen = self.capture.freeze(FreezeSource::Input, env);
+                frozen.into_iter().for_each(|state| self.replace(state, Change::Take, env));
+            }
+            Task::Multiply => self.multiply(env),
+            Task::ChangeScene => self.change_scene(env),
             Task::Clear => {
-                if !self.mode.has_take {
+                // A second Clear is a correction, and so is instant.
+                if !self.mode.has_take
+                    && self.voices.old_loop().is_some_and(|old| old.is_fading_out())
+                {
                     self.voices.cut_old_loop(env);
                 }
                 self.replace(LoopState::default(), Change::Take, env);
@@ -166,10 +188,10 @@ impl LoopStation {
                 self.rewind(Take::is_overdubbed, env);
             }
             Task::Undo => self.go_back(History::undo, Change::Undo, env),
-            Task::Step(direction) if self.history.can_step(direction) => {
+            Task::Step(direction) if self.history().can_step(direction) => {
                 self.go_back(|history, left| history.step(direction, left), Change::Step, env);
             }
-            Task::Retract if self.history.can_retract() => {
+            Task::Retract if self.history().can_retract() => {
                 self.go_back(|history, _| history.retract(), Change::Step, env);
             }
             Task::Step(_) | Task::Retract => {}
@@ -199,8 +221,24 @@ impl LoopStation {
         let old = self.voices.give_way(transition, env);
         let is_worth_undoing =
             old.take.is_some() || state.take.is_some() || old.controller.is_some();
-        self.history.push(old, if is_worth_undoing { Cause::Replaced } else { Cause::Edited });
-        self.start(state, change, None, env);
+        self.scenes[self.scene]
+            .history
+            .push(old, if is_worth_undoing { Cause::Replaced } else { Cause::Edited });
+        // Hold still, pressed before there was a loop, holds what was played last.
+        let is_held = change == Change::Take && self.mode.is_held && !self.mode.has_take;
+        let seconds =
+            state.take.as_ref().filter(|_| is_held).map(|it| it.frozen.stored().seconds());
+        let playhead = seconds.map(|seconds| (1.0 - HELD_BEFORE_END_SECONDS / seconds).max(0.5));
+        self.start(state, change, playhead, env);
+    }
+
+    fn multiply(&mut self, env: &Environment) {
+        let before = self.voices.lead.multiply(env);
+        match &before {
+            Some(before) => self.history_mut().push(before, Cause::Edited),
+            None => return self.refused_multiplies = self.refused_multiplies.wrapping_add(1),
+        }
+        self.note_any_overdub(env);
     }
 
     fn go_back(
@@ -211,12 +249,17 @@ impl LoopStation {
     ) {
         let playheads = self.voices.playheads();
         self.voices.lead.cut(env);
-        let Some(state) = find(&mut self.history, self.voices.lead.ledger().saved()) else {
+        let Some(state) =
+            find(&mut self.scenes[self.scene].history, self.voices.lead.ledger().saved())
+        else {
             return;
         };
         // A take that is still sounding goes on from the same place, and so stays in time.
         let playhead = playheads.into_iter().flatten().find_map(|at| at.share_of(&state));
         self.voices.cut_old_loop_of(&state, env);
+        if state.take.is_some() {
+            self.voices.fade_old_loop(env);
+        }
         self.start(state, change, playhead, env);
     }
 
@@ -253,7 +296,7 @@ impl LoopStation {
     /// Puts the state that is playing into the history.
     fn note(&mut self, cause: Cause, env: &Environment) {
         self.voices.lead.make_checkpoint(env);
-        self.history.push(self.voices.lead.ledger().saved(), cause);
+        self.scenes[self.scene].history.push(self.voices.lead.ledger().saved(), cause);
     }
 }
 

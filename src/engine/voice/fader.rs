@@ -29,6 +29,16 @@ impl Fader {
         }
     }
 
+    /// Starts the crossfade again from silence.
+    pub fn fade_in(&mut self, frames: usize) {
+        self.crossfade = Crossfade::at(0.0);
+        self.cross_to(1.0, 0, frames);
+    }
+
+    pub fn is_crossing_out(&self) -> bool {
+        self.crossfade.to == 0.0
+    }
+
     pub fn gain(&self) -> f32 {
         (self.play.value() as f32).powi(2) * self.crossfade.gain(0)
     }

@@ -20,7 +20,7 @@ use super::transport::Bar;
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::smoothing::smoother::Smoother;
 use crate::dsp::spectral::overlap_add::OverlapAdd;
-use crate::dsp::tape::TapeId;
+
 use crate::dsp::tape::extrapolation::Ending;
 use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, add};
 
@@ -50,7 +50,9 @@ pub(super) struct Voice {
 /// A place in a take.
 #[derive(Clone, Copy)]
 pub(super) struct Playhead {
-    take: TapeId,
+    /// Multiply changes a take's length, but not its fingerprint.
+    fingerprint: u32,
+    take_seconds: f64,
     /// The share goes from 0 to 1, from the tape's start whichever way it runs.
     pub share: f64,
 }
@@ -58,7 +60,9 @@ pub(super) struct Playhead {
 impl Playhead {
     /// Returns the same place in `state`, if that has the same take.
     pub fn share_of(self, state: &LoopState) -> Option<f64> {
-        (state.take_id() == Some(self.take)).then_some(self.share)
+        let take = state.take.as_ref().filter(|it| it.progress.fingerprint == self.fingerprint)?;
+        let ratio = self.take_seconds / take.frozen.stored().seconds();
+        Some(if ratio > 1.0 { (self.share * ratio).fract() } else { self.share * ratio })
     }
 }
 
@@ -98,10 +102,10 @@ impl Voice {
     }
 
     pub fn playhead(&self) -> Option<Playhead> {
-        Some(Playhead {
-            take: self.ledger().playing().take_id()?,
-            share: self.transport.playhead(),
-        })
+        let take = self.ledger().take()?;
+        let (fingerprint, take_seconds) =
+            (take.progress.fingerprint, take.frozen.stored().seconds());
+        Some(Playhead { fingerprint, take_seconds, share: self.transport.playhead() })
     }
 
     /// Returns the fader's gain on a loop that is being heard, and otherwise zero.
@@ -138,6 +142,29 @@ impl Voice {
         self.restart(playhead, env);
     }
 
+    /// Starts from the top in a way that owes nothing to what the voice did before.
+    pub fn start_afresh(&mut self, state: LoopState, controls: Controls, env: &Environment) {
+        self.retire(env);
+        self.is_flowing = true;
+        self.start(state, controls, None, env);
+    }
+
+    /// Doubles the loop with no break in the sound. Returns the state from before, or None if the
+    /// loop cannot be doubled.
+    pub fn multiply(&mut self, env: &Environment) -> Option<LoopState> {
+        self.transport.looper.multiply(env)
+    }
+
+    /// Returns the state as of this very moment, to go on from later.
+    pub fn state_to_resume(&mut self, env: &Environment) -> LoopState {
+        let mut state = self.transport.looper.present_state(env);
+        state
+            .take
+            .iter_mut()
+            .for_each(|take| take.progress.left_at = Some(self.transport.playhead()));
+        state
+    }
+
     /// Ends the sound within 10 ms. The state then holds all that was played in.
     pub fn cut(&mut self, env: &Environment) {
         if self.is_flowing {
@@ -153,6 +180,35 @@ impl Voice {
         self.set_controls(Controls { is_overdubbing: false, ..self.looper().controls() }, env);
         self.input_gain.line_to(0.0, self.cut.frames);
         self.make_checkpoint(env);
+    }
+
+    /// Puts a loop that was released back into the player's hands, and fades it up again.
+    pub fn reclaim(&mut self, controls: Controls, env: &Environment) {
+        self.input_gain.line_to(1.0, self.cut.frames);
+        self.set_controls(controls, env);
+        if !self.is_stopping {
+            let frames = env.frames_in(env.settings.crossfade_seconds).max(self.cut.frames);
+            self.fader.cross_to(1.0, 0, frames);
+        }
+    }
+
+    /// A voice that was idle has not been hearing the input, nor whether the audio flows.
+    pub fn join_flow_of(&mut self, other: &Self) {
+        (self.is_flowing, self.last_input) = (other.is_flowing, other.last_input);
+    }
+
+    pub fn is_flowing(&self) -> bool {
+        self.is_flowing
+    }
+
+    pub fn fade_in(&mut self, seconds: f64, env: &Environment) {
+        if !self.is_stopping {
+            self.fader.fade_in(env.frames_in(seconds));
+        }
+    }
+
+    pub fn is_fading_out(&self) -> bool {
+        self.is_stopping || self.fader.is_crossing_out()
     }
 
     /// A loop that Stop is fading already goes on at that pace.

@@ -275,7 +275,7 @@ impl Backend for EditorBridge {
         let mut store = shared.store.lock();
         store.undo_points.note_values(&values);
         let holds_unreadable_project = store.unreadable_project().is_some();
-        let (edit_count, state) = store.edited_state();
+        let (edit_count, state) = (store.edit_count(), store.state());
         let take = state.take.as_ref();
         let tapes =
             take.map(|take| [&take.frozen, take.circular()].map(|tape| tape.stored().clone()));

@@ -11,10 +11,10 @@ use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, wav_writer};
 use crate::params::{Id, Override, Values};
 use crate::plugin::host_params::HostParams;
-use crate::session::Session;
+use crate::session::{SceneSet, Session};
 
 /// The looper's present mode, which a preset should not bring with it.
-const NOT_SETTINGS: [Id; 3] = [Id::Overdub, Id::Play, Id::Recall];
+const NOT_SETTINGS: [Id; 5] = [Id::Scene, Id::ChaseFrom, Id::Overdub, Id::Play, Id::Recall];
 
 /// Returns false if the user cancelled it.
 pub(super) fn write(
@@ -39,9 +39,11 @@ pub(super) fn write(
 /// Returns the file's bytes. For [`Export::Heard`] they are the session that is to be rendered.
 fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, FileError> {
     let values = params.values();
-    let session = params.shared.store.lock().session(params.set_aside().store_with(&values));
+    let set: SceneSet = params.shared.store.lock().session(params.set_aside().store_with(&values));
+    let session = Session::from(set.clone());
     let tape = match export {
-        Export::Session | Export::Heard { .. } => return Ok(session.to_bytes()),
+        Export::Session => return Ok(set.to_bytes()),
+        Export::Heard { .. } => return Ok(session.to_bytes()),
         Export::Settings => return Ok(settings_alone(values, session, params).to_bytes()),
         Export::Take => session.memory.take.as_ref().map(|take| &take.frozen),
         Export::Loop => session.memory.take.as_ref().map(|take| take.circular()),

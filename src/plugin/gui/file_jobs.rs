@@ -7,15 +7,15 @@ use std::time::{Duration, Instant};
 use super::{export, system_dialog};
 use crate::dsp::tape::Tape;
 use crate::editor::{Export, FileJob, Notice, Place, RecoveredTakes};
-use crate::engine::LoopState;
+use crate::engine::{LoopState, SCENES};
 use crate::io::folder::{self, Folder};
 use crate::io::recovered::RecoveredFolder;
 use crate::io::{FileError, InFile, audio};
-use crate::params::{SetAside, Values};
+use crate::params::{Id, SetAside, Values};
 use crate::plugin::host_params::HostParams;
 use crate::plugin::shared::Shared;
 use crate::plugin::state::Fitted;
-use crate::session::Session;
+use crate::session::SceneSet;
 
 /// A dialog that returns sooner than this never opened, as nobody could have cancelled it.
 const INSTANT_CANCEL: Duration = Duration::from_millis(400);
@@ -96,26 +96,31 @@ pub(super) fn import(job: FileJob, source: Place, shared: &Shared, home: &Folder
 
 fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
     let begun_at = Instant::now();
-    let (state, sound, warning) = if job == FileJob::ImportSession {
-        let session = Session::open(&path)?;
-        let values = Values::from_stored(&session.parameters).in_file(&path)?;
-        let sound =
-            Sound { values, aside: SetAside::from_stored(&session.parameters).in_file(&path)? };
-        if session.memory.take.is_none() {
-            return Ok(Outcome::OpenedSettings(path, sound.into()));
+    let (fitted, sound, warning) = if job == FileJob::ImportSession {
+        let mut set = SceneSet::open(&path)?;
+        let values = Values::from_stored(&set.parameters).in_file(&path)?;
+        let mut sound =
+            Sound { values, aside: SetAside::from_stored(&set.parameters).in_file(&path)? };
+        let full: Vec<usize> = (0..SCENES).filter(|it| set.scenes[*it].take.is_some()).collect();
+        // A session with one loop opens in the present scene, and leaves the others alone.
+        if full.len() < 2 {
+            sound.values.set(Id::Scene, shared.store.lock().scene() as f64);
         }
-        (session.memory, Some(sound), None)
+        let fitted = match full[..] {
+            [] => return Ok(Outcome::OpenedSettings(path, sound.into())),
+            [only] => Fitted::new(std::mem::take(&mut set.scenes[only]), &shared.store),
+            _ => Fitted::of_scenes(&mut set, &shared.store),
+        };
+        (fitted, Some(sound), None)
     } else {
         let (clip, warning) = audio::read_take(&path)?;
-        (LoopState::of_take(Tape::from_clip(&clip), None), None, warning)
+        (
+            Fitted::new(LoopState::of_take(Tape::from_clip(&clip), None), &shared.store),
+            None,
+            warning,
+        )
     };
-    Ok(Outcome::Opened(Box::new(Import {
-        path,
-        begun_at,
-        fitted: Fitted::new(state, &shared.store),
-        sound,
-        warning,
-    })))
+    Ok(Outcome::Opened(Box::new(Import { path, begun_at, fitted, sound, warning })))
 }
 
 pub(super) fn export(export: Export, place: Place, params: &HostParams, home: &Folder) -> Outcome {

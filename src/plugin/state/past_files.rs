@@ -25,15 +25,20 @@ impl PastFile {
 pub(super) struct PastFiles(Vec<PastFile>);
 
 impl PastFiles {
-    /// Returns a settled pass that has no file yet, and forgets the files of passes that `take` no
-    /// longer has.
-    pub fn next_to_encode(&mut self, take: Option<&Take>) -> Option<PastPass> {
-        let passes = take.map_or(&[][..], |take| take.past.passes());
-        self.0.retain(|known| passes.iter().any(|pass| pass.tape.id() == known.tape));
-        let present = take?.progress.passes;
-        let is_settled =
-            |pass: &PastPass| present.saturating_sub(pass.progress.passes) >= SETTLED_AGE_PASSES;
-        passes.iter().find(|pass| is_settled(pass) && self.file_of(pass).is_none()).cloned()
+    /// Returns a settled pass that has no file yet, and forgets the files of passes that no take
+    /// has any more.
+    pub fn next_to_encode<'a>(
+        &mut self,
+        takes: impl IntoIterator<Item = &'a Take>,
+    ) -> Option<PastPass> {
+        let aged = |take: &'a Take| {
+            let age = |pass: &PastPass| take.progress.passes.saturating_sub(pass.progress.passes);
+            take.past.passes().iter().map(move |pass| (age(pass), pass))
+        };
+        let passes: Vec<(u64, &PastPass)> = takes.into_iter().flat_map(aged).collect();
+        self.0.retain(|known| passes.iter().any(|(_, pass)| pass.tape.id() == known.tape));
+        let mut settled = passes.into_iter().filter(|(age, _)| *age >= SETTLED_AGE_PASSES);
+        settled.find(|(_, pass)| self.file_of(pass).is_none()).map(|(_, pass)| pass.clone())
     }
 
     pub fn add(&mut self, file: PastFile) {

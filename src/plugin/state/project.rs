@@ -7,7 +7,7 @@ use super::undo_points::Fingerprint;
 use crate::engine::Origin;
 use crate::midi::{Map, MapError};
 use crate::params::{Id, SetAside, Values};
-use crate::session::{Session, SessionError};
+use crate::session::{SceneSet, SessionError};
 
 pub const SESSION_FIELD: &str = "session";
 const MIDI_FIELD: &str = "midi";
@@ -71,16 +71,16 @@ pub fn load<'a>(
     fingerprint: Option<Fingerprint>,
 ) -> Result<(), SessionError> {
     let session = match fields.clone().find(|(name, _)| *name == SESSION_FIELD) {
-        Some((_, text)) => Session::from_text(text),
+        Some((_, text)) => SceneSet::from_text(text),
         // Parameters alone, as a hand-made preset might be, leave the take as it is.
         None if fields.clone().next().is_none() => return Ok(()),
         None => Err(SessionError::Foreign(format!("it has no `{SESSION_FIELD}` field"))),
     };
     match session {
-        Ok(session) => {
+        Ok(mut session) => {
             // A damaged entry is no reason to refuse the take: the switches then give the defaults.
             aside.copy_from(&SetAside::from_stored(&session.parameters).unwrap_or_default());
-            let fitted = Fitted::new(session.memory, store);
+            let fitted = Fitted::of_scenes(&mut session, store);
             let mut store = store.lock();
             store.editor_size = session.editor;
             store.load(fitted, Origin::Project, None);

@@ -11,10 +11,10 @@ use parking_lot::Mutex;
 use super::past_files::{PastFile, PastFiles};
 use super::undo_points::UndoPoints;
 use crate::dsp::tape::{DeferredDrop, TapeId};
-use crate::engine::{Handover, LoopState, Origin, PastPass};
+use crate::engine::{Handover, LoopState, Origin, PastPass, SCENES};
 use crate::params::Values;
 use crate::plugin::queues::{Delivery, Load, Revision, Snapshot, StoreEnds};
-use crate::session::{EditorSize, Parameters, Session};
+use crate::session::{EditorSize, Parameters, SceneSet};
 
 /// What a project holds beside the parameters.
 pub type Fields = BTreeMap<String, String>;
@@ -27,7 +27,7 @@ pub struct StateStore {
     snapshot: Snapshot,
     serial: u64,
     /// A load that has been sent to the audio thread, and that no snapshot has confirmed yet.
-    in_transit: Option<Load>,
+    in_transit: Option<Arc<Load>>,
     /// The first load that an import replaced while it was in transit. It is still delivered,
     /// because it may be the project's take, which Back must reach.
     overtaken: Option<Arc<Load>>,
@@ -39,28 +39,44 @@ pub struct StateStore {
     /// The count of edits that the host has been told of. None after an import, which is always
     /// reported.
     reported_edits: Option<u64>,
-    last_loaded_tapes: [Option<TapeId>; 2],
+    last_loaded_tapes: Vec<TapeId>,
     past_files: PastFiles,
 }
 
 /// A state that has been resampled to the engine's rate, as that was at the time.
 pub struct Fitted {
-    state: LoopState,
+    /// A state with no scene of its own goes into the one that is being played.
+    states: Vec<(Option<usize>, LoopState)>,
+    /// The scene to play afterwards, if the states choose one.
+    scene: Option<usize>,
     rate_hz: Option<f64>,
 }
 
 impl Fitted {
+    /// Readies a state for the scene that is being played.
     pub fn new(state: LoopState, store: &Mutex<StateStore>) -> Self {
+        let unfitted = Self { states: vec![(None, state)], scene: None, rate_hz: None };
         let rate_hz = store.lock().rate_hz;
-        Self { state: fit(state, rate_hz), rate_hz }
+        unfitted.at(rate_hz)
+    }
+
+    /// Readies all four scenes, and leaves the set with none.
+    pub fn of_scenes(set: &mut SceneSet, store: &Mutex<StateStore>) -> Self {
+        let states = (0..).map(Some).zip(set.scenes.iter_mut().map(std::mem::take)).collect();
+        let rate_hz = store.lock().rate_hz;
+        Self { states, scene: Some(set.chosen()), rate_hz: None }.at(rate_hz)
+    }
+
+    fn at(mut self, rate_hz: Option<f64>) -> Self {
+        if let Some(rate_hz) = rate_hz.filter(|_| rate_hz != self.rate_hz) {
+            self.states.iter_mut().for_each(|(_, state)| fit(state, rate_hz));
+        }
+        Self { rate_hz, ..self }
     }
 }
 
-fn fit(state: LoopState, rate_hz: Option<f64>) -> LoopState {
-    match rate_hz {
-        Some(rate_hz) => state.fitted(rate_hz),
-        None => state,
-    }
+fn fit(state: &mut LoopState, rate_hz: f64) {
+    *state = std::mem::take(state).fitted(rate_hz);
 }
 
 impl StateStore {
@@ -77,7 +93,7 @@ impl StateStore {
             editor_size: None,
             undo_points: UndoPoints::default(),
             reported_edits: Some(0),
-            last_loaded_tapes: [None; 2],
+            last_loaded_tapes: Vec::new(),
             past_files: PastFiles::default(),
         }
     }
@@ -85,20 +101,31 @@ impl StateStore {
     /// Returns what is playing, or will be from the next block.
     pub fn state(&mut self) -> &LoopState {
         self.catch_up();
-        self.in_transit.as_ref().map_or(&self.snapshot.state, |load| &load.state)
+        self.scene_state(self.scene())
     }
 
-    /// Returns [`state`](Self::state), with the engine's count of edits as it will be by then.
-    pub fn edited_state(&mut self) -> (u64, &LoopState) {
-        self.catch_up();
-        let Snapshot { revision, state, .. } = &self.snapshot;
-        let loads = self.overtaken.as_deref().into_iter().chain(&self.in_transit);
-        let imports = loads.filter(|load| load.origin == Origin::Import).count() as u64;
-        (revision.edit_count + imports, self.in_transit.as_ref().map_or(state, |load| &load.state))
+    /// Returns the index of the scene that is playing, or will be from the next block.
+    pub fn scene(&self) -> usize {
+        self.in_transit.as_ref().map_or(self.snapshot.scene, |load| load.scene)
+    }
+
+    fn scene_state(&self, scene: usize) -> &LoopState {
+        let mut loaded =
+            self.in_transit.iter().chain(&self.overtaken).flat_map(|load| &load.states);
+        loaded.find(|(index, _)| *index == scene).map_or(&self.snapshot.states[scene], |(_, it)| it)
+    }
+
+    /// Returns the state of every scene, with the engine's count of edits as it will be by then.
+    pub fn edited_states(&mut self) -> (u64, [&LoopState; SCENES]) {
+        (self.edit_count(), std::array::from_fn(|scene| self.scene_state(scene)))
     }
 
     pub fn edit_count(&mut self) -> u64 {
-        self.edited_state().0
+        self.catch_up();
+        let loads = self.overtaken.iter().chain(&self.in_transit);
+        let imports = loads.filter(|load| load.origin == Origin::Import);
+        self.snapshot.revision.edit_count
+            + imports.map(|load| load.states.len() as u64).sum::<u64>()
     }
 
     /// Returns whether there has been an edit since the last call.
@@ -108,19 +135,21 @@ impl StateStore {
     }
 
     /// Returns the IDs of the take that was last loaded, and of its overdubs.
-    pub fn last_loaded_tapes(&self) -> [Option<TapeId>; 2] {
-        self.last_loaded_tapes
+    pub fn last_loaded_tapes(&self) -> Vec<TapeId> {
+        self.last_loaded_tapes.clone()
     }
 
-    pub fn session(&mut self, parameters: Parameters) -> Session {
-        let mut memory = self.state().clone();
-        memory.take.iter_mut().for_each(|take| self.past_files.attach_to(take));
-        Session { parameters, memory, editor: self.editor_size }
+    pub fn session(&mut self, parameters: Parameters) -> SceneSet {
+        self.catch_up();
+        let mut set = SceneSet::of(parameters, |scene| self.scene_state(scene).clone());
+        let takes = set.scenes.iter_mut().flat_map(|state| &mut state.take);
+        takes.for_each(|take| self.past_files.attach_to(take));
+        SceneSet { editor: self.editor_size, ..set }
     }
 
     pub(in crate::plugin) fn past_pass_to_encode(&mut self) -> Option<PastPass> {
         self.catch_up();
-        self.past_files.next_to_encode(self.snapshot.state.take.as_ref())
+        self.past_files.next_to_encode(self.snapshot.states.iter().flat_map(|state| &state.take))
     }
 
     pub(in crate::plugin) fn keep_past_file(&mut self, file: PastFile) {
@@ -139,20 +168,19 @@ impl StateStore {
 
     /// `values` are those of an imported session, which the host has yet to pass on.
     pub fn load(&mut self, fitted: Fitted, origin: Origin, values: Option<Values>) {
-        let state = if fitted.rate_hz == self.rate_hz {
-            fitted.state
-        } else {
-            fit(fitted.state, self.rate_hz)
-        };
-        state.keep_in(&mut self.deferred_drop);
-        let tapes = state.take.as_ref().map(|take| [Some(&take.frozen), take.layers.as_ref()]);
-        self.last_loaded_tapes = tapes.unwrap_or_default().map(|tape| Some(tape?.stored().id()));
-        self.reported_edits.take_if(|_| origin != Origin::Project);
         self.catch_up();
-        let load = Load { serial: self.serial + 1, state, origin, values };
+        let Fitted { states, scene, .. } = fitted.at(self.rate_hz);
+        let scene = scene.unwrap_or(self.scene());
+        let states: Vec<_> =
+            states.into_iter().map(|(own, it)| (own.unwrap_or(scene), it)).collect();
+        let takes = states.iter().flat_map(|(_, state)| &state.take);
+        let tapes = takes.flat_map(|take| [&take.frozen].into_iter().chain(&take.layers));
+        self.last_loaded_tapes = tapes.map(|tape| tape.stored().id()).collect();
+        self.reported_edits.take_if(|_| origin != Origin::Project);
+        let load = self.lend(Load { serial: self.serial + 1, states, scene, origin, values });
         match self.in_transit.replace(load) {
             _ if origin == Origin::Project => self.overtaken = None,
-            Some(replaced) if self.overtaken.is_none() => self.overtake(replaced),
+            Some(replaced) if self.overtaken.is_none() => self.overtaken = Some(replaced),
             _ => {}
         }
         self.unreadable = None;
@@ -163,19 +191,20 @@ impl StateStore {
     pub fn set_rate(&mut self, rate_hz: f64) {
         self.catch_up();
         self.rate_hz = Some(rate_hz);
-        if let Some(load) = self.overtaken.take() {
-            self.overtake(Load { state: load.state.clone().fitted(rate_hz), ..*load });
-        }
-        if let Some(load) = &mut self.in_transit {
-            load.state = std::mem::take(&mut load.state).fitted(rate_hz);
-            load.state.keep_in(&mut self.deferred_drop);
+        [self.overtaken, self.in_transit] =
+            [self.overtaken.take(), self.in_transit.take()].map(|load| {
+                let mut load = Arc::unwrap_or_clone(load?);
+                load.states.iter_mut().for_each(|(_, state)| fit(state, rate_hz));
+                Some(self.lend(load))
+            });
+        if self.in_transit.is_some() {
             self.send();
         }
     }
 
     pub fn refit_handover(&mut self, mut handover: Handover, rate_hz: f64) -> Handover {
         for state in handover.states_mut() {
-            *state = std::mem::take(state).fitted(rate_hz);
+            fit(state, rate_hz);
             state.keep_in(&mut self.deferred_drop);
         }
         handover
@@ -187,10 +216,12 @@ impl StateStore {
         self.deferred_drop.sweep();
     }
 
-    fn overtake(&mut self, load: Load) {
-        load.state.keep_in(&mut self.deferred_drop);
-        let load = self.overtaken.insert(Arc::new(load));
+    /// Keeps all of the load's memory, so that the audio thread never frees any of it.
+    fn lend(&mut self, load: Load) -> Arc<Load> {
+        load.states.iter().for_each(|(_, state)| state.keep_in(&mut self.deferred_drop));
+        let load = Arc::new(load);
         self.deferred_drop.keep_shared(load.clone());
+        load
     }
 
     fn send(&mut self) {

@@ -1,5 +1,6 @@
 //! Each instance's background thread: the controller's steps, the logs and the housekeeping.
 
+mod chaser;
 mod logger;
 mod recovery;
 
@@ -7,9 +8,11 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
+use self::chaser::Chaser;
 use self::logger::Logger;
 use self::recovery::Recovery;
 use super::background::Background;
+use super::chase_link::WorkerChaseEnds;
 use super::host_params::HostParams;
 use super::queues::{WorkerEnds, post};
 use super::shared::Shared;
@@ -30,7 +33,7 @@ impl Worker {
     pub fn spawn(tasks: WorkerTasks) -> io::Result<Self> {
         let mut tasks = Box::new(tasks);
         let thread = Background::spawn("lethe-worker", move |stop| {
-            while stop.sleep(POLL_PERIOD) {
+            while stop.sleep(if tasks.chaser.is_busy() { Duration::ZERO } else { POLL_PERIOD }) {
                 tasks.run();
             }
             tasks.logger.catch_up(&tasks.shared.reports);
@@ -42,14 +45,22 @@ impl Worker {
 pub struct WorkerTasks {
     ends: WorkerEnds,
     shared: Arc<Shared>,
+    chaser: Chaser,
     logger: Logger,
     recovery: Option<Recovery>,
     shown: Readout,
 }
 
 impl WorkerTasks {
-    pub(super) fn new(ends: WorkerEnds, shared: Arc<Shared>) -> Self {
-        Self { ends, shared, logger: Logger::default(), recovery: None, shown: Readout::default() }
+    pub(super) fn new(ends: WorkerEnds, chase: WorkerChaseEnds, shared: Arc<Shared>) -> Self {
+        Self {
+            ends,
+            shared,
+            chaser: Chaser::new(chase),
+            logger: Logger::default(),
+            recovery: None,
+            shown: Readout::default(),
+        }
     }
 
     /// From now on, each take that is recorded is also written to `folder`. `params` are those of
@@ -63,6 +74,7 @@ impl WorkerTasks {
     /// Does one round of the tasks. Returns whether it asked the editor to repaint.
     pub fn run(&mut self) -> bool {
         self.step_controller();
+        self.chaser.run();
         self.shared.prefaulter.lock().iter_mut().for_each(|prefaulter| prefaulter.touch_ahead());
         self.follow_store();
         let has_midi_news = self.follow_midi();

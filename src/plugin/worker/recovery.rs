@@ -10,9 +10,12 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::dsp::tape::TapeId;
+use crate::engine::Take;
 use crate::io::recovered::RecoveredFolder;
+use crate::params::Id;
 use crate::plugin::host_params::HostParams;
 use crate::plugin::state::StateStore;
+use crate::session::SceneSet;
 use crate::session::Session;
 
 /// Far more tapes than Back can return to.
@@ -31,7 +34,7 @@ pub(super) struct Recovery {
     /// The tapes that need no copy, as they were seen before or loaded from a file. Newest first.
     known_tapes: VecDeque<TapeId>,
     writes: Vec<Write>,
-    unwritten_overdub: Option<(LoopVersion, Box<Session>)>,
+    unwritten_overdub: Option<(LoopVersion, SceneSet)>,
     last_overdub: Option<OverdubCopy>,
 }
 
@@ -39,10 +42,15 @@ pub(super) struct Recovery {
 #[derive(Clone, Copy)]
 struct LoopVersion {
     take: TapeId,
+    layers: Option<TapeId>,
     passes: u64,
 }
 
 impl LoopVersion {
+    fn of(take: &Take) -> Self {
+        let layers = take.layers.as_ref().map(|layers| layers.stored().id());
+        Self { take: take.frozen.stored().id(), layers, passes: take.progress.passes }
+    }
     fn grew_from(self, earlier: Self) -> bool {
         self.take == earlier.take && self.passes >= earlier.passes
     }
@@ -82,26 +90,32 @@ impl Recovery {
     }
 
     fn look(&mut self, store: &mut StateStore, is_closing: bool) {
-        store.last_loaded_tapes().into_iter().flatten().for_each(|tape| _ = self.learn(tape));
-        let (edit_count, state) = store.edited_state();
+        store.last_loaded_tapes().into_iter().for_each(|tape| _ = self.learn(tape));
+        let (edit_count, states) = store.edited_states();
         let is_edited = std::mem::replace(&mut self.edit_count, edit_count) != edit_count;
-        let Some(played) = &state.take else { return self.write_overdub() };
-        let version =
-            LoopVersion { take: played.frozen.stored().id(), passes: played.progress.passes };
-        // Without an edit, a tape that looks new is an old one, worn or at another sample rate.
-        let is_new_take = self.learn(version.take) && is_edited;
-        let is_new_overdub =
-            is_edited && played.layers.iter().any(|layers| self.learn(layers.stored().id()));
-        if self.unwritten_overdub.as_ref().is_some_and(|(left, _)| !version.grew_from(*left)) {
+        let takes = states.map(|state| state.take.as_ref().map(LoopVersion::of));
+        let is_still_there =
+            |left: LoopVersion| takes.iter().flatten().any(|it| it.grew_from(left));
+        if self.unwritten_overdub.as_ref().is_some_and(|(left, _)| !is_still_there(*left)) {
             self.write_overdub();
         }
-        if is_new_overdub {
-            self.unwritten_overdub = Some((version, self.writer.session(store)));
-        } else if is_new_take {
-            self.writes.extend(self.writer.start("Take", self.writer.session(store), None));
+        for (scene, version) in takes.into_iter().enumerate() {
+            let Some(version) = version else { continue };
+            // Without an edit, a tape that looks new is an old one, worn or at another sample rate.
+            let is_new_take = self.learn(version.take) && is_edited;
+            if version.layers.is_some_and(|layers| is_edited && self.learn(layers)) {
+                if self.unwritten_overdub.as_ref().is_some_and(|(it, _)| it.take != version.take) {
+                    self.write_overdub();
+                }
+                self.unwritten_overdub = Some((version, self.writer.session(scene, store)));
+            } else if is_new_take {
+                let session = self.writer.session(scene, store);
+                self.writes.extend(self.writer.start("Take", session, None));
+            }
         }
+        let waiting = self.unwritten_overdub.as_ref().map(|(version, _)| version.take);
         let is_too_soon = |last: &OverdubCopy| {
-            last.version.take == version.take
+            Some(last.version.take) == waiting
                 && (last.begun_at.elapsed() < OVERDUB_PERIOD || !last.write.is_finished())
         };
         if is_closing || !self.last_overdub.as_ref().is_some_and(is_too_soon) {
@@ -141,14 +155,16 @@ impl Drop for Recovery {
 }
 
 impl Writer {
-    fn session(&self, store: &mut StateStore) -> Box<Session> {
-        Box::new(store.session(self.params.set_aside().store_with(&self.params.values())))
+    /// A copy holds one scene, so that it stays small and opens into any scene.
+    fn session(&self, scene: usize, store: &mut StateStore) -> SceneSet {
+        let values = self.params.values().with(&[(Id::Scene, scene as f64)]);
+        Session::from(store.session(self.params.set_aside().store_with(&values))).into()
     }
 
     fn start(
         self: &Arc<Self>,
         kind: &'static str,
-        session: Box<Session>,
+        session: SceneSet,
         replaces: Option<Write>,
     ) -> Option<Write> {
         let writer = self.clone();
@@ -161,7 +177,7 @@ impl Writer {
     fn write(
         &self,
         kind: &'static str,
-        session: Box<Session>,
+        session: SceneSet,
         replaces: Option<Write>,
     ) -> Option<PathBuf> {
         // The tapes are let go of before the disk is touched, however slow that may be.

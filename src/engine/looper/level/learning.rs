@@ -37,6 +37,7 @@ pub(super) struct PassStatistics {
     /// The overdubs' own energy. They add more than that if they are in phase with the loop.
     pub overdub_input: f64,
     pub is_eroded: bool,
+    pub is_fading: bool,
     /// Some of the loop never reached the network, so the pass says nothing of the network's loss.
     pub is_bypassed: bool,
 }

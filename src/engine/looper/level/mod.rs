@@ -213,7 +213,25 @@ impl Leveller {
     }
 
     pub fn has_changed_loop(&self) -> bool {
-        self.pass.is_eroded || self.pass.overdub != 0.0
+        self.pass.is_eroded || self.pass.is_fading || self.pass.overdub != 0.0
+    }
+
+    /// Layer Fade has changed this pass.
+    pub fn note_fading(&mut self) {
+        self.pass.is_fading = true;
+    }
+
+    /// Layer Fade has taken `energy` out of the layers. Sustain lets the level that overdubs had
+    /// raised fall by as much, but never under the take's.
+    pub fn let_fall(&self, compensation: &mut Compensation, energy: f64) {
+        let aim_energy = compensation.aim_energy();
+        if energy > 0.0 && aim_energy > 0.0 {
+            compensation.raised_energy = (compensation.raised_energy - energy).max(0.0);
+            if !self.pass.is_eroded {
+                // A loop that does not wear keeps the gain that it is read with.
+                compensation.loop_energy *= compensation.aim_energy() / aim_energy;
+            }
+        }
     }
 
     /// Learns from a whole pass. A loop that is not being rewritten keeps the gains that it had.

@@ -6,6 +6,7 @@
 //! fresh again, the older sound in it still goes on wearing at the same rate.
 
 use super::PlayedTick;
+use super::layer_fade::LayerFade;
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
 use crate::dsp::{Frame, SILENT_TICK};
@@ -25,6 +26,8 @@ pub(super) struct Clarity {
     fresh: Unworn,
     /// Wander lets the layers surface.
     layers: Unworn,
+    /// Where Layer Fade lowers the fresh loop, this puts the newest overdub back.
+    newest_gain: BlockRamp,
     worn_gain: BlockRamp,
     /// What is clear of the kept loop, the take and the input bypasses the network too.
     source_gains: [BlockRamp; 3],
@@ -47,6 +50,10 @@ impl Clarity {
     pub fn begin_pass(&mut self, take: Option<&Take>, dissolve_seconds: f64) {
         self.wear = take.map(|take| take.progress.wear).unwrap_or_default();
         self.wear.advance(0.0, dissolve_seconds);
+        self.follow_tapes(take);
+    }
+
+    pub fn follow_tapes(&mut self, take: Option<&Take>) {
         self.fresh.begin_pass(take.map(Take::fresh));
         self.layers.begin_pass(take.map(Take::unworn));
     }
@@ -56,7 +63,13 @@ impl Clarity {
     }
 
     /// Returns whether `audio` was changed.
-    pub fn mix(&mut self, audio: &mut [Frame], writing: Writing, tick: &PlayedTick) -> bool {
+    pub fn mix(
+        &mut self,
+        audio: &mut [Frame],
+        writing: Writing,
+        layer_fade: &LayerFade,
+        tick: &PlayedTick,
+    ) -> bool {
         let PlayedTick {
             frames,
             playback: Playback { take, pass, env, .. },
@@ -89,7 +102,13 @@ impl Clarity {
 
         let gain = level / make_up;
         let loop_gain = gain * read_gain;
-        let fresh_gain = fresh * loop_over_fresh(take).sqrt();
+        // The fresh loop is a tape from the time of the last overdub, and has not been faded since.
+        let behind_db = if take.fresh.is_some() { take.progress.faded_db } else { 0.0 };
+        let [older, newest] = layer_fade.gains(1.0, behind_db);
+        let newest_gain =
+            loop_gain * amps.circular * fresh * newest * loop_over_unworn(take).sqrt();
+        add_amplified(self.newest_gain.run(newest_gain, frames), layer_fade.newest(), audio);
+        let fresh_gain = older * fresh * loop_over_fresh(take).sqrt();
         let layers_gain = surfaced * loop_over_unworn(take).sqrt();
         self.fresh.add(loop_gain * amps.circular * fresh_gain, audio, tick);
         self.layers.add(loop_gain * amps.circular * layers_gain, audio, tick);

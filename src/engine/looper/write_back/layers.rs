@@ -5,6 +5,7 @@
 //! being added.
 
 use super::PlayedTick;
+use super::layer_fade::{Fading, LayerFade};
 use crate::dsp::math::lanes::{bound, rewrite};
 use crate::dsp::metering::meters::{energy, peak};
 use crate::dsp::smoothing::smoother::{Ramp, add_amplified, amplify};
@@ -32,9 +33,25 @@ pub(in crate::engine::looper) struct Layers {
     /// The energy of what was written, and of what that replaces.
     energy: f64,
     replaced_energy: f64,
+    /// Layer Fade took this much of that away.
+    faded_energy: f64,
+    /// The old layers were last written with this gain.
+    gain: Option<f64>,
+    fading: Fading,
 }
 
 impl Layers {
+    pub fn begin_pass(&mut self) {
+        *self = Self { fading: std::mem::take(&mut self.fading), ..Self::default() };
+    }
+
+    pub fn gain(&self) -> f64 {
+        self.gain.filter(|_| self.has_changed).unwrap_or(1.0)
+    }
+
+    pub fn faded_energy(&self) -> f64 {
+        self.faded_energy
+    }
     /// Returns whether anything has been played into this pass.
     pub fn has_new_playing(&self) -> bool {
         self.has_new_playing
@@ -45,7 +62,14 @@ impl Layers {
         std::mem::take(&mut self.has_uncounted_playing)
     }
 
-    pub(super) fn write(&mut self, erosion: f64, amps: Amps, overdub: Ramp, tick: &PlayedTick) {
+    pub(super) fn write(
+        &mut self,
+        erosion: f64,
+        amps: Amps,
+        overdub: Ramp,
+        layer_fade: &LayerFade,
+        tick: &PlayedTick,
+    ) {
         let PlayedTick { frames, playback: Playback { take, pass, env, .. }, sources, .. } = *tick;
         let (old, input) = (take.unworn(), &sources.live[..frames]);
         let is_played = |is_open: bool, least: f32| is_open && peak(input) > least;
@@ -53,8 +77,10 @@ impl Layers {
             || is_played(erosion * amps.live > 0.0, env.settings.threshold);
         self.has_new_playing |= has_playing;
         self.has_uncounted_playing |= has_playing;
-        self.has_changed |=
-            self.has_new_playing || (take.is_overdubbed() && erosion * amps.fixed > 0.0);
+        let is_fading = layer_fade.is_fading() || self.fading.is_active();
+        self.has_changed |= self.has_new_playing
+            || is_fading
+            || (take.is_overdubbed() && erosion * amps.fixed > 0.0);
         // Under sync a pass may outrun the tape, and the copy has to grow with the loop.
         if !self.has_changed && pass.position + frames <= old.frames() {
             return;
@@ -64,10 +90,16 @@ impl Layers {
         let mut mixed = SILENT_TICK;
         let audio = &mut mixed[..frames];
         old.directed(pass.is_reversed).read(pass.position, audio);
-        self.replaced_energy += energy(audio);
+        let old_energy = energy(audio);
+        self.replaced_energy += old_energy;
+        if is_fading {
+            layer_fade.apply(audio, 1.0, 1.0, &mut self.fading);
+            self.faded_energy += old_energy - energy(audio);
+        }
         if erosion > 0.0 {
             let level = layers_gain(&take.progress.compensation, env.settings.sustain);
-            amplify(Ramp::constant(level * (1.0 - erosion + erosion * amps.circular)), 0, audio);
+            let gain = *self.gain.insert(level * (1.0 - erosion + erosion * amps.circular));
+            amplify(Ramp::constant(gain), 0, audio);
             add_amplified(Ramp::constant(erosion * amps.fixed), &sources.frozen, audio);
             add_amplified(Ramp::constant(erosion * amps.live), input, audio);
         }

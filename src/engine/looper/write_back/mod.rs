@@ -7,10 +7,12 @@
 //! ```
 
 mod clarity;
+mod layer_fade;
 mod layers;
 mod scatter;
 
 use self::clarity::{Clarity, Writing};
+use self::layer_fade::{Fading, LayerFade};
 use self::layers::Layers;
 pub use self::scatter::Fragment;
 pub(in crate::engine) use self::scatter::MOST_GRAINS;
@@ -45,6 +47,8 @@ pub(super) struct WriteBack {
     pub layers: Layers,
     pub scatter: Scatter,
     clarity: Clarity,
+    layer_fade: LayerFade,
+    loop_fading: Fading,
     dc_blocker: DcBlocker,
     feedback: Smoother,
     erosion: Smoother,
@@ -84,6 +88,8 @@ impl WriteBack {
             layers: Layers::default(),
             scatter: Scatter::new(),
             clarity: Clarity::new(),
+            layer_fade: LayerFade::new(),
+            loop_fading: Fading::default(),
             dc_blocker: DcBlocker::new(env.rate_hz),
             feedback: Smoother::default(),
             erosion: Smoother::default(),
@@ -102,14 +108,18 @@ impl WriteBack {
         [self.feedback, self.erosion, self.rewriting, self.keep] =
             targets(is_wearing, &env.settings).map(Smoother::at);
         (self.punch, self.kept_gain) = (Smoother::at(is_overdubbing.into()), BlockRamp::default());
-        self.clarity = Clarity::new();
+        (self.clarity, self.layers) = (Clarity::new(), Layers::default());
         self.scatter.start();
+        self.layer_fade.start();
+        self.loop_fading = Fading::default();
         self.dc_blocker.clear();
     }
 
     /// The colour of what is written is measured only if it `is_equalised`.
     pub fn begin_pass(&mut self, take: Option<&Take>, is_equalised: bool, env: &Environment) {
-        (self.tape, self.layers) = (Tape::blank(&env.pool), Layers::default());
+        self.tape = Tape::blank(&env.pool);
+        self.layers.begin_pass();
+        self.layer_fade.begin_pass();
         self.clarity.begin_pass(take, env.settings.dissolve_seconds);
         self.take_meter.clear();
         self.loop_meter.clear();
@@ -124,6 +134,16 @@ impl WriteBack {
         // On a fast tape the punch takes more frames, so that it is no more abrupt to the ear.
         let punch_frames = env.frames_in(PUNCH_SECONDS * playback.tape_speed().max(1.0));
         self.punch.line_to(playback.controls.is_overdubbing.into(), punch_frames);
+    }
+
+    /// The take's tapes have been replaced by ones that sound the same.
+    pub fn follow_tapes(&mut self, take: &Take) {
+        self.clarity.follow_tapes(Some(take));
+    }
+
+    /// Returns the loop's wear, in Dissolve times.
+    pub fn age(&self) -> f64 {
+        self.clarity.wear.age
     }
 
     pub fn is_overdubbing(&self) -> bool {
@@ -156,6 +176,8 @@ impl WriteBack {
         let kept = keep * (1.0 - circular.powi(2));
         let kept = self.kept_gain.run(kept * read_gain / make_up, frames);
 
+        self.layer_fade.plan(punch, tick);
+
         let sum = self.dc_blocker.input_mut(frames);
         rewrite_ramped!(sum, [y1, d1, d2], [feedback] from 0, flush(feedback * (y1 + d1 + d2)));
         self.dc_blocker.filter_into(audio);
@@ -169,15 +191,23 @@ impl WriteBack {
         let is_bypassed = tick.is_gated || !kept.is_constant(0.0);
         let worn_energy = level.measure_worn(audio, !rewriting.is_constant(0.0), is_bypassed);
         let writing = Writing { erosion: self.erosion.value(), keep, read_gain, make_up };
-        let is_cleared = self.clarity.mix(audio, writing, tick);
+        let is_cleared = self.clarity.mix(audio, writing, &self.layer_fade, tick);
         let new_energy = if is_cleared { energy(audio) } else { worn_energy };
         level.make_up(audio, new_energy, compensation, env.settings.sustain);
         crossfade(rewriting, 0, stored, audio);
+        let erosion = self.erosion.value() * self.rewriting.value();
+        if self.layer_fade.is_fading() || self.loop_fading.is_active() {
+            // Grains and Harmony make the loop anew from the layers, which are faded already.
+            let Settings { scatter, harmony, tone, .. } = env.settings;
+            let remade = if scatter > 0.0 || harmony * tone > 0.0 { erosion } else { 0.0 };
+            self.layer_fade.apply(audio, 1.0 - remade, read_gain.recip(), &mut self.loop_fading);
+            level.note_fading();
+        }
         let looped_energy = level.cap(audio, stored_energy, compensation);
         level.overdub(audio, &sources.live[..frames], self.punch.value(), looped_energy);
         pass.keep_old_start(stored, audio);
 
-        self.layers.write(self.erosion.value() * self.rewriting.value(), amps, punch, tick);
+        self.layers.write(erosion, amps, punch, &self.layer_fade, tick);
         if !self.tape.append(audio, &env.pool) {
             // The pass then ends short, and the old loop plays again.
             self.tape = Tape::blank(&env.pool);
@@ -215,6 +245,8 @@ impl WriteBack {
         take.note_wear(self.clarity.wear, old_energy, self.layers.has_new_playing());
         take.evolved = Some(ResampledTape::new(looped.directed(pass.is_reversed).to_tape()));
         self.layers.commit(take, pass, &env.pool);
+        self.layer_fade.commit(take, self.layers.gain(), pass, &env.pool);
+        level.let_fall(&mut take.progress.compensation, self.layers.faded_energy() / env.rate_hz);
         true
     }
 
