@@ -25,7 +25,7 @@ impl Panel for MidiPanel<'_> {
         // SAFETY: The pointer lasts as long as `params`. This only stores to atomics, as nice-plug
         // does on this thread for the host's automation.
         unsafe { self.params.pointer(id)._internal_set_normalized_value(position) };
-        self.params.shared.midi.note_switched_value();
+        self.params.shared.midi.note_switched_value(id);
         self.reader.reread(id, self.params);
         engine.set_settings(&self.reader.values().settings(), hooks);
     }

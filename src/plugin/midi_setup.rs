@@ -1,6 +1,6 @@
 //! An instance's MIDI map, and the button that is being learned, as every thread sees them.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::SeqCst};
 
 use crate::io::FileError;
 use crate::io::folder::Folder;
@@ -22,6 +22,8 @@ pub struct MidiSetup {
     is_edited: AtomicBool,
     /// The host has yet to hear that a switch has set a parameter.
     has_switched_value: AtomicBool,
+    /// One bit for each parameter that MIDI has set since the audio thread last looked.
+    set_by_midi: [AtomicU64; Id::ALL.len().div_ceil(64)],
 }
 
 impl MidiSetup {
@@ -32,6 +34,7 @@ impl MidiSetup {
             is_new: AtomicBool::new(false),
             is_edited: AtomicBool::new(false),
             has_switched_value: AtomicBool::new(false),
+            set_by_midi: Default::default(),
         };
         setup.load(&Map::factory());
         setup
@@ -101,9 +104,17 @@ impl MidiSetup {
         self.is_edited.swap(false, SeqCst)
     }
 
-    /// The audio thread calls this when a switch has set a parameter.
-    pub(super) fn note_switched_value(&self) {
+    /// The audio thread calls this when MIDI has set a parameter.
+    pub(super) fn note_switched_value(&self, id: Id) {
+        self.set_by_midi[id as usize / 64].fetch_or(1 << (id as usize % 64), SeqCst);
         self.has_switched_value.store(true, SeqCst);
+    }
+
+    /// Returns each parameter that MIDI has set since the last call, so that the host can be told.
+    pub(super) fn drain_set_parameters(&self) -> impl Iterator<Item = Id> + use<> {
+        let words = self.set_by_midi.each_ref().map(|word| word.swap(0, SeqCst));
+        let is_set = move |id: &Id| words[*id as usize / 64] >> (*id as usize % 64) & 1 == 1;
+        Id::ALL.into_iter().filter(is_set)
     }
 
     /// Tells the worker whether a switch has set a parameter since the last call.
