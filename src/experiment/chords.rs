@@ -1,4 +1,4 @@
-//! Plucked chord progressions: the demo's take, and three for the experiment.
+//! Plucked chord progressions for the experiment.
 
 use std::f64::consts::TAU;
 
@@ -20,6 +20,7 @@ pub struct Progression {
     gain: f64,
 }
 
+/// Lethe no longer plays this one, which is kept for code that names it.
 pub const DEMO: Progression = Progression {
     name: "demo",
     chords: &[

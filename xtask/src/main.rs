@@ -1,5 +1,6 @@
 //! `cargo xtask`: everything beyond `cargo build`.
 
+mod assets;
 mod bench;
 mod build;
 mod bundle;
@@ -34,6 +35,7 @@ These run on Debian, and install the packages that they need:
   hosts [--headless]   drive the plugins in pedalboard, DawDreamer, Ardour and a real window
   formats [ARGS]       compare every audio format with FFmpeg, whole and damaged
   windows [ARGS]       make the Windows archive and test it under Wine; ARGS pick the tests
+  assets               make the README's demo again: assets/demo.mp3 and assets/demo.png
   cross-clippy         run clippy for Windows and both macOS targets
   bench [OPTIONS]      measure speed and memory; `bench --help` lists the options";
 
@@ -64,6 +66,7 @@ fn main() -> Result<()> {
             shell::run(native.cargo("test --workspace --test ffmpeg").arg("--").args(rest))
         }
         ["windows", ref rest @ ..] => windows::run(rest),
+        ["assets"] => assets::make_demo(native),
         ["cross-clippy"] => lint::run(),
         ["bench", ref rest @ ..] => bench::run(rest),
         [] | ["help" | "--help" | "-h"] => {
