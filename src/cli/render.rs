@@ -22,6 +22,7 @@ use crate::engine::{
     Action, Engine, HarmonySource, LoopState, Origin, Phase, SongPlace, Take, Transport,
 };
 use crate::io::folder::{AUDIO_EXTENSIONS, SESSION_EXTENSION, has_extension};
+use crate::io::seamless::{self, Seamless};
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, audio, log};
 use crate::midi::Panel;
@@ -52,6 +53,9 @@ pub(super) struct Args {
     /// Start the song at this time, which matters with chaseFrom. --at, --live and --midi count from there
     #[arg(long, value_name = "TIME", value_parser = parse_start, allow_hyphen_values = true)]
     pub start: Option<f64>,
+    /// Make the end run into the start, for a game or a sampler. It needs 2 s or more
+    #[arg(long = "loop")]
+    pub is_seamless: bool,
     /// Start from a factory preset (see `lethe presets`)
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
@@ -169,6 +173,11 @@ pub(super) fn render(args: &Args, mut session: SceneSet) -> Result<()> {
         args.seconds > 0.0 && args.seconds <= LONGEST_SECONDS,
         "--seconds must be above 0 and at most {LONGEST_SECONDS}"
     );
+    ensure!(
+        !args.is_seamless || args.seconds >= seamless::SHORTEST_SECONDS,
+        "--loop needs --seconds of {} or more",
+        seamless::SHORTEST_SECONDS
+    );
     let mut live = args.live.as_deref().map(LiveInput::open).transpose()?;
     let any_take = session.scenes.iter().find_map(|state| state.take.as_ref());
     let own_rate_hz = session.scenes[session.chosen()]
@@ -186,7 +195,9 @@ pub(super) fn render(args: &Args, mut session: SceneSet) -> Result<()> {
     let mut engine = Engine::new(rate_hz, &automation.values().settings())?;
     warn_if_take_is_cut(&session, rate_hz);
     live.iter_mut().for_each(|live| live.convert_to(rate_hz));
-    let total_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
+    let file_frames = crate::dsp::frames_in(args.seconds, rate_hz) as u64;
+    let mut seamless = args.is_seamless.then(|| Seamless::new(file_frames, rate_hz)).transpose()?;
+    let total_frames = seamless.as_ref().map_or(file_frames, Seamless::frames_to_render);
 
     // Every output is opened first, so that a bad path costs no rendering.
     overlaps::refuse(&args.inputs(), &args.outputs())?;
@@ -201,12 +212,11 @@ pub(super) fn render(args: &Args, mut session: SceneSet) -> Result<()> {
     let session_file = args.save_session.as_deref().map(StagedFile::create).transpose()?;
     let plot_file = args.plot.as_deref().map(StagedFile::create).transpose()?;
 
-    let mut audio = AudioWriter::new(&mut audio_file, format, rate_hz, total_frames)?;
+    let mut audio = AudioWriter::new(&mut audio_file, format, rate_hz, file_frames)?;
     for (scene, state) in session.scenes.iter_mut().enumerate() {
         engine.load_scene(scene, std::mem::take(state).fitted(rate_hz), Origin::Project);
     }
     // The command has a song only when something needs one, as its start is a Restart.
-
     let chases = automation.values().settings().chase_from_seconds.is_some()
         || args.at.iter().any(|it| it.id == Id::ChaseFrom);
     if chases || args.start.is_some() {
@@ -235,7 +245,10 @@ pub(super) fn render(args: &Args, mut session: SceneSet) -> Result<()> {
         }
         engine.process(block, &mut records);
         automation.follow_hold(&mut engine, &mut records);
-        audio.write(block)?;
+        match &mut seamless {
+            Some(seamless) => seamless.add(block)?,
+            None => audio.write(block)?,
+        }
         records.plot.iter_mut().for_each(|plot| plot.add_audio(block));
         frame += block.len() as u64;
         progress.set_position(frame);
@@ -251,6 +264,9 @@ pub(super) fn render(args: &Args, mut session: SceneSet) -> Result<()> {
     }
 
     records.log.map(StagedLog::commit).transpose()?;
+    for block in seamless.map(Seamless::into_blocks).transpose()?.into_iter().flatten() {
+        audio.write(&block?)?;
+    }
     audio.finish()?;
     audio_file.commit()?;
     if let Some(file) = session_file {

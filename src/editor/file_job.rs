@@ -57,6 +57,8 @@ pub enum Export {
     /// Lethe's sound, as the command would render it from the session.
     Heard {
         seconds: f64,
+        /// The file's end runs into its start.
+        is_seamless: bool,
     },
 }
 

@@ -9,6 +9,8 @@ pub mod folder;
 pub mod log;
 #[doc(hidden)]
 pub mod recovered;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod seamless;
 mod signature;
 mod source;
 #[doc(hidden)]

@@ -59,6 +59,6 @@ pub(super) fn run(args: &Args) -> Result<()> {
         ..Default::default()
     };
     let memory = LoopState::of_take(Tape::from_clip(&piece::clip()), None);
-    render::render(&render, Session { memory, ..Session::default() })?;
+    render::render(&render, Session { memory, ..Session::default() }.into())?;
     crate::report::print(&format!("Wrote {} and {}\n", args.output.display(), picture.display()))
 }

@@ -1,5 +1,7 @@
 //! Short-time spectra, and the partials in them.
 
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) mod crossfade;
 pub(crate) mod overlap_add;
 pub(crate) mod partials;
 pub(crate) mod pitch;

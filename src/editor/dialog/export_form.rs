@@ -8,6 +8,7 @@ use egui::{Button, RichText, TextEdit, Ui};
 use super::{A_MINUTE_HEARD, Answer, elsewhere, listing, name};
 use crate::editor::{Export, FileJob, Place, Snapshot, Telemetry, theme, words};
 use crate::io::folder::Entry;
+use crate::io::seamless;
 use crate::params::Id;
 
 const SESSIONS: [Export; 2] = [Export::Session, Export::Settings];
@@ -19,6 +20,7 @@ pub struct ExportForm {
     choice: Export,
     /// The length is kept as the user typed it.
     length: String,
+    is_seamless: bool,
     /// Until the user picks or types a name, the first free one is offered.
     name: Option<String>,
 }
@@ -30,15 +32,17 @@ fn label_and_help(export: Export) -> (&'static str, &'static str) {
         Export::Heard { .. } => {
             ("What you hear", "Lethe's sound as it will go on, from the top of this pass.")
         }
-        Export::Loop => ("The loop", "Once round, as it is stored, without its echoes."),
+        Export::Loop => {
+            ("The loop", "Once round, without its echoes. Its end runs into its start.")
+        }
         Export::Take => ("The take", "What you first played, untouched."),
     }
 }
 
 impl ExportForm {
     pub fn new(choice: Export) -> Self {
-        let seconds = if let Export::Heard { seconds } = choice { seconds } else { 60.0 };
-        Self { choice, length: words::duration(seconds), name: None }
+        let seconds = if let Export::Heard { seconds, .. } = choice { seconds } else { 60.0 };
+        Self { choice, length: words::duration(seconds), is_seamless: false, name: None }
     }
 
     pub fn job(&self) -> FileJob {
@@ -108,12 +112,19 @@ impl ExportForm {
                 }
             }
         });
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut self.is_seamless, "Seamless");
+            ui.weak("Its end runs into its start, for a game or a sampler.");
+        });
         // Dissolve's parser reads times such as "90 s", "2:30" and "5 min".
         let seconds = Id::Dissolve.spec().kind.parse(&self.length);
         let problem = match seconds.filter(|seconds| ALLOWED_SECONDS.contains(seconds)) {
             _ if telemetry.live.status.is_stopped => "The loop is stopped. Press Play first.",
             None => "The length can be from 1 s to 60 min, such as 90 s or 2:30.",
-            Some(seconds) => return Some(Export::Heard { seconds }),
+            Some(..seamless::SHORTEST_SECONDS) if self.is_seamless => {
+                "A seamless file needs 2 s or more."
+            }
+            Some(seconds) => return Some(Export::Heard { seconds, is_seamless: self.is_seamless }),
         };
         ui.label(RichText::new(problem).color(theme::GOLD));
         None

@@ -13,7 +13,7 @@ use super::{Export, FileJob, Outbox, Place, Request, Snapshot, theme};
 use crate::io::folder::{self, Entry};
 use export_form::ExportForm;
 
-pub const A_MINUTE_HEARD: Export = Export::Heard { seconds: 60.0 };
+pub const A_MINUTE_HEARD: Export = Export::Heard { seconds: 60.0, is_seamless: false };
 
 #[derive(Default)]
 pub struct FileDialog {

@@ -4,6 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use super::render;
+use crate::dsp::smoothing::fade::Fade;
+use crate::dsp::tape::Tape;
+use crate::dsp::tape::clip::Clip;
+use crate::dsp::tape::seam::{SEAM_SECONDS, Seam};
 use crate::editor::Export;
 use crate::engine::LoopState;
 use crate::io::folder::Folder;
@@ -29,8 +33,8 @@ pub(super) fn write(
         fs::create_dir_all(&home.0).in_file(&home.0)?;
     }
     match export {
-        Export::Heard { seconds } => {
-            render::to_file(&bytes, seconds, path, &params.shared.renders.begin())
+        Export::Heard { seconds, is_seamless } => {
+            render::to_file(&bytes, seconds, is_seamless, path, &params.shared.renders.begin())
         }
         _ => StagedFile::create(path)?.commit_with(&bytes).map(|()| true),
     }
@@ -48,10 +52,23 @@ fn encode(export: Export, path: &Path, params: &HostParams) -> Result<Vec<u8>, F
         Export::Take => session.memory.take.as_ref().map(|take| &take.frozen),
         Export::Loop => session.memory.take.as_ref().map(|take| take.circular()),
     };
-    let clip = tape.ok_or("there is no take to export").in_file(path)?.stored().to_clip();
+    let tape = tape.ok_or("there is no take to export").in_file(path)?.stored();
+    let clip = if export == Export::Loop { closed(tape) } else { tape.to_clip() };
     let mut bytes = Vec::new();
     wav_writer::write_clip(&mut bytes, &clip).in_file(path)?;
     Ok(bytes)
+}
+
+/// A pass ends by running into the next pass, and not into its own start. So the file gets the seam
+/// that Lethe gives the loop when it plays it from cold.
+fn closed(tape: &Tape) -> Clip {
+    let (mut clip, fade) = (tape.to_clip(), Fade::new(SEAM_SECONDS, tape.rate_hz()));
+    let seam = Seam::of(tape.directed(false), fade);
+    if seam.fades_start() {
+        fade.fade_in(&mut clip.frames, 0);
+    }
+    seam.close(fade, &mut clip.frames, tape.frames());
+    clip
 }
 
 fn settings_alone(values: Values, session: Session, params: &HostParams) -> Session {

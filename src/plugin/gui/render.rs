@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::dsp::{SILENCE, frames_in};
 use crate::engine::{Engine, NoHooks, Origin};
+use crate::io::seamless::Seamless;
 use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, wav_writer};
 use crate::params::Values;
@@ -16,6 +17,7 @@ const BLOCK_FRAMES: usize = 8192;
 pub(super) fn to_file(
     session: &[u8],
     seconds: f64,
+    is_seamless: bool,
     path: &Path,
     progress: &Progress,
 ) -> Result<bool, FileError> {
@@ -26,8 +28,11 @@ pub(super) fn to_file(
     let mut engine = Engine::new(rate_hz, &settings).in_file(path)?;
     engine.load(memory.fitted(rate_hz), Origin::Project, &mut NoHooks);
 
-    let (mut file, total_frames) = (StagedFile::create(path)?, frames_in(seconds, rate_hz));
-    wav_writer::write_header(&mut file, 2, rate_hz, total_frames as u64).in_file(path)?;
+    let (mut file, file_frames) = (StagedFile::create(path)?, frames_in(seconds, rate_hz) as u64);
+    wav_writer::write_header(&mut file, 2, rate_hz, file_frames).in_file(path)?;
+    let seamless = is_seamless.then(|| Seamless::new(file_frames, rate_hz));
+    let mut seamless = seamless.transpose().in_file(path)?;
+    let total_frames = seamless.as_ref().map_or(file_frames, Seamless::frames_to_render) as usize;
     let mut buffer = vec![SILENCE; BLOCK_FRAMES];
     for start in (0..total_frames).step_by(BLOCK_FRAMES) {
         if progress.is_cancelled() {
@@ -36,8 +41,17 @@ pub(super) fn to_file(
         let block = &mut buffer[..BLOCK_FRAMES.min(total_frames - start)];
         block.fill(SILENCE);
         engine.process(block, &mut NoHooks);
-        wav_writer::write_samples(&mut file, block.as_flattened()).in_file(path)?;
+        match &mut seamless {
+            Some(seamless) => seamless.add(block).in_file(path)?,
+            None => wav_writer::write_samples(&mut file, block.as_flattened()).in_file(path)?,
+        }
         progress.set_share((start + block.len()) as f32 / total_frames as f32);
+    }
+    if let Some(seamless) = seamless {
+        for block in seamless.into_blocks().in_file(path)? {
+            let block = block.in_file(path)?;
+            wav_writer::write_samples(&mut file, block.as_flattened()).in_file(path)?;
+        }
     }
     file.commit().map(|()| true)
 }

@@ -5,4 +5,5 @@ mod command_line;
 mod formats;
 mod names;
 mod recovered;
+mod seamless;
 pub mod sessions;
