@@ -19,7 +19,8 @@ use clap::{Parser, Subcommand};
 
 #[doc(hidden)]
 pub use crate::experiment;
-use crate::params::{manual, presets};
+use crate::params::manual;
+use crate::params::presets::Family;
 use crate::report::print;
 
 /// A looper that forgets: a take dissolves through a feedback network that a controller reshapes.
@@ -71,11 +72,13 @@ fn run(command: Command) -> Result<()> {
         Command::Params { markdown } => {
             print(&if markdown { manual::markdown() } else { manual::listing() })
         }
-        Command::Presets => {
-            let line =
-                |preset: &presets::Preset| format!("{:<15} {}\n", preset.name, preset.description);
-            print(&presets::FACTORY.iter().map(line).collect::<String>())
-        }
+        Command::Presets => print(&Family::ALL.map(list_presets).join("\n")),
         Command::Inspect { session } => print(&inspect::describe(&session)?),
     }
+}
+
+/// The heading is written as a comment, so that every other line begins with a preset's name.
+fn list_presets(family: Family) -> String {
+    let lines = family.presets().map(|(_, it)| format!("{:<15} {}\n", it.name, it.description));
+    format!("# {}\n{}", family.title(), lines.collect::<String>())
 }

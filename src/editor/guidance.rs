@@ -47,7 +47,10 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         Phase::Paused if status.is_stopped => ("Stopped", "Press Play here, and in your DAW."),
         Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
         _ if status.has_take && status.is_stopped => ("Stopped", "Press Play, or tap the pedal."),
-        _ if !is_fed => ("Silent", "Raise Circular, Fixed or Live."),
+        _ if status.has_take && !values.is_on(Id::AmpCircular) => {
+            ("Circular is down", "The loop is silent. Raise Circular, under Details, to hear it.")
+        }
+        _ if !is_fed => ("Silent", "Raise Circular, Fixed or Live, under Details."),
         _ if !status.has_take => ("Echoing what you play", "Press Freeze to loop a phrase."),
         _ => playing(telemetry, values),
     };

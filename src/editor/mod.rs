@@ -3,6 +3,7 @@
 
 mod backend;
 mod dialog;
+mod disabled;
 mod file_job;
 mod footer;
 mod guidance;

@@ -7,10 +7,10 @@ use crate::dsp::tape::TapeId;
 use crate::engine::Phase;
 use crate::io::folder::Entry;
 use crate::params::Values;
-use crate::params::presets::{FACTORY, Preset};
+use crate::params::presets::{FACTORY, Family, Preset};
 
 const MENU_SIZE: Vec2 = vec2(172.0, 26.0);
-const LIST_WIDTH: f32 = 420.0;
+const LIST_WIDTH: f32 = 540.0;
 /// The menu with its two arrows.
 pub const SIZE: Vec2 = vec2(MENU_SIZE.x + 52.0, MENU_SIZE.y);
 
@@ -88,22 +88,17 @@ impl PresetMenu {
         }
     }
 
-    /// The factory presets take two columns, so that the user's own show without scrolling.
+    /// The factory presets take three columns, so that the user's own show without scrolling.
     fn list(&mut self, ui: &mut Ui, surface: &mut Surface, sessions: &[Entry]) {
         let spacing = ui.spacing_mut();
         (spacing.item_spacing, spacing.button_padding.y) = (vec2(8.0, 1.0), 3.0);
         ui.set_width(LIST_WIDTH);
-        ui.columns_const(|[first, second, own]| {
-            first.weak("Factory");
-            second.label("");
-            for (index, preset) in FACTORY.iter().enumerate() {
-                let column = if 2 * index < FACTORY.len() { &mut *first } else { &mut *second };
-                let is_current = self.session.is_none() && self.factory == Some(index);
-                let button = column.selectable_label(is_current, title(preset));
-                if button.on_hover_text(preset.description).clicked() {
-                    self.choose_factory(index, surface);
-                }
-            }
+        ui.columns_const(|[featured, pads, others, own]| {
+            self.list_family(featured, Family::Featured, surface);
+            self.list_family(pads, Family::Fog, surface);
+            self.list_family(pads, Family::Loops, surface);
+            self.list_family(others, Family::Playing, surface);
+            self.list_family(others, Family::Network, surface);
             own.weak(if sessions.is_empty() { "Yours: none yet" } else { "Yours" });
             for session in sessions {
                 let is_current = self.session_name() == Some(&session.name);
@@ -112,6 +107,19 @@ impl PresetMenu {
                 }
             }
         });
+    }
+
+    fn list_family(&mut self, column: &mut Ui, family: Family, surface: &mut Surface) {
+        let colour = if family == Family::Featured { theme::GOLD } else { theme::DIM };
+        column.colored_label(colour, family.title());
+        for (index, preset) in family.presets() {
+            let is_current = self.session.is_none() && self.factory == Some(index);
+            let button = column.selectable_label(is_current, title(preset));
+            if button.on_hover_text(preset.description).clicked() {
+                self.choose_factory(index, surface);
+            }
+        }
+        column.add_space(10.0);
     }
 
     /// Steps within the factory presets or within the user's sessions, and never from one list into

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::control::archive::Slot;
 use crate::control::{CYCLES_PER_SECOND, Judgement, Model, Step};
 use crate::dsp::tape::Tape;
-use crate::engine::Readout;
+use crate::engine::{Phase, Readout, Status};
 
 /// One minute of the controller's cycles.
 pub(super) const HISTORY_CYCLES: usize = 600;
@@ -65,6 +65,12 @@ impl RecentCycles {
             self.cycles_until_waypoint = CYCLES_PER_WAYPOINT;
         }
         self.cycles_until_waypoint -= 1;
+    }
+
+    /// Returns no cycles while there is no loop, as they would describe one that has gone.
+    pub(crate) fn shown_for(&self, status: &Status) -> Self {
+        let is_running = matches!(status.phase, Phase::Learning { .. } | Phase::Evolving);
+        if status.has_take || is_running { self.clone() } else { Self::default() }
     }
 
     pub(super) fn here(&self) -> Waypoint {

@@ -12,12 +12,14 @@ pub fn button_name(id: Id) -> &'static str {
 
 pub fn caption(id: Id) -> &'static str {
     match id {
+        Id::Dissolve => "from take to pad",
+        Id::Scatter => "fog to fragments",
         Id::Wander => "how far",
         Id::Memory => "near the take",
         Id::Harmony => "keeps chords",
         Id::AmpCircular => "the loop",
-        Id::AmpFixed => "the untouched take",
-        Id::AmpLive => "what you play now",
+        Id::AmpFixed => "the unworn take",
+        Id::AmpLive => "what you play",
         Id::Recall => "hear its past again",
         Id::Stretch => "slow, in tune",
         Id::Speed => "as on tape",
@@ -29,6 +31,7 @@ pub fn caption(id: Id) -> &'static str {
         Id::Threshold => "how loud a sound",
         Id::BufDur => "unless you end it",
         Id::FreezeFrom => "you, or Lethe",
+        Id::Sync => "the take's bars",
         Id::Transport => "when it stops",
         Id::FollowTempo => "speeds up as tape",
         Id::Erosion => "at 0 nothing wears",

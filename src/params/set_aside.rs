@@ -33,6 +33,7 @@ impl Override {
                 (Id::Wander, 0.0),
                 (Id::Harmony, 0.0),
                 (Id::Tone, 0.0),
+                (Id::Scatter, 0.0),
                 (Id::Crossfade, CUT),
             ],
         }
@@ -49,7 +50,7 @@ impl Override {
     /// over a clean loop turn the switch off, but the knobs that wear it are still at zero.
     fn has_set(self, values: &Values) -> bool {
         let stands = |(id, value): &(Id, f64)| {
-            matches!(id, Id::Echoes | Id::Crossfade) || values.get(*id) == *value
+            matches!(id, Id::Echoes | Id::Scatter | Id::Crossfade) || values.get(*id) == *value
         };
         self.is_on(values) || self.positions().iter().all(stands)
     }

@@ -1,27 +1,17 @@
 //! The looper's buttons: the history on the left, playing in the middle, and the pedal on the right.
 
-use egui::{PointerButton, Rect, Ui, Vec2, vec2};
+use egui::{PointerButton, Rect, Ui, Vec2};
 
-use crate::editor::layout::{self, Cut};
+use crate::editor::layout;
 use crate::editor::triggers::Movement;
-use crate::editor::widgets::choice;
 use crate::editor::widgets::icon::Icon;
 use crate::editor::widgets::round_button::RoundButton;
 use crate::editor::{Request, Surface, guidance, theme};
 use crate::engine::Phase;
 use crate::params::{Id, Override};
 
-const PLACED: [Id; 9] = [
-    Id::Back,
-    Id::Forward,
-    Id::Clear,
-    Id::Freeze,
-    Id::Overdub,
-    Id::Record,
-    Id::Play,
-    Id::Pedal,
-    Id::Sync,
-];
+const PLACED: [Id; 8] =
+    [Id::Back, Id::Forward, Id::Clear, Id::Freeze, Id::Overdub, Id::Record, Id::Play, Id::Pedal];
 
 pub fn places(id: Id) -> bool {
     PLACED.contains(&id)
@@ -34,7 +24,7 @@ pub fn show(ui: &mut Ui, area: Rect, surface: &mut Surface) {
         layout::columns(playing, [1.75, 1.0, 1.1, 1.0, 1.75], 0.0);
     let button = RoundButton {
         colour: theme::GOLD,
-        ..RoundButton::new(Id::Freeze, Icon::Freeze, "loop what you just played")
+        ..RoundButton::new(Id::Freeze, Icon::Freeze, "loops your last phrase")
     };
     if button.is_clicked(ui, freeze, surface) {
         surface.triggers.send(Id::Freeze, Movement::Press);
@@ -44,9 +34,7 @@ pub fn show(ui: &mut Ui, area: Rect, surface: &mut Surface) {
     show_record(ui, record, surface);
     show_play(ui, play, surface);
     show_still(ui, still, surface);
-    let [pedal, sync] = layout::columns(set_up, [1.15, 1.0], 4.0);
-    show_pedal(ui, pedal, surface);
-    show_sync(ui, sync, surface);
+    show_pedal(ui, set_up, surface);
 }
 
 fn show_still(ui: &Ui, area: Rect, surface: &mut Surface) {
@@ -55,7 +43,7 @@ fn show_still(ui: &Ui, area: Rect, surface: &mut Surface) {
         colour: theme::WATER,
         is_lit,
         is_enabled: is_lit || surface.status().has_take,
-        ..RoundButton::new(Id::Stretch, Icon::Still, "sustain this chord")
+        ..RoundButton::new(Id::Stretch, Icon::Still, "sustains one chord")
     };
     if button.is_clicked(ui, area, surface) {
         surface.outbox.send(Request::Throw(Override::HoldStill, !is_lit));
@@ -166,10 +154,4 @@ fn show_pedal(ui: &Ui, area: Rect, surface: &mut Surface) {
         surface.triggers.move_pedal(is_down, surface.plugin.values.is_on(Id::PedalMode));
         ui.ctx().request_repaint();
     }
-}
-
-fn show_sync(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
-    layout::centred(ui, area.cut_bottom(14.0, 0.0), "to the song", theme::SMALL, theme::DIM);
-    layout::centred(ui, area.cut_bottom(16.0, 0.0), Id::Sync.spec().name, theme::BODY, theme::TEXT);
-    choice::list(ui, Rect::from_center_size(area.center(), vec2(78.0, 26.0)), Id::Sync, surface);
 }

@@ -61,7 +61,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
 
 fn show_network(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     let status = surface.status();
-    gauge::show(ui, area.cut_bottom(26.0, 4.0), status);
+    gauge::show(ui, area.cut_bottom(42.0, 4.0), status);
     let cells = layout::grid(area.cut_bottom(18.0, 4.0), 2, 1, 18.0);
     for ((name, seconds), cell) in
         ["Delay τ1", "Delay τ2"].into_iter().zip(status.delay_seconds).zip(cells)

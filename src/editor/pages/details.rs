@@ -1,4 +1,4 @@
-//! The rarer settings of the take and the loop, and the ways back to earlier passes and takes.
+//! The rarer settings of the take and the loop, its ties to the song, and its earlier passes.
 //!
 //! Any parameter that no page names is shown here too, under the name of its [`Group`].
 
@@ -15,19 +15,20 @@ use crate::params::{Group, Id};
 const ROWS: [[(&str, &[Id]); 2]; 3] = [
     [
         ("The next take", &[Id::AutoCapture, Id::Threshold, Id::BufDur, Id::FreezeFrom]),
-        ("With the song", &[Id::Transport, Id::FollowTempo]),
+        ("What goes out", &[Id::LowCut, Id::HighCut, Id::Dry, Id::Bypass]),
     ],
     [
         ("How each pass wears", &[Id::Erosion, Id::Sustain, Id::Tone, Id::Feedback]),
         ("Which notes stay", &[Id::HarmonyFrom, Id::Room, Id::RoomOn]),
     ],
     [
-        ("Faders and tape", &[Id::KeepLoop, Id::MixLag, Id::Inertia, Id::FadeTime, Id::Crossfade]),
-        ("Your own signal", &[Id::Dry, Id::Bypass]),
+        ("Sources", &[Id::AmpCircular, Id::AmpFixed, Id::AmpLive, Id::KeepLoop, Id::MixLag]),
+        ("Glides and fades", &[Id::Inertia, Id::FadeTime, Id::Crossfade]),
     ],
 ];
-/// The buttons along the foot of the page.
-const WAYS_BACK: [Id; 2] = [Id::Rewind, Id::Undo];
+const SONG: [Id; 3] = [Id::Sync, Id::Transport, Id::FollowTempo];
+/// Scenes do Undo's job in the window. It is still there for automation and footswitches.
+const LEFT_OUT: Id = Id::Undo;
 const SECTION_GAP: f32 = 32.0;
 
 struct Section {
@@ -46,7 +47,10 @@ fn rows(is_elsewhere: impl Fn(Id) -> bool) -> [Vec<Section>; ROWS.len()] {
     let mut rows = ROWS.map(|row| Vec::from(row.map(section)));
     let has_place = |id: Id| {
         let is_in_a_row = ROWS.as_flattened().iter().any(|(_, ids)| ids.contains(&id));
-        is_in_a_row || WAYS_BACK.contains(&id) || is_elsewhere(id)
+        is_in_a_row
+            || SONG.contains(&id)
+            || [Id::Rewind, LEFT_OUT].contains(&id)
+            || is_elsewhere(id)
     };
     for group in Group::ALL {
         let ids: Vec<Id> =
@@ -61,7 +65,8 @@ fn rows(is_elsewhere: impl Fn(Id) -> bool) -> [Vec<Section>; ROWS.len()] {
 }
 
 pub fn show(ui: &mut Ui, mut area: Rect, is_elsewhere: fn(Id) -> bool, surface: &mut Surface) {
-    let (past, rows) = (area.cut_bottom(92.0, 8.0), rows(is_elsewhere));
+    let rows = rows(is_elsewhere);
+    let top = area.cut_top((area.height() + 8.0) / (rows.len() + 1) as f32 - 8.0, 8.0);
     // Every row has as many columns as the fullest, so that the controls line up.
     let columns = rows.iter().map(|row| control_count(row)).max().unwrap_or(1);
     for (row, mut area) in rows.iter().zip(layout::grid(area, 1, rows.len(), 8.0)) {
@@ -72,42 +77,23 @@ pub fn show(ui: &mut Ui, mut area: Rect, is_elsewhere: fn(Id) -> bool, surface: 
             controls(ui, layout::section(ui, area, title), ids, ids.len() + spare, surface);
         }
     }
-    let [passes, swap] = layout::columns(past, [4.0, 3.0], SECTION_GAP);
+    let [song, passes] = layout::columns(top, [5.0, 3.0], SECTION_GAP);
+    controls(ui, layout::section(ui, song, "With the song"), &SONG, SONG.len(), surface);
     show_passes(ui, layout::section(ui, passes, "Go on from an earlier pass"), surface);
-    let swap = layout::section(ui, swap, "The take before");
-    let (swap, status) =
-        (explained(ui, swap, "Swaps it with this one. Twice swaps back."), surface.status());
-    trigger(
-        ui,
-        swap.with_max_x(swap.left() + 90.0),
-        Id::Undo,
-        "Undo take",
-        status.can_undo,
-        surface,
-    );
-}
-
-/// Writes a line under a row of buttons, and returns the row.
-fn explained(ui: &Ui, area: Rect, text: &str) -> Rect {
-    let mut area = Rect::from_center_size(area.center(), vec2(area.width(), 50.0));
-    layout::left(ui, area.cut_bottom(16.0, 6.0), text, theme::SMALL, theme::DIM);
-    area
 }
 
 fn show_passes(ui: &mut Ui, area: Rect, surface: &mut Surface) {
-    let mut row = explained(
-        ui,
-        area,
-        "Rewind starts again from the untouched take. Back undoes any of these.",
-    );
+    let mut area = Rect::from_center_size(area.center(), vec2(area.width(), 84.0));
+    let advice = "Rewind starts again from the take. Back undoes it.";
+    layout::left(ui, area.cut_bottom(16.0, 6.0), advice, theme::SMALL, theme::DIM);
     let can_rewind = !matches!(surface.status().phase, Phase::Empty | Phase::Armed);
-    trigger(ui, row.cut_left(90.0, 6.0), Id::Rewind, "Rewind", can_rewind, surface);
-    for passes in surface.plugin.past_passes.iter().copied() {
+    let rewind = area.cut_left(72.0, 6.0);
+    trigger(ui, rewind, Id::Rewind, "Rewind", can_rewind, surface);
+    for (passes, cell) in surface.plugin.past_passes.iter().zip(layout::grid(area, 4, 2, 6.0)) {
         let number = passes + 1;
-        let button =
-            layout::button(ui, row.cut_left(48.0, 6.0), true, Button::new(format!("#{number}")));
+        let button = layout::button(ui, cell, true, Button::new(format!("#{number}")));
         if button.on_hover_text(format!("Go on from pass {number}")).clicked() {
-            surface.outbox.send(Request::Revisit(passes));
+            surface.outbox.send(Request::Revisit(*passes));
         }
     }
 }

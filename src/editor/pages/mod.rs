@@ -30,7 +30,9 @@ impl Page {
     pub fn name_and_help(self) -> (&'static str, &'static str) {
         match self {
             Self::Perform => ("Perform", "The loop and the main controls"),
-            Self::Details => ("Details", "How takes start, how they wear, and their past"),
+            Self::Details => {
+                ("Details", "Following the song, how takes start and wear, and their past")
+            }
             Self::Controller => ("Controller", "The echoes and the judge, with their figures"),
             Self::Footswitch => ("Footswitch", "Play Lethe from MIDI switches"),
         }

@@ -13,13 +13,12 @@ use crate::editor::{Request, Surface, guidance, theme};
 use crate::engine::Phase;
 use crate::params::{Id, Override};
 
-const WANDER: [Id; 3] = [Id::Wander, Id::Memory, Id::Harmony];
-const FADERS: [Id; 4] = [Id::AmpCircular, Id::AmpFixed, Id::AmpLive, Id::Recall];
-const SHAPE: [Id; 6] = [Id::Stretch, Id::Speed, Id::Echoes, Id::LowCut, Id::HighCut, Id::Wet];
+const JOURNEY: [Id; 3] = [Id::Scatter, Id::Wander, Id::Memory];
+const SHAPE: [Id; 5] = [Id::Harmony, Id::Echoes, Id::Wet, Id::Stretch, Id::Speed];
 const KNOB_HEIGHT: f32 = 84.0;
 
 pub fn places(id: Id) -> bool {
-    let groups: [&[Id]; 4] = [&WANDER, &FADERS, &SHAPE, &[Id::Dissolve, Id::Reverse]];
+    let groups: [&[Id]; 3] = [&JOURNEY, &SHAPE, &[Id::Dissolve, Id::Recall, Id::Reverse]];
     groups.iter().any(|ids| ids.contains(&id)) || buttons::places(id)
 }
 
@@ -40,7 +39,7 @@ impl Perform {
 
     pub fn show(&mut self, ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
         let buttons = area.cut_bottom(round_button::HEIGHT, 16.0);
-        let side_width = (0.26 * area.width()).min(320.0);
+        let side_width = (0.26 * area.width()).clamp(234.0, 320.0);
         let sides = [area.cut_left(side_width, 18.0), area.cut_right(side_width, 18.0)];
         let [left, right] = sides.map(|side| side.with_min_y(side.top() + 6.0));
         self.show_loop(ui, area, surface);
@@ -92,22 +91,17 @@ fn show_guidance(ui: &Ui, mut area: Rect, surface: &Surface) {
     layout::centred(ui, area, advice, theme::SMALL, theme::DIM);
 }
 
-fn show_left(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
-    let sources_height = (0.38 * area.height()).max(20.0 + FADERS.len() as f32 * fader::HEIGHT);
-    let sources = layout::section(ui, area.cut_bottom(sources_height, 16.0), "Sources");
-    let mut area = layout::section(ui, area, "Where it wanders");
-    let knobs = area.cut_bottom(KNOB_HEIGHT, 12.0);
+fn show_left(ui: &mut Ui, area: Rect, surface: &mut Surface) {
+    let mut area = layout::section(ui, area, "What it becomes");
+    fader::show(ui, area.cut_bottom(fader::HEIGHT, 8.0), Id::Recall, surface);
+    controls(ui, area.cut_bottom(KNOB_HEIGHT, 8.0), &JOURNEY, 3, surface);
     river::show(ui, area, &surface.plugin.telemetry.history);
-    controls(ui, knobs, &WANDER, 3, surface);
-    for (id, cell) in FADERS.into_iter().zip(layout::grid(sources, 1, FADERS.len(), 0.0)) {
-        fader::show(ui, cell, id, surface);
-    }
 }
 
 fn show_right(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     let shape_height = (0.44 * area.height()).max(24.0 + 2.0 * KNOB_HEIGHT);
     let shape = layout::section(ui, area.cut_bottom(shape_height, 12.0), "Shape");
-    judge::show(ui, layout::section(ui, area, "What the judge hears"), surface);
+    judge::show(ui, layout::section(ui, area, "The judge"), surface);
     for (ids, row) in SHAPE.chunks(3).zip(layout::grid(shape, 1, 2, 8.0)) {
         controls(ui, row, ids, 3, surface);
     }

@@ -2,6 +2,7 @@
 
 use egui::{Align2, FontId, Pos2, Rect, Ui, Vec2, vec2};
 
+use super::caption::Caption;
 use super::control;
 use super::shapes::{arc, dial_turn, glow, on_circle};
 use super::value::{self, Look};
@@ -14,8 +15,8 @@ const TRAVEL_POINTS: f32 = 300.0;
 pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     let area = Rect::from_center_size(centre, Vec2::splat(1.8 * radius));
     let grip = control::grip(ui, area, ID, TRAVEL_POINTS * Vec2::UP, surface);
-    let wears = surface.plugin.values.is_on(Id::Erosion);
-    let lit = if wears { theme::GOLD } else { theme::DISABLED };
+    let caption = Caption::of(ID, surface);
+    let lit = caption.dim(theme::GOLD);
     let (painter, turn, track) = (ui.painter(), dial_turn(grip.position), radius - 3.0);
 
     painter.add(arc(centre, track, [0.0, 1.0].map(dial_turn), (3.0, theme::LINE)));
@@ -31,7 +32,7 @@ pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     }
     let handle = on_circle(centre, track, turn);
     painter.add(glow(handle, 16.0, lit.gamma_multiply(0.5)));
-    painter.circle_filled(handle, 6.0, if wears { theme::TEXT } else { theme::DIM });
+    painter.circle_filled(handle, 6.0, caption.dim(theme::TEXT));
 
     let line = |offset: f32, height: f32| {
         Rect::from_center_size(centre + vec2(0.0, offset), vec2(1.3 * face, height))
@@ -40,6 +41,5 @@ pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     layout::capitals(ui, name, Align2::CENTER_CENTER, ID.spec().name, theme::TEXT);
     let look = Look { font: FontId::proportional(27.0), colour: lit, ..Look::PLAIN };
     value::show(ui, line(-1.0, 30.0), ID, look, surface);
-    let caption = if wears { "from take to pad" } else { "not in use" };
-    layout::centred(ui, line(25.0, 14.0), caption, theme::SMALL, theme::DIM);
+    caption.show(ui, line(25.0, 14.0));
 }

@@ -2,6 +2,7 @@
 
 use egui::{Button, ComboBox, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use super::caption::Caption;
 use super::{knob, menu};
 use crate::editor::layout::{self, Cut};
 use crate::editor::triggers::Movement;
@@ -27,11 +28,11 @@ pub fn any(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     if !matches!(spec.kind, Kind::Choice(_) | Kind::Switch) {
         return knob::show(ui, area, id, surface);
     }
-    let caption = words::caption(id);
-    let size = vec2(area.width(), knob::height(area.height(), caption));
+    let caption = Caption::of(id, surface);
+    let size = vec2(area.width(), knob::height(area.height(), words::caption(id)));
     let mut area = Rect::from_center_size(area.center(), size);
-    layout::centred(ui, area.cut_top(16.0, 0.0), spec.name, theme::BODY, theme::TEXT);
-    layout::centred(ui, area.cut_bottom(16.0, 0.0), caption, theme::SMALL, theme::DIM);
+    layout::centred(ui, area.cut_top(16.0, 0.0), spec.name, theme::BODY, caption.dim(theme::TEXT));
+    caption.show(ui, area.cut_bottom(16.0, 0.0));
     area.set_height(area.height().min(52.0));
     if let Kind::Choice(_) = spec.kind {
         let size = vec2((area.width() - 4.0).min(104.0), 26.0);
@@ -108,11 +109,12 @@ fn switch(ui: &Ui, area: Rect, name: &str, is_on: bool) -> Response {
 
 pub fn list(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     let (spec, current) = (id.spec(), surface.plugin.values.get(id));
+    let colour = Caption::of(id, surface).dim(theme::TEXT);
     layout::row(ui, area, |ui| {
         ui.spacing_mut().button_padding = vec2(7.0, 4.0);
         let list = ComboBox::from_id_salt(spec.key)
             .width(area.width())
-            .selected_text(spec.kind.format(current))
+            .selected_text(egui::RichText::new(spec.kind.format(current)).color(colour))
             .show_ui(ui, |ui| {
                 for value in (0..=spec.kind.scale().max as u32).map(f64::from) {
                     if ui.selectable_label(value == current, spec.kind.format(value)).clicked() {

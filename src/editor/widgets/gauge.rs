@@ -18,6 +18,8 @@ pub(super) fn in_figures(status: &Status) -> String {
 }
 
 pub fn show(ui: &Ui, mut bar: Rect, status: &Status) {
+    let meaning = "how long the echoes ring; at 1 they would never end";
+    layout::left(ui, bar.cut_bottom(13.0, 3.0), meaning, theme::SMALL, theme::DIM);
     layout::readout(ui, bar.cut_top(18.0, 3.0), NAME, &in_figures(status), HELP);
     let x_of = |value: f64| lerp(bar.x_range(), (value / FULL_SCALE) as f32);
     let colour = if status.guarded { theme::RED } else { theme::WATER };

@@ -25,17 +25,24 @@ pub fn show(ui: &Ui, mut area: Rect, surface: &Surface) {
 fn show_score(ui: &Ui, mut area: Rect, surface: &Surface) {
     let history = &surface.plugin.telemetry.history;
     layout::describe(ui, area, "D score", &trace::number(history.score()), trace::SCORE_HELP);
-    let (meaning, amounts) = match surface.plugin.values.is_on(Id::Model) {
-        false => ("how much of the take is remembered", ["little", "some", "much", "nearly all"]),
-        true => {
-            ("how like its first pass the loop sounds", ["unlike", "a little", "like", "very like"])
-        }
+    let (judge, meaning, amounts) = match surface.plugin.values.is_on(Id::Model) {
+        false => (
+            "It compares the loop with your take.",
+            "how much is left",
+            ["little", "some", "much", "nearly all"],
+        ),
+        true => (
+            "It compares the loop with its first pass.",
+            "how alike",
+            ["unlike", "a little", "like", "very like"],
+        ),
     };
+    layout::left(ui, area.cut_top(13.0, 2.0), judge, theme::SMALL, theme::DIM);
     let amount = history.score().map_or("", |score| amounts[((4.0 * score) as usize).min(3)]);
-    let heading = area.cut_top(16.0, 0.0);
-    layout::left(ui, heading, "D score", theme::BODY, theme::TEXT);
+    let mut heading = area.cut_top(16.0, 3.0);
+    layout::left(ui, heading.cut_left(54.0, 0.0), "D score", theme::BODY, theme::TEXT);
+    layout::left(ui, heading.translate(Vec2::DOWN), meaning, theme::SMALL, theme::DIM);
     layout::right(ui, heading, amount, theme::BODY, theme::GOLD);
-    layout::left(ui, area.cut_top(15.0, 3.0), meaning, theme::SMALL, theme::DIM);
 
     ui.painter().rect_filled(area, 6, theme::WELL);
     let plot = area.shrink2(vec2(0.0, 4.0)).with_max_x(area.right() - 12.0);
@@ -74,7 +81,8 @@ fn show_reward(ui: &Ui, area: Rect, surface: &Surface) {
     let latest = trace::number(history.rewards().next());
     layout::describe(ui, area, "Reward", &latest, trace::REWARD_HELP);
     let is_paper = surface.plugin.values.is_on(Id::Model);
-    let meaning = if is_paper { "up when it is\non course" } else { "up pulls it\nto the take" };
+    let meaning =
+        if is_paper { "up if the judge\nliked a move" } else { "up steers back\nto the take" };
     let picture = tile(ui, area, "Reward", meaning);
     let rewards: Vec<f64> = history.rewards().take(REWARD_BARS).collect();
     let reach = rewards.iter().fold(0.1, |reach, reward| reward.abs().max(reach));
@@ -105,7 +113,7 @@ fn show_matrix(ui: &Ui, area: Rect, surface: &Surface) {
 fn show_radius(ui: &Ui, area: Rect, surface: &Surface) {
     let status = surface.status();
     layout::describe(ui, area, gauge::NAME, &gauge::in_figures(status), gauge::HELP);
-    let picture = tile(ui, area, "ρ", "how long\nthey ring");
+    let picture = tile(ui, area, "Feedback ρ", "how long the\nechoes ring");
     let (pivot, reach) = (picture.center_bottom() + 2.0 * Vec2::UP, picture.height() - 4.0);
     let turn_of = |radius: f64| 0.44 * ((radius / LIMIT) as f32 - 0.5);
     let turn = turn_of(spectral_radius(&status.matrix).min(LIMIT));

@@ -3,6 +3,7 @@
 
 use egui::{Color32, Rect, Ui, Vec2, vec2};
 
+use super::caption::Caption;
 use super::control;
 use super::shapes::{arc, dial_turn, on_circle};
 use super::value::{self, Look};
@@ -15,25 +16,26 @@ const LARGEST_RADIUS: f32 = 26.0;
 const LINE_HEIGHT: f32 = 16.0;
 
 pub fn show(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
-    let caption = words::caption(id);
-    let height = height(area.height(), caption);
+    let caption = Caption::of(id, surface);
+    let height = height(area.height(), words::caption(id));
     let radius = (height / 2.0 - LINE_HEIGHT).min(LARGEST_RADIUS);
     let has_both = height > 2.0 * (LINE_HEIGHT + LARGEST_RADIUS);
     let mut area = Rect::from_center_size(area.center(), vec2(area.width(), height));
-    layout::centred(ui, area.cut_top(LINE_HEIGHT, 0.0), id.spec().name, theme::BODY, theme::TEXT);
+    let name = area.cut_top(LINE_HEIGHT, 0.0);
+    layout::centred(ui, name, id.spec().name, theme::BODY, caption.dim(theme::TEXT));
     let dial = area.cut_top(2.0 * radius, 0.0);
-    let is_hot = show_dial(
-        ui,
-        Rect::from_center_size(dial.center(), Vec2::splat(2.0 * radius)),
-        id,
-        surface,
-    );
+    let dial = Rect::from_center_size(dial.center(), Vec2::splat(2.0 * radius));
+    let is_hot = show_dial(ui, dial, id, &caption, surface);
     if has_both {
-        layout::centred(ui, area.cut_bottom(LINE_HEIGHT, 0.0), caption, theme::SMALL, theme::DIM);
+        caption.show(ui, area.cut_bottom(LINE_HEIGHT, 0.0));
+    } else {
+        caption.announce(ui, area);
     }
-    let is_at_rest = !has_both && !is_hot && surface.plugin.values.get(id) == id.spec().default;
-    let at_rest = Some(caption).filter(|caption| is_at_rest && !caption.is_empty());
-    value::show(ui, area, id, Look { colour: colour(id), at_rest, ..Look::PLAIN }, surface);
+    let is_at_rest = caption.is_disabled || surface.plugin.values.get(id) == id.spec().default;
+    let at_rest =
+        Some(caption.text).filter(|it| !has_both && !is_hot && is_at_rest && !it.is_empty());
+    let look = Look { colour: caption.dim(colour(id)), at_rest, ..Look::PLAIN };
+    value::show(ui, area, id, look, surface);
 }
 
 /// Returns the height of a knob with its text. Switches use it too, to line up with the knobs.
@@ -60,18 +62,23 @@ fn rest(id: Id) -> f32 {
 }
 
 /// Returns whether the dial is hovered, dragged or focused.
-fn show_dial(ui: &Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
+fn show_dial(ui: &Ui, area: Rect, id: Id, caption: &Caption, surface: &mut Surface) -> bool {
     let grip = control::grip(ui, area, id, TRAVEL_POINTS * Vec2::UP, surface);
     // The arc is open at the bottom, so it sits a little low to look centred.
     let (centre, radius) = (area.center() + vec2(0.0, 2.0), area.width() / 2.0 - 3.0);
     let (painter, turn) = (ui.painter(), dial_turn(grip.position));
     painter.add(arc(centre, radius, [0.0, 1.0].map(dial_turn), (2.0, theme::LINE)));
     if grip.position != rest(id) {
-        painter.add(arc(centre, radius, [dial_turn(rest(id)), turn], (2.5, colour(id))));
+        painter.add(arc(
+            centre,
+            radius,
+            [dial_turn(rest(id)), turn],
+            (2.5, caption.dim(colour(id))),
+        ));
     }
     let face = if grip.is_hot { theme::LINE } else { theme::RAISED };
     painter.circle_filled(centre, radius - 5.0, face);
     let pointer = [0.3 * radius, radius - 6.0].map(|radius| on_circle(centre, radius, turn));
-    painter.line_segment(pointer, (2.0, theme::TEXT));
+    painter.line_segment(pointer, (2.0, caption.dim(theme::TEXT)));
     grip.is_hot
 }

@@ -1,6 +1,7 @@
 //! One widget to a file.
 
 pub mod big_knob;
+mod caption;
 pub mod choice;
 mod control;
 pub mod dna;

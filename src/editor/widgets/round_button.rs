@@ -56,7 +56,9 @@ impl RoundButton<'_> {
         self.paint_circle(ui, area, response.hovered() && self.is_enabled);
 
         let help = match self.id {
-            Id::Stretch => "Holds the chord that is sounding, until you press it again.",
+            Id::Stretch => {
+                "Sustains the one chord that is sounding, until you press it again. To loop a whole phrase, use Freeze."
+            }
             id => id.spec().help,
         };
         match surface.plugin.footswitches.of(self.id) {

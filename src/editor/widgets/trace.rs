@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Pos2, Rect, Shape, Ui, vec2};
 
-use crate::control::Judgement;
+use crate::control::{Judgement, Model};
 use crate::editor::layout::{self, Cut};
 use crate::editor::telemetry::{HISTORY_CYCLES, RecentCycles};
 use crate::editor::theme;
@@ -16,6 +16,8 @@ pub(super) const REWARD_HELP: &str = "Above zero, the loop is further from the t
 
 pub struct Trace {
     name: &'static str,
+    /// A few words that stand under the name, for the Anchor model and for Paper.
+    meanings: [&'static str; 2],
     help: &'static str,
     /// The middle of the plot, which shows at least `least_reach` above and below it.
     centre: f64,
@@ -26,6 +28,7 @@ pub struct Trace {
 
 pub const SCORE: Trace = Trace {
     name: "D score",
+    meanings: ["how much of the take the judge hears", "how like its first pass the loop is"],
     help: SCORE_HELP,
     centre: 0.5,
     least_reach: 0.5,
@@ -35,6 +38,7 @@ pub const SCORE: Trace = Trace {
 
 pub const REWARD: Trace = Trace {
     name: "Reward",
+    meanings: ["up steers to the take, and down away", "up if the judge liked the last move"],
     help: REWARD_HELP,
     centre: 0.0,
     least_reach: 0.1,
@@ -52,7 +56,10 @@ impl Trace {
         let aged: Vec<(usize, &Judgement)> = history.judgements.iter().rev().enumerate().collect();
         let mut judged = aged.iter().take_while(|(_, cycle)| cycle.score.is_some());
         let latest = judged.find_map(|(_, cycle)| (self.pick)(cycle));
-        layout::readout(ui, area.cut_top(18.0, 3.0), self.name, &number(latest), self.help);
+        layout::readout(ui, area.cut_top(18.0, 0.0), self.name, &number(latest), self.help);
+        let is_paper = history.latest.is_some_and(|step| step.model == Model::Paper);
+        let meaning = self.meanings[usize::from(is_paper)];
+        layout::left(ui, area.cut_top(13.0, 3.0), meaning, theme::SMALL, theme::DIM);
 
         let values = history.judgements.iter().filter_map(self.pick);
         let furthest =

@@ -284,8 +284,8 @@ impl Backend for EditorBridge {
 
         let mut reports = shared.reports.lock();
         reports.gather();
-        let (live, history, logging) =
-            (reports.readout(), reports.recent_cycles.clone(), reports.is_logging());
+        let (live, logging) = (reports.readout(), reports.is_logging());
+        let history = reports.recent_cycles.shown_for(&live.status);
         let recording = reports.recording();
         drop(reports);
 

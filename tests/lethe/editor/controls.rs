@@ -49,7 +49,13 @@ fn the_wheel_stops_at_ten_minutes_and_at_half_speed() {
 #[test]
 fn one_slow_notch_leaves_the_word_at_the_end_of_a_knob() {
     let mut user = User::new(&[(Id::Dissolve, 0.0)]);
-    for (id, way) in [(Id::LowCut, 1), (Id::HighCut, -1), (Id::Dissolve, 1), (Id::Stretch, 1)] {
+    for (page, id, way) in [
+        ("Details", Id::LowCut, 1),
+        ("Details", Id::HighCut, -1),
+        ("Perform", Id::Dissolve, 1),
+        ("Perform", Id::Stretch, 1),
+    ] {
+        user.click(page);
         let before = id.spec().kind.format(user.value(id));
         wheel(&mut user, id, way);
         assert_ne!(id.spec().kind.format(user.value(id)), before);
@@ -93,6 +99,7 @@ fn a_menu_offers_round_values_and_the_default() {
     user.right_click("Dissolve");
     user.click("10 min");
     assert!((user.value(Id::Dissolve) - 600.0).abs() < 0.01);
+    user.click("Details");
     user.right_click("Sync");
     user.click("Reset to Off");
     assert_eq!(user.value(Id::Sync), 0.0);

@@ -68,8 +68,7 @@ fn the_plugin_and_the_command_play_each_others_sessions() {
     assert_eq!(user.studio.params.values(), Preset::named("fog").unwrap().values());
     assert!(user.studio.session().to_bytes() == fs::read(user.home.path("command.lethe")).unwrap());
     assert!(rms_db(&user.play(&silence(2.0))) > -40.0);
-    user.click("Details");
-    user.click("Undo");
+    user.click("Back");
     assert_eq!(user.studio.take(), take);
 }
 
@@ -201,7 +200,7 @@ fn the_arrows_pass_a_damaged_session_and_never_replace_an_unsaved_take() {
     user.click("Freeze");
     let unsaved = user.studio.take();
     user.click("Next preset");
-    assert_eq!(user.studio.params.values(), user.preset("paper").with(&[(Id::Transport, 1.0)]));
+    assert_eq!(user.studio.params.values(), user.preset("plain-looper"));
     assert_eq!(user.studio.take(), unsaved);
 }
 

@@ -1,6 +1,7 @@
 //! The editor's controls and displays.
 
 mod controls;
+mod displays;
 mod dropped_files;
 mod files;
 mod layout;
@@ -35,7 +36,7 @@ fn the_status_line_follows_the_life_of_a_take() {
 }
 
 #[test]
-fn freeze_undo_record_and_clear_reach_the_engine() {
+fn freeze_back_record_and_clear_reach_the_engine() {
     let mut user = User::with_take();
     let first = user.studio.take().unwrap();
     user.play(&noise(1, 2.0));
@@ -46,9 +47,7 @@ fn freeze_undo_record_and_clear_reach_the_engine() {
         user.studio.gestures(Id::Freeze),
         [Gesture::Begin, Gesture::Set, Gesture::Set, Gesture::End]
     );
-    user.click("Details");
-    user.click("Undo");
-    user.click("Perform");
+    user.click("Back");
     assert_eq!(user.studio.take(), Some(first));
 
     user.click("Record");
@@ -70,8 +69,9 @@ fn a_trigger_that_was_left_on_can_still_be_pressed() {
 }
 
 #[test]
-fn a_fader_drags_in_one_gesture_finely_with_shift_and_resets_on_a_double_click() {
+fn a_knob_drags_in_one_gesture_finely_with_shift_and_resets_on_a_double_click() {
     let mut user = User::with_take();
+    user.click("Details");
     user.drag_up(Id::AmpCircular, -300.0, Modifiers::NONE);
     let gestures = user.studio.gestures(Id::AmpCircular);
     assert!(
@@ -183,12 +183,12 @@ fn a_factory_preset_keeps_the_take() {
     assert_eq!(user.studio.params.values(), user.preset("tuned-drone"));
     user.click("Previous preset");
     user.click("Previous preset");
-    assert_eq!(user.studio.params.values(), user.preset("paper").with(&[(Id::Transport, 1.0)]));
+    assert_eq!(user.studio.params.values(), user.preset("wandering-fog"));
     assert_eq!(user.studio.take(), take);
 }
 
 #[test]
-fn every_parameter_is_on_exactly_one_page() {
+fn every_parameter_but_undo_is_on_exactly_one_page() {
     let mut user = User::new(&[]);
     let mut pages_of = [0; Id::ALL.len()];
     for page in layout::PAGES {
@@ -197,7 +197,9 @@ fn every_parameter_is_on_exactly_one_page() {
             pages_of[id as usize] += user.window.query_all_by_label(id.spec().name).count();
         }
     }
-    Id::ALL.into_iter().for_each(|id| assert_eq!(pages_of[id as usize], 1, "{id:?}"));
+    Id::ALL
+        .into_iter()
+        .for_each(|id| assert_eq!(pages_of[id as usize], usize::from(id != Id::Undo), "{id:?}"));
     for label in ["Details", "Auto Capture", "Controller", "Model", "Paper"] {
         user.click(label);
     }

@@ -5,6 +5,7 @@ use std::fs;
 use lethe::io::audio::read_take;
 use lethe::io::wav_writer::save_clip;
 use lethe::params::Id;
+use lethe::params::presets::FACTORY;
 use lethe::session::Session;
 
 use crate::support::fixture;
@@ -144,6 +145,7 @@ fn mistakes_are_named_and_cost_no_file() {
         ("render take.wav -o out.wav --plot a.jpg", "a plot is a .png"),
         ("render take.wav -o out.wav --save-session a.flac", "a session is a .lethe"),
         ("render take.wav -o out.wav --plot -", "only the audio can go to standard output"),
+        ("render take.wav -o out.wav --loop --seconds 1.9", "--loop needs --seconds of 2"),
         ("demo -o -", "cannot use standard output"),
         ("render take.wav -o out.wav --from 1:00", "take.wav: it ends before 60 s"),
         ("render take.wav -o out.wav --from 0.5 --to 0.2", "nothing from 0.5 s to 0.2 s"),
@@ -193,6 +195,10 @@ fn the_lists_name_everything() {
     let (params, presets) = (Workspace::new().run("params"), Workspace::new().run("presets"));
     assert!(Id::ALL.iter().all(|id| params.contains(&format!("  {} ", id.spec().key))));
     assert!(presets.lines().count() >= 10 && presets.contains("paper "));
+    let names = presets.lines().filter_map(|line| line.split(' ').next());
+    let names: Vec<_> = names.filter(|name| !["", "#"].contains(name)).collect();
+    // The window's arrows go through `FACTORY`, so its order has to be that of the lists.
+    assert_eq!(names, FACTORY.each_ref().map(|preset| preset.name));
 }
 
 #[test]

@@ -51,6 +51,8 @@ fn presets_all_differ_and_leave_the_mix_alone() {
         (Id::Wander, 0.0),
         (Id::Echoes, 1.0),
         (Id::KeepLoop, 0.0),
+        (Id::Crossfade, 0.0),
+        (Id::Scatter, 0.0),
     ];
     assert_eq!(Preset::named("paper").unwrap().values(), Values::default().with(&paper));
 }

@@ -157,12 +157,12 @@ fn the_space_bar_is_the_hosts_except_while_a_value_is_typed() {
     desktop.until("the press", || desktop.host.calls().contains(&end));
     reaches_host(1);
 
-    desktop.click(place_of("Type Low Cut"));
+    desktop.click(place_of("Type Dissolve"));
     // SAFETY: The call takes no arguments.
     desktop.until("the keyboard", || unsafe { GetFocus() } == desktop.editor());
-    desktop.press(&[VK_3, VK_0, VK_0, VK_SPACE, VK_H, VK_Z, VK_RETURN]);
-    let expected = Id::LowCut.spec().kind.scale().position(300.0);
-    desktop.until("the value", || (desktop.host.position(Id::LowCut) - expected).abs() < 1e-6);
+    desktop.press(&[VK_3, VK_0, VK_0, VK_SPACE, VK_S, VK_RETURN]);
+    let expected = Id::Dissolve.spec().kind.scale().position(300.0);
+    desktop.until("the value", || (desktop.host.position(Id::Dissolve) - expected).abs() < 1e-6);
     reaches_host(2);
 
     // As some hosts do when their window becomes active.

@@ -18,7 +18,7 @@ fn point_at(place: Pos2) {
 }
 
 fn fader() -> Pos2 {
-    User::new(&[]).place_of(Id::AmpFixed)
+    User::new(&[]).place_of(Id::Recall)
 }
 
 /// Not processing, and with no way to its main thread but through the window's frame.
@@ -40,7 +40,7 @@ fn wait_in(host: &Vst3Host, what: &str, mut is_done: impl FnMut() -> bool) {
 #[ignore = "needs a display"]
 fn vst3_gestures_and_news_reach_the_host_on_its_main_thread() {
     let screen = Screen::new();
-    let (mut host, id) = (vst3_in(&screen), clap_id(Id::AmpFixed).get());
+    let (mut host, id) = (vst3_in(&screen), clap_id(Id::Recall).get());
     point_at(fader());
     xdotool("mousedown 1");
     wait_in(&host, "a change", || {
@@ -185,11 +185,11 @@ fn a_clicked_knob_takes_the_arrows_and_still_leaves_the_space_bar_to_the_host() 
     let (screen, mut playing) = (Screen::new(), Playing::new());
     playing.open_until_painted(&screen);
     screen.take_keyboard();
-    playing.click_through(&screen, &["Fixed"]);
+    playing.click_through(&screen, &["Recall"]);
     xdotool("key Up Up Up Down");
     playing.let_editor_react(&screen);
-    let fixed = playing.host.session().parameters["ampFixed"].as_f64().unwrap();
-    assert!((fixed - 0.04).abs() < 1e-4, "{fixed}");
+    let recall = playing.host.session().parameters["recall"].as_f64().unwrap();
+    assert!((recall - 0.04).abs() < 1e-4, "{recall}");
     for _ in 0..2 {
         xdotool("key space");
         playing.until("the space bar", || screen.has_heard_space());

@@ -1,6 +1,7 @@
 //! The loop as a ring, played clockwise from the top. Its band is a spectrogram with the low notes
 //! inside, and its rim is the waveform. Angles are in turns, from 0 to 1.
 
+mod fragments;
 mod old_loop;
 mod outline;
 mod picture;
@@ -12,7 +13,7 @@ use super::shapes::{glow, on_circle};
 use crate::dsp::Frame;
 use crate::dsp::tape::{Tape, TapeId};
 use crate::editor::{Request, Surface, guidance, layout, theme};
-use crate::engine::Phase;
+use crate::engine::{Fragment, Phase};
 use crate::params::Id;
 use outline::Outline;
 use picture::{Picture, Tint};
@@ -133,6 +134,9 @@ impl Ring {
             );
         }
 
+        if !is_recording {
+            sounding_fragments(surface).for_each(|it| fragments::paint(ui, circle, it));
+        }
         if let Some(old_loop) = status.old_loop {
             old_loop::paint(ui, circle, old_loop);
         }
@@ -161,11 +165,19 @@ pub fn show_summary(ui: &Ui, area: Rect, surface: &Surface) {
     let summary = format!("{:.1} s, pass {}", take.seconds(), surface.status().passes + 1);
     layout::right(ui, area, &summary, theme::SMALL, theme::DIM);
     layout::describe(ui, area, "Take", &summary, "The take's length, and which time round this is");
+    let fragments = sounding_fragments(surface).count().to_string();
+    layout::describe(ui, area.with_max_x(area.left()), "Fragments", &fragments, "");
 }
 
 fn is_playing(surface: &Surface) -> bool {
     let status = surface.status();
     status.has_take && !status.is_stopped && status.phase != Phase::Paused
+}
+
+/// The engine reports the fragments under the playhead, which are unheard while Circular is down.
+fn sounding_fragments<'a>(surface: &Surface<'a>) -> impl Iterator<Item = &'a Fragment> + use<'a> {
+    let is_heard = is_playing(surface) && surface.plugin.values.is_on(Id::AmpCircular);
+    surface.plugin.telemetry.live.fragments.iter().flatten().filter(move |_| is_heard)
 }
 
 /// Returns the share of the unworn take in what is heard, whether from the loop, Recall or Fixed.

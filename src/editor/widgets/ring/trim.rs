@@ -12,7 +12,8 @@ use crate::editor::widgets::shapes::arc;
 /// A shorter drag is taken for a slip of the hand.
 const SHORTEST_TURN: f32 = 0.015;
 const HELP: &str = "The loop, played clockwise, with its low notes inside. Gold is the take, and \
-                    blue is what it has become. Drag around a part to keep only that.";
+                    blue is what it has become. Each gold leaf is a fragment, over the part that \
+                    it is cut from. Drag around a part to keep only that.";
 
 /// The drag's start and present angle, in turns. The second can go below 0 or above 1.
 #[derive(Default)]

@@ -1,11 +1,14 @@
 //! Exporting what is heard, and saving the settings alone.
 
 use egui_kittest::kittest::{NodeT, Queryable};
+use lethe::dsp::Frame;
 use lethe::io::audio::read_take;
 use lethe::params::Id;
 use lethe::session::Session;
 
-use crate::support::sound::{assert_same_bits, frames, noise, phrase, rms_db, silence};
+use crate::support::sound::{
+    assert_no_click, assert_same_bits, frames, noise, phrase, rms_db, sharpest_bend, silence, sine,
+};
 use crate::support::user::User;
 
 #[test]
@@ -22,6 +25,44 @@ fn an_export_of_what_is_heard_is_the_commands_render_of_the_same_session() {
     let exported = read_take(&user.home.path("Sound 1.wav")).unwrap().0.frames;
     assert!(exported.len() == frames(30.0) && rms_db(&exported) > -40.0);
     assert_same_bits(&exported, &user.home.render("--session same.lethe --seconds 30"));
+}
+
+#[test]
+fn a_seamless_export_is_the_commands_render_with_loop() {
+    let mut user = User::with_take();
+    user.is_host_running = false;
+    user.studio.session().save(&user.home.path("same.lethe")).unwrap();
+    type_length(&mut user, "3 s");
+    user.click("Seamless");
+    user.click("Save");
+    user.wait_for("Saved Sound 1.wav");
+    let exported = read_take(&user.home.path("Sound 1.wav")).unwrap().0.frames;
+    assert_same_bits(&exported, &user.home.render("--session same.lethe --seconds 3 --loop"));
+
+    type_length(&mut user, "1.5 s");
+    user.click("Seamless");
+    assert!(user.has("needs 2 s or more"));
+    assert!(user.window.get_by_label("Save").accesskit_node().is_disabled());
+}
+
+#[test]
+fn the_exported_loop_goes_round_with_no_step() {
+    for scatter in [0.0, 1.0] {
+        let mut user = User::new(&[(Id::Dissolve, 0.0), (Id::Scatter, scatter)]);
+        user.play(&[sine(211.3, 1.0), silence(5.5)].concat());
+        let stored =
+            user.studio.session().memory.take.unwrap().circular().stored().to_clip().frames;
+        for label in ["Export…", "The loop", "Save"] {
+            user.click(label);
+        }
+        user.wait_for("Saved Loop 1.wav");
+        let exported = read_take(&user.home.path("Loop 1.wav")).unwrap().0.frames;
+        let join = |audio: &[Frame]| [&audio[frames(0.98)..], &audio[..frames(0.02)]].concat();
+        assert!(sharpest_bend(&join(&stored)).0 > 0.01, "the stored loop has a step to mend");
+        assert_no_click(&join(&exported));
+        let middle = frames(0.01)..frames(0.99);
+        assert_same_bits(&exported[middle.clone()], &stored[middle]);
+    }
 }
 
 fn type_length(user: &mut User, text: &str) {
@@ -86,7 +127,7 @@ fn the_arrows_never_go_from_settings_alone_to_a_session_that_would_replace_the_t
     }
     user.wait_for("Saved Settings 1.lethe");
     user.click("Next preset");
-    assert_eq!(user.value(Id::Model), 1.0, "the next factory preset is Paper");
+    assert_eq!(user.value(Id::Erosion), 0.0, "the next factory preset is Plain looper");
 }
 
 #[test]
