@@ -25,6 +25,7 @@ pub fn reason(id: Id, values: &Values) -> Option<&'static str> {
         Id::Harmony if is_off(Id::Tone) && !scatters => Some("Tone is at 0"),
         Id::HarmonyFrom if is_off(Id::Harmony) => Some("Harmony is at 0"),
         Id::HarmonyFrom if is_off(Id::Tone) => Some("Tone is at 0"),
+        Id::Transport if values.settings().chase_from_seconds.is_some() => Some("Chase From is on"),
         Id::Room if is_off(Id::RoomOn) => Some("Room On is off"),
         Id::Dry | Id::Wet if values.is_on(Id::Bypass) => Some("Bypass is on"),
         _ => None,

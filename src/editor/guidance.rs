@@ -1,7 +1,8 @@
 //! The two lines over the loop, which say what is going on and what to do next.
 
 use super::telemetry::Telemetry;
-use crate::engine::Phase;
+use super::words;
+use crate::engine::{Chasing, Phase, Status};
 use crate::params::{Id, Override, Values};
 
 /// Clarity is the share of the unworn take in the loop. Below this, the loop counts as a pad.
@@ -42,10 +43,29 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
         Phase::Armed | Phase::Empty if !values.is_on(Id::Play) => {
             ("Stopped", "Press Play, or your next take will be silent.")
         }
+        _ if status.chasing == Some(Chasing::CatchingUp) => {
+            ("Catching up with the song", "Lethe works out what the take has become, and fades in.")
+        }
+        _ if status.chasing == Some(Chasing::Waiting) => {
+            return (
+                format!("Waiting for {}", words::song_time(values.get(Id::ChaseFrom))),
+                "The take comes in at that song time. Chase From is under Details.",
+            );
+        }
+        _ if let Some(scene) = status.next_scene => {
+            let letter = words::scene_letter(scene);
+            return (format!("Scene {letter} is next"), "It comes in on the next bar line.");
+        }
+        Phase::Armed | Phase::Empty if status.full_scenes.contains(&true) => {
+            return in_an_empty_scene(status);
+        }
         Phase::Armed => ("Waiting for sound", "Play something, and Lethe will loop it."),
         Phase::Empty => ("No take", "Press Record, and play."),
         Phase::Paused if status.is_stopped => ("Stopped", "Press Play here, and in your DAW."),
-        Phase::Paused => ("Paused with the transport", "Press play in your DAW to go on."),
+        Phase::Paused => (
+            "Paused with the transport",
+            "Press play in your DAW. To tie Dissolve to the song, see Details.",
+        ),
         _ if status.has_take && status.is_stopped => ("Stopped", "Press Play, or tap the pedal."),
         _ if status.has_take && !values.is_on(Id::AmpCircular) => {
             ("Circular is down", "The loop is silent. Raise Circular, under Details, to hear it.")
@@ -57,12 +77,24 @@ pub fn line(telemetry: &Telemetry, values: &Values) -> (String, &'static str) {
     (state.into(), advice)
 }
 
+fn in_an_empty_scene(status: &Status) -> (String, &'static str) {
+    let advice = match (status.phase == Phase::Armed, status.old_loop.is_some()) {
+        (true, true) => "Play something. The old loop plays on until the new one is made.",
+        (true, false) => "Play something, and Lethe will loop it here.",
+        (false, true) => "Press Record. The old loop plays on until the new one is made.",
+        (false, false) => "Press Record, and play.",
+    };
+    (format!("Scene {} is empty", words::scene_letter(status.scene)), advice)
+}
+
 fn playing(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static str) {
     let status = &telemetry.live.status;
     if status.is_overdubbing && is_stretched(values) {
         ("Overdub is waiting", "Nothing is added while the loop is held or stretched.")
+    } else if status.is_overdubbing && values.settings().layer_fade_seconds.is_some() {
+        ("Overdubbing", "Play along. Older layers fade away under what you add.")
     } else if status.is_overdubbing {
-        ("Overdubbing", "Play along. Back takes it out again.")
+        ("Overdubbing", "Play along. Back takes it out. Layer Fade lets older layers go.")
     } else if values.is_still() {
         ("Holding still", "Nothing wears, and Overdub waits. Press Hold still to go on.")
     } else if is_stretched(values) {

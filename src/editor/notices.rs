@@ -75,11 +75,20 @@ impl Notices {
             Until::Dismissed(_) => false,
         });
         self.follow_learning(footswitches);
-        if now.refused_takes > before.refused_takes {
-            let text = "That was silent or too short to be a take, so nothing has changed";
-            let until = Until::LoopChanges { edit_count: plugin.edit_count };
-            self.shown = Some((Notice::Error(text.into()), until));
-        }
+        let refusal = if now.refused_takes > before.refused_takes {
+            "That was silent or too short to be a take, so nothing has changed".into()
+        } else if now.refused_multiplies <= before.refused_multiplies {
+            return;
+        } else if now.has_take {
+            let longest = words::longest_loop(plugin.telemetry.live.rate_hz);
+            format!(
+                "Multiply would make the loop longer than {longest}, which is the most that fits"
+            )
+        } else {
+            "There is no loop to multiply yet".into()
+        };
+        let until = Until::LoopChanges { edit_count: plugin.edit_count };
+        self.shown = Some((Notice::Error(refusal), until));
     }
 
     fn follow_learning(&mut self, now: Footswitches) {

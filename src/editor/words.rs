@@ -1,5 +1,6 @@
 //! The controls' captions, their detents, and the values in their menus.
 
+use crate::dsp::tape::pool::{LONGEST_TAPE_SECONDS, longest_tape_frames};
 use crate::params::Id;
 
 /// Returns what a button is called where the map or a menu names it.
@@ -46,6 +47,8 @@ pub fn caption(id: Id) -> &'static str {
         Id::Inertia => "of the tape",
         Id::FadeTime => "of Stop and Play",
         Id::Crossfade => "from the old loop",
+        Id::LayerFade => "older layers go",
+        Id::ChaseFrom => "the take is whole",
         Id::Dry => "its level",
         Id::Bypass => "and nothing else",
         _ => "",
@@ -56,6 +59,7 @@ pub fn caption(id: Id) -> &'static str {
 pub fn menu_values(id: Id) -> &'static [f64] {
     match id {
         Id::Dissolve => &[0.0, 10.0, 60.0, 300.0, 600.0, 1800.0, 3600.0],
+        Id::LayerFade => &[10.0, 30.0, 60.0, 120.0, 300.0, 600.0],
         Id::Speed => &[0.25, 0.5, 1.0, 2.0, 4.0],
         Id::Stretch => &[1.0, 2.0, 4.0, 8.0, 16.0, 64.0],
         _ => &[],
@@ -78,6 +82,7 @@ pub fn detents(id: Id) -> &'static [f64] {
 pub fn accepted(id: Id) -> String {
     let example = match id {
         Id::Dissolve => ", such as 10 min",
+        Id::ChaseFrom => ", such as 1:25",
         Id::Room => ", or a note such as A2",
         _ => "",
     };
@@ -92,4 +97,24 @@ pub fn duration(seconds: f64) -> String {
         _ => (seconds / 3600.0, "h"),
     };
     format!("{} {unit}", (10.0 * count).round() / 10.0)
+}
+
+/// Formats a time that is running out, such as "42 s" or "9:05".
+pub fn countdown(seconds: f64) -> String {
+    if seconds.ceil() <= 60.0 { format!("{} s", seconds.ceil()) } else { song_time(seconds.ceil()) }
+}
+
+/// Formats a place in the song, such as "1:25".
+pub fn song_time(seconds: f64) -> String {
+    Id::ChaseFrom.spec().kind.format(seconds)
+}
+
+pub fn scene_letter(scene: usize) -> String {
+    Id::Scene.spec().kind.format(scene as f64)
+}
+
+/// Formats the length of the longest loop, which is shorter at the highest sample rates.
+pub fn longest_loop(rate_hz: f64) -> String {
+    let seconds = longest_tape_frames(rate_hz) as f64 / rate_hz;
+    format!("{:.0} s", seconds.min(LONGEST_TAPE_SECONDS))
 }

@@ -55,7 +55,7 @@ const NETWORK_ALONE: &str = "dissolve=0 wander=0 echoes=1";
 const LONG_ECHOES: &str = "delayTimeMin=0.25 delayTimeMax=0.7 del1=0.3 del2=0.8 explore=0.2 lagTime=10 gUpdateEvery=50 roomOn=off";
 
 /// Listed family by family.
-pub static FACTORY: [Preset; 26] = [
+pub static FACTORY: [Preset; 27] = [
     Preset {
         name: "default",
         family: Family::Featured,
@@ -69,6 +69,15 @@ pub static FACTORY: [Preset; 26] = [
         format: 3,
         description: "Plays back exactly what you played, layer on layer, for as long as you like",
         changes: &["erosion=0 echoes=0 wander=0 harmony=0 tone=0"],
+    },
+    Preset {
+        name: "frippertronics",
+        family: Family::Featured,
+        format: 4,
+        description: "A tape delay: with Overdub on, all that you play comes round again, fainter each time",
+        changes: &[
+            "erosion=0 echoes=0 wander=0 harmony=0 tone=0 bufDur=5 overdub=on layerFade=60 highCut=6000",
+        ],
     },
     Preset {
         name: "halo",

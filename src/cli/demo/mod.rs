@@ -17,6 +17,8 @@ use crate::session::Session;
 const SEED: u32 = 4;
 /// Without a preset, the take dissolves in half the usual time, so that a minute tells the story.
 const DISSOLVE_SECONDS: f64 = 30.0;
+/// It also stays near the guitar's own register.
+const KNOBS: [(Id, f64); 2] = [(Id::Dissolve, DISSOLVE_SECONDS), (Id::Wander, 0.15)];
 /// A demo that outlasts the dissolve ends by fading out over this time.
 const ENDING_SECONDS: f64 = 5.0;
 
@@ -43,12 +45,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         value,
     });
     let render = render::Args {
-        set: args
-            .preset
-            .is_none()
-            .then_some((Id::Dissolve, DISSOLVE_SECONDS))
-            .into_iter()
-            .collect(),
+        set: if args.preset.is_none() { KNOBS.into() } else { Vec::new() },
         at: ending.into_iter().filter(|change| change.seconds > DISSOLVE_SECONDS).collect(),
         output: args.output.clone(),
         seconds: args.seconds,

@@ -27,7 +27,9 @@ pub struct ExportForm {
 
 fn label_and_help(export: Export) -> (&'static str, &'static str) {
     match export {
-        Export::Session => ("Take and settings", "Opening it brings back the loop and its past."),
+        Export::Session => {
+            ("Take and settings", "Opening it brings back every scene's loop and its past.")
+        }
         Export::Settings => ("Settings alone", "Opening it keeps whatever take is playing."),
         Export::Heard { .. } => {
             ("What you hear", "Lethe's sound as it will go on, from the top of this pass.")

@@ -1,4 +1,4 @@
-//! The looper's buttons: the history on the left, playing in the middle, and the pedal on the right.
+//! The looper's buttons: the history on the left, playing in the middle, and Multiply and the pedal on the right.
 
 use egui::{PointerButton, Rect, Ui, Vec2};
 
@@ -6,19 +6,28 @@ use crate::editor::layout;
 use crate::editor::triggers::Movement;
 use crate::editor::widgets::icon::Icon;
 use crate::editor::widgets::round_button::RoundButton;
-use crate::editor::{Request, Surface, guidance, theme};
+use crate::editor::{Request, Surface, guidance, theme, words};
 use crate::engine::Phase;
 use crate::params::{Id, Override};
 
-const PLACED: [Id; 8] =
-    [Id::Back, Id::Forward, Id::Clear, Id::Freeze, Id::Overdub, Id::Record, Id::Play, Id::Pedal];
+const PLACED: [Id; 9] = [
+    Id::Back,
+    Id::Forward,
+    Id::Clear,
+    Id::Freeze,
+    Id::Overdub,
+    Id::Record,
+    Id::Play,
+    Id::Multiply,
+    Id::Pedal,
+];
 
 pub fn places(id: Id) -> bool {
     PLACED.contains(&id)
 }
 
 pub fn show(ui: &mut Ui, area: Rect, surface: &mut Surface) {
-    let [history, playing, set_up] = layout::columns(area, [1.0, 2.7, 1.0], 8.0);
+    let [history, playing, rest] = layout::columns(area, [1.0, 2.6, 1.1], 8.0);
     show_history(ui, history, surface);
     let [freeze, overdub, record, play, still] =
         layout::columns(playing, [1.75, 1.0, 1.1, 1.0, 1.75], 0.0);
@@ -34,7 +43,23 @@ pub fn show(ui: &mut Ui, area: Rect, surface: &mut Surface) {
     show_record(ui, record, surface);
     show_play(ui, play, surface);
     show_still(ui, still, surface);
-    show_pedal(ui, set_up, surface);
+    let [multiply, pedal] = layout::columns(rest, [1.0, 1.1], 0.0);
+    show_multiply(ui, multiply, surface);
+    show_pedal(ui, pedal, surface);
+}
+
+/// A press goes to the engine even when it will be refused, as the refusal says why.
+fn show_multiply(ui: &Ui, area: Rect, surface: &mut Surface) {
+    let live = &surface.plugin.telemetry.live;
+    let too_long = format!("would pass {}", words::longest_loop(live.rate_hz));
+    let is_too_long = live.status.has_take && !live.status.can_multiply;
+    let plain = RoundButton::new(Id::Multiply, Icon::Multiply, "twice as long");
+    let caption = if is_too_long { &too_long } else { plain.caption };
+    let button =
+        RoundButton { radius: 15.0, is_enabled: live.status.can_multiply, caption, ..plain };
+    if button.show(ui, area, surface).clicked() {
+        surface.triggers.send(Id::Multiply, Movement::Press);
+    }
 }
 
 fn show_still(ui: &Ui, area: Rect, surface: &mut Surface) {
@@ -42,7 +67,6 @@ fn show_still(ui: &Ui, area: Rect, surface: &mut Surface) {
     let button = RoundButton {
         colour: theme::WATER,
         is_lit,
-        is_enabled: is_lit || surface.status().has_take,
         ..RoundButton::new(Id::Stretch, Icon::Still, "sustains one chord")
     };
     if button.is_clicked(ui, area, surface) {

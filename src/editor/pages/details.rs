@@ -4,7 +4,7 @@
 
 use egui::{Button, Rect, Ui, vec2};
 
-use super::controls;
+use super::{chase, controls};
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::choice::trigger;
 use crate::editor::{Request, Surface, theme};
@@ -49,7 +49,7 @@ fn rows(is_elsewhere: impl Fn(Id) -> bool) -> [Vec<Section>; ROWS.len()] {
         let is_in_a_row = ROWS.as_flattened().iter().any(|(_, ids)| ids.contains(&id));
         is_in_a_row
             || SONG.contains(&id)
-            || [Id::Rewind, LEFT_OUT].contains(&id)
+            || [Id::ChaseFrom, Id::Rewind, LEFT_OUT].contains(&id)
             || is_elsewhere(id)
     };
     for group in Group::ALL {
@@ -77,19 +77,19 @@ pub fn show(ui: &mut Ui, mut area: Rect, is_elsewhere: fn(Id) -> bool, surface: 
             controls(ui, layout::section(ui, area, title), ids, ids.len() + spare, surface);
         }
     }
-    let [song, passes] = layout::columns(top, [5.0, 3.0], SECTION_GAP);
+    let [song, tie, passes] = layout::columns(top, [2.8, 3.1, 2.1], SECTION_GAP);
+    chase::show(ui, layout::section(ui, tie, "Tie the dissolve to the song"), surface);
     controls(ui, layout::section(ui, song, "With the song"), &SONG, SONG.len(), surface);
-    show_passes(ui, layout::section(ui, passes, "Go on from an earlier pass"), surface);
+    show_passes(ui, layout::section(ui, passes, "Earlier passes"), surface);
 }
 
 fn show_passes(ui: &mut Ui, area: Rect, surface: &mut Surface) {
-    let mut area = Rect::from_center_size(area.center(), vec2(area.width(), 84.0));
-    let advice = "Rewind starts again from the take. Back undoes it.";
-    layout::left(ui, area.cut_bottom(16.0, 6.0), advice, theme::SMALL, theme::DIM);
+    let mut area = Rect::from_center_size(area.center(), vec2(area.width(), 92.0));
     let can_rewind = !matches!(surface.status().phase, Phase::Empty | Phase::Armed);
-    let rewind = area.cut_left(72.0, 6.0);
-    trigger(ui, rewind, Id::Rewind, "Rewind", can_rewind, surface);
-    for (passes, cell) in surface.plugin.past_passes.iter().zip(layout::grid(area, 4, 2, 6.0)) {
+    let mut row = area.cut_top(28.0, 6.0);
+    trigger(ui, row.cut_left(72.0, 8.0), Id::Rewind, "Rewind", can_rewind, surface);
+    layout::left(ui, row, "to the unworn take", theme::SMALL, theme::DIM);
+    for (passes, cell) in surface.plugin.past_passes.iter().zip(layout::grid(area, 4, 2, 4.0)) {
         let number = passes + 1;
         let button = layout::button(ui, cell, true, Button::new(format!("#{number}")));
         if button.on_hover_text(format!("Go on from pass {number}")).clicked() {

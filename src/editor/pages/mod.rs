@@ -1,10 +1,12 @@
 //! The pages between the header and the footer.
 
 mod buttons;
+mod chase;
 mod controller;
 mod details;
 mod footswitch;
 mod perform;
+mod scenes;
 
 use egui::{Rect, Ui};
 

@@ -1,9 +1,9 @@
-//! The first page. The loop and Dissolve are in the middle, Wander and the faders on the left, the
+//! The first page. The loop and Dissolve are in the middle, their journey and the scenes on the left, the
 //! controller's displays on the right, and the looper's buttons below.
 
 use egui::{Align2, Rect, Ui, vec2};
 
-use super::{buttons, controls};
+use super::{buttons, controls, scenes};
 use crate::dsp::Frame;
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::notes::NoteDisplay;
@@ -14,11 +14,12 @@ use crate::engine::Phase;
 use crate::params::{Id, Override};
 
 const JOURNEY: [Id; 3] = [Id::Scatter, Id::Wander, Id::Memory];
-const SHAPE: [Id; 5] = [Id::Harmony, Id::Echoes, Id::Wet, Id::Stretch, Id::Speed];
+const SHAPE: [Id; 6] = [Id::Harmony, Id::Echoes, Id::Wet, Id::Stretch, Id::Speed, Id::LayerFade];
 const KNOB_HEIGHT: f32 = 84.0;
 
 pub fn places(id: Id) -> bool {
-    let groups: [&[Id]; 3] = [&JOURNEY, &SHAPE, &[Id::Dissolve, Id::Recall, Id::Reverse]];
+    let groups: [&[Id]; 3] =
+        [&JOURNEY, &SHAPE, &[Id::Dissolve, Id::Recall, Id::Scene, Id::Reverse]];
     groups.iter().any(|ids| ids.contains(&id)) || buttons::places(id)
 }
 
@@ -91,9 +92,11 @@ fn show_guidance(ui: &Ui, mut area: Rect, surface: &Surface) {
     layout::centred(ui, area, advice, theme::SMALL, theme::DIM);
 }
 
-fn show_left(ui: &mut Ui, area: Rect, surface: &mut Surface) {
+fn show_left(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
+    let scenes = area.cut_bottom(20.0 + scenes::HEIGHT, 12.0);
+    scenes::show(ui, layout::section(ui, scenes, "Scenes"), surface);
     let mut area = layout::section(ui, area, "What it becomes");
-    fader::show(ui, area.cut_bottom(fader::HEIGHT, 8.0), Id::Recall, surface);
+    fader::show(ui, area.cut_bottom(fader::HEIGHT, 12.0), Id::Recall, surface);
     controls(ui, area.cut_bottom(KNOB_HEIGHT, 8.0), &JOURNEY, 3, surface);
     river::show(ui, area, &surface.plugin.telemetry.history);
 }

@@ -41,5 +41,11 @@ pub fn show(ui: &mut Ui, centre: Pos2, radius: f32, surface: &mut Surface) {
     layout::capitals(ui, name, Align2::CENTER_CENTER, ID.spec().name, theme::TEXT);
     let look = Look { font: FontId::proportional(27.0), colour: lit, ..Look::PLAIN };
     value::show(ui, line(-1.0, 30.0), ID, look, surface);
-    caption.show(ui, line(25.0, 14.0));
+    let seconds_left = surface.status().seconds_to_dissolve;
+    if caption.is_disabled || seconds_left == 0.0 {
+        return caption.show(ui, line(25.0, 14.0));
+    }
+    let time = words::countdown(seconds_left);
+    layout::centred(ui, line(25.0, 14.0), &format!("{time} left"), theme::BODY, theme::TEXT);
+    layout::describe(ui, Rect::from_min_size(centre, Vec2::ZERO), "Time left", &time, "");
 }

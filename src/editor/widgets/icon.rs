@@ -15,6 +15,7 @@ pub enum Icon {
     Back,
     Forward,
     Clear,
+    Multiply,
     Pedal,
 }
 
@@ -63,6 +64,13 @@ impl Icon {
             }
             Self::Clear => {
                 vec![line(&[[-0.8, -0.8], [0.8, 0.8]]), line(&[[-0.8, 0.8], [0.8, -0.8]])]
+            }
+            // Multiply is a loop beside its copy.
+            Self::Multiply => {
+                let ring = |x: f32| {
+                    Shape::circle_stroke(centre + vec2(x * reach, 0.0), 0.85 * reach, stroke)
+                };
+                vec![ring(-0.6), ring(0.6)]
             }
             // Pedal is a footswitch from the side.
             Self::Pedal => vec![

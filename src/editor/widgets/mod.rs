@@ -19,6 +19,6 @@ pub mod notes;
 pub mod ring;
 pub mod river;
 pub mod round_button;
-mod shapes;
+pub mod shapes;
 pub mod trace;
 mod value;

@@ -40,7 +40,7 @@ fn faults(user: &User, size: Vec2) -> Vec<String> {
     outside.chain(touching.map(|[a, b]| format!("`{}` runs into `{}`", a.0, b.0))).collect()
 }
 
-fn assert_fits(user: &mut User, pages: &[&str]) {
+pub fn assert_fits(user: &mut User, pages: &[&str]) {
     for (size, page) in SIZES.into_iter().cartesian_product(pages) {
         user.window.set_size(size);
         user.settle();

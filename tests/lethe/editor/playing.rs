@@ -3,6 +3,7 @@
 mod footswitches;
 mod modes;
 mod set_aside;
+mod whole_set;
 
 use egui::{Pos2, vec2};
 use egui_kittest::kittest::Queryable;

@@ -58,8 +58,9 @@ fn live_input_is_heard_dry_in_time_and_can_be_captured() {
 
 #[test]
 fn at_presses_triggers_each_time() {
-    let output = Workspace::new()
-        .render("take.wav --seconds 4 --at 1:clear=on --at 2:undo=on --at 3:undo=on");
+    let output = Workspace::new().render(
+        "take.wav --seconds 4 --set crossfade=cut --at 1:clear=on --at 2:undo=on --at 3:undo=on",
+    );
     let is_sounding =
         [0.5, 1.5, 2.5, 3.5].map(|seconds| peak(&output[frames(seconds)..][..4800]) > 0.0);
     assert_eq!(is_sounding, [true, false, true, false]);

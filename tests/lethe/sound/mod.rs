@@ -4,6 +4,7 @@ pub mod chords;
 mod forgetting;
 mod harmony;
 mod paper;
+mod presets;
 mod repeatability;
 mod safety;
 mod seams;

@@ -156,10 +156,14 @@ impl Ring {
     }
 }
 
-/// Shows the take's length and how often it has been round, and under that any loop that is fading.
+/// Shows the take's length and how often it has been round, and under that any loop that is
+/// fading, or any tie to the song.
 pub fn show_summary(ui: &Ui, area: Rect, surface: &Surface) {
+    let below = area.translate(area.height() * Vec2::DOWN);
     if let Some(old_loop) = surface.status().old_loop {
-        old_loop::show_label(ui, area.translate(area.height() * Vec2::DOWN), old_loop);
+        old_loop::show_label(ui, below, old_loop);
+    } else if surface.plugin.values.settings().chase_from_seconds.is_some() {
+        layout::right(ui, below, "tied to the song", theme::SMALL, theme::GOLD);
     }
     let Some([take, _]) = &surface.plugin.telemetry.tapes else { return };
     let summary = format!("{:.1} s, pass {}", take.seconds(), surface.status().passes + 1);

@@ -33,7 +33,9 @@ pub(super) fn paint(ui: &Ui, circle: Circle, old_loop: OldLoop) {
 
 /// Names the trail, in its colour.
 pub(super) fn show_label(ui: &Ui, area: Rect, old_loop: OldLoop) {
-    layout::right(ui, area, "old loop fading", theme::SMALL, theme::WATER);
+    // In an empty scene, the old loop plays on at its full level.
+    let label = if level_db(old_loop) == 0.0 { "old loop plays on" } else { "old loop fading" };
+    layout::right(ui, area, label, theme::SMALL, theme::WATER);
     let help = "The loop before is still sounding. Crossfade, under Details, sets for how long.";
     layout::describe(
         ui,
