@@ -10,7 +10,7 @@ use lethe::plugin::{Processor, WorkerTasks};
 use crate::measure::micros;
 
 pub const RATE_HZ: f64 = 48_000.0;
-const BLOCK_FRAMES: usize = 64;
+pub const BLOCK_FRAMES: usize = 64;
 /// How often the worker's thread would run.
 const WORKER_PERIOD_SECONDS: f64 = 0.025;
 
@@ -58,6 +58,11 @@ impl Instance {
     }
 
     pub fn block_micros(&mut self) -> f64 {
+        self.block_micros_with(&[])
+    }
+
+    /// Each message has its frame in the block.
+    pub fn block_micros_with(&mut self, midi: &[(usize, [u8; 3])]) -> f64 {
         self.blocks_played += 1;
         if self.blocks_played.is_multiple_of(blocks_in(WORKER_PERIOD_SECONDS)) {
             self.tasks.run();
@@ -66,7 +71,12 @@ impl Instance {
         let [mut left, mut right]: [[f32; BLOCK_FRAMES]; 2] =
             [(); 2].map(|()| std::array::from_fn(|_| sample()));
         micros(|| {
-            self.processor.process(black_box(&mut [&mut left, &mut right]), Transport::default())
+            let channels = &mut [&mut left[..], &mut right[..]];
+            self.processor.process_with_midi(
+                black_box(channels),
+                Transport::default(),
+                midi.iter().copied(),
+            )
         })
     }
 

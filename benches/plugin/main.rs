@@ -3,18 +3,20 @@
 mod blocks;
 mod editor;
 mod instance;
+mod knobs;
 mod measure;
 mod storage;
 
 type Measure = fn();
 
-const PARTS: [(&str, &[Measure]); 3] = [
+const PARTS: [(&str, &[Measure]); 4] = [
     // First, while the process has no freed memory to reuse.
     (
         "storage",
         &[storage::after_an_hour, storage::empty_state, storage::creation, storage::import],
     ),
     ("timing", &[blocks::steady, blocks::events, blocks::fading, blocks::instances]),
+    ("knobs", &[knobs::sixteen_moving]),
     ("editor", &[editor::frames]),
 ];
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::engine::{Engine, Hooks};
 use crate::midi::{Binding, Panel};
-use crate::params::{Id, Override, SetAside, Values, parse_seconds};
+use crate::params::{Id, Override, Refusal, SetAside, Values, read_seconds};
 use crate::session::Parameters;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,8 +26,11 @@ impl Change {
 }
 
 pub(super) fn parse_time(text: &str) -> Result<f64, String> {
-    let seconds = parse_seconds(text.trim()).filter(|seconds| *seconds >= 0.0);
-    seconds.ok_or_else(|| format!("`{text}` is not a time, such as 90, 2.5 or 1:30"))
+    match read_seconds(text) {
+        Ok(seconds) if seconds >= 0.0 => Ok(seconds),
+        Err(doubt @ Refusal::Ambiguous(..)) => Err(format!("`{text}` is unclear: {doubt}")),
+        _ => Err(format!("`{text}` is not a time, such as 90, 2.5 or 1:30")),
+    }
 }
 
 pub(super) struct Automation {
@@ -80,14 +83,17 @@ impl Panel for Automation {
         &self.values
     }
 
+    fn unmodulated(&self, id: Id) -> f64 {
+        self.values.get(id)
+    }
+
     fn moving_stretch(&self) -> f64 {
         self.aside.get(Id::Stretch)
     }
 
-    fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {
+    fn store(&mut self, id: Id, value: f64) {
         self.aside.keep(Override::HoldStill, &self.values);
         self.values.set(id, value);
-        engine.set_settings(&self.values.settings(), hooks);
     }
 
     /// The command never learns a switch, so it has none to keep.

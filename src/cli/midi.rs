@@ -44,7 +44,7 @@ impl MidiInput {
                 bail!("{name}: it has no notes, other than drums, and no controls")
             }
             None if !has_chords && !has_presses => eprintln!(
-                "warning: {name}: it has no notes, other than drums, and no control of a button"
+                "warning: {name}: it has no notes, other than drums, and no control of a button or a knob"
             ),
             None => {}
         }
@@ -60,7 +60,8 @@ impl MidiInput {
         self.has_chords
     }
 
-    /// Plays the messages that are due at `frame`, and returns the frame of the next one.
+    /// Plays the messages that are due at `frame`, and returns the frame of the next one, or of
+    /// the next step of a knob.
     pub fn play(
         &mut self,
         frame: u64,
@@ -73,7 +74,8 @@ impl MidiInput {
         while let Some((_, message)) = self.messages.pop_front_if(|(due, _)| *due <= frame) {
             self.receiver.receive(message, engine, panel, hooks);
         }
-        self.messages.front().map_or(u64::MAX, |(due, _)| *due)
+        let step = frame.saturating_add(self.receiver.turn_knobs(engine, panel, hooks) as u64);
+        self.messages.front().map_or(step, |(due, _)| step.min(*due))
     }
 }
 

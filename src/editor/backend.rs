@@ -9,6 +9,7 @@ use super::telemetry::Telemetry;
 use crate::dsp::Frame;
 use crate::dsp::tape::Tape;
 use crate::io::folder::{Entry, Folder};
+use crate::midi::{Binding, Target};
 use crate::params::{Id, Override, Values};
 
 /// The plugin behind a window. No method waits for a disk, a dialog or the audio thread.
@@ -153,24 +154,24 @@ pub enum Subject {
 /// The MIDI map, as the window shows it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Footswitches {
-    /// Each mapped button, with its switch in words.
-    pub learned: Vec<(Id, String)>,
-    /// The button that the next switch to be pressed will work.
-    pub learning: Option<Id>,
+    pub learned: Vec<Binding>,
+    /// What the next switch to be pressed, or pedal to be moved, will work.
+    pub learning: Option<Target>,
 }
 
 impl Footswitches {
-    pub(super) fn of(&self, button: Id) -> Option<String> {
-        let own = self.learned.iter().filter(|(id, _)| *id == button);
-        let names: Vec<&str> = own.map(|(_, name)| name.as_str()).collect();
-        (!names.is_empty()).then(|| names.join(" or "))
+    pub(super) fn of(&self, target: impl Into<Target>) -> Option<Binding> {
+        let target = target.into();
+        self.learned.iter().copied().find(|binding| binding.target() == target)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MapChange {
-    Learn(Id),
+    Learn(Target),
     StopLearning,
-    Forget(Id),
+    Forget(Target),
+    /// Where a knob stands with its pedal at each end, as shares of the knob's travel.
+    Range(Id, [f64; 2]),
     MakeDefault,
 }

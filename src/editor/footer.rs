@@ -8,9 +8,10 @@ use super::backend::{MapChange, Notice, Request};
 use super::layout::{self, Cut};
 use super::widgets::meter;
 use super::{Surface, theme, words};
+use crate::midi::Target;
 
 const HINT: &str = "Drag or scroll a knob, or click its value to type. \
-                    Right-click a button to give it a footswitch.";
+                    Right-click a control to play it from MIDI.";
 /// Nothing else repaints the window for an export's progress, so the footer asks at this period.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
 
@@ -18,12 +19,18 @@ pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     meter::show(ui, area.cut_right(190.0, 12.0), surface);
     layout::row(ui, area, |ui| {
         ui.spacing_mut().interact_size.y = 18.0;
-        if let Some(button) = surface.plugin.footswitches.learning {
+        if let Some(target) = surface.plugin.footswitches.learning {
             if ui.small_button("Stop learning").clicked() {
                 surface.outbox.send(Request::ChangeMap(MapChange::StopLearning));
             }
-            let name = words::button_name(button);
-            say(ui, format!("Press your footswitch for {name} once, and let go."), theme::GOLD);
+            let name = words::target_name(target);
+            let prompt = match target {
+                Target::Knob(_) => format!("Move the pedal or the knob that is to turn {name}."),
+                _ => format!(
+                    "Press your footswitch for {name}, and let go. Some need a second press."
+                ),
+            };
+            say(ui, prompt, theme::GOLD);
         } else if let Some(share) = surface.plugin.render_progress {
             if ui.small_button("Cancel export").clicked() {
                 surface.outbox.send(Request::CancelRender);

@@ -93,10 +93,10 @@ impl Notices {
 
     fn follow_learning(&mut self, now: Footswitches) {
         let before = std::mem::replace(&mut self.footswitches, now);
-        if let Some(button) = before.learning.filter(|_| self.footswitches.learning.is_none())
-            && let Some(switch) = self.footswitches.of(button)
+        if let Some(target) = before.learning.filter(|_| self.footswitches.learning.is_none())
+            && let Some(switch) = self.footswitches.of(target)
         {
-            let text = format!("{} is now worked by {switch}", words::button_name(button));
+            let text = format!("{} is now worked by {switch}", words::target_name(target));
             self.shown = Some((Notice::Done(text), Until::MapChanges));
         }
     }

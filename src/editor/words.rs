@@ -1,6 +1,7 @@
 //! The controls' captions, their detents, and the values in their menus.
 
 use crate::dsp::tape::pool::{LONGEST_TAPE_SECONDS, longest_tape_frames};
+use crate::midi::Target;
 use crate::params::Id;
 
 /// Returns what a button is called where the map or a menu names it.
@@ -8,6 +9,15 @@ pub fn button_name(id: Id) -> &'static str {
     match id {
         Id::Stretch => "Hold still",
         _ => id.spec().name,
+    }
+}
+
+pub fn target_name(target: Target) -> String {
+    match target {
+        Target::Button(Id::Scene) => "Next scene".into(),
+        Target::Button(id) => button_name(id).into(),
+        Target::Scene(scene) => format!("Scene {}", scene_letter(scene.into())),
+        Target::Knob(id) => id.spec().name.into(),
     }
 }
 

@@ -1,117 +1,104 @@
-//! One switch, and the button that it presses.
+//! One switch or pedal, and the control that it works.
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
-use super::message::{FIRST_CHANNEL_MODE, Message};
+use super::gesture::{Contact, SwitchKind};
+use super::source::{Source, SourceKind};
+use super::target::Target;
 use crate::params::Id;
-
-/// The buttons that a switch can press.
-pub(crate) const BUTTONS: [Id; Id::BUTTON_COUNT + 4] = {
-    use Id::*;
-    Id::buttons_between(&[Pedal, Record, Overdub, Play, Reverse, Stretch], &[])
-};
-
-pub fn is_learnable(id: Id) -> bool {
-    BUTTONS.contains(&id)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binding {
+    /// The parameter that it works, which may be a knob's.
     pub button: Id,
+    target: Target,
     pub(super) source: Source,
-    pub(super) switch: SwitchKind,
+    pub(super) role: Role,
 }
 
-/// What a switch sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Source {
-    pub kind: SourceKind,
-    pub number: u8,
-    /// The channel is from 0 to 15, or None for any.
-    pub channel: Option<u8>,
+pub(super) enum Role {
+    Switch(Contact),
+    Knob(Travel),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum SourceKind {
-    Note,
-    Cc,
-    Program,
-}
+/// Where a knob stands with its pedal at each end, in millionths of the knob's travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Travel([u32; 2]);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum SwitchKind {
-    /// On while it is held.
-    Momentary,
-    /// Off while it is held, as a pedal of the other polarity is.
-    Reversed,
-    /// On at one press, and off at the next.
-    Latching,
-    /// Sends the same message at every press.
-    PressOnly,
-    /// Latching or press-only. The two act alike, and the next press tells which it is.
-    Undecided,
-    /// Never learned, so the Pedal Mode parameter says whether it is momentary or latching.
-    PedalMode,
-}
+impl Travel {
+    const PARTS: f64 = 1e6;
+    pub const WHOLE: Self = Self([0, Self::PARTS as u32]);
 
-impl Source {
-    /// Returns where `message` comes from, and its value from 0 to 127, or None if no switch sends
-    /// it.
-    pub fn of(message: Message) -> Option<(Self, u8)> {
-        let (kind, number, channel, value) = match message {
-            Message::NoteOn(voice) => (SourceKind::Note, voice.key?, voice.channel, 127),
-            Message::NoteOff(voice) => (SourceKind::Note, voice.key?, voice.channel, 0),
-            Message::Control { number: FIRST_CHANNEL_MODE.., .. } => return None,
-            Message::Control { channel, number, value } => (SourceKind::Cc, number, channel, value),
-            Message::Program { channel, number } => (SourceKind::Program, number, channel, 127),
-        };
-        (number < 128).then_some((Self { kind, number, channel }, value))
+    pub fn new(shares: [f64; 2]) -> Self {
+        Self(shares.map(|share| (share.clamp(0.0, 1.0) * Self::PARTS).round() as u32))
     }
 
-    /// Returns whether one message could come from both.
-    pub fn overlaps(self, other: Self) -> bool {
-        (self.kind, self.number) == (other.kind, other.number)
-            && self.channel.zip(other.channel).is_none_or(|(a, b)| a == b)
+    pub fn shares(self) -> [f64; 2] {
+        self.0.map(|parts| f64::from(parts) / Self::PARTS)
     }
-}
-
-/// Returns whether a switch that sends `value` is on, as MIDI defines it.
-pub(super) fn is_on(value: u8) -> bool {
-    value >= 64
 }
 
 impl Binding {
-    /// Packs all but the button into a word that threads can share. It is never zero.
-    pub(crate) fn to_bits(self) -> u32 {
-        let Source { kind, number, channel } = self.source;
-        u32::from_le_bytes([kind as u8 + 1, number, channel.unwrap_or(u8::MAX), self.switch as u8])
+    pub(super) fn new(target: Target, source: Source, role: Role) -> Self {
+        Self { button: target.parameter(), target, source, role }
     }
 
-    pub(crate) fn from_bits(button: Id, bits: u32) -> Option<Self> {
+    pub fn target(self) -> Target {
+        self.target
+    }
+
+    /// Returns where a knob stands with its pedal at each end, as shares of the knob's travel. A
+    /// switch has no range.
+    pub fn range(self) -> Option<[f64; 2]> {
+        match self.role {
+            Role::Knob(travel) => Some(travel.shares()),
+            Role::Switch(_) => None,
+        }
+    }
+
+    pub(crate) fn with_range(self, shares: [f64; 2]) -> Self {
+        match self.role {
+            Role::Knob(_) => Self { role: Role::Knob(Travel::new(shares)), ..self },
+            Role::Switch(_) => self,
+        }
+    }
+
+    /// Packs all but the target into a word that threads can share. It is never zero.
+    pub(crate) fn to_bits(self) -> u64 {
+        let Source { kind, number, channel } = self.source;
+        let source = [(kind as u8 + 1) << 5 | channel.unwrap_or(ANY_CHANNEL), number];
+        let role = match self.role {
+            Role::Switch(Contact { kind, low, high, repeat_centiseconds }) => {
+                u32::from_le_bytes([kind as u8, low, high, repeat_centiseconds]).into()
+            }
+            Role::Knob(Travel([from, to])) => u64::from(from) << 24 | u64::from(to),
+        };
+        role << 16 | u64::from(u16::from_le_bytes(source))
+    }
+
+    pub(crate) fn from_bits(target: Target, bits: u64) -> Option<Self> {
         use {SourceKind::*, SwitchKind::*};
-        let [kind, number, channel, switch] = bits.to_le_bytes();
-        let kind = [Note, Cc, Program].into_iter().find(|it| *it as u8 + 1 == kind)?;
-        let switches = [Momentary, Reversed, Latching, PressOnly, Undecided, PedalMode];
-        let switch = switches.into_iter().find(|it| *it as u8 == switch)?;
-        let channel = (channel != u8::MAX).then_some(channel);
-        Some(Self { button, source: Source { kind, number, channel }, switch })
+        let [status, number, switch, low, high, repeat_centiseconds, ..] = bits.to_le_bytes();
+        let kind = [Note, Cc, Program].into_iter().find(|it| *it as u8 + 1 == status >> 5)?;
+        let channel = Some(status & 0x1F).filter(|channel| *channel != ANY_CHANNEL);
+        let role = if let Target::Knob(_) = target {
+            Role::Knob(Travel([bits >> 40, bits >> 16 & 0xFF_FFFF].map(|parts| parts as u32)))
+        } else {
+            let kinds = [Momentary, Reversed, Latching, PressOnly, Undecided, PedalMode];
+            let kind = kinds.into_iter().find(|it| *it as u8 == switch)?;
+            Role::Switch(Contact { kind, low, high, repeat_centiseconds })
+        };
+        Some(Self::new(target, Source { kind, number, channel }, role))
     }
 }
 
+const ANY_CHANNEL: u8 = 16;
+
 impl fmt::Display for Binding {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Source { kind, number, channel } = self.source;
-        let kind = match kind {
-            SourceKind::Note => "Note",
-            SourceKind::Cc => "CC",
-            SourceKind::Program => "Program",
-        };
-        let channel = channel.map_or("any channel".into(), |it| format!("channel {}", it + 1));
-        let switch = match self.switch {
+        let Role::Switch(contact) = self.role else { return self.source.fmt(out) };
+        let kind = match contact.kind {
             SwitchKind::Momentary => "momentary",
             SwitchKind::Reversed => "momentary, reversed",
             SwitchKind::Latching => "latching",
@@ -119,6 +106,6 @@ impl fmt::Display for Binding {
             SwitchKind::Undecided => "latching or press only",
             SwitchKind::PedalMode => "as Pedal Mode says",
         };
-        write!(out, "{kind} {number}, {channel}, {switch}")
+        write!(out, "{}, {kind}", self.source)
     }
 }

@@ -1,8 +1,8 @@
 //! What each button does when a switch presses it.
 
-use super::binding::{Binding, SwitchKind};
-use super::switch::Stroke;
-use crate::engine::{Action, Toggle};
+use super::gesture::{Stroke, SwitchKind};
+use super::target::Target;
+use crate::engine::{Action, SCENES, Toggle};
 use crate::params::{Id, STILL, Values};
 
 pub(super) enum Effect {
@@ -13,12 +13,13 @@ pub(super) enum Effect {
 
 /// Returns what a stroke of a switch does. Hold still lets go to `moving_stretch`.
 pub(super) fn press(
-    Binding { button, switch, .. }: Binding,
+    target: Target,
+    switch: SwitchKind,
     stroke: Stroke,
-
     values: &Values,
     moving_stretch: f64,
 ) -> Option<Effect> {
+    let button = target.parameter();
     let action = match (button, stroke) {
         // The engine times the pedal's holds, and so deals with its bounces too.
         (Id::Pedal, Stroke::Move { is_down, .. }) if switch == SwitchKind::PedalMode => {
@@ -35,6 +36,11 @@ pub(super) fn press(
             return Some(Effect::Set(button, moving_stretch));
         }
         (Id::Stretch, _) => return Some(Effect::Set(button, STILL)),
+        (Id::Scene, _) => {
+            let next = (values.get(button) as usize + 1) % SCENES;
+            let scene = if let Target::Scene(scene) = target { scene.into() } else { next };
+            return Some(Effect::Set(button, scene as f64));
+        }
         _ => button.action(true)?,
     };
     Some(Effect::Act(action))

@@ -9,7 +9,7 @@ use crate::io::{FileError, InFile};
 
 const FILE_NAME: &str = "midi-map.json";
 /// Many times the size of the longest map.
-const MOST_BYTES: u64 = 1 << 16;
+const MOST_BYTES: u64 = 1 << 20;
 
 /// Returns the user's map, or the factory's if they have saved none.
 pub(crate) fn read(folder: &Folder) -> Result<Map, FileError> {

@@ -1,4 +1,5 @@
-//! MIDI as a player sends it: footswitches for the buttons, and keys for Harmony.
+//! MIDI as a player sends it: footswitches for the buttons, pedals for the knobs, and
+//! keys for Harmony.
 //!
 //! Both plugin formats, the standalone and the command make a `Message` of whatever they are sent,
 //! and give it to a `Receiver`. `docs/midi.md` has the rules.
@@ -11,17 +12,21 @@ mod buttons;
 pub(crate) mod default_map;
 #[cfg(feature = "cli")]
 pub(crate) mod file;
-mod learner;
+mod gesture;
+mod knobs;
 mod map;
 pub(crate) mod message;
+mod panel;
 mod receiver;
-mod switch;
+mod source;
+mod stored;
+mod target;
 
-#[cfg(feature = "plugin")]
-pub(crate) use binding::BUTTONS;
-pub use binding::{Binding, is_learnable};
+pub use binding::Binding;
 pub(crate) use map::Map;
-#[cfg(feature = "plugin")]
-pub(crate) use map::MapError;
 pub(crate) use message::Message;
-pub(crate) use receiver::{Panel, Receiver};
+pub(crate) use panel::Panel;
+pub(crate) use receiver::Receiver;
+#[cfg(feature = "plugin")]
+pub(crate) use stored::MapError;
+pub use target::{Target, is_learnable};

@@ -1,41 +1,25 @@
 //! Plays MIDI on the engine. Nothing here allocates.
 
-use super::binding::{BUTTONS, Binding, Source, SourceKind, SwitchKind, is_on};
+use super::binding::{Binding, Role};
 use super::buttons::{Effect, press};
-use super::learner::Learner;
+use super::gesture::{Contact, Learner, Switch, SwitchKind};
+use super::knobs::Knobs;
 use super::map::Map;
 use super::message::{ALL_NOTES_OFF, ALL_SOUND_OFF, Message, RESET_CONTROLLERS, SUSTAIN};
-use super::switch::Switch;
+use super::panel::Panel;
+use super::source::{Source, SourceKind};
+use super::target::Target;
 use crate::dsp::frames_in;
-use crate::engine::{BOUNCE_SECONDS, Engine, Hooks, KeyEvent, NoteId};
-use crate::params::{Id, Values};
+use crate::engine::{Engine, Hooks, KeyEvent, NoteId};
 
 /// A host lifts the sustain pedal within this time of stopping the song.
 const HOST_RESET_SECONDS: f64 = 0.1;
 
-/// The parameters and the map that MIDI may change, as the plugin or the command holds them.
-pub(crate) trait Panel {
-    fn values(&self) -> &Values;
-    /// Returns what Stretch goes back to when the loop is no longer held still.
-    fn moving_stretch(&self) -> f64;
-    /// Changes a parameter, for the engine too, from the next frame.
-    fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks);
-    /// A switch has been learned, or has shown which kind it is.
-    fn keep(&mut self, binding: Binding);
-
-    /// Moves Stretch off its end once the engine has let go of Hold still by itself.
-    fn follow_hold(&mut self, engine: &mut Engine, hooks: &mut dyn Hooks) {
-        if self.values().is_still() && !engine.is_held() {
-            self.set(Id::Stretch, self.moving_stretch(), engine, hooks);
-        }
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Receiver {
     map: Map,
-    /// The switches are in the order of [`BUTTONS`], each with the note that last pressed it.
-    switches: [(Switch, Option<NoteId>); BUTTONS.len()],
+    switches: Switches,
+    knobs: Knobs,
     learner: Option<Learner>,
     frame: u64,
     #[cfg(feature = "plugin")]
@@ -44,19 +28,39 @@ pub(crate) struct Receiver {
     stopped_at: Option<u64>,
 }
 
+/// The switch in each target's slot, with the note that last pressed it.
+struct Switches([(Switch, Option<NoteId>); Target::SLOTS]);
+
+impl Default for Switches {
+    fn default() -> Self {
+        Self([Default::default(); _])
+    }
+}
+
+impl Switches {
+    fn of(&mut self, binding: Binding) -> &mut (Switch, Option<NoteId>) {
+        &mut self.0[binding.target().slot().unwrap_or(0)]
+    }
+}
+
 impl Receiver {
-    /// Replaces the map. A switch whose binding is unchanged keeps its on or off state.
+    /// Replaces the map. A switch or a pedal that stays in it is still known to be where it was.
     pub fn set_map(&mut self, map: Map) {
-        for new in map.bindings().iter().filter(|new| !self.map.bindings().contains(new)) {
-            self.switches[slot(new.button)] = Default::default();
+        let old = std::mem::replace(&mut self.map, map);
+        for target in Target::all() {
+            // A new range is no new pedal.
+            let [old, new] =
+                [&old, &self.map].map(|map| map.of(target).map(|it| it.with_range([0.0, 1.0])));
+            if let Some(changed) = new.or(old).filter(|_| old != new) {
+                self.rest(changed, None);
+            }
         }
-        self.map = map;
     }
 
-    /// The next switch to be pressed is for `button`. None ends the learning.
-    pub fn learn(&mut self, button: Option<Id>) {
-        if self.learner.as_ref().map(|learner| learner.button) != button {
-            self.learner = button.map(Learner::new);
+    /// The next switch to be pressed, or pedal to be moved, is for `target`. None ends the learning.
+    pub fn learn(&mut self, target: Option<Target>) {
+        if self.learner.as_ref().map(|learner| learner.target) != target {
+            self.learner = target.map(Learner::new);
         }
     }
 
@@ -68,20 +72,47 @@ impl Receiver {
         }
     }
 
-    /// Returns whether time has to pass for a switch to be learned.
+    /// Returns whether time has to pass, for a switch to be learned or a knob to glide.
     pub fn is_busy(&self) -> bool {
-        self.learner.as_ref().is_some_and(Learner::has_begun)
+        self.knobs.is_busy() || self.learner.as_ref().is_some_and(Learner::is_waiting)
     }
 
-    /// Call this for every run of frames between two messages.
+    /// Call this after the messages of a frame. Returns how many frames may be played before the
+    /// next call.
+    pub fn turn_knobs(
+        &mut self,
+        engine: &mut Engine,
+        panel: &mut dyn Panel,
+        hooks: &mut dyn Hooks,
+    ) -> usize {
+        if self.knobs.turn(panel, self.frame, engine.rate_hz()) {
+            panel.update_engine(engine, hooks);
+        }
+        self.knobs.due_at().map_or(usize::MAX, |due| (due - self.frame) as usize)
+    }
+
+    /// Call this for every run of frames that has been played.
     pub fn advance(&mut self, frames: usize, rate_hz: f64, panel: &mut dyn Panel) {
         self.frame += frames as u64;
-        let learned = self.learner.as_mut().and_then(|learner| learner.advance(frames, rate_hz));
-        if let Some((binding, is_on)) = learned {
+        let seconds = frames as f64 / rate_hz;
+        if let Some((new, value)) = self.learner.as_mut().and_then(|it| it.advance(seconds)) {
+            // A knob keeps its range when it is given another pedal.
+            let range = self.map.of(new.target()).and_then(Binding::range);
+            let binding = range.map_or(new, |range| new.with_range(range));
             self.learner = None;
-            self.switches[slot(binding.button)] = (Switch::resting(is_on), None);
+            self.rest(binding, Some(value));
             self.map.bind(binding);
             panel.keep(binding);
+        }
+    }
+
+    /// Forgets all of a switch or a pedal but the value that it is known to rest at.
+    fn rest(&mut self, binding: Binding, value: Option<u8>) {
+        match binding.role {
+            Role::Switch(_) => {
+                *self.switches.of(binding) = (value.map(Switch::resting).unwrap_or_default(), None);
+            }
+            Role::Knob(_) => self.knobs.reset(binding.button, value),
         }
     }
 
@@ -93,15 +124,13 @@ impl Receiver {
         hooks: &mut dyn Hooks,
     ) {
         let sent = Source::of(message);
-        let is_learned =
-            (self.learner.as_mut().zip(sent)).is_some_and(|(learner, (source, value))| {
-                learner.receive(source, value, engine.rate_hz())
-            });
+        let is_learned = (self.learner.as_mut().zip(sent))
+            .is_some_and(|(learner, (source, value))| learner.receive(source, value));
         let bound = self.map.find(message).zip(sent).filter(|_| !is_learned);
         if let Some((binding, (_, value))) = bound {
-            self.switches[slot(binding.button)].1 =
+            self.switches.of(binding).1 =
                 if let Message::NoteOn(voice) = message { Some(voice) } else { None };
-            self.move_switch(binding, value, engine, panel, hooks);
+            self.play(binding, value, engine, panel, hooks);
         }
         let Some(event) = key_event(message) else { return };
         // Harmony gets every release, as the key may have gone down before it was learned as a
@@ -117,16 +146,14 @@ impl Receiver {
         };
         // A release that names no key lets go of a switch too, or its press would become a hold.
         for binding in self.map.clone().bindings() {
-            let voice = &mut self.switches[slot(binding.button)].1;
-            if binding.switch == SwitchKind::Momentary
-                && voice.take_if(|voice| pattern.matches(*voice)).is_some()
-            {
-                self.move_switch(*binding, 0, engine, panel, hooks);
+            let voice = &mut self.switches.of(*binding).1;
+            if is_momentary(*binding) && voice.take_if(|voice| pattern.matches(*voice)).is_some() {
+                self.play(*binding, 0, engine, panel, hooks);
             }
         }
     }
 
-    fn move_switch(
+    fn play(
         &mut self,
         mut binding: Binding,
         value: u8,
@@ -134,22 +161,28 @@ impl Receiver {
         panel: &mut dyn Panel,
         hooks: &mut dyn Hooks,
     ) {
-        if value == 0 && self.is_lifted_by_host(binding, engine.rate_hz()) {
-            return;
-        }
-        let (switch, _) = &mut self.switches[slot(binding.button)];
-        let kind = switch.decide(binding.switch, value);
-        if std::mem::replace(&mut binding.switch, kind) != kind {
+        let (frame, rate_hz) = (self.frame, engine.rate_hz());
+        let known = match binding.role {
+            _ if value == 0 && self.is_lifted_by_host(binding, rate_hz) => return,
+            Role::Knob(travel) => {
+                return self.knobs.receive((binding.button, travel), value, panel, frame, rate_hz);
+            }
+            Role::Switch(contact) => contact,
+        };
+        let (switch, _) = self.switches.of(binding);
+        let contact = switch.decide(known, value);
+        if contact != known {
+            binding.role = Role::Switch(contact);
             self.map.bind(binding);
             panel.keep(binding);
         }
         // Ignore the note-off that a host adds for a switch that sends only note-ons.
+        let kind = contact.kind;
         if (binding.source.kind, kind, value) == (SourceKind::Note, SwitchKind::PressOnly, 0) {
             return;
         }
-        let bounce_frames = frames_in(BOUNCE_SECONDS, engine.rate_hz()) as u64;
-        let Some(stroke) = switch.follow(kind, value, self.frame, bounce_frames) else { return };
-        match press(binding, stroke, panel.values(), panel.moving_stretch()) {
+        let Some(stroke) = switch.follow(contact, value, frame, rate_hz) else { return };
+        match press(binding.target(), kind, stroke, panel.values(), panel.moving_stretch()) {
             Some(Effect::Act(action)) => engine.act(action, hooks),
             Some(Effect::Toggle(button)) => engine.toggle(button),
             Some(Effect::Set(id, value)) => panel.set(id, value, engine, hooks),
@@ -157,18 +190,18 @@ impl Receiver {
         }
     }
 
-    /// Returns whether this may be the sustain-off that a host sends on stopping the song. Any
-    /// switch but a plain momentary one would take that for a press.
-    fn is_lifted_by_host(&self, Binding { source, switch, .. }: Binding, rate_hz: f64) -> bool {
+    /// Returns whether this may be the sustain-off that a host sends on stopping the song. Anything
+    /// but a plain momentary switch would take that for the player's doing.
+    fn is_lifted_by_host(&self, binding: Binding, rate_hz: f64) -> bool {
         let is_recent = |at: u64| self.frame - at < frames_in(HOST_RESET_SECONDS, rate_hz) as u64;
-        (source.kind, source.number) == (SourceKind::Cc, SUSTAIN)
-            && switch != SwitchKind::Momentary
+        binding.source.is_cc(SUSTAIN)
+            && !is_momentary(binding)
             && self.stopped_at.is_some_and(is_recent)
     }
 }
 
-fn slot(button: Id) -> usize {
-    BUTTONS.iter().position(|id| *id == button).unwrap_or(0)
+fn is_momentary(binding: Binding) -> bool {
+    matches!(binding.role, Role::Switch(Contact { kind: SwitchKind::Momentary, .. }))
 }
 
 /// Returns what `message` means to Harmony.
@@ -177,7 +210,7 @@ fn key_event(message: Message) -> Option<KeyEvent> {
         Message::NoteOn(voice) => Some(KeyEvent::Press(voice)),
         Message::NoteOff(voice) => Some(KeyEvent::Release(voice)),
         Message::Control { channel, number, value } => match number {
-            SUSTAIN => Some(KeyEvent::Sustain { channel, is_down: is_on(value) }),
+            SUSTAIN => Some(KeyEvent::Sustain { channel, is_down: value >= 64 }),
             RESET_CONTROLLERS => Some(KeyEvent::Sustain { channel, is_down: false }),
             ALL_SOUND_OFF | ALL_NOTES_OFF => Some(KeyEvent::ReleaseAll { channel }),
             _ => None,

@@ -2,7 +2,7 @@
 
 use super::named_end::NamedEnd;
 use super::note;
-use super::quantity::{parse_seconds, quantity, rounded};
+use super::quantity::{HERTZ, parse_seconds, quantity, rounded};
 use super::scale::Scale;
 
 /// A level at the bottom of its range is silence.
@@ -101,48 +101,37 @@ impl Kind {
         }
     }
 
-    /// Reads whatever [`format`](Self::format) writes, and what people type. The result may be out
-    /// of range.
-    pub fn parse(self, text: &str) -> Option<f64> {
-        let text = text.trim().to_lowercase().replace('−', "-");
-        match (self, text.as_str()) {
+    /// Reads a text that has been given its plain spelling.
+    pub(super) fn read_plain(self, text: &str) -> Option<f64> {
+        match (self, text) {
             (Self::Switch | Self::Trigger, "on" | "true" | "yes" | "1") => Some(1.0),
             (Self::Switch | Self::Trigger, "off" | "false" | "no" | "0") => Some(0.0),
             (Self::Switch | Self::Trigger, _) => None,
-            (Self::Choice(names), _) => choose(names, &text),
-            (Self::Count { zero: Some(name), .. }, _) if name.eq_ignore_ascii_case(&text) => {
+            (Self::Choice(names), _) => choose(names, text),
+            (Self::Count { zero: Some(name), .. }, _) if name.eq_ignore_ascii_case(text) => {
                 Some(0.0)
             }
             (Self::Count { .. }, _) => {
-                quantity(&text, &[("cycles", 1.0)]).filter(|count| count.fract() == 0.0)
+                quantity(text, &[("cycles", 1.0)]).filter(|count| count.fract() == 0.0)
             }
-            (Self::Level, "-inf" | "-inf db" | "-infdb" | "silence" | "off") => Some(SILENT_DB),
-            (Self::Level, _) => quantity(&text, &[("db", 1.0)]).map(|db| db.max(SILENT_DB)),
-            (Self::Decibels(_), _) => quantity(&text, &[("dbfs", 1.0), ("db", 1.0)]),
+            (Self::Level, _) if is_silence(text) => Some(SILENT_DB),
+            (Self::Level, _) => quantity(text, &[("db", 1.0)]),
+            (Self::Decibels(_), _) => quantity(text, &[("dbfs", 1.0), ("db", 1.0)]),
             (Self::Speed, _) => match text.strip_suffix("st") {
                 Some(semitones) => Some((quantity(semitones, &[])? / 12.0).exp2())
                     .filter(|speed| speed.is_finite()),
-                None => quantity(&text, &[("x", 1.0), ("×", 1.0), ("%", 0.01)]),
+                None => quantity(text, &[("x", 1.0), ("×", 1.0), ("%", 0.01)]),
             },
-            (Self::Pitch(_), _) => note::hz(&text).or_else(|| {
-                let before_note = text.split_inclusive("hz").next()?;
-                quantity(before_note, &[("khz", 1e3), ("hz", 1.0)])
+            (Self::Pitch(_), _) => note::hz(text).or_else(|| {
+                // The note that is shown after the number says nothing more.
+                let before_note = text.rsplit_once(' ').filter(|(_, it)| note::hz(it).is_some());
+                let number = before_note.map_or(text, |(number, _)| number);
+                quantity(number.split_inclusive("hz").next()?, &HERTZ)
             }),
-            (Self::NamedEnd(range), _) => range.parse(&text),
-            (Self::Seconds { .. }, _) => parse_seconds(&text),
-            (Self::Number { .. }, _) => quantity(&text, &[("%", 0.01)]),
+            (Self::NamedEnd(range), _) => range.parse(text),
+            (Self::Seconds { .. }, _) => parse_seconds(text),
+            (Self::Number { .. }, _) => quantity(text, &[("%", 0.01)]),
         }
-    }
-
-    /// Does what [`parse`](Self::parse) does, but in a field that shows milliseconds, a bare number
-    /// that is too large to be seconds is meant as what it shows.
-    pub fn parse_typed(self, text: &str) -> Option<f64> {
-        let value = self.parse(text)?;
-        let is_bare = !text.trim_end().ends_with(char::is_alphabetic) && !text.contains(':');
-        Some(match self {
-            Self::Seconds { scale, decimals: 3.. } if is_bare && value > scale.max => value / 1e3,
-            _ => value,
-        })
     }
 
     /// Returns the values that `--set` takes.
@@ -170,6 +159,11 @@ impl Kind {
 /// Returns how a choice is written in files and commands: `follow`, or `4` for "4 bars".
 pub(super) fn keyword(name: &str) -> String {
     name.split(' ').next().unwrap_or(name).to_lowercase()
+}
+
+fn is_silence(text: &str) -> bool {
+    let word = text.strip_suffix("db").unwrap_or(text).trim_end();
+    matches!(word, "-inf" | "-inf." | "-infinity" | "-oo" | "silence" | "off")
 }
 
 fn choose(names: &[&str], text: &str) -> Option<f64> {

@@ -1,6 +1,6 @@
 //! A range with a word for one of its ends, such as "off" or "still".
 
-use super::quantity::{parse_seconds, quantity, rounded};
+use super::quantity::{HERTZ, parse_seconds, quantity, rounded};
 use super::scale::Scale;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +62,7 @@ impl NamedEnd {
         let value = match self.unit {
             Unit::Seconds | Unit::Clock => parse_seconds(text),
             Unit::Times => quantity(text, &[("x", 1.0), ("×", 1.0)]),
-            Unit::Hertz => quantity(text, &[("khz", 1e3), ("k", 1e3), ("hz", 1.0)]),
+            Unit::Hertz => quantity(text, &HERTZ),
         }?;
         let is_in_the_gap =
             self.is_named(value) && self.scale.min < value && value < self.scale.max;

@@ -1,17 +1,23 @@
-//! Numbers with units, as people type them.
+//! Numbers with units, once they have their plain spelling.
 
 use super::time;
 
+pub(super) const HERTZ: [(&str, f64); 3] = [("khz", 1e3), ("k", 1e3), ("hz", 1.0)];
+
 /// Reads the likes of `90`, `500 ms`, `10 min` and `1:30`.
-pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
-    const UNITS: [(&str, f64); 11] = [
+pub(super) fn parse_seconds(text: &str) -> Option<f64> {
+    const UNITS: [(&str, f64); 15] = [
         ("minutes", 60.0),
         ("minute", 60.0),
         ("mins", 60.0),
         ("min", 60.0),
+        ("hours", 3600.0),
         ("hour", 3600.0),
         ("h", 3600.0),
         ("seconds", 1.0),
+        ("second", 1.0),
+        ("msec", 1e-3),
+        ("secs", 1.0),
         ("sec", 1.0),
         ("ms", 1e-3),
         ("s", 1.0),
@@ -20,12 +26,12 @@ pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
     time::clock_seconds(text).or_else(|| quantity(text, &UNITS))
 }
 
-/// Reads a finite number, with a decimal point or comma, and one of `units` or none.
+/// Reads a finite number, with one of `units` or none.
 pub(super) fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     let with_unit =
         units.iter().find_map(|(unit, factor)| Some((text.strip_suffix(unit)?, *factor)));
     let (number, factor) = with_unit.unwrap_or((text, 1.0));
-    let number: f64 = number.trim().replace(',', ".").parse().ok()?;
+    let number: f64 = number.trim().parse().ok()?;
     Some(number * factor).filter(|value| value.is_finite())
 }
 

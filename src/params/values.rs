@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::kind::keyword;
 use super::table::STILL;
+use super::typed::Refusal;
 use super::{Id, Kind};
 use crate::engine::Settings;
 use crate::session::Parameters;
@@ -14,8 +15,15 @@ pub enum ParamError {
     Unknown(String),
     #[error("`{0}` is not of the form ID=VALUE")]
     Form(String),
-    #[error("`{text}` is not a value of `{}`, which takes {}", id.spec().key, id.spec().kind.describe_range())]
+    #[error("`{text}` is not a value of `{}`{}", id.spec().key, reason(id.spec().kind, text))]
     Value { id: Id, text: String },
+}
+
+fn reason(kind: Kind, text: &str) -> String {
+    match kind.read_command(text) {
+        Err(doubt @ Refusal::Ambiguous(..)) => format!(": {doubt}"),
+        _ => format!(", which takes {}", kind.describe_range()),
+    }
 }
 
 /// Every value is always in range.
@@ -107,9 +115,8 @@ impl Id {
             assignment.split_once('=').ok_or_else(|| ParamError::Form(assignment.into()))?;
         let id = Self::ALL.into_iter().find(|id| id.spec().key.eq_ignore_ascii_case(key.trim()));
         let id = id.ok_or_else(|| ParamError::Unknown(key.into()))?;
-        let (kind, scale) = (id.spec().kind, id.spec().kind.scale());
-        let value =
-            kind.parse(text).filter(|value| (scale.min - 1e-9..=scale.max + 1e-9).contains(value));
+        let kind = id.spec().kind;
+        let value = kind.parse(text).filter(|value| kind.holds(*value));
         Ok((id, value.ok_or_else(|| ParamError::Value { id, text: text.into() })?))
     }
 }

@@ -9,6 +9,7 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use super::midi_setup::MidiSetup;
+use super::near_misses::{self, NearMisses};
 use super::pending_events::PendingEvents;
 use super::shared::Shared;
 use super::state::project;
@@ -19,6 +20,7 @@ const TRIGGERS_FIELD: &str = "triggers-on";
 
 pub struct HostParams {
     params: Box<[HostParam]>,
+    near_misses: [NearMisses; Id::ALL.len()],
     aside: SetAside,
     seen_stretch_bits: AtomicU64,
     pub(super) pending: Arc<PendingEvents>,
@@ -34,20 +36,24 @@ enum HostParam {
 impl HostParam {
     fn new(id: Id, pending: Arc<PendingEvents>) -> Self {
         let Spec { name, kind, default, .. } = *id.spec();
-        let Scale { min, max, skew } = kind.scale();
+        let Scale { min, max, .. } = kind.scale();
+        // A value that is out of range is refused, as nice-plug would take the nearest without a word.
+        let parse = move |text: &str| kind.parse_typed(text).filter(|value| kind.holds(*value));
+        let parse_switch = Arc::new(move |text: &str| Some(parse(text)? > 0.0));
         match kind {
             Kind::Trigger => {
                 let callback = Arc::new(move |on| pending.note_trigger(id, on));
-                Self::Bool(BoolParam::new(name, false).with_callback(callback))
+                let param = BoolParam::new(name, false).with_string_to_value(parse_switch);
+                Self::Bool(param.with_callback(callback))
             }
             Kind::Switch => {
-                let param = BoolParam::new(name, default > 0.0);
+                let param = BoolParam::new(name, default > 0.0).with_string_to_value(parse_switch);
                 let param = param.with_callback(Arc::new(move |_| pending.note_change()));
                 Self::Bool(if id == Id::Bypass { param.make_bypass() } else { param })
             }
             Kind::Count { .. } | Kind::Choice(_) => {
                 let range = IntRange::Linear { min: min as i32, max: max as i32 };
-                let parse = move |text: &str| kind.parse(text).map(|value| value as i32);
+                let parse = move |text: &str| parse(text).map(|value| value as i32);
                 Self::Int(
                     IntParam::new(name, default as i32, range)
                         .with_callback(Arc::new(move |_| pending.note_change()))
@@ -56,13 +62,14 @@ impl HostParam {
                 )
             }
             _ => {
-                let range =
-                    FloatRange::Skewed { min: min as f32, max: max as f32, factor: skew as f32 };
-                let parse = move |text: &str| kind.parse_typed(text).map(|value| value as f32);
+                let parse = move |text: &str| parse(text).map(|value| value as f32);
+                let misses = NearMisses::of(id);
+                let format =
+                    move |value| kind.format(misses.meant_by(value).unwrap_or(value.into()));
                 Self::Float(
-                    FloatParam::new(name, default as f32, range)
+                    FloatParam::new(name, default as f32, near_misses::range_of(id))
                         .with_callback(Arc::new(move |_| pending.note_change()))
-                        .with_value_to_string(Arc::new(move |value| kind.format(value.into())))
+                        .with_value_to_string(Arc::new(format))
                         .with_string_to_value(Arc::new(parse)),
                 )
             }
@@ -99,6 +106,7 @@ impl HostParams {
         let pending = Arc::<PendingEvents>::default();
         Self {
             params: Id::ALL.map(|id| HostParam::new(id, pending.clone())).into(),
+            near_misses: Id::ALL.map(NearMisses::of),
             aside: SetAside::default(),
             seen_stretch_bits: Id::Stretch.spec().default.to_bits().into(),
             pending,
@@ -140,6 +148,30 @@ impl HostParams {
     /// Returns the value as the host has modulated it.
     pub(super) fn modulated(&self, id: Id) -> f32 {
         self.params[id as usize].modulated()
+    }
+
+    pub(super) fn unmodulated(&self, id: Id) -> f64 {
+        self.params[id as usize].unmodulated()
+    }
+
+    /// Sets a parameter from the audio thread, to just the value that the command would use.
+    pub(super) fn store(&self, id: Id, value: f64) {
+        let value = id.spec().kind.tidy(value);
+        // SAFETY: These only store to atomics, as nice-plug does on this thread for automation.
+        unsafe {
+            match &self.params[id as usize] {
+                HostParam::Float(param) => param._internal_set_plain_value(value as f32),
+                HostParam::Int(param) => param._internal_set_plain_value(value as i32),
+                HostParam::Bool(param) => param._internal_set_plain_value(value > 0.0),
+            }
+        };
+    }
+
+    /// Moves a parameter onto an end or a notch that a controller has just missed. The parameter
+    /// itself moves, so that a project is saved as it sounds.
+    pub(super) fn settle_in_notch(&self, id: Id) {
+        let meant = self.near_misses[id as usize].meant_by(self.unmodulated(id) as f32);
+        meant.into_iter().for_each(|value| self.store(id, value));
     }
 
     pub(super) fn add_to_page(&self, id: Id, page: &mut impl RemoteControlsPage) {
@@ -221,7 +253,9 @@ pub(super) fn filter_state(state: &mut PluginState) {
         let Scale { min, max, .. } = spec.kind.scale();
         match state.params.get_mut(spec.key) {
             Some(ParamValue::F32(value)) if value.is_nan() => *value = spec.default as f32,
-            Some(ParamValue::F32(value)) => *value = value.clamp(min as f32, max as f32),
+            Some(ParamValue::F32(value)) => {
+                *value = near_misses::exact(id, value.clamp(min as f32, max as f32));
+            }
             Some(ParamValue::I32(value)) => *value = (*value).clamp(min as i32, max as i32),
             Some(ParamValue::Bool(on)) if spec.kind == Kind::Trigger => {
                 triggers_on.extend(on.then_some(spec.key));

@@ -2,7 +2,6 @@
 
 use super::host_params::HostParams;
 use super::param_reader::ParamReader;
-use crate::engine::{Engine, Hooks};
 use crate::midi::{Binding, Panel};
 use crate::params::{Id, Values};
 
@@ -16,18 +15,22 @@ impl Panel for MidiPanel<'_> {
         self.reader.values()
     }
 
+    fn unmodulated(&self, id: Id) -> f64 {
+        id.spec().kind.tidy(self.params.unmodulated(id))
+    }
+
     fn moving_stretch(&self) -> f64 {
         self.params.set_aside().get(Id::Stretch)
     }
 
-    fn set(&mut self, id: Id, value: f64, engine: &mut Engine, hooks: &mut dyn Hooks) {
-        let position = id.spec().kind.scale().position(value) as f32;
-        // SAFETY: The pointer lasts as long as `params`. This only stores to atomics, as nice-plug
-        // does on this thread for the host's automation.
-        unsafe { self.params.pointer(id)._internal_set_normalized_value(position) };
+    fn store(&mut self, id: Id, value: f64) {
+        // A glide may pass through many values of Stretch within one block.
+        if id == Id::Stretch {
+            self.params.follow_stretch();
+        }
+        self.params.store(id, value);
         self.params.shared.midi.note_switched_value(id);
         self.reader.reread(id, self.params);
-        engine.set_settings(&self.reader.values().settings(), hooks);
     }
 
     fn keep(&mut self, binding: Binding) {

@@ -1,10 +1,10 @@
-//! An instance's MIDI map, and the button that is being learned, as every thread sees them.
+//! An instance's MIDI map, and the control that is being learned, as every thread sees them.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::SeqCst};
 
 use crate::io::FileError;
 use crate::io::folder::Folder;
-use crate::midi::{BUTTONS, Binding, Map, default_map};
+use crate::midi::{Binding, Map, Target, default_map};
 use crate::params::Id;
 
 const NOT_LEARNING: usize = usize::MAX;
@@ -12,9 +12,9 @@ const NOT_LEARNING: usize = usize::MAX;
 /// The window, a project's load and the audio thread's MIDI learn all write to it. Each binding is
 /// one atomic word, so none of them waits for another.
 pub struct MidiSetup {
-    /// The bindings are in the order of [`BUTTONS`]. Zero is no binding.
-    bindings: [AtomicU32; BUTTONS.len()],
-    /// An index into [`BUTTONS`], or `NOT_LEARNING`.
+    /// The binding in each target's slot. Zero is no binding.
+    bindings: [AtomicU64; Target::SLOTS],
+    /// A target's slot, or `NOT_LEARNING`.
     learning: AtomicUsize,
     /// The audio thread has yet to see a change.
     is_new: AtomicBool,
@@ -29,7 +29,7 @@ pub struct MidiSetup {
 impl MidiSetup {
     pub(super) fn new() -> Self {
         let setup = Self {
-            bindings: Default::default(),
+            bindings: [const { AtomicU64::new(0) }; _],
             learning: AtomicUsize::new(NOT_LEARNING),
             is_new: AtomicBool::new(false),
             is_edited: AtomicBool::new(false),
@@ -44,18 +44,41 @@ impl MidiSetup {
         self.map().bindings().to_vec()
     }
 
-    /// The next switch to be pressed is for this button. None cancels that.
+    /// The next switch to be pressed is for this button, or the next pedal to be moved for this
+    /// knob. None cancels that.
     pub fn learn(&self, button: Option<Id>) {
-        self.learning.store(button.and_then(place_of).unwrap_or(NOT_LEARNING), SeqCst);
+        self.learn_target(button.map(Target::from));
+    }
+
+    pub fn learn_target(&self, target: Option<Target>) {
+        self.learning.store(target.and_then(Target::slot).unwrap_or(NOT_LEARNING), SeqCst);
         self.is_new.store(true, SeqCst);
     }
 
     pub fn learning(&self) -> Option<Id> {
-        BUTTONS.get(self.learning.load(SeqCst)).copied()
+        self.learning_target().map(Target::parameter)
+    }
+
+    pub fn learning_target(&self) -> Option<Target> {
+        Target::in_slot(self.learning.load(SeqCst))
     }
 
     pub fn forget(&self, button: Id) {
-        if place_of(button).is_some_and(|place| self.bindings[place].swap(0, SeqCst) != 0) {
+        self.forget_target(button.into());
+    }
+
+    pub fn forget_target(&self, target: Target) {
+        if self.word_of(target).is_some_and(|word| word.swap(0, SeqCst) != 0) {
+            self.note_edit();
+        }
+    }
+
+    /// Sets where a knob stands with its pedal at each end, as shares of the knob's travel.
+    pub fn set_range(&self, knob: Id, shares: [f64; 2]) {
+        let target = Target::Knob(knob);
+        let change = |bits| Some(Binding::from_bits(target, bits)?.with_range(shares).to_bits());
+        if self.word_of(target).is_some_and(|word| word.try_update(SeqCst, SeqCst, change).is_ok())
+        {
             self.note_edit();
         }
     }
@@ -66,31 +89,29 @@ impl MidiSetup {
     }
 
     pub(super) fn map(&self) -> Map {
-        let bindings = BUTTONS.into_iter().zip(&self.bindings);
-        bindings
-            .filter_map(|(button, bits)| Binding::from_bits(button, bits.load(SeqCst)))
-            .collect()
+        let binding = |target| Binding::from_bits(target, self.word_of(target)?.load(SeqCst));
+        Target::all().filter_map(binding).collect()
     }
 
     /// Takes the map from a project or the default, without marking the project as changed.
     pub(super) fn load(&self, map: &Map) {
-        for (button, bits) in BUTTONS.into_iter().zip(&self.bindings) {
-            let binding = map.bindings().iter().find(|binding| binding.button == button);
-            bits.store(binding.map_or(0, |binding| binding.to_bits()), SeqCst);
+        for (slot, word) in self.bindings.iter().enumerate() {
+            let binding = Target::in_slot(slot).and_then(|target| map.of(target));
+            word.store(binding.map_or(0, Binding::to_bits), SeqCst);
         }
         self.is_new.store(true, SeqCst);
     }
 
-    /// Keeps a binding that the audio thread has learned, and ends the learning of that button.
+    /// Keeps a binding that the audio thread has learned, and ends the learning of its target.
     pub(super) fn keep(&self, binding: Binding) {
-        let Some(place) = place_of(binding.button) else { return };
+        let Some(slot) = binding.target().slot() else { return };
         let mut map = self.map();
         let before = map.clone();
         map.bind(binding);
         let replaced = before.bindings().iter().filter(|old| !map.bindings().contains(old));
-        replaced.for_each(|old| self.forget(old.button));
-        self.bindings[place].store(binding.to_bits(), SeqCst);
-        self.learning.compare_exchange(place, NOT_LEARNING, SeqCst, SeqCst).ok();
+        replaced.for_each(|old| self.forget_target(old.target()));
+        self.bindings[slot].store(binding.to_bits(), SeqCst);
+        self.learning.compare_exchange(slot, NOT_LEARNING, SeqCst, SeqCst).ok();
         self.note_edit();
     }
 
@@ -122,12 +143,12 @@ impl MidiSetup {
         self.has_switched_value.swap(false, SeqCst)
     }
 
+    fn word_of(&self, target: Target) -> Option<&AtomicU64> {
+        self.bindings.get(target.slot()?)
+    }
+
     fn note_edit(&self) {
         self.is_new.store(true, SeqCst);
         self.is_edited.store(true, SeqCst);
     }
-}
-
-fn place_of(button: Id) -> Option<usize> {
-    BUTTONS.iter().position(|id| *id == button)
 }

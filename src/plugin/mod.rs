@@ -8,6 +8,7 @@ mod host_link;
 mod host_params;
 mod midi_panel;
 mod midi_setup;
+mod near_misses;
 mod note_events;
 mod param_reader;
 mod pending_events;

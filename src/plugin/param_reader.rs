@@ -29,10 +29,14 @@ impl ParamReader {
         }
         params.follow_stretch();
         for (id, seen) in Id::ALL.into_iter().zip(&mut self.seen) {
-            let value = params.modulated(id);
-            if seen.replace(value) != Some(value) {
-                self.values.set(id, value.into());
+            if *seen == Some(params.modulated(id)) {
+                continue;
             }
+            // An imported value that the host is passing on is meant exactly.
+            if id.spec().kind.tidy(params.unmodulated(id)) != self.values.get(id) {
+                params.settle_in_notch(id);
+            }
+            self.values.set(id, (*seen.insert(params.modulated(id))).into());
         }
         true
     }

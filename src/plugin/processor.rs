@@ -146,7 +146,7 @@ impl Processor {
         let setup = &self.params.shared.midi;
         if setup.acknowledge_changes() {
             self.midi.set_map(setup.map());
-            self.midi.learn(setup.learning());
+            self.midi.learn(setup.learning_target());
         }
         let frames = channels.first().map_or(0, |channel| channel.len());
         let mut buffer = SILENT_TICK;
@@ -163,7 +163,8 @@ impl Processor {
             if start == end {
                 break;
             }
-            let audio = &mut buffer[..TICK_FRAMES.min(end - start)];
+            let frames_to_step = self.midi.turn_knobs(engine, &mut panel, &mut self.ends.hooks);
+            let audio = &mut buffer[..TICK_FRAMES.min(end - start).min(frames_to_step)];
             interleave(channels, self.input_channels, start, audio);
             if self.ends.hooks.watched {
                 self.input_peak = metered(self.input_peak, audio, engine.rate_hz());

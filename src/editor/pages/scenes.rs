@@ -51,7 +51,7 @@ fn show_scene(ui: &Ui, mut area: Rect, scene: usize, surface: &mut Surface) {
     response.widget_info(|| {
         WidgetInfo::selected(Role::Button, true, is_present, format!("Scene {letter}"))
     });
-    menu::for_button(&response, Id::Scene, surface);
+    menu::for_scene(&response, scene, surface);
 
     let face = if is_present || response.hovered() { theme::RAISED } else { theme::WELL };
     let edge = match () {

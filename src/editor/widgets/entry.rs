@@ -3,7 +3,7 @@
 use egui::{Align2, Context, Key, Rect, RichText, TextEdit, Ui};
 
 use crate::editor::{Surface, theme, words};
-use crate::params::Id;
+use crate::params::{Id, Refusal};
 
 #[derive(Clone, Default)]
 struct Entry {
@@ -32,10 +32,10 @@ pub fn field(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
     else {
         return false;
     };
-    let kind = id.spec().kind;
-    let colour = if kind.parse_typed(&text).is_some() { theme::TEXT } else { theme::GOLD };
+    let (kind, shown) = (id.spec().kind, surface.plugin.values.get(id));
+    let colour = if kind.read_in_window(&text, shown).is_ok() { theme::TEXT } else { theme::GOLD };
     let field = TextEdit::singleline(&mut text).id(field_id(id));
-    let field = field.hint_text(kind.format(surface.plugin.values.get(id))).text_color(colour);
+    let field = field.hint_text(kind.format(shown)).text_color(colour);
     let response = ui.place(area, field.align(Align2::CENTER_CENTER).margin(0));
     if drawn_in_pass.is_none() {
         response.request_focus();
@@ -51,13 +51,23 @@ pub fn field(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) -> bool {
 }
 
 fn commit(id: Id, text: &str, surface: &mut Surface) {
-    match id.spec().kind.parse_typed(text) {
-        Some(value) => surface.outbox.set_at_once(id, value),
-        None if text.is_empty() => {}
-        None => {
-            let reason =
-                format!("{} takes {}, and not “{text}”", id.spec().name, words::accepted(id));
-            surface.notices.refuse_value(id, surface.plugin.values.get(id), reason);
-        }
+    if let Some(value) = read(id, text, surface.plugin.values.get(id), surface) {
+        surface.outbox.set_at_once(id, value);
     }
+}
+
+/// Reads what was typed over the value `shown`, or tells the user why it cannot.
+pub fn read(id: Id, text: &str, shown: f64, surface: &mut Surface) -> Option<f64> {
+    let (name, accepted) = (id.spec().name, words::accepted(id));
+    let reason = match id.spec().kind.read_in_window(text, shown) {
+        Ok(value) => return Some(value),
+        Err(_) if text.is_empty() => return None,
+        Err(Refusal::NotAValue) => format!("{name} takes {accepted}, and not “{text}”"),
+        Err(Refusal::OutOfRange(as_read)) => {
+            format!("{name} takes {accepted}, and not “{as_read}”")
+        }
+        Err(doubt @ Refusal::Ambiguous(..)) => format!("“{text}” is unclear: {doubt}"),
+    };
+    surface.notices.refuse_value(id, surface.plugin.values.get(id), reason);
+    None
 }

@@ -5,7 +5,7 @@ mod caption;
 pub mod choice;
 mod control;
 pub mod dna;
-mod entry;
+pub mod entry;
 pub mod fader;
 pub mod focus;
 pub mod gauge;

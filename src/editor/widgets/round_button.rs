@@ -44,7 +44,7 @@ impl RoundButton<'_> {
             .widget_info(|| WidgetInfo::selected(Role::Button, self.is_enabled, self.is_lit, name));
         menu::for_button(&response, self.id, surface);
 
-        let is_learning = surface.plugin.footswitches.learning == Some(self.id);
+        let is_learning = surface.plugin.footswitches.learning == Some(self.id.into());
         let (caption, gist_colour) = match (is_learning, self.is_enabled) {
             (true, _) => ("learning…", theme::GOLD),
             (false, true) => (self.caption, theme::DIM),

@@ -245,9 +245,10 @@ impl EditorBridge {
     fn change_map(&mut self, change: MapChange) {
         let midi = &self.shared().midi;
         match change {
-            MapChange::Learn(button) => midi.learn(Some(button)),
+            MapChange::Learn(target) => midi.learn_target(Some(target)),
             MapChange::StopLearning => midi.learn(None),
-            MapChange::Forget(button) => midi.forget(button),
+            MapChange::Forget(target) => midi.forget_target(target),
+            MapChange::Range(knob, shares) => midi.set_range(knob, shares),
             MapChange::MakeDefault => self.files.start(|params, home| {
                 let done = Notice::Done("Every new Lethe will start with this map".into());
                 params.shared.midi.make_default_in(home).map(|()| Outcome::Notice(done)).into()
@@ -289,15 +290,14 @@ impl Backend for EditorBridge {
         let recording = reports.recording();
         drop(reports);
 
-        let bindings = shared.midi.bindings().into_iter();
-        let learned = bindings.map(|binding| (binding.button, binding.to_string())).collect();
+        let (learned, learning) = (shared.midi.bindings(), shared.midi.learning_target());
         Snapshot {
             values,
             telemetry: Telemetry { live, history, tapes, logging, holds_unreadable_project },
             recording,
             edit_count,
             past_passes,
-            footswitches: Footswitches { learned, learning: shared.midi.learning() },
+            footswitches: Footswitches { learned, learning },
             folder: self.home().clone(),
             recovered_takes: self.recovered.clone(),
             render_progress: shared.renders.oldest().map(|render| render.share()),

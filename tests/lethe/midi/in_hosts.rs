@@ -32,7 +32,7 @@ fn play_clap(host: &mut Host, input: &[Frame], midi: &Midi, block_frames: usize)
 }
 
 /// A project with these settings, and with `map` in place of the factory's.
-fn project(changes: &[(Id, f64)], map: Option<serde_json::Value>) -> Vec<u8> {
+pub fn project(changes: &[(Id, f64)], map: Option<serde_json::Value>) -> Vec<u8> {
     let mut host = Host::new();
     host.set(changes);
     host.play(&silence(0.01));
@@ -42,7 +42,7 @@ fn project(changes: &[(Id, f64)], map: Option<serde_json::Value>) -> Vec<u8> {
 }
 
 /// The two formats' blocks fall in different places, and they must still give the same samples.
-fn play_both(project: &[u8], input: &[Frame], midi: &Midi) -> Vec<Frame> {
+pub fn play_both(project: &[u8], input: &[Frame], midi: &Midi) -> Vec<Frame> {
     let (mut clap, mut vst3) = (Host::bundled(), Vst3Host::new(Offer::Instance));
     clap.load(project);
     vst3.load(&project[8..]);

@@ -1,5 +1,7 @@
-//! Footswitches, keys and MIDI files.
+//! Footswitches, pedals, keys and MIDI files.
 
 pub mod files;
 mod in_hosts;
+mod knobs;
 mod processor;
+mod untidy;

@@ -15,7 +15,7 @@ use crate::support::{on_audio_thread, seeded};
 const PITCHES_HZ: [f64; 2] = [110.0, 170.0];
 
 /// Each message has its time in `input`, in seconds.
-fn play(studio: &mut Studio, input: &[Frame], midi: &[(f64, [u8; 3])]) -> Vec<Frame> {
+pub fn play(studio: &mut Studio, input: &[Frame], midi: &[(f64, [u8; 3])]) -> Vec<Frame> {
     let mut output = Vec::new();
     for block in input.chunks(480) {
         let span = output.len()..output.len() + block.len();
@@ -32,7 +32,7 @@ fn play(studio: &mut Studio, input: &[Frame], midi: &[(f64, [u8; 3])]) -> Vec<Fr
     output
 }
 
-fn map(studio: &Studio) -> Vec<String> {
+pub fn map(studio: &Studio) -> Vec<String> {
     let bindings = studio.params.midi().bindings();
     bindings.iter().map(|binding| format!("{:?}: {binding}", binding.button)).collect()
 }
@@ -173,7 +173,7 @@ fn a_switch_turns_reverse_and_throws_stretch_between_still_and_what_it_was() {
 }
 
 #[test]
-fn every_trigger_can_be_learned_and_a_knob_cannot() {
+fn a_switch_can_be_learned_for_every_trigger_and_for_no_knob() {
     let mut triggers = Id::ALL.into_iter().filter(|id| id.spec().kind == Kind::Trigger);
     assert!(triggers.all(is_learnable) && !is_learnable(Id::Erosion));
 }
@@ -278,14 +278,16 @@ proptest! {
     #[test]
     fn no_stream_of_midi_allocates_or_breaks_the_sound(
         runs in prop::collection::vec(
-            (0..Id::ALL.len(), prop::collection::vec((0x80..0xD0u8, 62..67u8, any::<u8>()), 0..300)),
+            (0..Id::ALL.len(), any::<bool>(), prop::collection::vec((0x80..0xD0u8, 62..67u8, any::<u8>()), 0..300)),
             1..8,
         ),
     ) {
         let mut studio = Studio::new(&[(Id::HarmonyFrom, 2.0), (Id::BufDur, 0.5)]);
-        for (button, bytes) in runs {
-            let buttons = Id::ALL.into_iter().filter(|id| is_learnable(*id));
-            studio.params.midi().learn(buttons.cycle().nth(button));
+        for (button, is_knob, bytes) in runs {
+            let mut buttons = Id::ALL.into_iter().filter(|id| is_learnable(*id)).cycle();
+            // A louder Dry would pass the bound by itself.
+            let knob = Some(Id::ALL[button]).filter(|id| *id != Id::Dry);
+            studio.params.midi().learn(if is_knob { knob } else { buttons.nth(button) });
             let timed = |((status, a, b), n): ((u8, u8, u8), u32)| (0.004 * f64::from(n), [status & 0xF1, a, b]);
             let midi: Vec<_> = bytes.into_iter().zip(0..).map(timed).collect();
             prop_assert!(peak(&play(&mut studio, &sine(220.0, 1.3), &midi)) < 1.2);

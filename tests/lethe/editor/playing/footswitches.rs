@@ -110,3 +110,40 @@ fn a_switch_that_is_learned_while_the_take_is_unreadable_is_saved_beside_that_ta
     user.click("Remove Freeze");
     assert!(!user.studio.params.serialize_fields()["midi"].contains("freeze"));
 }
+
+#[test]
+fn a_knob_learns_a_pedal_whose_range_is_typed_and_turned_round_on_the_footswitch_page() {
+    let (mut user, pedal) = (User::with_take(), |value| [0xb0, 11, value]);
+    user.right_click("Type Wet");
+    user.click("Learn a MIDI pedal or knob");
+    assert!(user.has("that is to turn Wet"));
+    send(&mut user, &[10, 20, 30].map(pedal));
+    assert!(user.has("Wet is now worked by CC 11, channel 1"));
+
+    user.click("Footswitch");
+    for text in ["loud", "-6"] {
+        user.click("Wet to");
+        user.type_in(text);
+        assert!(text != "loud" || user.has("and not “loud”"));
+    }
+    send(&mut user, &[pedal(127)]);
+    assert_eq!(user.value(Id::Wet), -6.0);
+    user.click("Turn round Wet");
+    send(&mut user, &[pedal(60), pedal(127)]);
+    assert_eq!(user.value(Id::Wet), -80.0);
+    user.click("Remove Wet");
+    send(&mut user, &[pedal(0)]);
+    assert_eq!(user.value(Id::Wet), -80.0);
+}
+
+#[test]
+fn a_number_that_is_typed_over_milliseconds_is_in_milliseconds() {
+    let mut user = User::new(&[]);
+    user.click("Details");
+    for (text, seconds) in [("20", 0.02), ("5", 0.02)] {
+        user.click("Type Fade Time");
+        user.type_in(text);
+        assert_eq!(user.value(Id::FadeTime), seconds);
+    }
+    assert!(user.has("and not “5 ms”"));
+}

@@ -1,11 +1,14 @@
-//! The MIDI map: which switch works each button, and what the one-switch pedal does.
+//! The MIDI map: which switch works each button, which pedal turns each knob, and what the
+//! one-switch pedal does.
+
+mod knobs;
 
 use egui::{Align, Button, Rect, Response, Role, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::editor::layout::{self, Cut};
 use crate::editor::widgets::choice;
 use crate::editor::{MapChange, Request, Surface, theme, words};
-use crate::midi::is_learnable;
+use crate::midi::Target;
 use crate::params::Id;
 
 const ADVICE: &str = "Send your MIDI footswitch to Lethe's track, click Learn beside a button, and \
@@ -18,26 +21,31 @@ const GESTURES: [(&str, &str); 5] = [
     ("Hold", "goes one step Back, or clears a stopped loop"),
 ];
 const TALLEST_ROW: f32 = 32.0;
+const PEDAL_HEIGHT: f32 = 232.0;
 
 pub fn places(id: Id) -> bool {
     id == Id::PedalMode
 }
 
 pub fn show(ui: &mut Ui, area: Rect, surface: &mut Surface) {
-    let [map, pedal] = layout::columns(area, [5.0, 3.0], 32.0);
+    let [map, mut right] = layout::columns(area, [6.0, 5.0], 32.0);
+    let pedal = right.cut_bottom(PEDAL_HEIGHT, 14.0);
     show_map(ui, layout::section(ui, map, "MIDI switches"), surface);
-    show_pedal(ui, layout::section(ui, pedal, "What the pedal does"), surface);
+    knobs::show(ui, layout::section(ui, right, "Expression pedals and knobs"), surface);
+    show_pedal(ui, layout::section(ui, pedal, "What the Pedal switch does"), surface);
 }
 
 fn show_map(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     layout::paragraph(ui, area.cut_top(38.0, 6.0), Align::Min, ADVICE, theme::BODY);
     let foot = area.cut_bottom(26.0, 8.0);
-    let mut buttons: Vec<Id> = Id::ALL.into_iter().filter(|id| is_learnable(*id)).collect();
+    let mut buttons: Vec<Target> =
+        Target::all().filter(|it| !matches!(it, Target::Knob(_))).collect();
     let first = [Id::Pedal, Id::Record, Id::Overdub, Id::Play, Id::Stretch, Id::Back, Id::Forward];
-    buttons.sort_by_key(|id| first.iter().position(|it| it == id).unwrap_or(first.len()));
+    let place = |id: Id| first.iter().position(|it| *it == id).unwrap_or(first.len());
+    buttons.sort_by_key(|target| place(target.parameter()));
     area.set_height(area.height().min(TALLEST_ROW * buttons.len() as f32));
-    for (id, row) in buttons.iter().zip(layout::grid(area, 1, buttons.len(), 0.0)) {
-        show_row(ui, row, *id, surface);
+    for (target, row) in buttons.iter().zip(layout::grid(area, 1, buttons.len(), 0.0)) {
+        show_row(ui, row, *target, surface);
     }
     let button = Button::new("Use this map in every new Lethe");
     if layout::button(ui, foot.with_max_x(foot.left() + 230.0), true, button)
@@ -48,19 +56,20 @@ fn show_map(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     }
 }
 
-fn show_row(ui: &mut Ui, row: Rect, id: Id, surface: &mut Surface) {
+fn show_row(ui: &mut Ui, row: Rect, target: Target, surface: &mut Surface) {
     ui.painter().hline(row.x_range(), row.top(), (1.0, theme::PANEL));
-    let (mut row, name) = (row.shrink2(vec2(0.0, 2.5)), words::button_name(id));
-    let (switch, is_learning) =
-        (surface.plugin.footswitches.of(id), surface.plugin.footswitches.learning == Some(id));
-    layout::left(ui, row.cut_left(76.0, 0.0), name, theme::BODY, theme::TEXT);
-    if row_button(ui, row.cut_left(60.0, 14.0), "Learn", name, is_learning).clicked() {
-        let change = if is_learning { MapChange::StopLearning } else { MapChange::Learn(id) };
+    let (mut row, name) = (row.shrink2(vec2(0.0, 2.0)), words::target_name(target));
+    let switch = surface.plugin.footswitches.of(target).map(|binding| binding.to_string());
+    let is_learning = surface.plugin.footswitches.learning == Some(target);
+    layout::left(ui, row.cut_left(84.0, 0.0), &name, theme::BODY, theme::TEXT);
+    if row_button(ui, row.cut_left(60.0, 14.0), "Learn", &name, is_learning).clicked() {
+        let change = if is_learning { MapChange::StopLearning } else { MapChange::Learn(target) };
         surface.outbox.send(Request::ChangeMap(change));
     }
-    if switch.is_some() && row_button(ui, row.cut_right(68.0, 4.0), "Remove", name, false).clicked()
+    if switch.is_some()
+        && row_button(ui, row.cut_right(68.0, 4.0), "Remove", &name, false).clicked()
     {
-        surface.outbox.send(Request::ChangeMap(MapChange::Forget(id)));
+        surface.outbox.send(Request::ChangeMap(MapChange::Forget(target)));
     }
     let (text, colour) = match &switch {
         _ if is_learning => ("press your switch now", theme::GOLD),
@@ -85,7 +94,7 @@ fn row_button(ui: &mut Ui, area: Rect, verb: &str, name: &str, is_lit: bool) -> 
 
 fn show_pedal(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     for (gesture, effect) in GESTURES {
-        let mut row = area.cut_top(34.0, 0.0);
+        let mut row = area.cut_top(20.0, 0.0);
         layout::left(
             ui,
             row.cut_left(96.0, 0.0).with_max_y(row.top() + 16.0),
@@ -95,11 +104,11 @@ fn show_pedal(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
         );
         layout::paragraph(ui, row, Align::Min, effect, theme::BODY);
     }
-    area.cut_top(20.0, 0.0);
+    area.cut_top(10.0, 0.0);
     let mut area = layout::section(ui, area, "A switch that your DAW maps");
     let text = "Lethe finds out the kind of a switch that it learns. If your DAW maps one to the \
                 Pedal parameter instead, say here whether it springs back or stays down.";
-    layout::paragraph(ui, area.cut_top(66.0, 4.0), Align::Min, text, theme::BODY);
+    layout::paragraph(ui, area.cut_top(52.0, 4.0), Align::Min, text, theme::BODY);
     let mut row = area.cut_top(26.0, 0.0);
     layout::left(ui, row.cut_left(96.0, 0.0), Id::PedalMode.spec().name, theme::BODY, theme::TEXT);
     choice::list(ui, row.cut_left(120.0, 0.0), Id::PedalMode, surface);
