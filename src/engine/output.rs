@@ -88,12 +88,6 @@ impl Output {
         }
     }
 
-    /// Carries on with the filters and the limiter of `other`.
-    pub fn take_wet_from(&mut self, other: &mut Self) {
-        std::mem::swap(&mut self.cuts, &mut other.cuts);
-        std::mem::swap(&mut self.limiter, &mut other.limiter);
-    }
-
     pub fn is_limiting(&self) -> bool {
         self.light_frames_left > 0
     }

@@ -1,10 +1,10 @@
 //! Plays a voice, unheard, from the start of the chase to where the song now is.
 
-use crate::dsp::{SILENT_TICK, TICK_FRAMES};
+use crate::dsp::{Frame, SILENT_TICK, TICK_FRAMES};
 use crate::engine::environment::Environment;
 use crate::engine::hooks::NoHooks;
 use crate::engine::looper::Controls;
-use crate::engine::output::Output;
+
 use crate::engine::state::LoopState;
 use crate::engine::voice::Voice;
 
@@ -23,8 +23,7 @@ pub(crate) struct ChaseRequest {
 pub(crate) struct CatchUp {
     pub ticket: u64,
     pub(super) voice: Box<Voice>,
-    /// The filters and the limiter have to remember the same past too.
-    pub(super) output: Output,
+
     pub(super) env: Environment,
 }
 
@@ -34,7 +33,7 @@ impl CatchUp {
     pub fn new(ChaseRequest { ticket, state, controls, env }: ChaseRequest) -> Box<Self> {
         let mut voice = Voice::new(controls, &env);
         voice.start_afresh(state, controls, &env);
-        Box::new(Self { ticket, voice, output: Output::new(&env.settings, env.rate_hz), env })
+        Box::new(Self { ticket, voice, env })
     }
 
     pub fn rate_hz(&self) -> f64 {
@@ -47,21 +46,26 @@ impl CatchUp {
     }
 
     pub fn run_to(&mut self, frame: i64) {
-        run_to(frame, &mut self.voice, &mut self.output, &mut self.env);
+        run_to(frame, &mut self.voice, &mut self.env, |_| ());
     }
 }
 
 /// Takes the same steps as `Engine::process` does with a silent input, and so gives the same sound.
-pub(super) fn run_to(frame: i64, voice: &mut Voice, output: &mut Output, env: &mut Environment) {
+pub(super) fn run_to(
+    frame: i64,
+    voice: &mut Voice,
+    env: &mut Environment,
+    mut hear: impl FnMut(&mut [Frame]),
+) {
     let mut wet = SILENT_TICK;
     while let Some(frames_left @ 1..) = env.song.frame.map(|now| frame - now) {
         let bar_frames = env.song.frames_to_bar_line(env.rate_hz).unwrap_or(usize::MAX);
         let frames =
             (frames_left.min(TICK_FRAMES as i64) as usize).min(voice.frames_left()).min(bar_frames);
-        voice.process(&SILENT_TICK[..frames], &mut wet[..frames], env, &mut NoHooks);
+        voice.play(&SILENT_TICK[..frames], &mut wet[..frames], env, &mut NoHooks);
         env.song.advance(frames, env.rate_hz);
         voice.settle(env);
         env.song.find_bar(env.rate_hz);
-        output.process_wet(&mut wet[..frames], &mut NoHooks);
+        hear(&mut wet[..frames]);
     }
 }

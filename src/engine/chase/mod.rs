@@ -13,8 +13,8 @@ pub(crate) use self::catch_up::CatchUp;
 pub(crate) use self::catch_up::ChaseRequest;
 use super::Engine;
 use super::environment::Environment;
+use super::hooks::NoHooks;
 use super::mode::Event;
-use super::output::Output;
 use super::state::LoopState;
 
 /// A voice that has caught up fades in over this time.
@@ -92,13 +92,8 @@ impl Engine {
     }
 
     fn rewind_for_chase(&mut self) {
-        if !self.chase.is_real_time {
-            // Not even the fade of what was playing may reach a bounce.
-            self.station.voices.break_flow(&self.env);
-            self.station.voices.lead.cut(&self.env);
-            self.output = Output::new(&self.settings, self.env.rate_hz);
-        }
         self.send([Event::SongStopped]);
+        self.station.voices.lead.cut(&self.env);
         if !self.has_chase_origin() {
             self.station.keep_worn_loop(&self.env);
             (*self.chase.origin, self.chase.edit_count) =
@@ -120,8 +115,16 @@ impl Engine {
         self.send([Event::SongStarted]);
         let (mut env, controls) = (self.environment_at(start), self.station.controls());
         let lead = &mut self.station.voices.lead;
+        // A bounce begins with a reset, and has nothing to fade in from.
+        let fades_in = now > start && lead.is_flowing();
         lead.start_afresh((*self.chase.origin).clone(), controls, &env);
-        catch_up::run_to(now, lead, &mut self.output, &mut env);
+        if fades_in {
+            catch_up::run_to(now, lead, &mut env, |_| ());
+            lead.fade_in(FADE_IN_SECONDS, &env);
+        } else {
+            // The output's filters and limiter have to remember the same past too.
+            catch_up::run_to(now, lead, &mut env, |wet| self.output.process_wet(wet, &mut NoHooks));
+        }
     }
 
     fn meet_catch_up(&mut self, now: i64) {
@@ -130,11 +133,10 @@ impl Engine {
         let lead = &mut self.station.voices.lead;
         arrived.voice.ledger_mut().count_on_from(lead.ledger());
         std::mem::swap(lead, &mut arrived.voice);
-        self.output.take_wet_from(&mut arrived.output);
+
         if arrived.env.settings != self.env.settings {
             lead.end_tick(&arrived.env);
             lead.retarget(&self.env);
-            self.output.retarget(&self.settings);
         }
         // The tempo may have changed meanwhile.
         lead.change_tempo(&self.env);

@@ -329,6 +329,21 @@ impl Voice {
         hooks: &mut dyn Hooks,
     ) {
         self.postponed.deliver(hooks);
+        self.play(input, wet, env, hooks);
+        self.is_flowing = true;
+        self.last_input.follow(input);
+        add(wet, &self.tail.ahead()[..self.tail.frames_left()]);
+        self.tail.advance(wet.len());
+    }
+
+    /// Processes the loop alone, and leaves the tail for later.
+    pub fn play(
+        &mut self,
+        input: &[Frame],
+        wet: &mut [Frame],
+        env: &Environment,
+        hooks: &mut dyn Hooks,
+    ) {
         self.is_unsettled = input.len() == self.frames_left();
         if self.is_running() {
             self.run(input, wet, false, env, hooks);
@@ -336,10 +351,6 @@ impl Voice {
         } else {
             wet.fill(SILENCE);
         }
-        self.is_flowing = true;
-        self.last_input.follow(input);
-        add(wet, &self.tail.ahead()[..self.tail.frames_left()]);
-        self.tail.advance(wet.len());
     }
 
     /// Turns the tape, finds the bar again or stops, as a glide or a fade has just called for.

@@ -2,6 +2,7 @@
 //! of its own, so that what sounds tells which notes the loop holds.
 
 mod model;
+mod scenes;
 mod sound;
 
 use std::f64::consts::{PI, TAU};
@@ -75,6 +76,12 @@ impl Player {
         self.model.play(note);
     }
 
+    fn assert_no_click(&self) -> Result<(), TestCaseError> {
+        let (bend, frame) = sharpest_bend(&self.output);
+        prop_assert!(bend < CLICK, "a click of {bend} at frame {frame}");
+        Ok(())
+    }
+
     /// A worn switch chatters for 6 ms at each end of a press.
     fn press_pedal(&mut self, seconds: f64, bounces: bool) {
         for (value, seconds) in [(1.0, seconds), (0.0, 0.08)] {
@@ -105,7 +112,11 @@ impl Player {
             Move::Tap => self.press_pedal(0.08, bounces),
             Move::DoubleTap => (0..2).for_each(|_| self.press_pedal(0.08, bounces)),
             Move::Hold => self.press_pedal(1.1, bounces),
-            Move::StartOrStopSong => {}
+            Move::Multiply => {
+                press(Id::Multiply);
+                self.longest_frames *= 2;
+            }
+            Move::StartOrStopSong | Move::Wait => {}
             Move::Reopen => {
                 let project = self.host.save();
                 // The old instance is cut off, which is no click of Lethe's.
@@ -194,8 +205,7 @@ proptest! {
                 reached.extend(heard);
             }
         }
-        prop_assert_eq!(reached, player.model.kept);
-        let (bend, frame) = sharpest_bend(&player.output);
-        prop_assert!(bend < CLICK, "a click of {bend} at frame {frame}");
+        prop_assert_eq!(&reached, &player.model.kept);
+        player.assert_no_click()?;
     }
 }

@@ -20,12 +20,16 @@ pub enum Move {
     Hold,
     StartOrStopSong,
     Reopen,
+    Multiply,
+    Wait,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Loop {
     take: Notes,
     overdubs: Notes,
+    /// Multiply makes a take of its own, with the same notes.
+    doubling: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +55,7 @@ pub struct Model {
     is_overdubbing: bool,
     is_stopped: bool,
     is_paused: bool,
+    doublings: usize,
 }
 
 impl Model {
@@ -124,6 +129,12 @@ impl Model {
                 self.now.overdubs.clear();
             }
             Move::Undo => self.swap(by),
+            Move::Multiply if self.has_take() => {
+                self.remember(self.now.clone());
+                self.doublings += 1;
+                self.now.doubling = self.doublings;
+            }
+            Move::Multiply | Move::Wait => {}
             Move::Clear => self.clear(),
             Move::Back | Move::Forward => self.step(step),
             Move::Tap => self.tap(),
@@ -161,7 +172,7 @@ impl Model {
     /// A recording with no notes in it is refused.
     pub fn close(&mut self) {
         if let Some((_, take)) = self.recording.take().filter(|(_, notes)| !notes.is_empty()) {
-            self.replace(Loop { take, overdubs: Notes::new() });
+            self.replace(Loop { take, ..Loop::default() });
         }
     }
 
@@ -193,7 +204,7 @@ impl Model {
 
     fn shelve(&mut self) {
         if let Some((_, take)) = self.recording.take().filter(|(_, notes)| !notes.is_empty()) {
-            let shelved = Loop { take, overdubs: Notes::new() };
+            let shelved = Loop { take, ..Loop::default() };
             if !self.undo_has_take() {
                 self.undo = Some(shelved.clone());
             }

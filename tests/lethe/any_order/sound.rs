@@ -2,14 +2,14 @@
 //! size. The input is a low tone, so that any click stands out.
 
 use lethe::dsp::Frame;
-use lethe::dsp::fade::Fade;
+
 use lethe::engine::{Action, Phase};
 use lethe::params::Id;
 use proptest::prelude::*;
 
 use crate::support::rig::{Rig, WET_ONLY};
 use crate::support::seeded;
-use crate::support::sound::{CLICK, frames, peak, scaled, sharpest_bend, sine};
+use crate::support::sound::{CLICK, frames, peak, scaled, sharpest_bend, soft_sine};
 
 #[derive(Clone, Copy, Debug)]
 enum Move {
@@ -20,9 +20,12 @@ enum Move {
 
 fn any_move() -> impl Strategy<Value = Move> {
     use Action::*;
-    let presses = [Freeze, Freeze, Freeze, Clear, Back, Back, Forward, Undo, Rewind, PedalTap];
+    let presses =
+        [Freeze, Freeze, Freeze, Clear, Back, Back, Forward, Undo, Rewind, PedalTap, Multiply];
     let switches = [Record, Overdub, Play, PedalHeld].map(|switch| [switch(true), switch(false)]);
-    let knobs: [(Id, &[f64]); 7] = [
+    let knobs: [(Id, &[f64]); 9] = [
+        (Id::Scene, &[0.0, 0.0, 1.0, 1.0, 2.0]),
+        (Id::LayerFade, &[5.0, f64::INFINITY]),
         (Id::Crossfade, &[0.0, 0.3, 4.0]),
         (Id::Stretch, &[1.0, 1.0, 8.0, 80.0, 80.0]),
         (Id::Speed, &[0.5, 0.8, 1.0, 2.0]),
@@ -44,8 +47,8 @@ fn any_wait() -> impl Strategy<Value = usize> {
 fn perform(moves: &[(Move, usize)], block_frames: usize) -> Result<Vec<Frame>, TestCaseError> {
     let mut rig = Rig::new(&[WET_ONLY, (Id::BufDur, 0.6)]);
     rig.block_frames = block_frames;
-    let mut tone = scaled(&sine(93.0, 2.0 * moves.len() as f64 + 1.0), 0.5);
-    Fade { frames: 480 }.fade_in(&mut tone, 0);
+    let tone = scaled(&soft_sine(93.0, 2.0 * moves.len() as f64 + 1.0), 0.5);
+
     let mut output = rig.play(&tone[..frames(1.0)]);
     for &(step, wait_frames) in moves {
         match step {

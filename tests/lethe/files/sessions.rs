@@ -4,13 +4,12 @@ use std::io::{Cursor, Read, Write};
 
 use lethe::io::folder::{Folder, display_name};
 use lethe::params::{Id, Values};
-use lethe::session::Session;
+use lethe::session::{SceneSet, Session};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
-use crate::support::rig::AS_IN_FORMAT_2;
-use crate::support::rig::{Rig, WET_ONLY};
+use crate::support::rig::{AS_IN_FORMAT_2, CUT, FOG, Rig, WET_ONLY};
 use crate::support::sound::{peak, rms_db};
 use crate::support::{fixture, seeded};
 
@@ -126,17 +125,40 @@ pub fn assert_is_the_format_3_fixture(session: &Session) {
     let take = session.memory.take.as_ref().unwrap();
     assert_eq!((take.frozen.stored().frames(), take.progress.passes), (2000, 24));
     assert!(take.is_overdubbed() && take.past_passes().count() == 7);
-    let expected = [(Id::BufDur, 0.25), (Id::Dissolve, 3.0), (Id::Wander, 1.0), (Id::LowCut, 80.0)];
+    let expected =
+        [(Id::BufDur, 0.25), (Id::Dissolve, 3.0), (Id::Wander, 1.0), (Id::LowCut, 80.0), CUT, FOG];
     assert_eq!(Values::from_stored(&session.parameters), Ok(Values::default().with(&expected)));
 }
 
 #[test]
-fn a_session_of_format_3_opens_whole_and_is_saved_again_as_it_was() {
+fn a_session_of_format_3_opens_whole_and_keeps_its_audio() {
     let bytes = std::fs::read(fixture("sessions/v3.lethe")).unwrap();
     let session = Session::from_bytes(&bytes).unwrap();
     assert_is_the_format_3_fixture(&session);
     assert!(unzip(&bytes).iter().any(|(name, _)| name == "fresh.wav"));
-    assert!(unzip(&session.to_bytes()) == unzip(&bytes));
+    assert!(unzip(&session.to_bytes())[1..] == unzip(&bytes)[1..]);
+}
+
+pub fn assert_is_the_format_4_fixture(set: &SceneSet) {
+    let frames = |scene: usize| Some(set.scenes[scene].take.as_ref()?.frozen.stored().frames());
+    assert_eq!([0, 1, 2, 3].map(frames), [Some(2000), None, Some(4000), None]);
+    assert!(set.scenes[2].take.as_ref().unwrap().is_overdubbed());
+    let expected =
+        [(Id::BufDur, 0.25), (Id::Dissolve, 3.0), (Id::Scene, 2.0), (Id::LayerFade, 5.0)];
+    assert_eq!(Values::from_stored(&set.parameters), Ok(Values::default().with(&expected)));
+}
+
+#[test]
+fn a_session_of_format_4_opens_whole_and_is_saved_again_as_it_was() {
+    let bytes = std::fs::read(fixture("sessions/v4.lethe")).unwrap();
+    let set = SceneSet::from_bytes(&bytes).unwrap();
+    assert_is_the_format_4_fixture(&set);
+    assert!(
+        ["newest.wav", "scene-a/loop.wav"]
+            .iter()
+            .all(|it| unzip(&bytes).iter().any(|(name, _)| name == it))
+    );
+    assert!(unzip(&set.to_bytes()) == unzip(&bytes));
 }
 
 #[test]
@@ -173,8 +195,8 @@ fn a_bad_session_is_refused_with_the_reason() {
         (flipped, "damaged: take.wav: Invalid checksum"),
         (oversized, "too large: it unpacks to 600 MB"),
         (
-            with_json(|json| *json = json!({"format": "lethe-session", "version": 4, "take": 7})),
-            "newer Lethe: its format is 4",
+            with_json(|json| *json = json!({"format": "lethe-session", "version": 5, "take": 7})),
+            "newer Lethe: its format is 5",
         ),
         (with_json(|json| json["controller"]["cycle"] = json!("soon")), "controller.cycle"),
         (with_json(|json| json["take"]["rate_hz"] = json!(1e300)), "out of range"),

@@ -247,3 +247,12 @@ fn a_project_of_format_3_opens_whole_with_its_switches() {
     assert!(switches(&state).contains("pedal") && switches(&host.save()) == switches(&state));
     assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
 }
+
+#[test]
+fn a_project_of_format_4_opens_whole_with_its_scenes() {
+    let mut host = opened(&std::fs::read(fixture("sessions/v4.clap-state")).unwrap());
+    let text = json_of(&host.save())["fields"]["session"].as_str().unwrap().to_owned();
+    let set = lethe::session::SceneSet::from_text(&text).unwrap();
+    crate::files::sessions::assert_is_the_format_4_fixture(&set);
+    assert!(rms_db(&host.play(&silence(1.0))) > -40.0);
+}

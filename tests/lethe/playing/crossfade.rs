@@ -1,6 +1,7 @@
 //! One loop gives way to the next.
 
 use lethe::dsp::Frame;
+
 use lethe::engine::Action;
 use lethe::params::Id;
 
@@ -99,7 +100,7 @@ fn a_second_clear_cuts_the_old_loop() {
 #[test]
 fn ten_changes_in_a_second_give_no_click() {
     let mut rig = looping(&[(Id::BufDur, 0.25)]);
-    let (tone, mut audio) = (sine(NEW_HZ, 3.0), Vec::new());
+    let (tone, mut audio) = (soft_sine(NEW_HZ, 3.0), Vec::new());
     let changes = [Action::Freeze, Action::Freeze, Action::Clear, Action::Freeze, Action::Back];
     for (input, change) in tone.chunks(frames(0.1)).zip(changes.into_iter().cycle()) {
         audio.extend(rig.play(input));

@@ -1,6 +1,7 @@
 //! Making a loop and playing with it: takes, overdubs, history, the pedal and time.
 
 mod capture;
+mod chase;
 mod common_faults;
 mod crossfade;
 mod history;
@@ -8,6 +9,7 @@ mod mended;
 pub mod overdub;
 mod pedal;
 mod recall;
+mod scenes;
 mod sequences;
 mod stretch;
 mod sync;

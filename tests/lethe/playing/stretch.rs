@@ -123,12 +123,14 @@ fn held_noise_does_not_flutter_at_the_frame_rate() {
 fn a_trip_through_stretch_and_the_cuts_never_clicks_and_leaves_the_stored_loop_as_it_was() {
     let mut rig = Rig::with_take(&scaled(&sine(110.0, 1.52)[109..], 0.5), &[]);
     let mut output = rig.listen(5.0);
+    // Entering Stretch keeps what the unfinished pass has worn.
+    rig.set(Id::Stretch, 1.1);
     let stored = rig.circular();
-    for (step, position) in (1..=50).chain([3, 50, 1, 40]).enumerate() {
+    for (step, position) in (2..=50).chain([3, 50, 2, 40]).enumerate() {
         for id in [Id::Stretch, Id::LowCut, Id::HighCut] {
             rig.set(id, id.spec().kind.scale().value(f64::from(position) / 50.0));
         }
-        output.extend(rig.listen(if step < 50 { 0.031 } else { 0.7 }));
+        output.extend(rig.listen(if step < 49 { 0.031 } else { 0.7 }));
     }
     output.extend(overdub(&mut rig, &scaled(&sine(70.0, 1.0), 0.1)));
     rig.set(Id::Stretch, 1.0);

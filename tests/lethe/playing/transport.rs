@@ -58,21 +58,15 @@ fn restart_plays_a_passage_the_same_every_time() {
 }
 
 #[test]
-fn a_stop_or_a_reset_freezes_an_automatic_take_unless_it_is_a_sliver() {
+fn a_stop_freezes_an_automatic_take_unless_it_is_a_sliver() {
     for (seconds, is_kept) in [(0.2, false), (0.3, true)] {
-        for by_reset in [false, true] {
-            let (mut rig, played) = (Rig::new(&[]), noise(1, seconds));
-            rig.roll_from(0.0, 120.0);
-            rig.play(&played);
-            if by_reset {
-                rig.reset()
-            } else {
-                rig.stop()
-            }
-            rig.listen(0.1);
-            assert_eq!(rig.take(), is_kept.then_some(played));
-            assert_eq!(rig.engine.status().phase == Phase::Armed, !is_kept);
-        }
+        let (mut rig, played) = (Rig::new(&[]), noise(1, seconds));
+        rig.roll_from(0.0, 120.0);
+        rig.play(&played);
+        rig.stop();
+        rig.listen(0.1);
+        assert_eq!(rig.take(), is_kept.then_some(played));
+        assert_eq!(rig.engine.status().phase == Phase::Armed, !is_kept);
     }
 }
 

@@ -10,7 +10,7 @@ use lethe::params::{Id, Values};
 
 use crate::support::host::Host;
 use crate::support::on_audio_thread;
-use crate::support::rig::{AS_IN_FORMAT_2, PLAIN_LOOPER, Rig, WET_ONLY};
+use crate::support::rig::{AS_IN_FORMAT_2, FOG, PLAIN_LOOPER, Rig, WET_ONLY};
 use crate::support::sound::{assert_same_bits, clip, frames, noise, phrase, rms_db, silence, sine};
 use crate::support::workspace::Workspace;
 
@@ -63,7 +63,12 @@ fn the_notes_rise_with_the_knob_while_the_rhythm_goes_and_the_loop_keeps_changin
     let [off, low, usual, full] = [0.0, 0.35, 0.7, 1.0].map(|harmony| {
         kept(
             &take,
-            &Values::default().with(&[(Id::Harmony, harmony), (Id::Wander, 0.0), (Id::Seed, 41.0)]),
+            &Values::default().with(&[
+                FOG,
+                (Id::Harmony, harmony),
+                (Id::Wander, 0.0),
+                (Id::Seed, 41.0),
+            ]),
             &[4],
         )
         .unwrap()
@@ -79,7 +84,7 @@ fn the_notes_rise_with_the_knob_while_the_rhythm_goes_and_the_loop_keeps_changin
 #[test]
 fn with_no_tone_harmony_changes_no_sample() {
     let [with, without] = [1.0, 0.0].map(|harmony| {
-        Rig::with_take(&phrase(1.0), &[(Id::Tone, 0.0), (Id::Harmony, harmony)]).listen(5.0)
+        Rig::with_take(&phrase(1.0), &[FOG, (Id::Tone, 0.0), (Id::Harmony, harmony)]).listen(5.0)
     });
     assert_same_bits(&with, &without);
 }
@@ -112,7 +117,7 @@ fn each_side_keeps_its_own_notes_and_a_mono_take_stays_mono() {
     assert_chord(&right, TRIADS[1]);
     assert!((rms_db(&left) - rms_db(&right) - 6.0).abs() < 3.0);
 
-    let mut mono = Rig::with_take(&played(TRIADS[0], 1.0), &[]);
+    let mut mono = Rig::with_take(&played(TRIADS[0], 1.0), &[FOG]);
     mono.listen(6.0);
     assert!(clip(mono.circular()).is_mono());
 }

@@ -7,6 +7,7 @@ mod paper;
 mod presets;
 mod repeatability;
 mod safety;
+mod scatter;
 mod seams;
 mod steering;
 pub mod wander;

@@ -3,7 +3,7 @@
 use lethe::engine::Action;
 use lethe::params::Id;
 
-use crate::support::rig::{PLAIN_LOOPER, Rig, WET_ONLY};
+use crate::support::rig::{FOG, PLAIN_LOOPER, Rig, WET_ONLY};
 use crate::support::sound::{
     assert_no_click, assert_same_bits, frames, null_db, rms_db, silence, take_named,
 };
@@ -11,7 +11,7 @@ use crate::support::sound::{
 #[test]
 fn an_offset_is_not_played_and_stays_in_the_stored_take() {
     let (offset, clean) = (take_named("dc"), take_named("phrase"));
-    for changes in [&[(Id::Erosion, 0.0)][..], &[(Id::AmpFixed, 1.0)], &[]] {
+    for changes in [&[FOG, (Id::Erosion, 0.0)][..], &[FOG, (Id::AmpFixed, 1.0)], &[FOG]] {
         let mut rig = Rig::with_take(&offset, changes);
         assert!(null_db(&rig.listen(10.0), &Rig::with_take(&clean, changes).listen(10.0)) < -40.0);
         assert_eq!(rig.take().as_ref(), Some(&offset));

@@ -15,9 +15,10 @@ pub const CUT: (Id, f64) = (Id::Crossfade, 0.0);
 pub const FOG: (Id, f64) = (Id::Scatter, 0.0);
 
 /// The network passes its input straight through, and the loop never changes.
-pub const PLAIN_LOOPER: [(Id, f64); 7] = [
+pub const PLAIN_LOOPER: [(Id, f64); 8] = [
     WET_ONLY,
     CUT,
+    FOG,
     (Id::Explore, 0.0),
     (Id::Erosion, 0.0),
     (Id::C11, 1.0),
@@ -67,6 +68,12 @@ impl Rig {
         let memory = memory.fitted(self.engine.rate_hz());
         memory.keep_in(&mut self.deferred_drop);
         on_audio_thread(|| self.engine.load(memory, Origin::Import, &mut NoHooks));
+    }
+
+    pub fn load_scene(&mut self, scene: usize, state: LoopState, origin: Origin) {
+        let state = state.fitted(self.engine.rate_hz());
+        state.keep_in(&mut self.deferred_drop);
+        on_audio_thread(|| self.engine.load_scene(scene, state, origin));
     }
 
     pub fn set(&mut self, id: Id, value: f64) {

@@ -28,6 +28,14 @@ pub fn sine(hz: f64, seconds: f64) -> Vec<Frame> {
     sine_at(RATE_HZ, hz, seconds)
 }
 
+/// A sine that begins and ends with no click.
+pub fn soft_sine(hz: f64, seconds: f64) -> Vec<Frame> {
+    let (mut audio, fade) = (sine(hz, seconds), lethe::dsp::fade::Fade { frames: 480 });
+    fade.fade_in(&mut audio, 0);
+    fade.fade_out(&mut audio, frames(seconds));
+    audio
+}
+
 /// Different on the two sides.
 pub fn noise(seed: u32, seconds: f64) -> Vec<Frame> {
     let mut random = Seeded::new(seed);

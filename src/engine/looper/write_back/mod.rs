@@ -1,8 +1,9 @@
 //! Writes the network's output back as the next pass.
 //!
 //! ```text
-//! h    = DC-blocked feedbackGBuffer·(y1 + d1 + d2), and the loop that Circular left out
-//! worn = (1 − erosion)·restored + erosion·(fog·h + √(1 − fog²)·grains)
+//! x    = fog·feedbackGBuffer·(y1 + d1 + d2) + √(1 − fog²)·grains
+//! h    = x with DC blocked, and the loop that Circular left out
+//! worn = (1 − erosion)·restored + erosion·h
 //! new  = gain·(√(1 − clarity²)·worn + clarity·unworn) + overdub·input
 //! ```
 
@@ -180,12 +181,12 @@ impl WriteBack {
 
         let sum = self.dc_blocker.input_mut(frames);
         rewrite_ramped!(sum, [y1, d1, d2], [feedback] from 0, flush(feedback * (y1 + d1 + d2)));
-        self.dc_blocker.filter_into(audio);
         if rewriting.is_constant(0.0) {
             self.scatter.stop();
         } else {
-            self.scatter.mix(audio, self.feedback.value(), tick);
+            self.scatter.mix(sum, self.feedback.value(), tick);
         }
+        self.dc_blocker.filter_into(audio);
         add_amplified(kept, stored, audio);
         crossfade(self.erosion.run(frames), 0, sources.after(Stage::Restored), audio);
         let is_bypassed = tick.is_gated || !kept.is_constant(0.0);

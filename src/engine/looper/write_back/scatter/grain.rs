@@ -52,7 +52,7 @@ pub(super) fn window(share: f32) -> f32 {
 
 impl Grain {
     /// Returns the window, from 0 to 1, so many frames into the grain.
-    pub fn window(&self, elapsed_frames: usize) -> f32 {
+    pub fn window(&self, elapsed_frames: i64) -> f32 {
         window(elapsed_frames as f32 / self.frames as f32)
     }
 
@@ -61,17 +61,18 @@ impl Grain {
         self.octave.speed() * self.frames as f64 / tape.frames() as f64
     }
 
-    /// Adds at most a tick of the grain to `sum`, from `elapsed_frames` on.
+    /// Adds at most a tick of the grain to `sum`, from `elapsed_frames` on. That is negative in the
+    /// tick in which the grain begins.
     pub fn add_to(
         &self,
         sum: &mut [Frame],
-        elapsed_frames: usize,
+        elapsed_frames: i64,
         tape: &Tape,
         scratch: &mut [Frame],
     ) {
         let frames = sum.len();
         let (source, resampled) = scratch.split_at_mut(MOST_SOURCE_FRAMES);
-        let (margin, elapsed) = (MARGIN_FRAMES as i64, elapsed_frames as i64);
+        let (margin, elapsed) = (MARGIN_FRAMES as i64, elapsed_frames);
         let audio = match self.octave {
             Octave::Same => {
                 self.read(tape, elapsed, &mut source[..frames]);
@@ -84,14 +85,15 @@ impl Grain {
                 &resampled[..frames]
             }
             Octave::Down => {
-                let (skipped, pairs) = (elapsed_frames % 2, frames / 2 + 1);
+                let (skipped, pairs) = (elapsed.rem_euclid(2) as usize, frames / 2 + 1);
                 let source = &mut source[..pairs + MARGIN_FRAMES];
-                self.read(tape, elapsed / 2 - margin / 2, source);
+                self.read(tape, elapsed.div_euclid(2) - margin / 2, source);
                 octave::down(source, &mut resampled[..2 * pairs]);
                 &resampled[skipped..][..frames]
             }
         };
-        let [from, to] = [0, frames].map(|ahead| self.gain * self.window(elapsed_frames + ahead));
+        let [from, to] =
+            [0, frames as i64].map(|ahead| self.gain * self.window(elapsed_frames + ahead));
         let window = Ramp { start: from, step: (to - from) / frames as f32 };
         // The two gains keep the power the same at any pan.
         let sides = [1.0 - self.pan, 1.0 + self.pan].map(f32::sqrt);

@@ -70,7 +70,7 @@ pub(in crate::engine::looper) fn fog_gain(slow: SlowValues, env: &Environment) -
 struct Sounding {
     grain: Grain,
     tape: Tape,
-    elapsed_frames: usize,
+    elapsed_frames: i64,
 }
 
 pub(in crate::engine::looper) struct Scatter {
@@ -136,7 +136,7 @@ impl Scatter {
         self.level.line_to(level, glide_frames);
         self.fog.line_to(wanted_fog, glide_frames);
         let (fog, _) = (self.fog.run(frames), self.level.run(frames));
-        self.begin_grains(playback, slow);
+        self.begin_grains(frames, playback, slow);
         self.play_grains(frames);
 
         // The take and the input have no grains yet, so they go onto the tape as they are.
@@ -166,15 +166,19 @@ impl Scatter {
         let then = schedule.now() - schedule.pass_frames;
         for (fragment, slot) in fragments.iter_mut().zip(schedule.slots_at(then)) {
             let grain = schedule.grain(slot);
-            let elapsed_frames = usize::try_from(then - grain.start_frame).ok();
-            *fragment = elapsed_frames.filter(|it| *it < grain.frames).map(|elapsed| Fragment {
-                centre: grain.centre as f32,
-                span: grain.span(&envelope.tape) as f32,
-                elapsed: elapsed as f32 / grain.frames as f32,
-                level: level * grain.window(elapsed),
-                speed: grain.octave.speed() as f32 * if grain.is_backwards { -1.0 } else { 1.0 },
-                pan: grain.pan,
-            });
+            let elapsed_frames = Some(then - grain.start_frame);
+            *fragment =
+                elapsed_frames.filter(|it| (0..grain.frames as i64).contains(it)).map(|elapsed| {
+                    Fragment {
+                        centre: grain.centre as f32,
+                        span: grain.span(&envelope.tape) as f32,
+                        elapsed: elapsed as f32 / grain.frames as f32,
+                        level: level * grain.window(elapsed),
+                        speed: grain.octave.speed() as f32
+                            * if grain.is_backwards { -1.0 } else { 1.0 },
+                        pan: grain.pan,
+                    }
+                });
         }
         fragments
     }
@@ -190,21 +194,22 @@ impl Scatter {
     }
 
     /// After a cold start, the grains that would be under way are joined in their middles.
-    fn begin_grains(&mut self, playback: Playback, slow: SlowValues) {
+    fn begin_grains(&mut self, frames: usize, playback: Playback, slow: SlowValues) {
         let Some(envelope) = &self.envelope else { return };
         let schedule = Schedule::new(playback, envelope, slow);
-        let (now, slots) = (schedule.now(), schedule.slots_at(schedule.now()));
+        let (now, end) = (schedule.now(), schedule.now() + frames as i64);
+        let slots = schedule.slots_at(end);
         let is_near = |slot: &i64| (slot - slots.end()).abs() <= 2;
         let mut slot = match self.next_slot {
             None => *slots.start(),
             // A change of the loop's length moves the clock.
             Some(slot) => Some(slot).filter(is_near).unwrap_or(slots.end() + 1),
         };
-        while slot <= *slots.end() && schedule.start_frame(slot) <= now {
+        while slot <= *slots.end() && schedule.start_frame(slot) < end {
             let grain = schedule.grain(slot);
-            let late_frames = (now - grain.start_frame) as usize;
-            let is_joined = self.next_slot.is_none() || late_frames <= TICK_FRAMES;
-            let elapsed_frames = if is_joined { late_frames } else { 0 };
+            let late_frames = now - grain.start_frame;
+            let elapsed_frames =
+                if self.next_slot.is_none() { late_frames } else { late_frames.min(0) };
             let sounding = Sounding { grain, tape: envelope.tape.clone(), elapsed_frames };
             // With no room, the grain is left out.
             self.sounding.try_push(sounding).ok();
@@ -216,10 +221,10 @@ impl Scatter {
     fn play_grains(&mut self, frames: usize) {
         let sum = &mut self.sum[..frames];
         sum.fill(SILENCE);
-        self.sounding.retain(|it| it.elapsed_frames < it.grain.frames);
+        self.sounding.retain(|it| it.elapsed_frames < it.grain.frames as i64);
         for Sounding { grain, tape, elapsed_frames } in &mut self.sounding {
             grain.add_to(sum, *elapsed_frames, tape, &mut self.scratch);
-            *elapsed_frames += frames;
+            *elapsed_frames += frames as i64;
         }
     }
 }
