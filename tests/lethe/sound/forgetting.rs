@@ -5,7 +5,7 @@ use lethe::params::Id;
 use lethe::params::presets::FACTORY;
 
 use crate::support::RATE_HZ;
-use crate::support::rig::{Rig, WET_ONLY};
+use crate::support::rig::{FOG, FRAGMENTS, Rig, WET_ONLY};
 use crate::support::sound::{
     assert_same_bits, clip, frames, noise, null_db, peak, phrase, rms_db, silence,
 };
@@ -21,35 +21,45 @@ fn the_defaults_hold_their_level_and_keep_changing() {
 
 #[test]
 fn sustain_brings_the_loop_back_to_the_takes_level_from_either_side() {
-    let take = noise(1, 2.0);
-    for (feedback, sustain, expected_db) in [
-        (0.25, 1.0, -1.5..1.5),
-        (1.5, 1.0, -1.5..1.5),
-        (0.1, 0.0, -400.0..-60.0),
-        (1.5, 0.0, 2.0..6.0),
-    ] {
-        let mut rig = Rig::with_take(
-            &take,
-            &[
-                (Id::Feedback, feedback),
-                (Id::Sustain, sustain),
-                (Id::Explore, 0.0),
-                (Id::Dissolve, 0.0),
-                (Id::Wander, 0.0),
-            ],
-        );
-        rig.listen(30.0);
-        let change_db = rms_db(&rig.circular()) - rms_db(&take);
-        assert!(
-            expected_db.contains(&change_db),
-            "feedback {feedback}, sustain {sustain}: {change_db} dB"
-        );
+    for scatter in [FOG, FRAGMENTS] {
+        let take = noise(1, 2.0);
+        for (feedback, sustain, expected_db) in [
+            (0.25, 1.0, -1.5..1.5),
+            (1.5, 1.0, -1.5..1.5),
+            (0.1, 0.0, -400.0..-60.0),
+            (1.5, 0.0, 2.0..6.0),
+        ] {
+            let mut rig = Rig::with_take(
+                &take,
+                &[
+                    scatter,
+                    (Id::Feedback, feedback),
+                    (Id::Sustain, sustain),
+                    (Id::Explore, 0.0),
+                    (Id::Dissolve, 0.0),
+                    (Id::Wander, 0.0),
+                ],
+            );
+            rig.listen(30.0);
+            // No two passes of fragments are quite as loud, so several are measured together.
+            let passes = (0..if scatter == FOG { 1 } else { 8 }).flat_map(|_| {
+                let pass = rig.circular();
+                rig.listen(2.0);
+                pass
+            });
+            let change_db = rms_db(&passes.collect::<Vec<_>>()) - rms_db(&take);
+            assert!(
+                expected_db.contains(&change_db),
+                "{scatter:?}, feedback {feedback}, sustain {sustain}: {change_db} dB"
+            );
+        }
     }
 }
 
 #[test]
-fn sustain_leaves_rests_as_rests() {
-    let mut rig = Rig::with_take(&[noise(1, 1.0), silence(7.0)].concat(), &[(Id::Feedback, 0.3)]);
+fn sustain_leaves_the_rests_in_fog_as_rests() {
+    let mut rig =
+        Rig::with_take(&[noise(1, 1.0), silence(7.0)].concat(), &[FOG, (Id::Feedback, 0.3)]);
     rig.listen(32.0);
     let circular = rig.circular();
     assert!(rms_db(&circular[frames(6.0)..frames(7.9)]) < rms_db(&circular[..frames(2.0)]) - 40.0);

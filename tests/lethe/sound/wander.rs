@@ -13,7 +13,7 @@ use lethe::session::Session;
 
 use crate::playing::overdub::overdub;
 use crate::support::RATE_HZ;
-use crate::support::rig::{AS_IN_FORMAT_2, Rig, WET_ONLY};
+use crate::support::rig::{AS_IN_FORMAT_2, FOG, FRAGMENTS, Rig, WET_ONLY};
 use crate::support::sound::{
     amplitude_at, assert_no_click, assert_same_bits, clip, frames, noise, null_db, peak, phrase,
     rms_db, scaled, silence, sine,
@@ -69,52 +69,71 @@ fn an_overdub_wears_from_when_it_was_played_and_leaves_the_pad_as_loud() {
 
 #[test]
 fn the_defaults_travel_in_key_and_let_the_take_surface() {
-    let values = Values::default().with(&[(Id::Seed, 61.0)]);
-    let run = journey(&STUDIES[0].clip(), &values, Variant::Standard, 12).unwrap();
-    assert!(run.travel_db >= 2.5 && run.key >= 0.9 && run.progression >= 0.65);
-    assert!(run.rhythm[0] <= 0.15 && run.rhythm[2] >= 0.3 && run.loudness_swing_lu <= 4.0);
+    for scatter in [FOG, FRAGMENTS] {
+        let values = Values::default().with(&[scatter, (Id::Seed, 61.0)]);
+        let run = journey(&STUDIES[0].clip(), &values, Variant::Standard, 12).unwrap();
+        let figures = [run.travel_db, run.key, run.progression];
+        assert!(
+            run.travel_db >= 2.5 && run.key >= 0.9 && run.progression >= 0.65,
+            "{scatter:?}: {figures:?}"
+        );
+        assert!(
+            run.rhythm[0] <= 0.15 && run.rhythm[2] >= 0.3 && run.loudness_swing_lu <= 4.0,
+            "{scatter:?}: {:?}",
+            run.rhythm
+        );
+    }
 }
 
 #[test]
 fn memory_keeps_the_loop_near_or_far() {
-    let [near, far] = [1.0, -1.0].map(|memory| {
-        let changes = [(Id::Wander, 1.0), (Id::Memory, memory), (Id::Seed, 61.0)];
-        journey(&STUDIES[1].clip(), &Values::default().with(&changes), Variant::Standard, 10)
-            .unwrap()
-    });
-    let (colour_db, rhythm) =
-        (far.from_take_db - near.from_take_db, near.rhythm[1] - far.rhythm[1]);
-    assert!(colour_db >= 4.0 && rhythm >= 0.25, "{colour_db} {rhythm}");
+    for scatter in [FOG, FRAGMENTS] {
+        let [near, far] = [1.0, -1.0].map(|memory| {
+            let changes = [scatter, (Id::Wander, 1.0), (Id::Memory, memory), (Id::Seed, 61.0)];
+            journey(&STUDIES[1].clip(), &Values::default().with(&changes), Variant::Standard, 10)
+                .unwrap()
+        });
+        let (colour_db, rhythm) =
+            (far.from_take_db - near.from_take_db, near.rhythm[1] - far.rhythm[1]);
+        assert!(colour_db >= 4.0 && rhythm >= 0.25, "{scatter:?}: {colour_db} {rhythm}");
+    }
 }
 
 #[test]
 fn where_it_has_wandered_is_held_saved_gone_back_to_and_rewound() {
-    let take = STUDIES[0].clip().frames;
-    let mut rig =
-        Rig::with_take(&take, &[(Id::Wander, 1.0), (Id::Memory, -1.0), (Id::Dissolve, 10.0)]);
-    let first = rig.listen(6.0);
-    let far = Colour::of(&rig.listen(394.0)[frames(380.0)..]);
-    let distance_db =
-        |rig: &mut Rig| Colour::of(&rig.listen(16.0)[frames(2.0)..]).distance_db(&far);
-    let home_db = Colour::of(&take).distance_db(&far);
-    let reopened_db = distance_db(&mut reopened(rig.engine.state(), rig.values));
-    assert!(home_db > 5.0 && reopened_db < home_db / 2.0, "{home_db} {reopened_db}");
+    for scatter in [FOG, FRAGMENTS] {
+        let take = STUDIES[0].clip().frames;
+        let mut rig = Rig::with_take(
+            &take,
+            &[scatter, (Id::Wander, 1.0), (Id::Memory, -1.0), (Id::Dissolve, 10.0)],
+        );
+        let first = rig.listen(6.0);
+        let far = Colour::of(&rig.listen(394.0)[frames(380.0)..]);
+        let distance_db =
+            |rig: &mut Rig| Colour::of(&rig.listen(16.0)[frames(2.0)..]).distance_db(&far);
+        let home_db = Colour::of(&take).distance_db(&far);
+        let reopened_db = distance_db(&mut reopened(rig.engine.state(), rig.values));
+        assert!(
+            home_db > 5.0 && reopened_db < home_db / 2.0,
+            "{scatter:?}: {home_db} {reopened_db}"
+        );
 
-    let passes = rig.engine.state().take.as_ref().unwrap().past_passes().next().unwrap();
-    let mut earlier = reopened(&rig.engine.state().revisited(passes).unwrap(), rig.values);
-    // It sets off again once the take has dissolved.
-    let earlier_db = Colour::of(&earlier.listen(8.0)[frames(2.0)..]).distance_db(&far);
-    assert!(earlier_db > 0.7 * home_db, "{home_db} {earlier_db}");
+        let passes = rig.engine.state().take.as_ref().unwrap().past_passes().next().unwrap();
+        let mut earlier = reopened(&rig.engine.state().revisited(passes).unwrap(), rig.values);
+        // It sets off again once the take has dissolved.
+        let earlier_db = Colour::of(&earlier.listen(8.0)[frames(2.0)..]).distance_db(&far);
+        assert!(earlier_db > 0.7 * home_db, "{scatter:?}: {home_db} {earlier_db}");
 
-    rig.set(Id::Erosion, 0.0);
-    rig.listen(4.0);
-    let held = rig.circular();
-    rig.listen(200.0);
-    assert!(rig.circular() == held && distance_db(&mut rig) < home_db / 2.0);
+        rig.set(Id::Erosion, 0.0);
+        rig.listen(4.0);
+        let held = rig.circular();
+        rig.listen(200.0);
+        assert!(rig.circular() == held && distance_db(&mut rig) < home_db / 2.0);
 
-    rig.set(Id::Erosion, 1.0);
-    rig.act(Action::Rewind);
-    assert_same_bits(&rig.listen(6.0)[frames(0.01)..], &first[frames(0.01)..]);
+        rig.set(Id::Erosion, 1.0);
+        rig.act(Action::Rewind);
+        assert_same_bits(&rig.listen(6.0)[frames(0.01)..], &first[frames(0.01)..]);
+    }
 }
 
 #[test]
@@ -142,18 +161,21 @@ fn the_plain_looper_plays_back_exactly_what_was_played() {
 #[test]
 fn circular_can_be_ridden_and_leaves_no_hole() {
     let take = noise(1, 8.0);
-    for (dissolve, circular, seconds) in itertools::iproduct!([0.0, 60.0], [0.0, 0.5], [5.0, 60.0])
+    // Fragments rise and fall by themselves, so their level is taken over a few of them.
+    let textures = [(FOG, 1.0), (FRAGMENTS, 3.0)];
+    for ((scatter, moment_seconds), dissolve, circular, seconds) in
+        itertools::iproduct!(textures, [0.0, 60.0], [0.0, 0.5], [5.0, 60.0])
     {
-        let mut rig = Rig::with_take(&take, &[STEADY, (Id::Dissolve, dissolve)]);
+        let mut rig = Rig::with_take(&take, &[scatter, STEADY, (Id::Dissolve, dissolve)]);
         let before_db = rms_db(&rig.listen(30.0)[frames(22.0)..]);
         rig.set(Id::AmpCircular, circular);
         assert!(rms_db(&rig.listen(seconds)[frames(1.0)..]) < before_db - 4.0);
         rig.set(Id::AmpCircular, 1.0);
-        for moment in rig.listen(24.2)[frames(0.2)..].chunks(frames(1.0)) {
+        for moment in rig.listen(24.2)[frames(0.2)..].chunks(frames(moment_seconds)) {
             let change_db = rms_db(moment) - before_db;
             assert!(
                 change_db.abs() < 3.0,
-                "{dissolve} s, at {circular} for {seconds} s: {change_db} dB"
+                "{scatter:?}, {dissolve} s, at {circular} for {seconds} s: {change_db} dB"
             );
         }
     }
@@ -178,11 +200,11 @@ fn a_kept_loop_gives_way_to_what_live_brings_in_and_to_nothing_else() {
 }
 
 #[test]
-fn with_no_exploring_the_level_the_notes_and_the_width_hold() {
+fn with_no_exploring_the_fog_keeps_its_level_notes_and_width() {
     let take = STUDIES[1].clip().frames;
     for dissolve in [0.0, 60.0] {
         let mut rig =
-            Rig::with_take(&take, &[STEADY, (Id::Explore, 0.0), (Id::Dissolve, dissolve)]);
+            Rig::with_take(&take, &[FOG, STEADY, (Id::Explore, 0.0), (Id::Dissolve, dissolve)]);
         let first_db = rms_db(&rig.listen(32.0));
         let late = rig.listen(264.0).split_off(frames(256.0));
         assert!((rms_db(&late) - first_db).abs() < 4.0 && !clip(late.clone()).is_mono());

@@ -13,6 +13,7 @@ pub const WET_ONLY: (Id, f64) = (Id::Dry, f64::NEG_INFINITY);
 pub const CUT: (Id, f64) = (Id::Crossfade, 0.0);
 /// The take dissolves into fog, and not into fragments.
 pub const FOG: (Id, f64) = (Id::Scatter, 0.0);
+pub const FRAGMENTS: (Id, f64) = (Id::Scatter, 1.0);
 
 /// The network passes its input straight through, and the loop never changes.
 pub const PLAIN_LOOPER: [(Id, f64); 8] = [

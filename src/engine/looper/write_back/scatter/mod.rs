@@ -8,12 +8,14 @@
 mod envelope;
 mod grain;
 mod schedule;
+mod tilt;
 
 use arrayvec::ArrayVec;
 
 use self::envelope::{Envelope, Scan};
 use self::grain::{Grain, MOST_SOURCE_FRAMES};
 use self::schedule::Schedule;
+use self::tilt::Tilt;
 use super::PlayedTick;
 use crate::control::SlowValues;
 use crate::dsp::math::lanes::{Buffer, flush, rewrite_ramped, silent_buffer};
@@ -79,6 +81,7 @@ pub(in crate::engine::looper) struct Scatter {
     scan: Option<Scan>,
     sounding: ArrayVec<Sounding, MOST_GRAINS>,
     next_slot: Option<i64>,
+    tilt: Tilt,
     fog: Smoother,
     level: Smoother,
     /// The gains on the grains, the take and the input.
@@ -94,6 +97,7 @@ impl Scatter {
             scan: None,
             sounding: ArrayVec::new(),
             next_slot: None,
+            tilt: Tilt::default(),
             fog: Smoother::at(1.0),
             level: Smoother::default(),
             gains: Default::default(),
@@ -112,6 +116,7 @@ impl Scatter {
     pub fn stop(&mut self) {
         if self.next_slot.take().is_some() {
             self.sounding.clear();
+            self.tilt = Tilt::default();
             (self.fog, self.level, self.gains) =
                 (Smoother::at(1.0), Smoother::default(), Default::default());
         }
@@ -138,6 +143,7 @@ impl Scatter {
         let (fog, _) = (self.fog.run(frames), self.level.run(frames));
         self.begin_grains(frames, playback, slow);
         self.play_grains(frames);
+        self.tilt.process(&mut self.sum[..frames], slow.register, env);
 
         // The take and the input have no grains yet, so they go onto the tape as they are.
         let share = (1.0 - self.fog.value().powi(2)).sqrt() * feedback / USUAL_FEEDBACK;
