@@ -73,6 +73,7 @@ fn distance_left(
 ) -> Result<f64> {
     let mut values = Preset::named(preset)?
         .values()
+        .with(&[(Id::Scatter, 0.0)])
         .with(&FIXED_SOURCE)
         .with(&[(Id::Memory, 1.0), (Id::Seed, seed.into())]);
     let warm_up_cycles = values.settings().control.warm_up_length(Some(take.seconds()));
@@ -96,11 +97,11 @@ pub struct Journey {
 }
 
 pub fn journey(take: &Clip, source: Source, memory: f64, seed: u32) -> Result<Journey> {
-    let values = Values::default().with(&[
-        (Id::Memory, memory),
-        (Id::Seed, seed.into()),
-        (Id::Dry, f64::NEG_INFINITY),
-    ]);
+    journey_from(&Values::default().with(&[(Id::Seed, seed.into())]), take, source, memory)
+}
+
+fn journey_from(values: &Values, take: &Clip, source: Source, memory: f64) -> Result<Journey> {
+    let values = values.with(&[(Id::Memory, memory), (Id::Dry, f64::NEG_INFINITY)]);
     let live = values.with(&[(Id::AutoCapture, 0.0), (Id::AmpLive, 1.0)]);
     let mut trial = match source {
         Source::Fixed => Trial::new(take, &values.with(&FIXED_SOURCE), Variant::Standard)?,
@@ -187,10 +188,9 @@ pub(super) fn memory_tables(signals: &[Signal]) -> Result<(Table, Table)> {
     for source in [Source::Fixed, Source::Circular, Source::Live] {
         let plans: Vec<_> = itertools::iproduct!(signals, SEEDS).collect();
         let pairs = super::in_parallel("Memory", &plans, |&(signal, seed)| {
-            Ok([
-                journey(&signal.clip, source, 1.0, seed)?,
-                journey(&signal.clip, source, -1.0, seed)?,
-            ])
+            let run =
+                |memory| journey_from(&super::values(0.0, seed), &signal.clip, source, memory);
+            Ok([run(1.0)?, run(-1.0)?])
         })?;
         let name = source.name();
         for ((signal, seed), [back, away]) in plans.iter().zip(&pairs) {
