@@ -24,6 +24,7 @@ pub struct Instance {
     blocks_played: usize,
     noise: Seeded,
     pub input_gain: f64,
+    pub transport: Transport,
 }
 
 impl Instance {
@@ -36,6 +37,7 @@ impl Instance {
             blocks_played: 0,
             noise: Seeded::new(1),
             input_gain: 0.2,
+            transport: Transport::default(),
         }
     }
 
@@ -74,10 +76,22 @@ impl Instance {
             let channels = &mut [&mut left[..], &mut right[..]];
             self.processor.process_with_midi(
                 black_box(channels),
-                Transport::default(),
-                midi.iter().copied(),
+                self.transport, midi.iter().copied(),
             )
         })
+    }
+
+    /// Runs the worker until it has nothing left to hurry over.
+    pub fn finish_catching_up(&mut self) {
+        self.tasks.run();
+        while self.tasks.is_busy() {
+            self.tasks.run();
+        }
+    }
+
+    pub fn noise(&mut self, seconds: f64) -> Vec<[f32; 2]> {
+        let mut sample = || (self.input_gain * self.noise.between(-1.0, 1.0)) as f32;
+        (0..(seconds * RATE_HZ) as usize).map(|_| [sample(), sample()]).collect()
     }
 
     /// Returns the mean time of a block, in microseconds.

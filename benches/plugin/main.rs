@@ -6,10 +6,11 @@ mod instance;
 mod knobs;
 mod measure;
 mod storage;
+mod voices;
 
 type Measure = fn();
 
-const PARTS: [(&str, &[Measure]); 4] = [
+const PARTS: [(&str, &[Measure]); 5] = [
     // First, while the process has no freed memory to reuse.
     (
         "storage",
@@ -17,6 +18,7 @@ const PARTS: [(&str, &[Measure]); 4] = [
     ),
     ("timing", &[blocks::steady, blocks::events, blocks::fading, blocks::instances]),
     ("knobs", &[knobs::sixteen_moving]),
+    ("voices", &[voices::crossfade, voices::stretch, voices::idle_scenes, voices::catching_up]),
     ("editor", &[editor::frames]),
 ];
 

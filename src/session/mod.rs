@@ -2,6 +2,7 @@
 //! and WAV files. `docs/file-format.md` describes it.
 
 mod manifest;
+mod parallel;
 pub(crate) mod past_wav;
 mod read;
 mod scene_set;

@@ -6,7 +6,7 @@ use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ms, encode_adpcm_im
 
 use crate::dsp::metering::meters::peak;
 use crate::dsp::tape::Tape;
-use crate::dsp::tape::clip::Clip;
+
 use crate::dsp::{Frame, SILENCE, is_mono};
 
 const IMA_ADPCM: u16 = 0x11;
@@ -108,17 +108,18 @@ pub(crate) fn encode(tape: &Tape) -> Vec<u8> {
     file
 }
 
-pub(super) fn decode(file: &[u8]) -> Option<Clip> {
+/// Decodes a block at a time, straight onto the tape.
+pub(super) fn decode(file: &[u8]) -> Option<Tape> {
     let header = Header::of(file)?;
-    let mut frames = Vec::with_capacity(header.frames + BLOCK_FRAMES);
     let mut samples = vec![0; BLOCK_FRAMES * header.channels];
-    for block in file[Header::BYTES..].chunks(header.block_bytes()) {
+    let blocks = file[Header::BYTES..].chunks(header.block_bytes()).map_while(|block| {
         decode_adpcm_ima_ms(block, header.channels == 2, &mut samples).ok()?;
-        let frame = |all: &[i16]| {
-            [all[0], all[header.channels - 1]].map(|sample| f32::from(sample) * header.step)
-        };
-        frames.extend(samples.chunks(header.channels).map(frame));
-    }
-    frames.truncate(header.frames);
-    Some(Clip { rate_hz: header.rate_hz.into(), frames })
+        let scaled = |sample: i16| f32::from(sample) * header.step;
+        Some(match header.channels {
+            1 => samples.iter().map(|sample| [scaled(*sample); 2]).collect::<Vec<Frame>>(),
+            _ => samples.as_chunks().0.iter().map(|sides| sides.map(scaled)).collect(),
+        })
+    });
+    let tape = Tape::from_parts(header.rate_hz.into(), header.frames, blocks);
+    (tape.frames() == header.frames).then_some(tape)
 }

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use zip::ZipArchive;
 
 use super::manifest::{Manifest, SceneEntry, TakeEntry};
+use super::parallel::in_parallel;
 use super::scene_set::{chosen_scene, scene_named};
 use super::{
     FRESH, LAYERS, LOOP, MANIFEST, MOST_UNPACKED_BYTES, NEWEST, SCENE_NAMES, SceneSet,
     SessionError, TAKE, past_name, past_wav, scene_folder,
 };
 use crate::dsp::tape::Tape;
-use crate::dsp::tape::clip::Clip;
+
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{
     LoopState, MOST_PAST_PASSES, Past, PastPass, Progress, ResampledTape, SHORTEST_TAKE_SECONDS,
@@ -117,12 +118,19 @@ impl<R: Read + Seek> Package<R> {
             let reason = format!("{MANIFEST}: take.past has more than {MOST_PAST_PASSES} passes");
             return Err(SessionError::Damaged(reason));
         }
-        let pass = |(index, progress): (usize, Progress)| {
-            self.read(&format!("{folder}{}", past_name(index)), |wav| read_past(wav, progress))
-        };
-        let past =
-            entry.past.iter().copied().enumerate().map(pass).collect::<Result<Vec<_>, _>>()?;
-        let past = Past::from_iter(past);
+        let names = (0..entry.past.len()).map(|index| format!("{folder}{}", past_name(index)));
+        let read =
+            |name: String| Ok((self.read(&name, |wav| read_bytes(wav, MOST_PAST_BYTES))?, name));
+        let files = names.map(read).collect::<Result<Vec<_>, SessionError>>()?;
+        let tapes = in_parallel(&files, |(file, _)| past_wav::decode(file).filter(is_a_loop));
+        let pass =
+            |((tape, (file, name)), progress): ((Option<Tape>, (Vec<u8>, String)), &Progress)| {
+                let reason = format!("{name}: it is not a past pass as Lethe writes them");
+                let tape = tape.ok_or(SessionError::Damaged(reason))?;
+                Ok(PastPass { tape, progress: *progress, file: Some(Arc::new(file)) })
+            };
+        let passes = tapes.into_iter().zip(files).zip(&entry.past).map(pass);
+        let past = passes.collect::<Result<Past, SessionError>>()?;
         Ok(Take { frozen, evolved, progress: entry.progress, layers, fresh, newest, past })
     }
 
@@ -153,17 +161,10 @@ fn read_bytes(entry: &mut dyn Read, most_bytes: u64) -> Result<Vec<u8>, String> 
     if bytes.len() as u64 > most_bytes { Err("it is far too large".into()) } else { Ok(bytes) }
 }
 
-fn read_past(wav: &mut dyn Read, progress: Progress) -> Result<PastPass, String> {
-    let file = read_bytes(wav, MOST_PAST_BYTES)?;
-    let is_a_loop = |clip: &Clip| {
-        RATES_HZ.contains(&clip.rate_hz)
-            && !clip.frames.is_empty()
-            && clip.seconds() <= LONGEST_TAPE_SECONDS + 1.0
-    };
-    let clip = past_wav::decode(&file)
-        .filter(is_a_loop)
-        .ok_or("it is not a past pass as Lethe writes them")?;
-    Ok(PastPass { tape: Tape::from_clip(&clip), progress, file: Some(Arc::new(file)) })
+fn is_a_loop(tape: &Tape) -> bool {
+    RATES_HZ.contains(&tape.rate_hz())
+        && tape.frames() > 0
+        && tape.seconds() <= LONGEST_TAPE_SECONDS + 1.0
 }
 
 fn read_tape(wav: &mut dyn Read, exact_rate_hz: f64) -> Result<ResampledTape, String> {

@@ -2,13 +2,13 @@
 
 use std::io::{Cursor, Write};
 use std::sync::Arc;
-use std::thread;
 
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::manifest::{Manifest, stored_newest};
+use super::parallel::in_parallel;
 use super::{
     FRESH, LAYERS, LOOP, MANIFEST, NEWEST, SCENE_NAMES, SceneSet, TAKE, past_name, past_wav,
     scene_folder,
@@ -48,17 +48,9 @@ pub(super) fn pack(set: &SceneSet) -> ZipResult<Vec<u8>> {
     Ok(zip.finish()?.into_inner())
 }
 
-/// Encoding the past is most of a save, and the host is waiting, so each pass that the worker has
-/// not done gets a thread.
+/// The worker has encoded the older passes already.
 fn past_files(passes: &[PastPass]) -> Vec<Arc<Vec<u8>>> {
-    let file_of = |pass: &PastPass| {
-        pass.file.clone().unwrap_or_else(|| Arc::new(past_wav::encode(&pass.tape)))
-    };
-    thread::scope(|scope| {
-        let start = |pass| thread::Builder::new().spawn_scoped(scope, move || file_of(pass)).ok();
-        let jobs: Vec<_> =
-            passes.iter().map(|pass| pass.file.is_none().then(|| start(pass))?).collect();
-        let files = jobs.into_iter().map(|job| job?.join().ok());
-        files.zip(passes).map(|(file, pass)| file.unwrap_or_else(|| file_of(pass))).collect()
+    in_parallel(passes, |it| {
+        it.file.clone().unwrap_or_else(|| Arc::new(past_wav::encode(&it.tape)))
     })
 }

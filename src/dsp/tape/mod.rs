@@ -78,10 +78,22 @@ impl Tape {
 
     /// Copies a clip, in which faulty samples become silence. This allocates.
     pub fn from_clip(clip: &Clip) -> Self {
-        let cells = clip.frames.iter().map(|frame| AtomicU64::new(pack(frame.map(admit))));
-        let span = Span::whole(Arc::new(Page::Loaded(cells.collect())));
-        let spans = Handle::alone(|spans: &mut Spans| spans.push(span));
-        Self::of(Some(spans), clip.frames.len(), clip.rate_hz)
+        Self::from_parts(clip.rate_hz, clip.frames.len(), [&clip.frames])
+    }
+
+    /// Copies the first `frames` frames of `parts`, which lie end to end. This allocates.
+    pub(crate) fn from_parts(
+        rate_hz: f64,
+        frames: usize,
+        parts: impl IntoIterator<Item = impl AsRef<[Frame]>>,
+    ) -> Self {
+        let mut cells = Vec::with_capacity(frames);
+        for part in parts {
+            let wanted = part.as_ref().iter().take(frames - cells.len());
+            cells.extend(wanted.map(|frame| AtomicU64::new(pack(frame.map(admit)))));
+        }
+        let (frames, span) = (cells.len(), Span::whole(Arc::new(Page::Loaded(cells.into()))));
+        Self::of(Some(Handle::alone(|spans: &mut Spans| spans.push(span))), frames, rate_hz)
     }
 
     /// Copies the audio out. This allocates.

@@ -118,7 +118,9 @@ impl Pass {
             fit: if is_on_time { Fit::Whole } else { Fit::Late },
             warm_frames: self.frames_since_cold(),
             seam: seam.map(|take| self.seam_of(take.circular().playable())),
-            fades_start: last_seam.is_some_and(Seam::fades_start),
+            // After an end that faded out, the start must fade in, unless it was written faded.
+            fades_start: self.seam.is_some_and(Seam::fades_start)
+                && !(is_rewritten && self.fades_start),
             ..*self
         }
         .fitted(take)

@@ -33,7 +33,7 @@ impl Worker {
     pub fn spawn(tasks: WorkerTasks) -> io::Result<Self> {
         let mut tasks = Box::new(tasks);
         let thread = Background::spawn("lethe-worker", move |stop| {
-            while stop.sleep(if tasks.chaser.is_busy() { Duration::ZERO } else { POLL_PERIOD }) {
+            while stop.sleep(if tasks.is_busy() { Duration::ZERO } else { POLL_PERIOD }) {
                 tasks.run();
             }
             tasks.logger.catch_up(&tasks.shared.reports);
@@ -87,6 +87,11 @@ impl WorkerTasks {
         let repaint = (has_news || has_midi_news) && self.shared.is_watched();
         self.shared.repaint.request_repaint_with(repaint);
         repaint
+    }
+
+    /// Returns whether it is catching up with the song, and should run again with no wait.
+    pub fn is_busy(&self) -> bool {
+        self.chaser.is_busy()
     }
 
     fn follow_store(&mut self) {
