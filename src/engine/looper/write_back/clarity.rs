@@ -7,6 +7,8 @@
 
 use super::PlayedTick;
 use super::layer_fade::LayerFade;
+use super::scatter::fog_gain;
+use crate::control::SlowValues;
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
 use crate::dsp::{Frame, SILENT_TICK};
@@ -137,7 +139,9 @@ impl Clarity {
         self.wear.advance(pace * seconds(frames), settings.dissolve_seconds);
         let mut heard = self.wear;
         heard.advance(seconds(pass.frames), settings.dissolve_seconds);
-        heard.freshness()
+        // Grains hide a rhythm far better than fog does, so beside them the fresh loop stays louder.
+        let (freshness, fog) = (heard.freshness(), fog_gain(SlowValues::default(), env));
+        freshness + (1.0 - fog * fog) * (freshness.sqrt() - freshness)
     }
 }
 
