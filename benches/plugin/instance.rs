@@ -76,7 +76,8 @@ impl Instance {
             let channels = &mut [&mut left[..], &mut right[..]];
             self.processor.process_with_midi(
                 black_box(channels),
-                self.transport, midi.iter().copied(),
+                self.transport,
+                midi.iter().copied(),
             )
         })
     }

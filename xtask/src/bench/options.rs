@@ -25,7 +25,7 @@ Options, for render and blocks:
   --set ID=VALUE,...   add a case with these settings, on this build alone. May be repeated";
 
 /// The parts that `benches/plugin` runs.
-pub const PLUGIN_PARTS: [&str; 4] = ["storage", "timing", "voices", "editor"];
+pub const PLUGIN_PARTS: [&str; 5] = ["storage", "timing", "knobs", "voices", "editor"];
 const OWN_PARTS: [&str; 4] = ["render", "baseline", "stretch", "blocks"];
 
 #[derive(Default)]
