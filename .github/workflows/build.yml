@@ -35,7 +35,8 @@ jobs:
           if-no-files-found: error
 
   release:
-    if: startsWith(github.ref, 'refs/tags/v')
+    # A system that fails has no archive, and does not hold back the others.
+    if: ${{ !cancelled() && startsWith(github.ref, 'refs/tags/v') }}
     needs: test-and-package
     runs-on: ubuntu-latest
     permissions:

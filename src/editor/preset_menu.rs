@@ -56,8 +56,8 @@ impl PresetMenu {
         self.factory = matching.or(self.factory);
         let name = match (self.session_name(), self.factory) {
             (Some(name), _) => name.clone(),
-            (None, Some(index)) if matching.is_some() => title(&FACTORY[index]),
-            (None, Some(index)) => format!("{} (edited)", title(&FACTORY[index])),
+            (None, Some(index)) if matching.is_some() => FACTORY[index].title(),
+            (None, Some(index)) => format!("{} (edited)", FACTORY[index].title()),
             (None, None) => "Your own settings".into(),
         };
         if arrow(ui, "‹", "Previous preset") {
@@ -114,7 +114,7 @@ impl PresetMenu {
         column.colored_label(colour, family.title());
         for (index, preset) in family.presets() {
             let is_current = self.session.is_none() && self.factory == Some(index);
-            let button = column.selectable_label(is_current, title(preset));
+            let button = column.selectable_label(is_current, preset.title());
             if button.on_hover_text(preset.description).clicked() {
                 self.choose_factory(index, surface);
             }
@@ -157,11 +157,6 @@ fn applied(preset: &Preset, surface: &Surface) -> Values {
     } else {
         preset.applied_to(&surface.plugin.values)
     }
-}
-
-/// `tuned-drone` is shown as "Tuned drone".
-fn title(preset: &Preset) -> String {
-    preset.name[..1].to_uppercase() + &preset.name[1..].replace('-', " ")
 }
 
 fn open(session: &Entry, surface: &mut Surface) {

@@ -304,6 +304,12 @@ impl Preset {
         found.ok_or_else(|| UnknownPreset(name.into()))
     }
 
+    /// `tuned-drone` is shown as "Tuned drone".
+    #[cfg(feature = "plugin")]
+    pub(crate) fn title(&self) -> String {
+        self.name[..1].to_uppercase() + &self.name[1..].replace('-', " ")
+    }
+
     pub fn values(&self) -> Values {
         self.applied_to(&Values::default())
     }

@@ -20,7 +20,7 @@ pub struct MidiSetup {
     is_new: AtomicBool,
     /// The host has yet to hear of a change.
     is_edited: AtomicBool,
-    /// The host has yet to hear that a switch has set a parameter.
+    /// The window has yet to show that MIDI has set a parameter.
     has_switched_value: AtomicBool,
     /// One bit for each parameter that MIDI has set since the audio thread last looked.
     set_by_midi: [AtomicU64; Id::ALL.len().div_ceil(64)],

@@ -6,6 +6,7 @@ mod entry;
 mod gui;
 mod host_link;
 mod host_params;
+mod loading;
 mod midi_panel;
 mod midi_setup;
 mod near_misses;
@@ -44,6 +45,7 @@ pub use {EditorBridge as PluginDesk, WorkerTasks as Chores};
 
 pub struct Lethe {
     processor: Box<Processor>,
+    extras: Arc<entry::BlockExtras>,
     /// Lethe has its own thread, because nice-plug's shared one aborts the host if a task outlives
     /// its instance. None if the thread could not start, which does not change the sound.
     _worker: Option<Worker>,
@@ -60,7 +62,11 @@ impl Default for Lethe {
                 shared.report_error(format!("The default MIDI map was not used: {error}"))
             }
         }
-        Self { processor: Box::new(processor), _worker: Worker::spawn(tasks).ok() }
+        Self {
+            processor: Box::new(processor),
+            extras: Arc::default(),
+            _worker: Worker::spawn(tasks).ok(),
+        }
     }
 }
 
@@ -106,7 +112,7 @@ impl Plugin for Lethe {
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        entry::offer_handles(self.processor.params(), executor);
+        entry::offer_handles(self.processor.params(), self.extras.clone(), executor);
         Window::new(self.processor.params())
     }
 
@@ -121,7 +127,6 @@ impl Plugin for Lethe {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let inputs = layout.main_input_channels.map_or(0, NonZeroU32::get);
-        self.processor.set_offline(config.process_mode == ProcessMode::Offline);
         self.processor.activate(config.sample_rate.into(), inputs as usize).is_ok()
     }
 
@@ -148,13 +153,16 @@ impl Plugin for Lethe {
             bar_start_beats: bar_start_beats(host.bar_start_pos_beats(), &transport),
         };
         let (api, is_restoring) = (context.plugin_api(), self.processor.acknowledge_project());
-        let messages = std::iter::from_fn(|| context.next_event()).filter_map(|event| {
-            let message = match api {
-                PluginApi::Vst3 => entry::vst3::vst3_message(event, is_restoring),
-                _ => note_events::message(event),
-            };
-            Some((event.timing() as usize, message?))
-        });
+        self.processor.set_offline(self.extras.is_offline());
+        let events = std::iter::from_fn(|| self.extras.next_event());
+        let messages =
+            events.chain(std::iter::from_fn(|| context.next_event())).filter_map(|event| {
+                let message = match api {
+                    PluginApi::Vst3 => entry::vst3::vst3_message(event, is_restoring),
+                    _ => note_events::message(event),
+                };
+                Some((event.timing() as usize, message?))
+            });
         self.processor.process_with_messages(buffer.as_slice(), transport, messages);
         if self.processor.is_busy() { ProcessStatus::KeepAlive } else { ProcessStatus::Normal }
     }

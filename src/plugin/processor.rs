@@ -273,6 +273,12 @@ impl Processor {
     }
 }
 
+impl Drop for Processor {
+    fn drop(&mut self) {
+        self.params.shared.renders.close();
+    }
+}
+
 fn interleave(channels: &[&mut [f32]], input_channels: usize, start: usize, audio: &mut [Frame]) {
     let right = channels.get(1).filter(|_| input_channels > 1).unwrap_or(&channels[0]);
     for ((frame, left), right) in audio.iter_mut().zip(&channels[0][start..]).zip(&right[start..]) {

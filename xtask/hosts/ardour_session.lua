@@ -1,9 +1,11 @@
 -- Makes a project in which Lethe has captured a tone that is then taken away, and in which the
--- three amplitudes are automated. The folder is in LETHE_ARDOUR_PROJECT.
+-- three amplitudes have automation. The folder is in LETHE_ARDOUR_PROJECT. LETHE_CHASE_FROM may
+-- tie the loop to the song, from that time in seconds.
 
 local RATE_HZ = 48000
 -- Transport 2 is Restart.
 local SETTINGS = { Dry = -80, Transport = 2, ["Take Length"] = 1 }
+SETTINGS["Chase From"] = tonumber(os.getenv("LETHE_CHASE_FROM") or "")
 -- Circular alone, then Fixed alone, then Live alone, which has nothing to play.
 local AUTOMATION = {
     Circular = { { 0, 1 }, { 3, 1 }, { 3.1, 0 }, { 12, 0 } },

@@ -96,6 +96,9 @@ pub fn sign(path: &Path) -> Result<()> {
     shell::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(path))
 }
 
+/// `.cargo/config.toml` sets this for the compiler too.
+const OLDEST_MACOS: &str = env!("MACOSX_DEPLOYMENT_TARGET");
+
 /// Each format has an identifier of its own, because macOS keeps one loaded bundle for each.
 fn property_list(Naming { name, identifier }: &Naming, format: &str, version: &str) -> String {
     format!(
@@ -110,6 +113,7 @@ fn property_list(Naming { name, identifier }: &Naming, format: &str, version: &s
   <key>CFBundlePackageType</key><string>BNDL</string>
   <key>CFBundleShortVersionString</key><string>{version}</string>
   <key>CFBundleVersion</key><string>{version}</string>
+  <key>LSMinimumSystemVersion</key><string>{OLDEST_MACOS}</string>
   <key>NSHighResolutionCapable</key><true/>
 </dict>
 </plist>
@@ -167,6 +171,7 @@ mod tests {
             let list = fs::read_to_string(path).unwrap();
             assert!(list.contains(&format!("Identifier</key><string>audio.lethe.lethe.{format}<")));
             assert_eq!(list.matches("<string>3.4.5</string>").count(), 2);
+            assert!(list.contains("LSMinimumSystemVersion</key><string>11.0<"));
         }
     }
 }

@@ -8,11 +8,13 @@ use std::sync::Arc;
 
 use nice_plug::prelude::AsyncExecutor;
 
+use super::BlockExtras;
 use crate::plugin::Lethe;
 use crate::plugin::host_params::HostParams;
 
 pub(super) struct Handles {
     pub params: Arc<HostParams>,
+    pub extras: Arc<BlockExtras>,
     pub executor: AsyncExecutor<Lethe>,
 }
 
@@ -24,10 +26,14 @@ enum Slot {
 
 thread_local!(static SLOT: RefCell<Slot> = const { RefCell::new(Slot::Unwanted) });
 
-pub(in crate::plugin) fn offer_handles(params: Arc<HostParams>, executor: AsyncExecutor<Lethe>) {
+pub(in crate::plugin) fn offer_handles(
+    params: Arc<HostParams>,
+    extras: Arc<BlockExtras>,
+    executor: AsyncExecutor<Lethe>,
+) {
     SLOT.with_borrow_mut(|slot| {
         if matches!(slot, Slot::Wanted) {
-            *slot = Slot::Filled(Handles { params, executor });
+            *slot = Slot::Filled(Handles { params, extras, executor });
         }
     });
 }

@@ -14,10 +14,11 @@ use crate::editor::{
     Backend, Event, Export, Footswitches, MapChange, Notice, RecoveredTakes, Request, Snapshot,
     Subject, Telemetry,
 };
-use crate::engine::{Action, LoopState, Origin, Take};
+use crate::engine::{Action, LoopState, Take};
 use crate::io::folder::{self, Folder};
 use crate::params::{Id, Kind, Override, Values};
 use crate::plugin::host_params::HostParams;
+use crate::plugin::loading;
 use crate::plugin::shared::Shared;
 use crate::plugin::state::Fitted;
 
@@ -106,27 +107,12 @@ impl EditorBridge {
             changed.into_iter().for_each(|id| self.set_at_once(id, values.get(id)));
             return false;
         }
-        for id in changed {
-            let position = self.note_gesture(id, values.get(id));
-            // SAFETY: The pointer lasts as long as `self.params`. This only stores to atomics.
-            unsafe { self.params.pointer(id)._internal_set_normalized_value(position) };
-        }
-        self.shared().host.note_new_values();
-        self.shared().repaint.request_repaint();
+        loading::set_without_gestures(&self.params, values);
         true
     }
 
-    /// Notes a change for the host's undo, and returns `value` normalised from 0 to 1.
-    fn note_gesture(&self, id: Id, value: f64) -> f32 {
-        let before = self.params.values().get(id);
-        self.shared().store.lock().undo_points.note_gesture(id, before);
-        id.spec().kind.scale().position(value) as f32
-    }
-
     fn load(&mut self, fitted: Fitted, values: Option<Values>) {
-        self.params.pending.forget_presses();
-        self.shared().store.lock().load(fitted, Origin::Import, values);
-        self.shared().host.wake();
+        loading::play(&self.params, fitted, values);
         if !self.shared().host.hears_of_changes() {
             // Such a host learns that the project has changed only from a gesture, so it gets an
             // empty one.
@@ -164,15 +150,9 @@ impl EditorBridge {
         values.map(|_| Event::SessionNamed(folder::display_name(&import.path)))
     }
 
-    /// Applies a session that has no take. As with a factory preset, any take plays on, and keeps
-    /// its speed, direction and other performance settings.
+    /// Applies a session that has no take.
     fn adopt_settings(&mut self, path: &Path, sound: &Sound) -> Event {
-        let mut values = sound.values;
-        let is_recording = self.shared().reports.lock().recording().is_some();
-        if is_recording || self.shared().store.lock().state().take.is_some() {
-            values = values.performed_as(&self.params.values());
-        }
-        self.set_all(&values);
+        self.set_all(&loading::keeping_performance(&self.params, sound.values));
         self.params.set_aside().copy_from(&sound.aside);
         self.notify(Notice::Done(format!("Opened {}", file_jobs::file_name(path))), Subject::Loop);
         Event::SettingsNamed(folder::display_name(path))
@@ -185,7 +165,7 @@ impl EditorBridge {
     }
 
     fn set(&mut self, id: Id, value: f64) {
-        let position = self.note_gesture(id, value);
+        let position = loading::note_gesture(&self.params, id, value);
         // SAFETY: The pointer lasts as long as `self.params`.
         unsafe { self.host.raw_set_parameter_normalized(self.params.pointer(id), position) }
     }

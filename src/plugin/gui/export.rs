@@ -27,6 +27,7 @@ pub(super) fn write(
     params: &HostParams,
     home: &Folder,
 ) -> Result<bool, FileError> {
+    let _writing = params.shared.renders.begin_writing();
     // The tapes are let go of before the disk is touched, however slow that may be.
     let bytes = encode(export, path, params)?;
     if path.starts_with(&home.0) {

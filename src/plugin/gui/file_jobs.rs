@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::{export, system_dialog};
+use super::{export, file_manager, system_dialog};
 use crate::dsp::tape::Tape;
 use crate::editor::{Export, FileJob, Notice, Place, RecoveredTakes};
 use crate::engine::{LoopState, SCENES};
@@ -20,7 +20,7 @@ use crate::session::SceneSet;
 /// A dialog that returns sooner than this never opened, as nobody could have cancelled it.
 const INSTANT_CANCEL: Duration = Duration::from_millis(400);
 
-pub(super) enum Outcome {
+pub(in crate::plugin) enum Outcome {
     Nothing,
     Notice(Notice),
     Opened(Box<Import>),
@@ -36,7 +36,7 @@ pub(super) enum Outcome {
 }
 
 /// A file that has been read and resampled, but is not yet playing.
-pub(super) struct Import {
+pub(in crate::plugin) struct Import {
     pub path: PathBuf,
     pub begun_at: Instant,
     pub fitted: Fitted,
@@ -46,7 +46,7 @@ pub(super) struct Import {
 }
 
 /// A session's settings.
-pub(super) struct Sound {
+pub(in crate::plugin) struct Sound {
     pub values: Values,
     pub aside: SetAside,
 }
@@ -94,7 +94,11 @@ pub(super) fn import(job: FileJob, source: Place, shared: &Shared, home: &Folder
     chosen.map_or_else(|outcome| outcome, |path| open(job, path, shared).into())
 }
 
-fn open(job: FileJob, path: PathBuf, shared: &Shared) -> Result<Outcome, FileError> {
+pub(in crate::plugin) fn open(
+    job: FileJob,
+    path: PathBuf,
+    shared: &Shared,
+) -> Result<Outcome, FileError> {
     let begun_at = Instant::now();
     let (fitted, sound, warning) = if job == FileJob::ImportSession {
         let mut set = SceneSet::open(&path)?;
@@ -169,9 +173,10 @@ pub(super) fn reveal_home(home: &Folder) -> Result<Outcome, FileError> {
 /// `lead_in` goes before the folder's path, in the notice.
 pub(super) fn reveal(folder: &Path, lead_in: &str) -> Outcome {
     let place = format!("{lead_in} {}", folder.display());
-    Outcome::Notice(match opener::open(folder) {
-        Ok(()) => Notice::Done(place),
-        Err(_) => Notice::Error(format!("No file manager would open. {place}")),
+    Outcome::Notice(if file_manager::show(folder) {
+        Notice::Done(place)
+    } else {
+        Notice::Error(format!("No file manager would open. {place}"))
     })
 }
 

@@ -2,7 +2,8 @@
 
 mod bridge;
 mod export;
-mod file_jobs;
+pub(super) mod file_jobs;
+mod file_manager;
 mod file_runner;
 mod render;
 mod system_dialog;

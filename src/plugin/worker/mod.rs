@@ -111,18 +111,15 @@ impl WorkerTasks {
         }
     }
 
-    /// Tells the host of a new map, or of a parameter that a switch has set. Returns whether it did.
+    /// Tells the host of a new map. Returns whether there is that, or a value that MIDI has set, for
+    /// the window to show.
     fn follow_midi(&self) -> bool {
         let Shared { midi, host, .. } = &*self.shared;
-        let has_new_values = midi.acknowledge_switched_values();
-        if has_new_values {
-            host.note_new_values();
-        }
-        let has_news = midi.acknowledge_edits() || has_new_values;
-        if has_news {
+        let is_edited = midi.acknowledge_edits();
+        if is_edited {
             host.note_change();
         }
-        has_news
+        midi.acknowledge_switched_values() || is_edited
     }
 
     fn step_controller(&mut self) {

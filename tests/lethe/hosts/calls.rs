@@ -19,7 +19,7 @@ use crate::support::{RATE_HZ, wait_until};
 
 /// Long enough for the worker to say something that it should not. If it is late, that only goes
 /// unnoticed.
-const FEW_WORKER_ROUNDS: Duration = Duration::from_millis(80);
+pub const FEW_WORKER_ROUNDS: Duration = Duration::from_millis(80);
 
 /// What the two formats have in common.
 trait AnyHost {
@@ -219,4 +219,33 @@ fn a_host_with_small_stacks_can_replace_save_and_load_a_take() {
     // An overflow aborts the tests.
     let thread = std::thread::Builder::new().stack_size(192 << 10).spawn(play).unwrap();
     assert!(rms_db(&thread.join().unwrap()) > -40.0);
+}
+
+#[test]
+#[ignore = "plays nine minutes, and needs 4 GB of memory"]
+fn four_scenes_of_a_minute_with_overdubs_are_saved_and_loaded_in_both_formats() {
+    let (mut host, minute) = (Host::bundled(), noise(1, 1.0).repeat(60));
+    host.set(&[(Id::BufDur, 60.0), (Id::AutoCapture, 0.0)]);
+    for scene in 0..4 {
+        host.set(&[(Id::Scene, scene.into())]);
+        host.play(&silence(0.1));
+        for button in [Id::Record, Id::Overdub] {
+            host.set(&[(button, 1.0)]);
+            host.play(&minute);
+            host.set(&[(button, 0.0)]);
+            host.play(&silence(5.0));
+        }
+    }
+    let state = host.save();
+    drop(host);
+    println!("The project has {} MB", state.len() / 1_000_000);
+    assert!(state.len() > 400_000_000);
+    let mut clap = Host::bundled();
+    clap.load(&state);
+    assert!(clap.save() == state);
+    drop(clap);
+    let mut vst3 = Vst3Host::new(Offer::Instance);
+    vst3.load(&state[8..]);
+    assert!(vst3.save() == state[8..]);
+    assert!(rms_db(&vst3.play(&silence(1.0))) > -40.0);
 }

@@ -114,7 +114,7 @@ fn claps_own_notes_are_told_apart_by_channel_and_id() {
 }
 
 #[test]
-fn the_host_hears_of_a_parameter_that_a_switch_has_set_on_its_sample() {
+fn a_switch_sets_its_parameter_on_its_sample() {
     let changes = [&PLAIN_LOOPER[..], &[(Id::BufDur, 0.5)]].concat();
     let project = project(&changes, map_of("reverse", "cc", "momentary"));
     let [mut switched, mut automated] = [(); 2].map(|()| {
@@ -123,14 +123,9 @@ fn the_host_hears_of_a_parameter_that_a_switch_has_set_on_its_sample() {
         host.play(&noise(1, 0.7));
         host
     });
-    let rescans = switched.heard().rescans;
     switched.audio().send_midi(123, [0xB3, 9, 127]);
     automated.audio().automate(123, Id::Reverse, 1.0);
     assert_same_bits(&switched.play(&silence(1.0)), &automated.play(&silence(1.0)));
-    wait_until("the host to hear", || {
-        switched.idle();
-        switched.heard().rescans > rescans
-    });
     assert_eq!(switched.position(Id::Reverse), 1.0);
     assert_eq!(json_of(&switched.save())["params"], json_of(&automated.save())["params"]);
 }
@@ -170,11 +165,6 @@ fn the_vst3s_hidden_parameters_are_few_and_come_last() {
     let assigned: BTreeSet<u32> =
         all.filter_map(|(on, number)| host.assignment(on, number)).collect();
     assert_eq!(assigned, hidden.iter().map(|info| info.id).collect());
-
-    let program = hidden.iter().find(|info| info.flags & ParameterFlags_::kIsProgramChange != 0);
-    let program = program.unwrap();
-    assert_eq!(host.assignment(5, 130), Some(program.id));
-    assert_eq!(host.programs_of_note_input(), (program.unitId, program.stepCount + 1));
 }
 
 #[cfg(target_os = "linux")]

@@ -17,7 +17,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper, Interface};
 
-use self::midi::Inputs;
+use self::midi::{Changes, Inputs};
 use super::RATE_HZ;
 use super::host::{bundle, clap_id, stay_out_of_the_users_folders};
 
@@ -192,15 +192,34 @@ pub struct Vst3Host {
     view: Option<ComPtr<IPlugView>>,
     component: ComPtr<IComponent>,
     pub processor: ComPtr<IAudioProcessor>,
-    controller: ComPtr<IEditController>,
+    pub controller: ComPtr<IEditController>,
     handler: ComWrapper<Handler>,
     main_loop: ComWrapper<MainLoop>,
     /// What the last block said of its output.
     pub silence_flags: u64,
+    /// The values that blocks have sent back.
+    pub heard: Vec<(ParamID, f64)>,
+    /// What each block says of the mode.
+    pub is_offline: bool,
+    /// Where the next block starts, while the song rolls.
+    pub song_frame: Option<usize>,
 }
 
 fn pointer<I: Interface, C: Class>(object: &ComWrapper<C>) -> *mut I {
     object.as_com_ref::<I>().unwrap().as_ptr()
+}
+
+fn process_mode(is_offline: bool) -> i32 {
+    if is_offline { ProcessModes_::kOffline as i32 } else { ProcessModes_::kRealtime as i32 }
+}
+
+fn setup(rate_hz: f64, is_offline: bool) -> ProcessSetup {
+    ProcessSetup {
+        processMode: process_mode(is_offline),
+        symbolicSampleSize: 0,
+        maxSamplesPerBlock: BLOCK_FRAMES as i32,
+        sampleRate: rate_hz,
+    }
 }
 
 impl Vst3Host {
@@ -225,15 +244,31 @@ impl Vst3Host {
             let controller = component.cast::<IEditController>().unwrap();
             controller.setComponentHandler(pointer(&handler));
             let processor = component.cast::<IAudioProcessor>().unwrap();
-            processor.setupProcessing(&mut ProcessSetup {
-                processMode: 0,
-                symbolicSampleSize: 0,
-                maxSamplesPerBlock: BLOCK_FRAMES as i32,
-                sampleRate: RATE_HZ,
-            });
+            processor.setupProcessing(&mut setup(RATE_HZ, false));
             assert_eq!(component.setActive(1), kResultOk);
-            let (view, silence_flags) = (None, 0);
-            Self { view, component, processor, controller, handler, main_loop, silence_flags }
+            Self {
+                view: None,
+                component,
+                processor,
+                controller,
+                handler,
+                main_loop,
+                silence_flags: 0,
+                heard: Vec::new(),
+                is_offline: false,
+                song_frame: None,
+            }
+        }
+    }
+
+    /// Returns whether the plugin accepts the set-up. It must start again either way.
+    pub fn set_up(&self, rate_hz: f64, is_offline: bool) -> bool {
+        // SAFETY: No block is being processed, and the calls are in the order that VST3 lays down.
+        unsafe {
+            self.component.setActive(0);
+            let result = self.processor.setupProcessing(&mut setup(rate_hz, is_offline));
+            assert_eq!(self.component.setActive(1), kResultOk);
+            result == kResultOk
         }
     }
 
@@ -275,7 +310,19 @@ impl Vst3Host {
             __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
         }; 2];
         let [inputs, outputs] = &mut buses;
+        let replies = ComWrapper::new(Changes::default());
+        let mut song = self.song_frame.map(|frame| ProcessContext {
+            state: ProcessContext_::StatesAndFlags_::kPlaying as _,
+            sampleRate: RATE_HZ,
+            projectTimeSamples: frame as i64,
+            // SAFETY: The other fields are numbers.
+            ..unsafe { std::mem::zeroed() }
+        });
+        self.song_frame = self.song_frame.map(|frame| frame + input.len());
         let mut block = ProcessData {
+            processMode: process_mode(self.is_offline),
+            processContext: song.as_mut().map_or(null_mut(), std::ptr::from_mut),
+            outputParameterChanges: pointer(&replies),
             numSamples: input.len() as i32,
             numInputs: 1,
             numOutputs: 1,
@@ -289,6 +336,7 @@ impl Vst3Host {
         // SAFETY: Every buffer and list that `block` points to outlives the call.
         assert_eq!(unsafe { self.processor.process(&mut block) }, kResultOk);
         self.silence_flags = buses[1].silenceFlags;
+        self.heard.extend(replies.values());
         left.into_iter().zip(right).map(Frame::from).collect()
     }
 

@@ -11,8 +11,16 @@ use std::sync::{Arc, OnceLock};
 
 use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_plugin_params};
+use clap_sys::ext::preset_load::{
+    CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT, clap_plugin_preset_load,
+};
+use clap_sys::ext::render::{
+    CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, CLAP_RENDER_REALTIME, clap_plugin_render,
+    clap_plugin_render_mode,
+};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::factory::preset_discovery::clap_preset_discovery_location_kind;
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
@@ -21,17 +29,27 @@ use clap_sys::process::{
 use clap_sys::stream::clap_istream;
 use nice_plug::wrapper::clap::Wrapper;
 
+use super::events::Outbox;
 use super::host::ClapHost;
 use super::host_proxy::HostProxy;
+use super::presets::{self, Address};
 use super::transport::RebasedEvents;
 use super::{is_named, stream};
+use crate::params::Id;
 use crate::plugin::Lethe;
-use crate::plugin::entry::ENDLESS_TAIL;
 use crate::plugin::entry::handles::with_handles;
+use crate::plugin::entry::{BlockExtras, ENDLESS_TAIL};
 use crate::plugin::host_link::Host;
 use crate::plugin::host_params::HostParams;
 
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+static PRESET_LOAD: clap_plugin_preset_load =
+    clap_plugin_preset_load { from_location: Some(load_preset) };
+/// nice-plug's would ask for a restart at each change, and say nothing until then.
+static RENDER: clap_plugin_render = clap_plugin_render {
+    has_hard_realtime_requirement: Some(needs_real_time),
+    set: Some(set_render_mode),
+};
 
 #[repr(C)]
 struct Instance {
@@ -45,10 +63,25 @@ struct Instance {
     /// Declared after the wrapper, which points to it, so that it is dropped later.
     _host_proxy: Box<HostProxy>,
     params: Arc<HostParams>,
+    extras: Arc<BlockExtras>,
     raw_host: *const clap_host,
     /// Empty until `init`, before which CLAP forbids asking the host for anything.
-    host: OnceLock<ClapHost>,
+    host: OnceLock<Arc<ClapHost>>,
     rate_hz_bits: AtomicU64,
+}
+
+impl Instance {
+    /// Sends each value that MIDI or the engine has set, and any gesture that the host is owed.
+    fn send_events(&self, outbox: Option<Outbox>) {
+        let Some(outbox) = outbox else { return };
+        self.params
+            .midi()
+            .drain_set_parameters()
+            .for_each(|id| outbox.send_value(id, &self.params));
+        if self.host.get().is_some_and(|host| host.acknowledge_gesture()) {
+            outbox.touch(Id::Rewind, &self.params);
+        }
+    }
 }
 
 /// # Safety
@@ -87,6 +120,7 @@ pub(super) unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         wrapper,
         _host_proxy: host_proxy,
         params: handles.params,
+        extras: handles.extras,
         raw_host: host,
         host: OnceLock::new(),
         rate_hz_bits: AtomicU64::new(0),
@@ -113,8 +147,8 @@ unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
     // alive.
     unsafe {
         let this = instance(plugin);
-        let host = this.host.get_or_init(|| ClapHost::new(this.raw_host));
-        this.params.shared.host.connect(Arc::new(*host));
+        let host = this.host.get_or_init(|| Arc::new(ClapHost::new(this.raw_host)));
+        this.params.shared.host.connect(host.clone());
         this.wrapped.init.is_some_and(|init| init(plugin))
     }
 }
@@ -154,7 +188,9 @@ unsafe extern "C" fn process(
         let events = block.in_events.as_ref().map(|events| RebasedEvents::new(events, rate_hz));
         let list = events.as_ref().map(RebasedEvents::as_list);
         let in_events = list.as_ref().map_or(ptr::null(), ptr::from_ref);
-        match next(plugin, &clap_process { in_events, ..*block }) {
+        let status = next(plugin, &clap_process { in_events, ..*block });
+        this.send_events(Outbox::new(block.out_events, block.frames_count.saturating_sub(1)));
+        match status {
             CLAP_PROCESS_ERROR => CLAP_PROCESS_ERROR,
             // nice-plug applies the window's presses after the block, so they need one more block
             // to act.
@@ -174,6 +210,7 @@ unsafe extern "C" fn flush(
     let this = unsafe {
         let this = instance(plugin);
         this.wrapped_params.flush.into_iter().for_each(|next| next(plugin, input, output));
+        this.send_events(Outbox::new(output, 0));
         this
     };
     // The host is called directly, because `HostLink` takes a lock and this may be the audio
@@ -193,6 +230,10 @@ unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) ->
             ptr::from_ref(&this.state_table).cast()
         } else if is_named(id, CLAP_EXT_TAIL) {
             ptr::from_ref(&TAIL).cast()
+        } else if is_named(id, CLAP_EXT_RENDER) {
+            ptr::from_ref(&RENDER).cast()
+        } else if is_named(id, CLAP_EXT_PRESET_LOAD) || is_named(id, CLAP_EXT_PRESET_LOAD_COMPAT) {
+            ptr::from_ref(&PRESET_LOAD).cast()
         } else {
             this.wrapped.get_extension.map_or(ptr::null(), |next| next(plugin, id))
         }
@@ -225,6 +266,34 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
             false
         }
     }
+}
+
+unsafe extern "C" fn load_preset(
+    plugin: *const clap_plugin,
+    kind: clap_preset_discovery_location_kind,
+    location: *const c_char,
+    key: *const c_char,
+) -> bool {
+    // SAFETY: The host makes this call, on its main thread.
+    unsafe {
+        let (this, address) = (instance(plugin), Address { kind, location, key });
+        let outcome = presets::load(address, &this.params);
+        this.host.get().into_iter().for_each(|host| host.report_preset(address, &outcome));
+        outcome.map_err(|cause| this.params.shared.report_error(cause)).is_ok()
+    }
+}
+
+extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
+    false
+}
+
+unsafe extern "C" fn set_render_mode(
+    plugin: *const clap_plugin,
+    mode: clap_plugin_render_mode,
+) -> bool {
+    // SAFETY: The host makes this call.
+    unsafe { instance(plugin) }.extras.set_offline(mode == CLAP_RENDER_OFFLINE);
+    matches!(mode, CLAP_RENDER_OFFLINE | CLAP_RENDER_REALTIME)
 }
 
 extern "C" fn tail(_: *const clap_plugin) -> u32 {

@@ -1,17 +1,22 @@
-//! The CLAP entry point, and its factory of one plugin.
+//! The CLAP entry point, with its factories of one plugin and its presets.
 
+mod events;
 mod host;
 mod host_proxy;
 mod instance;
+mod presets;
 mod stream;
 mod transport;
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr;
 use std::sync::LazyLock;
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{
+    CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT,
+};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::version::CLAP_VERSION;
@@ -46,6 +51,19 @@ unsafe fn is_named(text: *const c_char, name: &CStr) -> bool {
     !text.is_null() && unsafe { CStr::from_ptr(text) } == name
 }
 
+/// CLAP's text is UTF-8. Any other, or none, is taken as empty.
+///
+/// # Safety
+/// `text` is null or a C string.
+unsafe fn text_at<'a>(text: *const c_char) -> &'a str {
+    // SAFETY: The caller has promised this.
+    if text.is_null() { "" } else { unsafe { CStr::from_ptr(text) }.to_str().unwrap_or_default() }
+}
+
+fn c_text(text: &str) -> CString {
+    CString::new(text.replace('\0', "")).unwrap_or_default()
+}
+
 extern "C" fn load_library(_path: *const c_char) -> bool {
     nice_plug::wrapper::setup_logger::<Lethe>();
     true
@@ -55,8 +73,14 @@ extern "C" fn unload_library() {}
 
 unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
     // SAFETY: CLAP's IDs are C strings.
-    let is_ours = unsafe { is_named(id, CLAP_PLUGIN_FACTORY_ID) };
-    if is_ours { ptr::from_ref(&FACTORY).cast() } else { ptr::null() }
+    let is = |name| unsafe { is_named(id, name) };
+    if is(CLAP_PLUGIN_FACTORY_ID) {
+        ptr::from_ref(&FACTORY).cast()
+    } else if is(CLAP_PRESET_DISCOVERY_FACTORY_ID) || is(CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT) {
+        ptr::from_ref(&presets::FACTORY).cast()
+    } else {
+        ptr::null()
+    }
 }
 
 extern "C" fn count(_: *const clap_plugin_factory) -> u32 {

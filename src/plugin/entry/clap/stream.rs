@@ -1,12 +1,10 @@
-//! Reads what nice-plug saves: a length, and that much JSON. Its own reader stops at 256 MiB, and a
-//! long take at a high rate is more.
+//! Reads what nice-plug saves: a length, and that much JSON. Its own reader stops at 256 MiB, and four
+//! long scenes are more.
 
 use std::io::{self, Read};
 
 use clap_sys::stream::clap_istream;
 use nice_plug::prelude::PluginState;
-
-use crate::plugin::entry::MOST_STATE_BYTES;
 
 struct Stream<'a>(&'a clap_istream);
 
@@ -26,11 +24,13 @@ pub(super) unsafe fn read_state(stream: &clap_istream) -> io::Result<PluginState
     let (mut stream, mut length) = (Stream(stream), [0; 8]);
     stream.read_exact(&mut length)?;
     let length = u64::from_le_bytes(length);
-    if length > MOST_STATE_BYTES {
-        return Err(io::Error::other(format!("it claims to be {length} bytes long")));
-    }
     // The buffer grows with the bytes that arrive, so a false length costs no memory.
     let mut json = Vec::new();
     stream.take(length).read_to_end(&mut json)?;
+    if json.len() as u64 != length {
+        return Err(io::Error::other(format!(
+            "it is shorter than the {length} bytes that it claims"
+        )));
+    }
     Ok(serde_json::from_slice(&json)?)
 }

@@ -10,21 +10,24 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef};
 
-use super::answer;
 use super::controllers::{self, Controller};
 use super::host::{Timer, Vst3Host, run_loop_of};
-use super::stream;
+use super::mode::Mode;
+use super::{answer, blocks, stream};
+use crate::engine::{HIGHEST_RATE_HZ, LOWEST_RATE_HZ, StartError};
 use crate::params::Id;
 use crate::plugin::Lethe;
-use crate::plugin::entry::ENDLESS_TAIL;
 use crate::plugin::entry::handles::with_handles;
-use crate::plugin::shared::Shared;
+use crate::plugin::entry::{BlockExtras, ENDLESS_TAIL};
+use crate::plugin::host_params::HostParams;
 
 pub(super) struct Component {
     timer: Mutex<Option<Timer>>,
     factory_run_loop: Option<ComPtr<IRunLoop>>,
     host: Arc<Vst3Host>,
-    shared: Arc<Shared>,
+    params: Arc<HostParams>,
+    extras: Arc<BlockExtras>,
+    mode: Mode,
     wrapper: Wrapper<Lethe>,
 }
 
@@ -44,9 +47,15 @@ impl Class for Component {
 impl Component {
     pub fn new(factory_run_loop: Option<ComPtr<IRunLoop>>) -> Option<Self> {
         let (wrapper, handles) = with_handles(Wrapper::new)?;
-        let (host, shared) =
-            (Arc::new(Vst3Host::new(handles.executor)), handles.params.shared.clone());
-        Some(Self { timer: Mutex::new(None), factory_run_loop, host, shared, wrapper })
+        Some(Self {
+            timer: Mutex::new(None),
+            factory_run_loop,
+            host: Arc::new(Vst3Host::new(handles.executor)),
+            params: handles.params,
+            extras: handles.extras,
+            mode: Mode::default(),
+            wrapper,
+        })
     }
 
     fn set_timer(&self, timer: Option<Timer>) {
@@ -57,7 +66,7 @@ impl Component {
 
 impl Drop for Component {
     fn drop(&mut self) {
-        self.shared.host.disconnect();
+        self.params.shared.host.disconnect();
     }
 }
 
@@ -78,14 +87,19 @@ impl IPluginBaseTrait for Component {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: The context is null or the host's.
         let run_loop = unsafe { run_loop_of(context) }.or_else(|| self.factory_run_loop.clone());
-        self.set_timer(run_loop.and_then(|run_loop| Timer::start(run_loop, self.shared.clone())));
-        self.shared.host.connect(self.host.clone());
-        // SAFETY: This passes on the host's call unchanged.
-        unsafe { self.wrapper.initialize(context) }
+        self.set_timer(
+            run_loop.and_then(|run_loop| Timer::start(run_loop, self.params.shared.clone())),
+        );
+        self.params.shared.host.connect(self.host.clone());
+        // SAFETY: The context is null or the host's, and this passes on its call unchanged.
+        unsafe {
+            self.mode.note_host(context);
+            self.wrapper.initialize(context)
+        }
     }
 
     unsafe fn terminate(&self) -> tresult {
-        self.shared.host.disconnect();
+        self.params.shared.host.disconnect();
         self.set_timer(None);
         // SAFETY: This passes on the host's call unchanged.
         unsafe { self.wrapper.terminate() }
@@ -100,7 +114,11 @@ impl IComponentTrait for Component {
 
     unsafe fn getState(&self, state: *mut IBStream) -> tresult {
         // SAFETY: This passes on the host's call, with a stream that stands in for its own.
-        unsafe { stream::save(state, |whole| IComponentTrait::getState(&self.wrapper, whole)) }
+        unsafe {
+            stream::save(state, &self.params.shared, |whole| {
+                IComponentTrait::getState(&self.wrapper, whole)
+            })
+        }
     }
 
     pass_on! { IComponentTrait:
@@ -119,16 +137,34 @@ impl IAudioProcessorTrait for Component {
         ENDLESS_TAIL
     }
 
-    unsafe fn process(&self, block: *mut ProcessData) -> tresult {
-        // SAFETY: The host makes this call. It has as many output buses as it says.
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: The host makes this call.
+        let Some(asked) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
+        // A set-up that has been accepted must also start.
+        if !(LOWEST_RATE_HZ..=HIGHEST_RATE_HZ).contains(&asked.sampleRate) {
+            self.params
+                .shared
+                .report_error(format!("Lethe cannot run: {}", StartError::Rate(asked.sampleRate)));
+            return kResultFalse;
+        }
+        self.mode.note_setup(asked);
+        // SAFETY: This passes on the host's call unchanged.
+        unsafe { self.wrapper.setupProcessing(setup) }
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: The host makes this call, and all that it points to lasts for it.
         unsafe {
-            let result = self.wrapper.process(block);
-            // A host may copy the input's silence flags to the output, but a loop sounds with no
-            // input.
-            let buses = block.as_ref().filter(|block| block.numOutputs > 0);
-            if let Some(bus) = buses.and_then(|block| block.outputs.as_mut()) {
-                bus.silenceFlags = 0;
+            let Some(block) = data.as_ref() else { return kInvalidArgument };
+            self.extras.set_offline(self.mode.is_offline(block));
+            let result = self.wrapper.process(data);
+            match blocks::output_bus(block) {
+                // A host may copy the input's silence flags to the output, but a loop sounds with
+                // no input.
+                Some(bus) => (*bus).silenceFlags = 0,
+                None => blocks::hold_midi(block, &self.extras),
             }
+            blocks::send_set_values(block, &self.params);
             result
         }
     }
@@ -143,7 +179,6 @@ impl IAudioProcessorTrait for Component {
         getBusArrangement(direction: BusDirection, index: int32, speakers: *mut SpeakerArrangement);
         canProcessSampleSize(size: int32);
         getLatencySamples() -> uint32;
-        setupProcessing(setup: *mut ProcessSetup);
         setProcessing(state: TBool);
     }
 }
@@ -184,7 +219,7 @@ impl IEditControllerTrait for Component {
     ) -> tresult {
         // SAFETY: The host makes this call, with room for the answer.
         unsafe {
-            if Controller::is_id(id) {
+            if Controller::of_id(id).is_some() {
                 answer(text, Some(controllers::value_text(value)))
             } else {
                 self.wrapper.getParamStringByValue(id, value, text)
@@ -192,15 +227,51 @@ impl IEditControllerTrait for Component {
         }
     }
 
+    unsafe fn getParamValueByString(
+        &self,
+        id: ParamID,
+        text: *mut TChar,
+        value: *mut ParamValue,
+    ) -> tresult {
+        // SAFETY: The host makes this call, with text that ends in a zero and room for the answer.
+        unsafe {
+            if text.is_null() || Controller::of_id(id).is_none() {
+                return self.wrapper.getParamValueByString(id, text, value);
+            }
+            let units: Vec<u16> = (0..).map(|at| *text.add(at)).take_while(|it| *it != 0).collect();
+            answer(value, controllers::value_of_text(&String::from_utf16_lossy(&units)))
+        }
+    }
+
+    unsafe fn normalizedParamToPlain(&self, id: ParamID, value: ParamValue) -> ParamValue {
+        match Controller::of_id(id) {
+            Some(controller) => controller.plain(value),
+            // SAFETY: This passes on the host's call unchanged.
+            None => unsafe { self.wrapper.normalizedParamToPlain(id, value) },
+        }
+    }
+
+    unsafe fn plainParamToNormalized(&self, id: ParamID, value: ParamValue) -> ParamValue {
+        match Controller::of_id(id) {
+            Some(controller) => controller.normalised(value),
+            // SAFETY: This passes on the host's call unchanged.
+            None => unsafe { self.wrapper.plainParamToNormalized(id, value) },
+        }
+    }
+
     /// A hidden MIDI parameter always reads as zero, so that no host stores a footswitch as down.
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         // SAFETY: This passes on the host's call unchanged.
-        if Controller::is_id(id) { 0.0 } else { unsafe { self.wrapper.getParamNormalized(id) } }
+        if Controller::of_id(id).is_some() {
+            0.0
+        } else {
+            unsafe { self.wrapper.getParamNormalized(id) }
+        }
     }
 
     /// Ignores the hidden MIDI parameters, which count only when they arrive with a block.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
-        if Controller::is_id(id) {
+        if Controller::of_id(id).is_some() {
             return kResultOk;
         }
         // SAFETY: This passes on the host's call unchanged.
@@ -211,9 +282,6 @@ impl IEditControllerTrait for Component {
         setComponentState(state: *mut IBStream);
         setState(state: *mut IBStream);
         getState(state: *mut IBStream);
-        getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue);
-        normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
-        plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         createView(name: FIDString) -> *mut IPlugView;
     }
 }
@@ -235,25 +303,6 @@ impl IUnitInfoTrait for Component {
         }
     }
 
-    unsafe fn getProgramListCount(&self) -> int32 {
-        1
-    }
-
-    unsafe fn getProgramListInfo(&self, index: int32, info: *mut ProgramListInfo) -> tresult {
-        // SAFETY: The host gives room for the answer.
-        unsafe { answer(info, (index == 0).then(controllers::program_list)) }
-    }
-
-    unsafe fn getProgramName(
-        &self,
-        list: ProgramListID,
-        index: int32,
-        name: *mut String128,
-    ) -> tresult {
-        // SAFETY: The host gives room for the answer.
-        unsafe { answer(name, controllers::program_name(list, index)) }
-    }
-
     unsafe fn getUnitByBus(
         &self,
         media: MediaType,
@@ -268,6 +317,9 @@ impl IUnitInfoTrait for Component {
     }
 
     pass_on! { IUnitInfoTrait:
+        getProgramListCount() -> int32;
+        getProgramListInfo(index: int32, info: *mut ProgramListInfo);
+        getProgramName(list: ProgramListID, index: int32, name: *mut String128);
         getProgramInfo(list: ProgramListID, index: int32, key: Vst::CString, value: *mut String128);
         hasProgramPitchNames(list: ProgramListID, index: int32);
         getProgramPitchName(list: ProgramListID, index: int32, pitch: int16, name: *mut String128);

@@ -22,11 +22,9 @@ const FIRST_ID: u32 = (1 << 31) - CHANNELS as u32 * IDS_PER_CHANNEL;
 const PROGRAM: u8 = 128;
 const BY_CHANNEL: [u8; 4] = [SUSTAIN, ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF];
 
-/// Some hosts send program changes only to a unit that has a list of programs. It is not the root
-/// unit, whose list hosts would show as presets.
+/// The unit has no list of programs, because hosts would show those as presets.
 const MIDI_UNIT: UnitID = 0x4D49_4449;
-const PROGRAM_LIST: ProgramListID = MIDI_UNIT;
-const PROGRAMS: i32 = 128;
+const HIGHEST_VALUE: u8 = 127;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Controller {
@@ -56,8 +54,8 @@ impl Controller {
         Some(Self::new(u8::try_from(number).ok().filter(is_used)?, channel))
     }
 
-    pub fn is_id(id: ParamID) -> bool {
-        id >= FIRST_ID && Self::all().any(|controller| controller.id() == id)
+    pub fn of_id(id: ParamID) -> Option<Self> {
+        id.checked_sub(FIRST_ID).and_then(|_| Self::all().find(|it| it.id() == id))
     }
 
     pub fn id(self) -> ParamID {
@@ -67,7 +65,7 @@ impl Controller {
     pub fn info(self) -> ParameterInfo {
         // Hosts know JUCE's hidden parameters by the words "MIDI CC", and leave them out of lists.
         let (name, role) = match (self.number, self.channel) {
-            (PROGRAM, _) => ("MIDI CC Program".into(), ParameterFlags_::kIsProgramChange),
+            (PROGRAM, _) => ("MIDI CC Program".into(), ParameterFlags_::kIsList),
             (number, None) => (format!("MIDI CC {number}"), 0),
             (number, Some(channel)) => (format!("MIDI CC {number}, channel {}", channel + 1), 0),
         };
@@ -76,30 +74,46 @@ impl Controller {
             title: text(&name),
             shortTitle: text(&name),
             units: text(""),
-            stepCount: if self.number == PROGRAM { PROGRAMS - 1 } else { 0 },
+            stepCount: if self.number == PROGRAM { HIGHEST_VALUE.into() } else { 0 },
             defaultNormalizedValue: 0.0,
             unitId: MIDI_UNIT,
-            flags: ParameterFlags_::kIsHidden | role,
+            flags: ParameterFlags_::kIsHidden | ParameterFlags_::kIsReadOnly | role,
+        }
+    }
+
+    /// A program's plain value is its number. A CC has no steps, and so is plain as it is.
+    pub fn plain(self, normalised: ParamValue) -> ParamValue {
+        if self.number == PROGRAM { seven_bits(normalised as f32).into() } else { normalised }
+    }
+
+    pub fn normalised(self, plain: ParamValue) -> ParamValue {
+        let highest = if self.number == PROGRAM { HIGHEST_VALUE } else { 1 };
+        (plain / f64::from(highest)).clamp(0.0, 1.0)
+    }
+
+    /// Returns the event that nice-plug makes of a change at a block's first frame.
+    pub fn event(self, value: ParamValue) -> NoteEvent<()> {
+        let (timing, channel, value) = (0, self.channel.unwrap_or(0), value as f32);
+        match self.number {
+            PROGRAM => NoteEvent::MidiChannelPressure { timing, channel, pressure: value },
+            cc => NoteEvent::MidiCC { timing, channel, cc, value },
         }
     }
 }
 
 pub(super) fn unit() -> UnitInfo {
     let name = text("MIDI");
-    UnitInfo { id: MIDI_UNIT, parentUnitId: kRootUnitId, name, programListId: PROGRAM_LIST }
-}
-
-pub(super) fn program_list() -> ProgramListInfo {
-    ProgramListInfo { id: PROGRAM_LIST, name: text("MIDI programs"), programCount: PROGRAMS }
-}
-
-pub(super) fn program_name(list: ProgramListID, index: i32) -> Option<String128> {
-    let exists = list == PROGRAM_LIST && (0..PROGRAMS).contains(&index);
-    exists.then(|| text(&format!("MIDI program {index}")))
+    UnitInfo { id: MIDI_UNIT, parentUnitId: kRootUnitId, name, programListId: kNoProgramListId }
 }
 
 pub(super) fn value_text(value: ParamValue) -> String128 {
     text(&seven_bits(value as f32).to_string())
+}
+
+/// Reads what [`value_text`] has written.
+pub(super) fn value_of_text(text: &str) -> Option<ParamValue> {
+    let value = text.trim().parse::<u8>().ok().filter(|value| *value <= HIGHEST_VALUE)?;
+    Some(f64::from(value) / f64::from(HIGHEST_VALUE))
 }
 
 /// `words` must be short enough to leave room for the closing zero.

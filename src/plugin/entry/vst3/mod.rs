@@ -3,10 +3,12 @@
 // The names are VST3's.
 #![allow(non_snake_case)]
 
+mod blocks;
 mod component;
 mod controllers;
 mod factory;
 mod host;
+mod mode;
 mod stream;
 
 use std::ffi::c_void;

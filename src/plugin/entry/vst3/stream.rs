@@ -12,7 +12,12 @@ use vst3::Steinberg::IBStream_::IStreamSeekMode_::{kIBSeekCur, kIBSeekEnd, kIBSe
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef, ComWrapper};
 
-use crate::plugin::entry::MOST_STATE_BYTES;
+use crate::plugin::shared::Shared;
+
+/// nice-plug moves the state in one call, whose count has 32 bits.
+const MOST_STATE_BYTES: u64 = i32::MAX as u64;
+/// How nice-plug's JSON ends. It cuts a larger state short, and says nothing.
+const STATE_END: &[u8] = b"\"}}";
 
 /// Has `write` save the state, and passes all of it on to the host.
 ///
@@ -20,6 +25,7 @@ use crate::plugin::entry::MOST_STATE_BYTES;
 /// `stream` is null or the host's.
 pub(super) unsafe fn save(
     stream: *mut IBStream,
+    shared: &Shared,
     write: impl FnOnce(*mut IBStream) -> tresult,
 ) -> tresult {
     // SAFETY: The caller has promised this.
@@ -27,6 +33,11 @@ pub(super) unsafe fn save(
     let (result, bytes) = MemoryStream::lend(Vec::new(), write);
     if result != kResultOk {
         return result;
+    }
+    if !bytes.ends_with(STATE_END) {
+        let advice = "Save a session, or clear a scene";
+        shared.report_error(format!("The loops are too large for a VST3 project. {advice}."));
+        return fail("written", io::Error::other("it is over 2 GiB"));
     }
     HostStream(stream).write_all(&bytes).map_or_else(|error| fail("written", error), |()| kResultOk)
 }

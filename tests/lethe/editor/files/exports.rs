@@ -87,6 +87,39 @@ fn a_long_export_shows_its_progress_and_leaves_no_file_if_cancelled() {
 }
 
 #[test]
+fn an_export_ends_with_its_instance_and_leaves_no_file() {
+    let mut user = User::with_take();
+    type_length(&mut user, "60 min");
+    user.click("Save");
+    user.wait_for("Rendering, ");
+    let User { window, studio, home, .. } = user;
+    drop((window, studio));
+    assert_eq!(home.files(), ["take.wav"]);
+}
+
+/// The test runs again in a process of its own, whose only launcher fails.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_manager_that_will_not_open_is_reported() {
+    if let Ok(notice) = std::env::var("LETHE_TEST_NOTICE") {
+        let mut user = User::with_take();
+        for label in ["Save…", "Save"] {
+            user.click(label);
+        }
+        user.wait_for("Saved ");
+        user.click("Show");
+        return user.wait_for(&notice);
+    }
+    let tools = tempfile::tempdir().unwrap();
+    let launcher = tools.path().join("xdg-open");
+    std::os::unix::fs::symlink("/bin/false", &launcher).unwrap();
+    let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+    again.arg("a_file_manager_that_will_not_open_is_reported").env("PATH", tools.path());
+    let output = again.env("LETHE_TEST_NOTICE", "No file manager would open").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains(" 1 passed"), "{output:?}");
+}
+
+#[test]
 fn a_length_that_cannot_be_exported_says_what_can() {
     for length in ["soon", "0", "61 min"] {
         let mut user = User::with_take();

@@ -5,6 +5,7 @@ use clack_extensions::tail::PluginTail;
 use clack_host::events::event_types::{
     MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
 };
+use clack_host::events::spaces::CoreEventSpace;
 use clack_host::events::{EventFlags, Match};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
@@ -26,7 +27,16 @@ pub struct Audio {
     pub transport: Option<TransportEvent>,
     /// How many events the plugin has sent.
     pub events_heard: u32,
+    /// The parameter events among them.
+    pub heard: Vec<Reply>,
     pub(super) replies: EventBuffer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reply {
+    Begin,
+    Value(ClapId, f64, EventFlags),
+    End,
 }
 
 pub fn transport_at(frame: usize, beats: f64, bpm: f64) -> TransportEvent {
@@ -93,6 +103,15 @@ impl Audio {
 
     fn clear_events(&mut self) {
         self.events_heard += self.replies.len();
+        let reply = |event: &UnknownEvent| match event.as_core_event()? {
+            CoreEventSpace::ParamGestureBegin(_) => Some(Reply::Begin),
+            CoreEventSpace::ParamValue(it) => {
+                Some(Reply::Value(it.param_id()?, it.value(), event.header().flags()))
+            }
+            CoreEventSpace::ParamGestureEnd(_) => Some(Reply::End),
+            _ => None,
+        };
+        self.heard.extend(self.replies.iter().filter_map(reply));
         self.events.clear();
         self.replies.clear();
     }

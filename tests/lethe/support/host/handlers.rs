@@ -1,6 +1,7 @@
 //! What a plugin can ask of the CLAP host, and the note that is kept of it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::ffi::CStr;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, ThreadId};
@@ -9,6 +10,8 @@ use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::preset_discovery::HostPresetLoadImpl;
+use clack_extensions::preset_discovery::prelude::{HostPresetLoad, Location};
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_host::prelude::*;
 
@@ -70,6 +73,8 @@ pub struct Heard {
 pub struct MainThread {
     pub(super) id: ThreadId,
     pub(super) heard: Cell<Heard>,
+    /// What the plugin has said of the last preset that it was asked to load.
+    pub(super) preset_news: RefCell<Option<Result<(), String>>>,
 }
 
 impl MainThread {
@@ -94,13 +99,22 @@ impl HostParamsImplMainThread for MainThread {
     fn clear(&self, _: ClapId, _: ParamClearFlags) {}
 }
 
+impl HostPresetLoadImpl for MainThread {
+    fn on_error(&self, _: Location, _: Option<&CStr>, _: i32, message: Option<&CStr>) {
+        self.preset_news.replace(Some(Err(message.unwrap().to_str().unwrap().into())));
+    }
+    fn loaded(&self, _: Location, _: Option<&CStr>) {
+        self.preset_news.replace(Some(Ok(())));
+    }
+}
+
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
     type MainThread<'a> = MainThread;
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, requests: &Requests) {
-        extensions.register::<HostParams>().register::<HostState>();
+        extensions.register::<HostParams>().register::<HostState>().register::<HostPresetLoad>();
         if !requests.lacks_gui {
             extensions.register::<HostGui>();
         }

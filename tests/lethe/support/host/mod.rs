@@ -1,9 +1,10 @@
 //! A small CLAP host.
 
 mod audio;
+pub mod browser;
 mod handlers;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ffi::CString;
 use std::path::PathBuf;
 use std::sync::Once;
@@ -12,6 +13,7 @@ use std::thread;
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{PluginState, StateError};
 use clack_host::prelude::*;
 use lethe::dsp::Frame;
@@ -21,9 +23,10 @@ use lethe::session::Session;
 use super::RATE_HZ;
 use handlers::{MainThread, Requests};
 
-pub use audio::{Audio, transport_at};
+pub use audio::{Audio, Reply, transport_at};
 pub use handlers::{Handlers, Heard};
 
+const NAME: &str = "Lethe's tests";
 const LONGEST_BLOCK: usize = 16_384;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +61,11 @@ pub fn stay_out_of_the_users_folders() {
     });
 }
 
+fn linked_entry() -> PluginEntry {
+    // SAFETY: The entry is Lethe's own, and is static.
+    unsafe { PluginEntry::load_from_raw(&lethe::plugin::clap_entry, c"lethe") }.unwrap()
+}
+
 impl Host {
     /// The plugin as linked into this test, where its allocations can be seen.
     pub fn new() -> Self {
@@ -71,10 +79,7 @@ impl Host {
     }
 
     pub fn inactive() -> Self {
-        Self::of(
-            // SAFETY: The entry is Lethe's own, and is static.
-            &unsafe { PluginEntry::load_from_raw(&lethe::plugin::clap_entry, c"lethe") }.unwrap(),
-        )
+        Self::of(&linked_entry())
     }
 
     pub fn bundled() -> Self {
@@ -92,21 +97,31 @@ impl Host {
     #[cfg(target_os = "linux")]
     pub fn bundled_without_gui() -> Self {
         // SAFETY: The library is a build of Lethe, which is a valid CLAP plugin.
-        let mut host = Self::of_kind(&unsafe { PluginEntry::load(bundle()) }.unwrap(), true);
+        let mut host = Self::of_kind(&unsafe { PluginEntry::load(bundle()) }.unwrap(), NAME, true);
         host.activate(Layout::Stereo, RATE_HZ);
         host
     }
 
     fn of(entry: &PluginEntry) -> Self {
-        Self::of_kind(entry, false)
+        Self::of_kind(entry, NAME, false)
     }
 
-    fn of_kind(entry: &PluginEntry, lacks_gui: bool) -> Self {
+    pub fn named(name: &str) -> Self {
+        let mut host = Self::of_kind(&linked_entry(), name, false);
+        host.activate(Layout::Stereo, RATE_HZ);
+        host
+    }
+
+    fn of_kind(entry: &PluginEntry, name: &str, lacks_gui: bool) -> Self {
         stay_out_of_the_users_folders();
-        let info = HostInfo::new("Lethe's tests", "", "", "1").unwrap();
+        let info = HostInfo::new(name, "", "", "1").unwrap();
         let instance = PluginInstance::new(
             |_| Requests { lacks_gui, ..Requests::default() },
-            |_| MainThread { id: thread::current().id(), heard: Cell::default() },
+            |_| MainThread {
+                id: thread::current().id(),
+                heard: Cell::default(),
+                preset_news: RefCell::default(),
+            },
             entry,
             c"audio.lethe.lethe",
             &info,
@@ -136,6 +151,7 @@ impl Host {
             status: ProcessStatus::Sleep,
             transport: None,
             events_heard: 0,
+            heard: Vec::new(),
             replies: EventBuffer::with_capacity(1024),
         });
     }
@@ -169,6 +185,12 @@ impl Host {
         }
     }
 
+    pub fn set_offline(&mut self, is_offline: bool) {
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginRender>().unwrap().set(&plugin, mode).unwrap();
+    }
+
     pub fn heard(&self) -> Heard {
         self.instance.access_handler(|main_thread| main_thread.heard.get())
     }
@@ -179,7 +201,6 @@ impl Host {
     }
 
     /// All that a host does for a plugin that it has put to sleep.
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
     pub fn doze(&mut self) {
         if self.instance.access_shared_handler(|asked| asked.flush.swap(false, Ordering::SeqCst)) {
             self.audio().flush();

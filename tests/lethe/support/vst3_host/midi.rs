@@ -1,5 +1,7 @@
 //! MIDI as a VST3 host sends it: notes as events, and the rest as changes of parameters.
 
+use std::cell::RefCell;
+
 use lethe::dsp::Frame;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
@@ -20,14 +22,14 @@ impl Default for Inputs {
 
 impl Inputs {
     fn new(queues: Vec<Queue>, notes: Vec<Event>) -> Self {
-        let changes = Changes(queues.into_iter().map(ComWrapper::new).collect());
+        let changes = Changes(RefCell::new(queues.into_iter().map(ComWrapper::new).collect()));
         Self { changes: ComWrapper::new(changes), notes: ComWrapper::new(Notes(notes)) }
     }
 }
 
 struct Queue {
     id: ParamID,
-    points: Vec<(i32, f64)>,
+    points: RefCell<Vec<(i32, f64)>>,
 }
 
 impl Class for Queue {
@@ -39,19 +41,28 @@ impl IParamValueQueueTrait for Queue {
         self.id
     }
     unsafe fn getPointCount(&self) -> i32 {
-        self.points.len() as i32
+        self.points.borrow().len() as i32
     }
     unsafe fn getPoint(&self, index: i32, frame: *mut i32, value: *mut f64) -> tresult {
         // SAFETY: VST3 has the plugin pass pointers that can be written to.
-        unsafe { (*frame, *value) = self.points[index as usize] };
+        unsafe { (*frame, *value) = self.points.borrow()[index as usize] };
         kResultOk
     }
-    unsafe fn addPoint(&self, _: i32, _: f64, _: *mut i32) -> tresult {
-        kNotImplemented
+    unsafe fn addPoint(&self, frame: i32, value: f64, _: *mut i32) -> tresult {
+        self.points.borrow_mut().push((frame, value));
+        kResultOk
     }
 }
 
-pub(super) struct Changes(Vec<ComWrapper<Queue>>);
+#[derive(Default)]
+pub(super) struct Changes(RefCell<Vec<ComWrapper<Queue>>>);
+
+impl Changes {
+    /// Returns each parameter's last value.
+    pub fn values(&self) -> Vec<(ParamID, f64)> {
+        self.0.borrow().iter().map(|it| (it.id, it.points.borrow().last().unwrap().1)).collect()
+    }
+}
 
 impl Class for Changes {
     type Interfaces = (IParameterChanges,);
@@ -59,13 +70,16 @@ impl Class for Changes {
 
 impl IParameterChangesTrait for Changes {
     unsafe fn getParameterCount(&self) -> i32 {
-        self.0.len() as i32
+        self.0.borrow().len() as i32
     }
     unsafe fn getParameterData(&self, index: i32) -> *mut IParamValueQueue {
-        pointer(&self.0[index as usize])
+        pointer(&self.0.borrow()[index as usize])
     }
-    unsafe fn addParameterData(&self, _: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
-        std::ptr::null_mut()
+    unsafe fn addParameterData(&self, id: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
+        // SAFETY: VST3 has the plugin pass an ID that can be read.
+        let queue = ComWrapper::new(Queue { id: unsafe { *id }, points: RefCell::default() });
+        self.0.borrow_mut().push(queue.clone());
+        pointer(&queue)
     }
 }
 
@@ -106,12 +120,14 @@ fn note(frame: i32, [status, key, velocity]: [u8; 3]) -> Event {
 }
 
 impl Vst3Host {
-    /// Each message has its frame in `input`.
+    /// Each message has its frame in `input`. With no input there is one block, of no frames.
     pub fn play_midi(&mut self, input: &[Frame], midi: &[(usize, [u8; 3])]) -> Vec<Frame> {
         // SAFETY: The plugin is active, and no block is being processed.
         unsafe { self.processor.setProcessing(1) };
         let mut output = Vec::new();
-        for (index, block) in input.chunks(BLOCK_FRAMES).enumerate() {
+        for (index, block) in
+            input.chunks(BLOCK_FRAMES).chain(input.is_empty().then_some(input)).enumerate()
+        {
             let (mut queues, mut notes) = (Vec::<Queue>::new(), Vec::new());
             for (frame, bytes) in midi.iter().filter(|(frame, _)| frame / BLOCK_FRAMES == index) {
                 let (frame, [status, first, second]) = ((frame % BLOCK_FRAMES) as i32, *bytes);
@@ -126,8 +142,8 @@ impl Vst3Host {
                 let id = self.assignment((status & 15).into(), number).unwrap();
                 let point = (frame, f64::from(value) / 127.0);
                 match queues.iter_mut().find(|queue| queue.id == id) {
-                    Some(queue) => queue.points.push(point),
-                    None => queues.push(Queue { id, points: vec![point] }),
+                    Some(queue) => queue.points.get_mut().push(point),
+                    None => queues.push(Queue { id, points: vec![point].into() }),
                 }
             }
             output.extend(self.block_with(block, &Inputs::new(queues, notes)));
@@ -156,18 +172,8 @@ impl Vst3Host {
         (0..unsafe { self.controller.getParameterCount() }).map(info).collect()
     }
 
-    /// The unit that the note input belongs to, and how many programs its list has.
-    pub fn programs_of_note_input(&self) -> (UnitID, i32) {
-        let units = self.controller.cast::<IUnitInfo>().unwrap();
-        // SAFETY: Zero is valid for these plain structs, and they outlive the calls that fill them.
-        unsafe {
-            let (mut id, mut unit, mut list): (UnitID, UnitInfo, ProgramListInfo) =
-                std::mem::zeroed();
-            assert_eq!(units.getUnitByBus(MediaTypes_::kEvent as _, 0, 0, 5, &mut id), kResultOk);
-            units.getUnitInfo(units.getUnitCount() - 1, &mut unit);
-            units.getProgramListInfo(0, &mut list);
-            assert_eq!((unit.id, unit.programListId), (id, list.id));
-            (id, list.programCount)
-        }
+    pub fn program_list_count(&self) -> i32 {
+        // SAFETY: `self.controller` keeps the plugin alive, and the call takes no pointers.
+        unsafe { self.controller.cast::<IUnitInfo>().unwrap().getProgramListCount() }
     }
 }
