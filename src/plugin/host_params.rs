@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
@@ -23,6 +23,8 @@ pub struct HostParams {
     near_misses: [NearMisses; Id::ALL.len()],
     aside: SetAside,
     seen_stretch_bits: AtomicU64,
+    /// A project was loaded with Overdub on, before the first activation.
+    has_stored_overdub: AtomicBool,
     pub(super) pending: Arc<PendingEvents>,
     pub(super) shared: Arc<Shared>,
 }
@@ -109,6 +111,7 @@ impl HostParams {
             near_misses: Id::ALL.map(NearMisses::of),
             aside: SetAside::default(),
             seen_stretch_bits: Id::Stretch.spec().default.to_bits().into(),
+            has_stored_overdub: AtomicBool::new(false),
             pending,
             shared,
         }
@@ -182,12 +185,29 @@ impl HostParams {
         }
     }
 
-    /// Sets the triggers as they were saved. Overdub is switched off, so that a reopened project
-    /// does not record into its loop.
+    /// Switches Overdub off, so that a reopened project does not record into its loop. Until the
+    /// first activation nothing can record, and a host reads back just what it has loaded.
+    fn end_overdub_for_project(&self) {
+        if self.shared.store.lock().has_started() {
+            self.store(Id::Overdub, 0.0);
+        } else {
+            self.has_stored_overdub.store(self.values().is_on(Id::Overdub), Relaxed);
+        }
+    }
+
+    /// Call this before an engine is made.
+    pub(super) fn end_stored_overdub(&self) {
+        if self.has_stored_overdub.swap(false, Relaxed) {
+            self.store(Id::Overdub, 0.0);
+            self.midi().note_switched_value(Id::Overdub);
+        }
+    }
+
+    /// Sets the triggers as they were saved.
     fn restore_triggers(&self, is_on: impl Fn(Id) -> bool) {
         for (id, param) in Id::ALL.into_iter().zip(&self.params) {
             if let HostParam::Bool(param) = param
-                && (id.spec().kind == Kind::Trigger || id == Id::Overdub)
+                && id.spec().kind == Kind::Trigger
             {
                 // SAFETY: This is the call that nice-plug makes for each parameter, at the same
                 // point of the same load. It only stores to atomics.
@@ -223,6 +243,7 @@ unsafe impl Params for HostParams {
             return;
         }
         self.pending.while_loading(|| self.restore_triggers(is_on));
+        self.end_overdub_for_project();
         let fields = fields.iter().filter(|(name, _)| *name != TRIGGERS_FIELD);
         if let Err(error) = project::load(&self.shared.store, self.set_aside(), fields, fingerprint)
         {

@@ -73,6 +73,7 @@ impl Processor {
         if self.engine.as_ref().is_some_and(|engine| engine.rate_hz() == rate_hz) {
             return Ok(());
         }
+        self.params.end_stored_overdub();
         let shared = self.params.shared.clone();
         let report = |error: &StartError| shared.report_error(format!("Lethe cannot run: {error}"));
         let mut engine =

@@ -98,6 +98,10 @@ impl StateStore {
         }
     }
 
+    pub fn has_started(&self) -> bool {
+        self.rate_hz.is_some()
+    }
+
     /// Returns what is playing, or will be from the next block.
     pub fn state(&mut self) -> &LoopState {
         self.catch_up();

@@ -8,9 +8,10 @@ use lethe::params::Id;
 use serde_json::json;
 
 use super::calls::FEW_WORKER_ROUNDS;
-use crate::support::host::{Host, Reply, clap_id, json_of, state_of};
-use crate::support::sound::{noise, silence};
+use crate::support::host::{Host, Layout, Reply, clap_id, json_of, state_of};
+use crate::support::sound::{assert_same_bits, noise, silence};
 use crate::support::vst3_host::{Offer, Vst3Host};
+use crate::support::{RATE_HZ, wait_until};
 
 pub const REVERSE_DOWN: [u8; 3] = [0xB0, 9, 127];
 
@@ -80,11 +81,27 @@ fn only_a_host_that_ignores_the_dirty_mark_gets_an_empty_gesture_with_a_take() {
         let mut host = Host::named(name);
         host.set(&[(Id::BufDur, 0.5)]);
         host.play(&noise(1, 0.7));
-        crate::support::wait_until("news of the take", || {
+        wait_until("news of the take", || {
             host.idle();
             host.heard().dirty_calls == 1
         });
         host.doze();
         assert_eq!(host.audio().heard, expected, "{name}");
     }
+}
+
+#[test]
+fn a_stored_overdub_reads_as_on_until_the_plugin_starts_and_never_records() {
+    let mut source = Host::new();
+    source.load(&project_reversed_by("cc"));
+    source.play(&silence(0.1));
+    source.set(&[(Id::Overdub, 1.0)]);
+    source.play(&silence(0.1));
+    let (project, mut running, mut host) = (source.save(), Host::new(), Host::inactive());
+    running.load(&project);
+    host.load(&project);
+    assert_eq!([&mut running, &mut host].map(|it| it.position(Id::Overdub)), [0.0, 1.0]);
+    host.activate(Layout::Stereo, RATE_HZ);
+    assert_same_bits(&host.play(&noise(2, 1.5)), &running.play(&noise(2, 1.5)));
+    assert_eq!(host.audio().heard, [unrecorded(Id::Overdub, 0.0)]);
 }
