@@ -39,7 +39,7 @@ const SMALLEST: f32 = 1e-15;
 /// Nothing inside a loop gets larger than +30 dBFS, and no real input is.
 const LARGEST: f32 = 32.0;
 
-/// No tick is longer than this.
+/// The length of the longest tick.
 pub const TICK_FRAMES: usize = 256;
 
 /// Room for one tick of audio.
@@ -56,11 +56,11 @@ pub fn frames_in(seconds: f64, rate_hz: f64) -> usize {
 /// Returns whether the two sides are the same, bit for bit.
 pub(crate) fn is_mono(audio: &[Frame]) -> bool {
     let differences = |bits: u32, [left, right]: &Frame| bits | (left.to_bits() ^ right.to_bits());
-    // Stereo is nearly always told by the first of these.
+    // Stereo nearly always shows in the first chunk, which ends the scan.
     audio.chunks(64).all(|part| part.iter().fold(0, differences) == 0)
 }
 
-/// Adds as much of `audio` as `sum` is long.
+/// Adds the start of `audio` to the whole of `sum`.
 pub(crate) fn add(sum: &mut [Frame], audio: &[Frame]) {
     let frames = sum.len().min(audio.len());
     let sum = &mut sum[..frames];

@@ -3,8 +3,8 @@
 use super::{Id, Kind};
 
 impl Id {
-    /// Returns `first`, then every other button in the order of the table, and then `last`. `N` is
-    /// how many that makes.
+    /// Returns `first`, then every other button in the order of the table, and then `last`. `N`
+    /// must be the total length.
     pub(crate) const fn buttons_between<const N: usize>(
         first: &[Self],
         last: &[Self],
@@ -27,7 +27,6 @@ impl Id {
         list
     }
 
-    /// How many of the parameters are buttons.
     pub(crate) const BUTTON_COUNT: usize = {
         let (mut index, mut count) = (0, 0);
         while index < Self::ALL.len() {

@@ -1,14 +1,14 @@
-//! The factory presets. They hold no audio, so choosing one keeps the take. Those that do not
-//! play the loop hold it with `erosion`, so that browsing past them does not erase it.
+//! The factory presets. They hold no audio, so choosing one keeps the take. A preset that mutes the
+//! loop also sets `erosion` to zero, so that browsing past it does not erase the loop.
 
 use super::{Id, Values};
 
 pub struct Preset {
     pub name: &'static str,
     pub description: &'static str,
-    /// These are where it differs from the defaults, as `--set` would put it.
+    /// The differences from the defaults, written as for `--set`.
     changes: &'static [&'static str],
-    /// The format that was the newest when the preset was last voiced.
+    /// The newest stored format at the time when the preset's sound was last adjusted.
     format: u64,
     family: Family,
 }
@@ -48,7 +48,7 @@ impl Family {
 #[error("there is no preset `{0}`; `lethe presets` lists them")]
 pub struct UnknownPreset(String);
 
-/// With these, the network alone shapes the loop, from the first pass on.
+/// Lets the network alone shape the loop, from the first pass on.
 const NETWORK_ALONE: &str = "dissolve=0 wander=0 echoes=1";
 
 /// The echoes are long, and slow to change.
@@ -314,7 +314,8 @@ impl Preset {
         self.applied_to(&Values::default())
     }
 
-    /// Dry, wet, the threshold and the kind of pedal belong to the user's set-up, and stay as they are.
+    /// Dry, wet, the threshold and the kind of pedal are the user's set-up, so no preset changes
+    /// them.
     pub fn applied_to(&self, current: &Values) -> Values {
         let mut values = *current;
         for id in Id::ALL {

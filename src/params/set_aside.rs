@@ -46,8 +46,9 @@ impl Override {
         }
     }
 
-    /// Returns whether the knobs are the switch's doing, and so not worth setting aside. Echoes
-    /// over a clean loop turn the switch off, but the knobs that wear it are still at zero.
+    /// Returns whether the switch put the knobs where they are, so that their values are not worth
+    /// setting aside. Raising Echoes on a clean loop turns the switch off, but the knobs that wear
+    /// the loop are still at the zero that it gave them.
     fn has_set(self, values: &Values) -> bool {
         let stands = |(id, value): &(Id, f64)| {
             matches!(id, Id::Echoes | Id::Scatter | Id::Crossfade) || values.get(*id) == *value

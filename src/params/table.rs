@@ -38,7 +38,7 @@ impl Group {
 }
 
 pub struct Spec {
-    /// This is the ID that hosts, sessions and `--set` know it by.
+    /// The ID that hosts, sessions and `--set` use.
     pub key: &'static str,
     pub name: &'static str,
     pub group: Group,
@@ -265,9 +265,9 @@ parameters! {
     }
 }
 
-/// This value of `stretch` holds the loop still.
+/// The value of `stretch` that holds the loop still.
 pub(crate) const STILL: f64 = 80.0;
-/// Less than this is shown as 1, and so must not stop the pass.
+/// A smaller stretch is displayed as 1, so it must also play as 1.
 const LEAST_STRETCH: f64 = 1.005;
 
 const DISSOLVE: NamedEnd = named_end([0.0, 3600.0], 0.25, [1.0, 3600.0], Unit::Seconds, "at once");
@@ -328,7 +328,7 @@ impl Id {
         Self::ALL.into_iter().find(|id| id.spec().key == key)
     }
 
-    /// A player has set these up or is playing them, so a preset must not pull them away.
+    /// The player's set-up and live controls, which a preset must not change while there is a take.
     pub(crate) const PERFORMANCE: [Self; 17] = [
         Self::Scene,
         Self::ChaseFrom,
@@ -364,7 +364,7 @@ impl Id {
         later.find(|(key, ..)| *key == self.spec().key).map(|(_, format, value)| (format, value))
     }
 
-    /// Returns what it means for this parameter to go on, or off.
+    /// Returns the action that switching this parameter on, or off, sends to the engine.
     pub fn action(self, on: bool) -> Option<Action> {
         match (self, on) {
             (Self::Record, true) => Some(Action::StartRecording),
@@ -382,7 +382,7 @@ impl Id {
         }
     }
 
-    /// Triggers and bypass are things that one does, and no session or preset does them.
+    /// Buttons and bypass are gestures rather than settings, so no session or preset holds them.
     pub fn is_part_of_the_sound(self) -> bool {
         self != Self::Bypass && self.spec().kind != Kind::Trigger
     }

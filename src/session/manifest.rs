@@ -13,7 +13,7 @@ use crate::control::Controller;
 use crate::engine::{LoopState, Progress, ResampledTape, Take};
 
 const FORMAT_NAME: &str = "lethe-session";
-/// No number that Lethe writes comes near this, and none below it can overflow the controller.
+/// Larger numbers are refused, as they could overflow the controller. Lethe writes none so large.
 const LARGEST_NUMBER: f64 = 1e15;
 
 #[derive(Serialize, Deserialize)]
@@ -25,7 +25,7 @@ pub(super) struct Manifest {
     pub editor: Option<EditorSize>,
     pub take: Option<Box<TakeEntry>>,
     pub controller: Option<Box<Controller>>,
-    /// The scenes that are waiting, by name. The two fields above are the one that is being played.
+    /// The scenes that are not playing, by name. `take` and `controller` hold the one that is.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub scenes: BTreeMap<String, SceneEntry>,
 }
@@ -36,7 +36,7 @@ pub(super) struct SceneEntry {
     pub controller: Option<Box<Controller>>,
 }
 
-/// A WAV header holds only whole rates, so the exact ones stand here.
+/// A WAV header holds only whole sample rates, so the exact rates are stored here.
 #[derive(Serialize, Deserialize)]
 pub(super) struct TakeEntry {
     pub rate_hz: f64,
@@ -118,7 +118,7 @@ impl Manifest {
                 "{MANIFEST} does not name the format `{FORMAT_NAME}`"
             )));
         }
-        // The version comes before the rest, which a newer format is free to change.
+        // The version is checked first, because a newer format is free to change everything else.
         match json["version"].as_f64().filter(|version| version.fract() == 0.0) {
             Some(newer) if newer > FORMAT_VERSION as f64 => {
                 return Err(SessionError::Newer(newer as u64));
@@ -126,7 +126,7 @@ impl Manifest {
             Some(1.0..) => {}
             _ => return Err(damaged(&"it has no valid version")),
         }
-        // Parameters are left as they are, for the table to judge.
+        // Parameters are skipped here, because the parameter table validates them.
         let fields =
             json.as_object_mut().into_iter().flatten().filter(|(name, _)| *name != "parameters");
         fields
@@ -137,13 +137,13 @@ impl Manifest {
     }
 }
 
-/// Nothing reopens overdubbing, as whatever was played next would go into the loop.
+/// A session never reopens with Overdub on, as whatever was played next would go into the loop.
 fn without_overdub(mut parameters: Parameters) -> Parameters {
     parameters.entry("overdub".into()).and_modify(|value| *value = false.into());
     parameters
 }
 
-/// Accepts 3.0 for 3, as JSON does, and returns the first number that is too large.
+/// Accepts 3.0 for 3, as JSON does. The error holds the first number that is too large.
 fn tidy_numbers(json: &mut Value) -> Result<(), f64> {
     match json {
         Value::Array(items) => items.iter_mut().try_for_each(tidy_numbers),

@@ -21,8 +21,8 @@ use crate::engine::LoopState;
 use crate::io::{FileError, InFile, refuse_folder};
 
 pub const FORMAT_VERSION: u64 = 4;
-/// These are the parameters whose defaults would change the sound of older state: each with the
-/// format that brought it, and the value that it has in the formats before.
+/// The parameters whose defaults would change the sound of an older session. Each comes with the
+/// format that introduced it, and with the value to use for earlier formats.
 pub(crate) const LATER_PARAMETERS: [(&str, u64, f64); 7] = [
     ("harmony", 2, 0.0),
     ("dissolve", 3, 0.0),
@@ -32,7 +32,8 @@ pub(crate) const LATER_PARAMETERS: [(&str, u64, f64); 7] = [
     ("crossfade", 4, 0.0),
     ("scatter", 4, 0.0),
 ];
-/// The limit is for each scene. A minute at the highest rate, with all that it can become, is 576 MB.
+/// The limit is for each scene. A minute at the highest rate, with all that it can become, is 576
+/// MB.
 const MOST_UNPACKED_BYTES: u64 = 590_000_000;
 
 const MANIFEST: &str = "session.json";
@@ -97,7 +98,7 @@ pub enum SessionError {
         "the session is from a newer Lethe: its format is {0}, and this one reads up to {FORMAT_VERSION}"
     )]
     Newer(u64),
-    /// It would unpack to so many bytes, which is over the limit.
+    /// It would unpack to this many bytes, which is over the limit.
     #[error("the session is too large: it unpacks to {} MB, and the limit is {} MB a scene", .0 / 1_000_000, MOST_UNPACKED_BYTES / 1_000_000)]
     TooLarge(u64),
 }

@@ -1,8 +1,9 @@
-//! Coding the past passes is most of a save or a load, and the host is waiting for it.
+//! Runs work on several threads. Coding the past passes is most of a save or a load, and the host
+//! is waiting for it.
 
 use std::thread;
 
-/// Gives each item a thread. One whose thread cannot be started is done on this one.
+/// Gives each item a thread. If a thread cannot be started, the calling thread does that item.
 pub(super) fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     let work = &work;
     thread::scope(|scope| {

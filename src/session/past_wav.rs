@@ -1,6 +1,6 @@
 //! A past pass as a WAV file in IMA ADPCM: an eighth of the size, and other tools can play it.
 //!
-//! The audio is scaled to fill the format's range. A chunk of Lethe's own holds the way back.
+//! The audio is scaled to fill the format's range. A chunk of Lethe's own stores the scale.
 
 use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ms, encode_adpcm_ima_ms};
 
@@ -68,7 +68,7 @@ impl Header {
     }
 }
 
-/// Reads a block at a time, as the allocator would keep a copy of the whole resident.
+/// Reads a block at a time. After a copy of the whole tape, the allocator would keep that memory.
 fn for_each_block(tape: &Tape, mut visit: impl FnMut(&[Frame])) {
     let mut block = vec![SILENCE; BLOCK_FRAMES];
     for position in (0..tape.frames()).step_by(BLOCK_FRAMES) {

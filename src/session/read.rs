@@ -52,7 +52,8 @@ pub(super) fn unpack(reader: impl Read + Seek) -> Result<SceneSet, SessionError>
 
 struct Package<R> {
     zip: ZipArchive<R>,
-    /// The folder is empty unless the session was unpacked and its folder zipped again.
+    /// The prefix of every name. It is empty unless someone unpacked the session and zipped its
+    /// folder.
     folder: String,
 }
 

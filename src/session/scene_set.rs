@@ -25,7 +25,8 @@ impl Default for SceneSet {
 }
 
 impl SceneSet {
-    /// Asks for each scene by its index. They are large, so they never lie on the stack together.
+    /// Calls `scene` with each index in turn. States are large, so only one is on the stack at a
+    /// time.
     pub fn of(parameters: Parameters, scene: impl FnMut(usize) -> LoopState) -> Self {
         let scenes: Box<[LoopState]> = (0..SCENES).map(scene).collect();
         let Ok(scenes) = scenes.try_into() else { unreachable!("there is one for each scene") };

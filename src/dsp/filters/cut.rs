@@ -22,9 +22,9 @@ pub(crate) enum Side {
 pub(crate) struct Cut {
     side: Side,
     rate_hz: f64,
-    /// This is the warped cutoff, `tan(π·hz/rate)`.
+    /// The cutoff is pre-warped: `tan(π·hz/rate)`.
     warped: Smoother,
-    /// The filter is faded in by this, and is out of the path at zero.
+    /// The filter's share of the output. At zero the filter is skipped.
     share: Smoother,
     band: Frame,
     low: Frame,

@@ -1,7 +1,7 @@
 //! The high-pass filter in the loop's write path: `h = x − x[−1] + R·h[−1]`.
 //!
-//! It is worked out with the recursion substituted into itself, so that each frame depends on the
-//! one four before it and four frames fit in one vector:
+//! The recursion is unrolled four times, so that each frame depends on the one four frames before
+//! it, and four frames fit in one vector:
 //!
 //! ```text
 //! u = x − x[−1]        h = u + R·u[−1] + R²·u[−2] + R³·u[−3] + R⁴·h[−4]
@@ -18,7 +18,7 @@ const POLE_AT_48_KHZ: f64 = 0.995;
 const STEP_FRAMES: usize = 4;
 
 pub struct DcBlocker {
-    /// These are the powers of the pole, from R to R⁴.
+    /// The powers of the pole, from R to R⁴.
     poles: [f32; STEP_FRAMES],
     /// The input holds the last frames of the tick before, and then this tick.
     input: [Frame; STEP_FRAMES + TICK_FRAMES],
@@ -46,12 +46,13 @@ impl DcBlocker {
         self.filter_into(audio);
     }
 
-    /// Returns the place to put the next tick, which spares [`process`](Self::process)'s copy.
+    /// Returns the input buffer. Writing straight into it saves the copy that
+    /// [`process`](Self::process) makes.
     pub fn input_mut(&mut self, frames: usize) -> &mut [Frame] {
         &mut self.input[STEP_FRAMES..][..frames]
     }
 
-    /// Filters as much of [`input_mut`](Self::input_mut) as `output` is long.
+    /// Fills `output` by filtering what was written into [`input_mut`](Self::input_mut).
     pub fn filter_into(&mut self, output: &mut [Frame]) {
         let frames = output.len();
         let (steps, rest) = output.as_chunks_mut();

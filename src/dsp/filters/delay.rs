@@ -8,17 +8,19 @@ use crate::dsp::math::lanes::{Buffer, WIDTH, rewrite, silent_buffer};
 use crate::dsp::smoothing::smoother::{BlockRamp, Ramp};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
 
-/// A shortened lap holds this much beyond its delay, for a tick's reads, writes and movement.
+/// A lap is this much longer than the delay needs, to cover one tick's reads, writes and movement.
 const SPARE_FRAMES: usize = 4 * TICK_FRAMES;
 /// A read head that moves faster than this scrubs, which is heard as a click and not as a bend.
 const MAX_SLEW_FRAMES_PER_FRAME: f64 = 0.5;
 const MOST_CROSSINGS: usize = (MAX_SLEW_FRAMES_PER_FRAME * WIDTH as f64) as usize;
-/// A head that passes a whole frame less often than this is read in runs between those crossings.
+/// A slow head is read in runs that share one whole-frame delay, if the runs are at least this
+/// long.
 const SHORTEST_RUN_FRAMES: f32 = 32.0;
-/// No read covers this much, even with a whole tick and the head's movement in it.
+/// No single read needs this many frames, even for a whole tick with a moving head.
 const SOURCE_FRAMES: usize = 2 * TICK_FRAMES;
 
-/// A delay through one tick. The whole frames stand apart, so that `f32` keeps the fraction exact.
+/// A delay time through one tick. The whole frames are kept apart from the fraction, so that `f32`
+/// does not round the fraction away.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sweep {
     whole_frames: usize,
@@ -44,7 +46,7 @@ impl Sweep {
         Self { whole_frames: self.whole_frames + frames, ..self }
     }
 
-    /// Returns the whole frames in `rest`, by way of 32 bits, which convert in one instruction.
+    /// Returns the whole frames in `rest`. Converting to 32 bits first takes only one instruction.
     #[inline(always)]
     fn extra_frames(self, frame: usize) -> usize {
         self.rest.at((frame as u32 + 1) as f32) as u32 as usize
@@ -59,7 +61,7 @@ impl Sweep {
         let crossing = extra as u32 + u32::from(self.rest.step > 0.0);
         let estimate = ((crossing as f32 - self.rest.start) / self.rest.step) as u32 as usize;
         let mut end = estimate.min(end).max(start + 1);
-        // Rounding may have made it late.
+        // Rounding may have put the end too late.
         while self.extra_frames(end - 1) != extra {
             end -= 1;
         }
@@ -67,13 +69,15 @@ impl Sweep {
     }
 }
 
-/// A ring that is written in laps, which need not all be as long, so that no write has to wrap.
+/// A ring buffer that is written in *laps*. Each lap ends between two writes, so no write has to
+/// wrap around.
 pub struct DelayLine {
     ring: Buffer,
     head: usize,
-    /// The lap before ended here. After a clear it is zero, and all that is older reads as silence.
+    /// The length of the previous lap. A clear sets it to zero, so that older audio reads as
+    /// silence.
     last_lap_frames: usize,
-    /// The next lap begins once this one is as long.
+    /// The write head returns to the start once the present lap reaches this length.
     lap_frames: usize,
     /// A read that spans two laps is copied together here.
     joined: Box<[Frame; SOURCE_FRAMES]>,
@@ -92,15 +96,14 @@ impl DelayLine {
         (self.head, self.last_lap_frames) = (0, 0);
     }
 
-    /// Uses no more of the ring than a head that is now at `delay` can need, so that a short delay
-    /// stays in the cache. At its greatest slew, a head falls back twice as far before it is out
-    /// of the old lap.
+    /// Shortens the lap to suit `delay`, so that a short delay stays in the cache. The lap is twice
+    /// the delay, because a head at full slew can fall that far back before it leaves the old lap.
     pub(super) fn fit(&mut self, delay: Sweep) {
         self.lap_frames =
             (2 * delay.whole_frames + SPARE_FRAMES).min(self.ring.len() - TICK_FRAMES);
     }
 
-    /// Asks for what the next `frames` frames will read and write.
+    /// Brings what the next `frames` frames will read and write into the cache.
     pub(super) fn prefetch(&self, delay: Sweep, frames: usize) {
         const CACHE_LINE_FRAMES: usize = 8;
         for start in [self.index_of(delay.whole_frames + 1), self.head] {
@@ -169,8 +172,8 @@ impl DelayLine {
         }
     }
 
-    /// Every pair of neighbours that the head may be between within one group of lanes is loaded,
-    /// and each lane keeps its own, with no branch.
+    /// Reads with a fast-moving head. To avoid branches, it loads every pair of frames that a group
+    /// of lanes might need, and each lane selects its own pair.
     fn read_fast(&mut self, delay: Sweep, offset: usize, output: &mut [Frame]) {
         let Some(last) = output.len().checked_sub(1) else { return };
         let [a, b] = [0, last].map(|frame| delay.extra_frames(offset + frame));
@@ -196,7 +199,7 @@ impl DelayLine {
         });
     }
 
-    /// Returns `frames` frames from `frames_ago` on, in one piece.
+    /// Returns `frames` frames in one slice, starting `frames_ago` in the past.
     fn source(&mut self, frames_ago: usize, frames: usize) -> &[Frame] {
         let before_lap = frames_ago.saturating_sub(self.head);
         let silent_frames = before_lap.saturating_sub(self.last_lap_frames).min(frames);
@@ -219,14 +222,15 @@ impl DelayLine {
     }
 }
 
-/// Each output lies `fraction` of the way back from the next frame of `source` to its own.
+/// Interpolates for a head that is not moving. A `fraction` of 0 gives the newer of two
+/// neighbouring frames, and 1 the older.
 fn interpolate_still(source: &[Frame], fraction: f32, output: &mut [Frame]) {
     let (older, newer) = (source, &source[1..]);
     rewrite!(output, [older, newer], |_| newer + fraction * (older - newer));
 }
 
-/// The whole frames in a ramp, or just after a crossing one fewer. In fixed point, so that no load
-/// has to wait for the floats.
+/// The whole part of a ramp, which may be one too low just after a crossing. It is worked out in
+/// fixed point, so that no load has to wait for the floats.
 #[derive(Clone, Copy)]
 struct Floor {
     start: i32,
@@ -235,7 +239,7 @@ struct Floor {
 
 impl Floor {
     const FRACTION_BITS: u32 = 20;
-    /// The margin is far more than either kind of number is rounded by.
+    /// The margin is far larger than the rounding error of either the floats or the fixed point.
     const MARGIN_FRAMES: f32 = 1.0 / 32.0;
 
     fn of(ramp: Ramp, first_frame: usize) -> Self {

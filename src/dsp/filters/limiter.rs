@@ -1,4 +1,4 @@
-//! The last word on the wet level: no latency, untouched below −3 dBFS, never above −1 dBFS.
+//! The wet signal's limiter: no latency, transparent below −3 dBFS, and never above −1 dBFS.
 
 use crate::dsp::Frame;
 use crate::dsp::metering::meters::peak;
@@ -42,8 +42,8 @@ impl Limiter {
     }
 }
 
-/// Leaves the threshold with a slope of one, so that the instant attack rounds a first peak off
-/// rather than cutting it.
+/// The curve leaves the threshold with a slope of one, so that the instant attack rounds a first
+/// peak off rather than clipping it.
 fn knee(level: f32) -> f32 {
     let (over, room) = (level - THRESHOLD, CEILING - THRESHOLD);
     THRESHOLD + room * over / (over + room)

@@ -64,7 +64,7 @@ impl Network {
         &self.taps
     }
 
-    /// Asks for the parts of the delay lines that the next `frames` frames will use.
+    /// Brings the parts of the delay lines that the next `frames` frames will use into the cache.
     pub fn prefetch(&self, ramps: &NetworkRamps, frames: usize) {
         for line in 0..2 {
             self.delays[line].prefetch(ramps.delays[line], frames);

@@ -37,7 +37,7 @@ pub struct OctaveEq {
     last_input: Frame,
     weights: Bank,
     target_weights: Bank,
-    /// There is a boost while any target weight is not zero.
+    /// Whether any target weight is not zero.
     has_boost: bool,
     weight_steps: Bank,
     glide_frames_left: usize,
@@ -55,7 +55,8 @@ fn bank(per_band: impl Fn(usize) -> f64) -> Bank {
 
 impl OctaveEq {
     pub fn new(rate_hz: f64) -> Self {
-        // This is the bilinear transform. A missing band gets any stable filter, and no weight.
+        // The bilinear transform's pre-warping. A missing band gets any stable filter, and no
+        // weight.
         let tangent = |band| {
             if has_band(band, rate_hz) { (PI * centre_hz(band) / rate_hz).tan() } else { 1.0 }
         };
@@ -86,7 +87,7 @@ impl OctaveEq {
         (self.velocity, self.position, self.last_input) = (EMPTY, EMPTY, SILENCE);
     }
 
-    /// A boost is a band's gain less one.
+    /// Each of `boosts` is a band's gain minus one.
     pub fn glide_to(&mut self, boosts: &Bands, frames: usize) {
         self.target_weights = bank(|band| boosts[band] * self.unity_weights[band]);
         self.has_boost = self.target_weights != EMPTY;

@@ -15,14 +15,14 @@ use crate::dsp::metering::octave_meter::{
 const ROUNDS: usize = 8;
 /// No band is raised by more than 15 dB.
 const HIGHEST_GAIN: f32 = 5.6;
-/// This share keeps a band that holds nothing from being steered by rounding errors.
+/// Adding a tiny share keeps an empty band from being steered by rounding errors.
 const NEGLIGIBLE_SHARE: f32 = 1e-9;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
-    /// A boost is a band's gain less one.
+    /// Each boost is a band's gain minus one.
     pub boosts: Bands,
-    /// Each octave has this share of the result.
+    /// Each octave's share of the energy after the equaliser.
     pub bands: Bands,
     /// The equaliser changes the overall level by this much.
     pub level_db: f64,

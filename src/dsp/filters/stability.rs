@@ -1,9 +1,9 @@
 //! Keeps the feedback block `[c22 c23; c32 c33]` from running away.
 
-/// Both ρ and the loop gain are held to this.
+/// The upper limit for both ρ and the loop gain.
 pub const LIMIT: f64 = 0.99;
 
-/// The block's four values stand at these places in the matrix, row by row.
+/// The indices of c22, c23, c32 and c33 in the matrix.
 const BLOCK: [usize; 4] = [4, 5, 7, 8];
 const CROSS_TERMS: [usize; 2] = [5, 7];
 

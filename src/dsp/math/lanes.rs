@@ -9,13 +9,13 @@ use fearless_simd::{Level, f32x16, i32x16, mask32x16, u64x8};
 use crate::dsp::math::ramp::Ramp;
 use crate::dsp::{Frame, LARGEST, SILENCE, SMALLEST};
 
-/// One [`Lanes`] holds so many frames.
+/// The number of frames in one [`Lanes`].
 pub(crate) const WIDTH: usize = 8;
 
-/// As many of the processor's own vectors as it takes, so that sums round alike everywhere.
+/// The width is the same on every processor, so that sums round alike everywhere.
 pub(crate) type Lanes<S> = f32x16<S>;
 
-/// Audio that starts on a cache line, as a vector across two takes twice as long to load or store.
+/// Audio that starts on a cache line. A vector that straddles two lines is half as fast to access.
 pub(crate) type Buffer = ABox<[Frame]>;
 
 /// Allocates a buffer of silence, so the audio thread must not call it.
@@ -23,20 +23,21 @@ pub(crate) fn silent_buffer(frames: usize) -> Buffer {
     avec![SILENCE; frames].into_boxed_slice()
 }
 
-/// Looks at the processor now, so that the audio thread never waits for another that is doing so.
+/// Detects the processor's features now, so that the audio thread never waits for the detection.
 pub(crate) fn prepare() {
     let _ = Level::new();
 }
 
-/// Compiles the body for each kind of processor, and runs the one for this.
+/// Compiles the body for each kind of processor, and runs the version that suits this machine.
 macro_rules! with_simd {
     (|$simd:pat_param| $body:expr) => {
         fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
     };
 }
 
-/// Replaces each [`Group`] of some audio with the value of the body. There, the audio's name and
-/// those in the list each stand for that group's [`Lanes`]. A frame may be visited twice.
+/// Overwrites audio with the value of the body, one [`Group`] of frames at a time. In the body, the
+/// audio's name and each name in the list stand for that group's [`Lanes`]. A frame may be visited
+/// twice.
 ///
 /// ```text
 /// rewrite!(sum, [audio], |group| sum + group.splat(gains) * audio);
@@ -60,8 +61,8 @@ macro_rules! rewrite {
     };
 }
 
-/// This is [`rewrite`] with gains: the name of each [`Ramp`] stands for its values too, for audio
-/// that begins `offset` frames into the tick. Most gains stand still, and get a quicker loop.
+/// Works like [`rewrite`], and also turns each named [`Ramp`] into lanes of gains. The audio begins
+/// `offset` frames into the tick. Constant gains, the usual case, get a quicker loop.
 ///
 /// ```text
 /// rewrite_ramped!(sum, [audio], [gain] from offset, sum + gain * audio);
@@ -90,7 +91,8 @@ pub(crate) fn rewrite_groups<S: Simd>(
     audio: &mut [Frame],
     mut new: impl FnMut(Group<S>, Lanes<S>) -> Lanes<S>,
 ) {
-    // A short group is slow, so the last overlaps the one before, and is worked out first.
+    // A short group is slow. So the last group is a full one that overlaps its neighbour, and is
+    // worked out before that neighbour is overwritten.
     let mut last = None;
     if audio.len() < WIDTH {
         let group = Group::new(simd, 0..audio.len());
@@ -109,7 +111,7 @@ pub(crate) fn rewrite_groups<S: Simd>(
     }
 }
 
-/// The same few frames of any audio. Lanes beyond them load as silence, and are not stored.
+/// A range of frames that fits in one vector. Spare lanes load as silence, and are not stored.
 #[derive(Clone, Copy)]
 pub(crate) struct Group<S: Simd> {
     pub simd: S,

@@ -1,5 +1,5 @@
-//! `f32` functions that are rounded from `f64`. Linux's and Windows's own often differ in their
-//! last bit, which a loop would carry on.
+//! `f32` functions that are worked out in `f64` and rounded. The `f32` versions on Linux and on
+//! Windows often differ in their last bit, and a feedback loop would keep that difference.
 
 pub(crate) fn sin_cos(radians: f32) -> (f32, f32) {
     let (sine, cosine) = f64::from(radians).sin_cos();

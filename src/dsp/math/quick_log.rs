@@ -6,7 +6,7 @@ use fearless_simd::{i32x16, u32x16};
 
 use crate::dsp::math::lanes::Lanes;
 
-/// A float's bits, less those of one, are about its logarithm times this.
+/// Read as an integer, a float's bits rise by this much with each doubling.
 const MANTISSA_STEPS: f32 = (1 << 23) as f32;
 const ONE_BITS: u32 = 1f32.to_bits();
 
@@ -24,7 +24,7 @@ pub fn log2_lanes<S: Simd>(values: Lanes<S>) -> Lanes<S> {
 /// Each power must lie between −64 and 64.
 #[inline(always)]
 pub fn exp2_lanes<S: Simd>(powers: Lanes<S>) -> Lanes<S> {
-    // Adding this leaves the power in the low bits, in fixed point, with no conversion.
+    // Adding `SHIFTER` leaves the power in the low bits, in fixed point, with no conversion.
     const SHIFTER: f32 = 384.0;
     const SPARE_BITS: u32 = 8;
     let fixed = (powers + SHIFTER).bitcast::<u32x16<S>>() - SHIFTER.to_bits();

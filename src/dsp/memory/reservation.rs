@@ -14,7 +14,7 @@ pub(crate) struct Reservation {
 
 // SAFETY: The memory is only ever reached as atomics.
 unsafe impl Send for Reservation {}
-// SAFETY: The same holds here.
+// SAFETY: Threads that share the memory reach it only as atomics.
 unsafe impl Sync for Reservation {}
 
 impl Reservation {
@@ -41,7 +41,7 @@ impl Reservation {
     /// Returns as much of `range` as has been committed.
     pub fn cells(&self, range: Range<usize>) -> &[AtomicU64] {
         let committed = self.committed_cells.load(Acquire);
-        // SAFETY: So many cells are mapped while `self` lives, and zeros are valid atomics.
+        // SAFETY: The committed cells stay mapped while `self` lives, and zeros are valid atomics.
         let cells = unsafe { std::slice::from_raw_parts(self.start.as_ptr(), committed) };
         &cells[range.start.min(committed)..range.end.min(committed)]
     }
@@ -49,7 +49,7 @@ impl Reservation {
 
 impl Drop for Reservation {
     fn drop(&mut self) {
-        // SAFETY: This is the whole of what `reserve` gave, and nothing borrows it any more.
+        // SAFETY: The range is all that `reserve` gave, and nothing borrows it any more.
         unsafe { system::release(self.start.cast(), self.cells * size_of::<AtomicU64>()) }
     }
 }
@@ -70,8 +70,8 @@ mod system {
         NonNull::new(start).filter(|_| start != libc::MAP_FAILED)
     }
 
-    /// A host that has called `mlockall(MCL_FUTURE)` would have all of a new mapping filled and
-    /// locked. So one page is mapped and unlocked, and what it then grows by is unlocked too.
+    /// If the host has called `mlockall(MCL_FUTURE)`, a new mapping is filled and locked in full.
+    /// To avoid that, one page is mapped, unlocked and then grown, as the growth stays unlocked.
     #[cfg(target_os = "linux")]
     pub fn reserve(bytes: usize) -> Option<NonNull<c_void>> {
         let page = map(1)?;

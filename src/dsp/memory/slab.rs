@@ -9,7 +9,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
-/// A slot's count is one more than its handles, so that it is not free while it is being emptied.
+/// A slot's count is its number of handles plus one. The extra one keeps the slot taken while its
+/// value is being emptied.
 const ONE_HANDLE: usize = 2;
 
 /// A value that is kept in a slab between uses.
@@ -42,7 +43,8 @@ impl<T: Reusable> Slab<T> {
         Arc::new(Self((0..slots).map(slot).collect()))
     }
 
-    /// Returns a handle to a default value, unless every slot is in use.
+    /// Returns a handle to a default value that `fill` has changed, or None if every slot is in
+    /// use.
     pub fn take(self: &Arc<Self>, fill: impl FnOnce(&mut T)) -> Option<Handle<T>> {
         let claim = |slot: &Slot<T>| {
             slot.count.load(Relaxed) == 0
@@ -65,7 +67,7 @@ impl<T: Reusable> Handle<T> {
         Arc::ptr_eq(&self.slab, slab)
     }
 
-    /// Returns the memory that dropping it might free, unless a larger slab's owner keeps that.
+    /// Returns the slab if it holds this value alone, since dropping the handle could then free it.
     pub fn own_memory(&self) -> Option<Arc<dyn Send + Sync>> {
         (self.slab.0.len() == 1).then(|| self.slab.clone() as _)
     }
@@ -80,7 +82,7 @@ impl<T: Reusable> Handle<T> {
             let copy = |value: &mut T| value.clone_from(self);
             *self = self.slab.take(copy).unwrap_or_else(|| Self::alone(copy));
         }
-        // SAFETY: This is the only handle, and it is borrowed mutably.
+        // SAFETY: `self` is the only handle, and it is borrowed mutably.
         change(unsafe { &mut *self.slot().value.get() });
     }
 

@@ -61,7 +61,7 @@ fn padded(frames: &[Frame]) -> Pair {
 
 /// Returns whether every bit is zero.
 pub(crate) fn is_blank(frames: &[Frame]) -> bool {
-    // Sound is nearly always told by its first frame.
+    // The first frame nearly always shows that there is sound, which saves the scan.
     frames.first().is_none_or(|frame| frame[0].to_bits() == 0)
         && with_simd!(|_| {
             let mut bits = 0;
@@ -87,15 +87,15 @@ pub fn peak(frames: &[Frame]) -> f32 {
 /// Returns the stretch from the first frame whose peak passes `threshold` to the last.
 pub(crate) fn sound_above(audio: &[Frame], threshold: f32) -> Option<Range<usize>> {
     let is_loud = |frame: &Frame| frame[0].abs() > threshold || frame[1].abs() > threshold;
-    // Sound is nearly always told by its first frame, and its absence soonest by the peak.
+    // The first frame is the quickest test for sound, and the peak is the quickest test for none.
     if !audio.first().is_some_and(is_loud) && peak(audio) <= threshold {
         return None;
     }
     Some(audio.iter().position(is_loud)?..audio.iter().rposition(is_loud)? + 1)
 }
 
-/// The original's envelope follower. It jumps up at once and keeps 1% of itself per sample on
-/// the way down, so it is almost the bare sample.
+/// The envelope follower of the paper's own program. It jumps up at once and keeps 1% of itself per
+/// sample on the way down, so it is almost the bare sample.
 #[derive(Clone, Copy, Default)]
 pub struct Follower {
     pub level: f64,

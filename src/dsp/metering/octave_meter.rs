@@ -28,7 +28,7 @@ const SLOWEST_RATE_HZ: f64 = 1500.0;
 /// One value for each octave.
 pub type Bands = [f64; BANDS];
 
-/// Each quarter of each octave's share of a sound's energy.
+/// A sound's share of energy in each quarter octave.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Shares(pub [[f32; SLICES_PER_BAND]; BANDS]);
 
@@ -70,7 +70,7 @@ struct Stage {
     hop_frames: usize,
     /// The squares of each bin's two parts are summed over the windows.
     squares: [Frame; WINDOW_FRAMES],
-    /// The last frames add this to the next decimated frame.
+    /// The part of the next decimated frame that earlier input has already contributed.
     carried: Frame,
 }
 

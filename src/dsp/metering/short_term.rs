@@ -20,8 +20,8 @@ impl ShortTermLevel {
 
     /// Returns the power gain that holds this moment to `ceiling_power`.
     ///
-    /// Each pass favours some moments by chance. Holding only the total would let those take
-    /// everything in the end, and leave one blast in a silent loop. This never raises anything.
+    /// Each pass favours some moments by chance. If only the total energy were held, those moments
+    /// would end up with all of it: one blast in a silent loop. The gain is never above one.
     pub fn allowance(&self, ceiling_power: f64) -> f64 {
         if self.power > ceiling_power { ceiling_power / self.power } else { 1.0 }
     }

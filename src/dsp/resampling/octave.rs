@@ -8,8 +8,8 @@ pub(crate) const MARGIN_FRAMES: usize = 8;
 /// Lagrange's weights for the point midway between eight others, from the nearest pair outward.
 const WEIGHTS: [f32; 4] = [1225.0 / 2048.0, -245.0 / 2048.0, 49.0 / 2048.0, -5.0 / 2048.0];
 
-/// Fills `output`, of at most a tick, from every second frame of `source` after its margin. What
-/// would alias is filtered out.
+/// Fills `output` with every second frame of `source`, filtered so that nothing aliases. `source`
+/// begins with a margin, and `output` is at most a tick long.
 pub(crate) fn up(source: &[Frame], output: &mut [Frame]) {
     let (mut even, mut odd) = ([SILENCE; TICK_FRAMES + MARGIN_FRAMES], [SILENCE; _]);
     let pairs = source.as_chunks::<2>().0;
@@ -19,8 +19,8 @@ pub(crate) fn up(source: &[Frame], output: &mut [Frame]) {
     rewrite!(output, [even], |_| 0.5 * (output + even));
 }
 
-/// Fills `output`, of at most a tick and two frames, with each frame of `source` after half a
-/// margin, and the point midway to the next.
+/// Fills `output` with the frames of `source` and the midpoints between them. `source` begins with
+/// half a margin, and `output` is at most a tick and two frames long.
 pub(crate) fn down(source: &[Frame], output: &mut [Frame]) {
     let pairs = output.as_chunks_mut::<2>().0;
     let mut between = [SILENCE; TICK_FRAMES / 2 + 1];
@@ -41,7 +41,7 @@ fn split<const N: usize>(pairs: &[[Frame; 2]], even: &mut [Frame; N], odd: &mut 
     }
 }
 
-/// Each output lies midway between the fourth and the fifth frame of `source` from its own index.
+/// Output `i` is interpolated midway between `source[i + 3]` and `source[i + 4]`.
 fn midpoints(source: &[Frame], output: &mut [Frame]) {
     let [a, b, c, d, e, f, g, h] = std::array::from_fn(|tap| &source[tap..]);
     let [near, second, third, far] = WEIGHTS;

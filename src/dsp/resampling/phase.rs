@@ -40,7 +40,8 @@ impl Phase {
         Self(self.0 - Self::at_frame(frames).0)
     }
 
-    /// Returns which of `PHASES` equal parts of its frame it is in, and how far through that.
+    /// Cuts the frame into `PHASES` equal parts. Returns the part that the position lies in, and
+    /// how far through that part it is.
     #[inline(always)]
     pub fn split<const PHASES: usize>(self) -> (usize, f32) {
         let share_bits = Self::FRACTION_BITS - PHASES.ilog2();

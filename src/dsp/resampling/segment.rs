@@ -1,4 +1,4 @@
-//! Where the sound meets a tape that is off speed: the read head, and the write head before it.
+//! The read head and the write head of a tape that is not at speed 1.
 
 use crate::dsp::math::lanes::{flush, rewrite, with_simd};
 use crate::dsp::resampling::phase::Phase;
@@ -8,7 +8,7 @@ use crate::dsp::{Frame, SILENCE};
 /// The margin covers a wider kernel that is still being faded out.
 const LEAD_MARGIN_FRAMES: f64 = 12.0;
 
-/// Frames of sound over which nothing changes but the place. In a glide, each has its own.
+/// A run of frames in which only the position changes. During a glide, each frame is a segment.
 #[derive(Clone, Copy)]
 pub(crate) struct Segment {
     /// The segment begins this far into the sound.
@@ -18,7 +18,7 @@ pub(crate) struct Segment {
     pub phase: Phase,
     pub step: Phase,
     pub speed: f64,
-    /// This gain makes up for how thinly the write head spreads the input.
+    /// Makes up for how thinly the write head spreads the input over the tape.
     pub write_gain: f32,
     pub kernel: &'static Kernel,
     pub write_kernels: KernelFade,
@@ -27,7 +27,8 @@ pub(crate) struct Segment {
     pub blend: f32,
 }
 
-/// Returns the write head's lead over the read head, which clears all that the looper has played.
+/// Returns how far the write head runs ahead of the read head: far enough never to write on tape
+/// that the looper has already played.
 pub(crate) fn input_lead_frames(speed: f64) -> f64 {
     2.0 * smooth_reach_frames(speed) + LEAD_MARGIN_FRAMES
 }

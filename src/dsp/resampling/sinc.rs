@@ -14,15 +14,15 @@ use crate::dsp::resampling::phase::Phase;
 use crate::dsp::smoothing::fade::Fade;
 
 pub const HIGHEST_SPEED: f64 = 4.0;
-/// The kernel reaches so many frames to either side, at speed 1 and at most.
+/// The frames that the kernel reaches to either side at speed 1. At speed 4 it is four times wider.
 const REACH_FRAMES: usize = 16;
 pub const LONGEST_REACH_FRAMES: usize = 4 * REACH_FRAMES;
 const STEPS_PER_OCTAVE: usize = 4;
 const KERNELS: usize = 2 * STEPS_PER_OCTAVE + 1;
-/// At this share of the Nyquist frequency the slope, which starts at 0.69, is half way down.
+/// The middle of the filter's slope, as a share of the Nyquist frequency. The slope starts at 0.69.
 const CUTOFF: f64 = 0.843;
 const KAISER_BETA: f64 = 7.9;
-/// The table has so many rows between two frames.
+/// The number of rows in the table, each for another position between two frames.
 const PHASES: usize = 64;
 const LANES: usize = 2 * WIDTH;
 
@@ -35,7 +35,7 @@ struct Weights {
 
 pub struct Kernel {
     stretch: f64,
-    /// Each row has so many groups of weights.
+    /// The number of groups of weights in each row.
     groups: usize,
     rows: Box<[Weights]>,
 }
@@ -48,7 +48,7 @@ pub fn kernels() -> &'static [Kernel] {
     &*ALL
 }
 
-/// Returns at least the reach of the kernel for `speed`, on a curve with no steps in it.
+/// Returns an upper bound on the kernel's reach that varies smoothly with `speed`.
 pub fn smooth_reach_frames(speed: f64) -> f64 {
     const ONE_STEP: f64 = 1.19;
     ONE_STEP * REACH_FRAMES as f64 * speed.max(1.0) + (LANES / 2) as f64
@@ -89,7 +89,7 @@ impl Kernel {
         kernels.iter().find(|kernel| kernel.stretch >= speed).unwrap_or(&kernels[KERNELS - 1])
     }
 
-    /// It touches so many frames after a position's whole frame, and one fewer before.
+    /// The kernel touches this many frames after a position's whole frame, and one fewer before it.
     pub fn reach_frames(&self) -> usize {
         self.groups * LANES / 2
     }

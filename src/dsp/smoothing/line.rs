@@ -47,8 +47,8 @@ impl Line<1> {
         self.after(0)[0]
     }
 
-    /// Returns the frames until the line passes through zero, if it has yet to. They are counted
-    /// back from its end, so that the answer names the same frame whenever it is asked for.
+    /// Returns the frames until the line passes through zero, if that is still to come. Counting
+    /// back from the line's end makes every call agree on the frame.
     pub fn frames_to_zero(&self) -> Option<usize> {
         if self.frames_left == 0 {
             return None;

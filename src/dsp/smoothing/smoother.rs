@@ -7,7 +7,7 @@ pub use crate::dsp::math::ramp::Ramp;
 #[doc(hidden)]
 pub use {BlockRamp as Track, Smoother as Glide};
 
-/// Each sample of a tick finds here how many frames have passed once it has been played.
+/// For each sample of a tick, the number of frames that have passed once it has been played.
 static ELAPSED: Tick = {
     let mut table = [[0.0; 2]; TICK_FRAMES];
     let mut frame = 0;
@@ -82,7 +82,7 @@ pub struct Smoother {
     ramp: BlockRamp,
     target: f64,
     frames_left: usize,
-    /// In an exponential approach, the gap shrinks by 60 dB over so many frames.
+    /// In an exponential approach, the gap shrinks by 60 dB over this many frames.
     settle_frames: Option<usize>,
 }
 
@@ -163,7 +163,7 @@ impl Smoother {
         ramp
     }
 
-    /// Multiplies `audio` by the value to this power, and moves on a frame at a time.
+    /// Multiplies `audio` by the value raised to `power`, advancing the value with every frame.
     pub(crate) fn apply(&mut self, power: i32, audio: &mut [Frame]) {
         if self.is_moving() {
             for frame in audio {
@@ -189,14 +189,14 @@ pub(crate) fn amplify(gain: Ramp, offset: usize, audio: &mut [Frame]) {
     }
 }
 
-/// Adds as much of `audio` as `sum` is long, from the start of the tick.
+/// Adds `audio` times `gain` to the whole of `sum`. Both begin at the start of the tick.
 pub(crate) fn add_amplified(gain: Ramp, audio: &[Frame], sum: &mut [Frame]) {
     if !gain.is_constant(0.0) {
         rewrite_ramped!(sum, [audio], [gain] from 0, sum + gain * audio);
     }
 }
 
-/// Gives `audio` this share, and `old` the rest. Both begin `offset` frames into the tick.
+/// Mixes `share` of `audio` with `1 − share` of `old`. Both begin `offset` frames into the tick.
 pub(crate) fn crossfade(share: Ramp, offset: usize, old: &[Frame], audio: &mut [Frame]) {
     if !share.is_constant(1.0) {
         rewrite_ramped!(audio, [old], [share] from offset, {

@@ -18,7 +18,7 @@ const HOPS_PER_WINDOW: usize = 4;
 const WINDOW_GAIN: f32 = 1.5;
 /// A bin this coherent between the two sounds holds a partial that they share.
 const SHARED_COHERENCE: f32 = 0.6;
-/// What is left of any dip is made up over blocks of this length, by no more than this gain.
+/// Any dip that remains is made up block by block, by a gain of at most `MOST_LIFT`.
 const LEVEL_SECONDS: f64 = 0.05;
 const MOST_LIFT: f32 = 2.0;
 /// The wet signal's limit, −1 dBFS. The sum may pass it only where one of its parts does.
@@ -85,9 +85,9 @@ fn crossfade_side(from: &[f32], to: &[f32], size: usize) -> Vec<f32> {
 
 /// How the two sounds stand to each other in one bin, over the whole crossfade.
 struct Relation {
-    /// The second is ahead of the first by this phase, in radians.
+    /// The phase by which the second sound leads the first, in radians.
     turn: f32,
-    /// With that turn taken out, they are this alike, from −1 to 1.
+    /// The two sounds' correlation once that phase is taken out, from −1 to 1.
     correlation: f32,
 }
 
@@ -111,7 +111,7 @@ fn relations(spectra: &[[Vec<Complex32>; 2]]) -> Vec<Relation> {
     (0..spectra[0][0].len()).map(relation).collect()
 }
 
-/// Gives `audio` the level that the two sounds have between them, and leaves its ends as they are.
+/// Corrects `audio` to a level between those of the two sounds, and leaves its ends as they are.
 fn keep_level(audio: &mut [Frame], from: &[Frame], to: &[Frame], block_frames: usize) {
     let (frames, blocks) = (audio.len(), (audio.len() / block_frames).max(1));
     let edge = |block: usize| block * frames / blocks;

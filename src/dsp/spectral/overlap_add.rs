@@ -6,7 +6,7 @@ use crate::dsp::math::lanes::{Buffer, silent_buffer};
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES, add};
 
 pub(crate) struct OverlapAdd {
-    /// A tick of silence follows the part that is left.
+    /// The audio that is still to be played, followed by a tick of silence.
     audio: Buffer,
     left: Range<usize>,
 }

@@ -1,9 +1,8 @@
 //! Plays a window of audio as steady sinusoids, one for each clear peak of its spectrum, and noise.
 //!
-//! Random phases would make a held tone waver, and the window's own would repeat its attack in
-//! every frame. Sinusoids do neither. They are written into a spectrum, beside the rest at random
-//! phases, and all is made at once by one transform. The frames then get a sine window, and overlap
-//! by half.
+//! Random phases would make a held tone waver, and the window's own phases would repeat its attack
+//! in every frame. Sinusoids do neither. They are written into one spectrum with the noise, so a
+//! single transform makes both. The frames then get a sine window, and overlap by half.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -14,30 +13,30 @@ use rand::Rng;
 use super::stft::Bins;
 use crate::dsp::Frame;
 
-/// A sinusoid is written into so many bins, and the window hides what that leaves out.
+/// A sinusoid is written into only this many bins. The window hides the error.
 const TAPS: usize = 8;
 const KERNEL_ROWS: usize = 256;
 const CIRCLE_POINTS: usize = 2048;
 /// Peaks with less of the strongest bin's power than this are left out.
 const WEAKEST_SHARE: f32 = 1e-9;
-/// A peak is noise if a sinusoid explains less than the first share of its power, and wholly a
-/// sinusoid from the second on.
+/// A peak counts as noise if a sinusoid explains less than the first share of its power, and as a
+/// pure sinusoid above the second.
 const TONAL_SHARES: [f32; 2] = [0.7, 0.92];
-/// Below this share of the right side's power, the left is too weak to give the phase.
+/// The left side sets the phase, unless it has less than this share of the right side's power.
 const WEAKEST_LEFT: f32 = 0.01;
 
 pub(crate) struct Partial {
-    /// This is its frequency, in bins.
+    /// The frequency, in bins.
     pub bin: f32,
-    /// Each side has its amplitude, and its phase beside the other's.
+    /// Each side's amplitude, and its phase relative to the other side.
     pub sides: [Complex32; 2],
-    /// A partial that is found in these bins next time carries on from this one.
+    /// A partial that the next window finds in these bins continues this one's phase.
     pub reach: Range<usize>,
 }
 
-/// Finds the partials in the transform of left + i·right under a Hann window. `powers` are those of
-/// its bins, scaled so that a sinusoid's add up to the square of its amplitude. `noise` gets the
-/// share of each bin's power that the partials leave.
+/// Finds the partials in the transform of left + i·right under a Hann window. `powers` must be
+/// scaled so that a sinusoid's bins add up to the square of its amplitude. `noise` is filled with
+/// the share of each bin's power that no partial explains.
 pub(crate) fn find(
     spectrum: &[Complex32],
     powers: &Bins,
@@ -67,11 +66,11 @@ fn fit(
     noise: &mut [f32],
 ) -> Option<Partial> {
     let both = |bin: usize| powers[bin][0] + powers[bin][1];
-    // Under a Hann window this is exact for a steady sinusoid.
+    // Under a Hann window the offset is exact for a steady sinusoid.
     let [below, own, above] = [peak - 1, peak, peak + 1].map(|bin| both(bin).sqrt());
     let offset = 2.0 * (above - below) / (below + 2.0 * own + above);
     let offset = offset.abs().clamp(1e-3, 0.5).copysign(offset);
-    // The window's spectrum falls as one over this, at so many bins from the sinusoid.
+    // At a distance of `bins` from the sinusoid, the window's spectrum falls as `1 / fall`.
     let fall = |bins: f32| bins * (1.0 - bins * bins);
     let (mut total, mut explained) = (0.0, 0.0);
     for bin in reach.clone() {
@@ -147,8 +146,8 @@ impl Oscillators {
 
     /// Adds `partial` to a spectrum whose forward transform is the next frame of left + i·right.
     ///
-    /// `phases` are in turns, for each bin, where the last frame and this one are equally loud. The
-    /// partial takes up its phase there, and leaves it as it will be a hop later.
+    /// `phases` holds each bin's phase, in turns, at the middle of the overlap with the last frame.
+    /// The partial continues from that phase, and stores the phase that it will have a hop later.
     pub fn add(&self, partial: &Partial, phases: &mut [f32], spectrum: &mut [Complex32]) {
         let (whole, frames) = (partial.bin as usize, spectrum.len());
         let Some(first) =
@@ -180,7 +179,7 @@ impl Oscillators {
     }
 }
 
-/// Returns the partial of a peak that was drawn and not measured, at `bin` with these powers.
+/// Returns a partial at `bin` with `powers`, for a peak that was synthesised and not measured.
 pub(crate) fn drawn(bin: f32, powers: Frame, bins: usize) -> Partial {
     let nearest = (bin + 0.5) as usize;
     let reach = nearest.saturating_sub(1)..bins.min(nearest + 2);

@@ -18,7 +18,7 @@ pub fn peaks(powers: &[Frame], bin_hz: f64) -> impl Iterator<Item = (f64, f32)> 
     powers.array_windows().zip(1..).filter_map(move |(three, bin): (&[Frame; 3], u32)| {
         let [below, power, above] = three.map(|[left, right]| (left + right) / 2.0);
         let total = below + power + above;
-        // Under a sine window, the three's centre of power is within a few cents of the partial.
+        // Under a sine window, the three bins' centroid is within a few cents of the partial.
         (power > below && power >= above)
             .then(|| ((f64::from(bin) + f64::from((above - below) / total)) * bin_hz, total))
     })

@@ -1,15 +1,14 @@
 //! The power spectra of one tape, in numbered slots.
 //!
 //! They are kept on a [`Tape`] of their own, so that the memory follows the length of the take, and
-//! the worker takes its page faults. Each power is cut down to 16 bits, which is within 0.02 dB.
-//! One that has just been measured is rounded alike, so the sound never depends on what is cached.
+//! the worker takes its page faults. Each power is rounded to 16 bits, which is within 0.02 dB. A
+//! newly measured power is rounded too, so the sound never depends on what is cached.
 
 use crate::dsp::math::lanes::{Buffer, silent_buffer, with_simd};
 use crate::dsp::spectral::stft::{Bins, Stft, Workspace};
 use crate::dsp::tape::pool::Pool;
 use crate::dsp::tape::{Tape, TapeId};
 
-/// So many packed bins fit in a frame of tape.
 const BINS_PER_FRAME: usize = 2;
 
 #[derive(Clone, Copy)]
@@ -22,8 +21,9 @@ pub(crate) struct SpectrumCache {
     measured_tape: Option<TapeId>,
     entries: Box<[Option<Entry>]>,
     storage: Tape,
-    /// These hold the spectrum that was last loaded or stored, and room to measure one in.
+    /// The spectrum that was last loaded or stored.
     packed: Buffer,
+    /// Room to measure a spectrum in.
     unpacked: Buffer,
 }
 

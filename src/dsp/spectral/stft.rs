@@ -99,8 +99,8 @@ impl Stft {
         });
     }
 
-    /// Weighs each side of each bin, and mirrors the spectrum so that the next transform undoes the
-    /// last. `gains` has a spare bin at its end.
+    /// Applies a gain to each side of each bin, and mirrors the spectrum so that the next forward
+    /// transform acts as an inverse. `gains` has a spare bin at its end.
     pub fn filter(&self, gains: &Bins, workspace: &mut Workspace) {
         let (spectrum, scale) =
             (&mut workspace.frames[..self.frames()], 0.5 / self.frames() as f32);
@@ -116,13 +116,14 @@ impl Stft {
                 falling.store(reversed(common * a + apart * b), spectrum);
             }
         });
-        // An offset goes with the lowest bin, or each window's own would add up over the passes.
+        // DC gets the lowest bin's gain. Otherwise each window's offset would add up over the
+        // passes.
         spectrum[0] = [0, 1].map(|side| 2.0 * scale * gains[1][side] * spectrum[0][side]);
         spectrum[self.bins()] = SILENCE;
     }
 
-    /// Adds noise after [`filter`](Self::filter), at the phase of the unit vector `phase`.
-    /// [`follow_powers`](Self::follow_powers) would find `powers` in it.
+    /// Adds noise of the given `powers`, on the scale of [`follow_powers`](Self::follow_powers), at
+    /// the angle of the unit vector `phase`. Call it after [`filter`](Self::filter).
     pub fn add_noise(
         &self,
         bin: usize,

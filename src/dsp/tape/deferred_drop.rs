@@ -14,7 +14,7 @@ pub struct DeferredDrop {
 impl DeferredDrop {
     /// Holds on to the tape's memory, so that dropping the tape frees nothing. This allocates.
     pub fn keep(&mut self, tape: &Tape) {
-        // What is pooled is left to its pool. With two keepers it would look in use to both.
+        // Pooled memory is left to its pool. With two owners it would always look in use to both.
         tape.spans.iter().filter_map(Handle::own_memory).for_each(|list| self.keep_shared(list));
         for span in tape.all_spans().iter().filter(|span| !span.page.is_pooled()) {
             self.keep_shared(span.page.clone());

@@ -5,7 +5,7 @@ use crate::dsp::math::portable;
 
 const ENDING_FRAMES: usize = 32;
 
-/// A sinusoid with the value, the slope and the mean pitch of a start.
+/// A sinusoid that matches the value, the slope and the mean pitch of a sound's start.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LeadIn {
     value: f32,
@@ -51,7 +51,7 @@ impl Ending {
         Self { audio: self.audio.map(|frame| frame.map(|sample| gain * sample)) }
     }
 
-    /// Fills `output` with a tone that carries it on with no kink, `frames_since` after its end.
+    /// Fills `output` with a tone that continues the signal smoothly, from `frames_since` its end.
     pub fn carry_on(&self, frames_since: usize, output: &mut [Frame]) {
         let mut newest_first = self.audio;
         newest_first.reverse();

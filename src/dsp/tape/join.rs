@@ -18,7 +18,7 @@ pub(crate) fn join(tapes: impl IntoIterator<Item = Tape>, pool: &Pool) -> Option
 
 fn add(tape: &Tape, spans: &mut Spans, pool: &Pool) -> Option<()> {
     let (own, is_reversed) = (tape.all_spans(), tape.is_reversed());
-    // This is how many frames lie between the start of the list and the span that is next.
+    // `edge` counts the frames from the start of the list to the next span.
     let mut edge: usize = if is_reversed { own.iter().map(Span::frames).sum() } else { 0 };
     for step in 0..own.len() {
         let span = &own[if is_reversed { own.len() - 1 - step } else { step }];
@@ -39,7 +39,7 @@ fn add(tape: &Tape, spans: &mut Spans, pool: &Pool) -> Option<()> {
     Some(())
 }
 
-/// Copies the most neighbours that fit on one page onto a new one.
+/// Shortens the list, by copying the longest run of spans that fits onto one new page.
 fn compact(spans: &mut Spans, pool: &Pool) -> Option<()> {
     let run = longest_run(spans, pool.page_frames())?;
     let frames = spans[run.clone()].iter().map(Span::frames).sum();

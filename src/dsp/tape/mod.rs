@@ -40,7 +40,7 @@ pub(crate) use join::join;
 #[doc(hidden)]
 pub use page::MAX_PAGES;
 
-/// This bit of [`Tape::recording`] tells a tape from its reverse.
+/// The bit of [`Tape::recording`] that tells a tape from its reverse.
 const REVERSED: u64 = 1 << 63;
 
 /// Stereo audio at one sample rate. Cloning it allocates nothing.
@@ -48,7 +48,7 @@ const REVERSED: u64 = 1 << 63;
 pub struct Tape {
     /// An empty tape needs no list.
     spans: Option<Handle<Spans>>,
-    /// This stretch of the spans is in view, and is then turned and trimmed.
+    /// The frames of the spans that the tape shows, before any reversal and `trim`.
     view: Range<usize>,
     trim: Trim,
     rate_hz: f64,
@@ -116,13 +116,13 @@ impl Tape {
         self.frames() as f64 / self.rate_hz
     }
 
-    /// The ID differs for any two stretches of recording.
+    /// Two different stretches of recording never share an ID.
     pub fn id(&self) -> TapeId {
         TapeId([self.recording, self.start_frame, self.frames() as u64])
     }
 
-    /// Returns a number that depends on the audio alone, and is never zero. It reads only 64 frames,
-    /// so it tells recordings apart and is no checksum.
+    /// Returns a number that depends on the audio alone, and is never zero. It reads only 64
+    /// frames: enough to tell recordings apart, but not to detect damage.
     pub(crate) fn fingerprint(&self) -> u32 {
         const PROBES: usize = 64;
         let mut bytes = [[0; size_of::<Frame>()]; PROBES];
@@ -203,7 +203,7 @@ impl Tape {
         self.spans.as_deref().map_or(&[], |spans| spans)
     }
 
-    /// Returns where among the spans `range` of this tape begins.
+    /// Returns the position in the spans at which `range` of this tape begins.
     fn start_of(&self, range: Range<usize>) -> usize {
         if self.is_reversed() { self.view.end - range.end } else { self.view.start + range.start }
     }
@@ -243,7 +243,7 @@ impl DirectedTape<'_> {
         self.tape.frames()
     }
 
-    /// This is the same as the ID of [`to_tape`](Self::to_tape).
+    /// Returns the ID that [`to_tape`](Self::to_tape) would have.
     pub fn id(self) -> TapeId {
         let TapeId([recording, start_frame, frames]) = self.tape.id();
         TapeId([recording ^ if self.is_reversed { REVERSED } else { 0 }, start_frame, frames])
@@ -298,7 +298,7 @@ mod tests {
         let mut tape = Tape::blank(&pool);
         assert!(tape.append(&counting(0..3500), &pool));
         let turned = tape.directed(true).to_tape().part(700..2900);
-        // The gain brings the count inside the bound on samples.
+        // The gain keeps the test signal's rising values within the bound on samples.
         let parts = [turned.adjusted(1.0 / 256.0, [1.0, 0.0]), tape.part(999..9000)];
         let joined = join(parts, &pool).unwrap();
         let backwards =

@@ -9,7 +9,7 @@ use prefetch_index::prefetch_index;
 use crate::dsp::Frame;
 use crate::dsp::memory::reservation::Reservation;
 
-/// The longest take is sixty pages. Its two ends may each lie inside another.
+/// The longest take is sixty pages long, and may begin and end part of the way through a page.
 pub const MAX_PAGES: usize = 62;
 
 /// Frames are relaxed atomics, which cost a plain load or store and make sharing safe.
@@ -31,11 +31,11 @@ impl Page {
     }
 }
 
-/// Atomics are copied one at a time. That is quicker with all of a cache line's loads ahead of its
-/// stores.
+/// Atomics are copied one at a time, which is quicker if a whole cache line is loaded before any of
+/// it is stored.
 const LINE_FRAMES: usize = 8;
-/// Tapes are far larger than the cache, and a tick is too short a run for the processor to see it
-/// coming. So each line that is copied asks for the one this far on.
+/// Tapes are far larger than the cache, and a tick is too short for the processor to prefetch by
+/// itself. So copying a line also prefetches the one this far ahead.
 const PREFETCH_FRAMES: usize = 512;
 
 pub(super) fn copy_out(cells: &[AtomicU64], frames: &mut [Frame]) {

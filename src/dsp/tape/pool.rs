@@ -18,8 +18,8 @@ pub use Prefaulter as Warmer;
 pub const LONGEST_TAPE_SECONDS: f64 = 60.0;
 /// Above this rate a page holds less than a second, and the longest tape shrinks with it.
 const HIGHEST_FULL_RATE_HZ: f64 = 192_000.0;
-/// A page is readied for each tape that may need one at the same moment: the input's and the
-/// output's past, the loop, its layers and Harmony's spectra. One more is spare.
+/// A page is readied for each tape that may need one at the same moment: the recent input, the
+/// recent output, the loop, its layers and Harmony's spectra. One more is spare.
 const PAGES_PREFAULTED: usize = 6;
 const SPARE_PAGES: usize = 32;
 /// A pool's tapes may be short, and each needs a list of spans whatever its length.
@@ -74,7 +74,8 @@ impl Pool {
     }
 
     pub(super) fn free_page(&self) -> Option<Arc<Page>> {
-        // Two threads may be recording. A page is ours only if nobody else cloned it at the same time.
+        // Two threads may be recording. A page is ours only if nobody else cloned it at the same
+        // time.
         let claim = |(index, page): (usize, &Arc<Page>)| {
             let page = (Arc::strong_count(page) == 1).then(|| page.clone())?;
             (Arc::strong_count(&page) == 2).then_some((index, page))
@@ -121,7 +122,8 @@ impl Prefaulter {
         self.memory.commit(end);
         let cells = self.memory.cells(self.touched_cells..end);
         for cell in cells.iter().step_by(CELLS_PER_SYSTEM_PAGE) {
-            // This write changes nothing, even if the audio thread got there first.
+            // The write faults the page in, and changes nothing even if the audio thread got there
+            // first.
             let zero = std::hint::black_box(0);
             cell.fetch_or(zero, Ordering::Relaxed);
         }

@@ -10,8 +10,8 @@ use crate::dsp::{SILENT_TICK, TICK_FRAMES};
 /// A synced loop is a frame longer or shorter than its bars now and then.
 const SLACK_FRAMES: usize = 2;
 
-/// Returns the tape as it sounds when it is played twice, `period_frames` apart. Returns None if the
-/// pool has no room.
+/// Returns the tape as it sounds when it is played twice, `period_frames` apart. Returns None if
+/// the pool has no room.
 pub(crate) fn twice(tape: &Tape, period_frames: usize, pool: &Pool) -> Option<Tape> {
     let fits = tape.frames().abs_diff(period_frames) <= SLACK_FRAMES;
     let first = tape.part(0..if fits { tape.frames() } else { period_frames });

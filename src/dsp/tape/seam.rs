@@ -1,4 +1,4 @@
-//! The least that makes a tape into a loop.
+//! Joins a tape's end to its start without a click, changing as little as possible.
 
 use std::f64::consts::TAU;
 
@@ -17,9 +17,9 @@ pub const SEAM_SECONDS: f64 = 0.005;
 const ENTRANCE_RATIO: f32 = 4.0;
 /// A join may bend this much more sharply than the sound on either side of it does.
 const BEND_TOLERANCE: f32 = 1.5;
-/// A hit has lost half of its peak this many seams after it began.
+/// A drum-like hit has lost half of its peak this many seam lengths after it began.
 const HIT_SEAMS: usize = 5;
-/// It is also bright: its slope is as steep as that of a tone of this pitch.
+/// A hit is also bright: its slope is as steep as that of a tone at this frequency.
 const HIT_HZ: f64 = 380.0;
 const MOST_LIFT: f32 = 2.0;
 
@@ -63,7 +63,7 @@ impl Seam {
         matches!(self, Self::Entrance { is_attack: false })
     }
 
-    /// Treats audio that begins `frames_to_seam` frames before the seam.
+    /// Applies the seam to audio that begins `frames_to_seam` frames before it.
     pub fn close(self, fade: Fade, audio: &mut [Frame], frames_to_seam: usize) {
         if !matches!(self, Self::Joined) {
             fade.fade_out(audio, frames_to_seam);
@@ -79,8 +79,8 @@ impl Seam {
     }
 }
 
-/// Returns whether a tape may follow silence with no fade. A tone that was cut out of a longer one
-/// may not, even at a zero crossing.
+/// Returns whether a tape can follow silence with no fade. A tone that was cut out of a longer one
+/// cannot, even at a zero crossing.
 pub(crate) fn enters_by_itself(tape: DirectedTape, fade: Fade) -> bool {
     let start = Start::of(tape, fade);
     match start.seam() {

@@ -52,12 +52,12 @@ impl Span {
         Self { start: self.start_of(&range) as u32, frames: range.len() as u32, ..self.clone() }
     }
 
-    /// Only what no tape has in view yet may be written.
+    /// Call this only for frames that no tape can read yet.
     pub fn write(&self, position: usize, audio: &[Frame]) {
         copy_in(audio, &self.page.cells()[position..][..audio.len()]);
     }
 
-    /// Returns where on the page `range` of this span begins.
+    /// Returns the position on the page at which `range` of this span begins.
     fn start_of(&self, range: &Range<usize>) -> usize {
         self.start as usize + if self.is_reversed { self.frames() - range.end } else { range.start }
     }

@@ -15,7 +15,7 @@ pub fn splice(old: &Tape, part: &Tape, start: usize, pool: &Pool) -> Option<Tape
         return None;
     }
     if start > old.frames() {
-        // A synced take may be shorter than its bars, and this was played in the rest after it.
+        // A synced take may be shorter than its bars, and `part` was played in the rest after it.
         let rest_start = old.frames().checked_sub(frames)?;
         let rested = splice(old, &silence(old, end - rest_start, pool)?, rest_start, pool)?;
         return splice(&rested, part, start, pool);

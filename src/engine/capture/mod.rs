@@ -32,7 +32,7 @@ impl Capture {
         Self { input: RollingBuffer::new(env), wet: RollingBuffer::new(env), recording: None }
     }
 
-    /// No freeze will reach back before now. A recording that is under way goes on.
+    /// Keeps any later freeze from reaching back before now. A recording that is under way goes on.
     pub fn forget_the_past(&mut self, env: &Environment) {
         if self.recording.is_none() {
             self.input.clear(env);
@@ -61,8 +61,8 @@ impl Capture {
         self.recording = Some(Recording { frames, limit_frames: limit_frames as f64, progress });
     }
 
-    /// Has the recording end once it is `seconds` long, or at once if it is longer already. It is then
-    /// too short for its bars.
+    /// Ends the recording once it is `seconds` long, or at once if it is longer already. The take
+    /// then no longer fills its bars, so it stops being synced.
     pub fn end_by(&mut self, seconds: f64, env: &Environment) {
         if let Some(recording) = &mut self.recording {
             recording.limit_frames = recording.frames.max(env.frames_in(seconds)) as f64;

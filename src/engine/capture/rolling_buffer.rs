@@ -21,11 +21,13 @@ const MOST_RESTS: usize = (LONGEST_TAPE_SECONDS / REST_SECONDS) as usize + 1;
 pub(super) struct RollingBuffer {
     tape: Tape,
     now: u64,
-    /// The signal has been exactly zero, inaudible, and under the threshold since these positions.
+    /// The position since which the signal has been exactly zero.
     zeros_start: u64,
+    /// The position since which it has been inaudible.
     silence_start: u64,
+    /// The position since which it has been under the threshold.
     rest_start: u64,
-    /// Rests that are over, newest first. A freeze leaves out the one that it would begin in.
+    /// The finished rests, newest first. A freeze that would begin inside one skips it.
     rests: VecDeque<Range<u64>>,
 }
 
@@ -71,7 +73,7 @@ impl RollingBuffer {
         }
     }
 
-    /// Returns how many of the last `frames` frames are left without a rest at their start.
+    /// Returns how many of the last `frames` frames remain once a rest at their start is cut off.
     pub fn frames_from_first_sound(&self, frames: usize, env: &Environment) -> usize {
         let start = self.now - frames.min(self.tape.frames()) as u64;
         let lead_frames = env.frames_in(SEAM_SECONDS) as u64;
@@ -79,7 +81,7 @@ impl RollingBuffer {
         (self.now - rest.map_or(start, |rest| start.max(rest.end - lead_frames))) as usize
     }
 
-    /// Returns as much as there is of the last `frames` frames, unless that is too short or silent.
+    /// Returns up to the last `frames` frames, or None if they are too few or silent.
     pub fn last(&self, frames: usize, env: &Environment) -> Option<Tape> {
         let mut tape = self.tape.clone();
         tape.keep_last(frames);

@@ -11,14 +11,13 @@ const RELEASE_SECONDS: f64 = 0.15;
 const MOST_VOICES: usize = 128;
 const CHANNELS: usize = 16;
 
-/// A voice is one note, or a pattern that matches many. What is None is unknown, and matches
-/// anything.
+/// Names one note, or is a pattern that matches many. A field that is None matches anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct NoteId {
     /// Channels are from 0 to 15.
     pub channel: Option<u8>,
     pub key: Option<u8>,
-    /// This is the host's number for the note.
+    /// The host's number for the note.
     pub id: Option<i32>,
 }
 
@@ -31,7 +30,7 @@ impl NoteId {
         fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
             a.zip(b).is_none_or(|(a, b)| a == b)
         }
-        // A release that gives only an ID is not for the notes that have none.
+        // A release that gives only an ID must not match notes that have no ID.
         let is_named = self.key.is_some() || self.id.is_none() || other.id.is_some();
         agree(self.channel, other.channel)
             && agree(self.key, other.key)
@@ -65,11 +64,11 @@ pub(crate) enum KeyEvent {
 }
 
 pub(super) struct Keys {
-    /// These are the notes that are down, oldest first.
+    /// The notes that are down, oldest first.
     voices: ArrayVec<NoteId, MOST_VOICES>,
     /// For each channel whose pedal is down, a bit for each key that it holds.
     sustained: [Option<u128>; CHANNELS],
-    /// This has a bit for each key of the chord.
+    /// A bit for each key of the chord.
     sounding: u128,
     release_frames: usize,
     release_frames_left: Option<usize>,
@@ -140,8 +139,8 @@ impl Keys {
         down.chain(self.sustained.iter().flatten().copied()).fold(0, |keys, more| keys | more)
     }
 
-    /// In a legato change, a key that two chords share is struck again before it is let go. So where
-    /// no ID tells two such notes apart, each needs a release of its own.
+    /// In a legato change, a key that two chords share is struck again before it is let go. So
+    /// where no ID tells two such notes apart, each needs a release of its own.
     fn release(&mut self, pattern: NoteId) {
         let mut has_released_one = false;
         self.voices.retain(|voice| {

@@ -7,20 +7,20 @@ use super::templates::{Classes, nearest};
 use super::tuning::Tuning;
 use crate::dsp::Frame;
 
-/// Notes that follow each other within this many hops, of about 85 ms, are a broken chord.
+/// Notes within this many hops of each other are one broken chord. A hop lasts about 85 ms.
 const ARPEGGIO_HOPS: usize = 7;
 /// A sound is pitched if steady partials hold this share of its power, and agree on a tuning.
 const LEAST_STEADY_SHARE: f32 = 0.15;
 const LEAST_AGREEMENT: f32 = 0.5;
-/// Drums are pitched only for moments. So nothing counts until this many hops have been.
+/// Drums are pitched only for moments, so a sound must stay pitched for this many hops to count.
 const LEAST_PITCHED_HOPS: u8 = 2;
-/// A tom rings like a note or two, and so those take longer.
+/// A tom rings like one or two notes, so such a sound must stay pitched for longer.
 const LEAST_PITCHED_HOPS_OF_NOTE: u8 = 5;
-/// The count stops here, and a hop with no pitch takes two off it.
+/// The count of pitched hops stops here. A hop with no pitch takes two off it.
 const MOST_PITCHED_HOPS: u8 = 7;
-/// What is under this share of the recent power is a release or the room. That power is
-/// remembered less by the second share with each hop.
+/// Sound under this share of the recent peak power is taken for a note's release, or for reverb.
 const FADED_SHARE: f32 = 0.07;
+/// The share of that peak power that is remembered from one hop to the next.
 const PEAK_KEPT: f32 = 0.8;
 /// A chord is taken only if it fits this well.
 const LEAST_FIT: f32 = 0.8;
@@ -29,11 +29,11 @@ const LEAST_FIT: f32 = 0.8;
 const SETTLED_HOPS: u8 = 2;
 /// An attack raises the power by this much in one hop.
 const ATTACK_RISE: f32 = 1.2;
-/// Each hop keeps these shares of the chroma and of the tuning.
+/// The running averages of the chroma and of the tuning keep these shares from hop to hop.
 const CHROMA_KEPT: f32 = 0.33;
 const TUNING_KEPT: f32 = 0.85;
-/// The limit lies past a quarter tone, so that a player who is just between two keys keeps one name
-/// for a chord.
+/// The limit lies past a quarter tone, so that the chord's name does not flip for a player who is
+/// tuned halfway between two keys.
 const WIDEST_TUNING_SEMITONES: f32 = 0.7;
 
 pub(super) struct Listener {
@@ -46,8 +46,7 @@ pub(super) struct Listener {
 struct Heard {
     last_power: f32,
     peak_power: f32,
-    /// This counts the hops in which the chord has been heard whole, since it came or since the
-    /// last attack.
+    /// The hops in which the whole chord has been heard, since it began or since the last attack.
     settled_hops: u8,
     pitched_hops: u8,
     tuning: Tuning,
@@ -55,7 +54,7 @@ struct Heard {
     chroma: Chroma,
     /// The newest is first.
     recent: [Option<Notes>; ARPEGGIO_HOPS],
-    /// This is what the last hop found. It takes two in a row to change the chord.
+    /// The chord that the last hop found. Two hops in a row must agree to change the chord.
     candidate: Classes,
     classes: Classes,
     /// The chord is kept with its tuning in semitones.
@@ -146,8 +145,8 @@ impl Heard {
             && tuning.agreement() > LEAST_AGREEMENT
     }
 
-    /// Returns what sounds now, or else the broken chord that it is part of. Each has its lowest
-    /// key.
+    /// Returns the chord that sounds now, or else the broken chord that it is part of, with its
+    /// lowest key.
     fn recognise(&mut self, lowest_key: u8) -> Option<(Classes, u8)> {
         let (now, fit) = nearest(&self.chroma, self.classes);
         self.settled_hops = self.settled_hops.saturating_add((now == self.classes).into());

@@ -27,7 +27,7 @@ pub struct Chord {
     pub lowest_key: u8,
 }
 
-/// A chord, with how far it lies above the keys of A at 440 Hz.
+/// A chord, with its tuning relative to A at 440 Hz.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TunedChord {
     pub chord: Chord,

@@ -10,24 +10,23 @@ use crate::dsp::math::portable;
 /// The keys run from A1, for five and a half octaves.
 const LOWEST_KEY: usize = 33;
 const KEYS: usize = 66;
-/// These are the first harmonics, in semitones above their note.
+/// The first ten harmonics, in semitones above their note.
 const HARMONICS: [usize; 10] = [0, 12, 19, 24, 28, 31, 34, 36, 38, 40];
-/// This is each harmonic's amplitude over the last one's, for the lowest key and for the highest.
+/// Each harmonic's amplitude over that of the one below, for the lowest key and for the highest.
 const LOW_ROLL_OFF: f32 = 0.9;
 const HIGH_ROLL_OFF: f32 = 0.45;
-/// Amplitudes are raised to this, so that one loud note does not hide the others.
+/// Amplitudes are raised to this power, so that one loud note does not hide the others.
 const COMPRESSION: f32 = 0.5;
 /// Above this key, what is left is more and more likely to be an overtone of a bright note.
 const TAPER_KEY: f32 = 67.0;
 const TAPER_PER_KEY: f32 = 0.05;
 /// The lowest note has at least this share of the strongest one's strength.
 const WEAKEST_BASS: f32 = 0.3;
-/// Fifth and seventh harmonics are flat of their keys. A partial that is flat by more than this
-/// counts for less, and at twice as much it has lost the second share.
+/// Fifth and seventh harmonics are flat of their keys, so a partial this flat counts for less.
 const FLAT_SEMITONES: f32 = 0.06;
+/// A partial that is twice as flat has lost this share of its weight.
 const FLAT_DOUBT: f32 = 0.4;
-/// Coordinate descent makes this many sweeps. From the lowest key up, it has all but settled by
-/// then.
+/// The sweeps of coordinate descent. Going up from the lowest key, it has all but settled by then.
 const SWEEPS: usize = 5;
 
 /// The strength of each pitch class, starting at C.
@@ -40,7 +39,8 @@ pub(super) struct Notes {
 }
 
 pub(super) struct NoteModel {
-    /// These are the harmonics of each key. Each profile has a length of one, within the range.
+    /// The harmonics' amplitudes for each key, scaled to a unit vector over the keys that are in
+    /// range.
     profiles: Box<[[f32; HARMONICS.len()]]>,
 }
 

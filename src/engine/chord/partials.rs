@@ -13,21 +13,20 @@ use crate::dsp::{Frame, SILENCE};
 
 /// The input is brought down to about this rate, where a long window is cheap.
 const ANALYSIS_RATE_HZ: f64 = 6000.0;
-/// The window lasts a third of a second, which parts two semitones from about C3 up and a third
-/// from C2.
+/// The window lasts a third of a second. It resolves notes two semitones apart from about C3 up,
+/// and a third apart from C2 up.
 const WINDOW_FRAMES: usize = 2048;
 const HOP_FRAMES: usize = 512;
-/// This many hops fill a window.
 pub(super) const WINDOW_HOPS: usize = WINDOW_FRAMES / HOP_FRAMES;
 const LOWEST_HZ: f64 = 53.0;
 const HIGHEST_HZ: f64 = 2200.0;
 /// Peaks under this share of the strongest one's amplitude are not counted.
 const WEAKEST_PEAK: f32 = 0.01;
-/// A peak is this many times as high as the spectrum on one side of its main lobe, at least.
+/// A peak must be this many times higher than the spectrum on at least one side of its main lobe.
 const LEAST_PROMINENCE: f32 = 2.5;
 /// From one hop to the next, a steady partial moves by less than this many semitones.
 const MOST_DRIFT: f32 = 0.25;
-/// It also keeps this share of its amplitude, which a drum or a released note does not.
+/// A steady partial also keeps this share of its amplitude. A drum or a released note does not.
 const LEAST_KEPT: f32 = 0.6;
 const MOST_PARTIALS: usize = 128;
 
@@ -44,15 +43,15 @@ type Peaks = ArrayVec<Partial, MOST_PARTIALS>;
 pub(super) struct Partials {
     /// The lowest is first.
     pub steady: Peaks,
-    /// This is the power of everything in the range. A full-scale sine comes to about one.
+    /// The power of everything in the range. A full-scale sine comes to about one.
     pub total_power: f32,
 }
 
 pub(super) struct PartialTracker {
-    /// This is a low-pass filter, with each tap once for each side.
+    /// The low-pass filter's taps, each repeated for both sides.
     taps: Box<[Frame]>,
     decimation: usize,
-    /// This holds one hop of the input, after as much of the last as the filter needs.
+    /// One hop of the input, preceded by as much of the last hop as the filter needs.
     input: Box<[Frame]>,
     filled_frames: usize,
     window: Box<[Frame]>,
@@ -101,13 +100,14 @@ impl PartialTracker {
         self.input.len() - self.filled_frames
     }
 
-    /// Returns room for the next `frames` of the input, which are at most [`Self::frames_left`].
+    /// Returns room for the next `frames` of the input. Ask for at most [`Self::frames_left`].
     pub fn next_input(&mut self, frames: usize) -> &mut [Frame] {
         self.filled_frames += frames;
         &mut self.input[self.filled_frames - frames..self.filled_frames]
     }
 
-    /// Moves on by a hop that is whole. Sound under the peak level `threshold` has no partials.
+    /// Analyses the hop that has just been filled. Sound under the peak level `threshold` has no
+    /// partials.
     pub fn analyse(&mut self, threshold: f32) -> Partials {
         self.decimate();
         let total_power = self.measure();
@@ -169,7 +169,7 @@ impl PartialTracker {
             let is_peak = top > WEAKEST_PEAK * strongest && top > below && top >= above;
             let floor = || near[0].max(near[1]).min(near[7].max(near[8]));
             (is_peak && top > LEAST_PROMINENCE * floor()).then(|| {
-                // Under Hann's window, this is exact for a steady sine.
+                // Under a Hann window, the offset is exact for a steady sine.
                 let offset = 2.0 * (above - below) / (below + 2.0 * top + above);
                 Partial {
                     key: key_of((f64::from(bin) + f64::from(offset)) * self.bin_hz) as f32,

@@ -3,22 +3,22 @@
 use super::partials::Partial;
 use crate::dsp::math::portable;
 
-/// A harmonic lies within this many semitones of where the ones below it lead. An equal-tempered
-/// major third is 0.14 away from the fifth harmonic, and so is told from it.
+/// A harmonic lies within this many semitones of where the lower harmonics predict it. An
+/// equal-tempered major third is 0.14 from the fifth harmonic, so the two can be told apart.
 const HARMONIC_SEMITONES: f32 = 0.03;
-/// A sound is one note, however bright, if less than this share of its amplitude is no harmonic.
+/// A sound is one note, however bright, if less than this share of it lies off the harmonics.
 const MOST_STRAY_SHARE: f32 = 0.15;
-/// One such partial with this share of the strongest one's amplitude is a note of its own.
+/// A partial off the harmonics is a second note if it has this share of the strongest's amplitude.
 const LOUDEST_STRAY: f32 = 0.18;
 /// Harmonics above this one lie too close together, and stray too far, to prove anything.
 const HIGHEST_TESTED_HARMONIC: usize = 10;
 /// A fifth harmonic that stands this far above the third and the seventh is a major third.
 const MOST_FIFTH_HARMONIC: f32 = 2.0;
-/// The ones that are tested have at least this share of all the amplitude.
+/// The tested harmonics must hold at least this share of the total amplitude.
 const LEAST_TESTED_SHARE: f32 = 0.5;
 
-/// Returns the one note that nearly all of the partials are harmonics of, with their whole
-/// amplitude.
+/// Returns the one note that nearly all of the partials are harmonics of, if there is one. It gets
+/// the amplitude of them all together.
 pub(super) fn single_note(partials: &[Partial]) -> Option<Partial> {
     let total: f32 = partials.iter().map(|partial| partial.amplitude).sum();
     let strongest = partials.iter().map(|partial| partial.amplitude).fold(0.0, f32::max);

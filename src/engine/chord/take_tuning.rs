@@ -11,7 +11,7 @@ const PLACES: usize = 10;
 const HOPS_PER_PLACE: usize = WINDOW_HOPS + 1;
 /// The work is spread out, a hop of the take at a time.
 const STEP_SECONDS: f64 = 0.01;
-/// Between surveys, it looks for a new take only this many steps apart.
+/// While idle, it checks for a new take only once in this many steps.
 const IDLE_STEPS: usize = 20;
 /// Speech, drums and noise have no tuning, and leave the chord at 440 Hz. A take has one if steady
 /// partials that agree on it hold this share of its power.
@@ -23,7 +23,7 @@ pub(super) struct TakeTuning {
     tracker: Box<PartialTracker>,
     step_frames: usize,
     frames_left: usize,
-    /// This is the take that was measured last, or is being measured.
+    /// The take that was measured last, or is being measured.
     take: Option<TapeId>,
     survey: Option<Survey>,
     semitones: f32,

@@ -3,17 +3,19 @@
 use super::notes::Chroma;
 use crate::dsp::math::portable;
 
-/// Strengths are raised to this, as it matters more which notes are there than how loud they are.
+/// Strengths are raised to this power, as which notes are there matters more than how loud they
+/// are.
 const COMPRESSION: f32 = 0.6;
 /// What is under this share of the strongest class is taken for a trace of an overtone.
 const FLOOR: f32 = 0.06;
-/// Each shape's fit is weighed by one of these. A rarer one has to fit better than a triad to be
-/// chosen.
+/// Each shape's fit is multiplied by one of these weights, so that a rare shape has to fit better
+/// than a triad to be chosen.
 const SINGLE: f32 = 0.97;
 const INTERVAL: f32 = 0.91;
 const SEVENTH: f32 = 0.96;
 const RARE: f32 = 0.87;
-/// The chord that is sounding has this much of a lead.
+/// The fit of the chord that is already sounding is multiplied by this, so that it wins a close
+/// contest.
 const LOYALTY: f32 = 1.07;
 
 /// Each shape is in semitones above the root. Other chords, such as sixths, are inversions of

@@ -25,14 +25,14 @@ impl Tuning {
         tuning
     }
 
-    /// Adds `other` to the share `kept` of this.
+    /// Scales the running sum by `kept`, and adds `other`.
     pub fn follow(&mut self, other: Self, kept: f32) {
         self.sum = self.sum * kept + other.sum;
         self.weight = self.weight * kept + other.weight;
     }
 
-    /// Returns one if all the partials lie on one grid of semitones, and near zero if they lie
-    /// anywhere.
+    /// Returns one if all the partials lie on one grid of semitones, and near zero if they are
+    /// scattered.
     pub fn agreement(self) -> f32 {
         self.agreeing_power() / self.weight.max(f32::MIN_POSITIVE)
     }
@@ -41,7 +41,7 @@ impl Tuning {
         f64::from(self.sum.re).hypot(self.sum.im.into()) as f32
     }
 
-    /// Returns the offset nearest to `near`, of those that fit, which are whole semitones apart.
+    /// The tuning is known only up to whole semitones. Returns the value that is nearest to `near`.
     pub fn semitones(self, near: f32) -> f32 {
         let offset = f64::from(self.sum.im).atan2(self.sum.re.into()) as f32 / TAU;
         offset + (near - offset).round()

@@ -14,16 +14,19 @@ pub(in crate::engine) struct Compensation {
     pub loudest_energy: f64,
     /// The loudest 100 ms that was played in.
     pub peak_power: f64,
-    /// The loop's energy when its gains were last set. It stands still while the loop does not wear.
+    /// The loop's energy when its gains were last set. It stands still while the loop does not
+    /// wear.
     pub loop_energy: f64,
     /// The energy that the stored loop holds now.
     pub held_energy: f64,
     /// The loop's spectrum is measured only while the equaliser is keeping the colour.
     pub loop_shares: Option<Shares>,
-    /// The share of the network's input that came from the loop, and not from the take or the input.
+    /// The share of the network's input that came from the loop, and not from the take or the
+    /// input.
     pub circular_share: f64,
-    /// Left to itself, a pass changes the level, and each band's share, by this much.
+    /// How much a pass would change the level if nothing corrected it.
     pub drift_db: f64,
+    /// The same drift for each band's share.
     pub band_drifts_db: Bands,
     /// Sustain holds this level once playing over the take has raised it. Until then it is zero.
     pub raised_energy: f64,

@@ -13,8 +13,8 @@ impl Take {
         pass_frames + frames <= longest_tape_frames(rate_hz)
     }
 
-    /// Returns the take with every tape doubled, unless the pool has no room. The playhead is in the
-    /// first half of the result. The past passes are left behind, as they would no longer fit.
+    /// Returns the take with every tape doubled, unless the pool has no room. The playhead is in
+    /// the first half of the result. The past passes are left behind, as they would no longer fit.
     pub(in crate::engine) fn doubled(
         &self,
         pass_frames: usize,

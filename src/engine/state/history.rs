@@ -7,10 +7,10 @@ use super::{LoopState, Past, ResampledTape, Take};
 
 /// The newest steps are always kept.
 const SURE_STEPS: usize = 8;
-/// Of the older ones, those that share their take with another step are dropped first.
+/// Beyond this many, older steps are dropped: first those that share their take with another step.
 const MOST_STEPS: usize = 12;
-/// Shorter takes are mostly slips of a footswitch. They are counted apart, so as to push out no
-/// real take.
+/// Shorter takes are mostly slips of a footswitch. They are counted separately, so that they never
+/// push a real take out.
 const SLIP_SECONDS: f64 = 0.24;
 const MOST_SLIPS: usize = 4;
 /// Only the newest steps keep their past passes, which are most of a state's audio.
@@ -35,9 +35,9 @@ pub(in crate::engine) enum Cause {
 }
 
 pub(in crate::engine) struct History {
-    /// The oldest is first. The list never outgrows what was reserved.
+    /// The entries, oldest first. The list never outgrows its first allocation.
     entries: Vec<Entry>,
-    /// So many entries lie ahead of the state that is playing.
+    /// The number of entries that are newer than the state that is playing.
     ahead: usize,
     /// If the newest entry is the start of an overdub, `retract` puts `ahead` back to this.
     ahead_before_overdub: Option<usize>,
@@ -106,7 +106,7 @@ impl History {
         self.nearest(direction).is_some()
     }
 
-    /// Leaves `playing` in its place, and returns the next state that way.
+    /// Returns the nearest step in `direction`, and stores `playing` in its place.
     pub fn step(&mut self, direction: Direction, playing: &LoopState) -> Option<LoopState> {
         let index = self.nearest(direction)?;
         let is_undo =
@@ -122,7 +122,7 @@ impl History {
         self.ahead_before_overdub.is_some()
     }
 
-    /// Returns the state from before the overdub that has just begun, and forgets that it did.
+    /// Returns the state from before the overdub that has just begun, and removes that step.
     pub fn retract(&mut self) -> Option<LoopState> {
         let (ahead, entry) = (self.ahead_before_overdub.take()?, self.entries.pop()?);
         self.ahead = ahead.min(self.entries.len());

@@ -32,7 +32,7 @@ impl Ledger {
         self.revision
     }
 
-    /// Takes over the counts from the ledger of the voice that was the lead.
+    /// Takes over the counts from the ledger of the previous lead voice.
     pub fn count_on_from(&mut self, other: &Self) {
         (self.revision, self.edit_count) = (other.revision + 1, other.edit_count);
     }
@@ -51,7 +51,7 @@ impl Ledger {
         (self.checkpoint, self.revision) = (Some(state), self.revision + 1);
     }
 
-    /// Changes the take in place. `change` and this both return whether anything was changed.
+    /// Changes the take in place. `change` returns whether it changed anything, which is passed on.
     pub fn edit(&mut self, change: impl Fn(&mut Take) -> bool) -> bool {
         let states = [&mut self.playing].into_iter().chain(&mut self.checkpoint);
         let has_changed =

@@ -26,7 +26,7 @@ pub(super) use wear::Wear;
 
 /// Anything shorter is refused as a take.
 pub const SHORTEST_TAKE_SECONDS: f64 = 0.05;
-/// A selection that overshoots a bar line by less than this share of a bar meant to end there.
+/// A selection that overshoots a bar line by less than this share of a bar is taken to end there.
 const SLOPPY_BAR_SHARE: f64 = 0.1;
 
 /// Lethe as it stood at the start of a pass. Cloning it allocates nothing.
@@ -61,10 +61,10 @@ pub struct Take {
 pub struct Progress {
     pub passes: u64,
     pub bars: Option<BarLock>,
-    /// A synced take remembers the tempo, and one of the bars, that it was recorded in.
+    /// A synced take remembers the tempo that it was recorded at, and one of its bars.
     pub(super) tempo_bpm: Option<f64>,
     pub(super) bar: Option<Bar>,
-    /// Whether the loop plays, if the pedal has left it otherwise than the `play` parameter says.
+    /// Whether the loop plays. It is set only if the pedal has overridden the `play` parameter.
     pub(super) is_playing: Option<bool>,
     pub(super) compensation: Compensation,
     pub(super) wear: Wear,
@@ -74,10 +74,11 @@ pub struct Progress {
     pub(super) still_at: Option<f64>,
     /// A number that differs from take to take, or zero until it has been worked out.
     pub(super) fingerprint: u32,
-    /// The playhead, from 0 to 1, at which a scene that is waiting was left.
+    /// The playhead, from 0 to 1, at which the player left this scene.
     pub(super) left_at: Option<f64>,
-    /// Older sound has fallen by this much since the newest overdub, which came in this pass.
+    /// How far Layer Fade has lowered the older sound since the newest overdub.
     pub(super) faded_db: f64,
+    /// The pass in which the newest overdub was played.
     pub(super) played_pass: u64,
 }
 
@@ -113,8 +114,8 @@ impl Take {
         self.frozen.stored().id()
     }
 
-    /// Returns the seed of this take's journey. With any Scatter it depends on the take too. With none
-    /// it is the user's seed alone, as in every project from before Scatter.
+    /// Returns the seed for this take. With Scatter above zero it depends on the take too. At zero
+    /// it is the user's seed alone, so that projects from before Scatter sound as they did.
     pub(super) fn seed(&self, settings: &Settings) -> u32 {
         settings.control.seed ^ if settings.scatter > 0.0 { self.progress.fingerprint } else { 0 }
     }
@@ -133,12 +134,13 @@ impl Take {
         self.layers.is_some()
     }
 
-    /// Returns, for each pass that `recall` can play, oldest first, how many had gone before it.
+    /// Returns the number of each pass that `recall` can play, oldest first. Passes count from
+    /// zero.
     pub fn past_passes(&self) -> impl Iterator<Item = u64> {
         self.past.passes().iter().map(|pass| pass.progress.passes)
     }
 
-    /// Older sessions do not say, and their takes are taken to fill their bars.
+    /// Older sessions store no tempo, so it is worked out as if the take filled its bars exactly.
     pub(super) fn tempo_bpm(&self) -> Option<f64> {
         let filling_bpm = 60.0 * self.progress.bars?.length_beats / self.frozen.stored().seconds();
         Some(self.progress.tempo_bpm.unwrap_or(filling_bpm))
@@ -276,12 +278,12 @@ impl LoopState {
         Some(state)
     }
 
-    /// Goes on from the past pass that began after `passes` others. What came after is gone.
+    /// Returns the state at the past pass numbered `passes`. All later passes are dropped.
     pub fn revisited(&self, passes: u64) -> Option<Self> {
         let mut state = self.clone();
         let take = state.take.as_mut()?;
         let PastPass { tape, mut progress, .. } = take.past.rewind_to(passes)?;
-        // The pass goes on with the layers of the present, if it had any itself.
+        // Past passes keep no layers of their own, so one that had any uses the present layers.
         if progress.compensation.has_layers() {
             progress.compensation.layers_energy = take.progress.compensation.layers_energy;
         }
@@ -306,7 +308,7 @@ impl LoopState {
         }
     }
 
-    /// Makes it ready to play at `rate_hz`. This allocates, and takes longer for a longer take.
+    /// Returns the state ready to play at `rate_hz`. This allocates, and is slower for a long take.
     pub fn fitted(mut self, rate_hz: f64) -> Self {
         self.controller.iter_mut().for_each(Controller::detach);
         if let Some(take) = &mut self.take {
@@ -322,7 +324,8 @@ impl LoopState {
         self
     }
 
-    /// Has `deferred_drop` own its memory, so that the audio thread never frees it. This allocates.
+    /// Hands the state's memory to `deferred_drop`, so that the audio thread never frees it. This
+    /// allocates.
     pub fn keep_in(&self, deferred_drop: &mut DeferredDrop) {
         self.controller.iter().for_each(|controller| controller.keep_in(deferred_drop));
         let Some(take) = &self.take else { return };

@@ -20,7 +20,8 @@ pub struct PastPass {
     pub tape: Tape,
     /// The progress is as it was when the pass began.
     pub progress: Progress,
-    /// A pass that was read or encoded keeps its file, so that it loses precision only once.
+    /// A pass that was read or encoded keeps its file, so that it goes through the lossy coding
+    /// only once.
     pub file: Option<Arc<Vec<u8>>>,
 }
 
@@ -41,7 +42,7 @@ impl Past {
         &self.passes
     }
 
-    /// Adds the newest. Over the budget, the pass that leaves the smallest gap gives way.
+    /// Adds the newest pass. Over the budget, it drops the pass whose loss leaves the smallest gap.
     pub fn add(&mut self, pass: PastPass) {
         let room = ((BUDGET_SECONDS / pass.tape.seconds()) as usize).clamp(1, MOST_PAST_PASSES);
         while self.passes.len() >= room {
@@ -78,8 +79,8 @@ impl Past {
         }
     }
 
-    /// Returns the index of the pass whose loss leaves the smallest gap. An index past the end means
-    /// the pass numbered `newest`, which is then not worth adding.
+    /// Returns the index of the pass whose loss leaves the smallest gap. An index past the end
+    /// means the pass numbered `newest`, which is then not worth adding.
     fn least_needed(&self, newest: u64) -> usize {
         let present = newest as f64 + 1.0;
         let place = |pass: f64| importance(pass, present);
@@ -91,8 +92,8 @@ impl Past {
     }
 }
 
-/// Places a pass on the scale along which passes are kept evenly spaced. It is stretched at both
-/// ends: near the present, and over the loop's youth.
+/// Places a pass on a scale along which the kept passes are evenly spaced. The scale is stretched
+/// at both ends, so more are kept near the present and while the loop was young.
 fn importance(pass: f64, present: f64) -> f64 {
     let age = (present - pass).max(0.0);
     5.0 * pass / (pass + YOUTH_PASSES) + 0.2 * pass.ln_1p() - 1.3 * age.ln_1p()

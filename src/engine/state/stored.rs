@@ -74,7 +74,7 @@ struct StoredProfile {
     bands: Option<Bands>,
 }
 
-/// Has a public type read and written as its stored twin.
+/// Makes a public type serialise through its stored twin.
 macro_rules! stored_as {
     ($own:ty, $stored:ty) => {
         impl Serialize for $own {

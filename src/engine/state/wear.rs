@@ -1,9 +1,9 @@
 //! How far the loop has dissolved since it was last played into.
 
-/// The fresh share falls by `e` to this power over the Dissolve time. A hundredth of its energy is
-/// then left, which is too little to carry a rhythm.
+/// Over one Dissolve time, the fresh loop's gain falls by a factor of `e^FALL`. A hundredth of its
+/// energy is then left, which is too little to carry a rhythm.
 const FALL: f64 = 2.2;
-/// After so many Dissolve times, nothing is left.
+/// After this many Dissolve times, nothing of the fresh loop is left.
 const GONE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

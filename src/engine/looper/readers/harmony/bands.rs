@@ -12,7 +12,7 @@ use crate::dsp::{Frame, SILENCE};
 
 /// Bands are made of whole groups of this many bins, which is one vector.
 pub(super) const GROUP_BINS: usize = 4;
-/// So many bands are enough for a window of a million frames.
+/// The bands are enough for a window of a million frames.
 const MOST_BANDS: usize = 40;
 
 pub(super) type BandPowers = ArrayVec<Frame, MOST_BANDS>;
@@ -42,8 +42,8 @@ pub(super) fn sum(powers: &Bins) -> Frame {
     parts.fold(SILENCE, |sum, part: &Frame| [sum[0] + part[0], sum[1] + part[1]])
 }
 
-/// Returns, for each edge from the lowest up, the power of the bands that meet there. So the louder
-/// of two decides the gain between them.
+/// Returns the total power of the bands that meet at each edge, lowest edge first. The louder band
+/// thus decides the gain at that edge.
 pub(super) fn at_edges(sums: &BandPowers) -> impl Iterator<Item = Frame> {
     (0..=sums.len()).map(|edge| sum(&sums[edge.saturating_sub(1)..sums.len().min(edge + 1)]))
 }

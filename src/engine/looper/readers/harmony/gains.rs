@@ -24,11 +24,11 @@ use crate::engine::settings::Settings;
 /// once, and gets −42 to +18 dB.
 const TAKE_LIMITS: [f32; 2] = [-6.0, 4.0];
 const CHORD_LIMITS: [f32; 2] = [-14.0, 6.0];
-/// A chord also pulls harder: in full, from the default Harmony up.
+/// A chord's pull is multiplied by this, which makes it full from the default Harmony up.
 const CHORD_URGENCY: f32 = 2.2;
-/// The level gets this share of the pull. With all of it, the take's rhythm would stay.
+/// The overall level gets only this share of the pull. A full pull would restore the take's rhythm.
 const ENVELOPE_SHARE: f32 = 0.5;
-/// Noise fills in only for bins that are to hold this share of the chord.
+/// Noise is added only to bins that should hold at least this share of the chord's power.
 const FILLED_SHARE: f32 = 1e-4;
 /// An octave that Wander asks for needs only a little noise, which later passes then raise.
 const OCTAVE_FILL_SHARE: f32 = 0.25;
@@ -39,7 +39,7 @@ const SMALLEST_FLOOR: f32 = 1e-14;
 /// A little of the take's own spectrum stays under a chord, so that a singer still sounds like one.
 const RESIDUE_SHARE: f32 = 0.003;
 
-/// Harmony begins to pull, and pulls in full, at these gains of the fog beside Scatter's grains.
+/// Harmony begins to pull at the first of these fog gains, and pulls in full from the second.
 const FOG_GAINS: [f64; 2] = [0.35, 0.85];
 
 /// How much of a difference one pass takes away: in each bin, and then in the broad shape.
@@ -58,8 +58,9 @@ impl Strength {
         (notes > 0.0).then_some(Self { notes: notes as f32, colour: tone as f32 })
     }
 
-    /// Grains have the right notes already, and Harmony would give them the take's swells back. So
-    /// it pulls only as far as the loop is fog, and not at all while that is too little to build up.
+    /// Scales the pull by how much of the loop is fog. Grains have the right notes already, and
+    /// Harmony would give them the take's swells back. Returns None if there is too little fog to
+    /// build up.
     pub fn on_fog(self, fog_gain: f64) -> Option<Self> {
         let [least, full] = FOG_GAINS;
         let share = ((fog_gain - least) / (full - least)).min(1.0) as f32;
@@ -68,7 +69,7 @@ impl Strength {
 }
 
 pub(super) struct Gains {
-    /// Each gain is stored less one, as the correction is added to the loop.
+    /// Each gain is stored minus one, as the correction is added to the loop.
     gains: Buffer,
     /// The running average of the loop's spectrum.
     pub looped: Buffer,
@@ -78,7 +79,7 @@ pub(super) struct Gains {
     /// The power gain that brings `wanted` to the loop's level.
     level: f32,
     floor: f32,
-    /// The colour is the target over the loop at the edges of the bands, in doublings.
+    /// The target's power over the loop's at each edge of a band, as a base-2 logarithm.
     colour: BandPowers,
     totals: [Frame; 2],
     fill_share: f32,
@@ -109,7 +110,7 @@ impl Gains {
         self.has_chord
     }
 
-    /// A chord comes with the width of a bin as it will be heard.
+    /// `chord` also holds the width of a bin in Hz, as it will be heard at the tape's speed.
     pub fn compare(&mut self, target: &Bins, level: f32, chord: Option<(Chord, f64)>) {
         let (looped, wanted) = (&self.looped[..target.len()], &mut self.wanted[..target.len()]);
         let (loop_bands, target_bands) = (bands::sums(looped), bands::sums(target));
@@ -153,7 +154,8 @@ impl Gains {
             });
         }
         let total = power_with(&self.gains, &self.looped[..bins]);
-        // Pulled part of the way, every bin loses a little. The level is Sustain's to change.
+        // A partial pull lowers every bin a little. That is made up, as only Sustain may set the
+        // level.
         let [from, to] = self.totals;
         let make_up = [0, 1].map(|side| {
             let ratio =

@@ -31,13 +31,13 @@ use crate::engine::settings::Settings;
 /// A window is rounded up to a power of two frames. A loop too short for it gets a shorter one.
 const LONGEST_WINDOW_SECONDS: f64 = 0.25;
 const LOWEST_HZ: f64 = 25.0;
-/// An overlap of a half keeps the notes no better, and takes over a third more transforms. With
-/// only a quarter, an attack is heard too far ahead of itself.
+/// An overlap of a half keeps the notes no better, and needs over a third more transforms. With an
+/// overlap of a quarter, an attack has too long a pre-echo.
 const OVERLAP_SIXTEENTHS: usize = 5;
 const WINDOW_SIZES: usize = 5;
 const SHORTEST_WINDOW_FRAMES: usize = 4 * TICK_FRAMES;
-/// Both spectra are averaged too slowly to follow an attack, so attacks are not restored. The target's
-/// average is a little slower than the loop's, so that notes hang on.
+/// Both spectra are averaged too slowly to follow an attack, so attacks are not restored. The
+/// target's average is a little slower than the loop's, so that notes hang on.
 const LOOP_SECONDS: f64 = 0.75;
 const TARGET_SECONDS: f64 = 0.85;
 /// Under a chord the loop's average is quicker, as the chords of the last pass come and go in it.
@@ -84,8 +84,8 @@ impl Harmony {
         self.target.release(pool);
     }
 
-    /// Picks the longest window that fits. Its end lies one and a half windows ahead of the playhead,
-    /// and must already have been written.
+    /// Picks the longest window that fits. Its end lies one and a half windows ahead of the
+    /// playhead, and must already have been written.
     pub fn start(&mut self, loop_frames: usize, seed: u32) {
         let fits = |stft: &Stft| 3 * stft.frames() / 2 + 2 * TICK_FRAMES <= loop_frames;
         self.size = self.transforms.iter().position(fits);
@@ -204,7 +204,8 @@ impl Harmony {
                 stft.apply_window(workspace);
                 let audio = &mut workspace.frames[..frames];
                 if window.is_mono {
-                    // Rounding would part the sides, and double what a project has to store.
+                    // Rounding would turn a mono loop into stereo, and double what a project has to
+                    // store.
                     rewrite!(audio, [], |_| from_sides(audio, swap_sides(audio)));
                 }
                 self.correction.overlap(window.frames_ahead, audio);

@@ -13,17 +13,19 @@ use crate::dsp::math::portable;
 use crate::dsp::math::quick_log::{exp2_lanes, log2, log2_lanes};
 use crate::dsp::spectral::stft::Bins;
 
-/// An added octave has this power beside the take's own, at full register and at full fullness.
+/// An added octave's power over the take's own: at full register, and then at full fullness.
 const REGISTER_SHARE: f32 = 2.5;
 const FULLNESS_SHARE: f32 = 0.6;
-/// At its thinnest, each power is raised to this much more than one. With more, the quieter notes
-/// of a chord would go.
+/// At the thinnest, each bin's power is raised to the exponent `1 + THINNING`. A larger exponent
+/// would lose the quieter notes of a chord.
 const THINNING: f32 = 0.45;
-/// At full register, power goes as frequency to this exponent, for so many octaves either way.
+/// At full register, power is proportional to frequency raised to this exponent.
 const TILT: f32 = 1.5;
+/// The tilt levels off this many octaves from its centre.
 const TILT_OCTAVES: f32 = 2.0;
-/// Nothing is moved below the first, where it would be rumble, or from above the second.
+/// Nothing is moved down past this frequency, where it would be rumble.
 const LOWEST_HZ: f64 = 50.0;
+/// Nothing above this frequency is moved.
 const HIGHEST_HZ: f64 = 4000.0;
 
 pub(super) fn is_needed(slow: SlowValues) -> bool {
@@ -59,7 +61,7 @@ pub(super) fn shape(slow: SlowValues, powers: &Bins, bin_hz: f64, shaped: &mut B
     rewrite!(shaped, [], |group| shaped * group.splat(gain));
 }
 
-/// Each bin's power is spread over the two that it becomes.
+/// An octave up, each bin covers two bins, and its power is shared between them.
 fn add_octave_up(share: f32, powers: &Bins, shaped: &mut Bins) {
     let pairs = shaped.as_chunks_mut::<2>().0.iter_mut().zip(powers.iter().zip(&powers[1..]));
     with_simd!(|_| {

@@ -14,7 +14,8 @@ const OCTAVES: usize = 8;
 const UNDERTONE_SHARE: f32 = 0.05;
 /// The twelfth above each partial gets this share. Without it the chord would be a flute stop.
 const TWELFTH_SHARE: f32 = 0.02;
-/// The take's colour is evened out, so no note hangs on one partial that the network may cancel.
+/// The take's colour is evened out, so that no note depends on one partial that the network may
+/// cancel.
 const CONTRAST: f32 = 0.7;
 /// A partial reaches five cents to either side, and never less far than the window's main lobe.
 const SPREAD: f64 = 0.003;
@@ -49,7 +50,8 @@ pub(super) fn voice(
     }
 }
 
-/// Weighs the octave and a half around `bin`, and returns zero outside the spectrum.
+/// Returns the colour's weighted power in the octave and a half around `bin`, or zero outside the
+/// spectrum.
 fn power_near(bin: f64, colour: &BandPowers, bins: usize) -> f32 {
     bands::ranges(bins).position(|band| band.contains(&(bin as usize))).map_or(0.0, |band| {
         let near = &colour[band.saturating_sub(1)..colour.len().min(band + 2)];

@@ -5,7 +5,7 @@ use super::shape;
 use crate::control::SlowValues;
 use crate::dsp::TICK_FRAMES;
 
-/// With fewer measured than one in two, notes go unseen and the level wanders.
+/// If fewer than half of the windows are measured, notes are missed and the level wanders.
 const MOST_WINDOWS_PER_MEASUREMENT: f64 = 2.0;
 
 #[derive(Clone, Copy)]
@@ -46,7 +46,7 @@ impl Stage {
 pub(super) struct Window {
     pub stages_left: &'static [Stage],
     pub frames_per_stage: usize,
-    /// The playhead reaches the window after so many frames.
+    /// The frames until the playhead reaches the window.
     pub frames_ahead: usize,
     pub level: f32,
     pub strength: Strength,
@@ -66,15 +66,16 @@ impl Window {
     }
 }
 
-/// Which windows are measured. A fast tape brings more of them in a second, but the gains need
-/// change no more often than at speed 1.
+/// Decides which windows are measured. A fast tape brings more windows in a second, but the gains
+/// need not change more often than at speed 1.
 #[derive(Default)]
 pub(super) struct Schedule {
     measurements: u32,
-    /// These count the windows between the last two measurements, and since the last.
+    /// The windows between the last two measurements.
     last_gap_windows: u32,
     windows_since: u32,
-    /// So many measurements have been made before they were due.
+    /// How far ahead of schedule the measurements are. The next is due when the credit falls below
+    /// zero.
     credit: f64,
 }
 
@@ -97,7 +98,7 @@ impl Schedule {
     }
 
     /// Returns the last measurement's share in an average with this time constant. The first few
-    /// count alike, so that the average need not rise from nothing.
+    /// measurements count equally, so that the average does not have to rise from zero.
     pub fn share(&self, time_constant_windows: f64) -> f32 {
         let steady = 1.0 - (-f64::from(self.last_gap_windows) / time_constant_windows).exp();
         (steady as f32).max(1.0 / self.measurements as f32)
