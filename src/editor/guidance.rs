@@ -119,21 +119,20 @@ fn playing(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static st
     }
 }
 
-fn is_clear(telemetry: &Telemetry) -> bool {
-    telemetry.history.here().clarity > AUDIBLE_CLARITY
-}
-
 fn forgetting(telemetry: &Telemetry, values: &Values) -> (&'static str, &'static str) {
     let history = &telemetry.history;
     let clarity = history.here().clarity;
     let is_rising = history.trail.iter().rev().nth(2).is_some_and(|then| then.clarity < clarity);
-    let is_first_pass = telemetry.live.status.passes == 0;
+    let status = &telemetry.live.status;
+    let is_dissolving = status.passes == 0 || status.seconds_to_dissolve > 0.0;
     let wanders = values.is_on(Id::Wander) && !values.is_on(Id::Model);
-    if !is_first_pass && wanders && (AUDIBLE_CLARITY..FRESH_CLARITY).contains(&clarity) && is_rising
+    if !is_dissolving && wanders && (AUDIBLE_CLARITY..FRESH_CLARITY).contains(&clarity) && is_rising
     {
         ("Surfacing", "The take is coming back. Memory sets how near it stays.")
-    } else if is_first_pass || is_clear(telemetry) {
+    } else if is_dissolving {
         ("Dissolving", "The take is wearing into a pad. The big knob sets how long that takes.")
+    } else if wanders && clarity > AUDIBLE_CLARITY {
+        ("Wandering", "The take is sinking into the pad again. Memory sets how near it stays.")
     } else if wanders {
         ("Wandering", "The pad is roaming, in key. Recall brings the take back.")
     } else {

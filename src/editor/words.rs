@@ -57,7 +57,7 @@ pub fn caption(id: Id) -> &'static str {
         Id::Inertia => "of the tape",
         Id::FadeTime => "of Stop and Play",
         Id::Crossfade => "from the old loop",
-        Id::LayerFade => "older layers go",
+        Id::LayerFade => "fades old layers",
         Id::ChaseFrom => "the take is whole",
         Id::Dry => "its level",
         Id::Bypass => "and nothing else",

@@ -35,7 +35,7 @@ pub fn any(ui: &mut Ui, area: Rect, id: Id, surface: &mut Surface) {
     caption.show(ui, area.cut_bottom(16.0, 0.0));
     area.set_height(area.height().min(52.0));
     if let Kind::Choice(_) = spec.kind {
-        let size = vec2((area.width() - 4.0).min(104.0), 26.0);
+        let size = vec2((area.width() - 12.0).min(104.0), 26.0);
         list(ui, Rect::from_center_size(area.center(), size), id, surface);
     } else {
         let area = Rect::from_center_size(area.center(), SWITCH_SIZE);

@@ -54,7 +54,7 @@ pub(super) fn colour(id: Id) -> Color32 {
 fn rest(id: Id) -> f32 {
     let kind = id.spec().kind;
     match kind {
-        _ if id == Id::HighCut => 1.0,
+        _ if matches!(id, Id::HighCut | Id::LayerFade) => 1.0,
         Kind::Level | Kind::Decibels(_) => 0.0,
         Kind::Speed => kind.scale().position(1.0) as f32,
         _ => kind.scale().position(0.0) as f32,
