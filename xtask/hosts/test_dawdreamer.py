@@ -1,5 +1,7 @@
 """The VST3 in DawDreamer, which has a tempo, a rolling transport and automation."""
 
+import struct
+
 import dawdreamer
 import numpy as np
 from sound import BUNDLE, RATE_HZ, Audio, level_db, part, share_near, share_of_pitch_classes, silence, tone
@@ -74,3 +76,17 @@ def test_midi_notes_retune_a_loop_of_noise_within_a_second():
     wanted = {key % 12 for key in triad}
     assert share_of_pitch_classes(part(output, 24, 24.4), wanted) < 0.4
     assert share_of_pitch_classes(part(output, 26, 26.4), wanted) > 0.6
+
+
+def test_a_cc_reaches_the_pedal_through_the_hidden_parameters(tmp_path):
+    track = Track()
+    track.set("Dry", 0)
+    track.set("Auto Capture", 0)
+    # Two taps of CC 80, a second apart: each event starts with its delay, in hundredths of a second.
+    events = b"".join(bytes([delay, 0xB0, 80, value]) for delay, value in [(10, 127), (10, 0), (90, 127), (10, 0)])
+    events += b"\0\xff\x2f\0"
+    header = b"MThd" + struct.pack(">IHHH", 6, 0, 1, 50)
+    (tmp_path / "taps.mid").write_bytes(header + b"MTrk" + struct.pack(">I", len(events)) + events)
+    track.plugin.load_midi(str(tmp_path / "taps.mid"))
+    heard = part(track.render(np.hstack([tone(330, 1.2), silence(2)])), 2, 3)
+    assert level_db(heard) > -35 and share_near(heard, 330) > 0.8

@@ -225,7 +225,7 @@ fn a_host_with_small_stacks_can_replace_save_and_load_a_take() {
 #[ignore = "plays nine minutes, and needs 4 GB of memory"]
 fn four_scenes_of_a_minute_with_overdubs_are_saved_and_loaded_in_both_formats() {
     let (mut host, minute) = (Host::bundled(), noise(1, 1.0).repeat(60));
-    host.set(&[(Id::BufDur, 60.0), (Id::AutoCapture, 0.0)]);
+    host.set(&[(Id::BufDur, 60.0), (Id::AutoCapture, 0.0), (Id::LayerFade, 30.0)]);
     for scene in 0..4 {
         host.set(&[(Id::Scene, scene.into())]);
         host.play(&silence(0.1));

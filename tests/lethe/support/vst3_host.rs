@@ -210,7 +210,7 @@ fn pointer<I: Interface, C: Class>(object: &ComWrapper<C>) -> *mut I {
 }
 
 fn process_mode(is_offline: bool) -> i32 {
-    if is_offline { ProcessModes_::kOffline as i32 } else { ProcessModes_::kRealtime as i32 }
+    if is_offline { ProcessModes_::kOffline as int32 } else { ProcessModes_::kRealtime as int32 }
 }
 
 fn setup(rate_hz: f64, is_offline: bool) -> ProcessSetup {

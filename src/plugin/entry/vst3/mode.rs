@@ -3,12 +3,12 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use vst3::ComRef;
-use vst3::Steinberg::FUnknown;
 use vst3::Steinberg::Vst::{
     IHostApplication, IHostApplicationTrait, ProcessData, ProcessModes_, ProcessSetup,
 };
+use vst3::Steinberg::{FUnknown, int32};
 
-const OFFLINE: i32 = ProcessModes_::kOffline as i32;
+const OFFLINE: int32 = ProcessModes_::kOffline as int32;
 /// Ardour says that its Bounce and Freeze are in real time, and runs them faster than the worker
 /// could catch up. It sets up blocks this long for them, and runs those on the same thread.
 const ARDOUR_BOUNCE_FRAMES: i32 = 8192;
@@ -57,5 +57,5 @@ fn this_thread() -> usize {
     // SAFETY: The call has no conditions.
     #[cfg(windows)]
     let thread = unsafe { windows_sys::Win32::System::Threading::GetCurrentThreadId() };
-    thread as usize
+    thread as _
 }
