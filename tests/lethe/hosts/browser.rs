@@ -16,7 +16,7 @@ fn looping(seed: u32, changes: &[(Id, f64)]) -> Host {
     let mut host = Host::new();
     host.set(&[&[(Id::BufDur, 0.5)], changes].concat());
     host.play(&silence(0.1));
-    host.play(&noise(seed.into(), 0.7));
+    host.play(&noise(seed, 0.7));
     host
 }
 
