@@ -10,7 +10,7 @@ mod write;
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Cursor};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 pub use self::scene_set::SceneSet;
 use crate::engine::LoopState;
 
+use crate::io::staged::StagedFile;
 use crate::io::{FileError, InFile, refuse_folder};
 
 pub const FORMAT_VERSION: u64 = 4;
@@ -101,6 +102,39 @@ pub enum SessionError {
     /// It would unpack to this many bytes, which is over the limit.
     #[error("the session is too large: it unpacks to {} MB, and the limit is {} MB a scene", .0 / 1_000_000, MOST_UNPACKED_BYTES / 1_000_000)]
     TooLarge(u64),
+}
+
+impl SceneSet {
+    /// Returns the bytes of a `.lethe` file. The same set always gives the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        write::pack(self).expect("writing to memory cannot fail")
+    }
+
+    /// Reads the bytes of a `.lethe` file, in this format or an older one.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, SessionError> {
+        read::unpack(Cursor::new(bytes))
+    }
+
+    /// Encodes it for hosts, which store text. Z85 adds a quarter to the size, and Base64 a third.
+    pub fn to_text(&self) -> String {
+        z85::encode(self.to_bytes())
+    }
+
+    /// Reads what [`to_text`](Self::to_text) wrote.
+    pub fn from_text(text: &str) -> Result<Self, SessionError> {
+        let bytes = z85::decode(text).map_err(|error| SessionError::Damaged(error.to_string()))?;
+        Self::from_bytes(&bytes)
+    }
+
+    /// Reads a `.lethe` file.
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        read::unpack(reader(path)?).in_file(path)
+    }
+
+    /// Writes a `.lethe` file. If that fails, any file that was at `path` stays as it was.
+    pub fn save(&self, path: &Path) -> Result<(), FileError> {
+        StagedFile::create(path)?.commit_with(&self.to_bytes())
+    }
 }
 
 impl Session {

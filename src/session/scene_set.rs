@@ -1,12 +1,7 @@
 //! A session with all four of its scenes.
 
-use std::io::Cursor;
-use std::path::Path;
-
-use super::{EditorSize, Parameters, SCENE_NAMES, Session, SessionError, read, reader, write};
+use super::{EditorSize, Parameters, SCENE_NAMES, Session};
 use crate::engine::{LoopState, SCENES};
-use crate::io::staged::StagedFile;
-use crate::io::{FileError, InFile};
 
 /// All that a `.lethe` file or a project holds. Reading and writing one allocate, and may block.
 #[derive(Clone)]
@@ -36,37 +31,6 @@ impl SceneSet {
     /// Returns the index of the scene that the parameters choose.
     pub fn chosen(&self) -> usize {
         chosen_scene(&self.parameters)
-    }
-
-    /// Returns the bytes of a `.lethe` file. The same set always gives the same bytes.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        write::pack(self).expect("writing to memory cannot fail")
-    }
-
-    /// Reads the bytes of a `.lethe` file, in this format or an older one.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, SessionError> {
-        read::unpack(Cursor::new(bytes))
-    }
-
-    /// Encodes it for hosts, which store text. Z85 adds a quarter to the size, and Base64 a third.
-    pub fn to_text(&self) -> String {
-        z85::encode(self.to_bytes())
-    }
-
-    /// Reads what [`to_text`](Self::to_text) wrote.
-    pub fn from_text(text: &str) -> Result<Self, SessionError> {
-        let bytes = z85::decode(text).map_err(|error| SessionError::Damaged(error.to_string()))?;
-        Self::from_bytes(&bytes)
-    }
-
-    /// Reads a `.lethe` file.
-    pub fn open(path: &Path) -> Result<Self, FileError> {
-        read::unpack(reader(path)?).in_file(path)
-    }
-
-    /// Writes a `.lethe` file. If that fails, any file that was at `path` stays as it was.
-    pub fn save(&self, path: &Path) -> Result<(), FileError> {
-        StagedFile::create(path)?.commit_with(&self.to_bytes())
     }
 }
 

@@ -99,6 +99,7 @@ impl Engine {
             (*self.chase.origin, self.chase.edit_count) =
                 (self.state().unworn(), self.edit_count());
         }
+        self.station.restart_waiting_scenes(LoopState::unworn);
         let controls = self.station.controls();
         self.station.voices.lead.start((*self.chase.origin).clone(), controls, None, &self.env);
         static TICKETS: AtomicU64 = AtomicU64::new(1);

@@ -186,6 +186,7 @@ impl LoopStation {
                 self.voices.break_flow(env);
                 self.voices.lead.cut(env);
                 self.rewind(Take::is_overdubbed, env);
+                self.restart_waiting_scenes(LoopState::rewound);
             }
             Task::Undo => self.go_back(History::undo, Change::Undo, env),
             Task::Step(direction) if self.history().can_step(direction) => {

@@ -3,7 +3,7 @@
 use super::{LoopStation, controls};
 use crate::engine::environment::Environment;
 use crate::engine::mode::{Change, Event, Origin};
-use crate::engine::state::{Cause, History, LoopState};
+use crate::engine::state::{Cause, History, LoopState, Take};
 use crate::engine::voices::Transition;
 
 /// Lethe holds so many loops, which users know as A, B, C and D.
@@ -73,6 +73,22 @@ impl LoopStation {
             history.push(&old, Cause::Replaced);
         }
         self.voices.lead.ledger_mut().note_change_elsewhere(origin == Origin::Import);
+    }
+
+    /// Starts the waiting scenes afresh with the song, so that a passage that changes scene sounds
+    /// the same each time. One that loses its overdubs by that is kept a step Back.
+    pub fn restart_waiting_scenes(&mut self, afresh: fn(&LoopState) -> LoopState) {
+        for Scene { parked, history } in
+            self.scenes.iter_mut().filter(|it| it.parked.take.is_some())
+        {
+            let worn = std::mem::replace(parked, afresh(parked));
+            let loses_overdubs =
+                worn.take_is(Take::is_overdubbed) && !parked.take_is(Take::is_overdubbed);
+            if loses_overdubs {
+                history.push(&worn, Cause::Edited);
+            }
+            self.voices.lead.ledger_mut().note_change_elsewhere(loses_overdubs);
+        }
     }
 
     pub(super) fn change_scene(&mut self, env: &Environment) {

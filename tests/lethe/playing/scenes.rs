@@ -98,6 +98,23 @@ fn in_an_empty_scene_the_old_loop_plays_on_until_a_take_closes() {
 }
 
 #[test]
+fn with_restart_or_a_chase_a_passage_that_changes_scene_sounds_the_same_each_time() {
+    for change in [(Id::Transport, 2.0), (Id::ChaseFrom, 0.0)] {
+        let mut rig = Rig::with_take(&phrase(1.0), &[change, (Id::Dissolve, 3.0)]);
+        rig.load_scene(1, synced(330.0), Origin::Import);
+        let [first, second] = [(); 2].map(|()| {
+            rig.set(Id::Scene, 0.0);
+            rig.reset();
+            rig.roll_from(0.0, 120.0);
+            let opening = rig.listen(2.5);
+            rig.set(Id::Scene, 1.0);
+            [opening, rig.listen(7.0)].concat()
+        });
+        assert_same_bits(&first, &second);
+    }
+}
+
+#[test]
 fn scenes_outlive_a_change_of_sample_rate() {
     let mut rig = Rig::with_take(&sine(220.0, 1.0), &PLAIN_LOOPER);
     rig.set(Id::Scene, 1.0);
