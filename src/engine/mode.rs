@@ -161,9 +161,9 @@ pub(super) enum Event {
 /// What has brought another state in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Change {
-    /// A recording, a freeze or Clear has.
+    /// A recording, a freeze or Clear.
     Take,
-    /// A file has, which may say whether its loop was playing.
+    /// A file, which may say whether its loop was playing.
     File(Origin, Option<bool>),
     Undo,
     Step,

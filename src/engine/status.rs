@@ -20,7 +20,7 @@ pub enum Phase {
     Empty,
     /// A take is being recorded.
     Recording {
-        /// So much has been recorded.
+        /// The length that has been recorded so far.
         seconds: f64,
         /// The take ends by itself at this length.
         limit_seconds: f64,
@@ -59,7 +59,7 @@ pub struct Status {
     pub chord: Option<Chord>,
     /// The last pass left nothing to hear.
     pub faded: bool,
-    /// The take has been through so many passes.
+    /// The number of passes that the take has been through.
     pub passes: u64,
     /// The playhead goes from 0 to 1, from the tape's start whichever way it runs.
     pub playhead: f64,
@@ -73,7 +73,7 @@ pub struct Status {
     pub guarded: bool,
     /// The limiter has acted within the last 0.3 s.
     pub limiting: bool,
-    /// So many freezes and recordings were too short or silent to keep. The count wraps.
+    /// The number of freezes and recordings that were too short or silent to keep. The count wraps.
     pub refused_takes: u32,
     /// A loop that has given way to this one, while it can still be heard.
     pub old_loop: Option<OldLoop>,
@@ -84,9 +84,9 @@ pub struct Status {
     pub full_scenes: [bool; SCENES],
     /// There is a loop, and twice its length fits on a tape.
     pub can_multiply: bool,
-    /// So many presses of Multiply did nothing. The count wraps.
+    /// The number of presses of Multiply that did nothing. The count wraps.
     pub refused_multiplies: u32,
-    /// The loop is a pad after so much more playing. It is zero once it is one.
+    /// The playing time until the loop has dissolved, or zero once it has.
     pub seconds_to_dissolve: f64,
     /// The song's time, if the host says.
     pub song_seconds: Option<f64>,

@@ -28,12 +28,11 @@ const MOST_PEDAL_MOVES: u32 = 4;
 pub(super) struct PendingEvents {
     /// Spares most blocks a look at every parameter.
     has_changed: AtomicBool,
-    /// These are rising edges, one bit for each of [`BUTTONS`], so that none is missed between two
-    /// blocks.
+    /// One bit for each of [`BUTTONS`] keeps its press, so that none is missed between two blocks.
     presses: AtomicU32,
-    /// This has one bit for each of [`SWITCHES`].
+    /// One bit for each of [`SWITCHES`].
     switches: AtomicU32,
-    /// This is twice the number of times that the pedal has moved, plus one if it is now down.
+    /// The lowest bit says whether the pedal is down, and the bits above it count its moves.
     pedal_moves: AtomicU32,
     is_loading: AtomicBool,
     has_new_project: AtomicBool,

@@ -25,7 +25,7 @@ pub struct Processor {
     params: Arc<HostParams>,
     reader: ParamReader,
     midi: Receiver,
-    /// This is None until the first activation.
+    /// There is no engine until the first activation.
     engine: Option<Box<Engine>>,
     /// What the host says of its position, for the next block.
     pub(super) place: SongPlace,
@@ -87,7 +87,7 @@ impl Processor {
         prefaulter.touch_ahead();
         *shared.prefaulter.lock() = Some(prefaulter);
         (self.engine, self.reader, self.published) = (Some(engine), ParamReader::default(), None);
-        // This also takes the old engine's tapes out of the queue, where the audio thread would
+        // Publishing also takes the old engine's tapes out of the queue, where the audio thread would
         // have been the last to hold them.
         self.publish();
         self.ends.hooks.withdraw_job();

@@ -23,8 +23,7 @@ const WET_CAPACITY_FRAMES: usize = 32_768;
 #[derive(Clone, Default)]
 pub(super) struct Delivery {
     pub serial: u64,
-    /// This is to be loaded first, so that it reaches the history. The store's `DeferredDrop` frees
-    /// it.
+    /// A load that a newer one replaced unread. It goes in first, so that it reaches the history.
     pub overtaken: Option<Arc<Load>>,
     pub load: Option<Arc<Load>>,
     pub hold_capture: bool,
@@ -63,7 +62,7 @@ impl Default for Snapshot {
 /// What a snapshot is of. The next is sent when any of this changes.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Revision {
-    /// This is the last delivery that it includes.
+    /// The last delivery that the snapshot includes.
     pub serial: u64,
     pub state_revision: u64,
     pub edit_count: u64,
@@ -74,7 +73,7 @@ pub(super) struct Revision {
 pub(super) struct Cycle {
     pub report: Report,
     pub archive_slots: Option<usize>,
-    /// This many cycles before this one found no room.
+    /// The number of cycles before this one that found the queue full.
     pub skipped: u64,
 }
 
@@ -108,7 +107,7 @@ impl AudioEnds {
 }
 
 pub(super) struct AudioHooks {
-    /// These go to the worker and back. Only the latest matters: a late step is done inline
+    /// Jobs go to the worker and back. Only the latest matters: a late step is done inline
     /// instead.
     jobs: Input<Message<Job>>,
     results: Output<Message<(u64, Step)>>,

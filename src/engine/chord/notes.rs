@@ -1,6 +1,6 @@
 //! Tells notes from their overtones, by non-negative least squares.
 //!
-//! This is the idea of Mauch and Dixon's NNLS chroma: the spectrum is explained as a sum of notes,
+//! As in Mauch and Dixon's NNLS chroma, the spectrum is explained as a sum of notes,
 //! each with harmonics that fall away evenly. So a bass note's fifth harmonic is not a major third.
 
 use super::partials::Partial;

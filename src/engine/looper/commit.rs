@@ -69,7 +69,7 @@ impl Looper {
         let counts = is_whole || (has_changed && share >= LEAST_SHARE_OF_A_PASS);
         if let Some((take, old)) = state.take.as_mut().zip(self.ledger.take()).filter(|_| counts) {
             take.progress.passes += 1;
-            // The past would shift under a recall.
+            // No past pass is added during Recall, or the sound under the fader would change.
             if has_changed && !self.is_recalling(&env.settings) {
                 take.note_past(old);
             }

@@ -39,7 +39,7 @@ pub(super) struct Pass {
     /// After a seek or a turn, the playhead enters in the middle of a pass.
     pub entry: usize,
     fit: Fit,
-    /// So much has been played between the last cold start and this pass's entry.
+    /// The frames played between the last cold start and this pass's entry.
     warm_frames: usize,
     /// The loop has a seam until a pass has rewritten it.
     seam: Option<Seam>,
@@ -249,8 +249,8 @@ impl Pass {
         seam.inspect(|seam| seam.close(self.fade, output, self.frames - position));
     }
 
-    /// The next tape carries on from this one's last frames. So a pass that is shorter or longer than
-    /// its tape crosses over to those frames as it ends.
+    /// If the pass and its tape differ in length, the pass ends by crossfading to the tape's last
+    /// frames, because the next pass continues from those.
     fn add_ending(&self, tape: &Tape, position: usize, output: &mut [Frame]) {
         let ending_frames = self.fade.frames.min(tape.frames()).min(self.frames);
         let before_ending = (self.frames - position).saturating_sub(ending_frames);

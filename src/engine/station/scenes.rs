@@ -9,7 +9,7 @@ use crate::engine::voices::Transition;
 /// Lethe holds so many loops, which users know as A, B, C and D.
 pub const SCENES: usize = 4;
 
-/// A press this soon after a bar line was meant for it.
+/// A press up to 150 ms after a bar line was meant for it. The rest allows for the block's length.
 const LATE_SECONDS: f64 = 0.16;
 
 /// Each scene has a history of its own, so Back never leaves the scene.
@@ -121,7 +121,7 @@ impl LoopStation {
         if parked.any(|take| take.past.free_oldest()) {
             return self.voices.lead.ledger_mut().note_change_elsewhere(false);
         }
-        // The passes would shift under a recall.
+        // No past pass is dropped during Recall, or the sound under the fader would change.
         let is_recalling = self.voices.lead.looper().is_recalling(&env.settings);
         if is_recalling || !self.voices.lead.ledger_mut().edit(|take| take.past.free_oldest()) {
             // The scene that is being played keeps its history longest.

@@ -1,4 +1,4 @@
-//! A voice: one loop, with all that it takes to play it. Two voices are two values.
+//! A voice: one loop, with everything needed to play it.
 //!
 //! A sample goes from the input through the [`TapeTransport`], which runs the [`Looper`] at the
 //! tape's speed, and out through the [`Fader`]. The voice also hides every cut: it runs the looper
@@ -31,7 +31,7 @@ pub(super) struct Voice {
     fader: Fader,
     /// The fader is heading for silence because the player stopped the loop.
     is_stopping: bool,
-    /// Until the first block, and after a reset or a Restart, there is no sound to be smooth with.
+    /// False until the first block, and after a reset or Restart, when no earlier sound needs a fade.
     is_flowing: bool,
     /// A glide or a fade ended with the last frame, and [`settle`](Self::settle) has work to do.
     is_unsettled: bool,
@@ -396,7 +396,7 @@ impl Voice {
         self.transport.looper.retarget(env);
     }
 
-    /// Returns whether there is sound to be smooth with.
+    /// Returns whether the loop has made a sound since it last started or rested.
     fn has_begun(&self) -> bool {
         self.is_running() && self.entered_frames > 0
     }

@@ -12,7 +12,7 @@ use crate::engine::state::{Compensation, Take};
 
 /// Whatever `sustain` says, a pass is aimed no higher than this above the loudest source.
 const HIGHEST_AIM_DB: f64 = 4.0;
-/// Tone corrects at least this share of its due, however short the pass.
+/// However short the pass, Tone applies at least this share of its correction.
 const LEAST_TRUST: f64 = 0.25;
 
 /// Returns the gain that brings `energy` to the level that Sustain holds.

@@ -48,7 +48,7 @@ pub(super) trait Reader {
     /// Finishes a part of the tick as it is played. Filters belong here, as a tick may be cut short.
     fn play(&mut self, _part: Range<usize>, _: Playback, _: &mut Sources) {}
 
-    /// So many frames of the tick were played.
+    /// Moves on by the frames of the tick that were played.
     fn advance(&mut self, _frames: usize, _: &Pass) {}
 
     /// A reader with a playhead of its own returns it, in frames of the pass. The pass then stands

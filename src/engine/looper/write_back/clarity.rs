@@ -18,12 +18,12 @@ use crate::engine::looper::sources::Stage;
 use crate::engine::state::{Take, Wear};
 
 const GLIDE_SECONDS: f64 = 0.1;
-/// This much of a pass through the network is still in phase with what went in.
+/// The share of the network's output that is still in phase with its input.
 const DIRECT_SHARE: f64 = 0.3;
 
 #[derive(Default)]
 pub(super) struct Clarity {
-    /// The take's own wear stands as of the start of the pass, and this runs on through it.
+    /// The wear so far. The take's own copy is updated only between passes.
     pub wear: Wear,
     fresh: Unworn,
     /// Wander lets the layers surface.
@@ -31,7 +31,7 @@ pub(super) struct Clarity {
     /// Where Layer Fade lowers the fresh loop, this puts the newest overdub back.
     newest_gain: BlockRamp,
     worn_gain: BlockRamp,
-    /// What is clear of the kept loop, the take and the input bypasses the network too.
+    /// The clear share of the kept loop, the take and the input also bypasses the network.
     source_gains: [BlockRamp; 3],
 }
 

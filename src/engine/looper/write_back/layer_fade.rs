@@ -29,11 +29,11 @@ const GLIDE_SECONDS: f64 = 0.2;
 pub(super) struct LayerFade {
     /// The overdubs of this pass, from this position on.
     played: Option<(usize, Tape)>,
-    /// So many frames of them lead up to the end of the last one that was above the threshold.
+    /// The length of `played`, up to the end of its last overdub that passed the threshold.
     played_frames: usize,
     is_playing: bool,
     fall_db: Smoother,
-    /// The last newest overdub is spared at one, and fades with the rest at zero.
+    /// At one, the previous overdub is spared. At zero, it fades with the older sound.
     spared: Smoother,
     /// The fall in this pass so far, in decibels times frames.
     fallen: f64,

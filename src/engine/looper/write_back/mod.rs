@@ -53,7 +53,7 @@ pub(super) struct WriteBack {
     dc_blocker: DcBlocker,
     feedback: Smoother,
     erosion: Smoother,
-    /// While the loop must not wear this is zero, and not even Sustain and Tone may touch it.
+    /// Zero while the loop must not wear, so that the stored loop is copied unchanged.
     rewriting: Smoother,
     keep: Smoother,
     kept_gain: BlockRamp,

@@ -33,7 +33,7 @@ pub(super) struct StretchReader {
     preparing: Option<Preparing>,
     lead_in: Buffer,
     lead_in_frames_played: usize,
-    /// So much of the pad has been played.
+    /// The frames of the pad that have been played.
     played_frames: usize,
     stages_done: usize,
     resynthesis: Resynthesis,

@@ -17,7 +17,7 @@ use crate::engine::looper::playback::Playback;
 /// A grain is long enough to hold a few notes whole, so that it still sounds played.
 const GRAIN_SECONDS: f64 = 1.6;
 const LENGTH_SPREAD: f64 = 0.4;
-/// So many grains sound at once, on average. Many more would blur into a reverb.
+/// The mean number of grains that sound at once. Many more would blur into a reverb.
 const OVERLAP: f64 = 3.2;
 /// The mean square of a Hann window.
 const WINDOW_POWER: f64 = 3.0 / 8.0;
