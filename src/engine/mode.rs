@@ -109,6 +109,8 @@ enum Tap {
 pub(super) struct Facts {
     pub can_undo: bool,
     pub can_go_back: bool,
+    /// The recording is so short that the player is more likely on the way to another scene.
+    pub is_passing_through: bool,
     /// The Overdub and Play parameters may say otherwise than the mode, after the pedal.
     pub overdub_parameter: bool,
     pub play_parameter: bool,
@@ -283,8 +285,8 @@ impl Mode {
                                                                => (with(Idle), &[Close, Multiply]),
             (Press(A::Multiply), _)                            => (self, &[Multiply]),
             (E::SceneDue, Starting)                            => (with(Idle), &[Discard, ChangeScene]),
-            (E::SceneDue, Automatic)                           => (with(Idle), &[Shelve, ChangeScene]),
-            (E::SceneDue, BySwitch | ByButton)                 => (with(Idle), &[Close, ChangeScene]),
+            (E::SceneDue, Automatic) if facts.is_passing_through => (with(Idle), &[Shelve, ChangeScene]),
+            (E::SceneDue, Automatic | BySwitch | ByButton)                      => (with(Idle), &[Close, ChangeScene]),
             (E::SceneDue, Idle | JustEnded)                    => (with(Idle), &[ChangeScene]),
 
             (Press(A::Rewind), _)                              => (self, &[Rewind]),

@@ -33,6 +33,11 @@ impl DcBlocker {
         Self { poles, input: [SILENCE; _], last_outputs: [SILENCE; _] }
     }
 
+    /// Moves the corner, which makes it a first-order high-pass for any purpose.
+    pub(crate) fn set_pole(&mut self, pole: f64) {
+        self.poles = [1, 2, 3, 4].map(|power| pole.powi(power) as f32);
+    }
+
     #[doc(hidden)]
     pub fn clear(&mut self) {
         self.input[..STEP_FRAMES].fill(SILENCE);

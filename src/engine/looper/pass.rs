@@ -201,11 +201,18 @@ impl Pass {
         }
     }
 
-    /// A seam makes the tape's end lead into its old start, so the new tape must start the same way.
-    pub fn keep_old_start(&self, old: &[Frame], new: &mut [Frame]) {
-        if self.seam.is_some() {
-            self.fade.cross_from(old, new, self.position - self.entry);
+    /// A seam makes the end of `tape` lead into its start, so the new tape must start the same way.
+    /// `read` is the tick as it was read, and `new` what is to be written in its place.
+    pub fn keep_old_start(&self, tape: &Tape, read: &[Frame], new: &mut [Frame]) {
+        let frames_in = self.position - self.entry;
+        let Some(seam) = self.seam.filter(|_| frames_in < self.fade.frames) else { return };
+        if self.fades_start && !seam.fades_start() {
+            // The last pass ended in silence, but this one will lead into the start with no fade.
+            let mut unfaded = SILENT_TICK;
+            tape.directed(self.is_reversed).read(self.position, &mut unfaded[..new.len()]);
+            return self.fade.cross_from(&unfaded, new, frames_in);
         }
+        self.fade.cross_from(read, new, frames_in);
     }
 
     /// Marks the pass as short if it ends before the playing does. It may cut off a rest that a slower

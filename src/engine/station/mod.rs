@@ -21,6 +21,8 @@ use crate::dsp::Frame;
 /// that lands so soon after a take has ended meant to end it.
 const GRACE_SECONDS: f64 = 0.25;
 
+/// A player who steps through an empty scene while playing stays there no longer than this.
+const PASSING_SECONDS: f64 = 1.5;
 /// Hold still needs about this much of a chord, and holds it this long before the take ends.
 const SHORTEST_HELD_SECONDS: f64 = 0.5;
 const HELD_BEFORE_END_SECONDS: f64 = 0.18;
@@ -128,6 +130,10 @@ impl LoopStation {
         Facts {
             can_undo: self.history().can_undo(),
             can_go_back: self.history().can_step(Direction::Back),
+            is_passing_through: self
+                .capture
+                .progress()
+                .is_some_and(|(frames, _)| frames < env.frames_in(PASSING_SECONDS)),
             overdub_parameter: env.settings.overdub,
             play_parameter: env.settings.play,
         }

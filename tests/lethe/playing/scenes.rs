@@ -115,6 +115,19 @@ fn with_restart_or_a_chase_a_passage_that_changes_scene_sounds_the_same_each_tim
 }
 
 #[test]
+fn leaving_a_scene_closes_its_take_unless_the_player_was_only_passing_through() {
+    let mut rig = Rig::new(&[]);
+    for (seconds, next_scene) in [(4.0, 1.0), (0.6, 2.0)] {
+        rig.play(&sine(220.0, seconds));
+        rig.set(Id::Scene, next_scene);
+    }
+    assert_eq!(rig.engine.status().full_scenes, [true, false, false, false]);
+    rig.set(Id::Scene, 1.0);
+    rig.act(Action::Back);
+    assert_eq!(rig.take().map(|take| take.len() / 4800), Some(6));
+}
+
+#[test]
 fn scenes_outlive_a_change_of_sample_rate() {
     let mut rig = Rig::with_take(&sine(220.0, 1.0), &PLAIN_LOOPER);
     rig.set(Id::Scene, 1.0);
@@ -237,7 +250,7 @@ fn layer_fade_lets_the_old_key_go_and_keeps_the_level() {
 
 #[test]
 fn on_a_clean_loop_older_sound_falls_by_60_db_in_its_time_and_the_newest_stays() {
-    let changes = [&PLAIN_LOOPER[..], &[(Id::LayerFade, 12.0)]].concat();
+    let changes = [&PLAIN_LOOPER[..], &[(Id::LayerFade, 12.0), (Id::Tone, 0.0)]].concat();
     let mut rig = Rig::with_take(&sine(200.0, 2.0), &changes);
     assert!(amplitude_at(&rig.listen(21.5)[frames(20.0)..], 200.0) > 0.199);
     // The overdub runs over the loop's end.

@@ -52,6 +52,7 @@ proptest! {
     ) {
         let mut rig = Rig::at_rate(rate_hz, stages[0]);
         rig.load_take(&sine(220.0, 0.4));
+ let take_scene = (Id::Scene, stages[0].get(Id::Scene));
         for values in stages {
             rig.values = values;
             rig.set(Id::Seed, values.get(Id::Seed));
@@ -60,7 +61,7 @@ proptest! {
             prop_assert!(peak(&output) <= MINUS_1_DBFS, "peak {}", peak(&output));
             prop_assert!(!output.as_flattened().iter().any(|sample| sample.is_subnormal()));
         }
-        rig.values = Values::default().with(&[(Id::AmpFixed, 0.5)]);
+        rig.values = Values::default().with(&[(Id::AmpFixed, 0.5), take_scene]);
         rig.set(WET_ONLY.0, WET_ONLY.1);
         rig.listen(20.0);
         let level_db = rms_db(&rig.listen(5.0));

@@ -5,9 +5,9 @@
 //! when it was last played into. The share falls exponentially. So when an overdub makes the loop
 //! fresh again, the older sound in it still goes on wearing at the same rate.
 
-use super::PlayedTick;
 use super::layer_fade::LayerFade;
 use super::scatter::fog_gain;
+use super::{PlayedTick, Writing};
 use crate::control::SlowValues;
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified, amplify};
 use crate::dsp::tape::Tape;
@@ -33,15 +33,6 @@ pub(super) struct Clarity {
     worn_gain: BlockRamp,
     /// The clear share of the kept loop, the take and the input also bypasses the network.
     source_gains: [BlockRamp; 3],
-}
-
-/// How the write-back stands in this tick.
-pub(super) struct Writing {
-    pub erosion: f64,
-    pub keep: f64,
-    pub read_gain: f64,
-    /// The audio has yet to get Sustain's gain, which unworn sound does not need.
-    pub make_up: f64,
 }
 
 impl Clarity {
@@ -86,7 +77,7 @@ impl Clarity {
         if self.wear.is_gone() && slow.clarity == 0.0 && !self.is_open() {
             return false;
         }
-        let Writing { erosion, keep, read_gain, make_up } = writing;
+        let Writing { erosion, keep, read_gain, make_up, .. } = writing;
         let (freshness, glide_frames) = (self.wear_on(tick), env.frames_in(GLIDE_SECONDS));
         let fresh = self.fresh.glide_to(erosion * freshness, frames, glide_frames);
         let surfacing = erosion * (slow.clarity - freshness).max(0.0);

@@ -1,9 +1,8 @@
 //! Writes the network's output back as the next pass.
 //!
 //! ```text
-//! x    = fog·feedbackGBuffer·(y1 + d1 + d2) + √(1 − fog²)·grains
-//! h    = x with DC blocked, and the loop that Circular left out
-//! worn = (1 − erosion)·restored + erosion·h
+//! h    = DC-blocked feedbackGBuffer·(y1 + d1 + d2), and the loop that Circular left out
+//! worn = (1 − erosion)·restored + erosion·h, with Scatter's grains in place of most of h
 //! new  = gain·(√(1 − clarity²)·worn + clarity·unworn) + overdub·input
 //! ```
 
@@ -12,7 +11,7 @@ mod layer_fade;
 mod layers;
 mod scatter;
 
-use self::clarity::{Clarity, Writing};
+use self::clarity::Clarity;
 use self::layer_fade::{Fading, LayerFade};
 use self::layers::Layers;
 pub use self::scatter::Fragment;
@@ -77,6 +76,17 @@ pub(super) struct PlayedTick<'a> {
     pub slow: SlowValues,
 }
 
+/// The write-back's gains, as they stand at the end of the tick.
+#[derive(Clone, Copy)]
+struct Writing {
+    feedback: f64,
+    erosion: f64,
+    keep: f64,
+    read_gain: f64,
+    /// Sustain has yet to apply this gain, which grains and unworn sound do not need.
+    make_up: f64,
+}
+
 fn targets(is_wearing: bool, settings: &Settings) -> [f64; 4] {
     [settings.buffer_feedback, settings.erosion, is_wearing.into(), settings.keep_loop.into()]
 }
@@ -87,7 +97,7 @@ impl WriteBack {
             audio: silent_buffer(TICK_FRAMES),
             tape: Tape::blank(&env.pool),
             layers: Layers::default(),
-            scatter: Scatter::new(),
+            scatter: Scatter::new(env.rate_hz),
             clarity: Clarity::new(),
             layer_fade: LayerFade::new(),
             loop_fading: Fading::default(),
@@ -181,22 +191,24 @@ impl WriteBack {
 
         let sum = self.dc_blocker.input_mut(frames);
         rewrite_ramped!(sum, [y1, d1, d2], [feedback] from 0, flush(feedback * (y1 + d1 + d2)));
-        if rewriting.is_constant(0.0) {
-            self.scatter.stop();
-        } else {
-            self.scatter.mix(sum, self.feedback.value(), tick);
-        }
         self.dc_blocker.filter_into(audio);
         add_amplified(kept, stored, audio);
         crossfade(self.erosion.run(frames), 0, sources.after(Stage::Restored), audio);
         let is_bypassed = tick.is_gated || !kept.is_constant(0.0);
         let worn_energy = level.measure_worn(audio, !rewriting.is_constant(0.0), is_bypassed);
-        let writing = Writing { erosion: self.erosion.value(), keep, read_gain, make_up };
+        let (feedback, erosion) = (self.feedback.value(), self.erosion.value());
+        let writing = Writing { feedback, erosion, keep, read_gain, make_up };
+        let is_scattered = if rewriting.is_constant(0.0) {
+            self.scatter.stop();
+            false
+        } else {
+            self.scatter.mix(audio, writing, tick)
+        };
         let is_cleared = self.clarity.mix(audio, writing, &self.layer_fade, tick);
-        let new_energy = if is_cleared { energy(audio) } else { worn_energy };
+        let new_energy = if is_scattered || is_cleared { energy(audio) } else { worn_energy };
         level.make_up(audio, new_energy, compensation, env.settings.sustain);
         crossfade(rewriting, 0, stored, audio);
-        let erosion = self.erosion.value() * self.rewriting.value();
+        let erosion = erosion * self.rewriting.value();
         if self.layer_fade.is_fading() || self.loop_fading.is_active() {
             // Grains and Harmony make the loop anew from the layers, which are faded already.
             let Settings { scatter, harmony, tone, .. } = env.settings;
@@ -206,7 +218,7 @@ impl WriteBack {
         }
         let looped_energy = level.cap(audio, stored_energy, compensation);
         level.overdub(audio, &sources.live[..frames], self.punch.value(), looped_energy);
-        pass.keep_old_start(stored, audio);
+        pass.keep_old_start(take.circular().playable(), stored, audio);
 
         self.layers.write(erosion, amps, punch, &self.layer_fade, tick);
         if !self.tape.append(audio, &env.pool) {

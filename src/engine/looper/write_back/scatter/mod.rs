@@ -16,9 +16,10 @@ use self::envelope::{Envelope, Scan};
 use self::grain::{Grain, MOST_SOURCE_FRAMES};
 use self::schedule::Schedule;
 use self::tilt::Tilt;
-use super::PlayedTick;
+use super::{PlayedTick, Writing};
 use crate::control::SlowValues;
-use crate::dsp::math::lanes::{Buffer, flush, rewrite_ramped, silent_buffer};
+use crate::dsp::filters::dc_blocker::DcBlocker;
+use crate::dsp::math::lanes::{Buffer, rewrite_ramped, silent_buffer};
 use crate::dsp::smoothing::smoother::{BlockRamp, Smoother, add_amplified};
 use crate::dsp::tape::Tape;
 use crate::dsp::{Frame, SILENCE, TICK_FRAMES};
@@ -84,6 +85,9 @@ pub(in crate::engine::looper) struct Scatter {
     tilt: Tilt,
     fog: Smoother,
     level: Smoother,
+    /// Grains an octave down would bring rumble into the loop.
+    dc_blocker: DcBlocker,
+    worn_gain: BlockRamp,
     /// The gains on the grains, the take and the input.
     gains: [BlockRamp; 3],
     sum: Buffer,
@@ -91,13 +95,15 @@ pub(in crate::engine::looper) struct Scatter {
 }
 
 impl Scatter {
-    pub fn new() -> Self {
+    pub fn new(rate_hz: f64) -> Self {
         Self {
             envelope: None,
             scan: None,
             sounding: ArrayVec::new(),
             next_slot: None,
-            tilt: Tilt::default(),
+            tilt: Tilt::new(rate_hz),
+            dc_blocker: DcBlocker::new(rate_hz),
+            worn_gain: BlockRamp::at(1.0),
             fog: Smoother::at(1.0),
             level: Smoother::default(),
             gains: Default::default(),
@@ -116,22 +122,26 @@ impl Scatter {
     pub fn stop(&mut self) {
         if self.next_slot.take().is_some() {
             self.sounding.clear();
-            self.tilt = Tilt::default();
+            self.tilt.clear();
+            self.dc_blocker.clear();
+            self.worn_gain = BlockRamp::at(1.0);
+
             (self.fog, self.level, self.gains) =
                 (Smoother::at(1.0), Smoother::default(), Default::default());
         }
     }
 
-    /// Mixes the grains into `audio`, which is what the network made of the tick.
-    pub(super) fn mix(&mut self, audio: &mut [Frame], feedback: f64, tick: &PlayedTick) {
+    /// Mixes the grains into `audio`, which is the worn tick. Returns whether it changed that.
+    pub(super) fn mix(&mut self, audio: &mut [Frame], writing: Writing, tick: &PlayedTick) -> bool {
         let PlayedTick { frames, playback, sources, amps, slow, .. } = *tick;
         let Playback { take, pass, env, .. } = playback;
         let wanted_fog = fog_gain(slow, env);
         if wanted_fog == 1.0 && self.fog.value() == 1.0 {
-            return self.stop();
+            self.stop();
+            return false;
         }
         self.measure(take.unworn(), SCAN_SPEED * frames);
-        let Some(envelope) = &self.envelope else { return };
+        let Some(envelope) = &self.envelope else { return false };
         let glide_frames = env.frames_in(GLIDE_SECONDS);
         let power = heard_power(take, pass.frames as f64 / env.rate_hz, env.settings.sustain);
         let level = power.unwrap_or(envelope.mean_power.into()).sqrt();
@@ -140,19 +150,28 @@ impl Scatter {
         }
         self.level.line_to(level, glide_frames);
         self.fog.line_to(wanted_fog, glide_frames);
-        let (fog, _) = (self.fog.run(frames), self.level.run(frames));
+        self.fog.run(frames);
+        self.level.run(frames);
         self.begin_grains(frames, playback, slow);
         self.play_grains(frames);
-        self.tilt.process(&mut self.sum[..frames], slow.register, env);
+        let grains = &mut self.sum[..frames];
+        let tilt_gain = self.tilt.process(grains, self.dc_blocker.input_mut(frames), slow.register);
+        self.dc_blocker.filter_into(grains);
 
+        // Grains replace only what went through the network, and keep the power the same.
+        let replaced = writing.erosion * (1.0 - writing.keep * (1.0 - amps.circular.powi(2)));
+        let worn = 1.0 - replaced * (1.0 - self.fog.value());
+        let share =
+            (1.0 - worn * worn).sqrt() * writing.feedback / USUAL_FEEDBACK / writing.make_up;
+        let circular = amps.circular + writing.keep * (1.0 - amps.circular);
         // The take and the input have no grains yet, so they go onto the tape as they are.
-        let share = (1.0 - self.fog.value().powi(2)).sqrt() * feedback / USUAL_FEEDBACK;
-        let targets = [amps.circular * self.level.value(), amps.fixed, amps.live];
+        let targets = [circular * tilt_gain * self.level.value(), amps.fixed, amps.live];
         let [gain, fixed, live] = [0, 1, 2].map(|i| self.gains[i].run(share * targets[i], frames));
-        let grains = &self.sum;
-        rewrite_ramped!(audio, [grains], [fog, gain] from 0, flush(fog * audio + gain * grains));
+        let (worn, grains) = (self.worn_gain.run(worn, frames), &self.sum);
+        rewrite_ramped!(audio, [grains], [worn, gain] from 0, worn * audio + gain * grains);
         add_amplified(fixed, &sources.frozen, audio);
         add_amplified(live, &sources.live, audio);
+        true
     }
 
     /// Returns the grains that the last pass wrote at the playhead, which are the ones being heard.

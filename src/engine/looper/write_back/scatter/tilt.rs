@@ -4,10 +4,11 @@
 
 use std::f64::consts::TAU;
 
+use crate::dsp::filters::dc_blocker::DcBlocker;
+use crate::dsp::math::lanes::rewrite_ramped;
 use crate::dsp::metering::meters::energy;
-use crate::dsp::smoothing::smoother::Smoother;
-use crate::dsp::{Frame, SILENCE};
-use crate::engine::environment::Environment;
+use crate::dsp::smoothing::smoother::{BlockRamp, Smoother};
+use crate::dsp::{Frame, frames_in};
 
 /// A first-order shelf turns the spectrum about this frequency.
 const PIVOT_HZ: f64 = 500.0;
@@ -16,55 +17,53 @@ const SHELF_GAIN: f64 = 2.5;
 const GLIDE_SECONDS: f64 = 0.2;
 /// The level is matched over several grains, so that the make-up gain does not follow single notes.
 const LEVEL_SECONDS: f64 = 3.0;
-/// Keeps the filter and the running energies from becoming subnormal in silence.
-const OFFSET: f32 = 1e-12;
+/// Keeps the running energies from becoming subnormal in silence.
+const LEAST_ENERGY: f64 = 1e-12;
 
-#[derive(Default)]
 pub(super) struct Tilt {
     register: Smoother,
-    lows: Frame,
+    /// The shelf is the input plus some of its highs. A DC blocker is a first-order high-pass.
+    high_pass: DcBlocker,
+    gains: [BlockRamp; 2],
     /// The running energies before the shelf and after it.
     energies: [f64; 2],
-    /// The make-up gain of the last tick. None while the shelf is bypassed.
-    make_up: Option<f32>,
+    rate_hz: f64,
 }
 
 impl Tilt {
-    pub fn process(&mut self, audio: &mut [Frame], register: f64, env: &Environment) {
-        self.register.line_to(register, env.frames_in(GLIDE_SECONDS));
-        self.register.run(audio.len());
-        let register = self.register.value();
-        if register == 0.0 && self.make_up.is_none_or(|gain| (gain - 1.0).abs() < 1e-3) {
-            (self.lows, self.energies, self.make_up) = (SILENCE, [0.0; 2], None);
-            return;
-        }
-        let gain = 1.0 + (SHELF_GAIN - 1.0) * register.abs();
-        let treble_gain = if register < 0.0 { 1.0 / gain } else { gain };
-        let before = energy(audio);
-        self.shelve(audio, treble_gain, env.rate_hz);
-
-        let kept = 1.0 - audio.len() as f64 / (LEVEL_SECONDS * env.rate_hz);
-        for (sum, new) in self.energies.iter_mut().zip([before, energy(audio)]) {
-            *sum = kept * *sum + new + f64::from(OFFSET);
-        }
-        let to = (self.energies[0] / self.energies[1]).sqrt() as f32;
-        let from = self.make_up.replace(to).unwrap_or(1.0);
-        let step = (to - from) / audio.len() as f32;
-        for (frame, index) in audio.iter_mut().zip(1u16..) {
-            *frame = frame.map(|sample| sample * (from + step * f32::from(index)));
+    pub fn new(rate_hz: f64) -> Self {
+        Self {
+            register: Smoother::at(0.0),
+            high_pass: DcBlocker::new(rate_hz),
+            gains: [1.0, 0.0].map(BlockRamp::at),
+            energies: [0.0; 2],
+            rate_hz,
         }
     }
 
-    /// Gives the treble `treble_gain`, and the bass its inverse.
-    fn shelve(&mut self, audio: &mut [Frame], treble_gain: f64, rate_hz: f64) {
-        let corner = TAU * PIVOT_HZ * treble_gain / rate_hz;
-        let share = (corner / (1.0 + corner)) as f32;
-        let (direct, low) = (treble_gain as f32, (1.0 / treble_gain - treble_gain) as f32);
-        let mut lows = self.lows;
-        for frame in audio {
-            lows = [0, 1].map(|side| (1.0 - share) * lows[side] + (share * frame[side] + OFFSET));
-            *frame = [0, 1].map(|side| direct * frame[side] + low * lows[side]);
+    pub fn clear(&mut self) {
+        *self = Self::new(self.rate_hz);
+    }
+
+    /// Returns the gain that makes `output` as loud as `input`.
+    pub fn process(&mut self, input: &[Frame], output: &mut [Frame], register: f64) -> f64 {
+        let frames = output.len();
+        self.register.line_to(register, frames_in(GLIDE_SECONDS, self.rate_hz));
+        self.register.run(frames);
+        let gain = 1.0 + (SHELF_GAIN - 1.0) * self.register.value().abs();
+        let treble_gain = if self.register.value() < 0.0 { 1.0 / gain } else { gain };
+        let pole = 1.0 / (1.0 + TAU * PIVOT_HZ * treble_gain / self.rate_hz);
+        self.high_pass.set_pole(pole);
+        self.high_pass.input_mut(frames).copy_from_slice(input);
+        self.high_pass.filter_into(output);
+        let targets = [1.0 / treble_gain, pole * (treble_gain - 1.0 / treble_gain)];
+        let [all, highs] = [0, 1].map(|index| self.gains[index].run(targets[index], frames));
+        rewrite_ramped!(output, [input], [all, highs] from 0, all * input + highs * output);
+
+        let kept = 1.0 - frames as f64 / (LEVEL_SECONDS * self.rate_hz);
+        for (sum, new) in self.energies.iter_mut().zip([energy(input), energy(output)]) {
+            *sum = kept * *sum + new + LEAST_ENERGY;
         }
-        self.lows = lows;
+        (self.energies[0] / self.energies[1]).sqrt()
     }
 }
