@@ -124,14 +124,13 @@ impl<R: Read + Seek> Package<R> {
             |name: String| Ok((self.read(&name, |wav| read_bytes(wav, MOST_PAST_BYTES))?, name));
         let files = names.map(read).collect::<Result<Vec<_>, SessionError>>()?;
         let tapes = in_parallel(&files, |(file, _)| past_wav::decode(file).filter(is_a_loop));
-        let pass =
-            |((tape, (file, name)), progress): ((Option<Tape>, (Vec<u8>, String)), &Progress)| {
-                let reason = format!("{name}: it is not a past pass as Lethe writes them");
-                let tape = tape.ok_or(SessionError::Damaged(reason))?;
-                Ok(PastPass { tape, progress: *progress, file: Some(Arc::new(file)) })
-            };
-        let passes = tapes.into_iter().zip(files).zip(&entry.past).map(pass);
-        let past = passes.collect::<Result<Past, SessionError>>()?;
+        let mut past = Vec::new();
+        for ((tape, (file, name)), progress) in tapes.into_iter().zip(files).zip(&entry.past) {
+            let reason = format!("{name}: it is not a past pass as Lethe writes them");
+            let tape = tape.ok_or(SessionError::Damaged(reason))?;
+            past.push(PastPass { tape, progress: *progress, file: Some(Arc::new(file)) });
+        }
+        let past = Past::from_iter(past);
         Ok(Take { frozen, evolved, progress: entry.progress, layers, fresh, newest, past })
     }
 

@@ -158,11 +158,13 @@ impl Scatter {
         let tilt_gain = self.tilt.process(grains, self.dc_blocker.input_mut(frames), slow.register);
         self.dc_blocker.filter_into(grains);
 
-        // Grains replace only what went through the network, and keep the power the same.
+        // Grains replace only what went through the network.
         let replaced = writing.erosion * (1.0 - writing.keep * (1.0 - amps.circular.powi(2)));
         let worn = 1.0 - replaced * (1.0 - self.fog.value());
-        let share =
-            (1.0 - worn * worn).sqrt() * writing.feedback / USUAL_FEEDBACK / writing.make_up;
+        // Feedback raises or lowers them as it does fog, as far as Sustain does not undo that.
+        let feedback = writing.feedback / USUAL_FEEDBACK;
+        let feedback = feedback + env.settings.sustain * (1.0 - feedback);
+        let share = replaced * (1.0 - self.fog.value().powi(2)).sqrt() * feedback / writing.make_up;
         let circular = amps.circular + writing.keep * (1.0 - amps.circular);
         // The take and the input have no grains yet, so they go onto the tape as they are.
         let targets = [circular * tilt_gain * self.level.value(), amps.fixed, amps.live];
