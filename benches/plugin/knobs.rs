@@ -63,8 +63,9 @@ impl Player {
         let instance = Instance::looping(2.0, 2);
         let entry = |(id, number): (&Id, u8)| json!({"knob": id.spec().key, "message": "cc", "number": number});
         let map: Vec<_> = knobs.iter().zip(FIRST_CC..).map(entry).collect();
-        let fields = [("midi".into(), json!(map).to_string())];
-        instance.processor.params().deserialize_fields(&fields.into());
+        let mut fields = instance.processor.params().serialize_fields();
+        fields.insert("midi".into(), json!(map).to_string());
+        instance.processor.params().deserialize_fields(&fields);
         Self { instance, values: vec![0; knobs.len()] }
     }
 

@@ -29,7 +29,8 @@ impl MidiInput {
     pub fn open(path: &Path, rate_hz: f64) -> Result<Self> {
         let file = refuse_folder(path).and_then(|()| File::open(path)).in_file(path)?;
         let MidiFile { mut messages, damage } = MidiFile::read(file).in_file(path)?;
-        let map = default_map::read(&Folder::of_user())?;
+        let (map, warnings) = default_map::read(&Folder::of_user())?;
+        warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         messages.retain(|(_, message)| !is_drum(*message, &map));
         let is_key = |it: Message| matches!(it, Message::NoteOn(_)) && map.find(it).is_none();
         let has_chords = messages.iter().any(|(_, message)| is_key(*message));

@@ -57,6 +57,11 @@ impl Binding {
         }
     }
 
+    /// Returns whether the two have the same target or the same source, and so cannot share a map.
+    pub(super) fn replaces(self, other: Self) -> bool {
+        self.target == other.target || self.source.overlaps(other.source)
+    }
+
     pub(crate) fn with_range(self, shares: [f64; 2]) -> Self {
         match self.role {
             Role::Knob(_) => Self { role: Role::Knob(Travel::new(shares)), ..self },

@@ -11,14 +11,19 @@ const FILE_NAME: &str = "midi-map.json";
 /// Many times the size of the longest map.
 const MOST_BYTES: u64 = 1 << 20;
 
-/// Returns the user's map, or the factory's if they have saved none.
-pub(crate) fn read(folder: &Folder) -> Result<Map, FileError> {
+/// Returns the user's map, or the factory's if they have saved none. A file may be written by hand,
+/// so there is a warning for each entry that does nothing.
+pub(crate) fn read(folder: &Folder) -> Result<(Map, Vec<String>), FileError> {
     let (path, mut bytes) = (folder.0.join(FILE_NAME), Vec::new());
     match File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)) {
         // A Windows editor may have added a byte-order mark, or saved UTF-16.
-        Ok(_) => Map::from_text(&encoding_rs::UTF_8.decode(&bytes).0).in_file(&path),
+        Ok(_) => {
+            let text = encoding_rs::UTF_8.decode(&bytes).0;
+            let (map, warnings) = Map::with_warnings_from_text(&text).in_file(&path)?;
+            Ok((map, warnings.iter().map(|it| format!("{}: {it}", path.display())).collect()))
+        }
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            Ok(Map::factory())
+            Ok((Map::factory(), Vec::new()))
         }
         Err(error) => Err(error).in_file(&path),
     }

@@ -39,7 +39,7 @@ impl Map {
 
     /// Replaces whatever had that target or that source.
     pub fn bind(&mut self, new: Binding) {
-        self.0.retain(|old| old.target() != new.target() && !old.source.overlaps(new.source));
+        self.0.retain(|old| !new.replaces(*old));
         self.0.try_push(new).ok();
     }
 }

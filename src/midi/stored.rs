@@ -74,16 +74,35 @@ impl Map {
     }
 
     /// A button or a knob that this version does not have is passed over.
+    #[cfg(feature = "plugin")]
     pub fn from_text(text: &str) -> Result<Self, MapError> {
-        let mut map = Self::default();
+        Self::with_warnings_from_text(text).map(|(map, _)| map)
+    }
+
+    /// Also says why each entry that is left out of the map is.
+    pub fn with_warnings_from_text(text: &str) -> Result<(Self, Vec<String>), MapError> {
+        let (mut map, mut warnings) = (Self::default(), Vec::new());
         for (entry, place) in serde_json::from_str::<Vec<Entry<f64>>>(text)?.iter().zip(1..) {
             let name = entry.button.as_ref().xor(entry.knob.as_ref());
             let name = name.ok_or(MapError::Nameless(place))?;
             let binding =
                 entry.binding(name).map_err(|fault| MapError::Entry(name.clone(), fault))?;
-            binding.into_iter().for_each(|binding| map.bind(binding));
+            let Some(binding) = binding else {
+                warnings
+                    .push(format!("entry {place} is left out, as Lethe has no `{name}` to learn"));
+                continue;
+            };
+            let replaced = map.bindings().iter().filter(|old| binding.replaces(**old));
+            warnings.extend(replaced.map(|old| {
+                format!(
+                    "entry {place} takes the place of `{}` on {}",
+                    old.target().key(),
+                    old.source
+                )
+            }));
+            map.bind(binding);
         }
-        Ok(map)
+        Ok((map, warnings))
     }
 }
 

@@ -57,7 +57,10 @@ impl Default for Lethe {
         tasks.recover_takes(processor.params(), RecoveredFolder::of_user());
         let shared = &processor.params().shared;
         match default_map::read(&Folder::of_user()) {
-            Ok(map) => shared.midi.load(&map),
+            Ok((map, warnings)) => {
+                shared.midi.load(&map);
+                warnings.into_iter().for_each(|warning| shared.report_error(warning));
+            }
             Err(error) => {
                 shared.report_error(format!("The default MIDI map was not used: {error}"))
             }

@@ -27,8 +27,9 @@ fn entry(id: Id, [from, to]: [f64; 2]) -> Value {
 
 fn with_pedal(id: Id, range: [f64; 2], changes: &[(Id, f64)]) -> Studio {
     let studio = Studio::new(changes);
-    let fields = [("midi".into(), json!([entry(id, range)]).to_string())];
-    studio.params.deserialize_fields(&fields.into());
+    let mut fields = studio.params.serialize_fields();
+    fields.insert("midi".into(), json!([entry(id, range)]).to_string());
+    studio.params.deserialize_fields(&fields);
     studio
 }
 
@@ -45,7 +46,7 @@ fn a_knob_learns_the_pedal_that_moves_and_keeps_its_range_in_the_project() {
     let mut studio = Studio::new(&[]);
     studio.params.midi().learn(Some(Id::Tone));
     let idle = [[0xB0, 7, 100], [0xB0, 4, 9], [0xB0, 4, 10], [0xB0, 4, 8], [0x90, 60, 90]];
-    let with_fine_steps = (0..12).flat_map(|n| [cc(n), [0xB0, 43, n * 53 % 128]]);
+    let with_fine_steps = (0..12).flat_map(|n| [cc(n), [0xB0, 43, n % 3 * 53]]);
     let midi = idle.into_iter().chain(with_fine_steps.take(18)).zip(0..);
     let midi: Vec<_> = midi.map(|(bytes, n)| (0.02 * f64::from(n), bytes)).collect();
     play(&mut studio, &silence(1.0), &midi);
@@ -226,6 +227,7 @@ fn each_fault_of_a_knobs_entry_is_named() {
         ("number", json!(300), "the number 300"),
         ("knob", json!("freeze"), "`freeze` is not a knob"),
         ("knob", Value::Null, "entry 1 needs"),
+        ("knob", json!("wet."), "entry 1 is left out, as Lethe has no `wet.`"),
     ] {
         let mut entry = entry(Id::Wet, [0.0, 1.0]);
         entry[field] = value;
@@ -234,6 +236,7 @@ fn each_fault_of_a_knobs_entry_is_named() {
             workspace.command("render take.wav --midi one.mid --seconds 0.1 -o a.wav");
         let output = command.env("LETHE_HOME", workspace.path("home")).output().unwrap();
         let message = String::from_utf8(output.stderr).unwrap();
-        assert!(!output.status.success() && message.contains(cause), "{message}");
+        assert!(message.contains(cause), "{message}");
+        assert_eq!(output.status.success(), cause.contains("left out"), "{message}");
     }
 }

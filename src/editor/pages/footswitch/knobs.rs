@@ -25,7 +25,9 @@ pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
     layout::inside(ui, area, Layout::top_down(Align::Min), |ui| {
         ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
         ScrollArea::vertical().id_salt("knobs").show(ui, |ui| {
-            ui.spacing_mut().item_spacing = Vec2::ZERO;
+            let spacing = ui.spacing_mut();
+            (spacing.item_spacing, spacing.button_padding) = (Vec2::ZERO, vec2(1.0, 1.0));
+            spacing.interact_size.y = LINE_HEIGHT;
             for (binding, range) in knobs {
                 let size = vec2(ui.available_width(), ROW_HEIGHT);
                 let (row, _) = ui.allocate_exact_size(size, Sense::hover());
