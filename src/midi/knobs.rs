@@ -10,10 +10,10 @@ use crate::dsp::{TICK_FRAMES, frames_in};
 use crate::params::Id;
 
 /// The engine smooths each of its knobs over more than this, so no step is heard.
-const STEP_SECONDS: f64 = 0.01;
+const STEP_SECONDS: f64 = 0.015;
 /// A glide lasts as long as its value took to come, so that a sweep is one line, but no longer than
 /// this many steps.
-const MOST_STEPS: u64 = 10;
+const MOST_STEPS: u64 = 7;
 
 pub(super) struct Knobs {
     knobs: [Knob; Id::ALL.len()],
@@ -29,9 +29,10 @@ struct Knob {
     travel: Travel,
     /// The value that the pedal last gave it. Any other is the mouse's or automation's.
     left_at: Option<f64>,
-    /// The position is a share of the knob's travel, and the goal a value.
+    /// A share of the knob's travel.
     position: f64,
-    goal: f64,
+    /// The pedal's value, which the knob is gliding toward.
+    goal: u8,
     steps_left: u64,
 }
 
@@ -93,6 +94,12 @@ impl Knobs {
         has_moved
     }
 
+    /// Returns whether the knobs are gliding, and nothing is due before `frame`.
+    #[cfg(feature = "plugin")]
+    pub fn is_between_steps_until(&self, frame: u64) -> bool {
+        self.step_at.and(self.due_at).is_some_and(|due| frame <= due)
+    }
+
     /// Returns the frame at which [`turn`](Self::turn) is next needed.
     pub fn due_at(&self) -> Option<u64> {
         self.due_at
@@ -101,22 +108,15 @@ impl Knobs {
 
 impl Knob {
     fn new(pedal: Pedal) -> Self {
-        Self {
-            pedal,
-            travel: Travel::WHOLE,
-            left_at: None,
-            position: 0.0,
-            goal: 0.0,
-            steps_left: 0,
-        }
+        Self { pedal, travel: Travel::WHOLE, left_at: None, position: 0.0, goal: 0, steps_left: 0 }
     }
 
     fn head_for(&mut self, id: Id, value: u8, steps: u64, panel: &dyn Panel) {
         let (kind, now) = (id.spec().kind, panel.unmodulated(id));
         if self.left_at.replace(now) != Some(now) {
-            self.position = kind.scale().position(now);
+            self.position = kind.scale().position(kind.tidy(now));
         }
-        self.goal = id.value_of_controller(value, self.travel.shares());
+        self.goal = value;
         // The seeds between two seeds are no way from one to the other.
         self.steps_left = if kind.is_stepped() { 1 } else { steps.clamp(2, MOST_STEPS) };
     }
@@ -127,10 +127,12 @@ impl Knob {
             self.steps_left = 0;
             return false;
         }
-        let scale = id.spec().kind.scale();
-        self.position += (scale.position(self.goal) - self.position) / self.steps_left as f64;
+        let (goal, notch) = id.place_of_controller(self.goal, self.travel.shares());
         self.steps_left -= 1;
-        panel.store(id, if self.steps_left == 0 { self.goal } else { scale.value(self.position) });
+        self.position =
+            goal + (self.position - goal) * self.steps_left as f64 / (self.steps_left + 1) as f64;
+        let notch = notch.filter(|_| self.steps_left == 0);
+        panel.store(id, notch.unwrap_or_else(|| id.spec().kind.scale().value(self.position)));
         self.left_at = Some(panel.unmodulated(id));
         true
     }

@@ -91,6 +91,29 @@ impl Receiver {
         self.knobs.due_at().map_or(usize::MAX, |due| (due - self.frame) as usize)
     }
 
+    /// Takes a pedal's message that is `frames_ahead`, if it would do nothing before the knobs' next
+    /// step, and returns whether it has. A block then need not be split at every one of them.
+    #[cfg(feature = "plugin")]
+    pub fn receive_early(
+        &mut self,
+        message: Message,
+        frames_ahead: usize,
+        rate_hz: f64,
+        panel: &dyn Panel,
+    ) -> bool {
+        let frame = self.frame + frames_ahead as u64;
+        if self.learner.is_none()
+            && self.knobs.is_between_steps_until(frame)
+            && key_event(message).is_none()
+            && let Message::Control { value, .. } = message
+            && let Some(Binding { button, role: Role::Knob(travel), .. }) = self.map.find(message)
+        {
+            self.knobs.receive((button, travel), value, panel, frame, rate_hz);
+            return true;
+        }
+        false
+    }
+
     /// Call this for every run of frames that has been played.
     pub fn advance(&mut self, frames: usize, rate_hz: f64, panel: &mut dyn Panel) {
         self.frame += frames as u64;

@@ -28,11 +28,13 @@ impl Id {
         }
     }
 
-    /// Returns the value for a controller that spans the knob's travel between two shares.
-    pub(crate) fn value_of_controller(self, step: u8, [from, to]: [f64; 2]) -> f64 {
-        let (scale, share) = (self.spec().kind.scale(), controller_share(step));
+    /// Returns the knob's position for a controller that spans its travel between two shares, and
+    /// the value of any notch that it has fallen into.
+    pub(crate) fn place_of_controller(self, step: u8, [from, to]: [f64; 2]) -> (f64, Option<f64>) {
+        let share = controller_share(step);
         let position = from * (1.0 - share) + to * share;
-        self.notch_near(position, (to - from).abs()).unwrap_or_else(|| scale.value(position))
+        let notch = self.notch_near(position, (to - from).abs());
+        (notch.map_or(position, |value| self.spec().kind.scale().position(value)), notch)
     }
 
     /// Returns each position that a host sends for a controller beside an end or a notch, with the

@@ -37,6 +37,6 @@ pub(super) fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
 
 /// Rounds to `decimals` places, and never gives negative zero.
 pub(crate) fn rounded(value: f64, decimals: usize) -> f64 {
-    let factor = 10f64.powi(decimals as i32);
+    let factor = 10u64.saturating_pow(decimals as u32) as f64;
     (value * factor).round() / factor + 0.0
 }

@@ -16,7 +16,7 @@ impl Panel for MidiPanel<'_> {
     }
 
     fn unmodulated(&self, id: Id) -> f64 {
-        id.spec().kind.tidy(self.params.unmodulated(id))
+        self.params.unmodulated(id)
     }
 
     fn moving_stretch(&self) -> f64 {

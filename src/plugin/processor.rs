@@ -160,11 +160,17 @@ impl Processor {
                 self.midi.receive(message, engine, &mut panel, &mut self.ends.hooks);
             }
             panel.follow_hold(engine, &mut self.ends.hooks);
-            let end = messages.peek().map_or(frames, |(frame, _)| frames.min(*frame));
-            if start == end {
+            if start == frames {
                 break;
             }
             let frames_to_step = self.midi.turn_knobs(engine, &mut panel, &mut self.ends.hooks);
+            let mut is_taken = |&(frame, message): &(usize, Message)| {
+                (start..frames).contains(&frame)
+                    && self.midi.receive_early(message, frame - start, engine.rate_hz(), &panel)
+            };
+            while messages.next_if(&mut is_taken).is_some() {}
+            let end =
+                messages.peek().map_or(frames, |(frame, _)| (*frame).clamp(start + 1, frames));
             let audio = &mut buffer[..TICK_FRAMES.min(end - start).min(frames_to_step)];
             interleave(channels, self.input_channels, start, audio);
             if self.ends.hooks.watched {

@@ -167,7 +167,9 @@ impl Smoother {
     pub(crate) fn apply(&mut self, power: i32, audio: &mut [Frame]) {
         if self.is_moving() {
             for frame in audio {
-                let gain = self.next_frame().powi(power);
+                // `powi` is a call, which costs more than the rest of the frame.
+                let gain =
+                    if power == 1 { self.next_frame() } else { self.next_frame().powi(power) };
                 *frame = frame.map(|sample| sample * gain);
             }
         } else if self.value() != 1.0 {

@@ -43,7 +43,7 @@ impl Pedal {
             return None;
         };
         self.first_due_at = None;
-        let (stride, frames) = (value as i8 - before as i8, frame - self.moved_at);
+        let (stride, frames) = (value as i8 - before as i8, frame.saturating_sub(self.moved_at));
         let goes_on = stride.signum() * self.stride.signum() > 0
             && self.stride.unsigned_abs() <= LONGEST_STRIDE_STEPS
             && frames < frames_in(REST_SECONDS);

@@ -15,6 +15,7 @@ Parts, which are all run if none is named:
   blocks     instructions in each block of the CLAP, under callgrind
   storage    memory, state, saving and loading after an hour; creating and importing
   timing     wall time of blocks: presses, fading and many instances
+  knobs      wall time of blocks while MIDI turns sixteen knobs
   editor     building a frame of the window
 
 Options, for render and blocks:
