@@ -14,6 +14,7 @@ pub(crate) mod default_map;
 pub(crate) mod file;
 mod gesture;
 mod knobs;
+mod learner;
 mod map;
 pub(crate) mod message;
 mod panel;

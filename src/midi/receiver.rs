@@ -2,8 +2,9 @@
 
 use super::binding::{Binding, Role};
 use super::buttons::{Effect, press};
-use super::gesture::{Contact, Learner, Switch, SwitchKind};
+use super::gesture::{Contact, Switch, SwitchKind};
 use super::knobs::Knobs;
+use super::learner::Learner;
 use super::map::Map;
 use super::message::{ALL_NOTES_OFF, ALL_SOUND_OFF, Message, RESET_CONTROLLERS, SUSTAIN};
 use super::panel::Panel;

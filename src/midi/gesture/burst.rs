@@ -29,7 +29,7 @@ enum Earlier {
     Flicker,
 }
 
-pub(super) struct Burst {
+pub(in crate::midi) struct Burst {
     pub source: Source,
     earlier: Earlier,
     first: u8,

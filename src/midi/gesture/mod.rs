@@ -2,11 +2,10 @@
 //! real pedals flicker while nobody touches them.
 
 mod burst;
-mod learner;
 mod pedal;
 mod switch;
 
-pub(super) use learner::Learner;
+pub(super) use burst::Burst;
 pub(super) use pedal::Pedal;
 pub(super) use switch::{Contact, Stroke, Switch, SwitchKind};
 

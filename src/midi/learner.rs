@@ -2,17 +2,17 @@
 
 use arrayvec::ArrayVec;
 
-use super::burst::Burst;
-use crate::midi::binding::{Binding, Role, Travel};
-use crate::midi::source::{Source, SourceKind};
-use crate::midi::target::Target;
+use super::binding::{Binding, Role, Travel};
+use super::gesture::Burst;
+use super::source::{Source, SourceKind};
+use super::target::Target;
 
 /// With more sources than this, the one that has been quiet for longest is forgotten.
 const MOST_SOURCES: usize = 16;
 /// A controller with 14 bits sends its fine steps on the CC that is this much higher.
 const FINE_OFFSET: u8 = 32;
 
-pub(in crate::midi) struct Learner {
+pub(super) struct Learner {
     pub target: Target,
     bursts: ArrayVec<Burst, MOST_SOURCES>,
 }
