@@ -21,6 +21,7 @@ use crate::engine::state::{ResampledTape, Take};
 
 /// An overdub counts from −80 dBFS. Through the Live fader, the input has to pass the threshold.
 const AUDIBLE_OVERDUB: f32 = 1e-4;
+const EASE_SECONDS: f64 = 0.01;
 
 #[derive(Default)]
 pub(in crate::engine::looper) struct Layers {
@@ -52,6 +53,7 @@ impl Layers {
     pub fn faded_energy(&self) -> f64 {
         self.faded_energy
     }
+
     /// Returns whether anything has been played into this pass.
     pub fn has_new_playing(&self) -> bool {
         self.has_new_playing
@@ -85,7 +87,8 @@ impl Layers {
         if !self.has_changed && pass.position + frames <= old.frames() {
             return;
         }
-        let (_, tape) = self.written.get_or_insert_with(|| (pass.position, Tape::blank(&env.pool)));
+        let (start, tape) =
+            self.written.get_or_insert_with(|| (pass.position, Tape::blank(&env.pool)));
 
         let mut mixed = SILENT_TICK;
         let audio = &mut mixed[..frames];
@@ -99,9 +102,19 @@ impl Layers {
         if erosion > 0.0 {
             let level = layers_gain(&take.progress.compensation, env.settings.sustain);
             let gain = *self.gain.insert(level * (1.0 - erosion + erosion * amps.circular));
-            amplify(Ramp::constant(gain), 0, audio);
-            add_amplified(Ramp::constant(erosion * amps.fixed), &sources.frozen, audio);
-            add_amplified(Ramp::constant(erosion * amps.live), input, audio);
+            // Grains would repeat a step where the new part begins, so for them it eases in.
+            let eases_in = *start > 0 && env.settings.scatter > 0.0;
+            let [from, to] = [0, frames].map(|ahead| {
+                let written = (pass.position + ahead).saturating_sub(*start) as f64;
+                if eases_in { (written / (EASE_SECONDS * env.rate_hz)).min(1.0) } else { 1.0 }
+            });
+            let eased = |before: f64, gain: f64| {
+                let [from, to] = [from, to].map(|it| (it * gain + (1.0 - it) * before) as f32);
+                Ramp { start: from, step: (to - from) / frames as f32 }
+            };
+            amplify(eased(1.0, gain), 0, audio);
+            add_amplified(eased(0.0, erosion * amps.fixed), &sources.frozen, audio);
+            add_amplified(eased(0.0, erosion * amps.live), input, audio);
         }
         add_amplified(overdub, input, audio);
         rewrite!(audio, [], |_| bound(audio));
