@@ -256,7 +256,7 @@ parameters! {
     Loop {
         LayerFade "layerFade" "Layer Fade" Kind::NamedEnd(LAYER_FADE), LAYER_FADE.scale.max,
             |s, v| s.layer_fade_seconds = (!LAYER_FADE.is_named(v)).then_some(v),
-            "How long older sound takes to fade away once you have overdubbed something new. The newest overdub stays.";
+            "How long older sound takes to fade away once you have overdubbed something new. The newest overdub stays. Fully right, nothing ever fades.";
     }
     Take {
         ChaseFrom "chaseFrom" "Chase From" Kind::NamedEnd(CHASE_FROM), CHASE_FROM.scale.min,

@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, surface: &mut Surface) {
                        Before this time, Lethe is silent."
             .into(),
         Some(seconds) => format!(
-            "Put your DAW's playhead where the take should be whole. It is now at {}.",
+            "Put your DAW's playhead where the loop should start, unworn. It is now at {}.",
             words::song_time(seconds.floor())
         ),
         None => "Your DAW has not said where its playhead is. Play the song, or click the knob's \

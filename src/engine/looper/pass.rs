@@ -118,12 +118,15 @@ impl Pass {
             fit: if is_on_time { Fit::Whole } else { Fit::Late },
             warm_frames: self.frames_since_cold(),
             seam: seam.map(|take| self.seam_of(take.circular().playable())),
-            // After an end that faded out, the start must fade in, unless it was written faded.
-            fades_start: self.seam.is_some_and(Seam::fades_start)
-                && !(is_rewritten && self.fades_start),
+            fades_start: self.fades_next_start(is_rewritten),
             ..*self
         }
         .fitted(take)
+    }
+
+        /// After an end that faded out, the start must fade in, unless it was written faded.
+    pub fn fades_next_start(&self, is_rewritten: bool) -> bool {
+        self.seam.is_some_and(Seam::fades_start) && !(is_rewritten && self.fades_start)
     }
 
     /// Moves the end to the host's next bar line, unless the old end is within a fade and a tick.
