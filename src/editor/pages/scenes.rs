@@ -32,8 +32,10 @@ pub fn show(ui: &Ui, mut area: Rect, surface: &mut Surface) {
     let advice = match status.full_scenes.iter().filter(|is_full| **is_full).count() {
         1 if status.has_take => "Choose an empty one for a new section.",
         0 | 1 => "Four loops, for the sections of a set.",
-        _ if surface.plugin.values.settings().chase_from_seconds.is_some() => "Tied to the song, each starts afresh.",
-_ => "Each goes on from where you left it.",
+        _ if surface.plugin.values.settings().chase_from_seconds.is_some() => {
+            "Tied to the song, each starts afresh."
+        }
+        _ => "Each goes on from where you left it.",
     };
     layout::left(ui, foot, advice, theme::SMALL, theme::DIM);
     let group = ui.interact(foot, egui::Id::unique("scenes"), Sense::hover());

@@ -54,6 +54,11 @@ impl Looper {
         Some(before)
     }
 
+    /// Returns whether the playhead is within a fade of the loop's end.
+    pub fn is_in_seam(&self) -> bool {
+        self.pass.frames as f64 - self.position() < self.pass.fade.frames as f64
+    }
+
     pub fn can_multiply(&self, env: &Environment) -> bool {
         self.ledger.take().is_some_and(|take| take.can_double(self.pass.frames, env.rate_hz))
     }

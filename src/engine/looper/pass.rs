@@ -124,7 +124,7 @@ impl Pass {
         .fitted(take)
     }
 
-        /// After an end that faded out, the start must fade in, unless it was written faded.
+    /// After an end that faded out, the start must fade in, unless it was written faded.
     pub fn fades_next_start(&self, is_rewritten: bool) -> bool {
         self.seam.is_some_and(Seam::fades_start) && !(is_rewritten && self.fades_start)
     }

@@ -20,6 +20,8 @@ use crate::dsp::Frame;
 /// An automatic take that is cut off sooner is more likely an accident than a performance. A foot
 /// that lands so soon after a take has ended meant to end it.
 const GRACE_SECONDS: f64 = 0.25;
+/// Even the slowest tape crosses its seam in this time.
+const PAST_SEAM_SECONDS: f64 = 0.025;
 
 /// A player who steps through an empty scene while playing stays there no longer than this.
 const PASSING_SECONDS: f64 = 1.5;
@@ -37,6 +39,8 @@ pub(super) struct LoopStation {
     pub refused_takes: u32,
     pub refused_multiplies: u32,
     grace_frames_left: Option<usize>,
+    /// Multiply makes a new seam. Pressed in the midst of where that will be, it waits so long.
+    multiply_frames_left: Option<usize>,
 }
 
 impl LoopStation {
@@ -50,6 +54,7 @@ impl LoopStation {
             refused_takes: 0,
             refused_multiplies: 0,
             grace_frames_left: None,
+            multiply_frames_left: None,
         }
     }
 
@@ -86,7 +91,8 @@ impl LoopStation {
 
     /// Returns how much may be processed before anything is due.
     pub fn frames_left(&self) -> usize {
-        let timers = [self.grace_frames_left, self.capture.frames_left()];
+        let timers =
+            [self.grace_frames_left, self.multiply_frames_left, self.capture.frames_left()];
         timers.into_iter().flatten().fold(self.voices.frames_left(), usize::min).max(1)
     }
 
@@ -109,6 +115,10 @@ impl LoopStation {
         self.grace_frames_left = self.grace_frames_left.map(|left| left - frames);
         if self.grace_frames_left == Some(0) {
             self.send(Event::Timeout, env);
+        }
+        self.multiply_frames_left = self.multiply_frames_left.map(|left| left - frames);
+        if self.multiply_frames_left.take_if(|left| *left == 0).is_some() {
+            self.multiply(env);
         }
         if self.capture.frames_left() == Some(0) {
             self.send(Event::RecorderFull, env);
@@ -152,6 +162,10 @@ impl LoopStation {
     }
 
     fn run(&mut self, task: Task, event: Event, env: &Environment) {
+        // Presses keep their order.
+        if self.multiply_frames_left.take().is_some() {
+            self.multiply(env);
+        }
         match task {
             Task::Begin => self.capture.begin(self.mode.recorder == Recorder::Starting, env),
             Task::Close => {
@@ -168,6 +182,9 @@ impl LoopStation {
             Task::FreezeInput => {
                 let frozen = self.capture.freeze(FreezeSource::Input, env);
                 frozen.into_iter().for_each(|state| self.replace(state, Change::Take, env));
+            }
+            Task::Multiply if self.voices.lead.looper().is_in_seam() => {
+                self.multiply_frames_left = Some(env.frames_in(PAST_SEAM_SECONDS));
             }
             Task::Multiply => self.multiply(env),
             Task::ChangeScene => self.change_scene(env),

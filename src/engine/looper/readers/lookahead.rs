@@ -50,7 +50,9 @@ impl Lookahead<'_> {
         self.playback.pass.read_circular(tape, position, now);
         if self.playback.pass.is_whole() {
             self.write_back.tape.read(next_position, next);
-if self.playback.pass.fades_next_start(true) { self.playback.pass.fade.fade_in(next, next_position); }
+            if self.playback.pass.fades_next_start(true) {
+                self.playback.pass.fade.fade_in(next, next_position);
+            }
         } else {
             tape.directed(self.playback.pass.is_reversed).read(next_position, next);
             hide_cut(now, next, self.playback.pass.fade);
