@@ -1,6 +1,6 @@
 //! `multiply`: the same take, twice over.
 
-use super::{Compensation, Past, Profile, Progress, ResampledTape, Take};
+use super::{Compensation, PastPass, Profile, Progress, ResampledTape, Take};
 use crate::dsp::tape::pool::{Pool, longest_tape_frames};
 use crate::dsp::tape::repeat::twice;
 use crate::engine::transport::Song;
@@ -14,7 +14,7 @@ impl Take {
     }
 
     /// Returns the take with every tape doubled, unless the pool has no room. The playhead is in
-    /// the first half of the result. The past passes are left behind, as they would no longer fit.
+    /// the first half of the result. The past is doubled too, as Recall may be playing it.
     pub(in crate::engine) fn doubled(
         &self,
         pass_frames: usize,
@@ -28,13 +28,17 @@ impl Take {
             Some(tape) => double(tape).map(Some),
             None => Some(None),
         };
+        let double_pass = |pass: &PastPass| {
+            let tape = twice(&pass.tape, pass_frames, pool)?;
+            Some(PastPass { tape, progress: pass.progress.doubled(song), file: None })
+        };
         Some(Self {
             frozen: double(&self.frozen)?,
             evolved: double_any(&self.evolved)?,
             layers: double_any(&self.layers)?,
             fresh: double_any(&self.fresh)?,
             newest: double_any(&self.newest)?,
-            past: Past::default(),
+            past: self.past.passes().iter().filter_map(double_pass).collect(),
             progress: Progress { tempo_bpm: self.tempo_bpm(), ..self.progress.doubled(song) },
         })
     }

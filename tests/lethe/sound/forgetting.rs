@@ -38,16 +38,13 @@ fn sustain_brings_the_loop_back_to_the_takes_level_from_either_side() {
                     (Id::Explore, 0.0),
                     (Id::Dissolve, 0.0),
                     (Id::Wander, 0.0),
+                    (Id::Echoes, 0.0),
                 ],
             );
             rig.listen(30.0);
-            // No two passes of fragments are quite as loud, so several are measured together.
-            let passes = (0..if scatter == FOG { 1 } else { 8 }).flat_map(|_| {
-                let pass = rig.circular();
-                rig.listen(2.0);
-                pass
-            });
-            let change_db = rms_db(&passes.collect::<Vec<_>>()) - rms_db(&take);
+            // A pass of fragments is as loud as chance has it, and is put right as it is played.
+            let looped = if scatter == FOG { rig.circular() } else { rig.listen(16.0) };
+            let change_db = rms_db(&looped) - rms_db(&take);
             assert!(
                 expected_db.contains(&change_db),
                 "{scatter:?}, feedback {feedback}, sustain {sustain}: {change_db} dB"
@@ -83,11 +80,14 @@ fn no_erosion_holds_the_loop_bit_for_bit() {
 #[test]
 fn less_erosion_forgets_more_slowly() {
     let take = phrase(1.0);
-    let distances_db = [0.02, 0.1, 1.0].map(|erosion| {
-        let mut rig = Rig::with_take(&take, &[(Id::Erosion, erosion)]);
-        rig.listen(4.0);
-        null_db(&rig.circular(), &take)
+    let [distances_db, among_fragments_db] = [FOG, FRAGMENTS].map(|scatter| {
+        [0.02, 0.1, 1.0].map(|erosion| {
+            let mut rig = Rig::with_take(&take, &[scatter, (Id::Erosion, erosion)]);
+            rig.listen(4.0);
+            null_db(&rig.circular(), &take)
+        })
     });
+    assert!(among_fragments_db.is_sorted_by(|a, b| a < b), "{among_fragments_db:?}");
     assert!(
         distances_db[0] + 6.0 < distances_db[1] && distances_db[1] + 6.0 < distances_db[2],
         "{distances_db:?}"

@@ -16,6 +16,7 @@ Parts, which are all run if none is named:
   storage    memory, state, saving and loading after an hour; creating and importing
   timing     wall time of blocks: presses, fading and many instances
   knobs      wall time of blocks while MIDI turns sixteen knobs
+  voices     wall time of crossfades, entering Stretch, idle scenes and catching up
   editor     building a frame of the window
 
 Options, for render and blocks:
