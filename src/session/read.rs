@@ -17,8 +17,7 @@ use crate::dsp::tape::Tape;
 
 use crate::dsp::tape::pool::LONGEST_TAPE_SECONDS;
 use crate::engine::{
-    LoopState, MOST_PAST_PASSES, Past, PastPass, Progress, ResampledTape, SHORTEST_TAKE_SECONDS,
-    Take,
+    LoopState, MOST_PAST_PASSES, Past, PastPass, ResampledTape, SHORTEST_TAKE_SECONDS, Take,
 };
 use crate::io::audio::{RATES_HZ, Source, Warning, read_clip};
 use crate::io::wav_reader::WavReader;
