@@ -53,3 +53,17 @@ impl Playback<'_> {
         self.tape_speed() * self.env.rate_hz / frames as f64 / tuning
     }
 }
+
+/// Returns the looper's [`Playback`], if it has a take. A method would borrow the whole looper, and
+/// so keep the stages from changing themselves.
+macro_rules! playback {
+    ($looper:ident, $env:ident) => {
+        $looper.ledger.take().map(|take| Playback {
+            take,
+            pass: &$looper.pass,
+            controls: $looper.controls,
+            env: $env,
+        })
+    };
+}
+pub(super) use playback;

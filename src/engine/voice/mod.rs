@@ -6,11 +6,14 @@
 //! same frame, while the tail plays out on top.
 
 mod fader;
+mod playhead;
 mod rate;
+mod tail;
 mod tape_transport;
 mod varispeed;
 
 use self::fader::Fader;
+pub(super) use self::playhead::Playhead;
 use self::tape_transport::TapeTransport;
 use super::environment::Environment;
 use super::hooks::{Hooks, Postponed};
@@ -20,9 +23,8 @@ use super::transport::Bar;
 use crate::dsp::smoothing::fade::Fade;
 use crate::dsp::smoothing::smoother::Smoother;
 use crate::dsp::spectral::overlap_add::OverlapAdd;
-
 use crate::dsp::tape::extrapolation::Ending;
-use crate::dsp::{Frame, SILENCE, SILENT_TICK, TICK_FRAMES, add};
+use crate::dsp::{Frame, SILENCE, SILENT_TICK, add};
 
 const CUT_SECONDS: f64 = 0.01;
 
@@ -45,25 +47,6 @@ pub(super) struct Voice {
     last_input: Ending,
     tail: OverlapAdd,
     postponed: Postponed,
-}
-
-/// A place in a take.
-#[derive(Clone, Copy)]
-pub(super) struct Playhead {
-    /// Multiply changes a take's length, but not its fingerprint.
-    fingerprint: u32,
-    take_seconds: f64,
-    /// The share goes from 0 to 1, from the tape's start whichever way it runs.
-    pub share: f64,
-}
-
-impl Playhead {
-    /// Returns the same place in `state`, if that has the same take.
-    pub fn share_of(self, state: &LoopState) -> Option<f64> {
-        let take = state.take.as_ref().filter(|it| it.progress.fingerprint == self.fingerprint)?;
-        let ratio = self.take_seconds / take.frozen.stored().seconds();
-        Some(if ratio > 1.0 { (self.share * ratio).fract() } else { self.share * ratio })
-    }
 }
 
 impl Voice {
@@ -102,10 +85,7 @@ impl Voice {
     }
 
     pub fn playhead(&self) -> Option<Playhead> {
-        let take = self.ledger().take()?;
-        let (fingerprint, take_seconds) =
-            (take.progress.fingerprint, take.frozen.stored().seconds());
-        Some(Playhead { fingerprint, take_seconds, share: self.transport.playhead() })
+        self.ledger().take().map(|take| Playhead::new(take, self.transport.playhead()))
     }
 
     /// Returns the fader's gain on a loop that is being heard, and otherwise zero.
@@ -424,35 +404,6 @@ impl Voice {
         if self.transport.retarget(self.last_input.scaled(gain), env) {
             self.align(env);
         }
-    }
-
-    fn drop_tail(&mut self) {
-        self.tail.clear();
-        self.last_input = Ending::default();
-    }
-
-    fn end_in_tail(&mut self, env: &Environment) {
-        if self.has_begun() {
-            self.run_into_tail(env);
-        }
-    }
-
-    fn run_into_tail(&mut self, env: &Environment) {
-        let (mut fader, mut postponed) = (self.fader, std::mem::take(&mut self.postponed));
-        for start in (0..self.cut.frames).step_by(TICK_FRAMES) {
-            let frames_to_cut = self.cut.frames - start;
-            let (mut input, mut wet) = (SILENT_TICK, SILENT_TICK);
-            let frames = frames_to_cut.min(TICK_FRAMES);
-            let (input, wet) = (&mut input[..frames], &mut wet[..frames]);
-            // The input to come is unknown, so a guess at it dies away instead.
-            self.last_input.carry_on(start, input);
-            self.cut.fade_out(input, frames_to_cut);
-            self.run(input, wet, true, env, &mut postponed);
-            fader.apply(wet);
-            self.cut.fade_out(wet, frames_to_cut);
-            self.tail.overlap(start, wet);
-        }
-        self.postponed = postponed;
     }
 
     /// While the tape `coasts`, its speed stays as it is.

@@ -2,35 +2,32 @@
 
 #![allow(non_snake_case)]
 
+mod handler;
+mod main_loop;
 mod midi;
+mod stream;
 
-use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::Mutex;
-use std::thread::{self, ThreadId};
+use std::thread::{self};
 
 use lethe::dsp::Frame;
 use lethe::params::Id;
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef, ComWrapper, Interface};
+use vst3::{Class, ComPtr, ComWrapper, Interface};
 
+pub use self::handler::Call;
+use self::handler::Handler;
+use self::main_loop::MainLoop;
 use self::midi::{Changes, Inputs};
+pub use self::stream::Limits;
+use self::stream::Stream;
 use super::RATE_HZ;
 use super::host::{bundle, clap_id, stay_out_of_the_users_folders};
 
 const BLOCK_FRAMES: usize = 512;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Call {
-    Begin(ParamID),
-    Set(ParamID, f64),
-    End(ParamID),
-    Reread,
-    Dirty,
-}
 
 /// Where a Linux host offers its run loop, beside the window's frame.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,154 +35,6 @@ pub enum Offer {
     Factory,
     Instance,
     Nowhere,
-}
-
-#[derive(Default)]
-struct Handler(Mutex<Vec<(Call, ThreadId)>>);
-
-impl Class for Handler {
-    type Interfaces = (IComponentHandler, IComponentHandler2);
-}
-
-impl Handler {
-    fn note(&self, call: Call) -> tresult {
-        self.0.lock().unwrap().push((call, thread::current().id()));
-        kResultOk
-    }
-}
-
-impl IComponentHandlerTrait for Handler {
-    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
-        self.note(Call::Begin(id))
-    }
-    unsafe fn performEdit(&self, id: ParamID, value: f64) -> tresult {
-        self.note(Call::Set(id, value))
-    }
-    unsafe fn endEdit(&self, id: ParamID) -> tresult {
-        self.note(Call::End(id))
-    }
-    unsafe fn restartComponent(&self, flags: i32) -> tresult {
-        assert_eq!(flags, RestartFlags_::kParamValuesChanged);
-        self.note(Call::Reread)
-    }
-}
-
-impl IComponentHandler2Trait for Handler {
-    unsafe fn setDirty(&self, state: TBool) -> tresult {
-        assert_eq!(state, 1);
-        self.note(Call::Dirty)
-    }
-    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
-        kNotImplemented
-    }
-    unsafe fn startGroupEdit(&self) -> tresult {
-        kNotImplemented
-    }
-    unsafe fn finishGroupEdit(&self) -> tresult {
-        kNotImplemented
-    }
-}
-
-/// The run loop, which is also the window's frame.
-#[derive(Default)]
-struct MainLoop {
-    timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
-    readers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
-    size: Cell<Option<[i32; 2]>>,
-}
-
-impl Class for MainLoop {
-    type Interfaces = (IRunLoop, IPlugFrame);
-}
-
-impl IRunLoopTrait for MainLoop {
-    unsafe fn registerEventHandler(&self, reader: *mut IEventHandler, file: i32) -> tresult {
-        // SAFETY: The plugin passes a live object, and `to_com_ptr` adds a reference to it.
-        let reader = unsafe { ComRef::from_raw(reader) }.unwrap().to_com_ptr();
-        self.readers.borrow_mut().push((reader, file));
-        kResultOk
-    }
-    unsafe fn unregisterEventHandler(&self, reader: *mut IEventHandler) -> tresult {
-        self.readers.borrow_mut().retain(|(known, _)| known.as_ptr() != reader);
-        kResultOk
-    }
-    unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
-        // SAFETY: The plugin passes a live object, and `to_com_ptr` adds a reference to it.
-        self.timers.borrow_mut().push(unsafe { ComRef::from_raw(timer) }.unwrap().to_com_ptr());
-        kResultOk
-    }
-    unsafe fn unregisterTimer(&self, timer: *mut ITimerHandler) -> tresult {
-        self.timers.borrow_mut().retain(|known| known.as_ptr() != timer);
-        kResultOk
-    }
-}
-
-impl IPlugFrameTrait for MainLoop {
-    unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        // SAFETY: The plugin passes its own view and a rectangle, both valid for this call.
-        let ViewRect { left, top, right, bottom } = unsafe { *size };
-        self.size.set(Some([right - left, bottom - top]));
-        // SAFETY: The plugin passes its own view and a rectangle, both valid for this call.
-        unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
-    }
-}
-
-#[derive(Default)]
-struct Stream {
-    bytes: RefCell<Vec<u8>>,
-    position: Cell<usize>,
-    limits: Limits,
-}
-
-/// How much a stream moves in one call, and how much it has room for.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub call_bytes: usize,
-    pub total_bytes: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { call_bytes: usize::MAX, total_bytes: usize::MAX }
-    }
-}
-
-impl Class for Stream {
-    type Interfaces = (IBStream,);
-}
-
-impl IBStreamTrait for Stream {
-    unsafe fn read(&self, buffer: *mut c_void, wanted: i32, count: *mut i32) -> tresult {
-        let bytes = &self.bytes.borrow()[self.position.get()..];
-        let length = bytes.len().min(wanted as usize).min(self.limits.call_bytes);
-        // SAFETY: The plugin has room for `wanted` bytes, and `length` is no more.
-        unsafe { buffer.cast::<u8>().copy_from(bytes.as_ptr(), length) };
-        // SAFETY: Lethe always passes a `count` that can be written to.
-        unsafe { *count = length as i32 };
-        self.position.update(|position| position + length);
-        kResultOk
-    }
-    unsafe fn write(&self, buffer: *mut c_void, length: i32, count: *mut i32) -> tresult {
-        let room = self.limits.total_bytes - self.bytes.borrow().len();
-        let length = (length as usize).min(self.limits.call_bytes).min(room);
-        // SAFETY: The plugin passes at least `length` bytes.
-        let bytes = unsafe { std::slice::from_raw_parts(buffer.cast(), length) };
-        self.bytes.borrow_mut().extend_from_slice(bytes);
-        // SAFETY: Lethe always passes a `count` that can be written to.
-        unsafe { *count = length as i32 };
-        if room == 0 { kResultFalse } else { kResultOk }
-    }
-    unsafe fn seek(&self, offset: i64, from: i32, position: *mut i64) -> tresult {
-        let origin = [0, self.position.get(), self.bytes.borrow().len()][from as usize];
-        self.position.set((origin as i64 + offset) as usize);
-        // SAFETY: The plugin passes null, or a position that can be written to.
-        unsafe { self.tell(position) }
-    }
-    unsafe fn tell(&self, position: *mut i64) -> tresult {
-        // SAFETY: The plugin passes null, or a position that can be written to.
-        unsafe { position.as_mut() }.into_iter().for_each(|at| *at = self.position.get() as i64);
-        kResultOk
-    }
 }
 
 pub struct Vst3Host {
